@@ -1,0 +1,1 @@
+"""Assigners: from a snapshot to new schedules."""

@@ -1,0 +1,1 @@
+"""Rebalancers: from a snapshot to targets for idle taxis."""

@@ -1,0 +1,1 @@
+"""Travel times and paths on the road network."""

@@ -1,0 +1,1 @@
+"""Talk to SUMO: read the scenario, observe, command and log."""

@@ -1,0 +1,1 @@
+"""Bundled studies and the recipes that build them."""

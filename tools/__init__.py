@@ -1,0 +1,1 @@
+"""Work offline: plans, imports, validation, reports and sweeps."""

@@ -1,0 +1,1 @@
+"""Turn public data into SUMO inputs."""
