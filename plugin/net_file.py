@@ -117,7 +117,8 @@ class _NetReader:
         best: dict[tuple[int, int], tuple[float, float, float, int]] = {}
         for connection in self.connections:
             source, target = self.lanes[connection.from_lane], self.lanes[connection.to_lane]
-            inner, via = [], connection.via
+            inner: list[_Lane] = []
+            via = connection.via
             while via and len(inner) < len(self.lanes):
                 inner.append(self.lanes[via])
                 via = self.next_via.get(via)

@@ -5,7 +5,7 @@ import math
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, TypeAlias, cast
+from typing import IO, Any, TypeAlias, cast
 
 from lxml import etree
 
@@ -51,7 +51,7 @@ def top_elements(path: Path) -> Iterator[Element]:
 
 def _root_without_entities(path: Path, element: Element) -> Element:
     tree = element.getroottree()
-    doctype = tree.docinfo.internalDTD  # type: ignore[attr-defined]
+    doctype: Any = tree.docinfo.internalDTD
     if doctype is not None and (doctype.system_url or doctype.entities()):
         # SUMO would expand them, so it would see other content than we do.
         raise InputError.at(path, None, "XML entities are not supported", "Remove the DOCTYPE and write the values out")
