@@ -3,6 +3,7 @@
 import logging
 import math
 import re
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from ...controllers.arrays import Floats, Ints
 from ...plugin.errors import InputError
-from ...plugin.xml_files import open_binary
+from .text import text_lines
 
 _log = logging.getLogger(__name__)
 
@@ -38,6 +39,16 @@ class TntpNet:
     b: Floats  # time = free_flow_time * (1 + b * (flow / capacity) ** power)
     power: Floats
 
+    @property
+    def link_ids(self) -> tuple[str, ...]:
+        """tail_head; parallel links are tail_head.2 and so on."""
+        seen: Counter[str] = Counter()
+        ids = []
+        for name in map("{}_{}".format, self.tail, self.head):
+            seen[name] += 1
+            ids.append(name if seen[name] == 1 else f"{name}.{seen[name]}")
+        return tuple(ids)
+
 
 def read_tntp_net(path: Path) -> TntpNet:
     tags, lines = _read_sections(path)
@@ -59,7 +70,7 @@ def read_tntp_trips(path: Path) -> Floats:
     """The trip matrix: `[i, j]` holds the trips from zone i + 1 to zone j + 1."""
     tags, lines = _read_sections(path)
     zone_count = _count(path, tags, "NUMBER OF ZONES", _MAX_ZONES)
-    trips = np.full((zone_count, zone_count), np.nan)
+    trips: Floats = np.full((zone_count, zone_count), np.nan)
     origin = None
     for line, text in lines:
         if text.lower().startswith("origin"):
@@ -81,9 +92,7 @@ def _read_sections(path: Path) -> tuple[dict[str, tuple[int, str]], _Lines]:
     """The metadata by tag, and the other lines without comments, each with its line number."""
     tags: dict[str, tuple[int, str]] = {}
     lines: _Lines = []
-    with open_binary(path) as stream:
-        content = stream.read().decode("utf-8-sig", errors="replace")
-    for line, raw in enumerate(content.splitlines(), start=1):
+    for line, raw in enumerate(text_lines(path), start=1):
         text = raw.partition("~")[0].strip()
         if tag := _TAG.fullmatch(text):
             tags[" ".join(tag[1].upper().split())] = line, tag[2].strip()

@@ -1,0 +1,126 @@
+"""Write a plan folder; docs/plan-format.md describes it, and `plugin.plan_folder` reads it."""
+
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import asdict
+from importlib.metadata import version
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from ...controllers.arrays import Ints
+from ...controllers.plan import Links, OdFlows, Paths, Plan, TradeoffPoint
+from ...plugin.plan_folder import PLAN_FORMAT
+
+# What a spreadsheet would run. A plain "-12#0" stays, since half the edges of a SUMO net are named so.
+_FORMULA = r"^([=+@'\t\r]|-.*[(|!=+])"
+
+_Columns = dict[str, Any]
+
+
+def write_plan(plan: Plan, folder: Path) -> None:
+    """Write into an existing folder. plan.json comes last, so a folder that has it is complete."""
+    rows = {}
+    for name, columns in _tables(plan).items():
+        frame = pl.DataFrame(columns)
+        with (folder / f"{name}.csv").open("wb") as stream:
+            frame.with_columns(pl.col(pl.String).str.replace(_FORMULA, "'$1")).write_csv(stream)
+        rows[name] = len(frame)
+    net = plan.network.path.resolve()
+    head = {
+        "format": PLAN_FORMAT,
+        "sumopool": version("sumopool"),
+        "model": plan.model,
+        "totals": {name: value for name, value in asdict(plan.totals).items() if value is not None},
+        "details": dict(plan.details),
+        "settings": dict(plan.settings),
+        "network": {
+            "kind": plan.network.kind,
+            "path": str(net),
+            "relative_path": _relative(net, folder),
+            "sha256": plan.network.sha256,
+        },
+        "rows": rows,
+    }
+    (folder / "plan.json").write_text(json.dumps(head, indent=2, allow_nan=False) + "\n")
+
+
+def _relative(path: Path, folder: Path) -> str:
+    folder = folder.resolve()
+    return Path(os.path.relpath(path, folder) if path.drive == folder.drive else path).as_posix()
+
+
+def _tables(plan: Plan) -> dict[str, _Columns]:
+    links, reachable = plan.links, np.nonzero(np.isfinite(plan.time_s))
+    link_columns = {name: getattr(links, name) for name in Links.__dataclass_fields__ if name != "ids"}
+    return {
+        "zones": _zones(plan),
+        "times": _ends(plan, reachable[0], reachable[1]) | {"time_s": plan.time_s[reachable]},
+        "demand": _flows(plan, plan.demand) | {"solo_per_h": plan.solo_per_h},
+        "pairs": _pairs(plan),
+        "chains": _chains(plan),
+        "rebalancing": _flows(plan, plan.rebalancing),
+        "private": _flows(plan, plan.private),
+        "links": {"link": links.ids, **link_columns, "congestion": links.congestion},
+        "loaded_paths": _paths(plan, plan.loaded_paths),
+        "empty_paths": _paths(plan, plan.empty_paths),
+        "private_paths": _paths(plan, plan.private_paths),
+        "tradeoff": {name: [getattr(p, name) for p in plan.tradeoff] for name in TradeoffPoint.__dataclass_fields__},
+    }
+
+
+def _named(names: Sequence[str], indices: Ints) -> pl.Series:
+    return pl.Series(names, dtype=pl.String).gather(indices)
+
+
+def _ends(plan: Plan, origin: Ints, destination: Ints, prefix: str = "") -> _Columns:
+    ids = plan.zones.ids
+    return {f"{prefix}origin": _named(ids, origin), f"{prefix}destination": _named(ids, destination)}
+
+
+def _streams(plan: Plan, streams: Ints, prefix: str = "") -> _Columns:
+    return _ends(plan, plan.demand.origin[streams], plan.demand.destination[streams], prefix)
+
+
+def _flows(plan: Plan, flows: OdFlows | Paths) -> _Columns:
+    return _ends(plan, flows.origin, flows.destination) | {"per_h": flows.per_h}
+
+
+def _zones(plan: Plan) -> _Columns:
+    zones = plan.zones
+    if not zones.edges:
+        return {"zone": zones.ids}
+    return {"zone": zones.ids, "centre_edge": zones.centre_edge, "edges": [" ".join(edges) for edges in zones.edges]}
+
+
+def _pairs(plan: Plan) -> _Columns:
+    pairs = plan.pairs
+    return {
+        **_streams(plan, pairs.first, "first_"),
+        **_streams(plan, pairs.second, "second_"),
+        "leaves_first": _named(("second", "first"), pairs.first_leaves_first.astype(np.int64)),
+        "saving_s": pairs.saving_s,
+        "per_h": pairs.per_h,
+    }
+
+
+def _chains(plan: Plan) -> _Columns:
+    chains = plan.chains
+    return {
+        "chain": chains.of_stop,
+        "per_h": chains.per_h[chains.of_stop],
+        "loops": chains.loops[chains.of_stop],
+        "zone": _named(plan.zones.ids, chains.zones(plan.demand)),
+        "action": _named(("dropoff", "pickup"), chains.boards.astype(np.int64)),
+        **_streams(plan, chains.stream),
+    }
+
+
+def _paths(plan: Plan, paths: Paths) -> _Columns:
+    names = np.array(plan.links.ids, dtype=object)[paths.link]
+    links = [" ".join(names[begin:end]) for begin, end in pairwise(paths.start)]
+    return _flows(plan, paths) | {"share": paths.share, "links": pl.Series(links, dtype=pl.String)}

@@ -1,0 +1,90 @@
+"""From settings to a plan."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...controllers.arrays import Floats
+from ...controllers.plan import OdFlows, Plan
+from ...plugin.errors import InputError
+from ...plugin.folders import claim_folder
+from ..formats.od_matrix import some_of
+from ..formats.plan_writer import write_plan
+from .outcome import Outcome, link_paths
+from .pairs import match_pairs
+from .rates import read_rates
+from .rebalancing import StrandedError
+from .roads import Roads, ShortestPaths
+from .service import Service
+from .settings import PlanSettings
+from .site import read_site
+from .traffic import free_flow_traffic
+
+
+def make_plan(settings: PlanSettings, out: Path, overwrite: bool = False) -> Plan:
+    """Solve, and write the plan folder `out`. An earlier plan there stays until the new one is solved."""
+    if not overwrite:
+        claim_folder(out, overwrite, settings.input_files)  # so that a full folder fails before the work
+    plan = solve_plan(settings)
+    write_plan(plan, claim_folder(out, overwrite, settings.input_files))
+    return plan
+
+
+def solve_plan(settings: PlanSettings) -> Plan:
+    """Read the inputs and solve, without writing anything."""
+    site = read_site(settings)
+    roads, zone_ids = site.roads, site.zones.ids
+    demand, demand_details = read_rates(settings, site)
+    shortest = ShortestPaths(roads, roads.free_flow_s)
+    _check_reachable(settings.net, zone_ids, demand, shortest.cost)
+    try:
+        outcome = _MODELS[settings.model](settings, roads, shortest, demand)
+    except StrandedError as error:
+        problem = f"empty vehicles cannot return from zone {some_of([zone_ids[zone] for zone in error.zones])}"
+        raise InputError.at(settings.net, None, problem, "Add the roads back, or remove the trips there") from None
+    service, traffic = outcome.service, outcome.traffic
+    paths = {name: str(value.resolve()) for name, value in settings if isinstance(value, Path)}
+    return Plan(
+        model=settings.model,
+        max_wait_s=settings.max_wait,
+        max_delay_s=settings.max_delay,
+        settings=settings.model_dump(mode="json") | paths,
+        network=site.source,
+        zones=site.zones,
+        time_s=outcome.time_s,
+        demand=service.demand,
+        solo_per_h=service.solo_per_h,
+        pairs=service.pairs,
+        chains=service.chains,
+        rebalancing=outcome.rebalancing(),
+        private=outcome.private,
+        links=outcome.links(roads),
+        loaded_paths=link_paths(roads, traffic.loaded),
+        empty_paths=link_paths(roads, traffic.empty),
+        private_paths=link_paths(roads, traffic.private),
+        totals=outcome.totals(),
+        details={**demand_details, **service.details, **traffic.details},
+        tradeoff=outcome.tradeoff,
+    )
+
+
+def _check_reachable(net: Path, zone_ids: Sequence[str], demand: OdFlows, time_s: Floats) -> None:
+    cut = np.flatnonzero(np.isinf(time_s[demand.origin, demand.destination]))
+    if len(cut):
+        trips = [f"{zone_ids[demand.origin[stream]]} to {zone_ids[demand.destination[stream]]}" for stream in cut]
+        raise InputError.at(net, None, f"no road leads from {some_of(trips)}", "Connect them, or remove those trips")
+
+
+def _pairs(settings: PlanSettings, roads: Roads, shortest: ShortestPaths, demand: OdFlows) -> Outcome:
+    limits = settings.max_wait, settings.max_delay
+    service = match_pairs(shortest.cost, demand, *limits, settings.matching, settings.max_pairs)
+    return _at_free_flow(service, roads, shortest)
+
+
+def _at_free_flow(service: Service, roads: Roads, shortest: ShortestPaths) -> Outcome:
+    unpooled_s = Service(service.zone_count, service.demand).vehicle_s_per_h(shortest.cost)
+    return Outcome(service, free_flow_traffic(roads, shortest, service.vehicle_trips), shortest.cost, unpooled_s / 60)
+
+
+_MODELS = {"pairs": _pairs}

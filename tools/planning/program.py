@@ -1,0 +1,62 @@
+"""Solve linear and integer programs with HiGHS."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy.sparse import csc_array
+
+from ...controllers.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise cost @ x, with row_lower <= rows @ x <= row_upper and 0 <= x <= upper."""
+
+    cost: Floats
+    upper: Floats
+    rows: csc_array
+    row_lower: Floats
+    row_upper: Floats
+
+
+def solve_linear(program: Program) -> Floats | None:
+    """The optimum, or None if there is no solution."""
+    highs = _load(program)
+    highs.run()
+    status = highs.getModelStatus()
+    if status == highspy.HighsModelStatus.kInfeasible:
+        return None
+    if status != highspy.HighsModelStatus.kOptimal:
+        raise RuntimeError(f"HiGHS stopped with {highs.modelStatusToString(status)}")
+    return np.array(highs.getSolution().col_value)
+
+
+def solve_integer(program: Program, start: Floats, seconds: float) -> tuple[Floats, float]:
+    """The best solution found in time, which is `start` at worst, and a lower bound on the cost of any."""
+    if seconds <= 0 or not len(start):
+        return start, -np.inf
+    highs = _load(program)
+    columns = np.arange(len(start), dtype=np.int32)
+    highs.changeColsIntegrality(len(start), columns, np.ones(len(start), dtype=np.uint8))
+    highs.setOptionValue("time_limit", seconds)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setSolution(len(start), columns, start)
+    highs.run()
+    if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return start, -np.inf
+    found = np.round(highs.getSolution().col_value)
+    return (found if program.cost @ found <= program.cost @ start else start), highs.getInfo().mip_dual_bound
+
+
+def _load(program: Program) -> highspy.Highs:
+    model = highspy.HighsLp()
+    model.num_row_, model.num_col_ = program.rows.shape
+    model.col_cost_, model.col_lower_, model.col_upper_ = program.cost, np.zeros(len(program.cost)), program.upper
+    model.row_lower_, model.row_upper_ = program.row_lower, program.row_upper
+    matrix = model.a_matrix_
+    matrix.start_, matrix.index_, matrix.value_ = program.rows.indptr, program.rows.indices, program.rows.data
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.passModel(model)
+    return highs

@@ -1,0 +1,28 @@
+"""Vehicles on the roads: the routes of each class, and the times that they meet."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...controllers.arrays import Floats
+from ...controllers.plan import OdFlows
+from .rebalancing import rebalance
+from .roads import Roads, Routes, ShortestPaths
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    loaded: Routes
+    empty: Routes
+    private: Routes
+    arc_time_s: Floats
+    details: Mapping[str, Any] = field(default_factory=dict)
+
+    def minutes_per_h(self, *classes: Routes) -> float:
+        return sum(float(routes.arc_flow @ self.arc_time_s) for routes in classes) / 60
+
+
+def free_flow_traffic(roads: Roads, shortest: ShortestPaths, vehicle_trips: OdFlows) -> Traffic:
+    """The fleet alone, on the fastest routes, at times that its flow does not change."""
+    empty = rebalance(shortest.cost, vehicle_trips)
+    return Traffic(shortest.route(vehicle_trips), shortest.route(empty), shortest.route(OdFlows()), roads.free_flow_s)
