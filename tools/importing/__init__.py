@@ -1,1 +1,15 @@
-"""Turn public data into SUMO inputs."""
+"""Turn public data into SUMO files."""
+
+from .tntp import TntpSettings, import_tntp
+from .tntp_roads import drop_off_edge_id, pick_up_edge_id
+from .trips import TripImport, TripSettings, import_trips
+
+__all__ = [
+    "TntpSettings",
+    "TripImport",
+    "TripSettings",
+    "drop_off_edge_id",
+    "import_tntp",
+    "import_trips",
+    "pick_up_edge_id",
+]

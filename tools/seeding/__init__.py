@@ -1,1 +1,6 @@
-"""Turn a plan into a SUMO scenario."""
+"""Turn a plan into a SUMO scenario; see docs/importing.md."""
+
+from .scenario import SeededScenario, seed_scenario
+from .settings import SeedSettings
+
+__all__ = ["SeedSettings", "SeededScenario", "seed_scenario"]

@@ -1,0 +1,107 @@
+"""`sumopool import`: turn public data into SUMO files."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from ....plugin.errors import InputError
+
+if TYPE_CHECKING:
+    from ...importing import TripImport
+
+_TNTP_EXAMPLE = "Example: sumopool import tntp --net SiouxFalls_net.tntp --demand-hours 24 --out sioux-falls"
+_TRIPS_EXAMPLE = "Example: sumopool import trips trips.csv --net city.net.xml --sample 0.1 --out riders.rou.xml"
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(no_args_is_help=True, help="Turn a TNTP net or trip records into SUMO files.")
+    group.command(epilog=_TNTP_EXAMPLE)(tntp)
+    group.command(epilog=_TRIPS_EXAMPLE)(trips)
+    app.add_typer(group, name="import", epilog=_TRIPS_EXAMPLE)
+
+
+def _flag(metavar: str, text: str, panel: str | None = None) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
+
+
+def tntp(
+    net: Annotated[Path, _flag("FILE", "The TNTP net.")],
+    out: Annotated[Path, _flag("DIR", "The folder for net.net.xml and zones.taz.xml.")],
+    nodes: Annotated[Path | None, _flag("FILE", "Node file, CSV or GeoJSON; else the one beside the net.")] = None,
+    time_unit: Annotated[Literal["seconds", "minutes", "hours"], typer.Option(help="Of the link times.")] = "minutes",
+    length_unit: Annotated[Literal["m", "km", "ft", "mi"] | None, typer.Option(help="Else estimated.")] = None,
+    demand_hours: Annotated[float, _flag("H", "The hours that the capacities are for.")] = 1.0,
+    lane_capacity: Annotated[float, _flag("N", "Vehicles per hour that make one lane.")] = 1800.0,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier import in that folder.")] = False,
+) -> None:
+    """Build a SUMO net with the free-flow times of a TNTP net, and a taxi bay for each zone."""
+    from ...importing import TntpSettings, import_tntp
+
+    settings = TntpSettings(time_unit, length_unit, demand_hours, lane_capacity)
+    typer.echo(f"Wrote {import_tntp(net, out, nodes, settings, overwrite)} and its zones")
+
+
+def trips(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Trip records in CSV or Parquet.")],
+    net: Annotated[Path, _flag("FILE", "The SUMO net.")],
+    out: Annotated[Path, _flag("FILE", "The route file to write.")],
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that file.")] = False,
+    start: Annotated[str | None, _flag("TIME", "The first time to keep; it becomes 0 s.", "Choice")] = None,
+    end: Annotated[str | None, _flag("TIME", "Keep trips before this, like '2015-01-10 09:00'.", "Choice")] = None,
+    sample: Annotated[float, _flag("SHARE", "The chance that a trip is kept.", "Choice")] = 1.0,
+    seed: Annotated[int, _flag("N", "For the sample, and for places within zones.", "Choice")] = 0,
+    parties: Annotated[
+        bool, typer.Option("--parties/--single", help="Or one rider a trip.", rich_help_panel="Choice")
+    ] = True,
+    max_party: Annotated[int, _flag("N", "Drop larger parties.", "Choice")] = 9,
+    zones: Annotated[Path | None, _flag("FILE", "Shapefile, GeoJSON or TAZ file, for zone ids.", "Places")] = None,
+    zone_field: Annotated[str | None, _flag("NAME", "The field of that file with the ids.", "Places")] = None,
+    crs: Annotated[str | None, _flag("CRS", "Of the coordinates: like EPSG:2263, or net.", "Places")] = None,
+    max_snap: Annotated[float, _flag("M", "Drop trips that lie farther from a street.", "Places")] = 150.0,
+    column: Annotated[
+        list[str] | None,
+        _flag("ROLE=NAME", "Roles: time, date, party, and from- or to- with lon, lat, x, y or zone.", "Reading"),
+    ] = None,
+    time_format: Annotated[str | None, _flag("FORMAT", "dmy, mdy, seconds, excel or strptime.", "Reading")] = None,
+    timezone: Annotated[str | None, _flag("ZONE", "Of local times, like America/New_York.", "Reading")] = None,
+    encoding: Annotated[str | None, _flag("NAME", "Of a file in a code page, like cp1250.", "Reading")] = None,
+) -> None:
+    """Turn trip records into SUMO riders, and count every dropped row by reason."""
+    from ...importing import TripSettings, import_trips
+
+    settings = TripSettings(
+        zones=zones,
+        zone_field=zone_field,
+        columns=dict(map(_role_and_name, column or [])),
+        crs=crs,
+        encoding=encoding,
+        time_format=time_format,
+        timezone=timezone,
+        start=start,
+        end=end,
+        sample=sample,
+        seed=seed,
+        parties=parties,
+        max_party=max_party,
+        max_snap_m=max_snap,
+    )
+    typer.echo(_summary(import_trips(file, net, out, settings, overwrite), out))
+
+
+def _role_and_name(text: str) -> tuple[str, str]:
+    role, _, name = text.partition("=")
+    if not name:
+        raise InputError(f"--column {text}: write it as ROLE=NAME, like --column time=booked.")
+    return role.strip().lower().replace("_", "-"), name
+
+
+def _summary(result: "TripImport", out: Path) -> str:
+    lines = [f"{result.rows:>12,} rows"]
+    for reason, count in result.dropped.items():
+        lines.append(f"{count:>12,} dropped: {reason} (first in {result.first_dropped[reason]})")
+    lines.append(f"{result.requests:>12,} requests with {result.riders:,} riders")
+    if result.unknown_parties:
+        lines.append(f"{result.unknown_parties:>12,} of them have no party size and count as one rider")
+    lines.append(f"Time 0 is {result.time_zero}, and the last rider departs at {result.last_depart_s:,.0f} s")
+    return "\n".join([*lines, f"Wrote {out}"])
