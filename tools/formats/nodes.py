@@ -23,6 +23,8 @@ def read_nodes(path: Path, node_count: int) -> Floats:
     """Row n - 1 holds x and y of node n as the file gives them, or NaN if the file lacks the node."""
     xy = np.full((node_count, 2), np.nan)
     for line, number, x, y in _points(path) if path.suffix.lower() in geojson.SUFFIXES else _rows(path):
+        if not (math.isfinite(x) and math.isfinite(y)):
+            raise InputError.at(path, line, f"node {number:g} lies at {x}, {y}", "Give it two numbers")
         if not (number.is_integer() and 1 <= number <= node_count):
             raise InputError.at(path, line, f"the net has no node {number:g}", "Name the node file of this net")
         known = xy[int(number) - 1]

@@ -117,7 +117,7 @@ def open_table(
     lines = list(islice(text_lines(path, encoding), _LAYOUT_LINES))
     separator = _separator(path, lines)
     rows = [row for row in _split(path, lines, separator, whole=False) if not row.cells[0].startswith("sep=")]
-    if not rows:
+    if not any(name_key(cell) for row in rows for cell in row.cells):
         raise InputError.at(path, None, "the file is empty", "Name a table with a header and rows")
     header = next((row for row in rows if is_header and is_header(row.cells)), None) or _first_full_row(rows)
     return Table(path, tuple(header.cells), header.line, separator, encoding, decimal_mark)

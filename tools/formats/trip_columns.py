@@ -36,6 +36,10 @@ PLANAR = ("from-x", "from-y", "to-x", "to-y")
 ZONES = ("from-zone", "to-zone")
 
 
+class MissingZonesError(InputError):
+    """The trips have zone ids, and no map of the zones was given."""
+
+
 def is_trip_header(cells: Sequence[str], given: Mapping[str, str]) -> bool:
     keys = set(map(name_key, cells))
     known = [[name_key(given[role])] if role in given else names for role, names in _NAMES.items()]
@@ -51,7 +55,9 @@ def find_columns(path: Path, header: Sequence[str], given: Mapping[str, str], by
     places = ZONES if by_zone else PLANAR if planar else DEGREES
     if missing := [role for role in ("time", *places) if role not in found]:
         if "time" in found and found.keys() >= set(ZONES):
-            raise InputError.at(path, None, "the trips have zones, not coordinates", "Pass the zones' map as --zones")
+            raise MissingZonesError.at(
+                path, None, "the trips have zones, not coordinates", "Pass the zones' map as --zones"
+            )
         problem = f"no column is known as {', '.join(missing)} among {', '.join(header)[:400]}"
         raise InputError.at(path, None, problem, f"Name each like this: --column {missing[0]}=NAME")
     columns = {role: found[role] for role in ("time", "date", *places, "party") if role in found}

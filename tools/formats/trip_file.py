@@ -32,6 +32,9 @@ class Batch:
     def text(self, role: str) -> pl.Series:
         return self.cells[role].cast(pl.String).fill_null("").str.strip_chars()
 
+    def is_blank(self, role: str) -> Bools:
+        return self.text(role).str.contains(r"(?i)^(|nan?|n/a|null|none|\\n)$").to_numpy()
+
 
 class TripFile:
     def __init__(self, path: Path, given: Mapping[str, str], by_zone: bool, encoding: str | None = None) -> None:

@@ -17,6 +17,7 @@ _SPELLINGS = ("dmy", "mdy", "seconds", "excel")
 _DATED = {Kind.LOCAL, Kind.ABSOLUTE}
 _SAMPLE_ROWS = 1000
 _ISO = r"^\d{4}-\d\d-\d\d \d\d:\d\d:[0-5]\d(\.\d+)?$"
+_SHORT_YEAR = re.compile(r"\d\d-\d\d-\d\d(?!\d)")
 _DAY_WITH_FRACTION = re.compile(r"[2-7]\d{4}[.,]\d{4,}")
 
 
@@ -30,8 +31,7 @@ class TripTimes:
         first = next(trips.batches(), None)
         if first is None:
             raise InputError.at(trips.path, None, "there are no trips", "Name a file with rows below its header")
-        has_day = first.text("time").head(_SAMPLE_ROWS).str.contains(r"\d[-/.]\w+[-/.]\d|\d{8}").any()
-        self._joins_date = "date" in trips.columns and not has_day
+        self._joins_date = "date" in trips.columns and first.text("time").str.contains(r"^\d\d?:").any()
         sample = self._text(first).filter(first.text("time") != "").head(_SAMPLE_ROWS).to_list()
         self._spelling = spelling or self._find_spelling(sample)
         self.kind = self._usual_kind(sample)
@@ -95,6 +95,9 @@ class TripTimes:
         if days := next(filter(_DAY_WITH_FRACTION.fullmatch, sample), None):
             problem = f"the time {days!r} may be seconds or a spreadsheet's days"
             raise InputError.at(self._trips.path, None, problem, "Pass --time-format seconds or --time-format excel")
+        if short := next(filter(_SHORT_YEAR.match, sample), None):
+            problem = f"the time {short!r} may have the year first or last"
+            raise InputError.at(self._trips.path, None, problem, "Pass a pattern like --time-format '%y-%m-%d %H:%M'")
         year_last = any(re.match(r"(\w+\.?,? )?\d\d?[-/.]", text) for text in sample)
         return self._find_date_order() if year_last else None
 

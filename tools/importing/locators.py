@@ -37,8 +37,12 @@ class ByCoordinates:
     def locate(self, sieve: Sieve, depart_s: Floats) -> Table:
         """The riders of the rows that stay in the sieve."""
         ends = np.column_stack([self._trips.numbers(sieve.batch, role) for role in self._roles]).reshape(-1, 2, 2)
-        no_fix = (ends == 0).all(axis=2).any(axis=1) & (self._crs != NET_CRS)
-        sieve.drop("no coordinates", ~np.isfinite(ends).all(axis=(1, 2)) | no_fix)
+        no_fix = np.asarray((ends == 0).all(axis=2).any(axis=1) & (self._crs != NET_CRS))
+        unreadable = ~np.isfinite(ends).all(axis=(1, 2))
+        if unreadable.any():
+            no_fix |= np.any([sieve.batch.is_blank(role) for role in self._roles], axis=0)
+        sieve.drop("no coordinates", no_fix)
+        sieve.drop("unreadable coordinates", unreadable)
         pick_up, starts_near = self._kerbs.nearest(self._to_net(ends[sieve.kept, 0]), self._within_m)
         drop_off, ends_near = self._kerbs.nearest(self._to_net(ends[sieve.kept, 1]), self._within_m)
         riders = rider_table(sieve.number[sieve.kept], depart_s[sieve.kept], pick_up, drop_off)
@@ -83,7 +87,9 @@ def read_zone_edges(path: Path, id_field: str | None, net: Path, network: RoadNe
         [shapely.LineString(network.shape(edge)) for edge in edges.tolist()], 0.5, normalized=True
     )
     tree = shapely.STRtree(middles)
-    extent = shapely.multipoints(middles).convex_hull.buffer(_NET_MARGIN_M)
+    extent = shapely.multipoints(np.vstack([network.start_xy[edges], network.end_xy[edges]])).convex_hull.buffer(
+        _NET_MARGIN_M
+    )
     zones = {}
     for zone, parts in shapes.outlines.items():
         outline = shapely.transform(shapely.union_all(parts), project)

@@ -20,6 +20,7 @@ DROP_OFF_POS_M = 10.0  # on the edge into the bay
 PICK_UP_POS_M = BAY_EDGE_M - 5.0  # on the edge out of it
 
 _BAY_LANES = 2
+_BAY_SPEED_MPS = 50 / 3.6
 _BAY_DRAWN_M = 60.0
 _VISIBILITY_M = 100.0
 
@@ -79,16 +80,15 @@ class Roads:
 
     def add_bay(self, zone: int, turning_s: float) -> None:
         """An edge in for drop-offs and an edge out for pick-ups; between them a slow one, if `turning_s` asks."""
-        node, turn, links = str(zone), f"zone{zone}", self._into[zone] + self._out_of[zone]
+        node, turn = str(zone), f"zone{zone}"
         centre, angle = self.layout.xy[zone - 1], self._widest_gap(zone)
         self._places |= {node: centre, turn: centre + _BAY_DRAWN_M * _direction(angle)}
-        speed = max((link.speed_mps for link in links), default=10.0)
-        edges = [_Edge(drop_off_edge_id(zone), node, turn, BAY_EDGE_M, speed, _BAY_LANES)]
+        edges = [_Edge(drop_off_edge_id(zone), node, turn, BAY_EDGE_M, _BAY_SPEED_MPS, _BAY_LANES)]
         if turning_s:
             self._places[f"{turn}_end"] = centre + _BAY_DRAWN_M * _direction(angle + 0.6)
             slow_mps = max(round(BAY_EDGE_M / turning_s, 2), 1.0)
             edges.append(_Edge(f"{turn}_turn", turn, f"{turn}_end", slow_mps * turning_s, slow_mps, _BAY_LANES))
-        edges.append(_Edge(pick_up_edge_id(zone), edges[-1].end, node, BAY_EDGE_M, speed, _BAY_LANES))
+        edges.append(_Edge(pick_up_edge_id(zone), edges[-1].end, node, BAY_EDGE_M, _BAY_SPEED_MPS, _BAY_LANES))
         self._edges += edges
         for edge, following in pairwise(edges):
             self._connect(edge, following, range(_BAY_LANES))

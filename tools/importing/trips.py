@@ -68,6 +68,16 @@ class TripImport:
     time_zero: str
     last_depart_s: float
 
+    def summary(self) -> str:
+        lines = [f"{self.rows:>12,} rows"]
+        for reason, count in self.dropped.items():
+            lines.append(f"{count:>12,} dropped: {reason} (first in {self.first_dropped[reason]})")
+        lines.append(f"{self.requests:>12,} requests with {self.riders:,} riders")
+        if self.unknown_parties:
+            lines.append(f"{self.unknown_parties:>12,} of them have no party size and count as one rider")
+        lines.append(f"Time 0 is {self.time_zero}, and the last rider departs at {self.last_depart_s:,.0f} s")
+        return "\n".join(lines)
+
 
 def import_trips(
     trips: Path, net: Path, out: Path, settings: TripSettings | None = None, overwrite: bool = False
@@ -150,8 +160,7 @@ class _Reader:
         if not self._settings.parties or "party" not in self._file.columns:
             return np.ones(len(sieve.kept))
         party = self._file.numbers(sieve.batch, "party")
-        blank = sieve.batch.text("party").str.contains(r"(?i)^(|nan?|n/a|null|none|\\n)$")
-        party[blank.to_numpy()] = 0
+        party[sieve.batch.is_blank("party")] = 0
         sieve.drop("unreadable party size", ~((party >= 0) & (party == party.round())))
         sieve.drop("party too large", party > self._settings.max_party)
         return party
@@ -162,7 +171,8 @@ class _Reader:
         if "outside the time window" in dropped and dropped.keys() <= {"outside the time window", "unreadable time"}:
             first, last = map(self._times.describe, (self._earliest_s, self._latest_s))
             remedy = f"Choose --start and --end between {first} and {last}"
-        reasons = ", ".join(f"{count:,} {reason}" for reason, count in dropped.items())
+        first_lines = map(self._file.place, self.tally.first_line.values())
+        reasons = "; ".join(map("{}: {:,}, first in {}".format, dropped, dropped.values(), first_lines))
         return InputError.at(self._file.path, None, f"no trip is left ({reasons})", remedy)
 
     def result(self, riders: Table) -> TripImport:

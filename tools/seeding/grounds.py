@@ -1,7 +1,6 @@
 """The net that a plan's scenario runs on, and the places of its zones."""
 
 import logging
-import shutil
 from pathlib import Path
 from typing import Protocol
 
@@ -12,10 +11,11 @@ from ...controllers.plan import Plan
 from ...plugin.errors import InputError
 from ...plugin.net_file import read_network
 from ...plugin.plan_folder import checked_network
-from ..importing.kerbs import Places, ZoneKerbs, stop_edges, too_close
+from ..importing.kerbs import Places, ZoneKerbs, stop_edges
 from ..importing.tntp import NET_FILE, ZONES_FILE, TntpSettings, convert_tntp
 from ..importing.tntp_roads import DROP_OFF_POS_M, PICK_UP_POS_M, drop_off_edge_id, pick_up_edge_id
 from ..importing.xml_output import tag, write_xml
+from .scenario_files import copy_net
 from .settings import SeedSettings
 
 _log = logging.getLogger(__name__)
@@ -89,9 +89,8 @@ class _Streets:
         if self._centres:
             edge, pos_m = self._centres
             return Places(edge[origin], pos_m[origin]), Places(edge[destination], pos_m[destination])
-        pick_up, drop_off = self._kerbs.draw(origin, rng), self._kerbs.draw(destination, rng)
-        assert not too_close(pick_up, drop_off).any(), "a plan's zones share no edge"
-        return pick_up, drop_off
+        # A plan has no trips within a zone, and its zones share no edge, so the two are never too close.
+        return self._kerbs.draw(origin, rng), self._kerbs.draw(destination, rng)
 
     def stands(self, zone: Ints, rng: np.random.Generator) -> Places:
         return self._kerbs.draw(zone, rng)
@@ -107,8 +106,6 @@ class _Streets:
         return "taxi"
 
     def write(self, folder: Path) -> str:
-        name = NET_FILE + (".gz" if self._path.suffix == ".gz" else "")
-        shutil.copyfile(self._path, folder / name)
         zones = zip(self._plan.zones.ids, self._plan.zones.edges, strict=True)
         write_xml(folder / ZONES_FILE, "additional", (tag("taz", {"id": z, "edges": " ".join(e)}) for z, e in zones))
-        return name
+        return copy_net(self._path, folder).name

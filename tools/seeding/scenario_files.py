@@ -1,11 +1,13 @@
 """Write the vehicles and the configuration of a scenario."""
 
+import shutil
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...controllers.arrays import Floats, Ints
 from ...controllers.plan import Plan
 from ..importing.kerbs import Places
+from ..importing.tntp import NET_FILE
 from ..importing.xml_output import param, tag, write_xml
 
 CONFIG_FILE = "scenario.sumocfg"
@@ -17,6 +19,11 @@ CARS_FILE = "cars.rou.xml"
 _STEADY_DRIVER = {"sigma": 0, "speedDev": 0}
 
 
+def copy_net(net: Path, folder: Path) -> Path:
+    """A copy lets the scenario move on its own."""
+    return Path(shutil.copyfile(net, folder / (NET_FILE + (".gz" if net.suffix == ".gz" else ""))))
+
+
 def write_taxis(folder: Path, stands: Places, edge_ids: Sequence[str], seats: int, dwell_s: float, end_s: int) -> None:
     device = {"has.taxi.device": "true", "device.taxi.end": end_s}
     device |= {"device.taxi.pickUpDuration": dwell_s, "device.taxi.dropOffDuration": dwell_s}
@@ -25,7 +32,7 @@ def write_taxis(folder: Path, stands: Places, edge_ids: Sequence[str], seats: in
     taxis = (
         tag(
             "vehicle",
-            {"id": f"taxi{number}", "type": "taxi", "depart": 0, "departPos": pos_m},
+            {"id": f"taxi{number}", "type": "taxi", "depart": 0, "departPos": pos_m, "departSpeed": 0},
             tag("route", {"edges": edge_ids[edge]}),
         )
         for number, (edge, pos_m) in enumerate(zip(*stands, strict=True), start=1)

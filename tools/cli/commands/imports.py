@@ -1,14 +1,11 @@
 """`sumopool import`: turn public data into SUMO files."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 from ....plugin.errors import InputError
-
-if TYPE_CHECKING:
-    from ...importing import TripImport
 
 _TNTP_EXAMPLE = "Example: sumopool import tntp --net SiouxFalls_net.tntp --demand-hours 24 --out sioux-falls"
 _TRIPS_EXAMPLE = "Example: sumopool import trips trips.csv --net city.net.xml --sample 0.1 --out riders.rou.xml"
@@ -86,7 +83,8 @@ def trips(
         max_party=max_party,
         max_snap_m=max_snap,
     )
-    typer.echo(_summary(import_trips(file, net, out, settings, overwrite), out))
+    typer.echo(import_trips(file, net, out, settings, overwrite).summary())
+    typer.echo(f"Wrote {out}")
 
 
 def _role_and_name(text: str) -> tuple[str, str]:
@@ -94,14 +92,3 @@ def _role_and_name(text: str) -> tuple[str, str]:
     if not name:
         raise InputError(f"--column {text}: write it as ROLE=NAME, like --column time=booked.")
     return role.strip().lower().replace("_", "-"), name
-
-
-def _summary(result: "TripImport", out: Path) -> str:
-    lines = [f"{result.rows:>12,} rows"]
-    for reason, count in result.dropped.items():
-        lines.append(f"{count:>12,} dropped: {reason} (first in {result.first_dropped[reason]})")
-    lines.append(f"{result.requests:>12,} requests with {result.riders:,} riders")
-    if result.unknown_parties:
-        lines.append(f"{result.unknown_parties:>12,} of them have no party size and count as one rider")
-    lines.append(f"Time 0 is {result.time_zero}, and the last rider departs at {result.last_depart_s:,.0f} s")
-    return "\n".join([*lines, f"Wrote {out}"])

@@ -1,0 +1,62 @@
+"""Drive every pair of zones of an imported TNTP net in SUMO, and compare with the TNTP free-flow times.
+
+    python benchmarks/import_tntp.py City_net.tntp City_trips.tntp [--demand-hours H]
+
+Each trip runs from standstill at a pick-up to standstill at a drop-off. Fails if the total is over 3% off.
+"""
+
+import argparse
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from lxml import etree
+
+from sumopool.plugin.binaries import run_binary
+from sumopool.tools.formats.tntp import read_tntp_net, read_tntp_trips
+from sumopool.tools.importing import TntpSettings, drop_off_edge_id, import_tntp, pick_up_edge_id
+from sumopool.tools.importing.tntp_graph import zone_times_s
+from sumopool.tools.importing.tntp_roads import DROP_OFF_POS_M, PICK_UP_POS_M
+
+HEADWAY_S = 5
+TOLERANCE = 0.03
+
+
+def drive(net: Path, pairs: np.ndarray) -> np.ndarray:
+    trips = "".join(
+        f'<trip id="{number}" type="taxi" depart="{number * HEADWAY_S}" departSpeed="0" arrivalSpeed="0"'
+        f' from="{pick_up_edge_id(origin)}" departPos="{PICK_UP_POS_M}"'
+        f' to="{drop_off_edge_id(destination)}" arrivalPos="{DROP_OFF_POS_M}"/>'
+        for number, (origin, destination) in enumerate(pairs + 1)
+    )
+    routes, report = net.with_name("trips.xml"), net.with_name("tripinfo.xml")
+    routes.write_text(f'<routes><vType id="taxi" vClass="taxi" sigma="0" speedDev="0"/>{trips}</routes>')
+    run_binary("sumo", "-n", net, "-r", routes, "--tripinfo-output", report, "--time-to-teleport", "-1")
+    durations = {int(trip.get("id")): float(trip.get("duration")) for trip in etree.parse(report).getroot()}
+    return np.array([durations[number] for number in range(len(pairs))])
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("net", type=Path)
+    parser.add_argument("trips", type=Path)
+    parser.add_argument("--demand-hours", type=float, default=1.0)
+    options = parser.parse_args()
+    net, trips = read_tntp_net(options.net), read_tntp_trips(options.trips)
+    times_s = zone_times_s(net, net.free_flow_time * 60)
+    pairs = np.random.default_rng(0).permutation(np.argwhere(np.isfinite(times_s) & ~np.eye(len(trips), dtype=bool)))
+    with tempfile.TemporaryDirectory() as folder:
+        settings = TntpSettings(demand_hours=options.demand_hours)
+        driven_s = drive(import_tntp(options.net, Path(folder), settings=settings), pairs)
+    tntp_s, weights = times_s[*pairs.T], trips[*pairs.T]
+    excess = driven_s @ weights / (tntp_s @ weights) - 1
+    least, median, most = np.percentile(driven_s - tntp_s, [0, 50, 100])
+    print(
+        f"{len(pairs)} pairs, {excess:+.1%} weighted by trips; per trip {least:+.0f} to {most:+.0f} s, median {median:+.0f}"
+    )
+    sys.exit(bool(abs(excess) > TOLERANCE))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,104 @@
+import json
+
+import pytest
+import sumolib
+from lxml import etree
+
+from sumopool.plugin.binaries import run_binary
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.net_file import read_network
+from sumopool.plugin.taz_file import read_zones
+from sumopool.tools.cli.main import main
+from sumopool.tools.formats.nodes import read_nodes
+from sumopool.tools.importing import TntpSettings, import_tntp
+
+DEGREES = [(8.0, 50.0), (8.005, 50.003), (8.05, 50.0), (8.001, 50.0), (8.021, 50.0), (8.049, 50.0)]
+NODE_ROWS = "".join(f"{node}\t{x}\t{y}\t;\n" for node, (x, y) in enumerate(DEGREES, start=1))
+
+
+def drive(net, trips):
+    """Seconds from standing in one zone's bay to standing in another's."""
+    rows = "".join(
+        f'<trip id="{number}" type="taxi" depart="{depart}" from="zone{a}_out" to="zone{b}_in" departPos="30"'
+        ' arrivalPos="10" arrivalSpeed="0"/>'
+        for number, (depart, a, b) in enumerate(trips)
+    )
+    routes, report = net.with_name("trips.xml"), net.with_name("tripinfo.xml")
+    routes.write_text(f'<routes><vType id="taxi" vClass="taxi" sigma="0" speedDev="0"/>{rows}</routes>')
+    printed = run_binary("sumo", "-n", net, "-r", routes, "--tripinfo-output", report)
+    assert "Teleporting" not in printed
+    durations = {int(trip.get("id")): float(trip.get("duration")) for trip in etree.parse(report).getroot()}
+    return [durations[number] for number in range(len(trips))]
+
+
+def test_sumo_drives_the_tntp_times_and_takes_no_shortcut_through_a_centroid(town, tmp_path):
+    net = import_tntp(town, tmp_path / "out")
+    durations = drive(net, [(0, 1, 3), (100, 3, 1), (200, 1, 2), (300, 2, 3)])
+    for duration, tntp_s in zip(durations, (300, 300, 30, 60), strict=True):
+        assert 0 <= duration - tntp_s <= 12  # starting and stopping
+
+
+def test_streams_that_merge_neither_collide_nor_lock_up(town, tmp_path):
+    trips = [(4 * step, *ends) for step in range(40) for ends in ((1, 3), (2, 3), (3, 1), (2, 1))]
+    assert max(drive(import_tntp(town, tmp_path / "out"), trips)) < 400
+
+
+def test_edges_map_back_to_links_and_have_lanes_from_capacity(town, tmp_path):
+    net = sumolib.net.readNet(str(import_tntp(town, tmp_path / "out", settings=TntpSettings(length_unit="km"))))
+    road, twin = net.getEdge("4_5"), net.getEdge("4_5.2")
+    assert (road.getParam("tntp.link"), twin.getParam("tntp.link")) == ("3", "13")
+    assert road.getLaneNumber() == 2
+    assert road.getLength() == pytest.approx(1600, abs=1)
+    assert twin.getLength() / twin.getSpeed() == pytest.approx(540)
+
+
+def test_command_takes_units_and_every_bay_is_reachable(town, tmp_path):
+    flags = ["--time-unit", "seconds", "--demand-hours", "2", "--out", str(tmp_path / "out")]
+    with pytest.raises(SystemExit, match="0"):
+        main(["import", "tntp", "--net", str(town), *flags])
+    network = read_network(tmp_path / "out" / "net.net.xml")
+    road = network.edge_index["5_6"]
+    assert network.length_m[road] / network.speed_mps[road] == pytest.approx(3, abs=0.01)
+    assert network.lane_count[road] == 1
+    assert network.in_main_area.all()
+    assert read_zones(tmp_path / "out" / "zones.taz.xml", network).ids == ("1", "2", "3")
+
+
+def test_nodes_beside_the_net_put_it_on_the_map_and_show_its_unit(town, tmp_path):
+    town.with_name("Town_node.tntp").write_text(f"Node\tX\tY\t;\n{NODE_ROWS}")
+    net = sumolib.net.readNet(str(import_tntp(town, tmp_path / "out")))
+    assert net.convertXY2LonLat(*net.getNode("5").getCoord()) == pytest.approx(DEGREES[4], abs=1e-6)
+    assert net.getEdge("5_6").getLength() == pytest.approx(2400, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.tntp", "1 8.5 50.25;\n2 9 51;\n"),
+        ("a.csv", "Nodes\n\nLat;Lon;ID\n50,25;8,5;1\n51;9;2\n"),
+        (
+            "a.geojson",
+            json.dumps(
+                {
+                    "features": [
+                        {"id": 1, "geometry": {"coordinates": [8.5, 50.25]}},
+                        {"properties": {"Node": "2"}, "geometry": {"coordinates": [9, 51, 0]}},
+                    ]
+                }
+            ),
+        ),
+    ],
+)
+def test_node_files_agree(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    assert read_nodes(tmp_path / name, 2).tolist() == [[8.5, 50.25], [9, 51]]
+
+
+def test_a_missing_node_is_named_and_an_earlier_import_is_kept(town, tmp_path):
+    net = import_tntp(town, tmp_path / "out")
+    (tmp_path / "few.tntp").write_text(NODE_ROWS.partition("6\t")[0])
+    with pytest.raises(InputError, match="the first being node 6"):
+        import_tntp(town, tmp_path / "out", tmp_path / "few.tntp", overwrite=True)
+    with pytest.raises(InputError, match="--overwrite"):
+        import_tntp(town, tmp_path / "out")
+    assert net.exists()
