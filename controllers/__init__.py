@@ -1,1 +1,24 @@
 """Decide who rides with whom. Nothing here imports SUMO or opens a file."""
+
+from typing import TYPE_CHECKING
+
+from .lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from .assignment.draft import Draft
+    from .assignment.kernel import Weights
+    from .snapshot import Assigner, Rebalancer, Snapshot, Stop
+
+__all__ = ["Assigner", "Draft", "Rebalancer", "Snapshot", "Stop", "Weights"]
+
+__getattr__ = lazy_exports(
+    __name__,
+    {
+        "Assigner": ".snapshot",
+        "Rebalancer": ".snapshot",
+        "Snapshot": ".snapshot",
+        "Stop": ".snapshot",
+        "Draft": ".assignment.draft",
+        "Weights": ".assignment.kernel",
+    },
+)

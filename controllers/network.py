@@ -93,5 +93,11 @@ class RoadNetwork:
         """The edge-to-edge graph, for scipy.sparse.csgraph."""
         return csr_array((turn_weights, self.turns.target, self.turn_start), shape=(len(self.edge_ids),) * 2)
 
+    def xy(self, edges: Ints, position_m: Floats) -> Floats:
+        """Coordinates of places, taking each edge as straight."""
+        share = np.minimum(position_m / self.length_m[edges], 1)[:, None]
+        points: Floats = self.start_xy[edges] * (1 - share) + self.end_xy[edges] * share
+        return points
+
     def shape(self, edge: int) -> Floats:
         return self.shape_xy[self.shape_start[edge] : self.shape_start[edge + 1]]

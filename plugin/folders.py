@@ -1,6 +1,7 @@
 """Claim an output folder without destroying what the user keeps there."""
 
 import shutil
+from dataclasses import dataclass
 from pathlib import Path
 
 from .errors import InputError
@@ -18,6 +19,22 @@ def claim_folder(folder: Path, overwrite: bool = False, inputs: tuple[Path, ...]
     except OSError as error:
         raise InputError.at(folder, None, f"cannot be written ({error.strerror})", "Choose another --out") from None
     return folder
+
+
+@dataclass
+class OutputFolder:
+    """A folder that is claimed as late as possible, and only once."""
+
+    path: Path
+    overwrite: bool = False
+    inputs: tuple[Path, ...] = ()
+    _is_claimed: bool = False
+
+    def claim(self, *more_inputs: Path) -> Path:
+        if not self._is_claimed:
+            claim_folder(self.path, self.overwrite, self.inputs + more_inputs)
+            self._is_claimed = True
+        return self.path.absolute()
 
 
 def _empty(folder: Path, overwrite: bool, inputs: tuple[Path, ...]) -> None:

@@ -1,0 +1,168 @@
+"""Feasibility and cost of a schedule: the one piece of compiled code that all assigners share."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Row, Table
+from ..compiled import leaf_kernel
+from ..routing.labels import Metric, cost_between
+
+# SUMO serves a stop up to a car's length ahead of the previous one in the same halt.
+SAME_HALT_M = 5.0
+TOLERANCE_S = 1e-6
+
+# One stop of a schedule and the leg that leads to it. Slot 0 is where the taxi can next divert.
+SLOT = np.dtype(
+    [
+        ("code", "i4"),
+        ("edge", "i4"),
+        ("position_m", "f8"),
+        ("leg_s", "f8"),
+        ("leg_m", "f8"),
+        ("leave_s", "f8"),
+        ("early_s", "f4"),  # waiting here for a booked rider
+        ("load", "i4"),  # persons on board when leaving
+        ("slack_s", "f8"),  # an upper bound on how much later it may be reached
+    ],
+    align=True,
+)
+
+ROUTE = np.dtype(
+    [("count", "i8"), ("cost", "f8"), ("parties", "i8"), ("solo", "?"), ("changed", "?")],  # parties on board at slot 0
+    align=True,
+)
+
+# A request is due at its limit less the safety margin. One that is overdue already may stay so, but get no later.
+PROMISE = np.dtype(
+    [
+        ("taxi", "i8"),
+        ("pickup_due_s", "f8"),
+        ("pickup_by_s", "f8"),
+        ("ride_due_s", "f8"),
+        ("ride_within_s", "f8"),
+        ("max_early_s", "f8"),
+        ("boarded_s", "f8"),  # in the schedule evaluated last
+    ],
+    align=True,
+)
+
+
+class Weights(NamedTuple):
+    """The cost of a schedule, per unit of each of its parts."""
+
+    busy_s: float = 0.0  # until the taxi is free
+    metres: float = 0.0
+    wait_s: float = 0.0  # summed over riders
+    ride_s: float = 0.0  # summed over riders
+    worst_delay_s: float = 0.0  # wait plus delay of the worst-off request; counted whole, not as an increase
+    late_s: float = 10.0  # beyond the time due, summed over requests
+
+
+class Work(NamedTuple):
+    seconds: Metric
+    metres: Metric
+    taxis: Table
+    requests: Table
+    routes: Table
+    promises: Table
+    slots: Table  # taxi by slot
+    trial: Table
+    weights: Weights
+    stop_loss_s: float
+    max_early_s: float
+
+
+@leaf_kernel
+def set_stop(slot: Row, request: Row, code: int) -> None:
+    slot.code = code
+    slot.edge = request.destination if code & 1 else request.origin
+    slot.position_m = request.destination_m if code & 1 else request.origin_m
+
+
+@leaf_kernel
+def leg_seconds(seconds: Metric, stop_loss_s: float, source: Row, target: Row) -> float:
+    """Exactly 0 when both stops are served in one halt."""
+    if source.code >= 0 and source.edge == target.edge and 0 <= target.position_m - source.position_m <= SAME_HALT_M:
+        return 0.0
+    return cost_between(seconds, source.edge, source.position_m, target.edge, target.position_m) + stop_loss_s + 1e-9
+
+
+@leaf_kernel
+def leg_metres(metres: Metric, source: Row, target: Row) -> float:
+    return cost_between(metres, source.edge, source.position_m, target.edge, target.position_m)
+
+
+@leaf_kernel
+def measure_leg(work: Work, slots: Table, index: int) -> None:
+    source, target = slots[index - 1], slots[index]
+    target.leg_s = leg_seconds(work.seconds, work.stop_loss_s, source, target)
+    target.leg_m = leg_metres(work.metres, source, target) if work.weights.metres else 0.0
+
+
+@leaf_kernel
+def dwell_seconds(taxi: Row, party: int, is_dropoff: int, same_halt: bool) -> float:
+    boarding_s: float = party * taxi.boarding_s
+    if same_halt:
+        return boarding_s
+    dwell_s: float = taxi.dropoff_s + boarding_s if is_dropoff else max(taxi.pickup_s, boarding_s)
+    return dwell_s
+
+
+@leaf_kernel
+def evaluate(work: Work, taxi: int, slots: Table, count: int) -> tuple[float, float]:
+    """Time the stops in `slots`. Return their cost, inf if they break a limit, and the worst request's delay."""
+    vehicle, route, weights = work.taxis[taxi], work.routes[taxi], work.weights
+    time_s, load, parties, solo = slots[0].leave_s, slots[0].load, route.parties, route.solo
+    cost = worst_s = 0.0
+    for index in range(1, count + 1):
+        slot = slots[index]
+        request, promise = work.requests[slot.code >> 1], work.promises[slot.code >> 1]
+        time_s += slot.leg_s
+        slot.early_s = early_s = 0.0 if slot.code & 1 else max(0.0, request.earliest_s - time_s)
+        time_s += early_s + dwell_seconds(vehicle, request.party, slot.code & 1, slot.leg_s == 0)
+        if slot.code & 1:
+            ride_s = time_s - promise.boarded_s
+            if not ride_s <= promise.ride_within_s:
+                return math.inf, 0.0
+            load, parties, solo = load - request.party, parties - 1, False
+            cost += weights.ride_s * request.party * ride_s + weights.late_s * max(0.0, ride_s - promise.ride_due_s)
+            worst_s = max(worst_s, time_s - request.earliest_s - request.direct_s)
+        else:
+            load, parties, solo = load + request.party, parties + 1, solo or request.solo
+            if time_s > promise.pickup_by_s or early_s > promise.max_early_s:
+                return math.inf, 0.0
+            if load > vehicle.seats or (solo and parties > 1):
+                return math.inf, 0.0
+            if time_s > vehicle.shift_end_s and request.taxi != taxi:
+                return math.inf, 0.0
+            promise.boarded_s = time_s
+            cost += weights.wait_s * request.party * (time_s - request.earliest_s)
+            cost += weights.late_s * max(0.0, time_s - promise.pickup_due_s)
+        cost += weights.metres * slot.leg_m
+        slot.leave_s, slot.load = time_s, load
+    if time_s == math.inf:
+        return math.inf, 0.0
+    return cost + weights.busy_s * (time_s - slots[0].leave_s), worst_s
+
+
+@leaf_kernel
+def settle(work: Work, taxi: int) -> float:
+    """Bring the taxi's times, cost and slacks up to date with its slots. Return the change in cost.
+
+    The slack is Equation 4 of Ma and Koutsopoulos, with each stop's own time, and with early waits absorbing delay.
+    """
+    route, slots = work.routes[taxi], work.slots[taxi]
+    before: float = route.cost
+    route.cost = evaluate(work, taxi, slots, route.count)[0]
+    slack_s = math.inf
+    for index in range(route.count, 0, -1):
+        slot = slots[index]
+        request, promise = work.requests[slot.code >> 1], work.promises[slot.code >> 1]
+        latest_s = promise.pickup_by_s
+        if slot.code & 1:
+            latest_s = (latest_s if math.isnan(request.boarded_s) else request.boarded_s) + promise.ride_within_s
+        slot.slack_s = slack_s = min(slack_s, latest_s - slot.leave_s) + slot.early_s
+    after: float = route.cost
+    return after - before

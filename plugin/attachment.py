@@ -1,0 +1,87 @@
+"""Put the fleet into a simulation that someone else runs."""
+
+import time
+from pathlib import Path
+from typing import Any
+
+from .connection import error_types
+from .demand_file import read_demand
+from .errors import InputError
+from .fleet import Fleet, Setup
+from .folders import claim_folder
+from .lineup import build_teams
+from .run_folder import RunResult, describe_sumo, write_settings
+from .scenario import build_router, vehicle_classes
+from .settings import RunSettings, checked, split_objects
+from .stopwatch import Stopwatch
+
+_ONLY_AT_START = ("fleet", "seats", "gui", "backend", "sumo_options")
+_CONNECT_PATIENCE_S = 60.0
+
+
+def attach(api: Any, out: Path | str, *, overwrite: bool = False, **settings: Any) -> Fleet:
+    """Control the taxis of a started simulation from now on, at every `simulationStep`.
+
+    `api` is `traci`, `libsumo` or a traci connection. The settings are those of `sumopool run`. Call `detach` on the
+    result before closing SUMO, to get the figures.
+    """
+    stopwatch = Stopwatch()
+    values, objects = split_objects(settings)
+    chosen = checked(RunSettings, values)
+    _check_simulation(api, chosen)
+    sumo = describe_sumo(api, ())
+    files = [Path(file) for file in sumo["additional-files"] + sumo["route-files"]]
+    demand = read_demand(files)
+    classes = {api.vehicle.getVehicleClass(taxi) for taxi in api.vehicle.getTaxiFleet(-1)}
+    classes |= vehicle_classes(demand) if demand.fleet_types or not classes else set()
+    router = build_router(Path(sumo["net-file"][0]), classes)
+    demand.check_edges(router.network)
+    teams = build_teams(chosen, router.network, objects)
+    folder = claim_folder(Path(out), overwrite, (*files, Path(sumo["net-file"][0])))
+    write_settings(folder, chosen, describe_sumo(api, classes))
+    return Fleet(api, Setup(chosen, router, demand, teams, folder.absolute(), stopwatch))
+
+
+def join(port: int, out: Path | str, *, host: str = "127.0.0.1", order: int = 2, **settings: Any) -> RunResult:
+    """Control the taxis as one more client of a SUMO started with `--num-clients`, until the simulation ends."""
+    connection = _connect(host, port)
+    fatal = error_types(connection)[1]
+    try:
+        connection.setOrder(order)
+        fleet = attach(connection, out, **settings)
+        return fleet.run_to_end()
+    except fatal:
+        raise InputError(f"{host}:{port}: SUMO closed the connection. See its own messages for the cause.") from None
+    finally:
+        connection.close(wait=False)
+
+
+def _connect(host: str, port: int) -> Any:
+    import traci
+
+    deadline = time.monotonic() + _CONNECT_PATIENCE_S
+    while True:
+        try:
+            return traci.connection.Connection(host, port, None, None, False)
+        except OSError as error:
+            if time.monotonic() > deadline or not isinstance(error, ConnectionRefusedError):
+                remedy = f"Start SUMO with --remote-port {port} --num-clients 2"
+                raise InputError.at(f"{host}:{port}", None, f"no SUMO answers ({error})", remedy) from None
+            time.sleep(0.1)
+
+
+def _check_simulation(api: Any, settings: RunSettings) -> None:
+    for key in _ONLY_AT_START:
+        if getattr(settings, key) != RunSettings.model_fields[key].default:
+            raise InputError(f"{key}: this applies only when sumopool starts SUMO. Set it in your own scenario.")
+    try:
+        option = api.simulation.getOption
+        is_mesoscopic, dispatcher = option("mesosim") == "true", option("device.taxi.dispatch-algorithm")
+    except error_types(api):
+        raise InputError("No simulation is running. Start SUMO first, then attach.") from None
+    if is_mesoscopic:
+        raise InputError("SUMO's mesoscopic model loses taxis. Start SUMO without --mesosim.")
+    if dispatcher != (wanted := settings.sumo_dispatcher or "traci"):
+        raise InputError(f"SUMO dispatches by {dispatcher!r}. Start it with --device.taxi.dispatch-algorithm {wanted}.")
+    if option("device.taxi.idle-algorithm") == "randomCircling" and wanted == "traci":
+        raise InputError("Circling taxis get lost in dead ends. Start SUMO with --device.taxi.idle-algorithm stop.")

@@ -1,0 +1,180 @@
+"""The request desk: turn wishes into requests, and end those that will not ride."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+from ..controllers.assignment.kernel import SAME_HALT_M
+from ..controllers.routing.router import Place, Router
+from ..controllers.routing.traffic import Traffic
+from . import events
+from .connection import Sumo
+from .ledger import Ledger, Request
+from .screening import CAR_LENGTH_M, trip_problem
+from .settings import RunSettings
+from .wishes import Wish, draw
+
+
+class Desk:
+    def __init__(self, sumo: Sumo, ledger: Ledger, router: Router, traffic: Traffic, settings: RunSettings) -> None:
+        self._sumo, self._ledger, self._router, self._traffic, self._settings = sumo, ledger, router, traffic, settings
+        self._rides_made: Counter[str] = Counter()
+        self._to_dismiss: dict[str, str] = {}  # persons whose request ended before they appeared
+        self.most_seats = 0
+        self.longest_taxi_m = CAR_LENGTH_M
+        self.dropoff_s = 0.0
+
+    def receive(self, wishes: Iterable[Wish]) -> None:
+        """Match each wish to its person's request, or make a new one."""
+        fresh = []
+        for wish in wishes:
+            if wish.reservation and wish.person in self._to_dismiss:
+                self._dismiss(wish.person, self._to_dismiss.pop(wish.person))
+            elif (request := self._ledger.by_person.get(wish.person)) is None:
+                fresh.append(wish)
+            elif wish.reservation and request.reservations[wish.person] != wish.reservation:
+                self._arrive(request, wish)
+        for party in self._parties(fresh):
+            self._open(party)
+
+    def refuse(self, wishes: Iterable[Wish], reason: str) -> None:
+        """Log trips that were taken out of the demand before SUMO loaded it."""
+        for party in self._parties(list(wishes)):
+            request = self._request(party)
+            self._ledger.log.add(events.Rejected(self._sumo.event_s, request.id, reason))
+
+    def reject(self, request: Request, reason: str) -> None:
+        self._end(request, events.Rejected(self._sumo.time_s, request.id, reason))
+
+    def cancel(self, request: Request, reason: str, comes_later: bool = False) -> None:
+        """A rider who `comes_later` is served as a new request."""
+        self._end(request, events.Cancelled(self._sumo.time_s, request.id, reason), comes_later)
+
+    def withdraw(self, person: str) -> None:
+        """Someone else has removed the person from SUMO."""
+        request = self._ledger.by_person[person]
+        if taxi := request.taxi:
+            taxi.expects_pickup |= request.committed and person not in taxi.aboard
+            taxi.aboard.pop(person, None)
+            self._ledger.to_steer[taxi] = None
+        if len(request.reservations) > 1:
+            del request.reservations[person], self._ledger.by_person[person]
+        else:
+            self._ledger.close(request, events.Cancelled(self._sumo.time_s, request.id, "withdrawn"))
+
+    def can_reach(self, source: int, target: int) -> bool:
+        return math.isfinite(self._router.leg(Place(source, 0), Place(target, 0))[0])
+
+    def _arrive(self, request: Request, wish: Wish) -> None:
+        """A booked rider is there, perhaps not quite where the booking said."""
+        if (wish.origin.edge, wish.destination.edge) != (request.origin.edge, request.destination.edge):
+            self.cancel(request, "changed", comes_later=True)
+            self.receive([wish])
+            return
+        request.reservations[wish.person] = wish.reservation
+        request.origin, request.destination = wish.origin, wish.destination
+        if request.taxi:
+            self._ledger.to_steer[request.taxi] = None
+        self._screen(request)
+
+    def _parties(self, wishes: list[Wish]) -> list[list[Wish]]:
+        """Members of a group who wait together. Like SUMO, split a party that no taxi can hold."""
+        parties: list[list[Wish]] = []
+        by_trip: dict[object, list[list[Wish]]] = defaultdict(list)
+        for wish in wishes:
+            similar = (
+                by_trip[wish.group, wish.origin.edge, wish.destination, wish.line, wish.terms] if wish.group else []
+            )
+            party = next((party for party in similar if self._may_join(party, wish)), None)
+            if party is None:
+                parties.append(party := [])
+                similar.append(party)
+            party.append(wish)
+        return parties
+
+    def _may_join(self, party: list[Wish], wish: Wish) -> bool:
+        ahead_m = wish.origin.position_m - party[0].origin.position_m
+        together = 0 <= ahead_m < SAME_HALT_M and wish.earliest_s == party[0].earliest_s
+        return together and len(party) != self.most_seats
+
+    def _open(self, party: list[Wish]) -> None:
+        request = self._request(party)
+        self._ledger.open(request)
+        if not self._settings.sumo_dispatcher:
+            self._screen(request)
+
+    def _screen(self, request: Request) -> None:
+        if problem := trip_problem(self._router.network, request.origin, request.destination, self.longest_taxi_m):
+            self.reject(request, problem)
+
+    def _request(self, party: list[Wish]) -> Request:
+        wish, settings = party[0], self._settings
+        terms, ids = wish.terms, self._router.network.edge_ids
+        self._rides_made[wish.person] += 1
+        name = wish.person if (nth := self._rides_made[wish.person]) == 1 else f"{wish.person};{nth}"
+        direct_s, direct_m = self._router.leg(wish.origin, wish.destination)
+        direct_s += self._traffic.stop_loss_s + self.dropoff_s
+        has_way = math.isfinite(direct_s)
+        max_delay_s = max(settings.max_delay, settings.delay_share * direct_s if has_way else 0)
+        request = Request(
+            id=name,
+            reservations={member.person: member.reservation for member in party},
+            origin=wish.origin,
+            destination=wish.destination,
+            line=self._ledger.line_number(wish.line),
+            earliest_s=wish.earliest_s,
+            max_wait_s=settings.max_wait if terms.max_wait_s is None else terms.max_wait_s,
+            max_delay_s=max_delay_s if terms.max_delay_s is None else terms.max_delay_s,
+            direct_s=direct_s,
+            solo=self._decide(terms.solo, "solo", name, 1 - settings.pooling_share),
+            no_show=self._decide(terms.no_show, "no_show", name, settings.no_show_share),
+        )
+        if terms.cancel_s is not None:
+            request.cancel_s = terms.cancel_s
+        elif self._decide(None, "cancel", name, settings.cancel_share):
+            window_s = wish.earliest_s + request.max_wait_s - wish.made_s
+            request.cancel_s = wish.made_s + window_s * draw(settings.seed, "cancel_time", name)
+        self._ledger.log.add(
+            events.Requested(
+                *(wish.made_s, name, list(request.reservations), wish.line),
+                *(
+                    ids[wish.origin.edge],
+                    wish.origin.position_m,
+                    ids[wish.destination.edge],
+                    wish.destination.position_m,
+                ),
+                *(wish.earliest_s, request.max_wait_s, round(request.max_delay_s, 2)),
+                direct_s=round(direct_s, 2) if has_way else None,
+                direct_m=round(direct_m, 1) if has_way else None,
+                solo=request.solo,
+                booked=wish.made_s < wish.earliest_s,
+            )
+        )
+        return request
+
+    def _decide(self, stated: bool | None, purpose: str, name: str, share: float) -> bool:
+        return share > 0 and draw(self._settings.seed, purpose, name) < share if stated is None else stated
+
+    def _end(self, request: Request, event: events.Rejected | events.Cancelled, comes_later: bool = False) -> None:
+        if request.taxi and request.committed:
+            request.taxi.expects_pickup = True
+        self._ledger.close(request, event)
+        note = f"{type(event).__name__.lower()}: {event.reason}"
+        for person, reservation in request.reservations.items():
+            if comes_later:
+                continue
+            if reservation is None:
+                self._to_dismiss[person] = note
+            else:
+                self._dismiss(person, note)
+
+    def _dismiss(self, person: str, note: str) -> None:
+        """End the person's plan. A last stage of no duration leaves the note in SUMO's tripinfo."""
+        persons = self._sumo.person
+        try:
+            for _ in range(persons.getRemainingStages(person) - 1):
+                persons.removeStage(person, 1)
+        except self._sumo.refusal:
+            return  # gone already
+        persons.appendWaitingStage(person, 0, note)
+        persons.removeStage(person, 0)

@@ -1,0 +1,168 @@
+"""The fleet as a step listener: it follows SUMO every step, and decides once an epoch."""
+
+import logging
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from traci import StepListener
+
+from ..controllers.routing.margin import SafetyMargin
+from ..controllers.routing.router import Router
+from ..controllers.routing.traffic import Traffic
+from . import events
+from .background import BackgroundTraffic
+from .connection import Sumo
+from .control import Control
+from .demand_file import Demand
+from .desk import Desk
+from .driver import Driver
+from .intake import Intake
+from .ledger import Ledger
+from .lineup import Team
+from .observe import Estimates, observe
+from .paths import Paths
+from .run_folder import EVENTS_FILE, RunResult, summarise
+from .settings import RunSettings
+from .stepping import step_to_end
+from .stopwatch import Stopwatch
+from .tracker import Tracker
+from .trail import Roads
+
+_logger = logging.getLogger(__name__)
+
+# Updating travel times costs in proportion to the router's labels, so a large net is updated less often.
+_LABELS_PER_INTERVAL_S, _LONGEST_INTERVAL_S = 25_000, 600.0
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that is prepared before SUMO starts."""
+
+    settings: RunSettings
+    router: Router
+    demand: Demand
+    teams: list[Team]
+    folder: Path
+    stopwatch: Stopwatch
+
+
+def traffic_interval_s(router: Router) -> float:
+    return min(router.label_entries / _LABELS_PER_INTERVAL_S, _LONGEST_INTERVAL_S)
+
+
+class Fleet(StepListener):  # type: ignore[misc]
+    """Made by `attach`. It runs whenever the script calls `simulationStep`."""
+
+    def __init__(self, api: Any, setup: Setup) -> None:
+        self._setup, self._sumo = setup, (sumo := Sumo(api))
+        settings, router, network = setup.settings, setup.router, setup.router.network
+        self._log = events.EventLog(setup.folder / EVENTS_FILE)
+        self._ledger = ledger = Ledger(self._log)
+        self._traffic, self._margin = Traffic(network), SafetyMargin(settings.confidence)
+        roads = Roads(sumo, network, self._traffic)
+        desk = Desk(sumo, ledger, router, self._traffic, settings)
+        desk.most_seats = settings.seats or max((kind.seats for kind in setup.demand.fleet_types), default=0)
+        self._background = BackgroundTraffic(roads)
+        self._intake = Intake(sumo, ledger, desk, network, setup.demand, settings)
+        self._tracker = Tracker(roads, ledger, desk, self._margin, setup.demand, settings)
+        self._paths = Paths(sumo, ledger, router, self._traffic)
+        self._driver = Driver(sumo, ledger, self._tracker, desk, self._paths, settings, self._intake.poll)
+        self._control = Control(setup.teams, ledger, self._paths, setup.stopwatch)
+        self._next_epoch_s, self._learnt_s = sumo.time_s, sumo.time_s
+        self._result: RunResult | None = None
+        self._has_warned = False
+        setup.stopwatch.switch("sumo_s")
+        self._log.add(events.RunStarted(sumo.time_s, events.FORMAT, round(setup.stopwatch.seconds["setup_s"], 3)))
+        self._tracker.survey()
+        self._listener = api.addStepListener(self)
+
+    def step(self, _: float = 0) -> bool:
+        if self._result:
+            return False
+        sumo, stopwatch = self._sumo, self._setup.stopwatch
+        stopwatch.switch("observe_s")
+        sumo.tick()
+        if sumo.call_gap_s > 1.5 * sumo.step_s and not self._has_warned:
+            self._has_warned = True
+            _logger.warning("The script takes several steps at once: times are rounded up, and taxis wait for orders.")
+        self._intake.step()
+        self._tracker.step()
+        is_epoch = sumo.time_s >= self._next_epoch_s - 1e-6
+        if is_epoch:
+            self._epoch()
+        stopwatch.switch("command_s")
+        if self._setup.teams:
+            self._driver.step()
+        else:
+            self._ledger.to_steer.clear()
+        if is_epoch:
+            self._log_epoch()
+        stopwatch.switch("sumo_s")
+        return True
+
+    def detach(self) -> RunResult:
+        """Stop controlling, write the run folder and return its figures. Taxis deliver the riders on board."""
+        if self._result is None and self._setup.teams:
+            self._driver.let_go()
+        return self._finish(complete=True)
+
+    def run_to_end(self) -> RunResult:
+        """Step the simulation to its end. If it is cut short, the folder still gets the figures so far."""
+        try:
+            step_to_end(self._sumo.api, self._ledger, self._setup.demand.last_departure_s)
+        except BaseException:
+            self._finish(complete=False)
+            raise
+        return self._finish(complete=True)
+
+    def subscribe(self, listener: Callable[[events.Event], None]) -> None:
+        """Have `listener` called with each event from now on."""
+        self._log.subscribers.append(listener)
+
+    def _finish(self, complete: bool) -> RunResult:
+        if self._result is None:
+            if complete:  # otherwise SUMO may be gone
+                self._log_epoch()
+                self._sumo.api.removeStepListener(self._listener)
+            self._log.add(events.RunEnded(self._sumo.time_s, complete))
+            self._result = summarise(self._setup.folder)
+        return self._result
+
+    def _epoch(self) -> None:
+        setup, now_s = self._setup, self._sumo.time_s
+        self._next_epoch_s += setup.settings.epoch * (
+            math.floor((now_s - self._next_epoch_s + 1e-6) / setup.settings.epoch) + 1
+        )
+        self._tracker.survey()
+        if self._sumo.vehicle.getIDCount() > len(self._ledger.taxis):
+            self._background.look(self._ledger.taxis)
+        setup.stopwatch.switch("decide_s")
+        self._update_travel_times()
+        setup.stopwatch.switch("observe_s")
+        if setup.teams:
+            self._intake.poll()
+            self._intake.expire()
+            estimates = Estimates(setup.router, self._traffic.stop_loss_s, self._margin.value)
+            self._control.decide(observe(self._ledger, now_s, estimates, setup.settings))
+
+    def _update_travel_times(self) -> None:
+        setup, elapsed_s = self._setup, self._sumo.time_s - self._learnt_s
+        interval_s = setup.settings.traffic_interval
+        if (
+            elapsed_s >= (traffic_interval_s(setup.router) if interval_s is None else interval_s)
+            and self._traffic.has_news
+        ):
+            self._learnt_s = self._sumo.time_s
+            self._traffic.learn(elapsed_s)
+            setup.router.update(self._traffic.turn_s)
+            if setup.teams:
+                self._paths.reroute()
+
+    def _log_epoch(self) -> None:
+        stopwatch = self._setup.stopwatch
+        stopwatch.switch("observe_s")
+        timing = {phase: round(seconds, 3) for phase, seconds in stopwatch.seconds.items()}
+        self._log.add(events.EpochEnded(self._sumo.time_s, timing, self._tracker.odometers()))

@@ -1,0 +1,60 @@
+"""Run a .sumocfg from start to end."""
+
+import logging
+import shutil
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from .events import Event
+from .fleet import Fleet
+from .folders import OutputFolder
+from .launch import running_sumo
+from .run_folder import TRIPINFO_FILE, RunResult, describe_sumo, write_settings
+from .scenario import LOG_FILE, prepare, vehicle_classes
+from .settings import RunSettings
+from .sumo_config import SumoConfig
+
+_logger = logging.getLogger(__name__)
+
+Watcher = Callable[[Event, float], None]
+"""Hears each event, with the time at which the run is expected to end."""
+
+
+def simulate(
+    scenario: Path,
+    out: OutputFolder,
+    settings: RunSettings,
+    objects: Mapping[str, Any],
+    watcher: Watcher | None = None,
+) -> RunResult:
+    config = SumoConfig.read(scenario, settings.sumo_options)
+    setup, options = prepare(config, settings, objects, out)
+    with running_sumo(scenario, options, settings) as api:
+        write_settings(
+            setup.folder,
+            settings,
+            describe_sumo(api, vehicle_classes(setup.demand))
+            | {"config": str(scenario.absolute()), "options": options},
+        )
+        fleet = Fleet(api, setup)
+        end_s = api.simulation.getEndTime()
+        if watcher:
+            fleet.subscribe(lambda event: watcher(event, end_s if end_s >= 0 else setup.demand.last_departure_s))
+        result = fleet.run_to_end()
+    _collect_outputs(config, setup.folder)
+    return result
+
+
+def _collect_outputs(config: SumoConfig, folder: Path) -> None:
+    tripinfo, log = folder / TRIPINFO_FILE, folder / LOG_FILE
+    for renamed in folder.glob("*tripinfo*.xml"):  # by output-prefix or output-suffix
+        renamed.rename(tripinfo)
+    for own in config.files("tripinfo-output"):
+        try:
+            if own.resolve() != tripinfo.resolve() and own.suffix == ".xml":
+                shutil.copyfile(tripinfo, own)
+        except OSError as error:
+            _logger.warning("%s cannot be written (%s); %s has the same content.", own, error.strerror, tripinfo)
+    if log.exists() and (count := log.read_bytes().count(b"Warning")):
+        _logger.warning("SUMO's warnings (%d) are in %s.", count, log)

@@ -1,0 +1,264 @@
+"""Keep the ledger in step with what the taxis do in SUMO, whoever dispatches them."""
+
+import logging
+import math
+
+from ..controllers.routing.margin import SafetyMargin
+from ..controllers.routing.router import Place
+from . import events
+from .demand_file import Demand
+from .desk import Desk
+from .events import Activity
+from .ledger import Halt, Ledger, Request, Taxi, Vehicle, Visit
+from .settings import RunSettings
+from .trail import Roads, Trail
+from .xml_files import parse_time
+
+_logger = logging.getLogger(__name__)
+
+_HEADING_FOR_PICKUP = 1  # a bit of device.taxi.state
+_SAME_STOP_M = 20.0
+
+
+class Tracker:
+    def __init__(
+        self, roads: Roads, ledger: Ledger, desk: Desk, margin: SafetyMargin, demand: Demand, settings: RunSettings
+    ) -> None:
+        self._roads, self._sumo, self._ledger, self._desk, self._margin = roads, roads.sumo, ledger, desk, margin
+        self._ours, self._epoch_s = not settings.sumo_dispatcher, settings.epoch
+        self._shift_ends_s = {(taxi.id, taxi.is_flow): taxi.shift_end_s for taxi in demand.taxis}
+        self._watched: dict[Taxi, None] = {}  # dwelling, teleporting, or about to leave
+        self._reported_m: dict[str, float] = {}
+
+    def step(self) -> None:
+        simulation, taxis = self._sumo.simulation, self._ledger.taxis
+        for name in simulation.getArrivedIDList():
+            if name in taxis:
+                self._leave(taxis[name])
+        if simulation.getDepartedNumber():
+            self._find_new_taxis(simulation.getDepartedIDList())
+        for name in simulation.getStartingTeleportIDList():
+            if taxi := taxis.get(name):
+                taxi.teleporting, taxi.leg, self._watched[taxi] = True, None, None
+        starting = [taxis[name] for name in simulation.getStopStartingVehiclesIDList() if name in taxis]
+        for name in simulation.getStopEndingVehiclesIDList():
+            if (taxi := taxis.get(name)) and taxi.stopped and (taxi in starting or not self._is_stopped(taxi)):
+                self._end_stop(taxi)
+        for taxi in starting:
+            self._begin_stop(taxi)
+        for taxi in list(self._watched):
+            self._watch(taxi)
+
+    def survey(self) -> None:
+        """Once an epoch: see where every taxi is, and notice what others did to the fleet."""
+        fleet = self._sumo.vehicle.getTaxiFleet(-1)
+        for name in sorted(self._ledger.taxis.keys() - set(fleet)):
+            self._leave(self._ledger.taxis[name])
+        for name in fleet:
+            taxi = self._ledger.taxis.get(name) or self._enter(name)
+            if not taxi.stopped:
+                self.look(taxi)
+                self.log_activity(taxi)
+            if taxi.vehicle.shift_end_s < math.inf and self.is_off_duty(taxi, soon=True):
+                self._watched[taxi] = None
+
+    def odometers(self) -> dict[str, float]:
+        """Readings that changed since the last call."""
+        for taxi in self._ledger.taxis.values():
+            if not taxi.stopped:
+                self._read_odometer(taxi)
+        readings = {name: taxi.odometer_m for name, taxi in self._ledger.taxis.items()}
+        before, self._reported_m = self._reported_m, readings
+        return {name: metres for name, metres in readings.items() if metres != before.get(name, 0)}
+
+    def is_off_duty(self, taxi: Taxi, soon: bool = False) -> bool:
+        return taxi.vehicle.shift_end_s <= self._sumo.time_s + (self._epoch_s if soon else 0)
+
+    def look(self, taxi: Taxi) -> None:
+        if taxi.teleporting:
+            taxi.trail.look_while_teleporting()
+        elif not taxi.stopped:
+            taxi.trail.look()
+        if taxi.aboard and taxi.dwell_ends_s is None and self._sumo.vehicle.getPersonNumber(taxi.id) < len(taxi.aboard):
+            present = self._sumo.vehicle.getPersonIDList(taxi.id)
+            for person in [person for person in taxi.aboard if person not in present]:
+                self._desk.withdraw(person)
+
+    def read_halts(self, taxi: Taxi, limit: int = 0) -> list[Halt]:
+        index, halts = self._roads.network.edge_index, []
+        for stop in self._sumo.vehicle.getStops(taxi.id, limit):
+            place = Place(index.get(stop.lane.rpartition("_")[0], -1), stop.endPos)
+            halts.append(Halt(place, self._visits(taxi, stop.actType), stop.arrival >= 0, stop.duration))
+        taxi.halt = halts[0] if halts else None
+        return halts
+
+    def log_activity(self, taxi: Taxi) -> None:
+        requests = len(set(taxi.aboard.values()))
+        state = "carrying" if requests else self._empty_activity(taxi), len(taxi.aboard), requests
+        if state != taxi.logged:
+            taxi.logged = state
+            self._ledger.log.add(events.TaxiChanged(self._sumo.event_s, taxi.id, *state, self._read_odometer(taxi)))
+
+    def set_off(self, taxi: Taxi) -> None:
+        taxi.stopped = False
+        taxi.trail.set_off(self._sumo.time_s)
+
+    def _visits(self, taxi: Taxi, actions: str) -> list[Visit]:
+        """SUMO labels a stop like "dropOff anna (3),pickup bob (7)", with the reservations in brackets."""
+        visits = []
+        for action in actions.split(","):
+            kind, _, rest = action.partition(" ")
+            person, _, reservation = rest.partition(" (")
+            request = self._ledger.by_person.get(person)
+            if request and request.taxi is taxi and request.reservations[person] == reservation[:-1]:
+                visit = Visit(request, kind == "pickup")
+                if visit not in visits:
+                    visits.append(visit)
+        return visits
+
+    def _empty_activity(self, taxi: Taxi) -> Activity:
+        if self._ours:
+            return "to_pickup" if taxi.schedule else "rebalancing" if taxi.target else "idle"
+        state = int(self._sumo.vehicle.getParameter(taxi.id, "device.taxi.state"))
+        return "to_pickup" if state & _HEADING_FOR_PICKUP else "idle"
+
+    def _read_odometer(self, taxi: Taxi) -> float:
+        taxi.odometer_m = max(taxi.odometer_m, round(self._sumo.vehicle.getDistance(taxi.id), 1))
+        return taxi.odometer_m
+
+    def _is_stopped(self, taxi: Taxi) -> bool:
+        return bool(self._sumo.vehicle.getStopState(taxi.id) & 1)
+
+    def _find_new_taxis(self, departed: tuple[str, ...]) -> None:
+        for name in departed:
+            try:
+                if (
+                    self._sumo.vehicle.getParameter(name, "has.taxi.device") == "true"
+                    and name not in self._ledger.taxis
+                ):
+                    self._enter(name)
+            except self._sumo.refusal:
+                continue  # it has arrived already
+
+    def _enter(self, name: str) -> Taxi:
+        vehicle, desk = self._sumo.vehicle, self._desk
+        line = vehicle.getLine(name)
+        line = line if line.startswith("taxi:") else "taxi"
+        traits = Vehicle(
+            seats=vehicle.getPersonCapacity(name),
+            line=self._ledger.line_number(line),
+            pickup_s=parse_time(vehicle.getParameter(name, "device.taxi.pickUpDuration")),
+            dropoff_s=parse_time(vehicle.getParameter(name, "device.taxi.dropOffDuration")),
+            boarding_s=vehicle.getBoardingDuration(name),
+            shift_end_s=self._shift_end_s(name),
+            deceleration_mps2=vehicle.getDecel(name),
+        )
+        taxi = self._ledger.taxis[name] = Taxi(name, traits, Trail(self._roads, name))
+        desk.most_seats = max(desk.most_seats, traits.seats)
+        desk.longest_taxi_m = max(desk.longest_taxi_m, vehicle.getLength(name))
+        desk.dropoff_s = max(desk.dropoff_s, traits.dropoff_s + traits.boarding_s)
+        self._ledger.log.add(events.TaxiEntered(self._sumo.event_s, name, traits.seats, line))
+        taxi.trail.look()
+        taxi.stopped = self._is_stopped(taxi)
+        if not self.read_halts(taxi, limit=1):  # too near its route's end for SUMO to park it
+            self._ledger.to_steer[taxi] = None
+        return taxi
+
+    def _shift_end_s(self, name: str) -> float:
+        for key in ((name, False), (name.rpartition(".")[0], True)):
+            if (end_s := self._shift_ends_s.get(key)) is not None:
+                return end_s
+        text = self._sumo.api.vehicletype.getParameter(self._sumo.vehicle.getTypeID(name), "device.taxi.end")
+        return parse_time(text) if text else math.inf
+
+    def _leave(self, taxi: Taxi) -> None:
+        lost = taxi.has_customers or not self.is_off_duty(taxi)
+        if lost:
+            _logger.warning("Taxi %r left the simulation at %g s, before its shift ended.", taxi.id, self._sumo.event_s)
+        for request in dict.fromkeys([*taxi.aboard.values(), *(visit.request for visit in taxi.schedule)]):
+            if request.committed:
+                self._ledger.close(request, events.Cancelled(self._sumo.event_s, request.id, "taxi_lost"))
+            else:
+                self._ledger.release(request)
+        del self._ledger.taxis[taxi.id]
+        self._watched.pop(taxi, None)
+        self._ledger.to_steer.pop(taxi, None)
+        self._ledger.log.add(events.TaxiLeft(self._sumo.event_s, taxi.id, lost, taxi.odometer_m))
+
+    def _begin_stop(self, taxi: Taxi) -> None:
+        if not self._is_stopped(taxi):  # over already
+            taxi.dwell_ends_s = self._sumo.time_s
+            self._end_stop(taxi)
+            return
+        taxi.trail.halt()
+        taxi.stopped = True
+        self._read_odometer(taxi)
+        (halt,) = self.read_halts(taxi, limit=1)
+        if taxi.leg and _is_near(taxi.leg[0], halt.place):
+            self._margin.add_leg(taxi.leg[2], self._sumo.time_s - taxi.leg[1])
+        taxi.leg = None
+        if halt.visits or not self._ours:
+            taxi.dwell_ends_s, self._watched[taxi] = self._sumo.time_s + halt.duration_s, None
+            return
+        if taxi.target and _is_near(taxi.target, halt.place):
+            taxi.target, taxi.rebalanced_s = None, self._sumo.time_s
+            self.log_activity(taxi)
+        if taxi.aboard:  # riders get out at any stop near their destination
+            self._watched[taxi] = None
+        if taxi.schedule:
+            self._ledger.to_steer[taxi] = None
+
+    def _end_stop(self, taxi: Taxi) -> None:
+        self._count_riders(taxi)
+        for request in taxi.aboard.values():
+            if request.boarded_s is None:
+                self._pick_up(taxi, request)
+        taxi.dwell_ends_s = None
+        self.set_off(taxi)
+        self.log_activity(taxi)
+        if taxi.schedule:
+            self._ledger.to_steer[taxi] = None
+
+    def _watch(self, taxi: Taxi) -> None:
+        if taxi.teleporting:
+            taxi.teleporting = not self._sumo.vehicle.getRoadID(taxi.id)
+            self._ledger.to_steer[taxi] = None
+        elif taxi.stopped and (taxi.aboard or taxi.dwell_ends_s is not None):
+            self._count_riders(taxi)
+            if taxi.dwell_ends_s is not None and not taxi.has_customers and not self._boards_soon(taxi):
+                taxi.dwell_ends_s = None  # the last drop-off stays open as the idle stop
+        elif self.is_off_duty(taxi, soon=True):
+            self._read_odometer(taxi)
+            if 0 <= self._sumo.time_s - taxi.vehicle.shift_end_s < self._sumo.call_gap_s:
+                self._ledger.to_steer[taxi] = None
+        else:
+            del self._watched[taxi]
+
+    def _boards_soon(self, taxi: Taxi) -> bool:
+        return not self._ours and self._empty_activity(taxi) == "to_pickup"
+
+    def _count_riders(self, taxi: Taxi) -> None:
+        present = self._sumo.vehicle.getPersonIDList(taxi.id)
+        if len(present) == len(taxi.aboard) and all(person in taxi.aboard for person in present):
+            return
+        for person in [person for person in taxi.aboard if person not in present]:
+            request = taxi.aboard.pop(person)
+            if request not in taxi.aboard.values() and request.id in self._ledger.requests:
+                if request.boarded_s is None:
+                    self._pick_up(taxi, request)
+                self._ledger.close(request, events.DroppedOff(self._sumo.event_s, request.id, taxi.id))
+        for person in present:
+            if person not in taxi.aboard and (boarding := self._ledger.by_person.get(person)):
+                taxi.aboard[person], boarding.taxi, boarding.committed = boarding, taxi, True
+                taxi.expects_pickup, taxi.rebalanced_s = False, -math.inf
+        self.log_activity(taxi)
+
+    def _pick_up(self, taxi: Taxi, request: Request) -> None:
+        request.boarded_s = self._sumo.event_s
+        if Visit(request, True) in taxi.schedule:
+            taxi.schedule.remove(Visit(request, True))
+        self._ledger.log.add(events.PickedUp(request.boarded_s, request.id, taxi.id, len(request.reservations)))
+
+
+def _is_near(first: Place, second: Place) -> bool:
+    return first.edge == second.edge and abs(first.position_m - second.position_m) <= _SAME_STOP_M

@@ -1,0 +1,64 @@
+"""`sumopool run`, `join` and `summarise`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ....plugin.settings import RunSettings
+from ..flags import given, with_flags
+
+_Out = Annotated[Path | None, typer.Option(help="The run folder.", show_default="runs/NAME")]
+_Overwrite = Annotated[bool, typer.Option("--overwrite", help="Empty the run folder if it exists.")]
+
+
+def register(app: typer.Typer) -> None:
+    app.command(epilog="Example: sumopool run city.sumocfg --out runs/city --fleet 50 -- --end 3600")(run)
+    app.command(epilog="Example: sumopool join 8813 --out runs/joined")(join)
+    app.command(epilog="Example: sumopool summarise runs/city")(summarise)
+
+
+@with_flags(RunSettings, skip=("sumo_options",))
+def run(
+    scenario: Annotated[str, typer.Argument(help="A .sumocfg, a study .toml, or a bundled study such as berlin.")],
+    sumo_options: Annotated[list[str] | None, typer.Argument(help="Options for SUMO, after --.")] = None,
+    out: _Out = None,
+    overwrite: _Overwrite = False,
+    data: Annotated[Path | None, typer.Option(help="The folder with a recipe's public files.")] = None,
+    **flags: Any,
+) -> None:
+    """Run a pooled fleet in SUMO. Times are seconds and lengths are metres."""
+    from ... import running
+    from ..progress import live_progress, print_summary
+
+    settings = given(flags) | ({"sumo_options": sumo_options} if sumo_options else {})
+    folder = out or Path("runs", Path(scenario).stem)
+    with live_progress() as watcher:
+        result = running.run(scenario, folder, overwrite=overwrite, data=data, watcher=watcher, **settings)
+    print_summary(result.summary)
+    typer.echo(f"Written to {folder}", err=True)
+
+
+@with_flags(RunSettings, skip=("sumo_options", "fleet", "seats", "dwell", "gui", "backend"))
+def join(
+    port: Annotated[int, typer.Argument(help="SUMO's --remote-port.", min=1, max=65535)],
+    out: _Out = None,
+    overwrite: _Overwrite = False,
+    host: Annotated[str, typer.Option(help="Where SUMO runs.")] = "127.0.0.1",
+    order: Annotated[int, typer.Option(help="This client's place among SUMO's clients.")] = 2,
+    **flags: Any,
+) -> None:
+    """Run the fleet as one more client of a SUMO that was started with --num-clients."""
+    from ....plugin import attachment
+    from ..progress import print_summary
+
+    folder = out or Path("runs", "joined")
+    print_summary(attachment.join(port, folder, host=host, order=order, overwrite=overwrite, **given(flags)).summary)
+
+
+def summarise(run: Annotated[Path, typer.Argument(help="A run folder.")]) -> None:
+    """Write a run's figures again from its event log, as after a crash."""
+    from ....plugin import run_folder
+    from ..progress import print_summary
+
+    print_summary(run_folder.summarise(run).summary)

@@ -1,0 +1,67 @@
+"""Study files: a scenario, or the recipe that builds one, with the settings to run it."""
+
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .. import sumo_scenarios
+from ..plugin.errors import InputError
+from ..plugin.settings import RunSettings, checked
+from .formats.text import read_text
+
+FORMAT = 1
+
+_BUNDLED = Path(sumo_scenarios.__file__).parent
+_PATH_SETTINGS = ("plan", "zones")
+_TABLES = ("recipe", "planning", "sweep")
+
+
+@dataclass(frozen=True)
+class Study:
+    source: Path
+    scenario: Path | None = None  # a .sumocfg
+    settings: dict[str, Any] = field(default_factory=dict)  # of the run
+    recipe: dict[str, Any] = field(default_factory=dict)  # `name`, and that recipe's own settings
+    planning: dict[str, Any] = field(default_factory=dict)
+    sweep: dict[str, Any] = field(default_factory=dict)
+
+
+def bundled_studies() -> list[str]:
+    return sorted(path.stem for path in _BUNDLED.glob("*.toml"))
+
+
+def load_study(scenario: Path | str) -> Study:
+    """`scenario` is a .sumocfg, a study file or the name of a bundled study."""
+    path = Path(scenario)
+    if not path.is_file():
+        if str(scenario) not in bundled_studies():
+            remedy = f"Name a .sumocfg, a study .toml or one of {', '.join(bundled_studies())}"
+            raise InputError.at(path, None, "there is no such file", remedy)
+        path = _BUNDLED / f"{scenario}.toml"
+    return _read_study(path) if path.suffix.lower() == ".toml" else Study(path, scenario=path)
+
+
+def _read_study(path: Path) -> Study:
+    try:
+        content = _with_underscores(tomllib.loads(read_text(path)))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError.at(path, None, f"broken TOML: {error}", 'Write each line as key = 1 or key = "text"') from None
+    if content.pop("format", FORMAT) != FORMAT:
+        raise InputError.at(path, None, f"this sumopool reads only format {FORMAT}", "Upgrade sumopool")
+    tables = {name: content.pop(name, {}) for name in _TABLES}
+    for name, table in tables.items():
+        if not isinstance(table, dict):
+            raise InputError.at(path, None, f"{name} is not a table", f"Write [{name}], with its keys below")
+        tables[name] = _with_underscores(table)
+    scenario = content.pop("scenario", None)
+    checked(RunSettings, content, path)
+    if isinstance(scenario, str) == bool(tables["recipe"]):
+        raise InputError.at(path, None, "a study needs one scenario", 'Give scenario = "city.sumocfg" or a [recipe]')
+    paths = {key: path.parent / content[key] for key in _PATH_SETTINGS if key in content}
+    return Study(path, path.parent / scenario if scenario else None, content | paths, **tables)
+
+
+def _with_underscores(table: dict[str, Any]) -> dict[str, Any]:
+    """Keys may be spelt like the flags."""
+    return {key.replace("-", "_"): value for key, value in table.items()}
