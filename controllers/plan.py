@@ -56,7 +56,7 @@ class OdFlows:
     @classmethod
     def from_matrix(cls, per_h: Floats) -> "OdFlows":
         """The cells off the diagonal."""
-        origin, destination = np.nonzero((per_h > 0) & ~np.eye(len(per_h), dtype=np.bool_))
+        origin, destination = np.divmod(np.flatnonzero((per_h > 0) & ~np.eye(len(per_h), dtype=np.bool_)), len(per_h))
         return cls(origin, destination, per_h[origin, destination].astype(np.float64))
 
     def matrix(self, zone_count: int) -> Floats:

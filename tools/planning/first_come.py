@@ -18,8 +18,8 @@ from ...controllers.arrays import Floats, Ints
 from ...controllers.compiled import kernel
 
 _MAX_ROUNDS = 2000
-_TOLERANCE = 1e-10
-_ROUGH_TOLERANCE = 1e-3
+_TOLERANCE = 1e-6
+_ROUGH_TOLERANCE = 1e-2
 
 
 class _Partners(NamedTuple):

@@ -9,9 +9,8 @@ from ...controllers.compiled import kernel
 
 
 @kernel
-def greedy_flows(per_h: Floats, first: Ints, second: Ints, wait_h: float) -> Floats:
-    """Vehicles per hour for each pair. Pairs are visited once, in the given order, on the rates that remain."""
-    remaining = per_h.copy()
+def greedy_flows(remaining: Floats, first: Ints, second: Ints, wait_h: float) -> Floats:
+    """Vehicles per hour for each pair. Pairs are visited once, in order, and take their riders out of `remaining`."""
     flow = np.zeros(len(first))
     for pair in range(len(first)):
         m, n = first[pair], second[pair]

@@ -2,16 +2,20 @@
 
 import logging
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
-from ...controllers.arrays import Floats
+import numpy as np
+
+from ...controllers.arrays import Bools, Floats
 from ...controllers.plan import OdFlows, Pairs
 from .first_come import first_come_flows
 from .greedy import greedy_flows
-from .service import Service
-from .stop_orders import worthwhile_pairs
+from .service import PairSums, Service
+from .stop_orders import best_partners, ranked_pairs
 
 _log = logging.getLogger(__name__)
+
+_BATCH = 2_000_000
 
 
 def match_pairs(
@@ -20,24 +24,42 @@ def match_pairs(
     max_wait_s: float,
     max_delay_s: float,
     matching: Literal["paper", "queue"] = "paper",
-    max_pairs: int = 2_000_000,
+    max_pairs: int = 1_000_000,
 ) -> Service:
     """Pair the requests of `demand`, given the zone-to-zone times."""
-    pairs, partners_kept = worthwhile_pairs(time_s, demand, max_delay_s, max_pairs)
-    details: dict[str, Any] = {}
+    match = _as_in_paper if matching == "paper" else _first_come
+    return match(time_s, demand, max_wait_s / 3600, max_delay_s, max_pairs)
+
+
+def _as_in_paper(time_s: Floats, demand: OdFlows, wait_h: float, max_delay_s: float, max_pairs: int) -> Service:
+    """Every pair is visited and counts, but only the `max_pairs` with the most flow are listed."""
+    remaining, pairs, sums = demand.per_h.astype(np.float64), Pairs(), PairSums(len(time_s), demand)
+    unlisted_per_h = 0.0
+    for batch in ranked_pairs(time_s, demand, max_delay_s, _BATCH):
+        batch = replace(batch, per_h=greedy_flows(remaining, batch.first, batch.second, wait_h))
+        sums.add(batch)
+        pairs = Pairs(*map(np.concatenate, zip(vars(pairs).values(), vars(batch).values(), strict=True)))
+        listed = pairs.per_h > 0
+        if (excess := len(pairs.per_h) - max_pairs) > 0:
+            listed[np.argpartition(pairs.per_h, excess)[:excess]] = False
+            unlisted_per_h += 2 * float(pairs.per_h[~listed].sum())
+        pairs = _only(pairs, listed)
+    if unlisted_per_h:
+        message = "The plan lists its %d largest pairs (--max-pairs). The rest, %.2g%% of requests, are in the totals."
+        _log.info(message, max_pairs, 100 * unlisted_per_h / demand.per_h.sum())
+    return Service(len(time_s), demand, pairs, details={"unlisted_requests_per_h": unlisted_per_h}, all_pairs=sums)
+
+
+def _first_come(time_s: Floats, demand: OdFlows, wait_h: float, max_delay_s: float, max_pairs: int) -> Service:
+    pairs, partners_kept = best_partners(time_s, demand, max_delay_s, max_pairs)
+    flow, waiting = first_come_flows(demand.per_h, pairs.first, pairs.second, wait_h)
+    details = {"mean_partner_wait_s": float(3600 * waiting.sum() / (demand.per_h.sum() or 1))}
     if partners_kept is not None:
         details["partners_kept"] = partners_kept
-        message = "Over %d pairs save time, so each OD pair keeps its %d best partners. --max-pairs raises that."
+        message = "Over %d pairs save time (--max-pairs), so each OD pair lists only its %d best partners."
         _log.warning(message, max_pairs, partners_kept)
-    if matching == "paper":
-        flow = greedy_flows(demand.per_h, pairs.first, pairs.second, max_wait_s / 3600)
-    else:
-        flow, waiting = first_come_flows(demand.per_h, pairs.first, pairs.second, max_wait_s / 3600)
-        details["mean_partner_wait_s"] = float(3600 * waiting.sum() / (demand.per_h.sum() or 1))
-    return Service(len(time_s), demand, with_flow(pairs, flow), details=details)
+    return Service(len(time_s), demand, _only(replace(pairs, per_h=flow), flow > 0), details=details)
 
 
-def with_flow(pairs: Pairs, per_h: Floats) -> Pairs:
-    """The pairs that have a flow in `per_h`."""
-    columns = vars(replace(pairs, per_h=per_h))
-    return Pairs(**{name: column[per_h > 0] for name, column in columns.items()})
+def _only(pairs: Pairs, kept: Bools) -> Pairs:
+    return Pairs(*(column[kept] for column in vars(pairs).values()))

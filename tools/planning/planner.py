@@ -11,15 +11,15 @@ from ...plugin.errors import InputError
 from ...plugin.folders import claim_folder
 from ..formats.od_matrix import some_of
 from ..formats.plan_writer import write_plan
-from .outcome import Outcome, link_paths
-from .pairs import match_pairs
+from .models import plan_chaining, plan_congestion, plan_pairs
+from .outcome import link_paths
 from .rates import read_rates
 from .rebalancing import StrandedError
-from .roads import Roads, ShortestPaths
-from .service import Service
+from .roads import ShortestPaths
 from .settings import PlanSettings
 from .site import read_site
-from .traffic import free_flow_traffic
+
+_MODELS = {"pairs": plan_pairs, "congestion": plan_congestion, "chaining": plan_chaining}
 
 
 def make_plan(settings: PlanSettings, out: Path, overwrite: bool = False) -> Plan:
@@ -74,17 +74,3 @@ def _check_reachable(net: Path, zone_ids: Sequence[str], demand: OdFlows, time_s
     if len(cut):
         trips = [f"{zone_ids[demand.origin[stream]]} to {zone_ids[demand.destination[stream]]}" for stream in cut]
         raise InputError.at(net, None, f"no road leads from {some_of(trips)}", "Connect them, or remove those trips")
-
-
-def _pairs(settings: PlanSettings, roads: Roads, shortest: ShortestPaths, demand: OdFlows) -> Outcome:
-    limits = settings.max_wait, settings.max_delay
-    service = match_pairs(shortest.cost, demand, *limits, settings.matching, settings.max_pairs)
-    return _at_free_flow(service, roads, shortest)
-
-
-def _at_free_flow(service: Service, roads: Roads, shortest: ShortestPaths) -> Outcome:
-    unpooled_s = Service(service.zone_count, service.demand).vehicle_s_per_h(shortest.cost)
-    return Outcome(service, free_flow_traffic(roads, shortest, service.vehicle_trips), shortest.cost, unpooled_s / 60)
-
-
-_MODELS = {"pairs": _pairs}

@@ -20,6 +20,28 @@ class Program:
     row_upper: Floats
 
 
+class Relaxation:
+    """The program without integers, solved again and again from the last basis as its bounds change."""
+
+    def __init__(self, program: Program) -> None:
+        self._highs, self._upper = _load(program), program.upper
+
+    def reset(self, lower: Floats) -> None:
+        self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, self._upper)
+
+    def bound(self, column: int, lower: float, upper: float) -> None:
+        self._highs.changeColBounds(column, lower, upper)
+
+    def solve(self, seconds: float) -> Floats | None:
+        """None if there is no solution, or no time."""
+        if seconds <= 0:
+            return None
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)  # its clock never restarts
+        self._highs.run()
+        solved = self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return np.array(self._highs.getSolution().col_value) if solved else None
+
+
 def solve_linear(program: Program) -> Floats | None:
     """The optimum, or None if there is no solution."""
     highs = _load(program)

@@ -32,7 +32,7 @@ class PlanSettings(BaseModel):
     max_delay: _Seconds = 600.0
 
     matching: Literal["paper", "queue"] = "paper"
-    max_pairs: Annotated[int, Field(ge=1)] = 2_000_000
+    max_pairs: Annotated[int, Field(ge=1)] = 1_000_000
 
     penetration: _Share = 1.0
     pooling_share: _Share = 1.0

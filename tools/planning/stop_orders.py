@@ -4,15 +4,18 @@ Section II-C.1 of Paparella et al., "A Time-invariant Network Flow Model for Two
 Mobility-on-Demand". The paper solves a flow problem for each order; here it is a sum of zone-to-zone times.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from ...controllers.arrays import Bools, Floats, Ints
-from ...controllers.compiled import kernel
+from ...controllers.compiled import kernel, leaf_kernel
 from ...controllers.plan import OdFlows, Pairs
 
 _ROUNDING_S = 1e-6
+_BANDS = 1 << 14
 
 
 class _Trips(NamedTuple):
@@ -22,50 +25,70 @@ class _Trips(NamedTuple):
     max_delay_s: float
 
 
-class Candidates(NamedTuple):
-    pairs: Pairs  # with no flow yet
-    partners_kept: int | None  # per stream; None if no pair was left out
-
-
-def worthwhile_pairs(time_s: Floats, demand: OdFlows, max_delay_s: float, max_pairs: int) -> Candidates:
-    """The pairs that save vehicle time within the delay limit, each in its cheapest order, best saving first.
+def ranked_pairs(time_s: Floats, demand: OdFlows, max_delay_s: float, batch: int) -> Iterator[Pairs]:
+    """All pairs that save vehicle time within the delay limit, each in its cheapest order, best saving first.
 
     Ties, within and between pairs, go to the smaller delay of the first to board, then of the second, then to the
-    lower streams. If there are more than `max_pairs`, each stream keeps an equal number of its best partners.
+    lower streams. The pairs have no flow yet, and come about `batch` at a time, each batch from a new search.
     """
     trips = _Trips(time_s, demand.origin, demand.destination, float(max_delay_s))
-    streams, partners_kept = len(demand.per_h), None
-    keys = _all_pairs(trips, max_pairs)
-    if keys is None:
-        partners_kept = max(1, max_pairs // streams)
-        keys = _best_pairs(trips, partners_kept)
-    first, second, first_leaves_first, times = _cheapest_orders(trips, *np.divmod(keys, max(streams, 1)))
-    saving_s, first_delay_s, second_delay_s = times.T
-    rank = np.lexsort((first * streams + second, second_delay_s, first_delay_s, -saving_s))
-    pairs = Pairs(first[rank], second[rank], first_leaves_first[rank], saving_s[rank], np.zeros(len(rank)))
-    return Candidates(pairs, partners_kept)
+    band_s = 2 * time_s[demand.origin, demand.destination].max(initial=1.0) / _BANDS
+    counts = _count_by_band(trips, band_s)
+    batch_of_band = (np.cumsum(counts[::-1])[::-1] - 1) // batch
+    for number in np.unique(batch_of_band[counts > 0]):
+        wanted = batch_of_band == number
+        yield _ranked(trips, _pairs_in_bands(trips, band_s, wanted, counts[wanted].sum()))
 
 
-def _all_pairs(trips: _Trips, most: int) -> Ints | None:
-    """Each pair as low stream * streams + high stream, or None if there are too many."""
-    streams, found, count = len(trips.origin), [np.zeros(0, dtype=np.int64)], 0
-    for stream in range(streams):
-        found.append(stream * streams + stream + np.flatnonzero(_savings(trips, stream, stream)))
-        count += len(found[-1])
-        if count > most:
-            return None
-    return np.concatenate(found)
-
-
-def _best_pairs(trips: _Trips, partners_kept: int) -> Ints:
-    streams, found = len(trips.origin), []
+def best_partners(time_s: Floats, demand: OdFlows, max_delay_s: float, most: int) -> tuple[Pairs, int | None]:
+    """The ranked pairs at once. If there are over `most`, each stream keeps as many of its best as is returned."""
+    trips = _Trips(time_s, demand.origin, demand.destination, float(max_delay_s))
+    streams, count = len(demand.per_h), _count_by_band(trips, np.inf).sum()
+    if count <= most:
+        return _ranked(trips, _pairs_in_bands(trips, np.inf, np.ones(1, dtype=np.bool_), count)), None
+    kept, keys = max(1, most // streams), []
     for stream in range(streams):
         saving_s = _savings(trips, stream, 0)
-        saving_s[stream] *= 2  # the matchings count on every stream pooling with itself
+        saving_s[stream] *= 2  # so that every stream goes on pooling with itself
         partners = np.flatnonzero(saving_s)
-        partners = partners[np.argsort(-saving_s[partners], kind="stable")[:partners_kept]]
-        found.append(np.minimum(stream, partners) * streams + np.maximum(stream, partners))
-    return np.unique(np.concatenate(found))
+        partners = partners[np.argsort(-saving_s[partners], kind="stable")[:kept]]
+        keys.append(np.minimum(stream, partners) * streams + np.maximum(stream, partners))
+    return _ranked(trips, np.unique(np.concatenate(keys))), kept
+
+
+def _ranked(trips: _Trips, keys: Ints) -> Pairs:
+    """A key is the lower stream * streams + the higher stream."""
+    first, second, first_leaves_first, times = _cheapest_orders(trips, *np.divmod(keys, max(len(trips.origin), 1)))
+    saving_s, first_delay_s, second_delay_s = times.T
+    criteria = pl.DataFrame([-saving_s, first_delay_s, second_delay_s, first, second], orient="col")
+    rank = criteria.select(pl.arg_sort_by(criteria.columns)).to_series().to_numpy()
+    return Pairs(first[rank], second[rank], first_leaves_first[rank], saving_s[rank], np.zeros(len(rank)))
+
+
+@kernel
+def _band(saving_s: float, band_s: float) -> int:
+    return min(int(_rounded(saving_s) / band_s), _BANDS - 1)
+
+
+@kernel
+def _count_by_band(trips: _Trips, band_s: float) -> Ints:
+    counts = np.zeros(_BANDS, dtype=np.int64)
+    for stream in range(len(trips.origin)):
+        for saving_s in _savings(trips, stream, stream):
+            if saving_s > 0:
+                counts[_band(saving_s, band_s)] += 1
+    return counts
+
+
+@kernel
+def _pairs_in_bands(trips: _Trips, band_s: float, wanted: Bools, count: int) -> Ints:
+    keys, found, streams = np.empty(count, dtype=np.int64), 0, len(trips.origin)
+    for stream in range(streams):
+        for offset, saving_s in enumerate(_savings(trips, stream, stream)):
+            if saving_s > 0 and wanted[_band(saving_s, band_s)]:
+                keys[found] = stream * streams + stream + offset
+                found += 1
+    return keys
 
 
 @kernel
@@ -107,7 +130,7 @@ def _rounded(seconds: float) -> float:
     return float(np.rint(seconds * 1e6) / 1e6)
 
 
-@kernel
+@leaf_kernel
 def _shared_ride(
     time_s: Floats, first: tuple[int, int], second: tuple[int, int], first_leaves_first: bool, limit_s: float
 ) -> tuple[float, float, float]:

@@ -40,7 +40,7 @@ def plan(
     max_wait: Annotated[float | None, _option("Pairs", "S", "Longest wait for a partner.", "420")] = None,
     max_delay: Annotated[float | None, _option("Pairs", "S", "Longest detour of a rider.", "600")] = None,
     matching: Annotated[str | None, _option("Pairs", "NAME", "paper, or queue for first-come rates.", "paper")] = None,
-    max_pairs: Annotated[int | None, _option("Pairs", "N", "Most pairs to hold in memory.", "2000000")] = None,
+    max_pairs: Annotated[int | None, _option("Pairs", "N", "Most pairs that the plan lists.", "1000000")] = None,
     penetration: Annotated[float | None, _option("Congestion", "PHI", "The fleet's share of all trips.", "1")] = None,
     pooling_share: Annotated[float | None, _option("Congestion", "PSI", "Share of its riders who pool.", "1")] = None,
     rho: Annotated[float | None, _option("Congestion", "RHO", "Weight of empty driving, 0 to 1.", "1")] = None,

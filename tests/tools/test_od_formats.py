@@ -1,0 +1,114 @@
+import numpy as np
+import pytest
+
+from sumopool.plugin.errors import InputError
+from sumopool.tools.formats.link_times import read_link_times
+from sumopool.tools.formats.od_matrix import file_kind
+from sumopool.tools.formats.od_sumo import read_taz_relations, read_visum_matrix
+from sumopool.tools.formats.od_table import read_od_table
+from sumopool.tools.formats.tntp import read_tntp_net, read_tntp_trips
+
+ZONES = ("1", "2", "3")
+TRIPS = [[0, 10.5, 0], [0, 0, 1200], [4, 0, 0]]
+READERS = {"table": read_od_table, "visum": read_visum_matrix, "xml": read_taz_relations}
+TNTP = "<NUMBER OF ZONES> 3\n<END OF METADATA>\nOrigin 1\n2 : 10.5;\nOrigin\t2\n1:0; 3:1200;\nOrigin 3\n 1 : 4;\n"
+NET = "<NUMBER OF ZONES> 2\n<NUMBER OF NODES> 2\n<FIRST THRU NODE> 1\n<NUMBER OF LINKS> 1\n1 2 900 5 6 0.15 4 ;\n"
+RELATIONS = """<data><interval begin="0" end="0:30:00">
+<tazRelation from="1" to="2" count="10"/><tazRelation from="2" to="3" count="1200"/></interval>
+<interval begin="1800" end="7200"><tazRelation from="1" to="2" count="0.5"/><tazRelation from="3" to="1" count="4"/>
+</interval></data>"""
+
+
+def saved(folder, text, encoding="utf-8"):
+    (folder / "file").write_bytes(text.encode(encoding))
+    return folder / "file"
+
+
+def read(path, zones=ZONES):
+    return READERS[file_kind(path)](path, zones)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    ("text", "hours"),
+    [
+        ("origin,destination,trips\n1,2,10.5\n2,3,1200\n3,1,4\n", None),
+        ("Fahrten für 2024\r\n\r\nTO;Note;From;COUNT\r\n2;;1;10,5\r\n;;;\r\n3;x;2;1.200\r\n1.0;;03;4\r\n", None),
+        (",1,2,3\n1,0,10.5,0\n2,0,0,1200\n3,4,0,0\n", None),
+        ("Matrix\n;from/to;3;2;1\n;1;;10,5;\n;2;1200\n;3;;;4\n", None),
+        ('"1","2","3"\n"1",0,10.5,0\n"2",0,0,1200\n"3",4,0,0\n', None),
+        ("$OR;D2\n* From To\n7.00 8.30\n* Factor\n2.0\n1 2 5.25\n2 3 600\n3 1 2\n", 1.5),
+        ('$VMR\n* type\n4\n0.00 24.00\n1.00\n3\n* names\n1 2\n3\n0 10.5 0\n0 0\n1200\n4 0 0\n$NAMES\n1 "a"\n', 24),
+        ("$ON\n1 2 10.5\n2 3 1200\n3 1 4\n", None),
+    ],
+)
+def test_every_spelling_gives_the_same_matrix(tmp_path, text, hours, encoding):
+    matrix = read(saved(tmp_path, text, encoding))
+    assert (matrix.trips.tolist(), matrix.hours) == (TRIPS, hours)
+
+
+def test_taz_relations_add_up_their_intervals(tmp_path):
+    matrix = read(saved(tmp_path, RELATIONS))
+    assert (matrix.trips.tolist(), matrix.hours) == (TRIPS, 2)
+
+
+def test_zone_names_in_another_case(tmp_path):
+    path = saved(tmp_path, "from,to,trips\nSÜD,nord,3\n", "cp1252")
+    assert read(path, ("Nord", "Süd")).trips.tolist() == [[0, 0], [3, 0]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("origin,destination,trips\n1,9,5\n", "line 2: zone '9' is unknown"),
+        ("origin,destination,trips\n1,2,-5\n", "line 2: the trips from 1 to 2 are negative"),
+        ("origin,destination,trips\n1,2,5\n2,1,many\n", "line 3: 'many' in column 'trips' is not a number"),
+        ("origin,destination,trips\n1,2,5\n2,1,\n", "line 3: '' in column 'trips' is not a number"),
+        ("origin,destination,trips\n1,2,5\n2,1,5\n1,3,10,5\n", "line 4: there are 4 cells"),
+        ("origin;destination;trips\n1;2;1,200\n", "may mean 1200 or 1.200"),
+        ("origin,destination,am,pm\n1,2,5,6\n", "any of"),
+        ("1,2,3\n2,3,1\n3,1,2\n", "names neither the columns nor the zones"),
+        ("von,nach,n\n1,2,3\n2,3,1\n", "names neither the columns nor the zones"),
+        ("to/from,1,2\n1,0,5\n2,6,0\n", "rows are destinations"),
+        (",1,2,Total\n1,0,5,5\n2,6,0,6\n", "zone 'Total' is unknown"),
+        (",1,2\n1,0,5\n1,0,6\n", "two rows"),
+        ("$V\n0.00 1.00\n1\n2\n1 2\n0 5\n6\n", "2 zones need 6 names and cells, and there are 5"),
+        ("$O\n7.5 8.00\n1\n1 2 3\n", "is no period"),
+        ("$O\n7.00 8.00\n1\n1 2\n", "line 4: there are 2 values"),
+    ],
+)
+def test_bad_cells_are_named(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(saved(tmp_path, text))
+
+
+def test_tntp(tmp_path):
+    assert read_tntp_trips(saved(tmp_path, TNTP, "utf-16")).tolist() == TRIPS
+    net = read_tntp_net(saved(tmp_path, NET))
+    assert (net.link_ids, *net.capacity, *net.length, *net.free_flow_time) == (("1_2",), 900, 5, 6)
+
+
+@pytest.mark.parametrize(
+    ("reader", "text", "message"),
+    [
+        (read_tntp_trips, TNTP.replace("3:1200", "4:1200"), "line 6: destination 4 is out of range"),
+        (read_tntp_trips, TNTP.replace("10.5", "-1"), "line 4: trips '-1'"),
+        (read_tntp_trips, TNTP + "1 : 5;", "from 3 to 1 appear twice"),
+        (read_tntp_net, NET.replace("LINKS> 1", "LINKS> 2"), "but 1 links follow"),
+        (read_tntp_net, TNTP, "there is no <NUMBER OF NODES>"),
+    ],
+)
+def test_bad_tntp_is_named(tmp_path, reader, text, message):
+    with pytest.raises(InputError, match=message):
+        reader(saved(tmp_path, text))
+
+
+@pytest.mark.parametrize("text", ["link,seconds\n-b,7.5\n", "-b,7.5\n", "Measured\nTime_s;Edge\n7,5;-b\n"])
+def test_link_times(tmp_path, text):
+    np.testing.assert_equal(read_link_times(saved(tmp_path, text), ("a", "-b")), [np.nan, 7.5])
+
+
+@pytest.mark.parametrize(("rows", "message"), [("c,1", "not in the net"), ("a,1\na,2", "twice"), ("a,-1", "0 or more")])
+def test_bad_link_times_are_named(tmp_path, rows, message):
+    with pytest.raises(InputError, match=message):
+        read_link_times(saved(tmp_path, f"link,seconds\n{rows}\n"), ("a", "b"))
