@@ -92,6 +92,7 @@ class Paths:
         try:
             self._sumo.vehicle.setRoute(taxi.id, [names[edge] for edge in route])
         except self._sumo.refusal:
+            taxi.trail.forget_route()
             return False  # a road has been closed; SUMO's own route avoids it
         taxi.trail.take_route(route)
         return True

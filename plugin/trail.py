@@ -63,7 +63,7 @@ class Trail:
             self.speed_mps = 0.0
             return
         before = self._index
-        self._follow_route()
+        self._follow_route(road)
         self.position_m, self.speed_mps = sumo.vehicle.getLanePosition(vehicle_id), sumo.vehicle.getSpeed(vehicle_id)
         self._in_junction = road[0] == ":"
         if self._in_junction:
@@ -105,10 +105,15 @@ class Trail:
             last, position_m = last + 1, position_m - lengths[route[last]]
         return Outlook(route[first : last + 1], self.position_m, Place(route[last], position_m), seconds)
 
-    def _follow_route(self) -> None:
-        vehicle = self._roads.sumo.vehicle
-        if (route_id := vehicle.getRouteID(self._id)) != self._route_id:
-            index = self._roads.network.edge_index
-            self._route = [index[edge] for edge in vehicle.getRoute(self._id)]
+    def forget_route(self) -> None:
+        self._route_id = ""
+
+    def _follow_route(self, road: str = ":") -> None:
+        vehicle, edge_index = self._roads.sumo.vehicle, self._roads.network.edge_index
+        route_id, self._index = vehicle.getRouteID(self._id), vehicle.getRouteIndex(self._id)
+        place = self._index - self._offset
+        # SUMO uses a route's id again once that route is gone, so the same id does not prove the same route.
+        is_known = route_id == self._route_id and 0 <= place < len(self._route) - (road[0] == ":")
+        if not is_known or (road[0] != ":" and self._route[place] != edge_index[road]):
+            self._route = [edge_index[edge] for edge in vehicle.getRoute(self._id)]
             self._route_id, self._offset = route_id, 0
-        self._index = max(vehicle.getRouteIndex(self._id), self._offset)
