@@ -122,6 +122,10 @@ class Fleet(StepListener):  # type: ignore[misc]
         """Have `listener` called with each event from now on."""
         self._log.subscribers.append(listener)
 
+    def schedule(self, taxi: str) -> list[tuple[str, bool]]:
+        """The taxi's stops ahead, each as the request's id and whether it is the pick-up."""
+        return [(request.id, is_pickup) for request, is_pickup in self._ledger.taxis[taxi].schedule]
+
     def _finish(self, complete: bool) -> RunResult:
         if self._result is None:
             if complete:  # otherwise SUMO may be gone
