@@ -52,9 +52,8 @@ def main() -> None:
     tntp_s, weights = times_s[*pairs.T], trips[*pairs.T]
     excess = driven_s @ weights / (tntp_s @ weights) - 1
     least, median, most = np.percentile(driven_s - tntp_s, [0, 50, 100])
-    print(
-        f"{len(pairs)} pairs, {excess:+.1%} weighted by trips; per trip {least:+.0f} to {most:+.0f} s, median {median:+.0f}"
-    )
+    print(f"{len(pairs)} pairs: {excess:+.1%} weighted by trips")
+    print(f"Per trip: {least:+.0f} to {most:+.0f} s, median {median:+.0f} s")
     sys.exit(bool(abs(excess) > TOLERANCE))
 
 

@@ -7,8 +7,10 @@ from ...plugin.errors import InputError
 _DEPTHS = ("*", "*/*", "*/*/*")
 
 
-def find_file(data: Path, patterns: tuple[str, ...], what: str, source: str) -> Path:
+def find_file(data: Path | None, patterns: tuple[str, ...], what: str, source: str) -> Path:
     """The one file nearest the top that fits the first pattern that any file fits, in any letter case."""
+    if data is None:
+        raise InputError(f"This study needs a {what}. Get it from {source}, and pass its folder as --data.")
     for depth in _DEPTHS:
         files = sorted(path for path in data.glob(depth) if path.is_file() and not path.name.startswith("."))
         for pattern in patterns:

@@ -38,7 +38,7 @@ class ByCoordinates:
         """The riders of the rows that stay in the sieve."""
         ends = np.column_stack([self._trips.numbers(sieve.batch, role) for role in self._roles]).reshape(-1, 2, 2)
         no_fix = np.asarray((ends == 0).all(axis=2).any(axis=1) & (self._crs != NET_CRS))
-        unreadable = ~np.isfinite(ends).all(axis=(1, 2))
+        unreadable = np.asarray(~np.isfinite(ends).all(axis=(1, 2)))
         if unreadable.any():
             no_fix |= np.any([sieve.batch.is_blank(role) for role in self._roles], axis=0)
         sieve.drop("no coordinates", no_fix)

@@ -17,6 +17,8 @@ CARS_FILE = "cars.rou.xml"
 
 # SUMO's default drivers dawdle and differ in speed, which makes them slower than a plan's free flow.
 _STEADY_DRIVER = {"sigma": 0, "speedDev": 0}
+# At the very start of a link, a car waits for a gap in every stream of the junction behind it.
+_CLEAR_OF_JUNCTION_M, _ROOMY_LINK_S = 20.0, 10.0
 
 
 def copy_net(net: Path, folder: Path) -> Path:
@@ -50,6 +52,8 @@ def write_cars(folder: Path, plan: Plan, depart_s: Floats, path: Ints, vehicle_c
             yield tag("route", {"id": f"path{used}", "edges": edges})
         for number, (time_s, used) in enumerate(zip(depart_s, path, strict=True), start=1):
             car = {"id": f"car{number}", "type": "car", "route": f"path{used}", "depart": time_s}
+            if plan.links.free_flow_s[plan.private_paths.links(used)[0]] >= _ROOMY_LINK_S:
+                car["departPos"] = _CLEAR_OF_JUNCTION_M
             zones = plan.private_paths.origin[used], plan.private_paths.destination[used]
             params = map(param, ("from_zone", "to_zone"), (plan.zones.ids[zone] for zone in zones))
             yield tag("vehicle", car | {"departLane": "best", "departSpeed": "max"}, *params)
