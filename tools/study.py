@@ -26,13 +26,26 @@ class Study:
     planning: dict[str, Any] = field(default_factory=dict)
     sweep: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def only_plans(self) -> bool:
+        """There is nothing to simulate: `planning` names its own net and demand."""
+        return self.scenario is None and not self.recipe
+
 
 def bundled_studies() -> list[str]:
     return sorted(path.stem for path in _BUNDLED.glob("*.toml"))
 
 
-def load_study(scenario: Path | str) -> Study:
-    """`scenario` is a .sumocfg, a study file or the name of a bundled study."""
+def load_study(scenario: Study | Path | str) -> Study:
+    """A study to simulate. `scenario` is a .sumocfg, a study file or the name of a bundled study."""
+    study = scenario if isinstance(scenario, Study) else find_study(scenario)
+    if study.only_plans:
+        raise InputError.at(study.source, None, "this study only makes plans", "Give it to `sumopool sweep`")
+    return study
+
+
+def find_study(scenario: Path | str) -> Study:
+    """Like `load_study`, but the study may only make plans."""
     path = Path(scenario)
     if not path.is_file():
         if str(scenario) not in bundled_studies():
@@ -56,8 +69,10 @@ def _read_study(path: Path) -> Study:
         tables[name] = _with_underscores(table)
     scenario = content.pop("scenario", None)
     checked(RunSettings, content, path)
-    if isinstance(scenario, str) == bool(tables["recipe"]):
-        raise InputError.at(path, None, "a study needs one scenario", 'Give scenario = "city.sumocfg" or a [recipe]')
+    only_plans = scenario is None and not tables["recipe"] and {"net", "demand"} <= tables["planning"].keys()
+    if not only_plans and (isinstance(scenario, str) and scenario != "") == bool(tables["recipe"]):
+        remedy = 'Give scenario = "city.sumocfg" or a [recipe], or only [planning] with a net and a demand'
+        raise InputError.at(path, None, "a study needs one scenario", remedy)
     paths = {key: path.parent / content[key] for key in _PATH_SETTINGS if key in content}
     return Study(path, path.parent / scenario if scenario else None, content | paths, **tables)
 

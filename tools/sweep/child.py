@@ -8,6 +8,7 @@ import sys
 import tempfile
 import threading
 import traceback
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -37,27 +38,36 @@ class Outcome(Generic[T]):
         return self.value  # type: ignore[return-value]
 
 
-def call_in_child(call: bytes) -> tuple[bytes, str]:
+def call_in_child(call: bytes, files: Mapping[str, bytes] | None) -> tuple[bytes, str]:
     """From a pickled call to its pickled Outcome and its log, so that a worker itself need not import the callee."""
-    with tempfile.TemporaryDirectory(prefix="sumopool-") as name:
-        folder = Path(name)
-        (folder / "call").write_bytes(call)
-        for _ in range(_TRIES):
-            if (status := _wait_for_child(folder)) != _KILLED:
-                break
-        log = (folder / "log").read_text(encoding="utf-8", errors="replace")[-_LOG_CHARACTERS:]
-        if (folder / "outcome").exists():
-            return (folder / "outcome").read_bytes(), log
-        return pickle.dumps(Outcome(error=_death(status))), log
+    for _ in range(_TRIES):
+        with tempfile.TemporaryDirectory(prefix="sumopool-") as name:
+            folder = Path(name).resolve()
+            (folder / "call").write_bytes(call)
+            status = _wait_for_child(folder, None if files is None else write_files(files, folder / "work"))
+            log = (folder / "log").read_text(encoding="utf-8", errors="replace")[-_LOG_CHARACTERS:]
+            if (folder / "outcome").exists():
+                return (folder / "outcome").read_bytes(), log
+        if status != _KILLED:
+            break
+    return pickle.dumps(Outcome(error=_death(status))), log
 
 
-def _wait_for_child(folder: Path) -> int:
+def write_files(files: Mapping[str, bytes], folder: Path) -> Path:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+    return folder
+
+
+def _wait_for_child(folder: Path, working_folder: Path | None) -> int:
     command = [sys.executable, "-P", "-X", "faulthandler", "-m", __name__, str(folder)]
     # The child's temporary files go where they are removed even after a crash.
     environment = os.environ | {"TMPDIR": str(folder), "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     with (
         (folder / "log").open("wb") as log,
-        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log, env=environment) as child,
+        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log, cwd=working_folder, env=environment) as child,
     ):
         return child.wait()
 

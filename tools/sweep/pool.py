@@ -2,6 +2,7 @@
 
 import logging
 import pickle
+import warnings
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
@@ -26,7 +27,9 @@ _ANY_LOOPBACK_PORT = "127.0.0.1:0"
 class Pool(Protocol):
     """Each call gets a new process. A call must pickle: use a module's function, or a `functools.partial` of one."""
 
-    def submit(self, key: Hashable, call: Callable[[], Any]) -> None: ...
+    def submit(self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None) -> None:
+        """With `files`, the call starts in a temporary folder that holds them, on whichever machine makes it."""
+        ...
 
     def finished(self) -> Iterator[tuple[Any, Outcome[Any]]]:
         """Each call's key and outcome as it ends, including calls that are submitted meanwhile."""
@@ -62,15 +65,15 @@ def open_pool(workers: int | None = None, scheduler: str | None = None) -> Itera
 
 class _SerialPool:
     def __init__(self) -> None:
-        self._waiting: deque[tuple[Hashable, bytes]] = deque()
+        self._waiting: deque[tuple[Hashable, bytes, Mapping[str, bytes] | None]] = deque()
 
-    def submit(self, key: Hashable, call: Callable[[], Any]) -> None:
-        self._waiting.append((key, pickle.dumps(call)))
+    def submit(self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None) -> None:
+        self._waiting.append((key, pickle.dumps(call), files))
 
     def finished(self) -> Iterator[tuple[Any, Outcome[Any]]]:
         while self._waiting:
-            key, call = self._waiting.popleft()
-            yield key, _unpacked(*call_in_child(call))
+            key, call, files = self._waiting.popleft()
+            yield key, _unpacked(*call_in_child(call, files))
 
 
 class _DaskPool:
@@ -82,9 +85,11 @@ class _DaskPool:
         self._client = client
         self._ended = as_completed(loop=client.loop)
         self._keys: dict[Future[Any], Hashable] = {}
+        self._uploads: dict[bytes, Future[bytes]] = {}
 
-    def submit(self, key: Hashable, call: Callable[[], Any]) -> None:
-        future = self._client.submit(call_in_child, pickle.dumps(call), pure=False)
+    def submit(self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None) -> None:
+        uploads = None if files is None else {name: self._upload(content) for name, content in files.items()}
+        future = self._client.submit(call_in_child, pickle.dumps(call), uploads, pure=False)
         self._keys[future] = key
         self._ended.add(future)
 
@@ -95,6 +100,14 @@ class _DaskPool:
             except Exception as error:  # noqa: BLE001 (such as a call that outlived too many workers)
                 outcome = Outcome(error=f"{type(error).__name__}: {error}")
             yield self._keys.pop(future), outcome
+
+    def _upload(self, content: bytes) -> "Future[bytes]":
+        """Sent once, and as a task: scattered data would be lost with the worker that holds it."""
+        if content not in self._uploads:
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._uploads[content] = self._client.submit(bytes, content, pure=False)
+        return self._uploads[content]
 
 
 def _unpacked(outcome: bytes, log: str) -> Outcome[Any]:
