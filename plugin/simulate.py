@@ -10,6 +10,7 @@ from .events import Event
 from .fleet import Fleet
 from .folders import OutputFolder
 from .launch import running_sumo
+from .recording import collect_recording, recording_options
 from .run_folder import TRIPINFO_FILE, RunResult, describe_sumo, write_settings
 from .scenario import LOG_FILE, prepare, vehicle_classes
 from .settings import RunSettings
@@ -30,6 +31,7 @@ def simulate(
 ) -> RunResult:
     config = SumoConfig.read(scenario, settings.sumo_options)
     setup, options = prepare(config, settings, objects, out)
+    options |= recording_options(config, setup.folder)
     with running_sumo(scenario, options, settings) as api:
         write_settings(
             setup.folder,
@@ -43,6 +45,7 @@ def simulate(
             fleet.subscribe(lambda event: watcher(event, end_s if end_s >= 0 else setup.demand.last_departure_s))
         result = fleet.run_to_end()
     _collect_outputs(config, setup.folder)
+    collect_recording(config, setup.folder)
     return result
 
 

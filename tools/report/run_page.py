@@ -1,0 +1,116 @@
+"""The report of one run."""
+
+import logging
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from ...plugin.errors import InputError
+from ...plugin.recording import NO_RECORDING, RECORDING_FILE
+from ...plugin.settings import RunSettings
+from ..run_data import RunData
+from . import run_plots as plots
+from .page import BARS, MAP, Chart, Page, Section, Table, setting_text
+from .run_maps import plot_traffic_map, plot_wait_map
+from .run_measures import RUN_MEASURES, key_figures
+
+_logger = logging.getLogger(__name__)
+
+_MAIN_SETTINGS = ("controller", "rebalancer", "max_wait", "max_delay", "epoch")
+_IN_SECONDS = {"max_wait", "max_delay", "epoch"}
+
+
+def run_page(run: RunData) -> Page:
+    summary = run.summary
+    subtitle = (
+        f"{summary['requests']:,} requests and {summary['taxis']:,} taxis over "
+        f"{(summary['end_s'] - summary['begin_s']) / 60:,.0f} simulated minutes, "
+        f"dispatched by {run.settings['controller']}."
+    )
+    tables = [figures_table([run], ["Value"]), settings_table([run], ["Value"])]
+    sections = [_over_time(run), _promises(run), _maps(run), _causes(run), Section("Details", tables=tables)]
+    return Page(f"Run {run.folder.resolve().name}", subtitle, key_figures(summary), sections, run_warnings(run))
+
+
+def run_warnings(run: RunData) -> list[str]:
+    """What a reader must know before quoting the figures."""
+    summary, warnings = run.summary, []
+    if summary["partial"]:
+        warnings.append(f"The run was cut short. The figures cover it up to {summary['end_s']:,.0f} s.")
+    if summary["taxis_lost"]:
+        warnings.append(f"{summary['taxis_lost']:,} of {summary['taxis']:,} taxis left the simulation too early.")
+    if summary["unfinished"]:
+        warnings.append(
+            f"{summary['unfinished']:,} of {summary['requests']:,} requests were still waiting or riding at the end. "
+            "Waits and delays leave them out."
+        )
+    return warnings
+
+
+def figures_table(runs: Sequence[RunData], names: Sequence[str]) -> Table:
+    rows = [[one.label, *(one.text(run.summary[key]) for run in runs)] for key, one in RUN_MEASURES.items()]
+    return Table("Figures", ["Figure", *names], rows, definitions=[one.definition for one in RUN_MEASURES.values()])
+
+
+def settings_table(runs: Sequence[RunData], names: Sequence[str]) -> Table:
+    defaults = RunSettings().model_dump(mode="json")
+    rows = [["scenario", *(Path(run.sumo.get("config") or run.sumo["net-file"][0]).name for run in runs)]]
+    for key, default in defaults.items():
+        values = [run.settings.get(key, default) for run in runs]
+        if key in _MAIN_SETTINGS or any(value != default for value in values):
+            unit = " s" if key in _IN_SECONDS else ""
+            rows.append([f"--{key.replace('_', '-')}", *(setting_text(value) + unit for value in values)])
+    rows.append(["SUMO's seed", *("random" if run.sumo["seed"] is None else str(run.sumo["seed"]) for run in runs)])
+    rows.append(["SUMO's version", *(run.sumo["version"].removeprefix("SUMO ") for run in runs)])
+    return Table("Settings", ["Setting", *names], rows, "Settings that are not listed have their defaults.")
+
+
+def _over_time(run: RunData) -> Section:
+    charts = [
+        Chart(
+            "Fleet occupancy", "Taxis by what they do and by the riders on board.", partial(plots.plot_occupancy, run)
+        ),
+        Chart("Requests", "By wanted departure and by how they ended.", partial(plots.plot_requests, run)),
+    ]
+    return Section("Fleet and demand", charts)
+
+
+def _promises(run: RunData) -> Section:
+    if not run.served:
+        return Section("Waits and delays", notes=[plots.NOBODY_SERVED])
+    delay = "A negative delay is a ride quicker than the direct one that was expected."
+    pickups = "The promised wait is the estimate when the request first got a taxi. Only the limit is binding."
+    charts = [
+        Chart("Wait", "From the wanted departure until the taxi leaves the pick-up.", partial(plots.plot_waits, run)),
+        Chart("Delay", delay, partial(plots.plot_delays, run)),
+        Chart("Wait over time", "Served requests, by wanted departure.", partial(plots.plot_waits_over_time, run)),
+        Chart("Promised and actual pick-up", pickups, partial(plots.plot_pickups, run)),
+    ]
+    if any(request.promised_pickup_s is not None for request in run.served):
+        return Section("Waits and delays", charts)
+    note = "SUMO's own dispatchers promise no pick-up time and do not know the limits. They are only measured by them."
+    return Section("Waits and delays", charts[:-1], notes=[note])
+
+
+def _maps(run: RunData) -> Section:
+    try:
+        _ = run.network
+    except InputError as error:
+        _logger.warning("The report has no maps. %s", error)
+        return Section("Maps", notes=["There are no maps, because the run's network is missing or has changed."])
+    waits = "Mean wait of the served requests that start close together. A cross marks one or more rejections."
+    charts = [Chart("Waits by origin", waits, partial(plot_wait_map, run), MAP)]
+    if run.summary["partial"] or not (run.folder / RECORDING_FILE).is_file():
+        return Section("Maps", charts, notes=[f"The traffic map needs the routes of a whole run. {NO_RECORDING}."])
+    traffic = "Taxis that drove along each edge during the run, loaded or empty. The busier direction lies on top."
+    return Section("Maps", [*charts, Chart("Fleet traffic", traffic, partial(plot_traffic_map, run), MAP)])
+
+
+def _causes(run: RunData) -> Section:
+    timing = "Deciding includes updating travel times. The work of SUMO's own dispatchers is part of its steps."
+    charts = [Chart("Computing time", timing, partial(plots.plot_timing, run), BARS)]
+    if not run.summary["reasons"]:
+        return Section("Rejections and computing time", charts, notes=["No request was rejected or cancelled."])
+    caption = "Rejected and cancelled requests, and their share of all requests."
+    reasons = Chart("Why requests were not served", caption, partial(plots.plot_reasons, run), BARS)
+    return Section("Rejections and computing time", [reasons, *charts])

@@ -1,0 +1,43 @@
+"""Write the report that suits some folders."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ...plugin.errors import InputError
+from ...plugin.run_folder import EVENTS_FILE
+from ..run_data import RunData
+from .comparison import comparison_page
+from .page import Page, write_page
+from .run_page import run_page
+
+REPORT_FILE = "report.html"
+
+
+def write_report(folders: Sequence[Path | str], out: Path | str, *, overwrite: bool = False) -> Path:
+    """Write the report of one run, plan or validation folder, or of several runs side by side, to the file `out`."""
+    out = Path(out)
+    if out.suffix.lower() not in (".html", ".htm") or out.is_dir():
+        raise InputError.at(out, None, "a report is an HTML file", f"Name one, such as {REPORT_FILE}")
+    if out.exists() and not overwrite:
+        raise InputError.at(out, None, "the file exists", "Choose another --out, or pass --overwrite")
+    return write_page(_page([Path(folder) for folder in folders]), out)
+
+
+def _page(folders: Sequence[Path]) -> Page:
+    if not folders:
+        raise InputError("report: no folder is named. Name a run, plan or validation folder.")
+    if len(folders) == 1:
+        return _single_page(folders[0])
+    for index, folder in enumerate(folders):
+        if folder.resolve() in [earlier.resolve() for earlier in folders[:index]]:
+            raise InputError.at(folder, None, "the folder is named twice", "Name each run once")
+        if not (folder / EVENTS_FILE).is_file():
+            raise InputError.at(folder, None, "this is not a run folder", "Only runs can be set side by side")
+    return comparison_page([RunData(folder) for folder in folders])
+
+
+def _single_page(folder: Path) -> Page:
+    if (folder / EVENTS_FILE).is_file():
+        return run_page(RunData(folder))
+    remedy = "Name a folder that `sumopool run`, `plan` or `validate` wrote"
+    raise InputError.at(folder, None, "there is no run, plan or validation here", remedy)
