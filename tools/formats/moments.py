@@ -10,6 +10,7 @@ from .numbers import parse_number
 
 DAY_S = 86_400
 
+_LATEST_S = 5e9  # in 2128
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _CLOCK = re.compile(
@@ -52,7 +53,7 @@ def parse_moment(text: str, spelling: str | None = None) -> Moment | None:
     if not day_text:
         return Moment(of_day, Kind.CLOCK)
     day = _day(day_text, spelling)
-    if day is None or of_day > DAY_S:
+    if day is None or not 0 <= day * DAY_S < _LATEST_S or of_day > DAY_S:  # 1900-01-01 and the like are placeholders
         return None
     if clock and (clock[5] or clock[6]):
         offset_s = (int(clock[7] or 0) * 3600 + int(clock[8] or 0) * 60) * (-1 if clock[6] == "-" else 1)
@@ -72,11 +73,11 @@ def date_orders(text: str) -> set[str]:
 def _from_number(number: float, spelling: str | None) -> Moment | None:
     if spelling == "excel":
         seconds = round((number + _EXCEL_DAY_0 - _UNIX_DAY_0) * DAY_S)
-        return Moment(seconds, Kind.LOCAL) if 0 < seconds < 5e9 else None
+        return Moment(seconds, Kind.LOCAL) if 0 < seconds < _LATEST_S else None
     if 0 <= number < (1e10 if spelling == "seconds" else 1e7):
         return Moment(number, Kind.SECONDS)
     for per_second in (1, 1e3, 1e6, 1e9):
-        if 5e8 < number / per_second < 5e9:  # 1985 to 2128
+        if 5e8 < number / per_second < _LATEST_S:  # from 1985
             return Moment(number / per_second, Kind.ABSOLUTE)
     return None
 

@@ -16,7 +16,7 @@ from .trip_file import Batch, TripFile
 _SPELLINGS = ("dmy", "mdy", "seconds", "excel")
 _DATED = {Kind.LOCAL, Kind.ABSOLUTE}
 _SAMPLE_ROWS = 1000
-_ISO = r"^\d{4}-\d\d-\d\d \d\d:\d\d:[0-5]\d(\.\d+)?$"
+_ISO = r"^(19[7-9]|20\d)\d-\d\d-\d\d \d\d:\d\d:[0-5]\d(\.\d+)?$"
 _SHORT_YEAR = re.compile(r"\d\d-\d\d-\d\d(?!\d)")
 _DAY_WITH_FRACTION = re.compile(r"[2-7]\d{4}[.,]\d{4,}")
 

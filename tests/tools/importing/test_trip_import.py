@@ -126,6 +126,11 @@ def test_spellings_of_one_time(convert, time, settings):
     assert departures(convert(with_times(time), start="2015-01-17 13:00", **settings)[1]) == [150]
 
 
+def test_placeholder_dates_do_not_become_time_zero(convert):
+    result, persons = convert(with_times("0000-01-01 00:00:00", "1900-01-01 00:00:00", "2015-01-17 13:00:05"))
+    assert (result.dropped, departures(persons)) == ({"unreadable time": 2}, [5])
+
+
 def test_seconds_keep_their_clock_and_a_time_zone_skips_the_spring_hour(convert):
     assert departures(convert(with_times(125.5, 30))[1]) == [30, 125.5]
     night = with_times("2015-03-08 01:59:00", "2015-03-08 03:01:00")
