@@ -55,6 +55,7 @@ def test_taz_relations_add_up_their_intervals(tmp_path):
 def test_zone_names_in_another_case(tmp_path):
     path = saved(tmp_path, "from,to,trips\nSÜD,nord,3\n", "cp1252")
     assert read(path, ("Nord", "Süd")).trips.tolist() == [[0, 0], [3, 0]]
+    assert read(path, ("Nord", "Su\u0308d")).trips.tolist() == [[0, 0], [3, 0]]
 
 
 @pytest.mark.parametrize(

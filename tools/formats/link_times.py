@@ -24,6 +24,8 @@ def read_link_times(path: Path, link_ids: Sequence[str]) -> Floats:
         link_column, time_column, rows = 0, 1, [Row(table.header_line, list(table.header)), *rows]
     if link_column is None or time_column is None:
         raise table.error(table.header_line, "the columns are not known", "Name them link and seconds")
+    if not rows:
+        raise table.error(table.header_line, "no row follows the header", "Add a row for each measured link")
     seconds = np.full(len(link_ids), np.nan)
     for row in rows:
         name, value = row.cells[link_column], table.number(row, time_column)

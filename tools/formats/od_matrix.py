@@ -1,6 +1,7 @@
 """What the readers of OD matrices share: telling the formats apart, and adding up checked cells."""
 
 import logging
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from itertools import islice
@@ -69,6 +70,7 @@ class OdMatrix:
 
 
 def _loosely(name: str) -> str:
+    name = unicodedata.normalize("NFKC", name)
     whole, _, fraction = name.replace(",", ".").partition(".")
     if whole.isdecimal() and fraction in ("", "0", "00"):
         return whole.lstrip("0") or "0"

@@ -49,6 +49,8 @@ def _read_long(table: Table, matrix: OdMatrix) -> None:
     if len(named) != 1:
         problem = f"the trips may be in any of {[table.header[c] for c in named]}" if named else "no column has trips"
         raise table.error(table.header_line, problem, "Name exactly one column trips")
+    if name_key(table.header[named[0]]) not in _TRIPS:
+        _log.warning("%s: column %r is taken as the number of trips.", table.path, table.header[named[0]])
     for row in table.rows():
         _check_width(table, row, len(table.header))
         matrix.add(row.line, row.cells[origin], row.cells[destination], table.number(row, named[0]))

@@ -4,30 +4,27 @@ Everything here counts whole riders in one period, so `per_h` means per period.
 """
 
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array, csc_array, vstack
+from scipy.sparse import coo_array
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from ...controllers.arrays import Floats, Ints
 from ...controllers.plan import Chains, OdFlows
 from .chain_legs import Legs, all_legs, leg_program
 from .chains import chains_of, vehicles_of
-from .diving import Diver
+from .diving import improve
 from .program import Program, solve_integer
 from .service import Service, total_s
 from .stop_orders import best_partners
 
 MAX_ZONES = 100
 
-_MAX_MATCHING_PAIRS = 200_000
-_MAX_LEGS = 200_000
-_DIVING_LEGS_PER_ZONE_PAIR = 8
-_MATCHING_SHARE = 0.15  # of the time limit
-_DIVING_SHARE = 0.6
-_TIE_BREAK_SHARE = 0.1
-_SLACK = 1e-9
+_MAX_MATCHING_PAIRS = 100_000
+_MAX_EXACT_LEGS = 40_000  # beyond this HiGHS finds nothing, and overruns its time limit
+_DIRECT_LEGS_PER_ZONE_PAIR = 8
+_MATCHING_ENDS, _DIVING_ENDS, _EXACT_ENDS = 0.2, 0.65, 0.92  # shares of the time limit
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,10 +44,13 @@ class Chaining:
         self._time_s, self._demand = time_s, demand
         self._counts: Ints = demand.matrix(len(time_s)).round().astype(np.int64)
         self._legs = all_legs(time_s, self._counts)
+        self._detour_s = self._legs.detour_s(time_s)
+        self._small_detour_s = max(np.sort(self._detour_s)[: _DIRECT_LEGS_PER_ZONE_PAIR * time_s.size][-1], 0.0)
         self._solutions: list[Solution] = []
         self._bounds: dict[float, float] = {}
         self.unpooled = self._keep(Chains())
         self.matched: Solution | None = None
+        self.matching_is_optimal = True
 
         # A stop can be a shortcut, where routes may not pass through zones; the bounds allow for that.
         least_s = shortest_path(csgraph_from_dense(time_s, null_value=np.inf))
@@ -71,57 +71,37 @@ class Chaining:
 
     def solve(self, fleet_weight: float, seconds: float) -> Solution:
         """Minimise fleet_weight * vehicle time + (1 - fleet_weight) * rider time, and then the sum of the two."""
-        deadline = time.monotonic() + seconds
-        self.matched = self.matched or self._keep(self._matching(_MATCHING_SHARE * seconds))
+        begin = time.monotonic()
+        self.matched = self.matched or self._keep(self._matching(_MATCHING_ENDS * seconds))
         baseline = min(self.matched, self.unpooled, key=lambda solution: solution.objective(fleet_weight))
         vehicles = vehicles_of(self._legs, baseline.service, self._time_s)
-        leg_s = self._time_s[self._legs.start, self._legs.end]
-        cost = leg_s * (fleet_weight + (1 - fleet_weight) * self._legs.riders)
 
-        def program(kept: Ints) -> Program:
-            return leg_program(self._legs[kept], self._counts, cost[kept])
-
-        # On its own HiGHS needs minutes for a good solution, so dives among the most direct legs give it a start.
-        kept = self._most_direct(_DIVING_LEGS_PER_ZONE_PAIR * len(self._time_s) ** 2, vehicles)
-        diving_s = _DIVING_SHARE * (deadline - time.monotonic())
-        vehicles[kept] = self._dive(self._legs[kept], Diver(program(kept), vehicles[kept]), diving_s)
+        # Only the legs with the least detour are searched at first.
+        direct = np.flatnonzero((self._detour_s <= self._small_detour_s) | (vehicles > 0))
+        legs, is_small = self._legs[direct], len(vehicles) <= _MAX_EXACT_LEGS
+        deadline = begin + seconds * (_DIVING_ENDS if is_small else 1)
+        vehicles[direct] = improve(self._program(legs, fleet_weight), legs, vehicles[direct], self._time_s, deadline)
         self._keep(chains_of(self._legs, vehicles, self._demand))
-
-        many = self._most_direct(_MAX_LEGS, vehicles)
-        whole, left_s = program(many), deadline - _TIE_BREAK_SHARE * seconds - time.monotonic()
-        vehicles[many], bound = solve_integer(whole, vehicles[many], left_s)
-        if len(many) == len(cost):
-            self._bounds[fleet_weight] = bound
-        self._keep(chains_of(self._legs, vehicles, self._demand))
-
-        kept = np.union1d(kept, np.flatnonzero(vehicles))
-        tie_break = replace(_no_worse(program(kept), vehicles[kept]), cost=(leg_s * (1 + self._legs.riders))[kept])
-        left_s = min(deadline - time.monotonic(), _TIE_BREAK_SHARE * seconds)
-        vehicles[kept], _ = solve_integer(tie_break, vehicles[kept], left_s)
-        self._keep(chains_of(self._legs, vehicles, self._demand))
+        if is_small:
+            self._solve_exactly(fleet_weight, vehicles, begin, seconds)
         return self.best(fleet_weight)
 
-    def _most_direct(self, count: int, vehicles: Floats) -> Ints:
-        """About `count` legs with the least detour, and those in use."""
-        detour_s = self._legs.detour_s(self._time_s)
-        most_s = np.sort(detour_s)[:count][-1]
-        return np.flatnonzero((detour_s <= max(most_s, 0)) | (vehicles > 0))
+    def _solve_exactly(self, fleet_weight: float, vehicles: Floats, begin: float, seconds: float) -> None:
+        program, left_s = self._program(self._legs, fleet_weight), begin + _EXACT_ENDS * seconds - time.monotonic()
+        vehicles, self._bounds[fleet_weight] = solve_integer(program, vehicles, left_s)
+        self._keep(chains_of(self._legs, vehicles, self._demand))
 
-    def _dive(self, legs: Legs, diver: Diver, seconds: float) -> Floats:
-        """Dive from nothing, and then again and again with the full legs kept except around a few near zones."""
-        deadline, zones, random = time.monotonic() + seconds, len(self._time_s), np.random.default_rng(0)
-        full = legs.riders == 2
-        priority = full * self._time_s[legs.start, legs.end]
-        diver.dive(np.zeros(len(full)), priority, deadline - seconds / 2)
-        fruitless = 0
-        while fruitless < zones**2 // 2 and time.monotonic() < deadline:
-            distance_s = self._time_s[random.integers(zones)] * random.uniform(0.5, 1.5, zones)
-            near = np.argsort(distance_s)[: random.integers(2, 5)]
-            ends = (legs.start, legs.end) if random.random() < 0.5 else (legs.rider, legs.joiner)
-            released, before = np.isin(ends, near).any(axis=0), diver.cost
-            diver.dive(diver.best * (full & ~released), priority * random.uniform(1, 1.3, len(full)), deadline)
-            fruitless = 0 if diver.cost < before * (1 - _SLACK) else fruitless + 1
-        return diver.best
+        free = np.flatnonzero((self._detour_s <= self._small_detour_s) | (vehicles > 0))
+        tie_break = program.among_best(vehicles, self._leg_s(self._legs, 0.5)).around(vehicles, free)
+        left_s = min(begin + seconds - time.monotonic(), (1 - _EXACT_ENDS) * seconds)
+        vehicles[free], _ = solve_integer(tie_break, vehicles[free], left_s)
+        self._keep(chains_of(self._legs, vehicles, self._demand))
+
+    def _leg_s(self, legs: Legs, fleet_weight: float) -> Floats:
+        return self._time_s[legs.start, legs.end] * (fleet_weight + (1 - fleet_weight) * legs.riders)
+
+    def _program(self, legs: Legs, fleet_weight: float) -> Program:
+        return leg_program(legs, self._counts, self._leg_s(legs, fleet_weight))
 
     def _keep(self, chains: Chains) -> Solution:
         service = Service(len(self._time_s), self._demand, chains=chains)
@@ -131,13 +111,16 @@ class Chaining:
 
     def _matching(self, seconds: float) -> Chains:
         """The paper's baseline: the pairs that save the most loaded time, whatever they leave to rebalance."""
-        pairs, _ = best_partners(self._time_s, self._demand, np.inf, _MAX_MATCHING_PAIRS)
+        pairs, partners_kept = best_partners(self._time_s, self._demand, np.inf, _MAX_MATCHING_PAIRS)
+        if not len(pairs.first):
+            return Chains()
         counts, columns = self._demand.per_h, np.tile(np.arange(len(pairs.first)), 2)
         entries = np.ones(len(columns)), (np.append(pairs.first, pairs.second), columns)
         rows = coo_array(entries, shape=(len(counts), len(pairs.first))).tocsc()
         upper = np.minimum(counts[pairs.first], counts[pairs.second])
         program = Program(-pairs.saving_s, upper, rows, np.zeros(len(counts)), counts)
-        vehicles, _ = solve_integer(program, _greedy_matching(counts, pairs.first, pairs.second), seconds)
+        vehicles, bound = solve_integer(program, _greedy_matching(counts, pairs.first, pairs.second), seconds)
+        self.matching_is_optimal = partners_kept is None and bool(program.cost @ vehicles <= bound + 1e-4)
         used = vehicles > 0
         first, second, in_order = pairs.first[used], pairs.second[used], pairs.first_leaves_first[used]
         stream = np.column_stack([first, second, np.where(in_order, first, second), np.where(in_order, second, first)])
@@ -152,10 +135,3 @@ def _greedy_matching(counts: Floats, first: Ints, second: Ints) -> Floats:
         left[m] -= taken
         left[n] -= taken
     return vehicles
-
-
-def _no_worse(program: Program, vehicles: Floats) -> Program:
-    """The program, limited to solutions that cost no more than `vehicles`."""
-    rows = vstack([program.rows, csc_array(program.cost[np.newaxis])], format="csc")
-    most = np.append(program.row_upper, program.cost @ vehicles * (1 + _SLACK))
-    return replace(program, rows=rows, row_lower=np.append(program.row_lower, -np.inf), row_upper=most)

@@ -65,7 +65,12 @@ def vehicles_of(legs: Legs, service: Service, time_s: Floats) -> Floats:
     ):
         for leg in (o1, o2, first, NOBODY), (o2, d1, first, second), (d1, d2, d2, NOBODY):
             found[leg] += count
-    return np.array([found.get(leg, 0.0) for leg in zip(*(column.tolist() for column in _columns(legs)), strict=True)])
+    shape = (len(time_s) + 1,) * 4
+    keys = np.ravel_multi_index(_columns(legs), shape, mode="wrap")
+    per_key = {int(np.ravel_multi_index(leg, shape, mode="wrap")): count for leg, count in found.items()}
+    vehicles, used = np.zeros(len(keys)), np.isin(keys, list(per_key))
+    vehicles[used] = [per_key[key] for key in keys[used].tolist()]
+    return vehicles
 
 
 def _columns(legs: Legs) -> tuple[Ints, Ints, Ints, Ints]:

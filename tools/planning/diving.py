@@ -1,47 +1,68 @@
-"""Improve an integer solution by diving: round one variable of the linear relaxation at a time, and solve it again."""
+"""Improve a solution of the chaining program, a few zones at a time.
+
+HiGHS alone needs minutes for a good solution, since the relaxation pairs every rider with half of themselves. A dive
+rounds one variable of the relaxation up and solves it again, until all are whole.
+"""
 
 import time
 
 import numpy as np
 
-from ...controllers.arrays import Floats
+from ...controllers.arrays import Bools, Floats
+from .chain_legs import NOBODY, Legs
 from .program import Program, Relaxation
 
 _WHOLE = 1e-6
-_SECOND_THOUGHTS = 3  # roundings up that a dive may take back, unless it starts from nothing
+_SLACK = 1e-9
+_SECOND_THOUGHTS = 3  # roundings that one dive may take back
+_ZONES_AT_ONCE = 4, 8
 
 
-class Diver:
-    def __init__(self, program: Program, start: Floats) -> None:
-        self.best = start
-        self._program, self._relaxation = program, Relaxation(program)
+def improve(program: Program, legs: Legs, vehicles: Floats, time_s: Floats, deadline: float) -> Floats:
+    """Dive until the deadline, or until it has long been fruitless."""
+    vehicles, random, fruitless = vehicles.copy(), np.random.default_rng(0), 0
+    priority = (legs.riders == 2) * time_s[legs.start, legs.end]
+    while fruitless < len(time_s) ** 2 and time.monotonic() < deadline:
+        free = np.flatnonzero(_neighbourhood(legs, vehicles, time_s, random))
+        part, before = program.around(vehicles, free), program.cost[free] @ vehicles[free]
+        # An equally good solution is taken too, since it leads to other neighbours.
+        found = _dive(part, priority[free] * random.uniform(1, 1.3, len(free)), before * (1 + _SLACK), deadline)
+        if found is not None:
+            vehicles[free] = found
+        fruitless = 0 if part.cost @ vehicles[free] < before * (1 - _SLACK) else fruitless + 1
+    return vehicles
 
-    @property
-    def cost(self) -> float:
-        return float(self._program.cost @ self.best)
 
-    def dive(self, lower: Floats, priority: Floats, deadline: float) -> None:
-        """Look for a solution of at least `lower` that is no worse than the best. Equal ones are taken, to move on."""
-        lower, most = lower.copy(), self.cost * (1 + 1e-9)
-        second_thoughts = _SECOND_THOUGHTS if lower.any() else len(lower)
-        self._relaxation.reset(lower)
-        values = self._solve(most, deadline)
-        while values is not None:
-            floor = np.floor(values + _WHOLE)
-            fraction = values - floor
-            if fraction.max() < _WHOLE:
-                self.best = floor
-                return
-            column = int(((fraction >= _WHOLE) * (1 + fraction * priority)).argmax())
-            self._relaxation.bound(column, floor[column] + 1, self._program.upper[column])
-            values = self._solve(most, deadline)
-            if values is not None:
-                lower[column] = floor[column] + 1
-            elif second_thoughts:
-                second_thoughts -= 1
-                self._relaxation.bound(column, lower[column], floor[column])
-                values = self._solve(most, deadline)
+def _neighbourhood(legs: Legs, vehicles: Floats, time_s: Floats, random: np.random.Generator) -> Bools:
+    """The legs between the zones along one rider's way, and the empty legs that could make up for a change there."""
+    seed = random.choice(np.flatnonzero((vehicles > 0) & (legs.rider != NOBODY)))
+    via_s = (time_s[legs.start[seed]] + time_s[:, legs.rider[seed]]) * random.uniform(1, 1.5, len(time_s))
+    near = np.zeros(len(time_s), dtype=np.bool_)
+    near[np.argsort(via_s)[: random.integers(*_ZONES_AT_ONCE, endpoint=True)]] = True
+    starts, ends = near[legs.start], near[legs.end]
+    return np.asarray(starts & ends | (legs.rider == NOBODY) & (starts | ends | (vehicles > 0)))
 
-    def _solve(self, most: float, deadline: float) -> Floats | None:
-        values = self._relaxation.solve(deadline - time.monotonic())
-        return values if values is not None and self._program.cost @ values <= most else None
+
+def _dive(program: Program, priority: Floats, most: float, deadline: float) -> Floats | None:
+    """A whole solution that costs at most `most`, if the dive finds one."""
+    relaxation, lower, second_thoughts = Relaxation(program), np.zeros(len(priority)), _SECOND_THOUGHTS
+
+    def solve() -> Floats | None:
+        values = relaxation.solve(deadline - time.monotonic())
+        return values if values is not None and program.cost @ values <= most else None
+
+    values = solve()
+    while values is not None:
+        floor = np.floor(values + _WHOLE)
+        fraction = values - floor
+        if fraction.max() < _WHOLE:
+            return floor
+        column = int(((fraction >= _WHOLE) * (1 + fraction * priority)).argmax())
+        relaxation.bound(column, floor[column] + 1, program.upper[column])
+        if (values := solve()) is not None:
+            lower[column] = floor[column] + 1
+        elif second_thoughts:
+            second_thoughts -= 1
+            relaxation.bound(column, lower[column], floor[column])
+            values = solve()
+    return None

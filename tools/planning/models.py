@@ -57,6 +57,7 @@ def plan_chaining(settings: PlanSettings, roads: Roads, shortest: ShortestPaths,
     details = {
         "gap": chaining.gap(settings.fleet_weight),
         "matched_vehicle_min_per_h": chaining.matched.vehicle_s / 60 / period_h,
+        "matching_is_optimal": chaining.matching_is_optimal,
         "fleet_lower_bound": chaining.least_vehicle_s / settings.period,
         "fleet_upper_bound": chaining.unpooled.vehicle_s / settings.period,
         "rounding": rounding,

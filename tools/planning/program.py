@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import highspy
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, vstack
 
-from ...controllers.arrays import Floats
+from ...controllers.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,15 +19,25 @@ class Program:
     row_lower: Floats
     row_upper: Floats
 
+    def around(self, solution: Floats, free: Ints) -> "Program":
+        """The program in the variables `free`, with the others fixed as in `solution`."""
+        columns = self.rows[:, free]
+        fixed, rows = self.rows @ solution - columns @ solution[free], np.unique(columns.indices)
+        limits = (self.row_lower - fixed)[rows], (self.row_upper - fixed)[rows]
+        return Program(self.cost[free], self.upper[free], columns[rows].tocsc(), *limits)
+
+    def among_best(self, solution: Floats, cost: Floats) -> "Program":
+        """Minimise another cost, among the solutions that are as good as `solution`."""
+        rows = vstack([self.rows, csc_array(self.cost[np.newaxis])], format="csc")
+        most = np.append(self.row_upper, self.cost @ solution * (1 + 1e-9))
+        return Program(cost, self.upper, rows, np.append(self.row_lower, -np.inf), most)
+
 
 class Relaxation:
     """The program without integers, solved again and again from the last basis as its bounds change."""
 
     def __init__(self, program: Program) -> None:
-        self._highs, self._upper = _load(program), program.upper
-
-    def reset(self, lower: Floats) -> None:
-        self._highs.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, self._upper)
+        self._highs = _load(program)
 
     def bound(self, column: int, lower: float, upper: float) -> None:
         self._highs.changeColBounds(column, lower, upper)
@@ -56,7 +66,7 @@ def solve_linear(program: Program) -> Floats | None:
 
 def solve_integer(program: Program, start: Floats, seconds: float) -> tuple[Floats, float]:
     """The best solution found in time, which is `start` at worst, and a lower bound on the cost of any."""
-    if seconds <= 0 or not len(start):
+    if seconds <= 0:
         return start, -np.inf
     highs = _load(program)
     columns = np.arange(len(start), dtype=np.int32)
