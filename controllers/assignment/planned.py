@@ -88,7 +88,7 @@ class Planned:
         # Two epochs, because the nearest taxi may be taken in the next.
         spare_s = tours.draft.work.promises["pickup_due_s"][waiting] - tours.arrivals_s(waiting).min(axis=1)
         done = (streams[waiting] == NO_STREAM) | (waited_s > self._partner_wait_s) | (spare_s < 2 * self._epoch_s)
-        return waiting[done]
+        return np.compress(done, waiting)
 
 
 class _Tours:

@@ -17,7 +17,7 @@ from .rates import ZoneRates
 _HORIZON_S = 600.0
 _INTERVAL_S = 60.0
 _MEMORY_S = 300.0  # of the live request rate
-_REACH_S = (120.0, 600.0)  # the run's longest wait counts only within these bounds
+_REACH_S = (120.0, 600.0)  # the reach is the longest wait, within these bounds
 _DISTRICT_RADIUS = 0.3  # of the reach
 _TOUR_WORTH = 3.0  # a tour that finds a taxi is worth this many reaches of driving
 _PLANNED_COST = 0.5  # the plan's empty trips have to be driven sooner or later, so they count less
@@ -34,10 +34,10 @@ class FlowRebalancer:
     """
 
     def __init__(self, plan: Plan, zones: Zones, max_wait_s: float, max_distance_m: float, rest_s: float) -> None:
-        self._reach_s = float(np.clip(max_wait_s, *_REACH_S))
+        self._reach_s = float(np.clip(min(max_wait_s, plan.max_wait_s), *_REACH_S))
         self._max_distance_m, self._rest_s = max_distance_m, rest_s
         tours_per_h = _tours_per_h(plan)
-        heads, district = _districts(plan.time_s, tours_per_h, _DISTRICT_RADIUS * min(self._reach_s, plan.max_wait_s))
+        heads, district = _districts(plan.time_s, tours_per_h, _DISTRICT_RADIUS * self._reach_s)
         of_edge = np.append(district, -1)[zones.of_edge]
         self._districts = Zones(tuple(zones.ids[head] for head in heads), of_edge, zones.centre_edge[heads])
         requests_per_h, empty = plan.demand.per_h.sum() or 1.0, plan.rebalancing
@@ -68,7 +68,7 @@ class FlowRebalancer:
         self._moves_due = np.maximum(self._moves_due - moves, 0)
         return self._send(snapshot, movable, at, moves)
 
-    def _best_moves(self, snapshot: Snapshot, movable: Ints, others: Floats, expected_tours: Floats) -> Ints:
+    def _best_moves(self, snapshot: Snapshot, movable: Ints, others: Ints, expected_tours: Floats) -> Ints:
         """Taxis from district to district."""
         centres, router, count = self._districts.centre_edge, snapshot.router, len(movable)
         place, chance, amount = _needs(expected_tours, int(movable.sum() + others.sum()))
@@ -91,7 +91,7 @@ class FlowRebalancer:
         np.add.at(moves.T, place, (taken[free] * (moving > staying) + taken[planned]).T)
         return moves
 
-    def _other_taxis(self, snapshot: Snapshot, movable: Ints) -> Floats:
+    def _other_taxis(self, snapshot: Snapshot, movable: Ints) -> Ints:
         """Per district: the taxis that will be free there, each by the part of the horizon that is then left."""
         taxis = snapshot.taxis
         end = np.where(taxis["target"] >= 0, taxis["target"], taxis["edge"])
@@ -104,7 +104,7 @@ class FlowRebalancer:
         share[movable] = 0
         counted = np.flatnonzero(share * taxis["available"])
         at = self._district_at(snapshot, end[counted])
-        return np.bincount(at, share[counted], len(self._tours_per_request)).round()
+        return np.bincount(at, share[counted], len(self._tours_per_request)).round().astype(np.int64)
 
     def _district_at(self, snapshot: Snapshot, edges: Ints) -> Ints:
         """An edge outside all zones counts to the nearest."""
@@ -131,7 +131,8 @@ def _tours_per_h(plan: Plan) -> Floats:
     joins[chains.start[:-1]] = False
     joining = np.bincount(plan.pairs.second, plan.pairs.per_h, len(demand.per_h))
     chained = np.bincount(chains.stream, chains.per_h[chains.of_stop] * joins, len(demand.per_h))
-    return np.bincount(demand.origin, np.maximum(demand.per_h - joining - chained, 0), len(plan.zones.ids))
+    opening = np.maximum(demand.per_h - joining - chained, 0)
+    return np.bincount(demand.origin, opening, len(plan.zones.ids)).astype(np.float64)
 
 
 def _districts(time_s: Floats, tours_per_h: Floats, radius_s: float) -> tuple[Ints, Ints]:
