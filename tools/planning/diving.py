@@ -24,7 +24,7 @@ def improve(program: Program, legs: Legs, vehicles: Floats, time_s: Floats, dead
     priority = (legs.riders == 2) * time_s[legs.start, legs.end]
     while fruitless < len(time_s) ** 2 and time.monotonic() < deadline:
         free = np.flatnonzero(_neighbourhood(legs, vehicles, time_s, random))
-        part, before = program.around(vehicles, free), program.cost[free] @ vehicles[free]
+        part, before = program.around(vehicles, free), float(program.cost[free] @ vehicles[free])
         # An equally good solution is taken too, since it leads to other neighbours.
         found = _dive(part, priority[free] * random.uniform(1, 1.3, len(free)), before * (1 + _SLACK), deadline)
         if found is not None:

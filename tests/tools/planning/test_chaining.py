@@ -3,9 +3,12 @@ import pytest
 
 from sumopool.plugin.errors import InputError
 from sumopool.tools.planning import solve_plan
-from sumopool.tools.planning.chain_legs import Legs
-from sumopool.tools.planning.chains import chains_of
-from tests.tools.planning.towns import flows, town, two_way
+from sumopool.tools.planning.chain_legs import Legs, all_legs, leg_program
+from sumopool.tools.planning.chains import chains_of, vehicles_of
+from sumopool.tools.planning.diving import improve
+from sumopool.tools.planning.program import solve_integer
+from sumopool.tools.planning.service import Service
+from tests.tools.planning.towns import flows, random_links, random_trips, times_s, town, two_way
 
 A, B, C, D, H = 1, 2, 3, 4, 5
 DETOUR = two_way([(A, B, 2), (B, C, 9), (A, C, 10)])
@@ -70,3 +73,17 @@ def test_without_time_there_is_still_a_solution_and_its_gap(tmp_path):
     trips = dict.fromkeys([(A, D), (A, B), (B, C), (C, D)], 1)
     plan = chained(tmp_path, two_way([(A, B, 1), (B, C, 1), (C, D, 1)]), trips, time_limit=1e-9)
     assert (plan.totals.vehicle_min_per_h, plan.details["gap"]) == (10, 0.4)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_dives_stay_feasible_and_come_near_the_optimum(seed):
+    time_s, demand = times_s(random_links(seed, 6)), flows(random_trips(seed, 6, most=2), 6)
+    counts = demand.matrix(6).astype(int)
+    legs = all_legs(time_s, counts)
+    program = leg_program(legs, counts, time_s[legs.start, legs.end])
+    unpooled = vehicles_of(legs, Service(6, demand), time_s)
+    dived = improve(program, legs, unpooled, time_s, deadline=np.inf)
+    _, optimum = solve_integer(program, dived, seconds=np.inf)
+    rows = program.rows @ dived
+    assert (program.row_lower <= rows).all() and (rows <= program.row_upper).all()
+    assert optimum - 1e-6 <= program.cost @ dived <= 1.1 * optimum < program.cost @ unpooled
