@@ -15,6 +15,8 @@ from .run_folder import TRIPINFO_FILE, RunResult, describe_sumo, write_settings
 from .scenario import LOG_FILE, prepare, vehicle_classes
 from .settings import RunSettings
 from .sumo_config import SumoConfig
+from .view import show_fleet
+from .view_files import gui_options, require_screen
 
 _logger = logging.getLogger(__name__)
 
@@ -30,8 +32,12 @@ def simulate(
     watcher: Watcher | None = None,
 ) -> RunResult:
     config = SumoConfig.read(scenario, settings.sumo_options)
+    if settings.gui:
+        require_screen("Drop --gui, and save pictures afterwards with `sumopool replay`")
     setup, options = prepare(config, settings, objects, out)
     options |= recording_options(config, setup.folder)
+    if settings.gui:
+        options |= gui_options(config, setup.folder)
     with running_sumo(scenario, options, settings) as api:
         write_settings(
             setup.folder,
@@ -40,6 +46,8 @@ def simulate(
             | {"config": str(scenario.absolute()), "options": options},
         )
         fleet = Fleet(api, setup)
+        if settings.gui:
+            show_fleet(api, fleet, setup.router.network, bool(settings.sumo_dispatcher))
         end_s = api.simulation.getEndTime()
         if watcher:
             fleet.subscribe(lambda event: watcher(event, end_s if end_s >= 0 else setup.demand.last_departure_s))

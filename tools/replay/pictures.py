@@ -1,0 +1,40 @@
+"""Make screenshots and an animation of sumo-gui's frames."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PIL import Image, ImageDraw, ImageFont
+
+from ...plugin.errors import InputError
+from ...plugin.palette import TAXI_LOOKS, WAITING
+
+_COLOURS = 64
+_SHORTEST_FRAME_S = 0.02  # browsers slow down anything quicker
+
+
+def stamped(frame: Path, time_s: float) -> Image.Image:
+    """The frame with the simulation's clock in its corner."""
+    with Image.open(frame) as raw:
+        image = raw.convert("RGB")
+    minutes, seconds = divmod(int(time_s), 60)
+    clock, font = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}", ImageFont.load_default(18)
+    ImageDraw.Draw(image).text((image.width - 76, 10), clock, "black", font, stroke_width=3, stroke_fill="white")
+    return image
+
+
+def save_gif(frames: Sequence[tuple[Path, float]], path: Path, speed: float) -> None:
+    """All frames share one palette with the fleet's exact colours, so that only what moves is stored again."""
+    frame_s = max((frames[-1][1] - frames[0][1]) / max(len(frames) - 1, 1) / speed, _SHORTEST_FRAME_S)
+    palette = _palette(stamped(*frames[len(frames) // 2]))
+    images = (stamped(*frame).quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    try:
+        next(images).save(path, "GIF", save_all=True, append_images=images, duration=1000 * frame_s, loop=0)
+    except OSError as error:
+        raise InputError.at(path, None, f"cannot be written ({error.strerror})", "Choose another --gif") from None
+
+
+def _palette(sample: Image.Image) -> Image.Image:
+    fleet = [part for look in (*TAXI_LOOKS, WAITING) for part in look.rgba[:3]]
+    palette = Image.new("P", (1, 1))
+    palette.putpalette(fleet + (sample.quantize(_COLOURS - len(fleet) // 3).getpalette() or []))
+    return palette

@@ -1,0 +1,31 @@
+"""A screen for sumo-gui on a machine that has none."""
+
+import os
+import shutil
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ...plugin.errors import InputError, SimulationError
+from ...plugin.view_files import has_screen
+
+
+@contextmanager
+def some_screen(width_px: int, height_px: int) -> Iterator[None]:
+    """The user's screen, or else one of Xvfb's for as long as the block lasts."""
+    if has_screen():
+        yield
+        return
+    if not (xvfb := shutil.which("Xvfb")):
+        raise InputError("There is no screen, and no Xvfb to stand in for one. Install the package xvfb.")
+    command = [xvfb, "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", f"{width_px}x{height_px}x24"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        try:
+            assert server.stdout
+            if not (number := server.stdout.readline().strip()):
+                raise SimulationError(f"Xvfb did not start. Run `{' '.join(command)}` to see why.")
+            os.environ["DISPLAY"] = f":{number}"
+            yield
+        finally:
+            os.environ.pop("DISPLAY", None)
+            server.terminate()
