@@ -67,7 +67,9 @@ def _wait_for_child(folder: Path, working_folder: Path | None) -> int:
     environment = os.environ | {"TMPDIR": str(folder), "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
     with (
         (folder / "log").open("wb") as log,
-        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log, cwd=working_folder, env=environment) as child,
+        subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=log, stderr=log, cwd=working_folder, env=environment
+        ) as child,
     ):
         return child.wait()
 

@@ -50,6 +50,8 @@ def spread(
 def open_pool(workers: int | None = None, scheduler: str | None = None) -> Iterator[Pool]:
     """The cluster at `scheduler`, or else `workers` calls at a time on this machine (by default, one per core)."""
     has_dask = find_spec("distributed") is not None
+    if workers is not None and workers < 1:
+        raise InputError(f"--workers cannot be {workers}. Give 1 or more.")
     if scheduler and workers:
         raise InputError("--workers sizes a local cluster, and --scheduler names another. Give only one of them.")
     if scheduler and not has_dask:
