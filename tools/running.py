@@ -38,7 +38,8 @@ def run(
     chosen = checked(RunSettings, values)
     recipe = None if study.scenario else checked_recipe(study, Path(data) if data else None)
     planning = _planning(study, chosen)
-    inputs = study.source, chosen.plan, chosen.zones, *(planning.input_files if planning else ())
+    inputs = [study.source, chosen.plan, chosen.zones, getattr(recipe, "data", None)]
+    inputs += planning.input_files if planning else ()
     output = OutputFolder(Path(out), overwrite, tuple(filter(None, inputs)))
     if planning:
         chosen = chosen.model_copy(update={"plan": output.path.absolute() / "plan"})
@@ -48,7 +49,7 @@ def run(
         _plan_first(planning, recipe, SumoConfig.read(config, chosen.sumo_options), output, chosen.seed or 0)
     result = simulate(config, output, chosen, objects, watcher)
     if report:
-        from .report.writing import REPORT_FILE, write_report
+        from .report import REPORT_FILE, write_report
 
         write_report([result.folder], result.folder / REPORT_FILE)
     return result

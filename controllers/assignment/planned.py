@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from itertools import product
 
 import numpy as np
 
@@ -63,9 +64,28 @@ class Planned:
                 pair, first, second = ranks[later, earlier], int(waiting[earlier]), int(waiting[later])
                 if pairs.first[pair] != streams[first]:
                     first, second = second, first
-                if tours.begin(first, second, bool(pairs.first_leaves_first[pair])):
+                order = self._quickest_order(tours.snapshot, first, second, bool(pairs.first_leaves_first[pair]))
+                if tours.begin(*order):
                     ranks[:, [earlier, later]] = UNLISTED
                     break
+
+    def _quickest_order(self, snapshot: Snapshot, first: int, second: int, in_order: bool) -> tuple[int, int, bool]:
+        """The plan orders zones, which leaves open the order of two stops within one."""
+        requests, zone_of = snapshot.requests, self._partners.zones.of_edge
+
+        def orders(end: str, one: int, other: int) -> list[list[int]]:
+            is_open = zone_of[requests[end][one]] == zone_of[requests[end][other]]
+            return [[one, other], [other, one]] if is_open else [[one, other]]
+
+        def seconds(order: tuple[list[int], list[int]]) -> float:
+            boarding, leaving = requests[order[0]], requests[order[1]]
+            edge = np.append(boarding["origin"], leaving["destination"])
+            at_m = np.append(boarding["origin_m"], leaving["destination_m"])
+            return float(snapshot.router.seconds(edge[:-1], at_m[:-1], edge[1:], at_m[1:]).sum())
+
+        leavers = (first, second) if in_order else (second, first)
+        boarding, leaving = min(product(orders("origin", first, second), orders("destination", *leavers)), key=seconds)
+        return boarding[0], boarding[1], boarding[0] == leaving[0]
 
     def _extend_chains(self, tours: "_Tours", streams: Ints) -> None:
         wanted: dict[int, list[tuple[int, Link]]] = defaultdict(list)

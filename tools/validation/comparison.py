@@ -40,7 +40,8 @@ def compare_metrics(plan: Plan, runs: Sequence[Measurement]) -> dict[str, dict[s
     ).items():
         values = [run.metrics[name] for run in runs]
         if known := [value for value in values if value is not None]:
-            metrics[name] = {"planned": planned, **_estimate("simulated", known), "runs": values}
+            bounds = -np.inf if name == "mean_delay_s" else 0.0, 1.0 if name.endswith("_share") else np.inf
+            metrics[name] = {"planned": planned, **_estimate("simulated", known, *bounds), "runs": values}
     return metrics
 
 
@@ -59,7 +60,7 @@ def compare_links(plan: Plan, runs: Sequence[Measurement], hours: float) -> pl.D
         "link": links.ids,
         "planned_per_h": planned,
         "simulated_per_h": simulated,
-        "ci_low": low,
+        "ci_low": np.maximum(low, 0),
         "ci_high": high,
         "geh": np.abs(simulated - planned) * np.sqrt(2 / np.where(simulated + planned > 0, simulated + planned, 1)),
         "planned_private_per_h": links.private_per_h,
@@ -95,6 +96,8 @@ def doubts(runs: Sequence[Measurement]) -> list[str]:
     return found
 
 
-def _estimate(name: str, samples: Sequence[float]) -> dict[str, float | None]:
-    values = (None if np.isnan(value) else float(value) for value in interval(samples))
+def _estimate(
+    name: str, samples: Sequence[float], low: float = -np.inf, high: float = np.inf
+) -> dict[str, float | None]:
+    values = (None if np.isnan(value) else float(value) for value in np.clip(interval(samples), low, high))
     return dict(zip((name, "ci_low", "ci_high"), values, strict=True))

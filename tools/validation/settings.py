@@ -16,7 +16,7 @@ class ValidationSettings(BaseModel):
     duration: float = Field(3600.0, ge=60, description="Time measured in each run, after the warm-up.")
     warm_up: float | None = Field(None, ge=0, description="Time left out; else that of the plan's longest tour.")
     fleet: int | None = Field(None, ge=1, description="Taxis; else the plan's fleet plus the margin.")
-    margin: float = Field(0.5, gt=-1, description="Share of taxis beyond those that the plan keeps busy.")
+    margin: float = Field(1.0, gt=-1, description="Share of taxis beyond those that the plan keeps busy.")
     dwell: float = Field(0.0, ge=0, description="Time at each stop. A plan assumes none.")
     centres: bool = Field(False, description="SUMO net: stop only at the zones' centres, as the plan assumes.")
     nodes: Path | None = Field(None, description="TNTP net: its node file, if that is not beside it.")

@@ -67,6 +67,10 @@ def validate(
             replanning.model_copy(update={"link_times": link_times}), folder / "plan"
         )
         _write_summary(folder, content, others)
+    if report:
+        from ..report import REPORT_FILE, write_report
+
+        write_report([folder], folder / REPORT_FILE)
     return content
 
 

@@ -1,0 +1,55 @@
+from dataclasses import replace
+
+import pytest
+
+from sumopool.controllers.plan import OdFlows
+from sumopool.plugin.gate import check_targets
+from sumopool.plugin.plan_policy import flow_rebalancer
+from tests.controllers.planned_town import Town
+
+
+@pytest.fixture
+def commute(tmp_path):
+    """All ride from 1 to 4, six minutes away, and ten times as often as in the runs below."""
+    return Town(tmp_path, {(1, 4): 600}, matching="queue", max_wait=300)
+
+
+def moves(town, taxi_zones, every_s=60, **settings):
+    """Where the taxis are sent after half an hour of requests."""
+    rebalancer = town.build(flow_rebalancer, **{"rebalance_distance": 1e5} | settings)
+    for time_s in range(0, 1801, 60):
+        requests = [(1, 4, time_s)] if time_s % every_s == 0 and time_s < 1800 else []
+        snapshot = town.snapshot(time_s, requests, taxi_zones if time_s == 1800 else [])
+        targets = check_targets(snapshot, rebalancer.rebalance(snapshot))
+    return {taxi: town.network.edge_ids[edge] for taxi, edge in targets.items()}
+
+
+def test_as_many_return_as_the_live_rate_needs(commute):
+    sent = moves(commute, [4] * 40)
+    assert set(sent.values()) == {"zone1_out"}
+    assert 4 <= len(sent) <= 6  # ten requests in ten minutes share five taxis; the plan's rate would ask for fifty
+
+
+def test_none_move_where_enough_stand_already(commute):
+    assert moves(commute, [1] * 8 + [4] * 10) == {}
+
+
+def test_none_move_for_a_request_that_is_unlikely(commute):
+    assert moves(commute, [4] * 10, every_s=1200) == {}
+
+
+def test_the_plans_flows_go_first_and_otherwise_the_nearest(commute):
+    zones = [4] * 10 + [3] * 10
+    assert {zones[taxi] for taxi in moves(commute, zones)} == {4}
+    commute.plan = replace(commute.plan, rebalancing=OdFlows())
+    assert {zones[taxi] for taxi in moves(commute, zones)} == {3}
+
+
+def test_a_long_trip_is_made_only_as_a_flow_of_the_plan(commute):
+    assert moves(commute, [4] * 10, max_wait=120)
+    commute.plan = replace(commute.plan, rebalancing=OdFlows())
+    assert moves(commute, [4] * 10, max_wait=120) == {}
+
+
+def test_the_longest_distance_holds(commute):
+    assert moves(commute, [4] * 10, rebalance_distance=1000) == {}
