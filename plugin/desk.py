@@ -54,7 +54,6 @@ class Desk:
         """Someone else has removed the person from SUMO."""
         request = self._ledger.by_person[person]
         if taxi := request.taxi:
-            taxi.expects_pickup |= request.committed and person not in taxi.aboard
             taxi.aboard.pop(person, None)
             self._ledger.to_steer[taxi] = None
         if len(request.reservations) > 1:
@@ -156,8 +155,6 @@ class Desk:
         return share > 0 and draw(self._settings.seed, purpose, name) < share if stated is None else stated
 
     def _end(self, request: Request, event: events.Rejected | events.Cancelled, comes_later: bool = False) -> None:
-        if request.taxi and request.committed:
-            request.taxi.expects_pickup = True
         self._ledger.close(request, event)
         note = f"{type(event).__name__.lower()}: {event.reason}"
         for person, reservation in request.reservations.items():

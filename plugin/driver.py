@@ -21,6 +21,7 @@ from .trail import Outlook
 
 _HOLD_SHORT_M = 1.0  # a taxi at its hold must still have the pick-up ahead of it
 _NEXT_STOP_REACH_M = 20.0  # a pick-up this soon after a stop is committed together with it
+_NOBODY = "sumopool.nobody"
 _SPEEDING = 1.25
 
 
@@ -125,10 +126,21 @@ class Driver:
         elif not taxi.stopped:
             self._paths.send(taxi, outlook, halts)
         taxi.halt = halts[0] if halts else None
-        if taxi.expects_pickup and halts:
-            self._sumo.vehicle.setStopParameter(taxi.id, len(halts) - 1, "triggered", "person")
+        self._guard_stops(taxi, halts)
         if to_go_m > 0 and any(not visit.request.committed for visit in taxi.schedule[:3]):
             self._set_alarm(taxi, self._sumo.time_s, self._sumo.vehicle.getDistance(taxi.id) + to_go_m)
+
+    def _guard_stops(self, taxi: Taxi, halts: list[Halt]) -> None:
+        vehicle, pickup_edges = self._sumo.vehicle, set()
+        for index, halt in reversed(list(enumerate(halts))):
+            if any(visit.is_pickup for visit in halt.visits):
+                pickup_edges.add(halt.place.edge)
+            elif halt.place.edge in pickup_edges:
+                # The rider would board here, and the taxi would then wait at their own stop for good.
+                vehicle.setStopParameter(taxi.id, index, "permitted", _NOBODY)
+        if halts and not pickup_edges and self._tracker.expects_pickup(taxi):
+            # That pick-up was withdrawn. SUMO will not park this taxi, so it would drive off the end of its route.
+            vehicle.setStopParameter(taxi.id, len(halts) - 1, "triggered", "person")
 
     def _release_unservable(self, taxi: Taxi) -> None:
         """SUMO parks no empty taxi after its shift, so its remaining riders need another."""
@@ -181,7 +193,8 @@ class Driver:
             if now_s - since_s >= self._settings.no_show_wait + 2 * self._sumo.step_s:
                 del self._waiting_since_s[request]
                 self._desk.cancel(request, "no_show", comes_later=not request.no_show)
-        self._set_alarm(taxi, request.earliest_s if request.taxi else now_s)
+        if is_next or request.earliest_s > now_s:
+            self._set_alarm(taxi, request.earliest_s)
         return False
 
     def _hold(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> Halt | None:

@@ -52,6 +52,7 @@ def write_fleet(path: Path, count: int, begin_s: float, network: RoadNetwork, ta
             "type": _TYPE_ID,
             "depart": f"{begin_s:f}",
             "departPos": "random_free",
+            "departSpeed": "0",
         }
         etree.SubElement(etree.SubElement(routes, "vehicle", attributes), "route", edges=network.edge_ids[edge])
     path.parent.mkdir(exist_ok=True)

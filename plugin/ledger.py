@@ -70,7 +70,6 @@ class Taxi:
     stopped: bool = False
     dwell_ends_s: float | None = None  # set while it serves a stop
     teleporting: bool = False
-    expects_pickup: bool = False  # SUMO still waits for a pick-up that was withdrawn, and will not park it
     target: Place | None = None
     rebalanced_s: float = -math.inf
     leg: tuple[Place, float, float] | None = None  # where to, since when, expected seconds

@@ -13,10 +13,14 @@ from ..controllers.assignment.insertion import Insertion
 from ..controllers.assignment.iterative import PaperIterative
 from ..controllers.assignment.reoptimising import Reoptimising
 from ..controllers.network import RoadNetwork
+from ..controllers.plan import Plan
 from ..controllers.rebalancing.demand import DemandRebalancer
+from ..controllers.rebalancing.thrifty import ThriftyRebalancer
 from ..controllers.snapshot import Assigner, Rebalancer
 from ..controllers.zones import Zones
 from .errors import InputError
+from .plan_folder import read_plan
+from .plan_policy import flow_rebalancer, planned_controller
 from .settings import RunSettings
 from .taz_file import read_zones
 
@@ -37,6 +41,12 @@ class _Context:
     network: RoadNetwork
 
     @cached_property
+    def plan(self) -> Plan:
+        if self.settings.plan is None:
+            raise InputError("plan: `planned` and `flow` follow a plan. Name its folder with --plan.")
+        return read_plan(self.settings.plan)
+
+    @cached_property
     def zones(self) -> Zones:
         file = self.settings.zones
         return read_zones(file, self.network) if file else Zones.grid(self.network, self.settings.zone_size)
@@ -47,11 +57,13 @@ _ASSIGNERS: dict[str, Callable[[_Context, RunSettings], Assigner]] = {
     "iterative-paper": lambda _, s: PaperIterative(s.candidates, s.weight),
     "insertion": lambda _, s: Insertion(s.idle_priority),
     "greedy": lambda _, s: Greedy(s.max_angle),
+    "planned": lambda c, s: planned_controller(c.plan, c.network, s),
 }
 
 _REBALANCERS: dict[str, Callable[[_Context, RunSettings], Rebalancer | None]] = {
-    "auto": lambda c, s: None,
+    "auto": lambda c, s: ThriftyRebalancer(c.zones, s.rebalance_distance),
     "demand": lambda c, s: DemandRebalancer(c.zones, s.rebalance_distance, s.rebalance_rest),
+    "flow": lambda c, s: flow_rebalancer(c.plan, c.network, s),
     "none": lambda _, s: None,
 }
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..controllers.routing.router import Router
+from .binaries import own_home
 from .demand_file import Demand, read_demand
 from .errors import InputError
 from .fleet import Setup
@@ -24,7 +25,7 @@ _logger = logging.getLogger(__name__)
 LOG_FILE = "sumo.log"
 _OTHER_WAYS_TO_TAXIS = ("device.taxi.explicit", "device.taxi.probability", "load-state")
 # sumopool sets its taxis' routes, so with no other traffic SUMO's own routing only costs time.
-_CHEAP_ROUTING = {"device.rerouting.adaptation-interval": "0", "routing-algorithm": "astar"}
+_NO_ADAPTATION = {"device.rerouting.adaptation-interval": "0"}
 
 
 def vehicle_classes(demand: Demand) -> set[str]:
@@ -85,7 +86,9 @@ def _defaults(config: SumoConfig, settings: RunSettings, demand: Demand, folder:
     if settings.sumo_dispatcher:
         options["device.taxi.dispatch-period"] = f"{settings.epoch:f}"
     elif not demand.has_other_vehicles and not any(map(config.get, _OTHER_WAYS_TO_TAXIS)):
-        options |= _CHEAP_ROUTING
+        options |= _NO_ADAPTATION
+        if not own_home() and not config.get("additional-files"):  # older releases lack it, and rerouters defeat it
+            options["routing-algorithm"] = "CCH"
     return {name: value for name, value in options.items() if config.get(name) is None}
 
 

@@ -50,7 +50,7 @@ class RunSettings(BaseModel):
     no_show_share: _Share = _setting(0.0, "Riders", "Share who never turn up.")
     no_show_wait: _Seconds = _setting(180.0, "Riders", "How long a taxi waits for a missing rider.")
 
-    candidates: int = _setting(100, "Algorithms", "iterative: nearest taxis tried per request.", ge=1)
+    candidates: int = _setting(400, "Algorithms", "iterative: nearest taxis tried per request.", ge=1)
     weight: _Share = _setting(0.5, "Algorithms", "iterative: 1 minds only the operator, 0 only the riders.")
     idle_priority: _Metres = _setting(1000.0, "Algorithms", "insertion: extra distance at which an idle taxi wins.")
     max_angle: float = _setting(10.0, "Algorithms", "greedy: degrees between shared trips.", ge=0, le=180)

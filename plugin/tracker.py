@@ -99,6 +99,10 @@ class Tracker:
             taxi.logged = state
             self._ledger.log.add(events.TaxiChanged(self._sumo.event_s, taxi.id, *state, self._read_odometer(taxi)))
 
+    def expects_pickup(self, taxi: Taxi) -> bool:
+        """As SUMO sees it."""
+        return bool(int(self._sumo.vehicle.getParameter(taxi.id, "device.taxi.state")) & _HEADING_FOR_PICKUP)
+
     def set_off(self, taxi: Taxi) -> None:
         taxi.stopped = False
         taxi.trail.set_off(self._sumo.time_s)
@@ -119,8 +123,7 @@ class Tracker:
     def _empty_activity(self, taxi: Taxi) -> Activity:
         if self._ours:
             return "to_pickup" if taxi.schedule else "rebalancing" if taxi.target else "idle"
-        state = int(self._sumo.vehicle.getParameter(taxi.id, "device.taxi.state"))
-        return "to_pickup" if state & _HEADING_FOR_PICKUP else "idle"
+        return "to_pickup" if self.expects_pickup(taxi) else "idle"
 
     def _read_odometer(self, taxi: Taxi) -> float:
         taxi.odometer_m = max(taxi.odometer_m, round(self._sumo.vehicle.getDistance(taxi.id), 1))
@@ -235,7 +238,7 @@ class Tracker:
             del self._watched[taxi]
 
     def _boards_soon(self, taxi: Taxi) -> bool:
-        return not self._ours and self._empty_activity(taxi) == "to_pickup"
+        return not self._ours and self.expects_pickup(taxi)
 
     def _count_riders(self, taxi: Taxi) -> None:
         present = self._sumo.vehicle.getPersonIDList(taxi.id)
@@ -250,7 +253,7 @@ class Tracker:
         for person in present:
             if person not in taxi.aboard and (boarding := self._ledger.by_person.get(person)):
                 taxi.aboard[person], boarding.taxi, boarding.committed = boarding, taxi, True
-                taxi.expects_pickup, taxi.rebalanced_s = False, -math.inf
+                taxi.rebalanced_s = -math.inf
         self.log_activity(taxi)
 
     def _pick_up(self, taxi: Taxi, request: Request) -> None:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Table
+from ..arrays import Floats, Ints, Row, Table
 from ..compiled import kernel, leaf_kernel
 from ..snapshot import ANY_LINE
 from .kernel import TOLERANCE_S, Work, dwell_seconds, evaluate, leg_metres, leg_seconds, measure_leg, set_stop, settle
@@ -21,16 +21,17 @@ def may_serve(work: Work, request: int, taxi: int) -> bool:
 
 
 @leaf_kernel
-def best_insertion(work: Work, request: int, taxi: int) -> tuple[float, int, int]:
+def best_insertion(work: Work, request: int, taxi: int, bound: float) -> tuple[float, int, int]:
     """The least added cost, and the slots after which the pick-up and the drop-off go. The cost is inf if none fits.
 
-    Slacks screen out most places before a schedule is timed (Ma and Koutsopoulos, Section III-B).
+    Slacks screen out most places before a schedule is timed (Ma and Koutsopoulos, Section III-B). Places that look
+    set to cost more than a finite `bound` are skipped too; that guess can be wrong only around advance bookings.
     """
     best, best_pickup, best_dropoff = math.inf, -1, -1
     if not may_serve(work, request, taxi):
         return best, best_pickup, best_dropoff
     wish, vehicle, slots, trial = work.requests[request], work.taxis[taxi], work.slots[taxi], work.trial
-    count, promise = work.routes[taxi].count, work.promises[request]
+    count, promise, weights = work.routes[taxi].count, work.promises[request], work.weights
     for after in range(count + 1):
         trial[after] = slots[after]
         if slots[after].load + wish.party > vehicle.seats:
@@ -42,7 +43,13 @@ def best_insertion(work: Work, request: int, taxi: int) -> tuple[float, int, int
         if arrive_s - work.stop_loss_s > promise.pickup_by_s + _ROUNDING_S:
             break  # from a later stop it arrives later still
         pickup.leave_s = max(arrive_s, wish.earliest_s) + dwell_seconds(vehicle, wish.party, 0, pickup.leg_s == 0)
-        if pickup.leave_s <= promise.pickup_by_s:
+        if pickup.leave_s > promise.pickup_by_s:
+            continue
+        wait_s = pickup.leave_s - wish.earliest_s
+        own_cost = wish.party * ((weights.wait_s + weights.lost_s2 * wait_s) * wait_s + weights.ride_s * wish.direct_s)
+        if own_cost > bound:
+            break
+        if _is_promising(work, wish, taxi, after, bound - own_cost):
             cost, dropoff_after = _best_dropoff(work, request, taxi, after)
             if cost < best - TOLERANCE_S:
                 best, best_pickup, best_dropoff = cost, after, dropoff_after
@@ -50,11 +57,18 @@ def best_insertion(work: Work, request: int, taxi: int) -> tuple[float, int, int
 
 
 @leaf_kernel
-def _fits_before(work: Work, taxi: int, index: int, leave_s: float, leg_s: float) -> bool:
-    """Whether slot `index` has the slack to be reached by a new leg. Joining a halt may shorten its dwell."""
-    slot, vehicle = work.slots[taxi, index], work.taxis[taxi]
-    shift_s = leave_s + leg_s - work.slots[taxi, index - 1].leave_s - slot.leg_s
-    return bool(shift_s <= slot.slack_s + _ROUNDING_S + (max(vehicle.pickup_s, vehicle.dropoff_s) if leg_s == 0 else 0))
+def _is_promising(work: Work, wish: Row, taxi: int, after: int, bound: float) -> bool:
+    """Whether the detour to the trial's pick-up alone stays within the next stop's slack, and costs under `bound`."""
+    slots, vehicle, pickup = work.slots[taxi], work.taxis[taxi], work.trial[after + 1]
+    shift_s = pickup.leave_s - slots[after].leave_s
+    if after == work.routes[taxi].count:
+        return bool(work.weights.busy_s * (shift_s + wish.direct_s) <= bound)
+    following = slots[after + 1]
+    leg_s = leg_seconds(work.seconds, work.stop_loss_s, pickup, following)
+    shift_s += leg_s - following.leg_s
+    if shift_s > following.slack_s + _ROUNDING_S + work.stop_loss_s + 2 * max(vehicle.pickup_s, vehicle.dropoff_s):
+        return False  # even if it saves dwell by sharing halts
+    return bool((work.weights.busy_s + work.weights.ride_s) * shift_s <= bound)
 
 
 @leaf_kernel
@@ -71,8 +85,6 @@ def _best_dropoff(work: Work, request: int, taxi: int, pickup_after: int) -> tup
             trial[after + 1] = slots[after]
             if after == pickup_after + 1:
                 measure_leg(work, trial, after + 1)
-                if not _fits_before(work, taxi, after, pickup.leave_s, trial[after + 1].leg_s):
-                    break
         set_stop(trial[after + 2], wish, 2 * request + 1)
         for index in range(after + 1, route.count + 1):
             trial[index + 2] = slots[index]
@@ -138,13 +150,32 @@ def remove(work: Work, request: int) -> float:
 def insertion_costs(work: Work, requests: Ints, taxis: Ints) -> Floats:
     costs = np.empty(len(requests))
     for i in range(len(requests)):
-        costs[i] = best_insertion(work, requests[i], taxis[i])[0]
+        costs[i] = best_insertion(work, requests[i], taxis[i], math.inf)[0]
     return costs
+
+
+@kernel
+def cheapest_taxis(work: Work, requests: Ints, candidates: Ints, count: int, window: float) -> Ints:
+    """Per request, up to `count` of its candidates: the cheapest, within `window` of the best. -1 pads a row."""
+    chosen = np.full((len(requests), count), -1)
+    costs = np.empty(count)
+    for row in range(len(requests)):
+        costs[:] = math.inf
+        for taxi in candidates[row]:
+            bound = min(costs[-1], costs[0] + window)
+            cost = best_insertion(work, requests[row], taxi, bound)[0] if taxi >= 0 else math.inf
+            if cost < bound:
+                place = count - 1
+                while place and costs[place - 1] > cost:
+                    costs[place], chosen[row, place] = costs[place - 1], chosen[row, place - 1]
+                    place -= 1
+                costs[place], chosen[row, place] = cost, taxi
+    return chosen
 
 
 @leaf_kernel
 def insert_best(work: Work, request: int, taxi: int) -> bool:
-    cost, pickup_after, dropoff_after = best_insertion(work, request, taxi)
+    cost, pickup_after, dropoff_after = best_insertion(work, request, taxi, math.inf)
     if cost < math.inf:
         insert(work, request, taxi, pickup_after, dropoff_after)
     return cost < math.inf

@@ -56,6 +56,7 @@ class Weights(NamedTuple):
     metres: float = 0.0
     wait_s: float = 0.0  # summed over riders
     ride_s: float = 0.0  # summed over riders
+    lost_s2: float = 0.0  # the square of wait plus delay, summed over riders
     worst_delay_s: float = 0.0  # wait plus delay of the worst-off request; counted whole, not as an increase
     late_s: float = 10.0  # beyond the time due, summed over requests
 
@@ -128,7 +129,9 @@ def evaluate(work: Work, taxi: int, slots: Table, count: int) -> tuple[float, fl
                 return math.inf, 0.0
             load, parties, solo = load - request.party, parties - 1, False
             cost += weights.ride_s * request.party * ride_s + weights.late_s * max(0.0, ride_s - promise.ride_due_s)
-            worst_s = max(worst_s, time_s - request.earliest_s - request.direct_s)
+            lost_s = max(0.0, time_s - request.earliest_s - request.direct_s)
+            cost += weights.lost_s2 * request.party * lost_s**2
+            worst_s = max(worst_s, lost_s)
         else:
             load, parties, solo = load + request.party, parties + 1, solo or request.solo
             if time_s > promise.pickup_by_s or early_s > promise.max_early_s:

@@ -51,15 +51,23 @@ def _restore(work: Work, undo: Undo, saved: int, group: Ints) -> None:
 
 
 @leaf_kernel
-def _best_taxi(work: Work, request: int, candidates: Ints, emptied: Ints) -> tuple[float, int, int, int]:
+def _best_taxi(work: Work, request: int, candidates: Ints, emptied: Ints, bound: float) -> tuple[float, int, int, int]:
     best = (math.inf, -1, -1, -1)
     for index in range(len(emptied) + len(candidates)):
         taxi = emptied[index] if index < len(emptied) else candidates[index - len(emptied)]
         if taxi >= 0:
-            cost, pickup_after, dropoff_after = best_insertion(work, request, taxi)
+            cost, pickup_after, dropoff_after = best_insertion(work, request, taxi, min(bound, best[0]))
             if cost < best[0]:
                 best = (cost, taxi, pickup_after, dropoff_after)
     return best
+
+
+@leaf_kernel
+def _least_cost(work: Work, requests: Ints) -> float:
+    cost = 0.0
+    for request in requests:
+        cost += work.weights.ride_s * work.requests[request].party * work.requests[request].direct_s
+    return cost
 
 
 @leaf_kernel
@@ -78,10 +86,11 @@ def _rebuild(work: Work, group: Ints, candidates: Ints, prices: Prices, undo: Un
         if change > -prices.min_gain:
             break
         request = group[member]
-        cost, taxi, pickup_after, dropoff_after = _best_taxi(work, request, candidates[request], taxi_of)
+        bound = -prices.min_gain - change - _least_cost(work, group[member + 1 :])
+        cost, taxi, pickup_after, dropoff_after = _best_taxi(work, request, candidates[request], taxi_of, bound)
         if cost == math.inf:
             change += prices.unserved if taxi_of[member] < 0 else math.inf
-        elif change + cost > -prices.min_gain:
+        elif cost > bound:
             change = math.inf
         else:
             saved = _remember(work, undo, saved, taxi)

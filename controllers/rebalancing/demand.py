@@ -32,7 +32,7 @@ class DemandRebalancer:
         if not len(eligible):
             return {}
         distance_m = self._distances(snapshot, eligible)
-        unserved, booked = self._known_requests(snapshot)
+        unserved, booked = known_requests(snapshot, self._zones, _PERIOD_S)
         supply = arriving_taxis(snapshot, self._zones, _PERIOD_S, without=eligible) - booked
         expected = self._rates.per_second * _PERIOD_S
         chance = _chance_of_need(unserved, supply, expected)
@@ -61,16 +61,17 @@ class DemandRebalancer:
         distance_m[np.arange(len(centres))[:, None] == self._zones.of_edge[taxis["edge"]]] = 0
         return np.where(distance_m <= self._max_distance_m, distance_m, np.inf)
 
-    def _known_requests(self, snapshot: Snapshot) -> tuple[Floats, Floats]:
-        """Open requests per zone: those waiting now (footnote 3), and those booked for the coming period."""
-        requests = snapshot.requests[snapshot.open_requests]
-        ahead_s = requests["earliest_s"] - snapshot.time_s
-        waiting, booked = requests["origin"][ahead_s <= 0], requests["origin"][(ahead_s > 0) & (ahead_s <= _PERIOD_S)]
-        return count_by_zone(self._zones, waiting), count_by_zone(self._zones, booked)
+
+def known_requests(snapshot: Snapshot, zones: Zones, within_s: float) -> tuple[Floats, Floats]:
+    """Open requests per zone: those waiting now, and those booked for the time given."""
+    requests = snapshot.requests[snapshot.open_requests]
+    ahead_s = requests["earliest_s"] - snapshot.time_s
+    waiting, booked = requests["origin"][ahead_s <= 0], requests["origin"][(ahead_s > 0) & (ahead_s <= within_s)]
+    return count_by_zone(zones, waiting), count_by_zone(zones, booked)
 
 
 def _chance_of_need(unserved: Floats, supply: Floats, expected: Floats) -> Floats:
-    """P(requests > supply) for Poisson requests, or 1 where a known request lacks a taxi."""
+    """P(requests > supply) for Poisson requests, or 1 where a known request lacks a taxi (the paper's footnote 3)."""
     return np.where((unserved > 0) | (supply < 0), 1.0, pdtrc(np.maximum(supply, 0), expected))
 
 

@@ -1,0 +1,94 @@
+"""Tiny SUMO scenarios for tests, and a reader of SUMO's own account of a run."""
+
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from xml.etree import ElementTree
+
+from sumopool.plugin.binaries import run_binary
+
+TAXI_TYPE = """<vType id="taxi" vClass="taxi" personCapacity="{seats}" {extra}>
+    <param key="has.taxi.device" value="true"/>
+    <param key="device.taxi.pickUpDuration" value="{dwell}"/>
+    <param key="device.taxi.dropOffDuration" value="{dwell}"/>{params}
+</vType>"""
+
+
+@cache
+def generated_net(*options):
+    with TemporaryDirectory() as folder:
+        run_binary("netgenerate", *options, "-o", Path(folder, "net.xml"))
+        return Path(folder, "net.xml").read_text()
+
+
+def grid_net(*options):
+    """4 x 4 junctions, A0 to D3, 200 m apart. An edge is named like A0B0."""
+    return generated_net("--grid", "--grid.number=4", "--grid.length=200", *options)
+
+
+@cache
+def awkward_net():
+    """A ring a-b-c-d with a footpath, a dead end, a source that cannot be reached, and an island."""
+    points = {"a": (0, 0), "b": (300, 0), "c": (300, 300), "d": (0, 300), "e": (600, 0), "f": (-300, 0)}
+    points |= {"x": (2000, 0), "y": (2300, 0)}
+    edges = dict.fromkeys(["ab", "bc", "cd", "da", "ba", "cb", "dc", "ad", "be", "fa", "xy", "yx"], "")
+    edges["ac"] = 'allow="pedestrian"'
+    with TemporaryDirectory() as name:
+        nodes, links, net = (Path(name, file) for file in ("n.nod.xml", "e.edg.xml", "net.xml"))
+        nodes.write_text(wrap("nodes", [f'<node id="{n}" x="{x}" y="{y}"/>' for n, (x, y) in points.items()]))
+        links.write_text(wrap("edges", [f'<edge id="{e}" from="{e[0]}" to="{e[1]}" {x}/>' for e, x in edges.items()]))
+        run_binary("netconvert", "-n", nodes, "-e", links, "-o", net)
+        return net.read_text()
+
+
+def wrap(root, parts):
+    return f"<{root}>\n" + "\n".join(parts) + f"\n</{root}>\n"
+
+
+def params(values):
+    return "".join(f'<param key="{key}" value="{value}"/>' for key, value in values.items())
+
+
+def taxi_type(seats=4, dwell=10, extra="", **device):
+    settings = params({f"device.taxi.{key}": value for key, value in device.items()})
+    return TAXI_TYPE.format(seats=seats, dwell=dwell, extra=extra, params=settings)
+
+
+def taxi(name, edge, depart=0, extra=""):
+    return f'<vehicle id="{name}" type="taxi" depart="{depart}" {extra}><route edges="{edge}"/></vehicle>'
+
+
+def rider(name, origin, destination, depart=0, start=50, end=100, line="taxi", extra="", **terms):
+    ride = f'<ride from="{origin}" to="{destination}" arrivalPos="{end}" lines="{line}" {extra}>{params(terms)}</ride>'
+    return f'<person id="{name}" depart="{depart}" departPos="{start}">{ride}</person>'
+
+
+def write_scenario(folder, routes, net=None, additional=(), options=None):
+    """`routes` must be in order of departure."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "city.net.xml").write_text(net or grid_net())
+    (folder / "demand.rou.xml").write_text(wrap("routes", routes), encoding="utf-8")
+    settings = {"net-file": "city.net.xml", "route-files": "demand.rou.xml"}
+    if additional:
+        (folder / "more.add.xml").write_text(wrap("additional", additional))
+        settings["additional-files"] = "more.add.xml"
+    lines = [f'<{key} value="{value}"/>' for key, value in (settings | (options or {})).items()]
+    (folder / "case.sumocfg").write_text(wrap("configuration", lines))
+    return folder / "case.sumocfg"
+
+
+def sumo_rides(tripinfo):
+    """Per person: the rides that SUMO says they completed."""
+    return {
+        person.get("id"): [
+            ride.attrib
+            for ride in person.iter("ride")
+            if ride.get("vehicle") != "NULL" and 0 <= float(ride.get("depart")) <= float(ride.get("arrival"))
+        ]
+        for person in ElementTree.parse(tripinfo).iter("personinfo")
+    }
+
+
+def sumo_taxis(tripinfo):
+    trips = ElementTree.parse(tripinfo).iter("tripinfo")
+    return {trip.get("id"): trip.attrib | trip.find("taxi").attrib for trip in trips if trip.find("taxi") is not None}
