@@ -4,7 +4,6 @@ import gzip
 import logging
 import shutil
 from pathlib import Path
-from typing import NamedTuple
 
 from .sumo_config import SumoConfig
 from .xml_files import Element, open_binary, parse_time
@@ -21,11 +20,6 @@ NO_RECORDING = (
     "Routes are recorded when sumopool starts SUMO. With a vehroute-output of your own, also set "
     + " and ".join(_NEEDED)
 )
-
-
-class Passage(NamedTuple):
-    edge: str
-    left_s: float | None  # None on the edge where the vehicle was when the run ended
 
 
 def recording_options(config: SumoConfig, folder: Path) -> dict[str, str]:
@@ -52,12 +46,11 @@ def final_route(vehicle: Element) -> Element:
     return list(vehicle.iter("route"))[-1]
 
 
-def passages(vehicle: Element) -> list[Passage]:
-    """The edges that a recorded vehicle reached, in order."""
+def edges_left(vehicle: Element) -> list[str]:
+    """The edges that a recorded vehicle drove to their end. Its route also has those that it never reached."""
     route = final_route(vehicle)
-    edges = route.get("edges", "").split()
-    exits_s = [time_s for text in route.get("exitTimes", "").split() if (time_s := parse_time(text)) >= 0]
-    return [Passage(edge, left_s) for edge, left_s in zip(edges, [*exits_s, None], strict=False)]
+    edges, exits = route.get("edges", "").split(), route.get("exitTimes", "").split()
+    return [edge for edge, time in zip(edges[:-1], exits, strict=False) if parse_time(time) >= 0]
 
 
 def _is_renamed(config: SumoConfig) -> bool:

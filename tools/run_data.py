@@ -58,12 +58,10 @@ class RunData:
     @cached_property
     def network(self) -> RoadNetwork:
         network = read_network(path := self.inputs("net-file")[0], self.sumo["vehicle_classes"])
-        self.check_edges(path, network, {edge for r in self.requests for edge in (r.origin, r.destination)})
-        return network
-
-    def check_edges(self, path: Path, network: RoadNetwork, edges: set[str]) -> None:
-        if missing := edges - network.edge_index.keys():
+        used = {edge for request in self.requests for edge in (request.origin, request.destination)}
+        if missing := used - network.edge_index.keys():
             raise InputError.at(path, None, f"the run used edge {min(missing)!r}, which is gone", "Restore the net")
+        return network
 
     def inputs(self, option: str) -> list[Path]:
         """The files that SUMO read for one of its options."""

@@ -10,7 +10,7 @@ from ...plugin.figures import RequestRecord
 from ..run_data import AnyRun, RunData
 from .page import BARS, Chart, Page, Section, Table
 from .run_measures import KEY_MEASURES, RUN_MEASURES
-from .run_page import figures_table, run_warnings, settings_table
+from .run_page import figures_table, run_settings_table, run_warnings
 from .run_plots import plot_occupancy
 from .style import chart_axes, draw_bars, legend_above, series_style
 
@@ -53,7 +53,7 @@ def comparison_page(runs: Sequence[RunData]) -> Page:
         Section("Key figures", tables=[key_table], notes=[note]),
         Section("Service and driving", _charts(named)),
         Section("Fleet occupancy", [_occupancy(name, run) for name, run in named.items()]),
-        Section("Details", tables=[rest, settings_table(runs, names)]),
+        Section("Details", tables=[rest, run_settings_table(runs, names)]),
     ]
     subtitle = "; ".join(f"{name}: dispatched by {run.settings['controller']}" for name, run in named.items())
     return Page(f"{len(runs)} runs compared", f"{subtitle}.", [], sections, warnings)

@@ -40,6 +40,7 @@ class Frame:
 
 CHART = Frame(CHART_INCHES, (0.135, 0.145, 0.835, 0.73))
 BARS = Frame(CHART_INCHES, (0.03, 0.145, 0.93, 0.84))
+ROWS = Frame(CHART_INCHES, (0.39, 0.145, 0.58, 0.77))  # with a name left of each
 MAP = Frame(MAP_INCHES, (0.01, 0.01, 0.98, 0.88))
 
 
@@ -89,19 +90,6 @@ def quantity(value: float | None, unit: str = "", decimals: int = 0) -> str:
     if 1e-9 < value < least / 2:
         return f"<{least:.{decimals}%}"
     return f">{1 - least:.{decimals}%}" if 1 - least / 2 <= value < 1 - 1e-9 else text
-
-
-def setting_text(value: object) -> str:
-    """A setting as the reader sees it. Reports get passed on, so of an absolute path only the name is shown."""
-    if isinstance(value, dict):
-        return " ".join(f"{key}={setting_text(item)}" for key, item in value.items()) or NO_VALUE
-    if isinstance(value, list):
-        return " ".join(map(setting_text, value)) or NO_VALUE
-    if isinstance(value, str):
-        return Path(value).name if Path(value).is_absolute() else value
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return NO_VALUE if value is None else f"{value:.12g}"
 
 
 def write_page(page: Page, out: Path) -> Path:

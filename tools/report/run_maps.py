@@ -40,7 +40,7 @@ def plot_traffic_map(run: AnyRun, ax: Axes | None = None) -> Axes:
     """How often taxis drove along each edge."""
     run = RunData.of(run)
     ax = map_axes(ax, streets := Streets.of(run.network))
-    draw_link_values(ax, streets, taxi_passages(run), "Blues", "taxis")
+    draw_link_values(ax, streets, taxi_passages(run), "Blues", "times")
     return ax
 
 

@@ -1,7 +1,6 @@
 """What the figures of summary.json mean, in words."""
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .page import KeyFigure, quantity
 
@@ -14,6 +13,9 @@ class Measure(NamedTuple):
 
     def text(self, value: float | None) -> str:
         return quantity(value, self.unit, self.decimals)
+
+    def key_figure(self, value: float | None) -> KeyFigure:
+        return KeyFigure(self.label, self.text(value), self.definition)
 
 
 RUN_MEASURES = {
@@ -45,8 +47,3 @@ RUN_MEASURES = {
     "mean_occupancy": Measure("Mean occupancy", "", 2, "Riders on board per km driven, empty km included."),
 }
 KEY_MEASURES = tuple(RUN_MEASURES)[:6]
-
-
-def key_figures(summary: Mapping[str, Any]) -> list[KeyFigure]:
-    measures = {key: RUN_MEASURES[key] for key in KEY_MEASURES}
-    return [KeyFigure(one.label, one.text(summary[key]), one.definition) for key, one in measures.items()]

@@ -10,14 +10,14 @@ from ...plugin.recording import NO_RECORDING, RECORDING_FILE
 from ...plugin.settings import RunSettings
 from ..run_data import RunData
 from . import run_plots as plots
-from .page import BARS, MAP, Chart, Page, Section, Table, setting_text
+from .page import BARS, MAP, Chart, Page, Section, Table
 from .run_maps import plot_traffic_map, plot_wait_map
-from .run_measures import RUN_MEASURES, key_figures
+from .run_measures import KEY_MEASURES, RUN_MEASURES
+from .settings_table import settings_table
 
 _logger = logging.getLogger(__name__)
 
 _MAIN_SETTINGS = ("controller", "rebalancer", "max_wait", "max_delay", "epoch")
-_IN_SECONDS = {"max_wait", "max_delay", "epoch"}
 
 
 def run_page(run: RunData) -> Page:
@@ -27,9 +27,10 @@ def run_page(run: RunData) -> Page:
         f"{(summary['end_s'] - summary['begin_s']) / 60:,.0f} simulated minutes, "
         f"dispatched by {run.settings['controller']}."
     )
-    tables = [figures_table([run], ["Value"]), settings_table([run], ["Value"])]
+    figures = [RUN_MEASURES[key].key_figure(summary[key]) for key in KEY_MEASURES]
+    tables = [figures_table([run], ["Value"]), run_settings_table([run], ["Value"])]
     sections = [_over_time(run), _promises(run), _maps(run), _causes(run), Section("Details", tables=tables)]
-    return Page(f"Run {run.folder.resolve().name}", subtitle, key_figures(summary), sections, run_warnings(run))
+    return Page(f"Run {run.folder.resolve().name}", subtitle, figures, sections, run_warnings(run))
 
 
 def run_warnings(run: RunData) -> list[str]:
@@ -52,17 +53,14 @@ def figures_table(runs: Sequence[RunData], names: Sequence[str]) -> Table:
     return Table("Figures", ["Figure", *names], rows, definitions=[one.definition for one in RUN_MEASURES.values()])
 
 
-def settings_table(runs: Sequence[RunData], names: Sequence[str]) -> Table:
+def run_settings_table(runs: Sequence[RunData], names: Sequence[str]) -> Table:
+    more_rows = [
+        ["Scenario", *(Path(run.sumo.get("config") or run.sumo["net-file"][0]).name for run in runs)],
+        ["SUMO's seed", *("random" if run.sumo["seed"] is None else str(run.sumo["seed"]) for run in runs)],
+        ["SUMO's version", *(run.sumo["version"].removeprefix("SUMO ") for run in runs)],
+    ]
     defaults = RunSettings().model_dump(mode="json")
-    rows = [["scenario", *(Path(run.sumo.get("config") or run.sumo["net-file"][0]).name for run in runs)]]
-    for key, default in defaults.items():
-        values = [run.settings.get(key, default) for run in runs]
-        if key in _MAIN_SETTINGS or any(value != default for value in values):
-            unit = " s" if key in _IN_SECONDS else ""
-            rows.append([f"--{key.replace('_', '-')}", *(setting_text(value) + unit for value in values)])
-    rows.append(["SUMO's seed", *("random" if run.sumo["seed"] is None else str(run.sumo["seed"]) for run in runs)])
-    rows.append(["SUMO's version", *(run.sumo["version"].removeprefix("SUMO ") for run in runs)])
-    return Table("Settings", ["Setting", *names], rows, "Settings that are not listed have their defaults.")
+    return settings_table([run.settings for run in runs], names, defaults, _MAIN_SETTINGS, more_rows)
 
 
 def _over_time(run: RunData) -> Section:
@@ -102,7 +100,7 @@ def _maps(run: RunData) -> Section:
     charts = [Chart("Waits by origin", waits, partial(plot_wait_map, run), MAP)]
     if run.summary["partial"] or not (run.folder / RECORDING_FILE).is_file():
         return Section("Maps", charts, notes=[f"The traffic map needs the routes of a whole run. {NO_RECORDING}."])
-    traffic = "Taxis that drove along each edge during the run, loaded or empty. The busier direction lies on top."
+    traffic = "How often a taxi drove along each edge, loaded or empty. The busier direction lies on top."
     return Section("Maps", [*charts, Chart("Fleet traffic", traffic, partial(plot_traffic_map, run), MAP)])
 
 

@@ -8,7 +8,7 @@ from ...controllers.arrays import Floats
 from ...plugin import palette
 from ...plugin.events import TaxiChanged, TaxiEntered, TaxiLeft
 from ...plugin.palette import Look
-from ...plugin.recording import passages
+from ...plugin.recording import edges_left
 from ..run_data import RunData
 
 _BY_RIDERS = (
@@ -45,9 +45,7 @@ def occupancy(run: RunData, bounds_s: Floats) -> dict[Look, Floats]:
 
 def taxi_passages(run: RunData) -> Floats:
     """Per edge of the network: how often a taxi drove off its end."""
-    counts = Counter(
-        edge for taxi in run.recorded_taxis() for edge, left_s in passages(taxi)[:-1] if left_s is not None
-    )
+    counts = Counter(edge for taxi in run.recorded_taxis() for edge in edges_left(taxi))
     return np.array([counts[edge] for edge in run.network.edge_ids], dtype=np.float64)
 
 

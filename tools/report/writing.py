@@ -39,5 +39,14 @@ def _page(folders: Sequence[Path]) -> Page:
 def _single_page(folder: Path) -> Page:
     if (folder / EVENTS_FILE).is_file():
         return run_page(RunData(folder))
+    # These two load libraries that a run's report has no time for.
+    if (folder / "validation.json").is_file():
+        from .validation_page import validation_page
+
+        return validation_page(folder)
+    if (folder / "plan.json").is_file():
+        from .plan_page import plan_page
+
+        return plan_page(folder)
     remedy = "Name a folder that `sumopool run`, `plan` or `validate` wrote"
     raise InputError.at(folder, None, "there is no run, plan or validation here", remedy)
