@@ -1,19 +1,22 @@
 """A finished run with its inputs, each part read when it is first needed."""
 
 import json
-from collections.abc import Iterator
+from collections import Counter
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
+
+from ..controllers.arrays import Floats
 from ..controllers.network import RoadNetwork
 from ..plugin.errors import InputError
 from ..plugin.events import Event, read_events
 from ..plugin.figures import RequestRecord, RunRecords, replay_events
 from ..plugin.net_file import read_network
-from ..plugin.recording import NO_RECORDING, RECORDING_FILE
+from ..plugin.recording import NO_RECORDING, RECORDING_FILE, edges_left
 from ..plugin.run_folder import EVENTS_FILE, SETTINGS_FILE, RunResult
-from ..plugin.xml_files import Element, top_elements
+from ..plugin.xml_files import top_elements
 
 
 class RunData:
@@ -82,10 +85,14 @@ class RunData:
             raise InputError.at(self.folder, None, "the run has no recorded routes", NO_RECORDING)
         return path
 
-    def recorded_taxis(self) -> Iterator[Element]:
+    @cached_property
+    def taxi_passages(self) -> Floats:
+        """Per edge of the network: how often a taxi drove to its end."""
+        counts: Counter[str] = Counter()
         for element in top_elements(self.recording_file):
             if element.tag == "vehicle" and element.get("id") in self.records.vehicles:
-                yield element
+                counts.update(edges_left(element))
+        return np.array([counts[edge] for edge in self.network.edge_ids], dtype=np.float64)
 
     @cached_property
     def _described(self) -> dict[str, dict[str, Any]]:

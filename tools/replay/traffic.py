@@ -81,7 +81,7 @@ def _wait_in_vain(person: Element, ride: Element, end_s: float) -> None:
 
 
 def _fix_route(vehicle: Element) -> None:
-    edges = final_route(vehicle).get("edges", "")
+    edges = " ".join(edge for edge in final_route(vehicle).get("edges", "").split() if not edge.startswith(":"))
     for old in [*vehicle.findall("route"), *vehicle.findall("routeDistribution")]:
         vehicle.remove(old)
     vehicle.insert(0, etree.Element("route", edges=edges))

@@ -8,7 +8,6 @@ from ...controllers.arrays import Floats
 from ...plugin.figures import RequestRecord
 from ..run_data import AnyRun, RunData
 from .maps import Streets, class_bounds, class_labels, class_of, draw_link_values, map_axes
-from .run_series import taxi_passages
 from .style import DENSE_POINTS, VERMILLION, legend_above
 
 _CELLS_ACROSS = 70
@@ -40,7 +39,7 @@ def plot_traffic_map(run: AnyRun, ax: Axes | None = None) -> Axes:
     """How often taxis drove along each edge."""
     run = RunData.of(run)
     ax = map_axes(ax, streets := Streets.of(run.network))
-    draw_link_values(ax, streets, taxi_passages(run), "Blues", "times")
+    draw_link_values(ax, streets, run.taxi_passages, "Blues", "times")
     return ax
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from ...plugin.errors import InputError
-from ...plugin.recording import NO_RECORDING, RECORDING_FILE
+from ...plugin.recording import NO_RECORDING
 from ...plugin.settings import RunSettings
 from ..run_data import RunData
 from . import run_plots as plots
@@ -98,8 +98,14 @@ def _maps(run: RunData) -> Section:
         return Section("Maps", notes=["There are no maps, because the run's network is missing or has changed."])
     waits = "Mean wait of the served requests that start close together. A cross marks one or more rejections."
     charts = [Chart("Waits by origin", waits, partial(plot_wait_map, run), MAP)]
-    if run.summary["partial"] or not (run.folder / RECORDING_FILE).is_file():
-        return Section("Maps", charts, notes=[f"The traffic map needs the routes of a whole run. {NO_RECORDING}."])
+    try:
+        _ = run.taxi_passages
+    except InputError:
+        return Section(
+            "Maps",
+            charts,
+            notes=[f"The traffic map needs the run's routes, which are missing or cut off. {NO_RECORDING}."],
+        )
     traffic = "How often a taxi drove along each edge, loaded or empty. The busier direction lies on top."
     return Section("Maps", [*charts, Chart("Fleet traffic", traffic, partial(plot_traffic_map, run), MAP)])
 

@@ -1,6 +1,6 @@
-"""A run's figures over time and over the network."""
+"""A run's figures over time."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 import numpy as np
 
@@ -8,7 +8,6 @@ from ...controllers.arrays import Floats
 from ...plugin import palette
 from ...plugin.events import TaxiChanged, TaxiEntered, TaxiLeft
 from ...plugin.palette import Look
-from ...plugin.recording import edges_left
 from ..run_data import RunData
 
 _BY_RIDERS = (
@@ -41,12 +40,6 @@ def occupancy(run: RunData, bounds_s: Floats) -> dict[Look, Floats]:
                 states[event.taxi] = state = _state(event)
                 changes[state].append((event.time_s, 1))
     return {state: _mean_count(changes[state], bounds_s) for state in _STACK if state in changes}
-
-
-def taxi_passages(run: RunData) -> Floats:
-    """Per edge of the network: how often a taxi drove off its end."""
-    counts = Counter(edge for taxi in run.recorded_taxis() for edge in edges_left(taxi))
-    return np.array([counts[edge] for edge in run.network.edge_ids], dtype=np.float64)
 
 
 def _state(event: TaxiEntered | TaxiChanged) -> Look:
