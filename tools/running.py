@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..plugin.folders import OutputFolder, claim_folder
+from ..plugin.lineup import check_lineup
 from ..plugin.run_folder import RunResult
 from ..plugin.settings import RunSettings, checked, split_objects
 from ..plugin.simulate import Watcher, simulate
@@ -43,6 +44,7 @@ def run(
     output = OutputFolder(Path(out), overwrite, tuple(filter(None, inputs)))
     if planning:
         chosen = chosen.model_copy(update={"plan": output.path.absolute() / "plan"})
+    check_lineup(chosen, objects)
 
     config = study.scenario or _build(recipe, output, "scenario", chosen.seed or 0)
     if planning:

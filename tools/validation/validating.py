@@ -13,6 +13,7 @@ import polars as pl
 from ...controllers.plan import Plan
 from ...plugin.errors import InputError
 from ...plugin.folders import claim_folder
+from ...plugin.lineup import check_lineup
 from ...plugin.plan_folder import read_plan
 from ...plugin.run_folder import spreadsheet_safe
 from ...plugin.settings import RunSettings, checked
@@ -89,7 +90,7 @@ def _checked_experiment(source: Path, plan: Plan, settings: ValidationSettings) 
         raise InputError.at(source, None, "the plan has no requests for a fleet", "Plan with a --penetration above 0")
     experiment = Experiment.of(source, plan, settings)
     ground_of(plan, experiment.seeding)
-    checked(RunSettings, experiment.run_settings)
+    check_lineup(checked(RunSettings, experiment.run_settings), {})
     return experiment
 
 
