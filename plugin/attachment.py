@@ -11,7 +11,7 @@ from .fleet import Fleet, Setup
 from .folders import claim_folder
 from .lineup import build_teams
 from .run_folder import RunResult, describe_sumo, write_settings
-from .scenario import build_router, vehicle_classes
+from .scenario import build_router
 from .settings import RunSettings, checked, split_objects
 from .stopwatch import Stopwatch
 
@@ -33,7 +33,7 @@ def attach(api: Any, out: Path | str, *, overwrite: bool = False, **settings: An
     files = [Path(file) for file in sumo["additional-files"] + sumo["route-files"]]
     demand = read_demand(files)
     classes = {api.vehicle.getVehicleClass(taxi) for taxi in api.vehicle.getTaxiFleet(-1)}
-    classes |= vehicle_classes(demand) if demand.fleet_types or not classes else set()
+    classes |= demand.vehicle_classes if demand.fleet_types or not classes else set()
     router = build_router(Path(sumo["net-file"][0]), classes)
     demand.check_edges(router.network)
     teams = build_teams(chosen, router.network, objects)

@@ -62,12 +62,29 @@ class TaxiEntry:
     file: Path
 
 
+@dataclass(frozen=True)
+class Closing:
+    """A rerouter's <closingReroute>."""
+
+    edge: str
+    begin_s: float
+    end_s: float
+    allowed: frozenset[str]
+    disallowed: frozenset[str]
+
+    def bars(self, classes: set[str]) -> bool:
+        if self.allowed:
+            return "all" not in self.allowed and not classes <= self.allowed
+        return not self.disallowed or not self.disallowed.isdisjoint({"all", *classes})
+
+
 @dataclass
 class Demand:
     rides: list[Ride] = field(default_factory=list)
     taxis: list[TaxiEntry] = field(default_factory=list)
     taxi_types: dict[str, TaxiType] = field(default_factory=dict)
     refused: list[tuple[Ride, str]] = field(default_factory=list)  # taken out before SUMO loads them, and why
+    closings: list[Closing] = field(default_factory=list)
     included_by: dict[Path, Path] = field(default_factory=dict)
     has_other_vehicles: bool = False
     last_departure_s: float = 0.0
@@ -77,6 +94,10 @@ class Demand:
         """The types of the taxis, or all taxi types if there is no taxi."""
         names = dict.fromkeys(taxi.type for taxi in self.taxis) or self.taxi_types
         return [self.taxi_types[name] for name in names]
+
+    @property
+    def vehicle_classes(self) -> set[str]:
+        return {kind.vehicle_class for kind in self.fleet_types} or {"taxi"}
 
     def refuse(self, refused: dict[str, tuple[Ride, str]]) -> None:
         """Take out these persons' rides, and all their later ones."""
@@ -140,6 +161,8 @@ class _DemandReader:
                     self.places[element.tag, required(path, element, "id")] = edge, _position(element.get("endPos"))
                 elif element.tag in ("container", "containerFlow"):
                     _refuse_taxi_container(path, element)
+                elif element.tag == "rerouter":
+                    self.demand.closings += [_closing(path, each) for each in element.iter("closingReroute")]
                 elif element.tag == "include":
                     included = (path.parent / required(path, element, "href")).resolve()
                     if included in including:
@@ -258,6 +281,13 @@ def _flow_rate(path: Path, flow: Element) -> tuple[float, bool]:
         if flow.get(name):
             return xml_files.number(path, flow, name) / 3600, False
     return xml_files.number(path, flow, "probability", 0.0), flow.get("probability") is not None
+
+
+def _closing(path: Path, element: Element) -> Closing:
+    interval = next(element.iterancestors())
+    period = xml_files.time(path, interval, "begin", 0.0), xml_files.time(path, interval, "end", math.inf)
+    allowed, disallowed = (frozenset(element.get(name, "").split()) for name in ("allow", "disallow"))
+    return Closing(required(path, element, "id"), *period, allowed, disallowed)
 
 
 def _refuse_taxi_container(path: Path, container: Element) -> None:

@@ -105,6 +105,8 @@ class Desk:
     def _screen(self, request: Request) -> None:
         if problem := trip_problem(self._router.network, request.origin, request.destination, self.longest_taxi_m):
             self.reject(request, problem)
+        elif math.isinf(request.direct_s):
+            self.reject(request, "closed_edge")
 
     def _request(self, party: list[Wish]) -> Request:
         wish, settings = party[0], self._settings

@@ -106,7 +106,9 @@ class Driver:
         return goal is not None and (outlook.covers(goal) or outlook.covers(_short_of(goal)))
 
     def _command(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> None:
-        self._release_unservable(taxi)
+        self._release_unservable(taxi, outlook)
+        if self._paths.first_cut_off(taxi, outlook):
+            return  # SUMO would keep half of a dispatch that fails; the road's opening brings the taxi back here
         path = self._paths.to_first_stop(taxi, outlook)
         to_go_m = self._commit_near_pickups(taxi, outlook, path)
         wanted = [visit for visit in taxi.schedule if visit.request.committed]
@@ -142,8 +144,12 @@ class Driver:
             # That pick-up was withdrawn. SUMO will not park this taxi, so it would drive off the end of its route.
             vehicle.setStopParameter(taxi.id, len(halts) - 1, "triggered", "person")
 
-    def _release_unservable(self, taxi: Taxi) -> None:
-        """SUMO parks no empty taxi after its shift, so its remaining riders need another."""
+    def _release_unservable(self, taxi: Taxi, outlook: Outlook) -> None:
+        """Hand back requests behind a closed road, and all at the shift's end, after which SUMO holds no empty taxi."""
+        while (visit := self._paths.first_cut_off(taxi, outlook)) and not visit.request.committed:
+            self._ledger.release(visit.request)
+        if taxi.target and self._paths.router.path(outlook.divert, taxi.target) is None:
+            taxi.target = None
         if self._tracker.is_off_duty(taxi):
             taxi.target = None
             if not taxi.has_customers:

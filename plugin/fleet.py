@@ -14,6 +14,7 @@ from ..controllers.routing.router import Router
 from ..controllers.routing.traffic import Traffic
 from . import events
 from .background import BackgroundTraffic
+from .closures import Closures
 from .connection import Sumo
 from .control import Control
 from .demand_file import Demand
@@ -68,7 +69,8 @@ class Fleet(StepListener):  # type: ignore[misc]
         self._background = BackgroundTraffic(roads)
         self._intake = Intake(sumo, ledger, desk, network, setup.demand, settings)
         self._tracker = Tracker(roads, ledger, desk, self._margin, setup.demand, settings)
-        self._paths = Paths(sumo, ledger, router, self._traffic)
+        self._closures = Closures(sumo, network, setup.demand.closings, setup.demand.vehicle_classes)
+        self._paths = Paths(sumo, ledger, router, self._traffic, self._closures)
         self._driver = Driver(sumo, ledger, self._tracker, desk, self._paths, settings, self._intake.poll)
         self._control = Control(setup.teams, ledger, self._paths, setup.stopwatch)
         self._next_epoch_s, self._learnt_s = sumo.time_s, sumo.time_s
@@ -88,6 +90,9 @@ class Fleet(StepListener):  # type: ignore[misc]
         if sumo.call_gap_s > 1.5 * sumo.step_s and not self._has_warned:
             self._has_warned = True
             _logger.warning("The script takes several steps at once: times are rounded up, and taxis wait for orders.")
+        if self._closures.have_changed():
+            self._setup.router.update(self._closures.applied_to(self._traffic.turn_s))
+            self._ledger.to_steer.update((taxi, None) for taxi in self._ledger.taxis.values() if not taxi.stopped)
         self._intake.step()
         self._tracker.step()
         is_epoch = sumo.time_s >= self._next_epoch_s - 1e-6
@@ -161,7 +166,7 @@ class Fleet(StepListener):  # type: ignore[misc]
         ):
             self._learnt_s = self._sumo.time_s
             self._traffic.learn(elapsed_s)
-            setup.router.update(self._traffic.turn_s)
+            setup.router.update(self._closures.applied_to(self._traffic.turn_s))
             if setup.teams:
                 self._paths.reroute()
 

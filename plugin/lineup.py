@@ -42,8 +42,7 @@ class _Context:
 
     @cached_property
     def plan(self) -> Plan:
-        if self.settings.plan is None:
-            raise InputError("plan: `planned` and `flow` follow a plan. Name its folder with --plan.")
+        assert self.settings.plan is not None
         return read_plan(self.settings.plan)
 
     @cached_property
@@ -68,22 +67,41 @@ _REBALANCERS: dict[str, Callable[[_Context, RunSettings], Rebalancer | None]] = 
 }
 
 
-def build_teams(settings: RunSettings, network: RoadNetwork, objects: Mapping[str, Any]) -> list[Team]:
-    """`objects` may hold a ready `controller` or `rebalancer`. There is no team where SUMO dispatches."""
+class _Role(NamedTuple):
+    name: str
+    method: str
+    built_ins: Mapping[str, Callable[[_Context, RunSettings], Any]]
+
+
+_CONTROLLER, _REBALANCER = _Role("controller", "assign", _ASSIGNERS), _Role("rebalancer", "rebalance", _REBALANCERS)
+
+
+def check_lineup(settings: RunSettings, objects: Mapping[str, Any]) -> None:
+    """Refuse bad names before any work is done. The plan need not exist yet."""
     if (dispatcher := settings.sumo_dispatcher) is not None:
         _check_sumo_dispatcher(dispatcher, settings)
-        return []
-    context, teams = _Context(settings, network), []
-    for line, name in [*settings.fleet_controllers.items(), (None, settings.controller)]:
-        if line is not None and not line.startswith("taxi:"):
+        return
+    for line in settings.fleet_controllers:
+        if not line.startswith("taxi:"):
             raise InputError(f"fleet_controllers: {line!r} is not a fleet. Name its line, like taxi:A.")
-        own = objects.get("controller") if line is None else None
-        assigner = _build("controller", own or name, _ASSIGNERS, Assigner, context)
-        rebalancer = _build(
-            "rebalancer", objects.get("rebalancer") or settings.rebalancer, _REBALANCERS, Rebalancer, context
+    for choice in (*settings.fleet_controllers.values(), objects.get("controller", settings.controller)):
+        _resolve(_CONTROLLER, choice, settings)
+    _resolve(_REBALANCER, objects.get("rebalancer", settings.rebalancer), settings)
+
+
+def build_teams(settings: RunSettings, network: RoadNetwork, objects: Mapping[str, Any]) -> list[Team]:
+    """`objects` may hold a ready `controller` or `rebalancer`. There is no team where SUMO dispatches."""
+    check_lineup(settings, objects)
+    if settings.sumo_dispatcher:
+        return []
+    context, rebalancer = _Context(settings, network), objects.get("rebalancer", settings.rebalancer)
+    choices = [*settings.fleet_controllers.items(), (None, objects.get("controller", settings.controller))]
+    return [
+        Team(
+            line, _resolve(_CONTROLLER, choice, settings)(context), _resolve(_REBALANCER, rebalancer, settings)(context)
         )
-        teams.append(Team(line, assigner, rebalancer))
-    return teams
+        for line, choice in choices
+    ]
 
 
 def _check_sumo_dispatcher(name: str, settings: RunSettings) -> None:
@@ -94,18 +112,19 @@ def _check_sumo_dispatcher(name: str, settings: RunSettings) -> None:
             raise InputError(f"{key}: SUMO's own dispatchers cannot follow it. Drop it, or use another controller.")
 
 
-def _build(role: str, choice: Any, built_ins: Mapping[str, Callable[..., Any]], kind: type, context: _Context) -> Any:
+def _resolve(role: _Role, choice: Any, settings: RunSettings) -> Callable[[_Context], Any]:
+    """The function that builds a choice: a name, a class or an object."""
     if isinstance(choice, str):
-        if choice in built_ins:
-            return built_ins[choice](context, context.settings)
+        if choice in ("planned", "flow") and choice in role.built_ins and settings.plan is None:
+            raise InputError(f"{role.name}: {choice} follows a plan. Name its folder with --plan.")
+        if choice in role.built_ins:
+            return lambda context: role.built_ins[choice](context, settings)
         if ":" not in choice or choice.startswith("sumo:"):
-            raise InputError(f"{role}: {choice!r} is not known. Use {', '.join(built_ins)} or module:Class.")
-        choice = _import_class(role, choice)
-    built = choice() if isinstance(choice, type) else choice
-    if not isinstance(built, kind):
-        method = "assign" if kind is Assigner else "rebalance"
-        raise InputError(f"{role}: {type(built).__name__} has no method {method}. Add {method}(self, snapshot).")
-    return built
+            raise InputError(f"{role.name}: {choice!r} is not known. Use {', '.join(role.built_ins)} or module:Class.")
+        choice = _import_class(role.name, choice)
+    if not callable(getattr(choice, role.method, None)):
+        raise InputError(f"{role.name}: {choice!r} has no method {role.method}. Add {role.method}(self, snapshot).")
+    return lambda _: choice() if isinstance(choice, type) else choice
 
 
 def _import_class(role: str, name: str) -> Any:

@@ -1,10 +1,13 @@
 """Give taxis the paths that their arrival times were estimated on."""
 
+import math
+
 from ..controllers.routing.router import Place, Router
 from ..controllers.routing.traffic import Traffic
 from ..controllers.snapshot import PathFinder
+from .closures import Closures
 from .connection import Sumo
-from .ledger import Halt, Ledger, Taxi
+from .ledger import Halt, Ledger, Taxi, Visit
 from .trail import Outlook
 
 # A taxi that teleports past its last stop leaves the simulation if its route ends there.
@@ -16,7 +19,8 @@ _WORTH_REROUTING_S, _WORTH_REROUTING_SHARE = 15.0, 0.1
 
 
 class Paths:
-    def __init__(self, sumo: Sumo, ledger: Ledger, router: Router, traffic: Traffic) -> None:
+    def __init__(self, sumo: Sumo, ledger: Ledger, router: Router, traffic: Traffic, closures: Closures) -> None:
+        self._closures = closures
         self._sumo, self._ledger, self.router, self._traffic = sumo, ledger, router, traffic
         self.finders: dict[str, PathFinder] = {}  # by taxi, where its assigner chooses the paths
         network = router.network
@@ -27,6 +31,15 @@ class Paths:
 
     def to_first_stop(self, taxi: Taxi, outlook: Outlook) -> list[int]:
         return self._leg(taxi, outlook.divert, taxi.schedule[0].place) or [] if taxi.schedule else []
+
+    def first_cut_off(self, taxi: Taxi, outlook: Outlook) -> Visit | None:
+        """The first visit that closed roads keep the taxi from."""
+        place = outlook.divert
+        for visit in taxi.schedule if self._closures.any else ():
+            if math.isinf(self.router.leg(place, visit.place)[0]):
+                return visit
+            place = visit.place
+        return None
 
     def place_to_park(self, outlook: Outlook) -> Place:
         edge, position_m = outlook.divert
@@ -75,10 +88,19 @@ class Paths:
             if (leg := self._leg(taxi, place, halt.place)) is None:
                 return None
             route, place = route + leg, halt.place
+            if halt is halts[0] and halt.visits and (way_out := self._way_out(taxi, halt)):
+                route, place = route + way_out, Place(way_out[-1], 0.0)
         for _ in range(_SPARE_EDGES if halts else 0):
             if route[-1] in self._onward:
                 route.append(self._onward[route[-1]])
         return route
+
+    def _way_out(self, taxi: Taxi, halt: Halt) -> list[int]:
+        """The first edges towards a pick-up that SUMO does not know of. A taxi may be in the junction as it leaves."""
+        following = next((visit for visit in taxi.schedule if visit not in halt.visits), None)
+        if following is None or following.request.committed:
+            return []
+        return (self._leg(taxi, halt.place, following.place) or [])[:_SPARE_EDGES]
 
     def _leg(self, taxi: Taxi, source: Place, target: Place) -> list[int] | None:
         if finder := self.finders.get(taxi.id):
@@ -93,6 +115,7 @@ class Paths:
             self._sumo.vehicle.setRoute(taxi.id, [names[edge] for edge in route])
         except self._sumo.refusal:
             taxi.trail.forget_route()
+            self._closures.inspect(route)
             return False  # a road has been closed; SUMO's own route avoids it
         taxi.trail.take_route(route)
         return True

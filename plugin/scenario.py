@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from ..controllers.routing.router import Router
-from .binaries import own_home
 from .demand_file import Demand, read_demand
 from .errors import InputError
 from .fleet import Setup
@@ -25,11 +24,8 @@ _logger = logging.getLogger(__name__)
 LOG_FILE = "sumo.log"
 _OTHER_WAYS_TO_TAXIS = ("device.taxi.explicit", "device.taxi.probability", "load-state")
 # sumopool sets its taxis' routes, so with no other traffic SUMO's own routing only costs time.
-_NO_ADAPTATION = {"device.rerouting.adaptation-interval": "0"}
-
-
-def vehicle_classes(demand: Demand) -> set[str]:
-    return {kind.vehicle_class for kind in demand.fleet_types} or {"taxi"}
+# SUMO's CCH is quicker still, but drops stops, and crashes the second run in a process.
+_CHEAP_ROUTING = {"device.rerouting.adaptation-interval": "0", "routing-algorithm": "CHWrapper"}
 
 
 def build_router(net_file: Path, classes: Collection[str]) -> Router:
@@ -50,7 +46,7 @@ def prepare(
         raise InputError.at(
             config.path, None, "the scenario has no taxis", "Add --fleet N, or vehicles with a taxi device"
         )
-    router = build_router(config.files("net-file")[0], vehicle_classes(demand))
+    router = build_router(config.files("net-file")[0], demand.vehicle_classes)
     demand.check_edges(router.network)
     teams = build_teams(settings, router.network, objects)
     edits = screen(demand, router.network, keeps_bookings=not teams)
@@ -85,10 +81,8 @@ def _defaults(config: SumoConfig, settings: RunSettings, demand: Demand, folder:
     options = {"no-step-log": "true", "no-warnings": "true", "error-log": str(folder / LOG_FILE)}
     if settings.sumo_dispatcher:
         options["device.taxi.dispatch-period"] = f"{settings.epoch:f}"
-    elif not demand.has_other_vehicles and not any(map(config.get, _OTHER_WAYS_TO_TAXIS)):
-        options |= _NO_ADAPTATION
-        if not own_home() and not config.get("additional-files"):  # older releases lack it, and rerouters defeat it
-            options["routing-algorithm"] = "CCH"
+    elif not (demand.has_other_vehicles or demand.closings or any(map(config.get, _OTHER_WAYS_TO_TAXIS))):
+        options |= _CHEAP_ROUTING
     return {name: value for name, value in options.items() if config.get(name) is None}
 
 

@@ -12,7 +12,7 @@ from .folders import OutputFolder
 from .launch import running_sumo
 from .recording import collect_recording, recording_options
 from .run_folder import TRIPINFO_FILE, RunResult, describe_sumo, write_settings
-from .scenario import LOG_FILE, prepare, vehicle_classes
+from .scenario import LOG_FILE, prepare
 from .settings import RunSettings
 from .sumo_config import SumoConfig
 from .view import show_fleet
@@ -42,7 +42,7 @@ def simulate(
         write_settings(
             setup.folder,
             settings,
-            describe_sumo(api, vehicle_classes(setup.demand))
+            describe_sumo(api, setup.demand.vehicle_classes)
             | {"config": str(scenario.absolute()), "options": options},
         )
         fleet = Fleet(api, setup)

@@ -1,0 +1,54 @@
+from dataclasses import replace
+
+import pytest
+
+from sumopool.controllers import Draft
+from sumopool.controllers.rebalancing.demand import DemandRebalancer
+from sumopool.controllers.rebalancing.thrifty import ThriftyRebalancer
+from sumopool.controllers.routing.router import Router
+from sumopool.controllers.zones import Zones
+from tests.controllers.instances import grid_network, make_snapshot
+
+ROUTER = Router(grid_network(6, block_m=400))
+ZONES = Zones.grid(ROUTER.network, 1100)
+NEAR, FAR = {"edge": "1,3>1,4"}, {"edge": "0,0>1,0"}
+CORNER = {"origin": "4,5>5,5", "destination": "5,5>5,4"}
+CORNER_CENTRE = ZONES.centre_edge[ZONES.of_edge[ROUTER.network.edge_index[CORNER["origin"]]]]
+BOTH = [
+    lambda limit_m=5000: DemandRebalancer(ZONES, limit_m, 300),
+    lambda limit_m=5000: ThriftyRebalancer(ZONES, limit_m),
+]
+
+
+@pytest.mark.parametrize("build", BOTH)
+def test_no_taxi_moves_before_any_request(build):
+    assert build().rebalance(make_snapshot(ROUTER, [NEAR, FAR], [])) == {}
+
+
+@pytest.mark.parametrize("build", BOTH)
+def test_a_known_booking_draws_the_nearest_taxi_within_the_distance_limit(build):
+    snapshot = make_snapshot(ROUTER, [FAR, NEAR], [CORNER | {"earliest_s": 500}])
+    assert build().rebalance(snapshot) == {1: CORNER_CENTRE}
+    assert build(500).rebalance(snapshot) == {}
+
+
+def test_demand_remembers_past_requests_and_lets_a_rebalanced_taxi_rest():
+    rebalancer = BOTH[0]()
+    rebalancer.rebalance(make_snapshot(ROUTER, [], [CORNER] * 5))
+    taxis = [NEAR | {"rebalanced_s": 0}, FAR | {"rebalanced_s": -300}]
+    assert rebalancer.rebalance(make_snapshot(ROUTER, taxis, [], time_s=30)) == {1: CORNER_CENTRE}
+
+
+def test_thrifty_moves_no_taxi_while_every_request_finds_one():
+    snapshot = make_snapshot(ROUTER, [{"edge": "3,5>4,5"}, NEAR], [CORNER] * 4)
+    draft = Draft(snapshot)
+    assert all(draft.insert(request, 0) for request in range(4))
+    served = snapshot.with_schedules(draft.changes())
+    assert (BOTH[1]().rebalance(served), BOTH[0]().rebalance(served)) == ({}, {1: CORNER_CENTRE})
+
+
+def test_thrifty_counts_taxis_that_are_on_their_way():
+    snapshot = make_snapshot(ROUTER, [FAR, NEAR], [CORNER | {"earliest_s": 500}])
+    taxis = snapshot.taxis.copy()
+    taxis["target"][1] = CORNER_CENTRE
+    assert BOTH[1]().rebalance(replace(snapshot, taxis=taxis)) == {}
