@@ -11,6 +11,7 @@ from ..assignment.draft import Draft
 from ..plan import Plan
 from ..snapshot import Snapshot
 from ..zones import Zones
+from .flow_feedback import Approaches
 from .flow_program import Covering
 from .rates import ZoneRates
 
@@ -19,7 +20,7 @@ _INTERVAL_S = 60.0
 _MEMORY_S = 300.0  # of the live request rate
 _REACH_S = (120.0, 600.0)  # the reach is the longest wait, within these bounds
 _DISTRICT_RADIUS = 0.3  # of the reach
-_TOUR_WORTH = 3.0  # a tour that finds a taxi is worth this many reaches of driving
+_LOST_REACHES = 2.0  # a request that gets no taxi counts like an approach of this many reaches
 _PLANNED_COST = 0.5  # the plan's empty trips have to be driven sooner or later, so they count less
 _CHANCE_BANDS = (1.0, 0.85, 0.6, 0.3)
 _MOST_SOURCES = 12  # districts per need; taxis farther off hardly matter to it
@@ -29,8 +30,9 @@ class FlowRebalancer:
     """Moves a taxi only if that is expected to save more waiting and driving than it costs.
 
     The k-th tour from a district within ten minutes is a need with a Poisson chance p, at the plan's rate scaled to
-    the requests seen. A taxi t seconds away can cover it from where it is, which costs 2pt for the drive and the
-    rider's wait, or move there first, which costs t. Taxis that will soon be free cover needs too.
+    the requests and tours seen. Covering it saves the approach that tours there have had lately, once as driving and
+    once as waiting. A taxi t seconds away can cover it from where it is, which costs 2pt, or move there first, which
+    costs t. Taxis that will soon be free cover needs too.
     """
 
     def __init__(self, plan: Plan, zones: Zones, max_wait_s: float, max_distance_m: float, rest_s: float) -> None:
@@ -47,10 +49,12 @@ class FlowRebalancer:
         self._moves_per_request /= requests_per_h
         self._moves_due = np.zeros_like(self._moves_per_request)
         self._rates = ZoneRates(self._districts, _MEMORY_S)
+        self._approaches = Approaches(self._districts, _LOST_REACHES * self._reach_s)
         self._solved_s = -np.inf
 
     def rebalance(self, snapshot: Snapshot) -> Mapping[int, int]:
         self._rates.learn(snapshot)
+        self._approaches.learn(draft := Draft(snapshot))
         if (elapsed_s := snapshot.time_s - self._solved_s) < _INTERVAL_S:
             return {}
         self._solved_s, requests_per_s = snapshot.time_s, self._rates.per_second.sum()
@@ -63,8 +67,10 @@ class FlowRebalancer:
         if not len(movable):
             return {}
         at = self._district_at(snapshot, taxis["edge"][movable])
-        supply = np.bincount(at, minlength=len(self._tours_per_request)), self._other_taxis(snapshot, movable)
-        moves = self._best_moves(snapshot, *supply, self._tours_per_request * requests_per_s * _HORIZON_S)
+        supply = np.bincount(at, minlength=len(self._tours_per_request)), self._other_taxis(draft, movable)
+        planned = self._tours_per_request.sum() or 1.0
+        scale = requests_per_s * _HORIZON_S * self._approaches.tours_per_request(planned) / planned
+        moves = self._best_moves(snapshot, *supply, self._tours_per_request * scale)
         self._moves_due = np.maximum(self._moves_due - moves, 0)
         return self._send(snapshot, movable, at, moves)
 
@@ -74,7 +80,8 @@ class FlowRebalancer:
         place, chance, amount = _needs(expected_tours, int(movable.sum() + others.sum()))
         time_s = router.seconds(centres[:, None], 0, centres, 0)[:, place]  # district by need, like all that follow
         may_move = (router.metres(centres[:, None], 0, centres, 0)[:, place] <= self._max_distance_m) & (time_s > 0)
-        worth = chance * _TOUR_WORTH * self._reach_s
+        within_s = _DISTRICT_RADIUS * self._reach_s / 2  # what remains of an approach from the district itself
+        worth = 2 * chance * (self._approaches.mean_s[place] - within_s)
         staying = np.where(time_s <= self._reach_s, worth - 2 * chance * time_s, 0)
         moving = np.where(may_move, worth - time_s, 0)
         is_due = np.floor(self._moves_due)[:, place] > 0
@@ -91,13 +98,12 @@ class FlowRebalancer:
         np.add.at(moves.T, place, (taken[free] * (moving > staying) + taken[planned]).T)
         return moves
 
-    def _other_taxis(self, snapshot: Snapshot, movable: Ints) -> Ints:
+    def _other_taxis(self, draft: Draft, movable: Ints) -> Ints:
         """Per district: the taxis that will be free there, each by the part of the horizon that is then left."""
-        taxis = snapshot.taxis
+        snapshot, taxis = draft.snapshot, draft.snapshot.taxis
         end = np.where(taxis["target"] >= 0, taxis["target"], taxis["edge"])
         busy = np.diff(snapshot.stop_start) > 0
-        draft, rows = Draft(snapshot), np.arange(len(taxis))
-        last = draft.work.slots[rows, draft.stop_counts]
+        last = draft.work.slots[np.arange(len(taxis)), draft.stop_counts]
         end[busy] = last["edge"][busy]
         # A taxi that is on its way to a need counts in full, or another would be sent after it.
         share = np.where(busy, np.clip(2 - 2 * (last["leave_s"] - snapshot.time_s) / _HORIZON_S, 0, 1), 1.0)

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from sumopool.controllers.plan import OdFlows
+from sumopool.controllers.snapshot import Stop
 from sumopool.plugin.gate import check_targets
 from sumopool.plugin.plan_policy import flow_rebalancer
 from tests.controllers.planned_town import Town
@@ -14,12 +15,16 @@ def commute(tmp_path):
     return Town(tmp_path, {(1, 4): 600}, matching="queue", max_wait=300)
 
 
-def moves(town, taxi_zones, every_s=60, **settings):
-    """Where the taxis are sent after half an hour of requests."""
+def moves(town, taxi_zones, every_s=60, served_from=None, **settings):
+    """Where the taxis are sent after half an hour of requests, which got no taxi or one from `served_from`."""
     rebalancer = town.build(flow_rebalancer, **{"rebalance_distance": 1e5} | settings)
     for time_s in range(0, 1801, 60):
         requests = [(1, 4, time_s)] if time_s % every_s == 0 and time_s < 1800 else []
-        snapshot = town.snapshot(time_s, requests, taxi_zones if time_s == 1800 else [])
+        serving = [served_from] if requests and served_from else []
+        snapshot = town.snapshot(time_s, requests, taxi_zones if time_s == 1800 else serving)
+        snapshot = replace(snapshot, request_ids=[f"at {time_s}"] * len(requests))
+        if serving:
+            snapshot = snapshot.with_schedules({0: [Stop(0, True), Stop(0, False)]})
         targets = check_targets(snapshot, rebalancer.rebalance(snapshot))
     return {taxi: town.network.edge_ids[edge] for taxi, edge in targets.items()}
 
@@ -27,11 +32,16 @@ def moves(town, taxi_zones, every_s=60, **settings):
 def test_as_many_return_as_the_live_rate_needs(commute):
     sent = moves(commute, [4] * 40)
     assert set(sent.values()) == {"zone1_out"}
-    assert 4 <= len(sent) <= 6  # ten requests in ten minutes share five taxis; the plan's rate would ask for fifty
+    assert 6 <= len(sent) <= 10  # ten requests come in ten minutes; the plan's rate would ask for fifty taxis
 
 
 def test_none_move_where_enough_stand_already(commute):
-    assert moves(commute, [1] * 8 + [4] * 10) == {}
+    assert moves(commute, [1] * 12 + [4] * 10) == {}
+
+
+def test_none_move_to_where_pickups_are_quick(commute):
+    assert moves(commute, [4] * 10, served_from=2) == {}
+    assert moves(commute, [4] * 10, served_from=4)
 
 
 def test_none_move_for_a_request_that_is_unlikely(commute):
@@ -46,9 +56,9 @@ def test_the_plans_flows_go_first_and_otherwise_the_nearest(commute):
 
 
 def test_a_long_trip_is_made_only_as_a_flow_of_the_plan(commute):
-    assert moves(commute, [4] * 10, max_wait=120)
+    assert moves(commute, [4] * 10, every_s=240, served_from=3)
     commute.plan = replace(commute.plan, rebalancing=OdFlows())
-    assert moves(commute, [4] * 10, max_wait=120) == {}
+    assert moves(commute, [4] * 10, every_s=240, served_from=3) == {}
 
 
 def test_the_longest_distance_holds(commute):

@@ -1,0 +1,40 @@
+import math
+
+import pytest
+
+from sumopool.tools.validation.comparison import interval
+from sumopool.tools.validation.fleet_time import FleetTime, taxi_time
+from sumopool.tools.validation.sumo_outputs import Halt, Span
+
+# Idle, rebalanced to b, held short of a pick-up at c, a second pick-up at d, two drop-offs, and idle at f.
+HALTS = [
+    Halt(Span(0, 100), "a", 10, 0, 0),
+    Halt(Span(160, 200), "b", 10, 0, 0),
+    Halt(Span(230, 235), "c", 29, 0, 0),
+    Halt(Span(236, 246), "c", 30, 1, 1),
+    Halt(Span(346, 356), "d", 30, 1, 2),
+    Halt(Span(556, 566), "e", 10, 0, 1),
+    Halt(Span(666, math.inf), "f", 10, 0, 0),
+]
+RIDES = [Span(246, 566), Span(356, 676)]
+
+
+def split(halts, rides, window):
+    return taxi_time(halts, rides, math.inf, window, lambda *_: 80.0)
+
+
+def test_a_day_in_its_parts():
+    assert split(HALTS, RIDES, Span(0, 1000)) == FleetTime(400, 40, 31, 60, 240)
+
+
+def test_the_window_cuts_a_drive_and_its_planned_time_alike():
+    assert split(HALTS, RIDES, Span(296, 456)) == FleetTime(150, 10, 0, 0, 80)
+
+
+def test_a_taxi_that_is_stuck_stays_loaded():
+    assert split(HALTS[:4], [Span(246, math.inf)], Span(200, 1000)) == FleetTime(754, 10, 31, 0, 0)
+
+
+def test_the_interval_is_students():
+    assert interval([1, 2, 3, 4, 5]) == pytest.approx((3, 1.0368, 4.9632), abs=1e-4)
+    assert math.isnan(interval([1])[1])
