@@ -16,7 +16,6 @@ from ..run_data import RunData
 from .fixtures import drop_devices
 from .timetable import recorded_s, set_timetable
 
-_RIDES = ("ride", "transport")
 _RESULTS = ("started", "ended", "vehicle", "exitTimes", "routeLength")
 
 
@@ -26,7 +25,7 @@ def replayed_traffic(run: RunData) -> Element:
     movers = [element for element in recorded if element.get("depart") and _departure_s(element, 0) >= 0]
     taxis, end_s = run.records.vehicles, run.records.end_s
     rides_in: dict[str, list[Element]] = defaultdict(list)
-    for person in (mover for mover in movers if mover.tag != "vehicle"):
+    for person in (mover for mover in movers if mover.tag == "person"):
         for ride in _taxi_rides(person, end_s):
             rides_in[ride.get("vehicle", "")].append(ride)
     for vehicle in (mover for mover in movers if mover.tag == "vehicle"):
@@ -52,7 +51,7 @@ def _departure_s(mover: Element, when_triggered_s: float) -> float:
 def _taxi_rides(person: Element, end_s: float) -> list[Element]:
     """Bind each ride that took place to its taxi, and return those. One that did not becomes a wait."""
     taken = []
-    for ride in [stage for stage in person if stage.tag in _RIDES and _is_by_taxi(stage)]:
+    for ride in filter(_is_by_taxi, person.findall("ride")):
         person.set("color", WAITING.colour)
         if ride.get("vehicle", "NULL") == "NULL":
             _wait_in_vain(person, ride, end_s)

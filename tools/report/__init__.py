@@ -14,7 +14,7 @@ if TYPE_CHECKING:
         plot_tradeoff,
         plot_vehicle_time,
     )
-    from .run_maps import plot_traffic_map, plot_wait_map
+    from .run_maps import plot_rejection_map, plot_traffic_map, plot_wait_map
     from .run_plots import (
         plot_delays,
         plot_occupancy,
@@ -44,6 +44,7 @@ __all__ = [
     "plot_pickups",
     "plot_planned_and_simulated",
     "plot_reasons",
+    "plot_rejection_map",
     "plot_requests",
     "plot_timing",
     "plot_tradeoff",
@@ -67,6 +68,7 @@ __getattr__ = lazy_exports(
         "plot_main_pairs": ".plan_plots",
         "plot_tradeoff": ".plan_plots",
         "plot_vehicle_time": ".plan_plots",
+        "plot_rejection_map": ".run_maps",
         "plot_traffic_map": ".run_maps",
         "plot_wait_map": ".run_maps",
         "plot_delays": ".run_plots",

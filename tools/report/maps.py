@@ -68,7 +68,7 @@ def draw_link_values(ax: Axes, streets: Streets, values: Floats, colour_map: str
 
 def class_bounds(values: Floats) -> Floats:
     """Round values between classes of equal width. The last class is open, so outliers do not flatten the rest."""
-    top = float(np.percentile(values, 98)) or 1.0
+    top = float(np.percentile(values, 98) or values.max() or 1.0)
     ticks = np.asarray(MaxNLocator(_CLASSES + 1, steps=[1, 2, 5, 10]).tick_values(0, top))
     return ticks[1:-1]
 

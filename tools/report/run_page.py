@@ -11,7 +11,7 @@ from ...plugin.settings import RunSettings
 from ..run_data import RunData
 from . import run_plots as plots
 from .page import BARS, MAP, Chart, Page, Section, Table
-from .run_maps import plot_traffic_map, plot_wait_map
+from .run_maps import plot_rejection_map, plot_traffic_map, plot_wait_map
 from .run_measures import KEY_MEASURES, RUN_MEASURES
 from .settings_table import settings_table
 
@@ -76,7 +76,7 @@ def _over_time(run: RunData) -> Section:
 def _promises(run: RunData) -> Section:
     if not run.served:
         return Section("Waits and delays", notes=[plots.NOBODY_SERVED])
-    delay = "A negative delay is a ride quicker than the direct one that was expected."
+    delay = "Ride time minus the direct ride expected at booking. A ride can be quicker than that."
     pickups = "The promised wait is the estimate when the request first got a taxi. Only the limit is binding."
     charts = [
         Chart("Wait", "From the wanted departure until the taxi leaves the pick-up.", partial(plots.plot_waits, run)),
@@ -96,18 +96,21 @@ def _maps(run: RunData) -> Section:
     except InputError as error:
         _logger.warning("The report has no maps. %s", error)
         return Section("Maps", notes=["There are no maps, because the run's network is missing or has changed."])
-    waits = "Mean wait of the served requests that start close together. A cross marks one or more rejections."
-    charts = [Chart("Waits by origin", waits, partial(plot_wait_map, run), MAP)]
+    charts, notes = [], []
+    if run.served:
+        caption = "Mean wait of the served requests that start close together."
+        charts.append(Chart("Waits by origin", caption, partial(plot_wait_map, run), MAP))
+    if run.summary["rejected"]:
+        caption = "Share rejected of the requests that start close together."
+        charts.append(Chart("Rejections by origin", caption, partial(plot_rejection_map, run), MAP))
     try:
         _ = run.taxi_passages
     except InputError:
-        return Section(
-            "Maps",
-            charts,
-            notes=[f"The traffic map needs the run's routes, which are missing or cut off. {NO_RECORDING}."],
-        )
-    traffic = "How often a taxi drove along each edge, loaded or empty. The busier direction lies on top."
-    return Section("Maps", [*charts, Chart("Fleet traffic", traffic, partial(plot_traffic_map, run), MAP)])
+        notes.append(f"There is no traffic map, because the run's routes are missing or cut off. {NO_RECORDING}.")
+    else:
+        caption = "How often a taxi drove along each edge, loaded or empty. The busier direction lies on top."
+        charts.append(Chart("Fleet traffic", caption, partial(plot_traffic_map, run), MAP))
+    return Section("Maps", charts, notes=notes)
 
 
 def _causes(run: RunData) -> Section:

@@ -96,7 +96,7 @@ def plot_pickups(run: AnyRun, ax: Axes | None = None) -> Axes:
     expected_s, is_dense = np.maximum(promised_s - wanted_s, 0), len(promised) > DENSE_POINTS
     ax.set_rasterization_zorder(1.5 if is_dense else None)
     size, alpha = (1.2, 0.4) if is_dense else (3.2, 0.7)
-    lines = [ax.axline((0, 0), slope=1, color=INK, linewidth=1, linestyle="--")]
+    lines: list[Artist] = [ax.axline((0, 0), slope=1, color=INK, linewidth=1, linestyle="--")]
     for chosen, marker, colour in ((moves == 0, "o", BLUE), (moves > 0, "^", ORANGE)):
         x, y = expected_s[chosen], actual_s[chosen]
         ax.plot(x, y, marker, color=colour, markersize=size, markeredgewidth=0, alpha=alpha, zorder=1)

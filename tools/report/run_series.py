@@ -51,4 +51,4 @@ def _state(event: TaxiEntered | TaxiChanged) -> Look:
 def _mean_count(changes: list[tuple[float, int]], bounds_s: Floats) -> Floats:
     times_s, steps = np.array(sorted([*changes, (bounds_s[-1], 0)])).T
     taxi_seconds = np.append(0, np.cumsum(np.cumsum(steps)[:-1] * np.diff(times_s)))
-    return np.diff(np.interp(bounds_s, times_s, taxi_seconds)) / np.diff(bounds_s)
+    return np.asarray(np.diff(np.interp(bounds_s, times_s, taxi_seconds)) / np.diff(bounds_s))

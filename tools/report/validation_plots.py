@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from .plan_measures import VALIDATION_MEASURES
@@ -41,7 +42,7 @@ def plot_link_flows(validation: Path | str, ax: Axes | None = None) -> Axes:
     ax = chart_axes(ax, "Planned (vehicles per h)", "Simulated (vehicles per h)")
     planned, simulated, geh = read_link_flows(validation).T
     is_dense = len(geh) > DENSE_POINTS
-    lines = [ax.axline((0, 0), slope=1, color=INK, linewidth=1, linestyle="--")]
+    lines: list[Artist] = [ax.axline((0, 0), slope=1, color=INK, linewidth=1, linestyle="--")]
     for chosen, marker, colour in ((geh < _GOOD_GEH, "o", BLUE), (geh >= _GOOD_GEH, "^", VERMILLION)):
         x, y = planned[chosen], simulated[chosen]
         lines += ax.plot(x, y, marker, color=colour, ms=2.5 if is_dense else 4.5, mew=0, alpha=0.7, rasterized=is_dense)

@@ -28,7 +28,7 @@ def test_a_browser_shows_it_on_a_phone_without_errors_or_requests(grid_report, t
         urls, errors = tab.open(grid_report, width_px=360)
         assert [url for url in urls if not url.startswith("data:")] == [grid_report.as_uri()]
         assert errors == []
-        assert tab.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 10
+        assert tab.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 11
         assert tab.evaluate("document.documentElement.scrollWidth") <= 360
 
         urls, errors = tab.open(needy, width_px=360)  # the browser does tell of both
