@@ -1,5 +1,6 @@
 """Study files: a scenario, or the recipe that builds one, with the settings to run it."""
 
+import contextlib
 import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -56,27 +57,41 @@ def find_study(scenario: Path | str) -> Study:
 
 
 def _read_study(path: Path) -> Study:
-    try:
-        content = _with_underscores(tomllib.loads(read_text(path)))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError.at(path, None, f"broken TOML: {error}", 'Write each line as key = 1 or key = "text"') from None
-    if content.pop("format", FORMAT) != FORMAT:
-        raise InputError.at(path, None, f"this sumopool reads only format {FORMAT}", "Upgrade sumopool")
+    content = _with_underscores(path, _read_toml(path))
+    if str(found := content.pop("format", FORMAT)) != str(FORMAT):
+        raise InputError.at(
+            path, None, f"the format is {found!r}, and this sumopool reads {FORMAT}", "Upgrade sumopool"
+        )
     tables = {name: content.pop(name, {}) for name in _TABLES}
     for name, table in tables.items():
         if not isinstance(table, dict):
             raise InputError.at(path, None, f"{name} is not a table", f"Write [{name}], with its keys below")
-        tables[name] = _with_underscores(table)
+        tables[name] = _with_underscores(path, table)
     scenario = content.pop("scenario", None)
     checked(RunSettings, content, path)
+    if scenario is not None and not (isinstance(scenario, str) and scenario):
+        raise InputError.at(path, None, f"scenario cannot be {scenario!r}", 'Name one file, like "city.sumocfg"')
     only_plans = scenario is None and not tables["recipe"] and {"net", "demand"} <= tables["planning"].keys()
-    if not only_plans and (isinstance(scenario, str) and scenario != "") == bool(tables["recipe"]):
+    if not only_plans and bool(scenario) == bool(tables["recipe"]):
         remedy = 'Give scenario = "city.sumocfg" or a [recipe], or only [planning] with a net and a demand'
         raise InputError.at(path, None, "a study needs one scenario", remedy)
     paths = {key: path.parent / content[key] for key in _PATH_SETTINGS if key in content}
     return Study(path, path.parent / scenario if scenario else None, content | paths, **tables)
 
 
-def _with_underscores(table: dict[str, Any]) -> dict[str, Any]:
+def _read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    with contextlib.suppress(tomllib.TOMLDecodeError):
+        return tomllib.loads(text)
+    try:
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))  # as in text that was copied from a web page
+    except tomllib.TOMLDecodeError as error:
+        raise InputError.at(path, None, f"broken TOML: {error}", 'Write each line as key = 1 or key = "text"') from None
+
+
+def _with_underscores(path: Path, table: dict[str, Any]) -> dict[str, Any]:
     """Keys may be spelt like the flags."""
+    for key in table:
+        if "-" in key and key.replace("-", "_") in table:
+            raise InputError.at(path, None, f"{key} is set twice, with - and with _", "Keep one of them")
     return {key.replace("-", "_"): value for key, value in table.items()}

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from ...plugin.errors import InputError
+from ...plugin.lineup import check_lineup
 from ...plugin.plan_folder import read_plan
 from ...plugin.settings import RunSettings, checked
 from ..importing.data_folder import find_file
@@ -79,16 +80,19 @@ class Cases:
         study, prefix = self.study, self._planning_prefix
         own = _prefixed(prefix, study.planning)
         own = {name: self.value(self.column(name, study.source), own[name], study.source.parent) for name in own}
+        changes = ", ".join(f"{name}={value}" for name, value in values.items())
+        source = f"{study.source.name} with {changes}" if changes else study.source
         planning = _unprefixed(prefix, own | dict(values))
         if study.only_plans:
-            plan = checked(PlanSettings, planning, study.source)
+            plan = checked(PlanSettings, planning, source)
             return Case(replace(study, planning=_set_values(plan)), dict(plan))
         if planning:
-            plan = checked(PlanSettings, _FROM_THE_SCENARIO | planning, study.source)
+            plan = checked(PlanSettings, _FROM_THE_SCENARIO | planning, source)
             planning = {key: getattr(plan, key) for key in planning}
-        run = checked(RunSettings, study.settings | _unprefixed("", values), study.source)
+        run = checked(RunSettings, study.settings | _unprefixed("", values), source)
         if run.gui:
             raise InputError.at(study.source, None, "a sweep cannot show sumo-gui", "Remove gui")
+        check_lineup(run.model_copy(update={"plan": Path("plan")}) if planning else run, {})  # each run plans first
         study = replace(study, settings=_set_values(run), planning=planning)
         study, origin = self._with_origin(study, values)
         return Case(study, dict(run) | origin | _prefixed(prefix, planning))

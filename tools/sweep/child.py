@@ -1,5 +1,6 @@
 """Make one call in a process of its own, because libsumo runs one simulation per process and can crash it."""
 
+import contextlib
 import os
 import pickle
 import signal
@@ -8,7 +9,7 @@ import sys
 import tempfile
 import threading
 import traceback
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -19,6 +20,7 @@ T = TypeVar("T")
 
 _KILLED = -9  # from outside, as when memory runs out: worth another try, unlike a segfault
 _TRIES = 2
+_CHECK_S = 0.5
 _LOG_CHARACTERS = 20_000
 
 
@@ -38,13 +40,15 @@ class Outcome(Generic[T]):
         return self.value  # type: ignore[return-value]
 
 
-def call_in_child(call: bytes, files: Mapping[str, bytes] | None) -> tuple[bytes, str]:
+def call_in_child(
+    call: bytes, files: Mapping[str, bytes] | None, is_wanted: Callable[[], bool] = lambda: True
+) -> tuple[bytes, str]:
     """From a pickled call to its pickled Outcome and its log, so that a worker itself need not import the callee."""
     for _ in range(_TRIES):
         with tempfile.TemporaryDirectory(prefix="sumopool-") as name:
             folder = Path(name).resolve()
             (folder / "call").write_bytes(call)
-            status = _wait_for_child(folder, None if files is None else write_files(files, folder / "work"))
+            status = _wait_for_child(folder, None if files is None else write_files(files, folder / "work"), is_wanted)
             log = (folder / "log").read_text(encoding="utf-8", errors="replace")[-_LOG_CHARACTERS:]
             if (folder / "outcome").exists():
                 return (folder / "outcome").read_bytes(), log
@@ -61,7 +65,7 @@ def write_files(files: Mapping[str, bytes], folder: Path) -> Path:
     return folder
 
 
-def _wait_for_child(folder: Path, working_folder: Path | None) -> int:
+def _wait_for_child(folder: Path, working_folder: Path | None, is_wanted: Callable[[], bool]) -> int:
     command = [sys.executable, "-P", "-X", "faulthandler", "-m", __name__, str(folder)]
     # The child's temporary files go where they are removed even after a crash.
     environment = os.environ | {"TMPDIR": str(folder), "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
@@ -71,6 +75,10 @@ def _wait_for_child(folder: Path, working_folder: Path | None) -> int:
             command, stdin=subprocess.PIPE, stdout=log, stderr=log, cwd=working_folder, env=environment
         ) as child,
     ):
+        while is_wanted():
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                return child.wait(_CHECK_S)
+        child.terminate()
         return child.wait()
 
 

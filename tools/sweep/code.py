@@ -18,12 +18,12 @@ _ONLY_PRESENT = ("cli", "replay", "report", "sweep", "validation")
 
 
 def versions() -> dict[str, str]:
-    return {name: metadata.version(name) for name in _PACKAGES}
+    return {name: metadata.version(name) for name in _PACKAGES} | {"sumopool's source": _own_digest()}
 
 
 @cache
-def own_digest() -> str:
-    """Of sumopool's source, since the version of a checkout stays the same while its results change."""
+def _own_digest() -> str:
+    """The version of a checkout stays the same while its results change."""
     folders = {package.__name__: Path(package.__path__[0]) for package in (controllers, plugin, sumo_scenarios, tools)}
     sources = {
         f"{name}/{file.relative_to(folder).as_posix()}": file

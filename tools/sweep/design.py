@@ -3,6 +3,7 @@
 import itertools
 import logging
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -62,6 +63,8 @@ def lay_out(cases: Cases, options: Mapping[str, Any], fixed: Mapping[str, Any]) 
     service_level = [Condition.parse(text) for text in chosen.service_level]
     check_figures(figures + [condition.figure for condition in service_level], study.only_plans)
     _check_search(chosen, grids, study.only_plans)
+    if service_level and not any(re.search("served|rejected", condition.figure) for condition in service_level):
+        _logger.warning('A small fleet can meet this level by rejecting riders. Add one such as "served_share>=0.95".')
     base = Path() if given.files else study.source.parent
     return Design(
         name=study.source.stem,

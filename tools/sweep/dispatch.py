@@ -35,11 +35,14 @@ class _Waiting:
 
 
 class Dispatcher:
-    def __init__(self, folder: SweepFolder, keep_files: bool, watcher: Callable[[Progress], None] | None) -> None:
+    def __init__(
+        self, folder: SweepFolder, keep_files: bool, is_remote: bool, watcher: Callable[[Progress], None] | None
+    ) -> None:
         self.records: dict[str, Record] = {}
         self.progress = Progress()
         self.folder, self._keep_files, self._watcher = folder, keep_files, watcher
-        self._home, self._versions = folder.path.absolute() if keep_files else None, versions()
+        self._home = folder.path.absolute() if keep_files else None
+        self._versions = versions() if is_remote else {}
         self._running: dict[str, Job] = {}
         self._unsent: list[Job] = []
         self._waiting: dict[str, list[_Waiting]] = defaultdict(list)

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from ..study import Study
 from .cases import Case
-from .code import own_digest, pack_class, versions
+from .code import pack_class, versions
 from .parcel import Parcel, as_named, of_path
 from .sumo_files import pack_scenario
 
@@ -31,7 +31,7 @@ class Jobs:
     def __init__(self, files: dict[str, Path]) -> None:
         self._extra = as_named(files)
         self._of_path, self._scenario, self._class = cache(of_path), cache(pack_scenario), cache(pack_class)
-        self._code = {"source": own_digest(), **versions()}
+        self._code = versions()
 
     def make(self, kind: Kind, case: Case, **changes: Any) -> Job:
         """`changes` are settings of the run, such as its seed."""

@@ -91,7 +91,7 @@ class _DaskPool:
 
     def submit(self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None) -> None:
         uploads = None if files is None else {name: self._upload(content) for name, content in files.items()}
-        future = self._client.submit(call_in_child, pickle.dumps(call), uploads, pure=False)
+        future = self._client.submit(_call_on_worker, pickle.dumps(call), uploads, pure=False)
         self._keys[future] = key
         self._ended.add(future)
 
@@ -112,6 +112,15 @@ class _DaskPool:
         return self._uploads[content]
 
 
+def _call_on_worker(call: bytes, files: Mapping[str, bytes] | None) -> tuple[bytes, str]:
+    """Dask cannot stop a task that has started, so after Ctrl-C the task stops its child itself."""
+    from distributed import Status, get_worker
+
+    worker = get_worker()
+    task = worker.state.tasks[worker.get_current_task()]
+    return call_in_child(call, files, lambda: task.state != "cancelled" and worker.status != Status.closing)
+
+
 def _unpacked(outcome: bytes, log: str) -> Outcome[Any]:
     unpacked: Outcome[Any] = pickle.loads(outcome)
     return replace(unpacked, log=log)
@@ -124,6 +133,7 @@ def _local_cluster(workers: int | None) -> Iterator["Client"]:
     from distributed import Client, LocalCluster
 
     with (
+        _quiet("distributed"),
         LocalCluster(
             n_workers=1,
             threads_per_worker=workers or CPU_COUNT,
@@ -132,11 +142,22 @@ def _local_cluster(workers: int | None) -> Iterator["Client"]:
             protocol="tcp",
             dashboard_address=_ANY_LOOPBACK_PORT,
             scheduler_kwargs={"dashboard": False},
-            silence_logs=logging.ERROR,
         ) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
         yield client
+
+
+@contextmanager
+def _quiet(name: str) -> Iterator[None]:
+    """Dask's own `silence_logs` misses the handlers of the program around it."""
+    logger = logging.getLogger(name)
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
 
 
 def _connect(scheduler: str) -> "Client":

@@ -14,6 +14,7 @@ from .tables import Row
 
 _KEY_PLAN_FIGURES = ("fleet", "saving_share", "pooled_share", "rebalancing_share", "mean_ride_s", "mean_delay_s")
 _INTERVALS = "Means over the seeds, with 95% confidence intervals (Student's t). One seed gives no interval."
+_AT_SMALLEST = "Each point is at its own smallest fleet. The intervals do not include the uncertainty of that fleet."
 _PAIRED = (
     "Each row against the first value of one setting, seed by seed. "
     "To judge a difference, use its interval here rather than the overlap of two bars."
@@ -23,7 +24,7 @@ _PAIRED = (
 def sweep_page(design: Design, all_findings: Sequence[Findings], runs: Sequence[Row]) -> Page:
     failed = [run for run in runs if run["error"]]
     seeds = ", ".join(map(str, design.seeds))
-    subtitle = f"{len(runs)} plans" if design.only_plans else f"{len(runs)} runs, every setting on the seeds {seeds}"
+    subtitle = f"Plans: {len(runs)}." if design.only_plans else f"Runs: {len(runs)}. Seeds of every point: {seeds}."
     sections = [section for findings in all_findings for section in _sections(design, findings)]
     warning = f"{len(failed)} of {len(runs)} runs failed. A mean that lacks seeds says how many it has."
     if failed:
@@ -59,7 +60,8 @@ def _sections(design: Design, findings: Findings) -> list[Section]:
     figures = keys if design.figures else list(dict.fromkeys(keys + findings.figures))
     plotted = [figure for figure in figures if findings.varies(figure)]
     constant = ", ".join(figure for figure in figures if figure not in plotted)
-    notes = [f"The same in every run, and not plotted: {constant}."] if constant and findings.experiment.axes else []
+    notes = [_AT_SMALLEST] if design.service_level else []
+    notes += [f"The same at every point, and not plotted: {constant}."] if constant and findings.experiment.axes else []
     tables = [means_table(design, findings), *_differences(design, findings)]
     charts = _search_charts(design, findings)
     sections = [Section(name or "Results", charts, tables, _search_problems(findings) + notes)]
@@ -78,12 +80,12 @@ def _reading_notes(design: Design, findings: Findings, setting: str) -> list[str
     notes = [] if design.only_plans else [_INTERVALS]
     notes += [f"One series for each value of {', '.join(drawn)}."] if drawn else []
     notes += [f"Averaged over {', '.join(averaged)}."] if averaged else []
-    notes += ["Each point is at its own smallest fleet, which is the figure taxis."] if design.service_level else []
     return [" ".join(notes)] if notes else []
 
 
 def _search_charts(design: Design, findings: Findings) -> list[Chart]:
     caption = "The fleets that were tried. The level line is the limit."
+    caption += f" One series for each value of {', '.join(axes)}." if (axes := findings.experiment.axes) else ""
     return [
         Chart(str(condition), caption, partial(plot_search, findings, condition, first))
         for condition in design.service_level

@@ -63,7 +63,8 @@ def sweep(
     jobs = Jobs(design.files)
     inputs = (cases.study.source, *_read_inputs(design, jobs))
     with open_pool(workers, scheduler) as pool:
-        dispatcher = Dispatcher(SweepFolder(Path(out), design.name, overwrite, inputs), keep_files, watcher)
+        folder = SweepFolder(Path(out), design.name, overwrite, inputs)
+        dispatcher = Dispatcher(folder, keep_files, bool(scheduler), watcher)
         all_findings = _carry_out(design, jobs, dispatcher, pool)
     result = _summarise(design, all_findings, dispatcher)
     if report:

@@ -24,13 +24,14 @@ class Errand:
     study: Study
     folder: Path  # relative
     home: Path | None  # the sweep's folder, if the job's files are wanted there
-    versions: dict[str, str]
+    versions: dict[str, str]  # that the worker must have
 
 
 def perform(errand: Errand) -> tuple[dict[str, Any], bytes | None]:
     """The figures, and the job's folder as a zip archive."""
-    if (own := versions()) != errand.versions:
-        raise SimulationError(f"The worker has {own}, and the sweep needs {errand.versions}. Install the same there.")
+    for name, needed in errand.versions.items():
+        if (own := versions()[name]) != needed:
+            raise SimulationError(f"The worker has {name} {own}, and the sweep has {needed}. Install the same on both.")
     logging.basicConfig(format="%(message)s")
     Path(OUTPUTS).mkdir(exist_ok=True)
     given = set(Path().rglob("*"))

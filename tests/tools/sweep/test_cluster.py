@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from distributed import Client
 
-from sumopool.tools.sweep import sweep
+from sumopool.tools.sweep import code, sweep
 
 CONTROLLERS = """
 import ctypes, os, signal, time
@@ -52,21 +52,21 @@ def cluster(tmp_path):
 def test_a_cluster_needs_no_shared_disk_and_outlives_crashes(cluster, city, tmp_path, monkeypatch):
     address, workers = cluster
     monkeypatch.chdir(city.parent)
-    Path("own.py").write_text(CONTROLLERS)
+    Path("mishaps.py").write_text(CONTROLLERS)
     Path("marker.txt").write_text(str(tmp_path / "killed"))
 
     def hide_the_inputs(_):
         if city.exists():
             city.parent.rename(tmp_path / "hidden")
 
-    vary = {"controller": ["own:Crashes", "own:LosesItsWorker", "greedy"]}
+    vary = {"controller": ["mishaps:Crashes", "mishaps:LosesItsWorker", "greedy"]}
     options = {"vary": vary, "seeds": 1, "fleet": 3, "files": ["marker.txt"], "report": False}
     result = sweep(city, tmp_path / "out", scheduler=address, watcher=hide_the_inputs, **options)
 
     crashed, retried, plain = result.runs
     assert (crashed["status"], crashed["served"]) == ("failed", None)
     assert "signal 11" in crashed["error"]
-    assert "own.py" in (result.folder / crashed["run"] / "output.log").read_text()
+    assert "mishaps.py" in (result.folder / crashed["run"] / "output.log").read_text()
     assert {worker.poll() for worker in workers} == {None, -signal.SIGKILL}
     assert (retried["served"], retried["fleet_km"]) == (12, plain["fleet_km"])
 
@@ -75,3 +75,7 @@ def test_a_cluster_needs_no_shared_disk_and_outlives_crashes(cluster, city, tmp_
     assert '<rideStatistics number="12"' in (folder / "outputs" / "statistics.xml").read_text()
     (net,) = json.loads((folder / "settings.json").read_text())["sumo"]["net-file"]
     assert Path(net).read_bytes() == (tmp_path / "hidden" / "city.net.xml").read_bytes()
+
+    monkeypatch.setattr(code, "_own_digest", lambda: "newer")
+    (refused,) = sweep("grid", tmp_path / "other", scheduler=address, seeds=1, report=False).runs
+    assert "the sweep has newer" in refused["error"]

@@ -20,6 +20,7 @@ vary.seats = [2, 4]
 experiments.size = { fleet = [5, 10], recipe.riders = 20 }
 experiments.limits = { max-wait = [300, 420] }
 """
+AID = "from sumopool.controllers.assignment.greedy import Greedy as Class\n"
 
 
 def job_id(scenario, files=(), **settings):
@@ -49,6 +50,7 @@ def test_flags_win_over_the_study_in_every_experiment(tmp_path):
         ({"vary": {"max-wait": [1], "max_wait": [2]}}, "varied twice"),
         ({"vary": {"riders": [0]}}, "riders cannot be 0"),
         ({"vary": {"zones": ["missing.xml"]}}, "missing.xml: cannot be read"),
+        ({"vary": {"controller": ["greedy", "gredy"]}}, "'gredy' is not known"),
         ({"controller": "nowhere:Class"}, "cannot be loaded"),
         ({"seeds": 0}, "seeds cannot be 0"),
         ({"workers": 0}, "--workers cannot be 0"),
@@ -75,15 +77,15 @@ def test_a_run_is_the_same_wherever_its_files_lie_and_whether_or_not_defaults_ar
     assert job_id(moved, weight="0.50") == before != job_id(moved, weight=0.6)
 
 
-@pytest.mark.parametrize("name", ["city.net.xml", "riders.rou.xml", "parts/loop.xml", "own.py", "aid.py", "weights"])
+@pytest.mark.parametrize("name", ["city.net.xml", "riders.rou.xml", "parts/loop.xml", "mine.py", "aid.py", "weights"])
 def test_a_change_to_any_input_makes_another_run(city, monkeypatch, name):
     monkeypatch.chdir(city.parent)
-    for file, text in (("own.py", "import aid\n"), ("aid.py", "X = 1\n"), ("weights", "1")):
+    for file, text in (("mine.py", "from aid import Class\n"), ("aid.py", AID), ("weights", "1")):
         Path(file).write_text(text)
-    before = job_id(city, ["weights"], controller="own:Class")
+    before = job_id(city, ["weights"], controller="mine:Class")
     text = Path(name).read_text()
     Path(name).write_text(text.replace("1", "2", 1) if name == "parts/loop.xml" else text + "\n")
-    assert job_id(city, ["weights"], controller="own:Class") != before
+    assert job_id(city, ["weights"], controller="mine:Class") != before
 
 
 def test_a_file_that_includes_itself_is_refused(city):

@@ -98,7 +98,7 @@ def _live_progress() -> Iterator[Callable[["Progress"], None]]:
 
         def show(now: "Progress") -> None:
             ended = now.made + now.failed
-            text = f"{ended + now.reused} of {now.known} runs: {now.reused} reused, {now.failed} failed"
+            text = f"Run {ended + now.reused} of {now.known}: {now.reused} reused, {now.failed} failed"
             bar.update(task, description=text, completed=ended, total=now.known - now.reused)
             if not console.is_terminal and ended not in logged:
                 logged.add(ended)
@@ -125,9 +125,9 @@ def _conclude(result: "SweepResult") -> None:
     failed = [run for run in result.runs if run["error"]]
     for problem in dict.fromkeys(row["problem"] for row in result.fleets if row["problem"]):
         typer.echo(f"A search found no fleet. {problem}", err=True)
-    typer.echo(f"{len(result.runs)} runs, {result.reused} of them reused. Written to {result.folder}", err=True)
+    typer.echo(f"Runs: {len(result.runs)}, of which {result.reused} reused. Written to {result.folder}", err=True)
     if result.only_bad_input:
         raise InputError(failed[0]["error"])
     if failed:
         first = f"The first, {result.folder / failed[0]['run']}: {failed[0]['error']}"
-        raise SimulationError(f"{len(failed)} runs failed; results.csv has their errors. {first}")
+        raise SimulationError(f"Failed runs: {len(failed)}; results.csv has the errors. {first}")
