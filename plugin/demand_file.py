@@ -99,6 +99,12 @@ class Demand:
     def vehicle_classes(self) -> set[str]:
         return {kind.vehicle_class for kind in self.fleet_types} or {"taxi"}
 
+    def is_closed_for(self, ride: Ride) -> bool:
+        """Whether a rerouter has one of the ride's ends closed as its person departs."""
+        ends = ride.origin, ride.destination
+        timely = (each for each in self.closings if each.edge in ends and each.begin_s <= ride.depart_s <= each.end_s)
+        return any(each.bars(self.vehicle_classes) for each in timely)
+
     def refuse(self, refused: dict[str, tuple[Ride, str]]) -> None:
         """Take out these persons' rides, and all their later ones."""
         self.refused = list(refused.values())

@@ -10,13 +10,23 @@ from ..controllers.routing.traffic import Traffic
 from . import events
 from .connection import Sumo
 from .ledger import Ledger, Request
+from .reservations import Reservations
 from .screening import CAR_LENGTH_M, trip_problem
 from .settings import RunSettings
 from .wishes import Wish, draw
 
 
 class Desk:
-    def __init__(self, sumo: Sumo, ledger: Ledger, router: Router, traffic: Traffic, settings: RunSettings) -> None:
+    def __init__(
+        self,
+        sumo: Sumo,
+        ledger: Ledger,
+        router: Router,
+        traffic: Traffic,
+        reservations: Reservations,
+        settings: RunSettings,
+    ) -> None:
+        self._reservations = reservations
         self._sumo, self._ledger, self._router, self._traffic, self._settings = sumo, ledger, router, traffic, settings
         self._rides_made: Counter[str] = Counter()
         self._to_dismiss: dict[str, str] = {}  # persons whose request ended before they appeared
@@ -29,7 +39,7 @@ class Desk:
         fresh = []
         for wish in wishes:
             if wish.reservation and wish.person in self._to_dismiss:
-                self._dismiss(wish.person, self._to_dismiss.pop(wish.person))
+                self._reservations.dismiss(wish.person, wish.reservation, self._to_dismiss.pop(wish.person))
             elif (request := self._ledger.by_person.get(wish.person)) is None:
                 fresh.append(wish)
             elif wish.reservation and request.reservations[wish.person] != wish.reservation:
@@ -165,15 +175,4 @@ class Desk:
             if reservation is None:
                 self._to_dismiss[person] = note
             else:
-                self._dismiss(person, note)
-
-    def _dismiss(self, person: str, note: str) -> None:
-        """End the person's plan. A last stage of no duration leaves the note in SUMO's tripinfo."""
-        persons = self._sumo.person
-        try:
-            for _ in range(persons.getRemainingStages(person) - 1):
-                persons.removeStage(person, 1)
-        except self._sumo.refusal:
-            return  # gone already
-        persons.appendWaitingStage(person, 0, note)
-        persons.removeStage(person, 0)
+                self._reservations.dismiss(person, reservation, note)

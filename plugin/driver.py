@@ -9,6 +9,7 @@ import heapq
 import itertools
 from collections.abc import Callable
 
+from ..controllers.assignment.kernel import SAME_HALT_M
 from ..controllers.routing.router import Place
 from .connection import Sumo
 from .desk import Desk
@@ -19,7 +20,7 @@ from .settings import RunSettings
 from .tracker import Tracker
 from .trail import Outlook
 
-_HOLD_SHORT_M = 1.0  # a taxi at its hold must still have the pick-up ahead of it
+_HOLD_SHORT_M = 0.02  # a taxi at its hold must still have the pick-up ahead of it
 _NEXT_STOP_REACH_M = 20.0  # a pick-up this soon after a stop is committed together with it
 _NOBODY = "sumopool.nobody"
 _SPEEDING = 1.25
@@ -188,9 +189,12 @@ class Driver:
     def _is_ready(self, taxi: Taxi, request: Request, is_next: bool) -> bool:
         """Whether the whole party stands there. If not, the taxi looks again later or gives up."""
         now_s = self._sumo.time_s
-        if now_s >= request.earliest_s and None in request.reservations.values():
+        if request.cancel_s <= now_s:
+            self._desk.cancel(request, "cancelled")
+        elif now_s >= request.earliest_s and None in request.reservations.values():
             self._poll_requests()
         if request.taxi is not taxi:
+            self._set_alarm(taxi, now_s)
             return False
         if now_s >= request.earliest_s and None not in request.reservations.values() and not request.no_show:
             return True
@@ -255,7 +259,7 @@ def _short_of(place: Place) -> Place:
 
 
 def _is_at(taxi: Place, pickup: Place) -> bool:
-    return taxi.edge == pickup.edge and 0 <= pickup.position_m - taxi.position_m <= 5 * _HOLD_SHORT_M
+    return taxi.edge == pickup.edge and 0 <= pickup.position_m - taxi.position_m <= SAME_HALT_M
 
 
 def _has_seats(taxi: Taxi, request: Request) -> bool:

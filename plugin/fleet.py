@@ -25,12 +25,14 @@ from .ledger import Ledger
 from .lineup import Team
 from .observe import Estimates, observe
 from .paths import Paths
+from .reservations import Reservations
 from .run_folder import EVENTS_FILE, RunResult, summarise
 from .settings import RunSettings
 from .stepping import step_to_end
 from .stopwatch import Stopwatch
 from .tracker import Tracker
 from .trail import Roads
+from .wishes import RideBook
 
 _logger = logging.getLogger(__name__)
 
@@ -64,10 +66,12 @@ class Fleet(StepListener):  # type: ignore[misc]
         self._ledger = ledger = Ledger(self._log)
         self._traffic, self._margin = Traffic(network), SafetyMargin(settings.confidence)
         roads = Roads(sumo, network, self._traffic)
-        desk = Desk(sumo, ledger, router, self._traffic, settings)
+        book = RideBook(sumo, setup.demand)
+        reservations = Reservations(sumo, ledger, network, book)
+        desk = Desk(sumo, ledger, router, self._traffic, reservations, settings)
         desk.most_seats = settings.seats or max((kind.seats for kind in setup.demand.fleet_types), default=0)
         self._background = BackgroundTraffic(roads)
-        self._intake = Intake(sumo, ledger, desk, network, setup.demand, settings)
+        self._intake = Intake(sumo, ledger, desk, network, setup.demand, book, reservations, settings)
         self._tracker = Tracker(roads, ledger, desk, self._margin, setup.demand, settings)
         self._closures = Closures(sumo, network, setup.demand.closings, setup.demand.vehicle_classes)
         self._paths = Paths(sumo, ledger, router, self._traffic, self._closures)

@@ -8,9 +8,10 @@ from .connection import Sumo
 from .demand_file import Demand, Ride
 from .desk import Desk
 from .ledger import Ledger, Request
+from .reservations import Reservations
 from .screening import stop_place
 from .settings import RunSettings
-from .wishes import Bookings, PersonWatch, Reservations, RideBook, Wish
+from .wishes import Bookings, PersonWatch, RideBook, Wish
 
 _BOARDING_PATIENCE_S = 120.0
 
@@ -23,14 +24,15 @@ class Intake:
         desk: Desk,
         network: RoadNetwork,
         demand: Demand,
+        book: RideBook,
+        reservations: Reservations,
         settings: RunSettings,
     ) -> None:
         self._sumo, self._ledger, self._desk, self._network, self._settings = sumo, ledger, desk, network, settings
-        self._demand, self._book = demand, RideBook(sumo, demand)
         self._polled_s = -math.inf
         self._last_taxi_s = max((taxi.end_s for taxi in demand.taxis), default=0.0)
-        self._reservations = Reservations(sumo, network, self._book)
-        self._watch = PersonWatch(sumo, network, self._book) if settings.sumo_dispatcher else None
+        self._reservations = reservations
+        self._watch = PersonWatch(sumo, network, book) if settings.sumo_dispatcher else None
         self._bookings = Bookings(network, demand, settings, sumo.time_s)
         self._refused = {(ride.person, ride.is_flow): (ride, reason) for ride, reason in demand.refused}
 

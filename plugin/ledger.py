@@ -88,6 +88,7 @@ class Ledger:
         self.requests: dict[str, Request] = {}  # those not yet ended
         self.taxis: dict[str, Taxi] = {}
         self.by_person: dict[str, Request] = {}
+        self.lingering: set[str] = set()  # persons who must stay in SUMO after their trip
         self.to_steer: dict[Taxi, None] = {}  # an ordered set
         self._lines = {"taxi": ANY_LINE}
 

@@ -33,6 +33,8 @@ def screen(demand: Demand, network: RoadNetwork, keeps_bookings: bool) -> Edits:
             continue
         ends = (None if edge is None else index[edge] for edge in (ride.origin, ride.destination))
         problem = None if ride.is_trip else edge_problem(network, *ends)
+        if ride.stage == 0 and not ride.is_flow and demand.is_closed_for(ride):
+            problem = "closed_edge"
         if problem:
             edits.refused[ride.person] = ride, problem
         elif ride.terms.earliest_s is not None or (ride.group and not keeps_bookings):

@@ -42,7 +42,11 @@ class _OpenEnding:
         if simulation.getMinExpectedNumber() == 0 and not ledger.requests:
             return True
         only_taxis = self._api.vehicle.getIDCount() <= len(ledger.taxis) and not simulation.getPendingVehicles()
-        if now_s <= self._last_departure_s or not only_taxis or self._api.person.getIDCount() > len(ledger.by_person):
+        if (
+            now_s <= self._last_departure_s
+            or not only_taxis
+            or self._api.person.getIDCount() > len(ledger.lingering | ledger.by_person.keys())
+        ):
             return False
         return not ledger.requests or now_s > self._last_event_s + _STALLED_S
 

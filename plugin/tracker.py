@@ -79,10 +79,8 @@ class Tracker:
             taxi.trail.look_while_teleporting()
         elif not taxi.stopped:
             taxi.trail.look()
-        if taxi.aboard and taxi.dwell_ends_s is None and self._sumo.vehicle.getPersonNumber(taxi.id) < len(taxi.aboard):
-            present = self._sumo.vehicle.getPersonIDList(taxi.id)
-            for person in [person for person in taxi.aboard if person not in present]:
-                self._desk.withdraw(person)
+        if taxi.dwell_ends_s is None:
+            self._notice_removed_riders(taxi)
 
     def read_halts(self, taxi: Taxi, limit: int = 0) -> list[Halt]:
         index, halts = self._roads.network.edge_index, []
@@ -106,6 +104,12 @@ class Tracker:
     def set_off(self, taxi: Taxi) -> None:
         taxi.stopped = False
         taxi.trail.set_off(self._sumo.time_s)
+
+    def _notice_removed_riders(self, taxi: Taxi) -> None:
+        if taxi.aboard and self._sumo.vehicle.getPersonNumber(taxi.id) < len(taxi.aboard):
+            present = self._sumo.vehicle.getPersonIDList(taxi.id)
+            for person in [person for person in taxi.aboard if person not in present]:
+                self._desk.withdraw(person)
 
     def _visits(self, taxi: Taxi, actions: str) -> list[Visit]:
         """SUMO labels a stop like "dropOff anna (3),pickup bob (7)", with the reservations in brackets."""
@@ -200,6 +204,8 @@ class Tracker:
         if taxi.leg and _is_near(taxi.leg[0], halt.place):
             self._margin.add_leg(taxi.leg[2], self._sumo.time_s - taxi.leg[1])
         taxi.leg = None
+        if self._ours and halt.duration_s > 2 * self._sumo.step_s and not any(visit.is_pickup for visit in halt.visits):
+            self._notice_removed_riders(taxi)  # nobody gets out this early
         if halt.visits or not self._ours:
             taxi.dwell_ends_s, self._watched[taxi] = self._sumo.time_s + halt.duration_s, None
             return
@@ -245,6 +251,9 @@ class Tracker:
         if len(present) == len(taxi.aboard) and all(person in taxi.aboard for person in present):
             return
         for person in [person for person in taxi.aboard if person not in present]:
+            if taxi.halt and taxi.halt.place.edge != taxi.aboard[person].destination.edge:
+                self._desk.withdraw(person)
+                continue
             request = taxi.aboard.pop(person)
             if request not in taxi.aboard.values() and request.id in self._ledger.requests:
                 if request.boarded_s is None:

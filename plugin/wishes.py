@@ -1,10 +1,10 @@
-"""Where requests come from: SUMO's reservations, the persons themselves, and bookings made ahead."""
+"""Where requests come from: the persons in SUMO, and bookings made ahead."""
 
 import hashlib
 import logging
 from collections import defaultdict, deque
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..controllers.network import RoadNetwork
 from ..controllers.routing.router import Place
@@ -17,9 +17,7 @@ from .settings import RunSettings
 
 _logger = logging.getLogger(__name__)
 
-_RIDING_STAGE = 3
-_UNASSIGNED = 1 | 2
-_POSITION_TOLERANCE_M = 5.0
+RIDING_STAGE = 3
 
 
 class Wish(NamedTuple):
@@ -99,63 +97,6 @@ def _booking(network: RoadNetwork, ride: Ride, settings: RunSettings, begin_s: f
     return Wish(ride.person, origin, destination, ride.line, ride.group, made_s, earliest_s, ride.terms)
 
 
-class Reservations:
-    """The persons who stand waiting for a taxi that SUMO has not been told of, each with a reservation of their own."""
-
-    def __init__(self, sumo: Sumo, network: RoadNetwork, book: RideBook) -> None:
-        self._sumo, self._network, self._book = sumo, network, book
-        self._known: dict[str, Wish] = {}
-        self._reissued: dict[str, tuple[str | None, float]] = {}  # the group and time of the first reservation
-
-    def waiting(self) -> list[Wish]:
-        known, self._known = self._known, {}
-        reissued_before = len(self._reissued)
-        for reservation in self._sumo.person.getTaxiReservations(_UNASSIGNED):
-            if wish := known.get(reservation.id) or self._read(reservation):
-                self._known[reservation.id] = wish
-        if len(self._reissued) > reissued_before:
-            return self.waiting()
-        return list(self._known.values())
-
-    def _read(self, found: Any) -> Wish | None:
-        person, network = found.persons[0], self._network
-        ride = self._book.find(person, found.fromEdge, found.toEdge)
-        prebooked = ride is not None and ride.terms.earliest_s is not None
-        if person not in self._reissued and (found.group != person or len(found.persons) > 1 or prebooked):
-            standing = [member for member in found.persons if self._waits_on(member, found.fromEdge)]
-            grouped = found.group != person or len(found.persons) > 1
-            if grouped or not standing or self._is_misplaced(person, found.departPos):
-                for member in standing:
-                    self._reissue(member, found.group if grouped else None)
-                return None
-        group, made_s = self._reissued.pop(person, (ride.group if ride else None, found.reservationTime))
-        terms = self._book.terms(person, ride)
-        origin = stop_place(network, found.fromEdge, found.departPos)
-        destination = stop_place(network, found.toEdge, found.arrivalPos)
-        line = ride.line if ride else self._sumo.person.getStage(person).line
-        return Wish(
-            person, origin, destination, line, group, made_s, max(made_s, terms.earliest_s or 0), terms, found.id
-        )
-
-    def _waits_on(self, person: str, edge: str) -> bool:
-        """SUMO issues a pre-booked reservation before its person is there."""
-        try:
-            return bool(
-                self._sumo.person.getStage(person).type == _RIDING_STAGE and self._sumo.person.getRoadID(person) == edge
-            )
-        except self._sumo.refusal:
-            return False
-
-    def _is_misplaced(self, person: str, position_m: float) -> bool:
-        return bool(abs(self._sumo.person.getLanePosition(person) - position_m) > _POSITION_TOLERANCE_M)
-
-    def _reissue(self, person: str, group: str | None) -> None:
-        """A group's reservation can grow after dispatch, and a pre-booked one can name the wrong spot."""
-        persons = self._sumo.person
-        self._reissued[person] = group, self._sumo.event_s - persons.getWaitingTime(person) + self._sumo.step_s
-        persons.replaceStage(person, 0, persons.getStage(person))
-
-
 class PersonWatch:
     """Finds taxi riders without reservations, which TraCI hides while one of SUMO's own dispatchers runs."""
 
@@ -179,7 +120,7 @@ class PersonWatch:
 
     def _wish(self, person: str) -> Wish | None:
         stage, now_s = self._sumo.person.getStage(person), self._sumo.event_s
-        if stage.type != _RIDING_STAGE or not is_taxi_line(stage.line):
+        if stage.type != RIDING_STAGE or not is_taxi_line(stage.line):
             return None
         ride = self._book.find(person, stage.edges[0], stage.edges[-1])
         terms = ride.terms if ride else NO_TERMS

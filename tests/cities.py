@@ -92,3 +92,12 @@ def sumo_rides(tripinfo):
 def sumo_taxis(tripinfo):
     trips = ElementTree.parse(tripinfo).iter("tripinfo")
     return {trip.get("id"): trip.attrib | trip.find("taxi").attrib for trip in trips if trip.find("taxi") is not None}
+
+
+def endings(result):
+    """Per request: `served`, `unfinished`, or the reason why it ended otherwise."""
+    return {request.request: request.reason or request.status for request in result.requests}
+
+
+def by_id(result):
+    return {request.request: request for request in result.requests}

@@ -70,9 +70,14 @@ def known_requests(snapshot: Snapshot, zones: Zones, within_s: float) -> tuple[F
     return count_by_zone(zones, waiting), count_by_zone(zones, booked)
 
 
+def chance_of_more(supply: Floats, expected: Floats) -> Floats:
+    """P(requests > supply) for Poisson requests."""
+    return np.where(supply < 0, 1.0, pdtrc(np.maximum(supply, 0), expected))
+
+
 def _chance_of_need(unserved: Floats, supply: Floats, expected: Floats) -> Floats:
-    """P(requests > supply) for Poisson requests, or 1 where a known request lacks a taxi (the paper's footnote 3)."""
-    return np.where((unserved > 0) | (supply < 0), 1.0, pdtrc(np.maximum(supply, 0), expected))
+    """1 while a request in the zone has no taxi (the paper's footnote 3)."""
+    return np.where(unserved > 0, 1.0, chance_of_more(supply, expected))
 
 
 def arriving_taxis(snapshot: Snapshot, zones: Zones, within_s: float, without: Ints) -> Floats:

@@ -20,13 +20,11 @@ class ZoneRates:
         self._exposure_s = 0.0
         self._time_s: float | None = None
 
-    def learn(self, snapshot: Snapshot, only_open: bool = False) -> None:
-        """With `only_open`, count just the requests that found no taxi at once."""
+    def learn(self, snapshot: Snapshot) -> None:
         elapsed_s = 0.0 if self._time_s is None else snapshot.time_s - self._time_s
         kept = np.exp(-elapsed_s / self._memory_s)
         requests = snapshot.requests
         on_demand = requests["new"] & requests["offered"] & (requests["earliest_s"] <= snapshot.time_s)
-        on_demand &= (requests["taxi"] < 0) | (not only_open)
         self._counts = kept * self._counts + count_by_zone(self.zones, requests["origin"][on_demand])
         self._exposure_s = kept * self._exposure_s + elapsed_s
         self._time_s = snapshot.time_s

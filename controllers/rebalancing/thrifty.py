@@ -4,67 +4,62 @@ from collections.abc import Mapping
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
-from scipy.special import pdtrc
 
 from ..arrays import Floats, Ints
 from ..snapshot import Snapshot
 from ..zones import Zones
-from .demand import arriving_taxis, known_requests
-from .rates import ZoneRates, count_by_zone
+from .demand import arriving_taxis, chance_of_more, known_requests
+from .rates import ZoneRates
 
 _PERIOD_S = 600.0
 _MEMORY_S = 600.0
-_TAXIS_PER_REQUEST = 0.6  # the others join a taxi that is under way
-_WORTH_S = 1200.0  # the driving that one more taxi is worth, where it is sure to be needed
+_TAXIS_PER_REQUEST = 0.35  # the others join a taxi that is under way
+_WORTH_S = 800.0  # the driving that one more taxi is worth, where it is sure to be needed
 _LEAST_GAIN_S = 120.0
+_REACH = 0.5  # of the longest wait
 
 
 class ThriftyRebalancer:
-    """Sends spare taxis to zones where requests have lately found none.
+    """Sends spare taxis to zones that they could not serve from where they are.
 
-    Idle taxis are matched to places in zones, each worth the chance that the zone needs that many taxis soon. Staying
-    is a free match with a place in the taxi's own zone. Moving merely to shorten waits costs more driving than it saves
-    waiting, so a zone takes in no more taxis than it lacks.
+    Idle taxis are matched to places in zones, each worth the chance that the zone needs that many taxis soon. A taxi
+    whose place is within reach stays: fetching a rider from there costs no more than moving now, and only if one comes.
     """
 
-    def __init__(self, zones: Zones, max_distance_m: float) -> None:
-        self._zones, self._max_distance_m = zones, max_distance_m
-        self._requests, self._missed = ZoneRates(zones, _MEMORY_S), ZoneRates(zones, _MEMORY_S)
+    def __init__(self, zones: Zones, max_wait_s: float, max_distance_m: float) -> None:
+        self._zones, self._rates = zones, ZoneRates(zones, _MEMORY_S)
+        self._reach_s, self._max_distance_m = _REACH * max_wait_s, max_distance_m
 
     def rebalance(self, snapshot: Snapshot) -> Mapping[int, int]:
-        self._requests.learn(snapshot)
-        self._missed.learn(snapshot, only_open=True)
-        taxis, idle = snapshot.taxis, snapshot.idle_taxis
-        free, coming = idle[taxis["target"][idle] < 0], taxis["target"][idle[taxis["target"][idle] >= 0]]
-        known = np.add(*known_requests(snapshot, self._zones, _PERIOD_S))
-        lack = np.ceil(_TAXIS_PER_REQUEST * np.maximum(known, np.floor(self._missed.per_second * _PERIOD_S)))
-        lack -= count_by_zone(self._zones, coming)
-        here = count_by_zone(self._zones, taxis["edge"][free])
-        if not len(free) or (lack <= here).all():
+        self._rates.learn(snapshot)
+        idle = snapshot.idle_taxis
+        idle = idle[snapshot.taxis["target"][idle] < 0]
+        zone, chance = self._places(snapshot, idle)
+        if not len(zone):
             return {}
-        zone, rank, chance = self._places(snapshot, free, np.maximum(lack, here).astype(np.int64), known)
         used, column = np.unique(zone, return_inverse=True)
-        gain_s = _WORTH_S * chance - self._costs_s(snapshot, free, used)[:, column]
-        at_home = self._zones.of_edge[taxis["edge"][free]][:, None] == zone
-        gain_s[~at_home & (rank < here[zone])] = 0
+        time_s = self._times_s(snapshot, idle, used)[:, column]
+        is_far = time_s > self._reach_s
+        gain_s = np.where(
+            is_far, _WORTH_S * chance - _LEAST_GAIN_S - time_s, chance * (_WORTH_S - np.minimum(time_s, self._reach_s))
+        )
         rows, places = linear_sum_assignment(np.maximum(gain_s, 0), maximize=True)
-        moves = (gain_s[rows, places] > 0) & ~at_home[rows, places]
-        return dict(zip(free[rows[moves]].tolist(), self._zones.centre_edge[zone[places[moves]]].tolist(), strict=True))
+        moves = (gain_s[rows, places] > 0) & is_far[rows, places]
+        return dict(zip(idle[rows[moves]].tolist(), self._zones.centre_edge[zone[places[moves]]].tolist(), strict=True))
 
-    def _places(self, snapshot: Snapshot, free: Ints, counts: Ints, known: Floats) -> tuple[Ints, Ints, Floats]:
-        """Per place: its zone, its rank there, and the chance that it is needed."""
+    def _places(self, snapshot: Snapshot, idle: Ints) -> tuple[Ints, Floats]:
+        """The zone of each further taxi that may be needed, and the chance that it is."""
+        known = np.ceil(_TAXIS_PER_REQUEST * np.add(*known_requests(snapshot, self._zones, _PERIOD_S)))
+        spare = arriving_taxis(snapshot, self._zones, _PERIOD_S, without=idle) - known
+        expected = _TAXIS_PER_REQUEST * self._rates.per_second * _PERIOD_S
+        counts = np.clip(np.floor(expected + 2 * np.sqrt(expected) - spare), 0, len(idle)).astype(np.int64)
         zone = np.repeat(np.arange(len(counts)), counts)
-        rank = np.arange(len(zone)) - (np.cumsum(counts) - counts)[zone]
-        expected = _TAXIS_PER_REQUEST * self._requests.per_second * _PERIOD_S
-        arriving = arriving_taxis(snapshot, self._zones, _PERIOD_S, without=free)
-        ahead = np.floor(arriving - _TAXIS_PER_REQUEST * known)[zone] + rank
-        return zone, rank, np.where(ahead < 0, 1.0, pdtrc(np.maximum(ahead, 0), expected[zone]))
+        ahead = spare[zone] + np.arange(len(zone)) - (np.cumsum(counts) - counts)[zone]
+        return zone, chance_of_more(ahead, expected[zone])
 
-    def _costs_s(self, snapshot: Snapshot, idle: Ints, zones: Ints) -> Floats:
-        """Taxi by zone."""
+    def _times_s(self, snapshot: Snapshot, idle: Ints, zones: Ints) -> Floats:
+        """Taxi by zone: 0 to its own zone, inf beyond the distance limit."""
         taxis, centres = snapshot.taxis[idle][:, None], self._zones.centre_edge[zones]
         trip = taxis["edge"], taxis["position_m"], centres, snapshot.router.network.length_m[centres] / 2
-        costs_s = snapshot.router.seconds(*trip) + _LEAST_GAIN_S
-        costs_s[snapshot.router.metres(*trip) > self._max_distance_m] = np.inf
-        costs_s[self._zones.of_edge[taxis["edge"]] == zones] = 0
-        return costs_s
+        time_s = np.where(snapshot.router.metres(*trip) <= self._max_distance_m, snapshot.router.seconds(*trip), np.inf)
+        return np.where(self._zones.of_edge[taxis["edge"]] == zones, 0.0, time_s)

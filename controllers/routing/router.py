@@ -42,7 +42,7 @@ class Router:
         return self._time, self._distance
 
     def update(self, turn_s: Floats) -> None:
-        """Take new times per turn, each from the start of its source edge to the start of its target; inf closes one."""
+        """Take new times per turn, from the start of its source edge to that of its target. inf closes a turn."""
         network = self.network
         self._graph = self._turn_graph(turn_s)
         labels.relabel(self._time, self._hierarchy, self._graph)

@@ -2,8 +2,8 @@
 
 A probe is the stretch that one vehicle covered between two sightings. Its time beyond the speed limit is shared among
 the turns on that stretch. A turn's loss is then time lost per passage (Edie's definition), which rises as soon as
-vehicles stand, before any of them has got through. Thin evidence leans on the turn's longer past, and that on turns
-of its kind.
+vehicles stand, before any of them has got through. Thin evidence leans on the other turns from its edge, then on its
+longer past, then on turns of its kind.
 """
 
 from collections.abc import Sequence
@@ -94,8 +94,15 @@ class Traffic:
         self._lost_s, self._passages = kept * self._lost_s + lost_s, kept * self._passages + passages
         estimate = self._prior_s * self._scale_of_kind()[self._kind]
         for lost_s, passages, weight in zip(self._lost_s, self._passages, _PRIOR_PASSAGES, strict=True):
+            estimate = estimate + self._surprise_on_edge(lost_s - passages * estimate, passages, weight)
             estimate = (lost_s + weight * estimate) / (passages + weight)
         self._loss_s = estimate
+
+    def _surprise_on_edge(self, surprise_s: Floats, passages: Floats, weight: float) -> Floats:
+        """A queue holds up every turn from its edge, even one that nobody has tried; less so on several lanes."""
+        source, lanes = self._network.turns.source, self._network.lane_count
+        per_edge = np.bincount(source, surprise_s[:-1]) / (np.bincount(source, passages[:-1]) + weight)
+        return np.append(per_edge[source] / np.sqrt(lanes[source]), 0.0)
 
     def _scale_of_kind(self) -> Floats:
         """Observed over expected loss. Each turn counts about once, so that one jam does not slow all its kind."""

@@ -2,7 +2,6 @@ from dataclasses import replace
 
 import pytest
 
-from sumopool.controllers import Draft
 from sumopool.controllers.rebalancing.demand import DemandRebalancer
 from sumopool.controllers.rebalancing.thrifty import ThriftyRebalancer
 from sumopool.controllers.routing.router import Router
@@ -16,7 +15,7 @@ CORNER = {"origin": "4,5>5,5", "destination": "5,5>5,4"}
 CORNER_CENTRE = ZONES.centre_edge[ZONES.of_edge[ROUTER.network.edge_index[CORNER["origin"]]]]
 BOTH = [
     lambda limit_m=5000: DemandRebalancer(ZONES, limit_m, 300),
-    lambda limit_m=5000: ThriftyRebalancer(ZONES, limit_m),
+    lambda limit_m=5000: ThriftyRebalancer(ZONES, 300, limit_m),
 ]
 
 
@@ -39,12 +38,9 @@ def test_demand_remembers_past_requests_and_lets_a_rebalanced_taxi_rest():
     assert rebalancer.rebalance(make_snapshot(ROUTER, taxis, [], time_s=30)) == {1: CORNER_CENTRE}
 
 
-def test_thrifty_moves_no_taxi_while_every_request_finds_one():
-    snapshot = make_snapshot(ROUTER, [{"edge": "3,5>4,5"}, NEAR], [CORNER] * 4)
-    draft = Draft(snapshot)
-    assert all(draft.insert(request, 0) for request in range(4))
-    served = snapshot.with_schedules(draft.changes())
-    assert (BOTH[1]().rebalance(served), BOTH[0]().rebalance(served)) == ({}, {1: CORNER_CENTRE})
+def test_thrifty_leaves_a_taxi_that_can_reach_the_demand_from_where_it_is():
+    snapshot = make_snapshot(ROUTER, [{"edge": "3,5>3,4"}], [CORNER | {"earliest_s": 500}])
+    assert (BOTH[1]().rebalance(snapshot), BOTH[0]().rebalance(snapshot)) == ({}, {0: CORNER_CENTRE})
 
 
 def test_thrifty_counts_taxis_that_are_on_their_way():
