@@ -37,13 +37,12 @@ def simulate(
     setup, options = prepare(config, settings, objects, out)
     options |= recording_options(config, setup.folder)
     if settings.gui:
-        options |= gui_options(config, setup.folder)
+        options |= gui_options(config, setup.folder, settings.fleet or len(setup.demand.taxis))
     with running_sumo(scenario, options, settings) as api:
         write_settings(
             setup.folder,
             settings,
-            describe_sumo(api, setup.demand.vehicle_classes)
-            | {"config": str(scenario.absolute()), "options": options},
+            describe_sumo(api, setup.demand.vehicle_classes) | {"config": str(scenario.absolute()), "options": options},
         )
         fleet = Fleet(api, setup)
         if settings.gui:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
 from traci import StepListener
 from traci.constants import STAGE_DRIVING
 
@@ -13,11 +12,11 @@ from ..controllers.network import RoadNetwork
 from . import events
 from .fleet import Fleet
 from .palette import IDLE, WAITING, Look, look_of
+from .view_files import service_bounds
 
 VIEW = "View #0"
 SCHEDULE_KEY = "sumopool.schedule"
 
-_MARGIN = 0.05
 _STOPS_SHOWN = 12
 _ACTION = re.compile(r"(pickup|dropOff) (\S+) \(")
 
@@ -71,12 +70,8 @@ class FleetView(StepListener):  # type: ignore[misc]
 
     def frame(self, network: RoadNetwork) -> None:
         """Bring all streets that the fleet can serve into the window."""
-        served = network.service_area >= 0
-        points = np.concatenate([network.start_xy[served], network.end_xy[served]])
-        if len(points):
-            low, high = points.min(axis=0), points.max(axis=0)
-            margin = _MARGIN * (high - low).max()
-            self._api.gui.setBoundary(VIEW, *(low - margin).tolist(), *(high + margin).tolist())
+        low, high = service_bounds(network)
+        self._api.gui.setBoundary(VIEW, *low.tolist(), *high.tolist())
 
     def _show_taxi(self, taxi: str) -> None:
         if taxi not in self._shown:

@@ -4,19 +4,21 @@ import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
+import numpy as np
 from lxml import etree
 
 from ...plugin.binaries import run_binary
+from ...plugin.events import Requested
 from ...plugin.folders import claim_folder
 from ...plugin.sumo_config import SumoConfig
-from ...plugin.view_files import SCHEME_FILE
+from ...plugin.view_files import colour_scheme, service_bounds
 from ...plugin.xml_files import Element, open_binary
 from ..run_data import AnyRun, RunData
 from .fixtures import write_fixtures
 from .traffic import replayed_traffic
 
 CONFIG_FILE = "replay.sumocfg"
-SELECTION_FILE = "taxis.txt"  # sumo-gui draws these large
+SELECTION_FILE = "replay.selection.txt"  # sumo-gui draws these large
 
 # These shape how vehicles move. The others of their sections would change the recorded traffic a second time.
 _SECTIONS = ("time", "processing")
@@ -33,7 +35,7 @@ _APPLIED_ALREADY = (
 def export_replay(run: AnyRun, out: Path | str, *, overwrite: bool = False) -> Path:
     """Write the scenario into the folder `out`, which needs nothing outside it, and return its .sumocfg."""
     run = RunData.of(run)
-    traffic, options = replayed_traffic(run), _movement_options(run)
+    traffic, options, view = replayed_traffic(run), _movement_options(run), _view(run)
     net, sources = run.inputs("net-file")[0], run.inputs("additional-files") + run.inputs("route-files")
     folder = claim_folder(Path(out), overwrite, (run.folder, net, *sources))
     files = {
@@ -47,10 +49,10 @@ def export_replay(run: AnyRun, out: Path | str, *, overwrite: bool = False) -> P
         shutil.copyfileobj(source, copy)
     write_fixtures(sources, folder / files["additional-files"])
     _write_xml(traffic, folder / files["route-files"])
-    shutil.copyfile(SCHEME_FILE, folder / files["gui-settings-file"])
-    taxis = "".join(f"vehicle:{taxi}\n" for taxi in run.records.vehicles)
-    (folder / files["selection-file"]).write_text(taxis, encoding="utf-8")
-    _write_xml(_configuration(files | options), folder / CONFIG_FILE)
+    _write_xml(view, folder / files["gui-settings-file"])
+    (folder / files["selection-file"]).write_text(_selection(run), encoding="utf-8")
+    at_once = {"route-steps": "0"}  # sumo-gui calls it an error to select what is not loaded yet
+    _write_xml(_configuration(files | options | at_once), folder / CONFIG_FILE)
     return folder / CONFIG_FILE
 
 
@@ -64,6 +66,19 @@ def _movement_options(run: RunData) -> dict[str, str]:
     options = {name: value for name, value in given.items() if name in known and not name.startswith(_APPLIED_ALREADY)}
     seed = {} if run.sumo["seed"] is None else {"seed": str(run.sumo["seed"])}
     return options | seed | {"end": f"{run.records.end_s:.3f}"}
+
+
+def _view(run: RunData) -> Element:
+    view, (low, high) = colour_scheme(len(run.records.vehicles)), service_bounds(run.network)
+    zoom = 100 * (np.ptp(run.network.shape_xy, axis=0) / (high - low)).min()  # 100 shows the whole net
+    x, y = (low + high) / 2
+    etree.SubElement(view, "viewport", x=f"{x:.1f}", y=f"{y:.1f}", zoom=f"{max(zoom, 90):.1f}")
+    return view
+
+
+def _selection(run: RunData) -> str:
+    riders = dict.fromkeys(person for event in run.events if isinstance(event, Requested) for person in event.persons)
+    return "".join([*(f"vehicle:{taxi}\n" for taxi in run.records.vehicles), *(f"person:{name}\n" for name in riders)])
 
 
 def _configuration(options: Mapping[str, str]) -> Element:

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from ...plugin.errors import InputError
 from ...plugin.palette import TAXI_LOOKS, WAITING
 
-_COLOURS = 64
+_COLOURS, _NEAR_MISS = 64, 8
+_WHITE = (255, 255, 255)
 _SHORTEST_FRAME_S = 0.02  # browsers slow down anything quicker
 
 
@@ -34,7 +36,10 @@ def save_gif(frames: Sequence[tuple[Path, float]], path: Path, speed: float) -> 
 
 
 def _palette(sample: Image.Image) -> Image.Image:
-    fleet = [part for look in (*TAXI_LOOKS, WAITING) for part in look.rgba[:3]]
+    exact = [_WHITE, *(look.rgba[:3] for look in (*TAXI_LOOKS, WAITING))]
+    common = np.reshape(sample.quantize(_COLOURS - len(exact)).getpalette() or [], (-1, 3))
+    # Pillow matches colours coarsely, so a near miss would take the place of an exact colour.
+    distinct = common[np.abs(common[:, None] - exact).max(axis=2).min(axis=1) > _NEAR_MISS]
     palette = Image.new("P", (1, 1))
-    palette.putpalette(fleet + (sample.quantize(_COLOURS - len(fleet) // 3).getpalette() or []))
+    palette.putpalette(np.concatenate([exact, distinct]).ravel().tolist())
     return palette

@@ -39,7 +39,11 @@ def replay(run: AnyRun, *, overwrite: bool = False, **playback: Any) -> None:
 @contextmanager
 def _gui(run: RunData, scratch: Path, options: dict[str, str]) -> Iterator[Any]:
     config = export_replay(run, scratch / "scenario")
-    view = {"gui-settings-file": str(write_view(scratch / "view")), "no-warnings": "true", "no-step-log": "true"}
+    view = {
+        "gui-settings-file": str(write_view(scratch / "view", len(run.records.vehicles))),
+        "no-warnings": "true",
+        "no-step-log": "true",
+    }
     (config.parent / SELECTION_FILE).write_text("")  # the view selects the taxis itself
     with running_sumo(config, WINDOW_OPTIONS | view | {"delay": "0"} | options, RunSettings(gui=True)) as api:
         yield api

@@ -10,6 +10,7 @@ from .maps import Streets, class_bounds, class_labels, class_of, draw_link_value
 from .style import DENSE_POINTS, legend_above
 
 _CELLS_ACROSS = 70
+_NONE_COLOUR = "#c3c9d0"
 
 
 def plot_wait_map(run: AnyRun, ax: Axes | None = None) -> Axes:
@@ -45,9 +46,15 @@ def _origin_map(
     cell_m = max(ax.dataLim.width, ax.dataLim.height, 1.0) / _CELLS_ACROSS
     cells = np.unique(xy // cell_m, axis=0, return_inverse=True)[1].ravel()
     x, y, means = (np.bincount(cells, column) / np.bincount(cells) for column in (*xy.T, values))
-    bounds, size, dots = class_bounds(means), 4.0 if len(requests) > DENSE_POINTS else 5.5, []
-    for k, colour in enumerate(colormaps[colour_map](np.linspace(0.1, 1, len(bounds) + 1))):
-        chosen = class_of(means, bounds) == k
-        dots += ax.plot(x[chosen], y[chosen], "o", color=colour, markersize=size, markeredgewidth=0)
-    legend_above(ax, dots, class_labels(bounds, unit), columns=3)
+    bounds = class_bounds(means)
+    colours = colormaps[colour_map](np.linspace(0.1, 1, len(bounds) + 1))
+    classes = [
+        (label, colour, (means > 0) & (class_of(means, bounds) == k))
+        for k, (label, colour) in enumerate(zip(class_labels(bounds, unit), colours, strict=True))
+    ]
+    if not means.all():
+        classes.insert(0, ("none", _NONE_COLOUR, means == 0))
+    size = 4.0 if len(requests) > DENSE_POINTS else 5.5
+    dots = [ax.plot(x[chosen], y[chosen], "o", color=colour, ms=size, mew=0)[0] for _, colour, chosen in classes]
+    legend_above(ax, dots, [label for label, _, _ in classes])
     return ax
