@@ -57,6 +57,7 @@ def plan(
     from pydantic import ValidationError
 
     from ...planning import PlanSettings, make_plan
+    from ...report import REPORT_FILE, write_report
 
     given = {name: value for name, value in context.params.items() if value is not None}
     try:
@@ -66,6 +67,7 @@ def plan(
         flag = f"--{str(first['loc'][0]).replace('_', '-')} {first['input']}: " if first["loc"] else ""
         raise InputError(f"{flag}{first['msg'].removeprefix('Value error, ')}. See sumopool plan --help.") from None
     typer.echo(_summary(make_plan(settings, out, overwrite), out))
+    write_report([out], out / REPORT_FILE)
 
 
 def _summary(plan: "Plan", out: Path) -> str:
