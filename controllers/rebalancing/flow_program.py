@@ -1,11 +1,11 @@
 """The linear program of the flow rebalancer, on HiGHS."""
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array
 
 from ..arrays import Floats, Ints
+from ..program import Program, solve_linear
 
 
 class Covering:
@@ -44,16 +44,8 @@ class Covering:
     def _optimum(self, worth: Floats) -> Floats:
         used, rows = np.unique(np.concatenate(self._rows), return_inverse=True)
         matrix = csc_array((np.ones(len(rows)), (rows, np.concatenate(self._columns))))
-        model = highspy.HighsLp()
-        model.num_row_, model.num_col_ = matrix.shape
-        model.col_cost_, model.col_lower_, model.col_upper_ = -worth, np.zeros(len(worth)), np.full(len(worth), np.inf)
-        model.row_lower_, model.row_upper_ = np.zeros(len(used)), self._limits[used]
-        model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
-        model.a_matrix_.value_ = matrix.data
-        highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.passModel(model)
-        highs.run()
-        if (status := highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
-            raise RuntimeError(f"HiGHS stopped with {highs.modelStatusToString(status)}")
-        return np.array(highs.getSolution().col_value)
+        optimum = solve_linear(
+            Program(-worth, np.full(len(worth), np.inf), matrix, np.zeros(len(used)), self._limits[used])
+        )
+        assert optimum is not None  # covering nothing is always allowed
+        return optimum

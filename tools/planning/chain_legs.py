@@ -16,7 +16,7 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from ...controllers.arrays import Floats, Ints
-from .program import Program
+from ...controllers.program import Program
 
 NOBODY = -1
 

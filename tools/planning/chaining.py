@@ -12,10 +12,10 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
 from ...controllers.arrays import Floats, Ints
 from ...controllers.plan import Chains, OdFlows
+from ...controllers.program import Program, solve_integer
 from .chain_legs import Legs, all_legs, leg_program
 from .chains import chains_of, vehicles_of
 from .diving import improve
-from .program import Program, solve_integer
 from .service import Service, total_s
 from .stop_orders import best_partners
 

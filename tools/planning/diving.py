@@ -9,8 +9,8 @@ import time
 import numpy as np
 
 from ...controllers.arrays import Bools, Floats
+from ...controllers.program import Program, Relaxation
 from .chain_legs import NOBODY, Legs
-from .program import Program, Relaxation
 
 _WHOLE = 1e-6
 _SLACK = 1e-9

@@ -5,7 +5,7 @@ from scipy.sparse import csc_array
 
 from ...controllers.arrays import Floats, Ints
 from ...controllers.plan import OdFlows
-from .program import Program, solve_linear
+from ...controllers.program import Program, solve_linear
 
 _ROUNDING = 1e-12  # of the total flow
 

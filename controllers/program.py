@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csc_array, vstack
 
-from ...controllers.arrays import Floats, Ints
+from .arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
