@@ -1,7 +1,7 @@
 """Draw a network, and values on its links."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -29,6 +29,12 @@ class Streets:
     @classmethod
     def of(cls, network: RoadNetwork) -> "Streets":
         return cls(network.shape_xy, network.shape_start, network.lane_count > 0)
+
+    def around(self, points: Floats) -> "Streets":
+        """Only the streets in a square round these points."""
+        middle, reach = (points.min(axis=0) + points.max(axis=0)) / 2, 0.65 * np.ptp(points, axis=0).max()
+        is_near = np.abs(self.xy - middle).max(axis=1) <= reach
+        return replace(self, is_open=self.is_open & np.logical_and.reduceat(is_near, self.start[:-1]))
 
     def line(self, chosen: Bools) -> Floats:
         """The x and the y of these links as one line with gaps, which draws far quicker than many lines."""

@@ -37,7 +37,7 @@ def plan_page(folder: Path) -> Page:
         for key, reason in _LEFT_OUT.items()
         if (per_h := plan.details.get(key))
     ]
-    return Page(f"Plan {folder.resolve().name}", subtitle, _key_figures(plan), sections, warnings)
+    return Page(f"Plan: {folder.resolve().name}", subtitle, _key_figures(plan), sections, warnings)
 
 
 def _key_figures(plan: Plan) -> list[KeyFigure]:

@@ -11,7 +11,7 @@ from .maps import draw_link_values, map_axes
 from .plan_data import AnyPlan, PlanData
 from .style import BLUE, GREY, INK, chart_axes, draw_bars, legend_above, literal, say, series_style
 
-MAPPED_TOURS = 6
+_MAPPED_TOURS = 6
 
 
 def plot_loaded_flows(plan: AnyPlan, ax: Axes | None = None) -> Axes:
@@ -35,22 +35,26 @@ def plot_congestion(plan: AnyPlan, ax: Axes | None = None) -> Axes:
 def plot_main_pairs(plan: AnyPlan, ax: Axes | None = None) -> Axes:
     """The pairs or chains that save most vehicle time, as arrows from stop to stop, numbered by rank."""
     data = PlanData.of(plan)
-    ax, xy = map_axes(ax, data.geometry.streets), data.geometry.zone_xy
-    tours, lines = data.main_tours(MAPPED_TOURS), []
+    streets, xy, tours = data.geometry.streets, data.geometry.zone_xy, data.main_tours(_MAPPED_TOURS)
+    if not tours:
+        return say(map_axes(ax, streets), "The plan lists no pairs.")
+    zones = np.unique(np.concatenate([tour.zones for tour in tours]))
+    ax, lines = map_axes(ax, streets.around(xy[zones])), []
+    ax.update_datalim(xy[zones])
     for rank, tour in enumerate(tours):
         colour = series_style(rank)["color"]
         # Each tour bends differently, because the main ones often share their legs.
-        arrow = {"arrowstyle": "-|>", "color": colour, "lw": 1.8, "connectionstyle": f"arc3,rad={0.15 + 0.1 * rank}"}
+        arrow = {"arrowstyle": "-|>", "color": colour, "lw": 1.8, "connectionstyle": f"arc3,rad={0.12 + 0.07 * rank}"}
         for start, end in dict.fromkeys(pairwise(tour.zones.tolist())):
             if start != end:
                 ax.annotate("", xy[end], xy[start], arrowprops=arrow | {"shrinkA": 7, "shrinkB": 7})
         lines += ax.plot([], [], color=colour, linewidth=2)
-    for zone in {zone for tour in tours for zone in tour.zones.tolist()}:
+    for zone in zones:
         box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": GREY}
         ax.text(
             xy[zone, 0], xy[zone, 1], literal(data.plan.zones.ids[zone]), ha="center", va="center", size=8, bbox=box
         )
-    legend_above(ax, lines, [f"no. {rank + 1}" for rank in range(len(tours))], columns=MAPPED_TOURS)
+    legend_above(ax, lines, [f"no. {rank + 1}" for rank in range(len(tours))], columns=_MAPPED_TOURS)
     return ax
 
 

@@ -30,7 +30,7 @@ def run_page(run: RunData) -> Page:
     figures = [RUN_MEASURES[key].key_figure(summary[key]) for key in KEY_MEASURES]
     tables = [figures_table([run], ["Value"]), run_settings_table([run], ["Value"])]
     sections = [_over_time(run), _promises(run), _maps(run), _causes(run), Section("Details", tables=tables)]
-    return Page(f"Run {run.folder.resolve().name}", subtitle, figures, sections, run_warnings(run))
+    return Page(f"Run: {run.folder.resolve().name}", subtitle, figures, sections, run_warnings(run))
 
 
 def run_warnings(run: RunData) -> list[str]:

@@ -1,10 +1,12 @@
 """The look that all plots share."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -49,7 +51,7 @@ def chart_axes(ax: Axes | None, xlabel: str, ylabel: str, counts: bool = False) 
     ax.grid(axis="y", color=FAINT)
     for axis, whole in ((ax.xaxis, False), (ax.yaxis, counts)):
         axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
-        axis.set_major_formatter(FuncFormatter(_tick))
+        axis.set_major_formatter(FuncFormatter(partial(_tick, axis)))
     return ax
 
 
@@ -76,7 +78,7 @@ def say(ax: Axes, text: str) -> Axes:
     return ax
 
 
-def _tick(value: float, _: int | None) -> str:
-    if abs(value) >= 1e6:
-        return f"{value / 1e6:g}M"
-    return f"{value / 1e3:g}k" if abs(value) >= 1e4 else f"{round(value, 9):g}"
+def _tick(axis: Axis, value: float, _: int | None) -> str:
+    largest = max(map(abs, axis.get_view_interval()))
+    factor, suffix = (1e6, "M") if largest >= 2e6 else (1e3, "k") if largest >= 1e4 else (1, "")
+    return f"{round(value / factor, 9):zg}{suffix if value else ''}"

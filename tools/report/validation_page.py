@@ -19,14 +19,14 @@ def validation_page(folder: Path) -> Page:
     found = read_validation(folder)
     start_s, end_s = found.window_s
     subtitle = (
-        f"The {found.model} plan {PurePath(found.plan).name} against SUMO, with {found.taxis:,} taxis, "
+        f"{PurePath(found.plan).name}, a {found.model} plan, against SUMO with {found.taxis:,} taxis, "
         f"measured from {start_s:,.0f} s to {end_s:,.0f} s. Seeds: {len(found.seeds)}."
     )
     warnings = found.warnings + ["With one seed there are no intervals."] * (len(found.seeds) == 1)
     defaults = {name: field.default for name, field in ValidationSettings.model_fields.items()}
     details = Section("Details", tables=[settings_table([found.settings], ["Value"], defaults, ("seeds", "duration"))])
     sections = [_metrics(folder, found), _gap(folder, found), details]
-    return Page(f"Validation {folder.resolve().name}", subtitle, _key_figures(found), sections, warnings)
+    return Page(f"Validation: {folder.resolve().name}", subtitle, _key_figures(found), sections, warnings)
 
 
 def _key_figures(found: Validation) -> list[KeyFigure]:
