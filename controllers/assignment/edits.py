@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Row, Table
+from ..arrays import Floats, Ints, Table
 from ..compiled import kernel, leaf_kernel
 from ..snapshot import ANY_LINE
 from .kernel import TOLERANCE_S, Work, dwell_seconds, evaluate, leg_metres, leg_seconds, measure_leg, set_stop, settle
@@ -21,17 +21,16 @@ def may_serve(work: Work, request: int, taxi: int) -> bool:
 
 
 @leaf_kernel
-def best_insertion(work: Work, request: int, taxi: int, bound: float) -> tuple[float, int, int]:
+def best_insertion(work: Work, request: int, taxi: int) -> tuple[float, int, int]:
     """The least added cost, and the slots after which the pick-up and the drop-off go. The cost is inf if none fits.
 
-    Slacks screen out most places before a schedule is timed (Ma and Koutsopoulos, Section III-B). Places that look
-    set to cost more than a finite `bound` are skipped too; that guess can be wrong only around advance bookings.
+    Slacks screen out most places before a schedule is timed (Ma and Koutsopoulos, Section III-B).
     """
     best, best_pickup, best_dropoff = math.inf, -1, -1
     if not may_serve(work, request, taxi):
         return best, best_pickup, best_dropoff
     wish, vehicle, slots, trial = work.requests[request], work.taxis[taxi], work.slots[taxi], work.trial
-    count, promise, weights = work.routes[taxi].count, work.promises[request], work.weights
+    count, promise = work.routes[taxi].count, work.promises[request]
     for after in range(count + 1):
         trial[after] = slots[after]
         if slots[after].load + wish.party > vehicle.seats:
@@ -43,13 +42,7 @@ def best_insertion(work: Work, request: int, taxi: int, bound: float) -> tuple[f
         if arrive_s - work.stop_loss_s > promise.pickup_by_s + _ROUNDING_S:
             break  # from a later stop it arrives later still
         pickup.leave_s = max(arrive_s, wish.earliest_s) + dwell_seconds(vehicle, wish.party, 0, pickup.leg_s == 0)
-        if pickup.leave_s > promise.pickup_by_s:
-            continue
-        wait_s = pickup.leave_s - wish.earliest_s
-        own_cost = wish.party * ((weights.wait_s + weights.lost_s2 * wait_s) * wait_s + weights.ride_s * wish.direct_s)
-        if own_cost > bound:
-            break
-        if _is_promising(work, wish, taxi, after, bound - own_cost):
+        if pickup.leave_s <= promise.pickup_by_s and _has_slack_for_pickup(work, taxi, after):
             cost, dropoff_after = _best_dropoff(work, request, taxi, after)
             if cost < best - TOLERANCE_S:
                 best, best_pickup, best_dropoff = cost, after, dropoff_after
@@ -57,18 +50,15 @@ def best_insertion(work: Work, request: int, taxi: int, bound: float) -> tuple[f
 
 
 @leaf_kernel
-def _is_promising(work: Work, wish: Row, taxi: int, after: int, bound: float) -> bool:
-    """Whether the detour to the trial's pick-up alone stays within the next stop's slack, and costs under `bound`."""
-    slots, vehicle, pickup = work.slots[taxi], work.taxis[taxi], work.trial[after + 1]
-    shift_s = pickup.leave_s - slots[after].leave_s
+def _has_slack_for_pickup(work: Work, taxi: int, after: int) -> bool:
+    """Whether the next stop has the slack for the detour to the trial's pick-up alone."""
     if after == work.routes[taxi].count:
-        return bool(work.weights.busy_s * (shift_s + wish.direct_s) <= bound)
-    following = slots[after + 1]
-    leg_s = leg_seconds(work.seconds, work.stop_loss_s, pickup, following)
-    shift_s += leg_s - following.leg_s
-    if shift_s > following.slack_s + _ROUNDING_S + work.stop_loss_s + 2 * max(vehicle.pickup_s, vehicle.dropoff_s):
-        return False  # even if it saves dwell by sharing halts
-    return bool((work.weights.busy_s + work.weights.ride_s) * shift_s <= bound)
+        return True
+    slots, vehicle, pickup = work.slots[taxi], work.taxis[taxi], work.trial[after + 1]
+    leg_s = leg_seconds(work.seconds, work.stop_loss_s, pickup, slots[after + 1])
+    shift_s = pickup.leave_s + leg_s - slots[after].leave_s - slots[after + 1].leg_s
+    shared_halts_s = work.stop_loss_s + 2 * max(vehicle.pickup_s, vehicle.dropoff_s)  # the most that they can save
+    return bool(shift_s <= slots[after + 1].slack_s + _ROUNDING_S + shared_halts_s)
 
 
 @leaf_kernel
@@ -76,8 +66,7 @@ def _best_dropoff(work: Work, request: int, taxi: int, pickup_after: int) -> tup
     """With the pick-up in the trial, try the drop-off after it and after each later stop."""
     wish, slots, trial, route = work.requests[request], work.slots[taxi], work.trial, work.routes[taxi]
     best, best_after = math.inf, -1
-    pickup = trial[pickup_after + 1]
-    pickup.leg_m = leg_metres(work.metres, slots[pickup_after], pickup) if work.weights.metres else 0.0
+    measure_leg(work, trial, pickup_after + 1)
     for after in range(pickup_after, route.count + 1):
         if after > pickup_after:
             if slots[after].load + wish.party > work.taxis[taxi].seats:
@@ -96,7 +85,7 @@ def _best_dropoff(work: Work, request: int, taxi: int, pickup_after: int) -> tup
 
 @leaf_kernel
 def _trial_cost(work: Work, taxi: int, dropoff: int) -> float:
-    """The trial's added cost. Metres are looked up only once its times are known to fit."""
+    """The trial's added cost. The drop-off's metres are looked up only once its times are known to fit."""
     trial, route, weights = work.trial, work.routes[taxi], work.weights
     last = min(dropoff + 1, route.count + 2)
     for index in range(dropoff, last + 1):
@@ -150,32 +139,13 @@ def remove(work: Work, request: int) -> float:
 def insertion_costs(work: Work, requests: Ints, taxis: Ints) -> Floats:
     costs = np.empty(len(requests))
     for i in range(len(requests)):
-        costs[i] = best_insertion(work, requests[i], taxis[i], math.inf)[0]
+        costs[i] = best_insertion(work, requests[i], taxis[i])[0]
     return costs
-
-
-@kernel
-def cheapest_taxis(work: Work, requests: Ints, candidates: Ints, count: int, window: float) -> Ints:
-    """Per request, up to `count` of its candidates: the cheapest, within `window` of the best. -1 pads a row."""
-    chosen = np.full((len(requests), count), -1)
-    costs = np.empty(count)
-    for row in range(len(requests)):
-        costs[:] = math.inf
-        for taxi in candidates[row]:
-            bound = min(costs[-1], costs[0] + window)
-            cost = best_insertion(work, requests[row], taxi, bound)[0] if taxi >= 0 else math.inf
-            if cost < bound:
-                place = count - 1
-                while place and costs[place - 1] > cost:
-                    costs[place], chosen[row, place] = costs[place - 1], chosen[row, place - 1]
-                    place -= 1
-                costs[place], chosen[row, place] = cost, taxi
-    return chosen
 
 
 @leaf_kernel
 def insert_best(work: Work, request: int, taxi: int) -> bool:
-    cost, pickup_after, dropoff_after = best_insertion(work, request, taxi, math.inf)
+    cost, pickup_after, dropoff_after = best_insertion(work, request, taxi)
     if cost < math.inf:
         insert(work, request, taxi, pickup_after, dropoff_after)
     return cost < math.inf

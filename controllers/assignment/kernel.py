@@ -24,7 +24,8 @@ SLOT = np.dtype(
         ("leave_s", "f8"),
         ("early_s", "f4"),  # waiting here for a booked rider
         ("load", "i4"),  # persons on board when leaving
-        ("slack_s", "f8"),  # an upper bound on how much later it may be reached
+        ("price_s", "f4"),  # what reaching it a second later costs, for all riders from here on
+        ("slack_s", "f4"),  # an upper bound on how much later it may be reached
     ],
     align=True,
 )
@@ -159,13 +160,16 @@ def settle(work: Work, taxi: int) -> float:
     route, slots = work.routes[taxi], work.slots[taxi]
     before: float = route.cost
     route.cost = evaluate(work, taxi, slots, route.count)[0]
-    slack_s = math.inf
+    slack_s, price_s = math.inf, 0.0
     for index in range(route.count, 0, -1):
         slot = slots[index]
         request, promise = work.requests[slot.code >> 1], work.promises[slot.code >> 1]
         latest_s = promise.pickup_by_s
         if slot.code & 1:
             latest_s = (latest_s if math.isnan(request.boarded_s) else request.boarded_s) + promise.ride_within_s
+            lost_s = max(0.0, slot.leave_s - request.earliest_s - request.direct_s)
+            price_s += 2 * work.weights.lost_s2 * request.party * lost_s
+        slot.price_s = price_s
         slot.slack_s = slack_s = min(slack_s, latest_s - slot.leave_s) + slot.early_s
     after: float = route.cost
     return after - before

@@ -1,7 +1,5 @@
 """The default assigner: iterative assignment, then local search over all riders who still wait."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -9,65 +7,73 @@ from ..arrays import Ints
 from ..snapshot import Schedules, Snapshot
 from .candidates import nearest_taxis, origin_xy
 from .draft import Draft
-from .edits import cheapest_taxis
+from .guess import Crow, likeliest_taxis
 from .iterative import assign_iteratively
 from .kernel import Weights
 from .search import Prices, new_undo, rebuild_groups, reorder_stops
 
+# Costs are about seconds of driving. At weight 0.5, a kilometre costs as much as a rider who loses six minutes.
+_PER_METRE, _PER_LOST_S2, _PER_LATE_S = 0.24, 0.0015, 5.0
 _PRICES = Prices(unserved=1e5, min_gain=10.0)
-_SHORTLIST, _SHORTLIST_WINDOW = 8, 150.0
-_NEAREST, _SIMILAR = 8, 10
+_SHORTLIST, _NEAREST, _SIMILAR = 24, 8, 10
 _GROUP_SIZES = (1, 2, 3)
-_DESTINATION_WEIGHT = 0.5
-_W = (0.0, 0.12, 0.0, 0.0, 0.0009, 0.0, 5.0)
+_DESTINATION_WEIGHT = 0.5  # in how alike two trips are
+_BUSY = 0.0
 
 
-@dataclass
 class Reoptimising:
-    candidates: int
-    weight: float
-    seed: int = 0
+    """Minimises the fleet's metres plus each rider's wait and delay, squared so that nobody bears much of it.
 
-    def __post_init__(self) -> None:
-        self._random = np.random.default_rng(self.seed)
+    Lateness against the safety margin costs far more, so the search moves a rider whose promise is at risk.
+    """
+
+    def __init__(self, candidates: int, weight: float, seed: int = 0) -> None:
+        self._candidates, self._random = candidates, np.random.default_rng(seed)
+        self._weights = Weights(
+            busy_s=_BUSY, metres=_PER_METRE * weight, lost_s2=_PER_LOST_S2 * (1 - weight), late_s=_PER_LATE_S
+        )
 
     def assign(self, snapshot: Snapshot) -> Schedules:
-        draft, requests = Draft(snapshot, self._weights(snapshot)), snapshot.open_requests
-        shortlists = np.full((len(snapshot.requests), _SHORTLIST), -1)
-        for _ in range(2):
-            nearest = nearest_taxis(snapshot, requests, self.candidates)
-            shortlists[requests] = cheapest_taxis(draft.work, requests, nearest, _SHORTLIST, _SHORTLIST_WINDOW)
-            assign_iteratively(draft, requests, shortlists[requests])
-            requests = requests[(draft.work.promises["taxi"][requests] < 0) & (shortlists[requests, 0] >= 0)]
-        self._improve(draft, shortlists)
-        return draft.changes()
-
-    def _weights(self, snapshot: Snapshot) -> Weights:
-        return Weights(*_W)
-
-    def _improve(self, draft: Draft, shortlists: Ints) -> None:
-        snapshot, work = draft.snapshot, draft.work
+        if not len(snapshot.requests):
+            return {}
+        draft, crow = Draft(snapshot, self._weights), Crow.of(snapshot)
+        shortlists = self._place(draft, crow, snapshot.open_requests)
         movable = np.flatnonzero(snapshot.requests["offered"] & ~snapshot.requests["pinned"])
         if len(movable):
-            similar = _similar_requests(snapshot, movable)
-            own = np.hstack([work.promises["taxi"][similar], nearest_taxis(snapshot, movable, _NEAREST)])
-            candidates = np.full((len(snapshot.requests), _SHORTLIST + own.shape[1]), -1)
-            candidates[movable] = _without_repeats(np.hstack([shortlists[movable], own]))
-            for size in _GROUP_SIZES:
-                if size <= len(movable):
-                    rebuild_groups(
-                        work, self._groups(movable, similar, size), candidates, _PRICES, new_undo(work, size)
-                    )
-        reorder_stops(work, np.flatnonzero(snapshot.taxis["available"]), _PRICES.min_gain)
+            self._rebuild(draft, crow, movable, shortlists)
+        reorder_stops(draft.work, np.flatnonzero(snapshot.taxis["available"]), _PRICES.min_gain)
+        return draft.changes()
+
+    def _place(self, draft: Draft, crow: Crow, requests: Ints) -> Ints:
+        """Return each request's shortlist. Those whose whole shortlist went to others get a second one."""
+        shortlists = np.full((len(draft.snapshot.requests), _SHORTLIST), -1)
+        for _ in range(2):
+            nearest = nearest_taxis(draft.snapshot, requests, self._candidates)
+            shortlists[requests] = likeliest_taxis(draft.work, crow, requests, nearest, _SHORTLIST)
+            assign_iteratively(draft, requests, shortlists[requests])
+            requests = requests[(draft.work.promises["taxi"][requests] < 0) & (shortlists[requests, -1] >= 0)]
+        return shortlists
+
+    def _rebuild(self, draft: Draft, crow: Crow, movable: Ints, shortlists: Ints) -> None:
+        snapshot, work = draft.snapshot, draft.work
+        movable = movable[KDTree(origin_xy(snapshot, movable)).indices]  # neighbours in a row share the cache
+        similar = _similar_requests(snapshot, movable)
+        taxis = shortlists[movable], work.promises["taxi"][similar], nearest_taxis(snapshot, movable, _NEAREST)
+        candidates = np.full((len(snapshot.requests), sum(part.shape[1] for part in taxis)), -1)
+        candidates[movable] = _without_repeats(np.hstack(taxis))
+        for size in _GROUP_SIZES:
+            if size <= len(movable):
+                groups = self._groups(movable, similar, size)
+                rebuild_groups(work, crow, groups, candidates, _PRICES, new_undo(work, size))
 
     def _groups(self, movable: Ints, similar: Ints, size: int) -> Ints:
         """One group per request: itself first, then a random few of those like it."""
         order = np.argsort(self._random.random(similar.shape) + (similar == movable[:, None]), axis=1)[:, : size - 1]
-        return self._random.permutation(np.column_stack([movable, np.take_along_axis(similar, order, axis=1)]))
+        return np.column_stack([movable, np.take_along_axis(similar, order, axis=1)])
 
 
 def _similar_requests(snapshot: Snapshot, requests: Ints) -> Ints:
-    """Per request, those among `requests` whose trips are most like its own; it is one of them."""
+    """Per request, those among `requests` whose trips are most like its own."""
     rows = snapshot.requests[requests]
     destinations = snapshot.router.network.xy(rows["destination"], rows["destination_m"])
     trips = np.hstack([origin_xy(snapshot, requests), _DESTINATION_WEIGHT * destinations])

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Ints, Table
 from ..compiled import leaf_kernel
 from .edits import best_insertion, insert, remove
+from .guess import Crow, guess_cost
 from .kernel import Work, evaluate, measure_leg, settle
 
 
@@ -51,27 +52,24 @@ def _restore(work: Work, undo: Undo, saved: int, group: Ints) -> None:
 
 
 @leaf_kernel
-def _best_taxi(work: Work, request: int, candidates: Ints, emptied: Ints, bound: float) -> tuple[float, int, int, int]:
+def _best_taxi(
+    work: Work, crow: Crow, request: int, candidates: Ints, emptied: Ints, bound: float
+) -> tuple[float, int, int, int]:
+    """Among the taxis that the group has left, and the candidates that look as if they could stay within `bound`."""
     best = (math.inf, -1, -1, -1)
     for index in range(len(emptied) + len(candidates)):
         taxi = emptied[index] if index < len(emptied) else candidates[index - len(emptied)]
-        if taxi >= 0:
-            cost, pickup_after, dropoff_after = best_insertion(work, request, taxi, min(bound, best[0]))
+        if taxi < 0 or taxi == best[1]:
+            continue
+        if index < len(emptied) or guess_cost(work, crow, request, taxi) < min(bound, best[0]):
+            cost, pickup_after, dropoff_after = best_insertion(work, request, taxi)
             if cost < best[0]:
                 best = (cost, taxi, pickup_after, dropoff_after)
     return best
 
 
 @leaf_kernel
-def _least_cost(work: Work, requests: Ints) -> float:
-    cost = 0.0
-    for request in requests:
-        cost += work.weights.ride_s * work.requests[request].party * work.requests[request].direct_s
-    return cost
-
-
-@leaf_kernel
-def _rebuild(work: Work, group: Ints, candidates: Ints, prices: Prices, undo: Undo) -> bool:
+def _rebuild(work: Work, crow: Crow, group: Ints, candidates: Ints, prices: Prices, undo: Undo) -> bool:
     """Reinsert the group in its order. A request that had a taxi must get one again."""
     saved, change, taxi_of = 0, 0.0, undo.taxi_of[: len(group)]
     for member in range(len(group)):
@@ -86,8 +84,8 @@ def _rebuild(work: Work, group: Ints, candidates: Ints, prices: Prices, undo: Un
         if change > -prices.min_gain:
             break
         request = group[member]
-        bound = -prices.min_gain - change - _least_cost(work, group[member + 1 :])
-        cost, taxi, pickup_after, dropoff_after = _best_taxi(work, request, candidates[request], taxi_of, bound)
+        bound = -prices.min_gain - change
+        cost, taxi, pickup_after, dropoff_after = _best_taxi(work, crow, request, candidates[request], taxi_of, bound)
         if cost == math.inf:
             change += prices.unserved if taxi_of[member] < 0 else math.inf
         elif cost > bound:
@@ -101,11 +99,11 @@ def _rebuild(work: Work, group: Ints, candidates: Ints, prices: Prices, undo: Un
 
 
 @leaf_kernel
-def rebuild_groups(work: Work, groups: Ints, candidates: Ints, prices: Prices, undo: Undo) -> int:
+def rebuild_groups(work: Work, crow: Crow, groups: Ints, candidates: Ints, prices: Prices, undo: Undo) -> int:
     """Try each row of `groups`, which holds distinct requests. Return how many moves were kept."""
     kept = 0
     for row in range(len(groups)):
-        kept += _rebuild(work, groups[row], candidates, prices, undo)
+        kept += _rebuild(work, crow, groups[row], candidates, prices, undo)
     return kept
 
 

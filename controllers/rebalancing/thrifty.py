@@ -12,11 +12,13 @@ from .demand import arriving_taxis, chance_of_more, known_requests
 from .rates import ZoneRates
 
 _PERIOD_S = 600.0
+_INTERVAL_S = 60.0
 _MEMORY_S = 600.0
 _TAXIS_PER_REQUEST = 0.35  # the others join a taxi that is under way
 _WORTH_S = 800.0  # the driving that one more taxi is worth, where it is sure to be needed
 _LEAST_GAIN_S = 120.0
-_REACH = 0.5  # of the longest wait
+_PROBABLY = 0.5
+_REACH = 0.6  # of the longest wait
 
 
 class ThriftyRebalancer:
@@ -29,13 +31,16 @@ class ThriftyRebalancer:
     def __init__(self, zones: Zones, max_wait_s: float, max_distance_m: float) -> None:
         self._zones, self._rates = zones, ZoneRates(zones, _MEMORY_S)
         self._reach_s, self._max_distance_m = _REACH * max_wait_s, max_distance_m
+        self._next_s = -np.inf
 
     def rebalance(self, snapshot: Snapshot) -> Mapping[int, int]:
         self._rates.learn(snapshot)
-        idle = snapshot.idle_taxis
+        if snapshot.time_s < self._next_s:
+            return {}
+        self._next_s, idle = snapshot.time_s + _INTERVAL_S, snapshot.idle_taxis
         idle = idle[snapshot.taxis["target"][idle] < 0]
-        zone, chance = self._places(snapshot, idle)
-        if not len(zone):
+        idle, zone, chance = self._without_needed_at_home(snapshot, idle, *self._places(snapshot, idle))
+        if not len(zone) or not len(idle):
             return {}
         used, column = np.unique(zone, return_inverse=True)
         time_s = self._times_s(snapshot, idle, used)[:, column]
@@ -52,10 +57,24 @@ class ThriftyRebalancer:
         known = np.ceil(_TAXIS_PER_REQUEST * np.add(*known_requests(snapshot, self._zones, _PERIOD_S)))
         spare = arriving_taxis(snapshot, self._zones, _PERIOD_S, without=idle) - known
         expected = _TAXIS_PER_REQUEST * self._rates.per_second * _PERIOD_S
-        counts = np.clip(np.floor(expected + 2 * np.sqrt(expected) - spare), 0, len(idle)).astype(np.int64)
+        counts = np.clip(np.ceil(expected + 2 * np.sqrt(expected) - spare), 0, len(idle)).astype(np.int64)
         zone = np.repeat(np.arange(len(counts)), counts)
         ahead = spare[zone] + np.arange(len(zone)) - (np.cumsum(counts) - counts)[zone]
-        return zone, chance_of_more(ahead, expected[zone])
+        chance = chance_of_more(ahead, expected[zone])
+        worth_a_move = _WORTH_S * chance > _LEAST_GAIN_S
+        return zone[worth_a_move], chance[worth_a_move]
+
+    def _without_needed_at_home(
+        self, snapshot: Snapshot, idle: Ints, zone: Ints, chance: Floats
+    ) -> tuple[Ints, Ints, Floats]:
+        """Set aside each taxi that its own zone probably needs, with that place. It keeps the matching small."""
+        home = self._zones.of_edge[snapshot.taxis["edge"][idle]]
+        order = np.argsort(home, kind="stable")
+        idle, home = idle[order], home[order]
+        place = np.searchsorted(zone, home) + np.arange(len(home)) - np.searchsorted(home, home)
+        stays = place < np.searchsorted(zone, home, side="right")
+        stays[stays] = chance[place[stays]] > _PROBABLY
+        return idle[~stays], np.delete(zone, place[stays]), np.delete(chance, place[stays])
 
     def _times_s(self, snapshot: Snapshot, idle: Ints, zones: Ints) -> Floats:
         """Taxi by zone: 0 to its own zone, inf beyond the distance limit."""

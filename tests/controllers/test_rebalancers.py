@@ -10,7 +10,7 @@ from tests.controllers.instances import grid_network, make_snapshot
 
 ROUTER = Router(grid_network(6, block_m=400))
 ZONES = Zones.grid(ROUTER.network, 1100)
-NEAR, FAR = {"edge": "1,3>1,4"}, {"edge": "0,0>1,0"}
+NEAR, FAR = {"edge": "1,1>1,2"}, {"edge": "0,0>1,0"}
 CORNER = {"origin": "4,5>5,5", "destination": "5,5>5,4"}
 CORNER_CENTRE = ZONES.centre_edge[ZONES.of_edge[ROUTER.network.edge_index[CORNER["origin"]]]]
 BOTH = [
@@ -39,7 +39,7 @@ def test_demand_remembers_past_requests_and_lets_a_rebalanced_taxi_rest():
 
 
 def test_thrifty_leaves_a_taxi_that_can_reach_the_demand_from_where_it_is():
-    snapshot = make_snapshot(ROUTER, [{"edge": "3,5>3,4"}], [CORNER | {"earliest_s": 500}])
+    snapshot = make_snapshot(ROUTER, [{"edge": "2,5>3,5"}], [CORNER | {"earliest_s": 500}])
     assert (BOTH[1]().rebalance(snapshot), BOTH[0]().rebalance(snapshot)) == ({}, {0: CORNER_CENTRE})
 
 
