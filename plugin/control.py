@@ -61,9 +61,11 @@ class Control:
         pickups_s = gate.expected_pickups(snapshot, list(schedules)) if schedules else {}
         for row, stops in schedules.items():
             taxi = seen.taxis[row]
+            orders = taxi.orders
             taxi.schedule = seen.begun[row] + [Visit(seen.requests[index], is_pickup) for index, is_pickup in stops]
             taxi.target = None if stops else taxi.target
-            self._ledger.to_steer[taxi] = None
+            if taxi.orders != orders:
+                self._ledger.to_steer[taxi] = None
             for index, _ in stops:
                 if (request := seen.requests[index]).taxi is not taxi:
                     request.taxi = taxi

@@ -68,6 +68,8 @@ class Driver:
             if (taxi := request.taxi) is None or request.boarded_s is not None:
                 del self._committed[request]
                 continue
+            if request in taxi.aboard.values():
+                continue
             customers = self._sumo.vehicle.getParameter(taxi.id, "device.taxi.currentCustomers").split()
             for person in [person for person in request.reservations if person not in customers]:
                 self._desk.withdraw(person)
@@ -227,6 +229,7 @@ class Driver:
     def _dispatch(self, taxi: Taxi, visits: list[Visit]) -> bool:
         reservations = [reservation for visit in visits for reservation in visit.request.reservations.values()]
         try:
+            taxi.trail.forget_route()
             self._sumo.vehicle.dispatchTaxi(taxi.id, reservations)
         except self._sumo.refusal as error:
             known = {reservation.id for reservation in self._sumo.person.getTaxiReservations(0)}

@@ -10,6 +10,8 @@ from ..controllers.assignment.draft import Draft
 from ..controllers.snapshot import ANY_LINE, Schedules, Snapshot, Stop
 from .errors import InputError
 
+_CHECKED_FIELDS = ("taxi", "party", "line", "boarded_s", "solo", "pinned", "offered")
+
 
 class UnsafeDecisionError(InputError):
     """A controller's decision broke a rule. None of that decision has been sent to SUMO."""
@@ -23,9 +25,7 @@ def check_schedules(snapshot: Snapshot, schedules: Schedules) -> dict[int, list[
     if not isinstance(schedules, Mapping):
         raise InputError(f"The controller returned {type(schedules).__name__}. Return a dict from taxi to stops.")
     checked = {_taxi_row(snapshot, taxi): _stops(snapshot, taxi, stops) for taxi, stops in schedules.items()}
-    requests = dict(
-        zip(snapshot.requests.dtype.names or (), zip(*snapshot.requests.tolist(), strict=True), strict=False)
-    )
+    requests = {name: snapshot.requests[name].tolist() for name in _CHECKED_FIELDS}
     holder: dict[int, int] = {}
     for taxi, stops in checked.items():
         if rule := _broken_rule(snapshot, requests, taxi, stops):
@@ -91,7 +91,7 @@ def _stops(snapshot: Snapshot, taxi: int, stops: Sequence[Stop]) -> list[Stop]:
     return [Stop(int(request), bool(is_pickup)) for request, is_pickup in stops]
 
 
-def _broken_rule(snapshot: Snapshot, requests: dict[str, tuple[int, ...]], taxi: int, stops: list[Stop]) -> str | None:
+def _broken_rule(snapshot: Snapshot, requests: dict[str, list[int]], taxi: int, stops: list[Stop]) -> str | None:
     seats, line = snapshot.taxis["seats"][taxi], snapshot.taxis["line"][taxi]
     aboard = {request for request, _ in snapshot.schedule(taxi) if not math.isnan(requests["boarded_s"][request])}
     done = set()

@@ -104,7 +104,7 @@ def _stderr_into(file: IO[bytes]) -> Iterator[None]:
 def _said(errors: IO[bytes]) -> str:
     errors.seek(0)
     lines = errors.read().decode(errors="replace").splitlines()
-    kept = [line.strip() for line in lines if not line.startswith(("Warning", "Quitting"))]
+    kept = [line.strip() for line in lines if not line.startswith(("Warning", "Quitting", "Fontconfig"))]
     return " ".join(kept[-10:]).replace("Error: ", "").strip()
 
 

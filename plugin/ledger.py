@@ -77,6 +77,11 @@ class Taxi:
     odometer_m: float = 0.0
 
     @property
+    def orders(self) -> list[Visit]:
+        """The part of the schedule that SUMO's stops and route depend on."""
+        return self.schedule[:2] + [visit for visit in self.schedule[2:] if visit.request.committed]
+
+    @property
     def has_customers(self) -> bool:
         """As SUMO sees it."""
         return bool(self.aboard) or any(visit.request.committed for visit in self.schedule)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..controllers.assignment.greedy import Greedy
+from ..controllers.assignment.guide import Holding, next_rider_seconds
 from ..controllers.assignment.insertion import Insertion
 from ..controllers.assignment.iterative import PaperIterative
 from ..controllers.assignment.reoptimising import Reoptimising
@@ -20,7 +21,7 @@ from ..controllers.snapshot import Assigner, Rebalancer
 from ..controllers.zones import Zones
 from .errors import InputError
 from .plan_folder import read_plan
-from .plan_policy import flow_rebalancer, planned_controller
+from .plan_policy import flow_rebalancer, plan_zones, planned_controller
 from .settings import RunSettings
 from .taz_file import read_zones
 
@@ -51,8 +52,17 @@ class _Context:
         return read_zones(file, self.network) if file else Zones.grid(self.network, self.settings.zone_size)
 
 
+def _default_assigner(context: _Context, settings: RunSettings) -> Assigner:
+    holding = after_s = None
+    if settings.plan:
+        zones = plan_zones(context.plan, context.network, settings)
+        holding = Holding(context.plan, zones) if settings.plan_holds else None
+        after_s = next_rider_seconds(context.plan, zones) if settings.plan_values else None
+    return Reoptimising(settings.candidates, settings.weight, settings.seed or 0, holding, after_s)
+
+
 _ASSIGNERS: dict[str, Callable[[_Context, RunSettings], Assigner]] = {
-    "iterative": lambda _, s: Reoptimising(s.candidates, s.weight, s.seed or 0),
+    "iterative": _default_assigner,
     "iterative-paper": lambda _, s: PaperIterative(s.candidates, s.weight),
     "insertion": lambda _, s: Insertion(s.idle_priority),
     "greedy": lambda _, s: Greedy(s.max_angle),

@@ -49,7 +49,8 @@ class Paths:
         return Place(edge, min(position_m + _PARKING_ROOM_M, float(lengths[edge])))
 
     def send(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> None:
-        if route := self._route(taxi, outlook, halts):
+        route = self._route(taxi, outlook, halts)
+        if route and not taxi.trail.has_route(route):
             self._set_route(taxi, route)
         if halts:
             self._expect_arrival(taxi, outlook, halts[0].place)

@@ -1,8 +1,10 @@
 """Run a .sumocfg from start to end."""
 
+import gc
 import logging
 import shutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +21,9 @@ from .view import show_fleet
 from .view_files import gui_options, require_screen
 
 _logger = logging.getLogger(__name__)
+
+# A taxi that fills up at a pick-up, riders on board when the run ends, and a taxi that sumopool parks instead.
+_HARMLESS = ("ignores triggered stop", "All customers left", "could not stop within")
 
 Watcher = Callable[[Event, float], None]
 """Hears each event, with the time at which the run is expected to end."""
@@ -50,10 +55,21 @@ def simulate(
         end_s = api.simulation.getEndTime()
         if watcher:
             fleet.subscribe(lambda event: watcher(event, end_s if end_s >= 0 else setup.demand.last_departure_s))
-        result = fleet.run_to_end()
+        with _old_objects_frozen():
+            result = fleet.run_to_end()
     _collect_outputs(config, setup.folder)
     collect_recording(config, setup.folder)
     return result
+
+
+@contextmanager
+def _old_objects_frozen() -> Iterator[None]:
+    """Otherwise the garbage collector keeps walking through all that Numba and the demand have loaded."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
 
 
 def _collect_outputs(config: SumoConfig, folder: Path) -> None:
@@ -66,5 +82,6 @@ def _collect_outputs(config: SumoConfig, folder: Path) -> None:
                 shutil.copyfile(tripinfo, own)
         except OSError as error:
             _logger.warning("%s cannot be written (%s); %s has the same content.", own, error.strerror, tripinfo)
-    if log.exists() and (count := log.read_bytes().count(b"Warning")):
+    lines = log.read_text(errors="replace").splitlines() if log.exists() else []
+    if count := sum(line.startswith("Warning") and not any(text in line for text in _HARMLESS) for line in lines):
         _logger.warning("SUMO's warnings (%d) are in %s.", count, log)

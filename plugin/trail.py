@@ -105,6 +105,9 @@ class Trail:
             last, position_m = last + 1, position_m - lengths[route[last]]
         return Outlook(route[first : last + 1], self.position_m, Place(route[last], position_m), seconds)
 
+    def has_route(self, edges: list[int]) -> bool:
+        return edges == self.ahead and self._roads.sumo.vehicle.getRouteID(self._id) == self._route_id
+
     def forget_route(self) -> None:
         self._route_id = ""
 

@@ -17,7 +17,10 @@ _MIN_STOPS, _STOPS_PER_SEAT = 32, 4
 class Draft:
     """Every insertion made here keeps seats, lines, shifts and all promises, with the snapshot's safety margin."""
 
-    def __init__(self, snapshot: Snapshot, weights: Weights = _DRIVING_TIME) -> None:
+    def __init__(self, snapshot: Snapshot, weights: Weights = _DRIVING_TIME, end_costs: Floats | None = None) -> None:
+        """`end_costs` adds, per edge, a cost for a schedule that ends there."""
+        if end_costs is not None and len(end_costs) != len(snapshot.router.network.edge_ids):
+            raise ValueError("end_costs needs one entry per edge")
         self.snapshot = snapshot
         taxis = snapshot.taxis
         most_stops = max(_MIN_STOPS, _STOPS_PER_SEAT * min(int(taxis["seats"].max(initial=0)), 64))
@@ -31,6 +34,7 @@ class Draft:
             slots=np.zeros((len(taxis), width), dtype=SLOT),
             trial=np.zeros(width, dtype=SLOT),
             weights=Weights(*map(float, weights)),
+            end_costs=np.array([] if end_costs is None else end_costs, dtype=np.float64),
             stop_loss_s=float(snapshot.stop_loss_s),
             max_early_s=float(snapshot.max_early_s),
         )

@@ -9,7 +9,7 @@ from ..arrays import Floats, Ints
 from ..compiled import kernel, leaf_kernel
 from ..snapshot import Snapshot
 from .edits import may_serve
-from .kernel import Work
+from .kernel import PATIENCE_S, Work
 
 _OPTIMISM = 0.6  # a limit rules a place out only if it would do so at this share of the guessed time
 
@@ -56,14 +56,14 @@ def guess_cost(work: Work, crow: Crow, request: int, taxi: int) -> float:
         if slot.load + wish.party > vehicle.seats:
             best_pickup = math.inf
         else:
-            lost_s = max(0.0, slot.leave_s + to_end * crow.seconds - wish.earliest_s - wish.direct_s)
+            lost_s = max(0.0, slot.leave_s + to_end * crow.seconds - wish.earliest_s - wish.direct_s - PATIENCE_S)
             dropoff = per_detour_m * (to_end + from_end - leg) + price_s * vehicle.dropoff_s
             best = min(best, best_pickup + dropoff + weights.lost_s2 * wish.party * lost_s**2)
             detour_m = to_origin + from_origin - leg
             drive_s = to_origin * crow.seconds
             if slot.leave_s + _OPTIMISM * drive_s <= latest_s and _OPTIMISM * detour_m * crow.seconds <= slack_s:
                 pickup = per_detour_m * detour_m + price_s * vehicle.pickup_s
-                wait_s = max(0.0, slot.leave_s + drive_s - wish.earliest_s)
+                wait_s = max(0.0, slot.leave_s + drive_s - wish.earliest_s - PATIENCE_S)
                 dropoff = per_detour_m * (trip_m + from_end - from_origin) + price_s * vehicle.dropoff_s
                 best = min(best, pickup + dropoff + weights.lost_s2 * wish.party * wait_s**2)
                 best_pickup = min(best_pickup, pickup)

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Row, Table
+from ..arrays import Floats, Row, Table
 from ..compiled import leaf_kernel
 from ..routing.labels import Metric, cost_between
 
 # SUMO serves a stop up to a car's length ahead of the previous one in the same halt.
 SAME_HALT_M = 5.0
 TOLERANCE_S = 1e-6
+PATIENCE_S = 80.0
 
 # One stop of a schedule and the leg that leads to it. Slot 0 is where the taxi can next divert.
 SLOT = np.dtype(
@@ -57,7 +58,7 @@ class Weights(NamedTuple):
     metres: float = 0.0
     wait_s: float = 0.0  # summed over riders
     ride_s: float = 0.0  # summed over riders
-    lost_s2: float = 0.0  # the square of wait plus delay, summed over riders
+    lost_s2: float = 0.0  # the square of wait plus delay beyond PATIENCE_S, summed over riders
     worst_delay_s: float = 0.0  # wait plus delay of the worst-off request; counted whole, not as an increase
     late_s: float = 10.0  # beyond the time due, summed over requests
 
@@ -72,6 +73,7 @@ class Work(NamedTuple):
     slots: Table  # taxi by slot
     trial: Table
     weights: Weights
+    end_costs: Floats  # per edge, of a schedule that ends there; may be empty
     stop_loss_s: float
     max_early_s: float
 
@@ -131,7 +133,7 @@ def evaluate(work: Work, taxi: int, slots: Table, count: int) -> tuple[float, fl
             load, parties, solo = load - request.party, parties - 1, False
             cost += weights.ride_s * request.party * ride_s + weights.late_s * max(0.0, ride_s - promise.ride_due_s)
             lost_s = max(0.0, time_s - request.earliest_s - request.direct_s)
-            cost += weights.lost_s2 * request.party * lost_s**2
+            cost += weights.lost_s2 * request.party * max(0.0, lost_s - PATIENCE_S) ** 2
             worst_s = max(worst_s, lost_s)
         else:
             load, parties, solo = load + request.party, parties + 1, solo or request.solo
@@ -148,6 +150,8 @@ def evaluate(work: Work, taxi: int, slots: Table, count: int) -> tuple[float, fl
         slot.leave_s, slot.load = time_s, load
     if time_s == math.inf:
         return math.inf, 0.0
+    if len(work.end_costs):
+        cost += work.end_costs[slots[count].edge]
     return cost + weights.busy_s * (time_s - slots[0].leave_s), worst_s
 
 
@@ -167,7 +171,7 @@ def settle(work: Work, taxi: int) -> float:
         latest_s = promise.pickup_by_s
         if slot.code & 1:
             latest_s = (latest_s if math.isnan(request.boarded_s) else request.boarded_s) + promise.ride_within_s
-            lost_s = max(0.0, slot.leave_s - request.earliest_s - request.direct_s)
+            lost_s = max(0.0, slot.leave_s - request.earliest_s - request.direct_s - PATIENCE_S)
             price_s += 2 * work.weights.lost_s2 * request.party * lost_s
         slot.price_s = price_s
         slot.slack_s = slack_s = min(slack_s, latest_s - slot.leave_s) + slot.early_s

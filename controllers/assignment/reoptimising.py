@@ -3,22 +3,22 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from ..snapshot import Schedules, Snapshot
 from .candidates import nearest_taxis, origin_xy
 from .draft import Draft
 from .guess import Crow, likeliest_taxis
+from .guide import Holding
 from .iterative import assign_iteratively
 from .kernel import Weights
 from .search import Prices, new_undo, rebuild_groups, reorder_stops
 
-# Costs are about seconds of driving. At weight 0.5, a kilometre costs as much as a rider who loses six minutes.
-_PER_METRE, _PER_LOST_S2, _PER_LATE_S = 0.24, 0.0015, 5.0
-_PRICES = Prices(unserved=1e5, min_gain=10.0)
+# Costs are about seconds of driving. At weight 0.5, a kilometre costs as much as a rider who loses 6.5 minutes.
+_PER_METRE, _PER_LOST_S2, _PER_LATE_S = 0.24, 0.0025, 5.0
+_PRICES = Prices(unserved=1e5, min_gain=3.0)
 _SHORTLIST, _NEAREST, _SIMILAR = 24, 8, 10
-_GROUP_SIZES = (1, 2, 3)
+_GROUP_SIZES, _MORE_GROUP_SIZES, _FEW_REQUESTS = (1, 2), (3, 4, 2, 3), 300
 _DESTINATION_WEIGHT = 0.5  # in how alike two trips are
-_BUSY = 0.0
 
 
 class Reoptimising:
@@ -27,20 +27,29 @@ class Reoptimising:
     Lateness against the safety margin costs far more, so the search moves a rider whose promise is at risk.
     """
 
-    def __init__(self, candidates: int, weight: float, seed: int = 0) -> None:
-        self._candidates, self._random = candidates, np.random.default_rng(seed)
-        self._weights = Weights(
-            busy_s=_BUSY, metres=_PER_METRE * weight, lost_s2=_PER_LOST_S2 * (1 - weight), late_s=_PER_LATE_S
-        )
+    def __init__(
+        self,
+        candidates: int,
+        weight: float,
+        seed: int = 0,
+        holding: Holding | None = None,
+        after_s: Floats | None = None,
+    ) -> None:
+        """`holding` and `after_s`, per edge the driving expected after a schedule that ends there, come from a plan."""
+        self._candidates, self._random, self._holding = candidates, np.random.default_rng(seed), holding
+        self._weights = Weights(metres=_PER_METRE * weight, lost_s2=_PER_LOST_S2 * (1 - weight), late_s=_PER_LATE_S)
+        self._end_costs = None if after_s is None else 2 * weight * after_s
 
     def assign(self, snapshot: Snapshot) -> Schedules:
         if not len(snapshot.requests):
             return {}
-        draft, crow = Draft(snapshot, self._weights), Crow.of(snapshot)
+        draft, crow = Draft(snapshot, self._weights, self._end_costs), Crow.of(snapshot)
         shortlists = self._place(draft, crow, snapshot.open_requests)
         movable = np.flatnonzero(snapshot.requests["offered"] & ~snapshot.requests["pinned"])
         if len(movable):
             self._rebuild(draft, crow, movable, shortlists)
+        if self._holding:
+            self._holding.hold_back(draft)
         reorder_stops(draft.work, np.flatnonzero(snapshot.taxis["available"]), _PRICES.min_gain)
         return draft.changes()
 
@@ -61,7 +70,7 @@ class Reoptimising:
         taxis = shortlists[movable], work.promises["taxi"][similar], nearest_taxis(snapshot, movable, _NEAREST)
         candidates = np.full((len(snapshot.requests), sum(part.shape[1] for part in taxis)), -1)
         candidates[movable] = _without_repeats(np.hstack(taxis))
-        for size in _GROUP_SIZES:
+        for size in _GROUP_SIZES + _MORE_GROUP_SIZES * (len(movable) <= _FEW_REQUESTS):
             if size <= len(movable):
                 groups = self._groups(movable, similar, size)
                 rebuild_groups(work, crow, groups, candidates, _PRICES, new_undo(work, size))

@@ -15,7 +15,7 @@ _PERIOD_S = 600.0
 _INTERVAL_S = 60.0
 _MEMORY_S = 600.0
 _TAXIS_PER_REQUEST = 0.35  # the others join a taxi that is under way
-_WORTH_S = 800.0  # the driving that one more taxi is worth, where it is sure to be needed
+_WORTH_S = 1200.0  # the driving that one more taxi is worth, where it is sure to be needed and taxis are short
 _LEAST_GAIN_S = 120.0
 _PROBABLY = 0.5
 _REACH = 0.6  # of the longest wait
@@ -31,31 +31,39 @@ class ThriftyRebalancer:
     def __init__(self, zones: Zones, max_wait_s: float, max_distance_m: float) -> None:
         self._zones, self._rates = zones, ZoneRates(zones, _MEMORY_S)
         self._reach_s, self._max_distance_m = _REACH * max_wait_s, max_distance_m
-        self._next_s = -np.inf
+        self._next_s, self._missed_s = -np.inf, np.full(len(zones.ids), -np.inf)
 
     def rebalance(self, snapshot: Snapshot) -> Mapping[int, int]:
         self._rates.learn(snapshot)
-        if snapshot.time_s < self._next_s:
-            return {}
-        self._next_s, idle = snapshot.time_s + _INTERVAL_S, snapshot.idle_taxis
+        waiting, booked = known_requests(snapshot, self._zones, _PERIOD_S)
+        self._missed_s[waiting + booked > 0] = snapshot.time_s
+        idle = snapshot.idle_taxis
         idle = idle[snapshot.taxis["target"][idle] < 0]
-        idle, zone, chance = self._without_needed_at_home(snapshot, idle, *self._places(snapshot, idle))
-        if not len(zone) or not len(idle):
+        if snapshot.time_s < self._next_s or not len(idle):
             return {}
-        used, column = np.unique(zone, return_inverse=True)
-        time_s = self._times_s(snapshot, idle, used)[:, column]
-        is_far = time_s > self._reach_s
-        gain_s = np.where(
-            is_far, _WORTH_S * chance - _LEAST_GAIN_S - time_s, chance * (_WORTH_S - np.minimum(time_s, self._reach_s))
+        self._next_s = snapshot.time_s + _INTERVAL_S
+        idle, zone, chance = self._without_needed_at_home(
+            snapshot, idle, *self._places(snapshot, idle, waiting + booked)
         )
-        rows, places = linear_sum_assignment(np.maximum(gain_s, 0), maximize=True)
+        used, column = np.unique(zone, return_inverse=True)
+        time_s, worth_s = self._times_s(snapshot, idle, used)[:, column], self._worth_s(snapshot)[zone]
+        is_far = time_s > self._reach_s
+        staying_s = chance * (np.maximum(worth_s, self._reach_s) - np.minimum(time_s, self._reach_s))
+        gain_s = np.maximum(np.where(is_far, worth_s * chance - _LEAST_GAIN_S - time_s, staying_s), 0)
+        if not (gain_s[is_far] > 0).any():
+            return {}
+        rows, places = linear_sum_assignment(gain_s, maximize=True)
         moves = (gain_s[rows, places] > 0) & is_far[rows, places]
         return dict(zip(idle[rows[moves]].tolist(), self._zones.centre_edge[zone[places[moves]]].tolist(), strict=True))
 
-    def _places(self, snapshot: Snapshot, idle: Ints) -> tuple[Ints, Floats]:
+    def _worth_s(self, snapshot: Snapshot) -> Floats:
+        """Per zone. While many taxis are idle one more is worth little, except where requests have gone without."""
+        busy_share = 1 - snapshot.taxis["idle"][snapshot.taxis["available"]].mean()
+        return _WORTH_S * np.where(self._missed_s > snapshot.time_s - _PERIOD_S, 1.0, busy_share**2)
+
+    def _places(self, snapshot: Snapshot, idle: Ints, known: Floats) -> tuple[Ints, Floats]:
         """The zone of each further taxi that may be needed, and the chance that it is."""
-        known = np.ceil(_TAXIS_PER_REQUEST * np.add(*known_requests(snapshot, self._zones, _PERIOD_S)))
-        spare = arriving_taxis(snapshot, self._zones, _PERIOD_S, without=idle) - known
+        spare = arriving_taxis(snapshot, self._zones, _PERIOD_S, without=idle) - np.ceil(_TAXIS_PER_REQUEST * known)
         expected = _TAXIS_PER_REQUEST * self._rates.per_second * _PERIOD_S
         counts = np.clip(np.ceil(expected + 2 * np.sqrt(expected) - spare), 0, len(idle)).astype(np.int64)
         zone = np.repeat(np.arange(len(counts)), counts)

@@ -124,7 +124,7 @@ def plain_cost(snapshot, weights, taxi, stops):
             ride_s, lost_s = time_s - boarded.pop(row), max(0, time_s - request["earliest_s"] - request["direct_s"])
             if ride_s - request["direct_s"] > request["max_delay_s"]:
                 return None
-            cost += request["party"] * (weights.ride_s * ride_s + weights.lost_s2 * lost_s**2)
+            cost += request["party"] * (weights.ride_s * ride_s + weights.lost_s2 * max(0, lost_s - 80) ** 2)
             worst_s = max(worst_s, lost_s)
     return cost + weights.busy_s * (time_s - vehicle["ready_s"]), worst_s
 

@@ -31,7 +31,7 @@ def run(
     from ... import running
     from ..progress import live_progress, print_summary
 
-    settings = given(flags) | ({"sumo_options": sumo_options} if sumo_options else {})
+    settings: dict[str, Any] = given(flags) | ({"sumo_options": sumo_options} if sumo_options else {})
     folder = out or Path("runs", Path(scenario).stem)
     with live_progress() as watcher:
         result = running.run(scenario, folder, overwrite=overwrite, data=data, watcher=watcher, **settings)
