@@ -36,6 +36,11 @@ class OutputFolder:
             self._is_claimed = True
         return self.path.absolute()
 
+    def give_up(self) -> None:
+        """Empty the folder again, so that a start that failed does not block the next."""
+        if self._is_claimed:
+            _empty(self.path, overwrite=True, inputs=())
+
 
 def _empty(folder: Path, overwrite: bool, inputs: tuple[Path, ...]) -> None:
     entries = [entry for entry in folder.iterdir() if entry.name != MARKER]

@@ -109,7 +109,8 @@ def _said(errors: IO[bytes]) -> str:
 
 
 def _refusal(config: Path, said: str) -> InputError:
-    return InputError.at(config, None, f"SUMO cannot run it: {said.rstrip('.')}", "Correct that and run again")
+    said = " ".join(said.split()).rstrip(".")
+    return InputError.at(config, None, f"SUMO cannot run it: {said}", "Correct that and run again")
 
 
 def _failure(config: Path, said: str, error: Exception) -> Exception:

@@ -4,9 +4,10 @@ import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..plugin.errors import InputError
 from ..plugin.folders import OutputFolder, claim_folder
 from ..plugin.lineup import check_lineup
-from ..plugin.run_folder import RunResult
+from ..plugin.run_folder import EVENTS_FILE, RunResult
 from ..plugin.settings import RunSettings, checked, split_objects
 from ..plugin.simulate import Watcher, simulate
 from ..plugin.sumo_config import SumoConfig
@@ -46,10 +47,15 @@ def run(
         chosen = chosen.model_copy(update={"plan": output.path.absolute() / "plan"})
     check_lineup(chosen, objects)
 
-    config = study.scenario or _build(recipe, output, "scenario", chosen.seed or 0)
-    if planning:
-        _plan_first(planning, recipe, SumoConfig.read(config, chosen.sumo_options), output, chosen.seed or 0)
-    result = simulate(config, output, chosen, objects, watcher)
+    try:
+        config = study.scenario or _build(recipe, output, "scenario", chosen.seed or 0)
+        if planning:
+            _plan_first(planning, recipe, SumoConfig.read(config, chosen.sumo_options), output, chosen.seed or 0)
+        result = simulate(config, output, chosen, objects, watcher)
+    except InputError:
+        if not (output.path / EVENTS_FILE).exists():
+            output.give_up()
+        raise
     if report:
         from .report import REPORT_FILE, write_report
 

@@ -2,10 +2,11 @@
 
 from typing import NamedTuple
 
-import highspy
 import numpy as np
+from scipy.sparse import csc_array
 
 from ..arrays import Bools, Floats, Ints
+from ..program import Program, solve_linear
 
 _EPSILON = 1e-7
 
@@ -61,22 +62,9 @@ def _solve(graph: Graph, seats: Floats, must_serve: bool) -> Floats | None:
     request_row, requests, edges = np.cumsum(first) - 1, int(first.sum()), len(graph.cost)
     taxis, taxi_row = np.unique(graph.taxi, return_inverse=True)
     reward = 0.0 if must_serve else np.maximum.reduceat(np.abs(graph.cost), np.flatnonzero(first)).sum() * 2 + 1  # M
-    lp = highspy.HighsLp()
-    lp.num_col_, lp.num_row_ = edges, requests + len(taxis)
-    lp.col_cost_, lp.col_lower_, lp.col_upper_ = graph.cost - reward, np.zeros(edges), np.ones(edges)
-    lp.row_lower_ = np.concatenate([np.full(requests, float(must_serve)), np.zeros(len(taxis))])
-    lp.row_upper_ = np.concatenate([np.ones(requests), seats[taxis]])
-    lp.a_matrix_.start_ = np.arange(0, 2 * edges + 1, 2)
-    lp.a_matrix_.index_ = np.column_stack([request_row, requests + taxi_row]).ravel()
-    lp.a_matrix_.value_ = np.column_stack([np.ones(edges), graph.party]).ravel()
-    solver = highspy.Highs()
-    for option, value in (("output_flag", False), ("solver", "simplex"), ("presolve", "off")):
-        solver.setOptionValue(option, value)
-    solver.passModel(lp)
-    solver.run()
-    status = solver.getModelStatus()
-    if status == highspy.HighsModelStatus.kInfeasible:
-        return None
-    if status != highspy.HighsModelStatus.kOptimal:
-        raise RuntimeError(f"HiGHS did not solve the assignment: {solver.modelStatusToString(status)}")
-    return np.array(solver.getSolution().col_value)
+    entries = np.column_stack([np.ones(edges), graph.party]).ravel()
+    places = np.column_stack([request_row, requests + taxi_row]).ravel()
+    rows = csc_array((entries, places, np.arange(0, 2 * edges + 1, 2)), shape=(requests + len(taxis), edges))
+    lower = np.concatenate([np.full(requests, float(must_serve)), np.zeros(len(taxis))])
+    upper = np.concatenate([np.ones(requests), seats[taxis]])
+    return solve_linear(Program(graph.cost - reward, np.ones(edges), rows, lower, upper))

@@ -32,6 +32,6 @@ def nearest_taxis(snapshot: Snapshot, requests: Ints, count: int, among: Bools |
         taxis = np.flatnonzero(suitable if among is None else suitable & among)
         if width := min(count, len(taxis)):
             rows = (lines == line) & (parties == party)
-            _, found = KDTree(positions[taxis]).query(origins[rows], k=width)
+            _, found = KDTree(positions[taxis], balanced_tree=False).query(origins[rows], k=width)
             nearest[rows, :width] = taxis[found.reshape(-1, width)]
     return nearest

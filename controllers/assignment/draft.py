@@ -1,7 +1,5 @@
 """A working copy of the fleet's schedules, on which an assigner tries insertions."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -58,7 +56,7 @@ class Draft:
         times: Floats = self._slots(taxi)["leave_s"].copy()
         return times
 
-    def changes(self) -> dict[int, Sequence[Stop]]:
+    def changes(self) -> dict[int, list[Stop]]:
         """What `assign` returns: the schedules that differ from the snapshot's."""
         schedules = {taxi: self.schedule(taxi) for taxi in np.flatnonzero(self.work.routes["changed"]).tolist()}
         return {taxi: stops for taxi, stops in schedules.items() if stops != self.snapshot.schedule(taxi)}

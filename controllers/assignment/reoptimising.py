@@ -17,7 +17,7 @@ from .search import Prices, new_undo, rebuild_groups, reorder_stops
 _PER_METRE, _PER_LOST_S2, _PER_LATE_S = 0.24, 0.0025, 5.0
 _PRICES = Prices(unserved=1e5, min_gain=3.0)
 _SHORTLIST, _NEAREST, _SIMILAR = 24, 8, 10
-_GROUP_SIZES, _MORE_GROUP_SIZES, _FEW_REQUESTS = (1, 2), (3, 4, 2, 3), 300
+_GROUP_SIZES, _LEAST_GROUPS = (2, 3, 4), 100  # of each size, and at least one per open request
 _DESTINATION_WEIGHT = 0.5  # in how alike two trips are
 
 
@@ -50,7 +50,9 @@ class Reoptimising:
             self._rebuild(draft, crow, movable, shortlists)
         if self._holding:
             self._holding.hold_back(draft)
-        reorder_stops(draft.work, np.flatnonzero(snapshot.taxis["available"]), _PRICES.min_gain)
+        reorder_stops(
+            draft.work, np.flatnonzero(snapshot.taxis["available"] & (draft.stop_counts > 1)), _PRICES.min_gain
+        )
         return draft.changes()
 
     def _place(self, draft: Draft, crow: Crow, requests: Ints) -> Ints:
@@ -70,15 +72,17 @@ class Reoptimising:
         taxis = shortlists[movable], work.promises["taxi"][similar], nearest_taxis(snapshot, movable, _NEAREST)
         candidates = np.full((len(snapshot.requests), sum(part.shape[1] for part in taxis)), -1)
         candidates[movable] = _without_repeats(np.hstack(taxis))
-        for size in _GROUP_SIZES + _MORE_GROUP_SIZES * (len(movable) <= _FEW_REQUESTS):
-            if size <= len(movable):
-                groups = self._groups(movable, similar, size)
-                rebuild_groups(work, crow, groups, candidates, _PRICES, new_undo(work, size))
+        count = max(_LEAST_GROUPS, len(snapshot.open_requests))
+        sizes = [size for size in _GROUP_SIZES if size <= len(movable)]
+        for groups in (movable[:, None], *(self._groups(movable, similar, size, count) for size in sizes)):
+            rebuild_groups(work, crow, groups.copy(), candidates, _PRICES, new_undo(work, groups.shape[1]))
 
-    def _groups(self, movable: Ints, similar: Ints, size: int) -> Ints:
-        """One group per request: itself first, then a random few of those like it."""
-        order = np.argsort(self._random.random(similar.shape) + (similar == movable[:, None]), axis=1)[:, : size - 1]
-        return np.column_stack([movable, np.take_along_axis(similar, order, axis=1)])
+    def _groups(self, movable: Ints, similar: Ints, size: int, count: int) -> Ints:
+        """Each group is a random request, then a random few of those like it."""
+        rows = np.sort(self._random.integers(len(movable), size=min(count, 2 * len(movable))))
+        first, others = movable[rows, None], similar[rows]
+        order = np.argsort(self._random.random(others.shape) + (others == first), axis=1)[:, : size - 1]
+        return np.hstack([first, np.take_along_axis(others, order, axis=1)])
 
 
 def _similar_requests(snapshot: Snapshot, requests: Ints) -> Ints:

@@ -1,0 +1,33 @@
+"""Run and time whole commands."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+SUMOPOOL = str(Path(sys.executable).with_name("sumopool"))
+
+
+class Cost(NamedTuple):
+    seconds: float
+    peak_mb: float
+
+
+def timed(*command: object, **more) -> Cost:
+    start = time.perf_counter()
+    process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, **more)
+    _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"Failed: {' '.join(map(str, command))}")
+    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+
+def run_once(config: Path, out: Path, *flags: object) -> Cost:
+    """`sumopool run`, unless `out` holds its finished run already."""
+    record = out / "cost.json"
+    if not record.exists():
+        record.write_text(json.dumps(timed(SUMOPOOL, "run", config, "--out", out, "--overwrite", *flags)))
+    return Cost(*json.loads(record.read_text()))

@@ -1,0 +1,51 @@
+"""Service of sumopool's controllers and SUMO's own, on every .sumocfg below a folder.
+
+python benchmarks/dispatch.py CASES OUT [--seeds N] [--only NAME ...] [--controllers NAME ...]
+
+Finished runs in OUT are used again.
+"""
+
+import argparse
+from pathlib import Path
+
+from commands import run_once
+from scoring import FIGURES, Case, cells, print_header, print_row
+
+AS_PUBLISHED = ("--confidence", 0, "--rebalancer")
+CONTROLLERS = {
+    "iterative": (),
+    "iterative-paper": (*AS_PUBLISHED, "none"),
+    "greedy": (*AS_PUBLISHED, "none"),
+    "insertion": (*AS_PUBLISHED, "demand"),
+    "sumo:greedyShared": (),
+    "sumo:routeExtension": (),
+}
+MOST_RIDERS_FOR_SUMO = 1000  # beyond this its dispatchers take many minutes, so they run only if named
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("cases", type=Path)
+    parser.add_argument("out", type=Path)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--only", nargs="+", help="parts of the cases' paths")
+    parser.add_argument("--controllers", nargs="+")
+    options = parser.parse_args()
+    print_header("case", "controller", "seeds", *FIGURES)
+    for config in sorted(options.cases.rglob("*.sumocfg")):
+        name = config.relative_to(options.cases).with_suffix("").as_posix().removesuffix("/case")
+        if options.only and not any(part in name for part in options.only):
+            continue
+        case = Case(config)
+        affordable = [each for each in CONTROLLERS if ":" not in each or len(case.rides) <= MOST_RIDERS_FOR_SUMO]
+        for controller in options.controllers or affordable:
+            scores = []
+            for seed in range(1, options.seeds + 1):
+                out = options.out / name / f"{controller.replace(':', '-')}-{seed}"
+                run_once(config, out, "--controller", controller, "--seed", seed, *CONTROLLERS.get(controller, ()))
+                scores.append(case.score(out / "tripinfo.xml"))
+            print_row(name, f"`{controller}`", options.seeds, *cells(scores))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,63 @@
+"""What each part of a plan's guidance does, with a plan made only from trips that the run does not have.
+
+python benchmarks/guidance.py SAMPLE.sumocfg WHOLE.sumocfg OUT [--seeds N] [--only NAME ...]
+
+SAMPLE's riders are some of WHOLE's. Finished runs in OUT are used again.
+"""
+
+import argparse
+from collections import Counter
+from pathlib import Path
+from xml.etree import ElementTree
+
+from commands import SUMOPOOL, run_once, timed
+from scoring import FIGURES, Case, cells, print_header, print_row
+
+PLAN = "PLAN"
+VARIANTS = {
+    "no plan": (),
+    "holds": ("--plan", PLAN, "--no-plan-values"),
+    "values": ("--plan", PLAN, "--no-plan-holds"),
+    "both": ("--plan", PLAN),
+    "both and flow": ("--plan", PLAN, "--rebalancer", "flow"),
+    "no plan, weight 0.6": ("--weight", 0.6),
+}
+
+
+def plan_from_the_rest(sample: Case, whole: Case, out: Path) -> Path:
+    if not (out / "plan" / "plan.json").exists():
+        trips = [Counter((r.depart_s, r.origin, r.destination) for r in case.rides) for case in (whole, sample)]
+        rest, routes = sorted((trips[0] - trips[1]).elements()), ElementTree.Element("routes")
+        assert len(rest) == len(whole.rides) - len(sample.rides), "the sample has riders that the whole lacks"
+        for number, (depart_s, origin, destination) in enumerate(rest):
+            person = ElementTree.SubElement(routes, "person", id=str(number), depart=str(depart_s))
+            ElementTree.SubElement(person, "ride", {"from": origin, "to": destination, "lines": "taxi"})
+        out.mkdir(parents=True, exist_ok=True)
+        ElementTree.ElementTree(routes).write(out / "rest.rou.xml")
+        inputs = "--net", sample.net, "--demand", out / "rest.rou.xml", "--demand-scale", len(sample.rides) / len(rest)
+        model = "--zones", 200, "--matching", "queue", "--max-pairs", 200_000
+        timed(SUMOPOOL, "plan", *inputs, *model, "--out", out / "plan", "--overwrite")
+    return out / "plan"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    for name in ("sample", "whole", "out"):
+        parser.add_argument(name, type=Path)
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--only", nargs="+", choices=VARIANTS, default=VARIANTS)
+    options = parser.parse_args()
+    case = Case(options.sample)
+    plan = plan_from_the_rest(case, Case(options.whole), options.out)
+    print_header("guidance", *FIGURES)
+    for name in options.only:
+        flags, scores = [plan if flag == PLAN else flag for flag in VARIANTS[name]], []
+        for seed in range(1, options.seeds + 1):
+            out = options.out / f"{name.replace(',', '').replace(' ', '-')}-{seed}"
+            run_once(case.config, out, "--seed", seed, *flags)
+            scores.append(case.score(out / "tripinfo.xml"))
+        print_row(name, *cells(scores))
+
+
+if __name__ == "__main__":
+    main()
