@@ -91,7 +91,8 @@ class Driver:
     def _steer(self, taxi: Taxi) -> None:
         """Make SUMO's stops and route agree with the schedule. Safe to call at any time."""
         self._alarm_of.pop(taxi, None)
-        if taxi.dwell_ends_s is None:  # a command would abort the stop; its end brings the taxi back here
+        # A command would abort a stop under way; its end brings the taxi back here.
+        if taxi.dwell_ends_s is None and not taxi.engaged:
             self._tracker.look(taxi)
             outlook = taxi.trail.outlook(taxi.vehicle.deceleration_mps2)
             halts = self._tracker.read_halts(taxi)

@@ -70,6 +70,7 @@ class Taxi:
     stopped: bool = False
     dwell_ends_s: float | None = None  # set while it serves a stop
     teleporting: bool = False
+    engaged: bool = False  # with riders from before sumopool took over
     target: Place | None = None
     rebalanced_s: float = -math.inf
     leg: tuple[Place, float, float] | None = None  # where to, since when, expected seconds

@@ -70,7 +70,7 @@ _ASSIGNERS: dict[str, Callable[[_Context, RunSettings], Assigner]] = {
 }
 
 _REBALANCERS: dict[str, Callable[[_Context, RunSettings], Rebalancer | None]] = {
-    "auto": lambda c, s: ThriftyRebalancer(c.zones, s.max_wait, s.rebalance_distance),
+    "auto": lambda c, s: ThriftyRebalancer(c.zones, s.max_wait),
     "demand": lambda c, s: DemandRebalancer(c.zones, s.rebalance_distance, s.rebalance_rest),
     "flow": lambda c, s: flow_rebalancer(c.plan, c.network, s),
     "none": lambda _, s: None,

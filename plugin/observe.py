@@ -39,7 +39,8 @@ def observe(ledger: Ledger, time_s: float, estimates: Estimates, settings: RunSe
         visits = [visit for visit in taxi.schedule if visit not in begun] if begun else taxi.schedule
         codes += [2 * request_row[request] + (not is_pickup) for request, is_pickup in visits]
         stop_start.append(len(codes))
-        target, on_duty = taxi.target.edge if taxi.target else -1, taxi.vehicle.shift_end_s > time_s
+        target = taxi.target.edge if taxi.target else -1
+        on_duty = taxi.vehicle.shift_end_s > time_s and not taxi.engaged
         taxi_rows.append((*place, ready_s, *taxi.vehicle[:6], target, taxi.rebalanced_s, not taxi.schedule, on_duty))
     soft_from_s = time_s + settings.epoch if settings.serve_all else -math.inf
     request_rows = [

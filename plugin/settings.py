@@ -36,7 +36,7 @@ class RunSettings(BaseModel):
     max_wait: _Seconds = _setting(420.0, "Promises", "Longest wait for the pick-up.")
     max_delay: _Seconds = _setting(600.0, "Promises", "Longest delay against the direct ride.")
     delay_share: float = _setting(0.0, "Promises", "Allow this share of the direct ride, if longer.", ge=0, le=100)
-    confidence: float = _setting(0.95, "Promises", "Share of estimates the safety margin covers; 0: none.", ge=0, lt=1)
+    confidence: float = _setting(0.93, "Promises", "Share of estimates the safety margin covers; 0: none.", ge=0, lt=1)
 
     fleet: int | None = _setting(None, "Fleet", "Number of taxis, instead of the scenario's.", ge=1, le=100_000)
     seats: int | None = _setting(None, "Fleet", "Seats per taxi, instead of the scenario's.", ge=1, le=1000)
@@ -58,8 +58,8 @@ class RunSettings(BaseModel):
     max_angle: float = _setting(10.0, "Algorithms", "greedy: degrees between shared trips.", ge=0, le=180)
     zones: Path | None = _setting(None, "Algorithms", "A TAZ file with the rebalancing zones, instead of a grid.")
     zone_size: _Metres = _setting(1000.0, "Algorithms", "Side of the grid's cells.", ge=50)
-    rebalance_distance: _Metres = _setting(5000.0, "Algorithms", "Longest rebalancing trip.")
-    rebalance_rest: _Seconds = _setting(300.0, "Algorithms", "Rest after a rebalancing trip.")
+    rebalance_distance: _Metres = _setting(5000.0, "Algorithms", "demand, flow: longest rebalancing trip.")
+    rebalance_rest: _Seconds = _setting(300.0, "Algorithms", "demand, flow: rest after a rebalancing trip.")
     traffic_interval: _Seconds | None = _setting(None, "Algorithms", "Time between updates of the travel times.")
 
     seed: int | None = _setting(None, "SUMO", "Seed for SUMO and for sumopool's own draws.", ge=0, lt=2**31)

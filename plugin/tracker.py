@@ -56,6 +56,7 @@ class Tracker:
             self._leave(self._ledger.taxis[name])
         for name in fleet:
             taxi = self._ledger.taxis.get(name) or self._enter(name)
+            taxi.engaged = taxi.engaged and self._state(name) != 0
             if not taxi.stopped:
                 self.look(taxi)
                 self.log_activity(taxi)
@@ -99,7 +100,7 @@ class Tracker:
 
     def expects_pickup(self, taxi: Taxi) -> bool:
         """As SUMO sees it."""
-        return bool(int(self._sumo.vehicle.getParameter(taxi.id, "device.taxi.state")) & _HEADING_FOR_PICKUP)
+        return bool(self._state(taxi.id) & _HEADING_FOR_PICKUP)
 
     def set_off(self, taxi: Taxi) -> None:
         taxi.stopped = False
@@ -132,6 +133,9 @@ class Tracker:
     def _read_odometer(self, taxi: Taxi) -> float:
         taxi.odometer_m = max(taxi.odometer_m, round(self._sumo.vehicle.getDistance(taxi.id), 1))
         return taxi.odometer_m
+
+    def _state(self, taxi: str) -> int:
+        return int(self._sumo.vehicle.getParameter(taxi, "device.taxi.state"))
 
     def _is_stopped(self, taxi: Taxi) -> bool:
         return bool(self._sumo.vehicle.getStopState(taxi.id) & 1)
@@ -166,7 +170,7 @@ class Tracker:
         desk.dropoff_s = max(desk.dropoff_s, traits.dropoff_s + traits.boarding_s)
         self._ledger.log.add(events.TaxiEntered(self._sumo.event_s, name, traits.seats, line))
         taxi.trail.look()
-        taxi.stopped = self._is_stopped(taxi)
+        taxi.stopped, taxi.engaged = self._is_stopped(taxi), self._ours and self._state(name) != 0
         if not self.read_halts(taxi, limit=1):  # too near its route's end for SUMO to park it
             self._ledger.to_steer[taxi] = None
         return taxi

@@ -14,7 +14,6 @@ from .rates import ZoneRates
 _PERIOD_S = 600.0
 _INTERVAL_S = 60.0
 _MEMORY_S = 600.0
-_TAXIS_PER_REQUEST = 0.35  # the others join a taxi that is under way
 _WORTH_S = 1200.0  # the driving that one more taxi is worth, where it is sure to be needed and taxis are short
 _LEAST_GAIN_S = 120.0
 _PROBABLY = 0.5
@@ -28,9 +27,9 @@ class ThriftyRebalancer:
     whose place is within reach stays: fetching a rider from there costs no more than moving now, and only if one comes.
     """
 
-    def __init__(self, zones: Zones, max_wait_s: float, max_distance_m: float) -> None:
+    def __init__(self, zones: Zones, max_wait_s: float) -> None:
         self._zones, self._rates = zones, ZoneRates(zones, _MEMORY_S)
-        self._reach_s, self._max_distance_m = _REACH * max_wait_s, max_distance_m
+        self._reach_s = _REACH * max_wait_s
         self._next_s, self._missed_s = -np.inf, np.full(len(zones.ids), -np.inf)
 
     def rebalance(self, snapshot: Snapshot) -> Mapping[int, int]:
@@ -63,8 +62,12 @@ class ThriftyRebalancer:
 
     def _places(self, snapshot: Snapshot, idle: Ints, known: Floats) -> tuple[Ints, Floats]:
         """The zone of each further taxi that may be needed, and the chance that it is."""
-        spare = arriving_taxis(snapshot, self._zones, _PERIOD_S, without=idle) - np.ceil(_TAXIS_PER_REQUEST * known)
-        expected = _TAXIS_PER_REQUEST * self._rates.per_second * _PERIOD_S
+        # Requests share taxis, so each needs only a part of one.
+        per_request = (np.count_nonzero(np.diff(snapshot.stop_start)) + 1) / (
+            (snapshot.requests["taxi"] >= 0).sum() + 1
+        )
+        spare = arriving_taxis(snapshot, self._zones, _PERIOD_S, without=idle) - np.ceil(per_request * known)
+        expected = per_request * self._rates.per_second * _PERIOD_S
         counts = np.clip(np.ceil(expected + 2 * np.sqrt(expected) - spare), 0, len(idle)).astype(np.int64)
         zone = np.repeat(np.arange(len(counts)), counts)
         ahead = spare[zone] + np.arange(len(zone)) - (np.cumsum(counts) - counts)[zone]
@@ -85,8 +88,8 @@ class ThriftyRebalancer:
         return idle[~stays], np.delete(zone, place[stays]), np.delete(chance, place[stays])
 
     def _times_s(self, snapshot: Snapshot, idle: Ints, zones: Ints) -> Floats:
-        """Taxi by zone: 0 to its own zone, inf beyond the distance limit."""
+        """Taxi by zone; 0 to its own."""
         taxis, centres = snapshot.taxis[idle][:, None], self._zones.centre_edge[zones]
-        trip = taxis["edge"], taxis["position_m"], centres, snapshot.router.network.length_m[centres] / 2
-        time_s = np.where(snapshot.router.metres(*trip) <= self._max_distance_m, snapshot.router.seconds(*trip), np.inf)
+        middle_m = snapshot.router.network.length_m[centres] / 2
+        time_s = snapshot.router.seconds(taxis["edge"], taxis["position_m"], centres, middle_m)
         return np.where(self._zones.of_edge[taxis["edge"]] == zones, 0.0, time_s)

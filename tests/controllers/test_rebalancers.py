@@ -13,10 +13,7 @@ ZONES = Zones.grid(ROUTER.network, 1100)
 NEAR, FAR = {"edge": "1,1>1,2"}, {"edge": "0,0>1,0"}
 CORNER = {"origin": "4,5>5,5", "destination": "5,5>5,4"}
 CORNER_CENTRE = ZONES.centre_edge[ZONES.of_edge[ROUTER.network.edge_index[CORNER["origin"]]]]
-BOTH = [
-    lambda limit_m=5000: DemandRebalancer(ZONES, limit_m, 300),
-    lambda limit_m=5000: ThriftyRebalancer(ZONES, 300, limit_m),
-]
+BOTH = [lambda: DemandRebalancer(ZONES, 5000, 300), lambda: ThriftyRebalancer(ZONES, 300)]
 
 
 @pytest.mark.parametrize("build", BOTH)
@@ -25,10 +22,14 @@ def test_no_taxi_moves_before_any_request(build):
 
 
 @pytest.mark.parametrize("build", BOTH)
-def test_a_known_booking_draws_the_nearest_taxi_within_the_distance_limit(build):
+def test_a_known_booking_draws_the_nearest_taxi(build):
     snapshot = make_snapshot(ROUTER, [FAR, NEAR], [CORNER | {"earliest_s": 500}])
     assert build().rebalance(snapshot) == {1: CORNER_CENTRE}
-    assert build(500).rebalance(snapshot) == {}
+
+
+def test_demand_sends_no_taxi_beyond_its_distance_limit():
+    snapshot = make_snapshot(ROUTER, [FAR, NEAR], [CORNER | {"earliest_s": 500}])
+    assert DemandRebalancer(ZONES, 500, 300).rebalance(snapshot) == {}
 
 
 def test_demand_remembers_past_requests_and_lets_a_rebalanced_taxi_rest():

@@ -76,6 +76,16 @@ def test_after_detaching_the_rider_on_board_arrives_and_the_other_stays_open(sum
     assert api.person.getIDList() == ("q",) and api.vehicle.getTaxiFleet(0) == ("t0",)
 
 
+def test_a_taxi_that_has_a_rider_already_delivers_them_first(sumo, tmp_path):
+    api = sumo([*FLEET, *TWO])
+    step_until(api, 5)
+    api.vehicle.dispatchTaxi("t0", [api.person.getTaxiReservations(0)[0].id])
+    step_until(api, 50)
+    fleet = attach(api, tmp_path / "out")
+    step_until(api, 400)
+    assert endings(fleet.detach()) == {"q": "served"} and api.person.getIDCount() == 0
+
+
 def test_a_script_that_takes_many_steps_at_once_loses_nobody(sumo, tmp_path):
     api = sumo([*FLEET, *TWO, rider("r", "D3C3", "A1A0", 200)])
     fleet = attach(api, tmp_path / "out")

@@ -9,6 +9,7 @@ from sumopool.tools import run
 from tests.cities import (
     by_id,
     endings,
+    generated_net,
     grid_net,
     rider,
     sumo_rides,
@@ -156,6 +157,14 @@ def test_taxis_keep_off_a_road_while_a_rerouter_closes_it(run_routes, how):
     result = run_routes(routes, additional=[f'<rerouter id="r" edges="D3C3">{interval}</rerouter>'])
     assert endings(result) == {"round": "served", "onto": "closed_edge", "later": "served"}
     assert float(sumo_rides(result.folder / "tripinfo.xml")["round"][0]["routeLength"]) > 700
+
+
+def test_the_default_rebalancer_brings_taxis_back_when_all_trips_go_one_way(run_routes):
+    net = generated_net("--grid", "--grid.number=4", "--grid.length=800")
+    taxis = [taxi(f"t{n}", "A0B0", extra='departPos="random_free"') for n in range(12)]
+    routes = [taxi_type(), *taxis, *(rider(f"p{n}", "A0B0", "D2D3", 60 * n, start=700) for n in range(40))]
+    auto, none = (run_routes(routes, net, max_wait=240, rebalancer=name).summary for name in ("auto", "none"))
+    assert auto["served"] >= 30 and none["served"] <= 16
 
 
 def test_a_taxi_goes_round_a_jam_that_other_cars_reveal(run_routes):
