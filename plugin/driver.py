@@ -105,7 +105,7 @@ class Driver:
     def _must_wait(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> bool:
         """It is braking for a rider, or too close to where it should stop."""
         goal = taxi.schedule[0].place if taxi.schedule else taxi.target
-        if halts and halts[0].visits and outlook.covers(halts[0].place):
+        if halts and halts[0].visits and outlook.covers(halts[0].place) and taxi.may_make(halts[0]):
             return True
         return goal is not None and (outlook.covers(goal) or outlook.covers(_short_of(goal)))
 
@@ -120,11 +120,16 @@ class Driver:
         if hold is None and not wanted and taxi.stopped:
             self._paths.end_route_if_off_duty(taxi, outlook)
             return
-        if wanted != [visit for halt in halts for visit in halt.visits]:
-            if wanted and not self._dispatch(taxi, wanted):
+        if wanted and wanted != _visits_of(halts):
+            if taxi.aboard or not self._tracker.expects_pickup(taxi):  # or else SUMO appends to its last stop
+                self._drop_plain_stops(taxi, halts, keep=None)
+            is_sent = self._dispatch(taxi, wanted)
+            halts = self._tracker.read_halts(taxi)
+            # SUMO may drop a stop that needs a loop. Only the first matters: each stop's end brings a new dispatch.
+            if not is_sent or _visits_of(halts)[:1] != wanted[:1]:
+                self._paths.send(taxi, outlook, [Halt(wanted[0].place, [], False, 0.0), *halts])
                 self._set_alarm(taxi, self._sumo.time_s)
                 return
-            halts = self._tracker.read_halts(taxi)
         self._drop_plain_stops(taxi, halts, keep=hold)
         if hold and (not halts or halts[0].visits):
             self._paths.send_via(taxi, outlook, hold, halts)
@@ -256,6 +261,10 @@ class Driver:
                 self._tracker.set_off(taxi)
             else:
                 self._sumo.vehicle.replaceStop(taxi.id, index, "")
+
+
+def _visits_of(halts: list[Halt]) -> list[Visit]:
+    return [visit for halt in halts for visit in halt.visits]
 
 
 def _short_of(place: Place) -> Place:

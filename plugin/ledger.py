@@ -82,6 +82,11 @@ class Taxi:
         """The part of the schedule that SUMO's stops and route depend on."""
         return self.schedule[:2] + [visit for visit in self.schedule[2:] if visit.request.committed]
 
+    def may_make(self, halt: Halt) -> bool:
+        """Whether nothing that SUMO has been told of must come before this stop."""
+        told = [visit for visit in self.schedule if visit.request.committed]
+        return halt.visits == told[: len(halt.visits)]
+
     @property
     def has_customers(self) -> bool:
         """As SUMO sees it."""

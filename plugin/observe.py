@@ -10,6 +10,8 @@ from ..controllers.snapshot import REQUEST, TAXI, Snapshot
 from .ledger import Ledger, Request, Taxi, Visit
 from .settings import RunSettings
 
+_CUT_OFF_S = 1e6  # stands for a leg behind a closed road
+
 
 class Observation(NamedTuple):
     """A snapshot, and the records behind its rows."""
@@ -28,8 +30,8 @@ class Estimates(NamedTuple):
 
 def observe(ledger: Ledger, time_s: float, estimates: Estimates, settings: RunSettings) -> Observation:
     taxis = list(ledger.taxis.values())
-    starts = [_start(taxi, time_s) for taxi in taxis]
-    boarding_s = {visit.request: ready_s for _, ready_s, begun in starts for visit in begun if visit.is_pickup}
+    starts = [_start(taxi, time_s, estimates) for taxi in taxis]
+    boarding_s = {visit.request: left_s for start in starts for visit, left_s in start.begun.items() if visit.is_pickup}
     leaving = {visit.request for _, _, begun in starts for visit in begun if not visit.is_pickup}
     requests = [request for request in ledger.requests.values() if request not in leaving]
     request_row = {request: row for row, request in enumerate(requests)}
@@ -68,17 +70,45 @@ def observe(ledger: Ledger, time_s: float, estimates: Estimates, settings: RunSe
         margin=estimates.margin,
         max_early_s=settings.max_early,
     )
-    return Observation(snapshot, taxis, requests, [begun for _, _, begun in starts])
+    return Observation(snapshot, taxis, requests, [list(start.begun) for start in starts])
 
 
-def _start(taxi: Taxi, time_s: float) -> tuple[Place, float, list[Visit]]:
-    """Where and when the taxi can next divert, and the visits that it makes before."""
+class _Start(NamedTuple):
+    """Where and when a taxi can next divert, and when it leaves each visit that it makes before."""
+
+    place: Place
+    ready_s: float
+    begun: dict[Visit, float]
+
+
+def _start(taxi: Taxi, time_s: float, estimates: Estimates) -> _Start:
+    """Committed pick-ups count as begun too: SUMO would stop for one even on the way to something else."""
+    place, ready_s, begun = start = _after_halt(taxi, time_s)
+    last = 0
+    for index, (request, is_pickup) in enumerate(taxi.schedule, 1):
+        if is_pickup and request.committed:
+            last = index
+    if not last:
+        return start
+    for visit in taxi.schedule[:last]:
+        if visit not in begun:
+            dwell_s = taxi.vehicle.pickup_s if visit.is_pickup else taxi.vehicle.dropoff_s
+            if not begun or visit.place != place:
+                ready_s += (
+                    min(estimates.router.leg(place, visit.place)[0], _CUT_OFF_S) + estimates.stop_loss_s + dwell_s
+                )
+            place, begun[visit] = visit.place, ready_s
+    return _Start(place, ready_s, begun)
+
+
+def _after_halt(taxi: Taxi, time_s: float) -> _Start:
     halt, outlook = taxi.halt, taxi.trail.outlook(taxi.vehicle.deceleration_mps2)
-    if halt is None or not (taxi.dwell_ends_s is not None or outlook.covers(halt.place)):
-        return outlook.divert, time_s + outlook.seconds, []
-    begun = [visit for visit in halt.visits if visit in taxi.schedule]
+    if halt is None or (not taxi.schedule and taxi.dwell_ends_s is None):
+        return _Start(outlook.divert, time_s + outlook.seconds, {})
     if taxi.dwell_ends_s is not None:
-        return halt.place, max(taxi.dwell_ends_s, time_s), begun
-    if begun:
-        return halt.place, time_s + 2 * outlook.seconds + halt.duration_s, begun
-    return halt.place if taxi.schedule else outlook.divert, time_s + outlook.seconds, []
+        ready_s = max(taxi.dwell_ends_s, time_s)
+    elif outlook.covers(halt.place):
+        ready_s = time_s + 2 * outlook.seconds + (halt.duration_s if halt.visits else 0)
+    else:
+        return _Start(outlook.divert, time_s + outlook.seconds, {})
+    return _Start(halt.place, ready_s, {visit: ready_s for visit in halt.visits if visit in taxi.schedule})

@@ -11,6 +11,7 @@ from ..snapshot import Snapshot
 from .edits import may_serve
 from .kernel import PATIENCE_S, Work
 
+_UNLIKELY = 1e7
 _OPTIMISM = 0.6  # a limit rules a place out only if it would do so at this share of the guessed time
 
 
@@ -26,9 +27,10 @@ class Crow(NamedTuple):
         xy, trips = snapshot.router.network.middle_xy, snapshot.requests[-200:]
         ends = trips["origin"], 0, trips["destination"], 0
         metres, seconds = snapshot.router.metres(*ends), snapshot.router.seconds(*ends)
-        known = np.isfinite(seconds)
-        crow_m = np.hypot(*(xy[trips["origin"]] - xy[trips["destination"]])[known].T).sum() + 1
-        return cls(xy, float(metres[known].sum() / crow_m), float(seconds[known].sum() / crow_m))
+        crow_m = np.hypot(*(xy[trips["origin"]] - xy[trips["destination"]]).T)
+        if not (known := np.isfinite(seconds) & (crow_m > 0)).any():
+            return cls(xy, 1.0, 0.0)
+        return cls(xy, *(float(np.median(cost[known] / crow_m[known])) for cost in (metres, seconds)))
 
 
 @leaf_kernel
@@ -38,13 +40,14 @@ def _apart(xy: Floats, first: int, second: int) -> float:
 
 @leaf_kernel
 def guess_cost(work: Work, crow: Crow, request: int, taxi: int) -> float:
+    """inf for a taxi that may not serve the request. One that only looks unable is put last, for guesses can be off."""
     if not may_serve(work, request, taxi):
         return math.inf
     wish, slots, vehicle, weights = work.requests[request], work.slots[taxi], work.taxis[taxi], work.weights
     count, per_m = work.routes[taxi].count, weights.metres * crow.metres + weights.busy_s * crow.seconds
     trip_m, latest_s = _apart(crow.xy, wish.origin, wish.destination), work.promises[request].pickup_by_s
     to_origin, to_end = _apart(crow.xy, slots[0].edge, wish.origin), _apart(crow.xy, slots[0].edge, wish.destination)
-    best = best_pickup = math.inf
+    best, best_pickup = _UNLIKELY + to_origin, math.inf
     for index in range(count + 1):
         slot, leg, from_origin, from_end, price_s, slack_s = slots[index], 0.0, 0.0, 0.0, 0.0, math.inf
         if index < count:

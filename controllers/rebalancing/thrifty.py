@@ -14,7 +14,7 @@ from .rates import ZoneRates
 _PERIOD_S = 600.0
 _INTERVAL_S = 60.0
 _MEMORY_S = 600.0
-_WORTH_S = 1200.0  # the driving that one more taxi is worth, where it is sure to be needed and taxis are short
+_WORTH_S = 900.0  # the driving that one more taxi is worth, where it is sure to be needed and taxis are short
 _LEAST_GAIN_S = 120.0
 _PROBABLY = 0.5
 _REACH = 0.6  # of the longest wait

@@ -3,6 +3,7 @@ import pytest
 from tests.plugin.random_runs import check_random_run
 
 
-@pytest.mark.parametrize("seed", range(40))
+# In the named ones SUMO drops a stop from a dispatch, or the way to one pick-up leads past another.
+@pytest.mark.parametrize("seed", [*range(40), 219, 504, 536, 539, 555, 602])
 def test_no_taxi_is_lost_no_seat_limit_broken_and_every_request_ends_once(seed, tmp_path):
     assert check_random_run(seed, tmp_path).total() >= 8

@@ -43,6 +43,14 @@ def test_a_pick_up_close_to_another_riders_drop_off(run_routes, gap_m, seats):
     assert_all_served(run_routes([taxi_type(seats), taxi("t0", "A0B0"), *riders, rider("r", "A1A0", "C0D0", 500)]))
 
 
+def test_a_pick_up_exactly_where_a_taxi_was_sent_to_wait(run_routes):
+    class ToTheSpot:
+        def rebalance(self, snapshot):
+            return {0: snapshot.router.network.edge_index["B0C0"]} if snapshot.time_s == 30 else {}
+
+    assert_all_served(run_routes([*FLEET, rider("p", "B0C0", "C2C3", 100, start=92.795)], rebalancer=ToTheSpot()))
+
+
 def test_a_rider_who_gets_out_at_an_earlier_stop_is_logged_there(run_routes):
     result = run_routes([*FLEET, rider("p", "B0C0", "C1C2", end=100), rider("q", "B0C0", "C1C2", end=108)])
     assert_all_served(result)

@@ -27,7 +27,9 @@ def plan_congestion(settings: PlanSettings, roads: Roads, shortest: ShortestPath
     zones, phi, psi = len(shortest.cost), settings.penetration, settings.pooling_share
     fleet, private = _scaled(demand, phi), _scaled(demand, 1 - phi)
     pooling = _scaled(fleet, psi)
-    if settings.assignment == "joint":
+    if not len(pooling.per_h):
+        service = Service(zones, fleet)
+    elif settings.assignment == "joint":
         service = Service(zones, fleet, joint_pairs(shortest.cost, pooling))
     else:
         service = replace(_matched(settings, shortest, pooling), demand=fleet)

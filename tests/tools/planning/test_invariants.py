@@ -16,6 +16,7 @@ SETTINGS = {
     "queue": {"matching": "queue"},
     "joint": {"model": "congestion", "penetration": 0.6, "pooling_share": 0.7, "rho": 0.5},
     "decoupled": {"model": "congestion", "penetration": 0.6, "pooling_share": 0.7, "assignment": "decoupled"},
+    "nobody pools": {"model": "congestion", "penetration": 0.6, "pooling_share": 0, "assignment": "decoupled"},
     "chaining": {"model": "chaining", "time_limit": 1},
 }
 
