@@ -21,6 +21,10 @@ class Sumo:
         self.call_gap_s, self.time_s = max(now_s - self.time_s, self.step_s), now_s
 
     @property
+    def took_several_steps(self) -> bool:
+        return self.call_gap_s > 1.5 * self.step_s
+
+    @property
     def event_s(self) -> float:
         """The time that SUMO's outputs give to what happened in the last step."""
         return round(self.time_s - self.step_s, 3)

@@ -91,9 +91,9 @@ class Fleet(StepListener):  # type: ignore[misc]
         sumo, stopwatch = self._sumo, self._setup.stopwatch
         stopwatch.switch("observe_s")
         sumo.tick()
-        if sumo.call_gap_s > 1.5 * sumo.step_s and not self._has_warned:
+        if sumo.took_several_steps and not self._has_warned:
             self._has_warned = True
-            _logger.warning("The script takes several steps at once: times are rounded up, and taxis wait for orders.")
+            _logger.warning("The script takes several steps at once: taxis wait for orders, and figures are rough.")
         if self._closures.have_changed():
             self._setup.router.update(self._closures.applied_to(self._traffic.turn_s))
             self._ledger.to_steer.update((taxi, None) for taxi in self._ledger.taxis.values() if not taxi.stopped)

@@ -40,6 +40,9 @@ class Tracker:
         for name in simulation.getStartingTeleportIDList():
             if taxi := taxis.get(name):
                 taxi.teleporting, taxi.leg, self._watched[taxi] = True, None, None
+        if self._ours and self._sumo.took_several_steps:
+            for taxi in taxis.values():
+                self._catch_up(taxi)
         starting = [taxis[name] for name in simulation.getStopStartingVehiclesIDList() if name in taxis]
         for name in simulation.getStopEndingVehiclesIDList():
             if (taxi := taxis.get(name)) and taxi.stopped and (taxi in starting or not self._is_stopped(taxi)):
@@ -196,6 +199,19 @@ class Tracker:
         self._ledger.to_steer.pop(taxi, None)
         self._ledger.log.add(events.TaxiLeft(self._sumo.event_s, taxi.id, lost, taxi.odometer_m))
 
+    def _catch_up(self, taxi: Taxi) -> None:
+        """Read from SUMO's past stops what the taxi did unseen, and when."""
+        if not taxi.has_customers:
+            return
+        for stop in self._sumo.vehicle.getStops(taxi.id, -len(taxi.schedule) - 1):
+            for request, is_pickup in self._visits(taxi, stop.actType):
+                if is_pickup and request.boarded_s is None:
+                    taxi.aboard.update(dict.fromkeys(request.reservations, request))
+                    self._pick_up(taxi, request, stop.depart)
+                elif not is_pickup:
+                    taxi.aboard = {person: other for person, other in taxi.aboard.items() if other is not request}
+                    self._ledger.close(request, events.DroppedOff(stop.depart, request.id, taxi.id))
+
     def _begin_stop(self, taxi: Taxi) -> None:
         if not self._is_stopped(taxi):  # over already
             taxi.dwell_ends_s = self._sumo.time_s
@@ -225,7 +241,7 @@ class Tracker:
         self._count_riders(taxi)
         for request in taxi.aboard.values():
             if request.boarded_s is None:
-                self._pick_up(taxi, request)
+                self._pick_up(taxi, request, self._sumo.event_s)
         taxi.dwell_ends_s = None
         self.set_off(taxi)
         self.log_activity(taxi)
@@ -261,7 +277,7 @@ class Tracker:
             request = taxi.aboard.pop(person)
             if request not in taxi.aboard.values() and request.id in self._ledger.requests:
                 if request.boarded_s is None:
-                    self._pick_up(taxi, request)
+                    self._pick_up(taxi, request, self._sumo.event_s)
                 self._ledger.close(request, events.DroppedOff(self._sumo.event_s, request.id, taxi.id))
         for person in present:
             if person not in taxi.aboard and (boarding := self._ledger.by_person.get(person)):
@@ -269,8 +285,8 @@ class Tracker:
                 taxi.rebalanced_s = -math.inf
         self.log_activity(taxi)
 
-    def _pick_up(self, taxi: Taxi, request: Request) -> None:
-        request.boarded_s = self._sumo.event_s
+    def _pick_up(self, taxi: Taxi, request: Request, time_s: float) -> None:
+        request.boarded_s = time_s
         if Visit(request, True) in taxi.schedule:
             taxi.schedule.remove(Visit(request, True))
         self._ledger.log.add(events.PickedUp(request.boarded_s, request.id, taxi.id, len(request.reservations)))

@@ -86,13 +86,19 @@ def test_a_taxi_that_has_a_rider_already_delivers_them_first(sumo, tmp_path):
     assert endings(fleet.detach()) == {"q": "served"} and api.person.getIDCount() == 0
 
 
-def test_a_script_that_takes_many_steps_at_once_loses_nobody(sumo, tmp_path):
-    api = sumo([*FLEET, *TWO, rider("r", "D3C3", "A1A0", 200)])
-    fleet = attach(api, tmp_path / "out")
-    for time_s in range(20, 900, 20):
+@pytest.mark.parametrize("gap_s", [5, 20, 60, 200])
+def test_a_script_that_takes_many_steps_at_once_loses_nobody(sumo, tmp_path, gap_s):
+    api = sumo([*FLEET, *TWO, rider("r", "D3C3", "C3C2", 200), rider("s", "C3B3", "B3B2", 200)])
+    fleet = attach(api, tmp_path / "out", max_wait=2000)
+    for time_s in range(gap_s, 2000, gap_s):
         api.simulationStep(time_s)
     result = fleet.detach()
-    assert set(endings(result).values()) == {"served"} and result.summary["taxis_lost"] == 0
+    api.close()
+    assert endings(result) == dict.fromkeys("pqrs", "served") and result.summary["taxis_lost"] == 0
+    rides = sumo_rides(tmp_path / "trips.xml")
+    for request in result.requests:
+        assert request.pickup_s == float(rides[request.request][0]["depart"])
+        assert -1 <= float(rides[request.request][0]["arrival"]) - request.dropoff_s + gap_s <= gap_s + 1
 
 
 @pytest.mark.parametrize("person", "pq")
