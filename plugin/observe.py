@@ -10,6 +10,8 @@ from ..controllers.snapshot import REQUEST, TAXI, Snapshot
 from .ledger import Ledger, Request, Taxi, Visit
 from .settings import RunSettings
 
+# A queue can keep a parked taxi off the road for many minutes. The longer it has, the longer it is likely to.
+_STILL_BLOCKED = 3.0
 _CUT_OFF_S = 1e6  # stands for a leg behind a closed road
 
 
@@ -103,12 +105,13 @@ def _start(taxi: Taxi, time_s: float, estimates: Estimates) -> _Start:
 
 def _after_halt(taxi: Taxi, time_s: float) -> _Start:
     halt, outlook = taxi.halt, taxi.trail.outlook(taxi.vehicle.deceleration_mps2)
+    free = _Start(outlook.divert, time_s + outlook.seconds + _STILL_BLOCKED * taxi.trail.blocked_s, {})
     if halt is None or (not taxi.schedule and taxi.dwell_ends_s is None):
-        return _Start(outlook.divert, time_s + outlook.seconds, {})
+        return free
     if taxi.dwell_ends_s is not None:
-        ready_s = max(taxi.dwell_ends_s, time_s)
+        ready_s = max(taxi.dwell_ends_s, time_s + _STILL_BLOCKED * (time_s - taxi.dwell_ends_s))
     elif outlook.covers(halt.place):
         ready_s = time_s + 2 * outlook.seconds + (halt.duration_s if halt.visits else 0)
     else:
-        return _Start(outlook.divert, time_s + outlook.seconds, {})
+        return free
     return _Start(halt.place, ready_s, {visit: ready_s for visit in halt.visits if visit in taxi.schedule})

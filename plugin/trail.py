@@ -56,6 +56,12 @@ class Trail:
         """The route from the present edge on."""
         return self._route[self._index - self._offset :]
 
+    @property
+    def blocked_s(self) -> float:
+        """How long it has been trying to leave its parking place."""
+        last = self._sighting
+        return self._roads.sumo.time_s - last.time_s if last and last.at_stop else 0.0
+
     def look(self, at_stop: bool = False) -> None:
         """See where the vehicle is. Off the road, it stays where it was seen last."""
         sumo, vehicle_id = self._roads.sumo, self._id

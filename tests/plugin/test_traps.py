@@ -74,6 +74,15 @@ def test_a_jam_teleport_past_a_stop(run_routes, blocked):
     assert "Teleporting vehicle 't0'" in (result.folder / "sumo.log").read_text()
 
 
+def test_a_rider_changes_taxis_when_a_queue_keeps_theirs_in_its_parking_place(run_routes):
+    stop = '<stop lane="A0B0_0" endPos="60" duration="900"/>'
+    lorry = f'<vehicle id="lorry" depart="20"><route edges="A0B0"/>{stop}</vehicle>'
+    cars = '<flow id="car" begin="22" end="50" number="7"><route edges="A0B0"/></flow>'
+    routes = [*FLEET, taxi("t1", "D3C3"), lorry, cars, rider("p", "B0C0", "C0C1", 60)]
+    (request,) = run_routes(routes, options={"time-to-teleport": -1, "end": 600}).requests
+    assert (request.status, request.taxi, request.reassignments) == ("served", "t1", 1)
+
+
 def test_a_taxi_that_starts_at_the_very_end_of_its_route_is_kept(run_routes):
     start = taxi("t0", "A0B0", extra='departPos="-3" departSpeed="1"')
     assert_all_served(run_routes([taxi_type(), start, rider("p", "B0C0", "C2C3", 100)]))
