@@ -13,7 +13,7 @@ class Sumo:
         self.vehicle, self.person, self.simulation = api.vehicle, api.person, api.simulation
         self.step_s: float = self.simulation.getDeltaT()
         self.time_s: float = self.simulation.getTime()
-        self.call_gap_s = self.step_s  # longer if the script takes several steps at once
+        self.call_gap_s: float = self.step_s  # longer if the script takes several steps at once
         self.refusal, self.fatal = error_types(api)
 
     def tick(self) -> None:
