@@ -14,7 +14,7 @@ from .kernel import Weights
 from .search import Prices, new_undo, rebuild_groups, reorder_stops
 
 # Costs are about seconds of driving. At weight 0.5, a kilometre costs as much as a rider who loses 6 to 7 minutes.
-_PER_METRE, _PER_BUSY_S, _PER_LOST_S2, _PER_LATE_S = 0.18, 0.5, 0.0024, 5.0
+_PER_METRE, _PER_BUSY_S, _PER_LOST_S2, _PER_LATE_S = 0.18, 0.5, 0.0026, 5.0
 _PRICES = Prices(unserved=1e5, min_gain=3.0)
 _SHORTLIST, _NEAREST, _SIMILAR = 24, 8, 10
 _GROUP_SIZES, _LEAST_GROUPS = (2, 3, 4), 100  # of each size, and at least one per open request

@@ -17,7 +17,7 @@ _MEMORY_S = 600.0
 _WORTH_S = 900.0  # the driving that one more taxi is worth, where it is sure to be needed and taxis are short
 _LEAST_GAIN_S = 120.0
 _PROBABLY = 0.5
-_REACH = 0.8  # of the longest wait
+_REACH = 0.7  # of the longest wait
 
 
 class ThriftyRebalancer:

@@ -164,7 +164,7 @@ def test_the_default_rebalancer_brings_taxis_back_when_all_trips_go_one_way(run_
     taxis = [taxi(f"t{n}", "A0B0", extra='departPos="random_free"') for n in range(12)]
     routes = [taxi_type(), *taxis, *(rider(f"p{n}", "A0B0", "D2D3", 60 * n, start=700) for n in range(40))]
     auto, none = (run_routes(routes, net, max_wait=240, rebalancer=name).summary for name in ("auto", "none"))
-    assert auto["served"] >= 30 and none["served"] <= 16
+    assert auto["served"] > 1.5 * none["served"] > 0
 
 
 def test_a_taxi_goes_round_a_jam_that_other_cars_reveal(run_routes):

@@ -16,7 +16,6 @@ SETTINGS = {
     "queue": {"matching": "queue"},
     "joint": {"model": "congestion", "penetration": 0.6, "pooling_share": 0.7, "rho": 0.5},
     "decoupled": {"model": "congestion", "penetration": 0.6, "pooling_share": 0.7, "assignment": "decoupled"},
-    "nobody pools": {"model": "congestion", "penetration": 0.6, "pooling_share": 0, "assignment": "decoupled"},
     "chaining": {"model": "chaining", "time_limit": 1},
 }
 
@@ -92,3 +91,14 @@ def test_totals_follow_from_the_tables_and_pooling_never_costs_more(plan):
     assert totals.pooled_share == pytest.approx(1 - plan.solo_per_h.sum() / totals.requests_per_h)
     assert totals.vehicle_min_per_h < totals.unpooled_vehicle_min_per_h
     assert totals.mean_delay_s > -1e-9
+
+
+@pytest.mark.parametrize("assignment", ["joint", "decoupled"])
+def test_a_fleet_in_which_nobody_pools_drives_as_much_as_an_unpooled_one(tmp_path, assignment):
+    settings = {"model": "congestion", "pooling_share": 0, "assignment": assignment}
+    make_plan(
+        town(tmp_path, random_links(0, NODES, capacity=6), random_trips(0, NODES, most=3), **settings),
+        tmp_path / "plan",
+    )
+    totals = read_plan(tmp_path / "plan").totals
+    assert (totals.pooled_share, totals.vehicle_min_per_h) == (0, pytest.approx(totals.unpooled_vehicle_min_per_h))
