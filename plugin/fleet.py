@@ -122,8 +122,10 @@ class Fleet(StepListener):  # type: ignore[misc]
         """Step the simulation to its end. If it is cut short, the folder still gets the figures so far."""
         try:
             step_to_end(self._sumo.api, self._ledger, self._setup.demand.last_departure_s)
-        except BaseException:
+        except BaseException as error:
             self._finish(complete=False)
+            if isinstance(error, KeyboardInterrupt):
+                _logger.warning("Stopped at %g s. %s has the figures so far.", self._sumo.time_s, self._setup.folder)
             raise
         return self._finish(complete=True)
 
