@@ -16,11 +16,9 @@ from scoring import FIGURES, Case, cells, print_header, print_row
 PLAN = "PLAN"
 VARIANTS = {
     "no plan": (),
-    "holds": ("--plan", PLAN, "--no-plan-values"),
-    "values": ("--plan", PLAN, "--no-plan-holds"),
-    "both": ("--plan", PLAN),
-    "both and flow": ("--plan", PLAN, "--rebalancer", "flow"),
-    "no plan, weight 0.6": ("--weight", 0.6),
+    "values": ("--plan", PLAN),
+    "flow": ("--plan", PLAN, "--no-plan-values", "--rebalancer", "flow"),
+    "values and flow": ("--plan", PLAN, "--rebalancer", "flow"),
 }
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..controllers.assignment.greedy import Greedy
-from ..controllers.assignment.guide import Holding, next_rider_seconds
+from ..controllers.assignment.guide import next_rider_seconds
 from ..controllers.assignment.insertion import Insertion
 from ..controllers.assignment.iterative import PaperIterative
 from ..controllers.assignment.reoptimising import Reoptimising
@@ -53,12 +53,10 @@ class _Context:
 
 
 def _default_assigner(context: _Context, settings: RunSettings) -> Assigner:
-    holding = after_s = None
-    if settings.plan:
-        zones = plan_zones(context.plan, context.network, settings)
-        holding = Holding(context.plan, zones) if settings.plan_holds else None
-        after_s = next_rider_seconds(context.plan, zones) if settings.plan_values else None
-    return Reoptimising(settings.candidates, settings.weight, settings.seed or 0, holding, after_s)
+    after_s = None
+    if settings.plan and settings.plan_values:
+        after_s = next_rider_seconds(context.plan, plan_zones(context.plan, context.network, settings))
+    return Reoptimising(settings.candidates, settings.weight, settings.seed or 0, after_s)
 
 
 _ASSIGNERS: dict[str, Callable[[_Context, RunSettings], Assigner]] = {

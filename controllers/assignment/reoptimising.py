@@ -8,7 +8,6 @@ from ..snapshot import Schedules, Snapshot
 from .candidates import nearest_taxis, origin_xy
 from .draft import Draft
 from .guess import Crow, likeliest_taxis
-from .guide import Holding
 from .iterative import assign_iteratively
 from .kernel import Weights
 from .search import Prices, new_undo, rebuild_groups, reorder_stops
@@ -27,16 +26,9 @@ class Reoptimising:
     Lateness against the safety margin costs far more, so the search moves a rider whose promise is at risk.
     """
 
-    def __init__(
-        self,
-        candidates: int,
-        weight: float,
-        seed: int = 0,
-        holding: Holding | None = None,
-        after_s: Floats | None = None,
-    ) -> None:
-        """`holding` and `after_s`, per edge the driving expected after a schedule that ends there, come from a plan."""
-        self._candidates, self._random, self._holding = candidates, np.random.default_rng(seed), holding
+    def __init__(self, candidates: int, weight: float, seed: int = 0, after_s: Floats | None = None) -> None:
+        """`after_s` comes from a plan: per edge, the driving expected after a schedule that ends there."""
+        self._candidates, self._random = candidates, np.random.default_rng(seed)
         self._weights = Weights(
             busy_s=_PER_BUSY_S * weight,
             metres=_PER_METRE * weight,
@@ -53,8 +45,6 @@ class Reoptimising:
         movable = np.flatnonzero(snapshot.requests["offered"] & ~snapshot.requests["pinned"])
         if len(movable):
             self._rebuild(draft, crow, movable, shortlists)
-        if self._holding:
-            self._holding.hold_back(draft)
         reorder_stops(
             draft.work, np.flatnonzero(snapshot.taxis["available"] & (draft.stop_counts > 1)), _PRICES.min_gain
         )

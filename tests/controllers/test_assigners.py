@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 from sumopool.controllers import Draft, Stop, Weights
 from sumopool.controllers.assignment.batch_lp import Graph, solve_relaxation
 from sumopool.controllers.assignment.greedy import Greedy
-from sumopool.controllers.assignment.guide import Holding, next_rider_seconds
+from sumopool.controllers.assignment.guide import next_rider_seconds
 from sumopool.controllers.assignment.insertion import Insertion
 from sumopool.controllers.assignment.iterative import PaperIterative
 from sumopool.controllers.assignment.reoptimising import Reoptimising
@@ -137,26 +137,6 @@ def corridor_plan():
     west, east = (zones.of_edge[ROUTER.network.edge_index[name]] for name in ("1,0>2,0", "4,0>5,0"))
     time_s = ROUTER.seconds(zones.centre_edge[:, None], 0, zones.centre_edge, 0)
     return SimpleNamespace(time_s=time_s, demand=OdFlows(np.array([west]), np.array([east]), np.array([200.0]))), zones
-
-
-@pytest.mark.parametrize(
-    ("wish", "held"),
-    [
-        ({}, True),
-        ({"solo": True}, False),
-        ({"max_wait_s": 90}, False),
-        ({"earliest_s": -201}, False),
-        ({"origin": "5,5>4,5", "destination": "5,4>5,5"}, False),
-    ],
-)
-def test_a_request_is_held_only_while_a_partner_is_likely_and_its_promise_allows(wish, held):
-    snapshot = make_snapshot(ROUTER, [{"edge": "0,0>1,0"}], [trip("1,0>2,0", "4,0>5,0", max_wait_s=500) | wish])
-    assert taxi_of(snapshot, Reoptimising(1, 0.5, holding=Holding(*corridor_plan()))) == [-1 if held else 0]
-
-
-def test_two_requests_that_can_share_are_not_held():
-    snapshot = make_snapshot(ROUTER, [{"edge": "0,0>1,0"}], [trip("1,0>2,0", "4,0>5,0")] * 2)
-    assert taxi_of(snapshot, Reoptimising(1, 0.5, holding=Holding(*corridor_plan()))) == [0, 0]
 
 
 def test_a_plan_makes_the_default_spare_the_taxi_that_stands_near_the_next_riders():
