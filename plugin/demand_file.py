@@ -1,9 +1,10 @@
 """Read the taxi rides and the taxis of a scenario's route and additional files."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
 
 from lxml import etree
 
@@ -20,6 +21,7 @@ _PLACE_TAGS = ("busStop", "trainStop", "containerStop", "parkingArea", "charging
 _STAGE_TAGS = ("ride", "walk", "stop", "personTrip")
 _BUILT_IN_TAXI = "DEFAULT_TAXITYPE"
 _DAY_S = 86400.0
+_Entry = TypeVar("_Entry")
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,6 +132,12 @@ def is_taxi_line(lines: str) -> bool:
     return lines == "taxi" or (lines.startswith("taxi:") and " " not in lines)
 
 
+def own_or_flows(table: Mapping[tuple[str, bool], _Entry], name: str) -> _Entry | None:
+    """The entry of a person or vehicle, or else of its flow, in a table by id and `is_flow`."""
+    own = table.get((name, False))
+    return table.get((name.rpartition(".")[0], True)) if own is None else own
+
+
 def stages_of(person: Element) -> list[Element]:
     return [child for child in person if child.tag in _STAGE_TAGS]
 
@@ -190,7 +198,7 @@ class _DemandReader:
         self.types[type_id] = TaxiType(
             element.get("vClass", "passenger"), seats, etree.tostring(element, with_tail=False), path
         )
-        if _is_true(params_of(element).get("has.taxi.device")):
+        if xml_files.is_true(params_of(element).get("has.taxi.device")):
             self.equipped.add(type_id)
             self.demand.taxi_types[type_id] = self.types[type_id]
 
@@ -198,7 +206,7 @@ class _DemandReader:
         _, end_s, _ = self.timing(path, element)
         type_id, params = element.get("type", "DEFAULT_VEHTYPE"), params_of(element)
         own = params.get("has.taxi.device")
-        if not (_is_true(own) if own else type_id in self.equipped):
+        if not (xml_files.is_true(own) if own else type_id in self.equipped):
             self.demand.has_other_vehicles = True
             return
         if type_id not in self.types:
@@ -307,7 +315,3 @@ def _position(text: str | None) -> float | None:
         return None if text is None else float(text)
     except ValueError:
         return None
-
-
-def _is_true(text: str | None) -> bool:
-    return (text or "").lower() in ("true", "1", "yes", "on", "x", "t")

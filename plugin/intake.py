@@ -5,7 +5,7 @@ import math
 from ..controllers.network import RoadNetwork
 from ..controllers.snapshot import ANY_LINE
 from .connection import Sumo
-from .demand_file import Demand, Ride
+from .demand_file import Demand, Ride, own_or_flows
 from .desk import Desk
 from .ledger import Ledger, Request
 from .reservations import Reservations
@@ -92,7 +92,7 @@ class Intake:
     def _log_refused(self) -> None:
         by_reason: dict[str, list[Wish]] = {}
         for person in self._sumo.simulation.getDepartedPersonIDList():
-            if found := self._refused.get((person, False)) or self._refused.get((person.rpartition(".")[0], True)):
+            if found := own_or_flows(self._refused, person):
                 by_reason.setdefault(found[1], []).append(self._refused_wish(person, found[0]))
         for reason, wishes in by_reason.items():
             self._desk.refuse(wishes, reason)

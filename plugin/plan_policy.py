@@ -12,6 +12,7 @@ from ..controllers.plan import Plan
 from ..controllers.rebalancing.flow import FlowRebalancer
 from ..controllers.snapshot import Assigner, Rebalancer
 from ..controllers.zones import Zones
+from .bays import drop_off_edge_id, pick_up_edge_id
 from .errors import InputError
 from .settings import RunSettings
 from .taz_file import read_zones
@@ -25,7 +26,7 @@ def plan_zones(plan: Plan, network: RoadNetwork, settings: RunSettings) -> Zones
         return plan.zones.on(network)
     if settings.zones:
         return _named_like(plan, read_zones(settings.zones, network), settings)
-    bays = [(f"zone{zone}_in", f"zone{zone}_out") for zone in plan.zones.ids]
+    bays = [(drop_off_edge_id(zone), pick_up_edge_id(zone)) for zone in plan.zones.ids]
     remedy = "Run on the net from `sumopool import tntp`, or name a TAZ file of the plan's zones with --zones"
     _require_edges((edge for bay in bays for edge in bay), network, settings, remedy)
     edges_of = np.array([[network.edge_index[edge] for edge in bay] for bay in bays])

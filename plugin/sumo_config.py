@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from .errors import InputError
-from .xml_files import parse_time, top_elements
+from .xml_files import is_true, parse_time, top_elements
 
 _SYNONYMS = {
     **dict.fromkeys(("n", "net"), "net-file"),
@@ -53,7 +53,7 @@ class SumoConfig:
         return self.on_command_line.get(option, self.in_file.get(option))
 
     def is_on(self, option: str) -> bool:
-        return (self.get(option) or "").lower() in ("true", "1", "yes", "on", "x", "t")
+        return is_true(self.get(option))
 
     def time(self, option: str, default: float) -> float:
         try:

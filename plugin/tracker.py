@@ -6,7 +6,7 @@ import math
 from ..controllers.routing.margin import SafetyMargin
 from ..controllers.routing.router import Place
 from . import events
-from .demand_file import Demand
+from .demand_file import Demand, own_or_flows
 from .desk import Desk
 from .events import Activity
 from .ledger import Halt, Ledger, Request, Taxi, Vehicle, Visit
@@ -179,9 +179,8 @@ class Tracker:
         return taxi
 
     def _shift_end_s(self, name: str) -> float:
-        for key in ((name, False), (name.rpartition(".")[0], True)):
-            if (end_s := self._shift_ends_s.get(key)) is not None:
-                return end_s
+        if (end_s := own_or_flows(self._shift_ends_s, name)) is not None:
+            return end_s
         text = self._sumo.api.vehicletype.getParameter(self._sumo.vehicle.getTypeID(name), "device.taxi.end")
         return parse_time(text) if text else math.inf
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..controllers.network import RoadNetwork
 from ..controllers.routing.router import Place
 from .connection import Sumo
-from .demand_file import Demand, Ride, is_taxi_line
+from .demand_file import Demand, Ride, is_taxi_line, own_or_flows
 from .errors import InputError
 from .ride_terms import NO_TERMS, OWN_KEYS, RideTerms, parse_terms
 from .screening import stop_place
@@ -50,7 +50,7 @@ class RideBook:
             self._rides[ride.person, ride.is_flow].append(ride)
 
     def rides_of(self, person: str) -> list[Ride]:
-        return self._rides.get((person, False)) or self._rides.get((person.rpartition(".")[0], True), [])
+        return own_or_flows(self._rides, person) or []
 
     def find(self, person: str, origin: str, destination: str) -> Ride | None:
         rides = self.rides_of(person)

@@ -83,6 +83,11 @@ def number(path: Path, element: Element, name: str, default: float | None = None
     return value
 
 
+def is_true(text: str | None) -> bool:
+    """Any of SUMO's spellings."""
+    return (text or "").lower() in ("true", "1", "yes", "on", "x", "t")
+
+
 def parse_time(text: str) -> float:
     """Seconds from any of SUMO's spellings: 90.5, hh:mm:ss or dd:hh:mm:ss. Raises ValueError otherwise."""
     parts = [float(part) for part in text.split(":")]

@@ -10,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from ...controllers.arrays import Floats, Ints
+from ...plugin.bays import drop_off_edge_id, pick_up_edge_id
 from ...plugin.binaries import run_binary
 from ...plugin.errors import InputError
 from ...plugin.folders import claim_folder
@@ -18,7 +19,7 @@ from ..formats.tntp import TntpNet, read_tntp_net
 from .merge_junctions import MAX_JUNCTION_CONNECTIONS, write_with_merges_only
 from .tntp_graph import turning_times_s
 from .tntp_layout import Layout, lay_out
-from .tntp_roads import Roads, drop_off_edge_id, pick_up_edge_id
+from .tntp_roads import Roads
 from .xml_output import tag, write_xml
 
 _log = logging.getLogger(__name__)

@@ -11,6 +11,7 @@ import numpy as np
 import pyproj
 
 from ...controllers.arrays import Floats, Ints
+from ...plugin.bays import drop_off_edge_id, pick_up_edge_id
 from ..formats.tntp import TntpNet
 from .tntp_layout import Layout
 from .xml_output import param, tag, write_xml
@@ -23,14 +24,6 @@ _BAY_LANES = 2
 _BAY_SPEED_MPS = 50 / 3.6
 _BAY_DRAWN_M = 60.0
 _VISIBILITY_M = 100.0
-
-
-def drop_off_edge_id(zone: int | str) -> str:
-    return f"zone{zone}_in"
-
-
-def pick_up_edge_id(zone: int | str) -> str:
-    return f"zone{zone}_out"
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,13 @@ import numpy as np
 
 from ...controllers.arrays import Ints
 from ...controllers.plan import Plan
+from ...plugin.bays import drop_off_edge_id, pick_up_edge_id
 from ...plugin.errors import InputError
 from ...plugin.net_file import read_network
 from ...plugin.plan_folder import checked_network
 from ..importing.kerbs import Places, ZoneKerbs, stop_edges
 from ..importing.tntp import NET_FILE, ZONES_FILE, TntpSettings, convert_tntp
-from ..importing.tntp_roads import DROP_OFF_POS_M, PICK_UP_POS_M, drop_off_edge_id, pick_up_edge_id
+from ..importing.tntp_roads import DROP_OFF_POS_M, PICK_UP_POS_M
 from ..importing.xml_output import tag, write_xml
 from .scenario_files import copy_net
 from .settings import SeedSettings
