@@ -21,6 +21,7 @@ from .tracker import Tracker
 from .trail import Outlook
 
 _HOLD_SHORT_M = 0.02  # a taxi at its hold must still have the pick-up ahead of it
+_REACHED_BEHIND_M = 0.1  # a stop this far behind counts as reached in SUMO, so a hold there starts no loop
 _NEXT_STOP_REACH_M = 20.0  # a pick-up this soon after a stop is committed together with it
 _NOBODY = "sumopool.nobody"
 _SPEEDING = 1.25
@@ -174,7 +175,7 @@ class Driver:
         distance_m = sum(lengths[edges[:-1]]) - outlook.divert.position_m + first.position_m
         speed = _SPEEDING * self._network.speed_mps[edges[-4:]].max()
         to_go_m = float(distance_m - 3 * speed * gap_s - speed**2 / (2 * taxi.vehicle.deceleration_mps2))
-        if to_go_m <= 1:
+        if to_go_m <= 1 or (taxi.stopped and _is_at(outlook.divert, first)):
             self._commit_chain(taxi, _NEXT_STOP_REACH_M + speed * (gap_s - self._sumo.step_s))
             return 0.0
         return to_go_m
@@ -272,7 +273,7 @@ def _short_of(place: Place) -> Place:
 
 
 def _is_at(taxi: Place, pickup: Place) -> bool:
-    return taxi.edge == pickup.edge and 0 <= pickup.position_m - taxi.position_m <= SAME_HALT_M
+    return taxi.edge == pickup.edge and -_REACHED_BEHIND_M <= pickup.position_m - taxi.position_m <= SAME_HALT_M
 
 
 def _has_seats(taxi: Taxi, request: Request) -> bool:

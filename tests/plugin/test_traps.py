@@ -43,6 +43,13 @@ def test_a_pick_up_close_to_another_riders_drop_off(run_routes, gap_m, seats):
     assert_all_served(run_routes([taxi_type(seats), taxi("t0", "A0B0"), *riders, rider("r", "A1A0", "C0D0", 500)]))
 
 
+@pytest.mark.parametrize("behind_m", [0.01, 0.05, 0.08, 0.11, 0.3])
+@pytest.mark.parametrize(("end", "depart"), [(100, 20), (100, 200), (0.1, 200)])
+def test_a_pick_up_centimetres_behind_a_parked_taxi(run_routes, behind_m, end, depart):
+    riders = [rider("p", "B0C0", "C1C2", end=end), rider("q", "C1C2", "A1A0", depart, start=max(end - behind_m, 0))]
+    assert_all_served(run_routes([taxi_type(1), taxi("t0", "A0B0"), *riders], options={"end": 900}))
+
+
 def test_a_pick_up_exactly_where_a_taxi_was_sent_to_wait(run_routes):
     class ToTheSpot:
         def rebalance(self, snapshot):
