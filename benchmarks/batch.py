@@ -55,6 +55,17 @@ def busy_fleet(router: Router, count: int, random: np.random.Generator) -> Snaps
     return Snapshot(0.0, router, (), taxis, (), riders, 2 * rows + 1, np.arange(count + 1))
 
 
+def moved_on(snapshot: Snapshot) -> Snapshot:
+    """Each taxi one edge nearer its first stop, so that no batch finds its queries answered by the one before."""
+    taxis = snapshot.taxis.copy()
+    for row, taxi in enumerate(taxis):
+        request, is_pickup = snapshot.schedule(row)[0]
+        goal = snapshot.requests["origin" if is_pickup else "destination"][request]
+        if len(path := snapshot.router.path(Place(taxi["edge"], 50), Place(goal, 100))) > 1:
+            taxi["edge"] = path[0]
+    return replace(snapshot, taxis=taxis)
+
+
 def seconds_per_batch(router: Router, assigner, scale: int) -> float:
     """Deciding, with all travel-time queries, and tracing the path of every leg of each changed schedule."""
     random, seconds = np.random.default_rng(0), []
@@ -68,7 +79,7 @@ def seconds_per_batch(router: Router, assigner, scale: int) -> float:
             for source, target in zip([snapshot.taxis["edge"][taxi], *edges], edges, strict=False):
                 router.path(Place(source, 50), Place(target, 100))
         seconds.append(time.perf_counter() - start)
-        snapshot = snapshot.with_schedules(schedules)
+        snapshot = moved_on(snapshot.with_schedules(schedules))
         assert not len(snapshot.open_requests)
     return median(seconds)
 

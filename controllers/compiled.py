@@ -16,3 +16,8 @@ def kernel(function: _Function) -> _Function:
 def leaf_kernel(function: _Function) -> _Function:
     """A kernel that allocates nothing, and so need not count references to the arrays it is handed."""
     return cast(_Function, numba.njit(cache=True, error_model="numpy", _nrt=False)(function))
+
+
+def inlined_kernel(function: _Function) -> _Function:
+    """A small leaf kernel on a hot path. A call would copy every field of the tuples that it is handed."""
+    return cast(_Function, numba.njit(cache=True, error_model="numpy", _nrt=False, forceinline=True)(function))

@@ -96,7 +96,7 @@ class RoadNetwork:
     def xy(self, edges: Ints, position_m: Floats) -> Floats:
         """Coordinates of places, taking each edge as straight."""
         share = np.minimum(position_m / self.length_m[edges], 1)[:, None]
-        points: Floats = self.start_xy[edges] * (1 - share) + self.end_xy[edges] * share
+        points: Floats = self.start_xy.take(edges, 0) * (1 - share) + self.end_xy.take(edges, 0) * share
         return points
 
     def shape(self, edge: int) -> Floats:

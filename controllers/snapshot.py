@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from .arrays import Ints, Table
+from .arrays import Floats, Ints, Table
 from .routing.router import Place, Router
 
 ANY_LINE = 0
@@ -30,6 +30,7 @@ REQUEST = np.dtype(
         ("pinned", "?"),  # its taxi can no longer be changed
         ("soft", "?"),  # overdue in serve-everyone mode: may be placed beyond its limits
         ("offered", "?"),  # this controller may place it
+        ("traffic_s", "f8"),  # the part of direct_s that empty roads would not take
     ],
     align=True,
 )
@@ -88,6 +89,7 @@ class Snapshot:
     stop_loss_s: float = 0.0  # braking for a stop and pulling out again
     margin: float = 0.0  # an estimate of t seconds may overrun by margin * sqrt(t)
     max_early_s: float = np.inf  # how long a taxi may wait for a booked rider
+    pull_out_s: Floats | float = 0.0  # per edge: waiting for a gap in the traffic after a stop
 
     def __post_init__(self) -> None:
         for array in (self.taxis, self.requests, self.stop_codes, self.stop_start):

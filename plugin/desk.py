@@ -137,6 +137,7 @@ class Desk:
             max_wait_s=settings.max_wait if terms.max_wait_s is None else terms.max_wait_s,
             max_delay_s=max_delay_s if terms.max_delay_s is None else terms.max_delay_s,
             direct_s=direct_s,
+            traffic_s=self._router.traffic_seconds(wish.origin, wish.destination),
             solo=self._decide(terms.solo, "solo", name, 1 - settings.pooling_share),
             no_show=self._decide(terms.no_show, "no_show", name, settings.no_show_share),
         )

@@ -65,7 +65,7 @@ class Fleet(StepListener):  # type: ignore[misc]
         self._log = events.EventLog(setup.folder / EVENTS_FILE)
         self._ledger = ledger = Ledger(self._log)
         self._traffic, self._margin = Traffic(network), SafetyMargin(settings.confidence)
-        roads = Roads(sumo, network, self._traffic)
+        self._roads = roads = Roads(sumo, network, self._traffic)
         book = RideBook(sumo, setup.demand)
         reservations = Reservations(sumo, ledger, network, book)
         desk = Desk(sumo, ledger, router, self._traffic, reservations, settings)
@@ -154,13 +154,16 @@ class Fleet(StepListener):  # type: ignore[misc]
         self._tracker.survey()
         if self._sumo.vehicle.getIDCount() > len(self._ledger.taxis):
             self._background.look(self._ledger.taxis)
+        self._roads.read_queues()
         setup.stopwatch.switch("decide_s")
         self._update_travel_times()
         setup.stopwatch.switch("observe_s")
         if setup.teams:
             self._intake.poll()
             self._intake.expire()
-            estimates = Estimates(setup.router, self._traffic.stop_loss_s, self._margin.value)
+            estimates = Estimates(
+                setup.router, self._traffic.stop_loss_s, self._margin.value, self._roads.pull_out.seconds
+            )
             self._control.decide(observe(self._ledger, now_s, estimates, setup.settings))
 
     def _update_travel_times(self) -> None:

@@ -22,6 +22,7 @@ class Request:
     max_wait_s: float
     max_delay_s: float
     direct_s: float
+    traffic_s: float
     solo: bool
     cancel_s: float = math.inf
     no_show: bool = False

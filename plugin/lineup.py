@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..controllers.assignment.greedy import Greedy
-from ..controllers.assignment.guide import next_rider_seconds
+from ..controllers.assignment.guide import Guide
 from ..controllers.assignment.insertion import Insertion
 from ..controllers.assignment.iterative import PaperIterative
 from ..controllers.assignment.reoptimising import Reoptimising
@@ -53,10 +53,11 @@ class _Context:
 
 
 def _default_assigner(context: _Context, settings: RunSettings) -> Assigner:
-    after_s = None
+    guide, seed = None, settings.seed or 0
     if settings.plan and settings.plan_values:
-        after_s = next_rider_seconds(context.plan, plan_zones(context.plan, context.network, settings))
-    return Reoptimising(settings.candidates, settings.weight, settings.seed or 0, after_s)
+        zones = plan_zones(context.plan, context.network, settings)
+        guide = Guide(context.plan.demand, zones, settings.max_wait, seed)
+    return Reoptimising(settings.candidates, settings.weight, seed, guide)
 
 
 _ASSIGNERS: dict[str, Callable[[_Context, RunSettings], Assigner]] = {

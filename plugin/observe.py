@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..controllers.arrays import Floats
 from ..controllers.routing.router import Place, Router
 from ..controllers.snapshot import REQUEST, TAXI, Snapshot
 from .ledger import Ledger, Request, Taxi, Visit
@@ -28,6 +29,7 @@ class Estimates(NamedTuple):
     router: Router
     stop_loss_s: float
     margin: float
+    pull_out_s: Floats
 
 
 def observe(ledger: Ledger, time_s: float, estimates: Estimates, settings: RunSettings) -> Observation:
@@ -55,7 +57,7 @@ def observe(ledger: Ledger, time_s: float, estimates: Estimates, settings: RunSe
             -1 if request.taxi is None else taxi_row[request.taxi],
             *(request.solo, request.new, request.committed),
             request.taxi is None and request.earliest_s + request.max_wait_s / 2 < soft_from_s,
-            True,
+            *(True, request.traffic_s),
         )
         for request in requests
     ]
@@ -71,6 +73,7 @@ def observe(ledger: Ledger, time_s: float, estimates: Estimates, settings: RunSe
         stop_loss_s=estimates.stop_loss_s,
         margin=estimates.margin,
         max_early_s=settings.max_early,
+        pull_out_s=estimates.pull_out_s,
     )
     return Observation(snapshot, taxis, requests, [list(start.begun) for start in starts])
 
@@ -85,7 +88,7 @@ class _Start(NamedTuple):
 
 def _start(taxi: Taxi, time_s: float, estimates: Estimates) -> _Start:
     """Committed pick-ups count as begun too: SUMO would stop for one even on the way to something else."""
-    place, ready_s, begun = start = _after_halt(taxi, time_s)
+    place, ready_s, begun = start = _after_halt(taxi, time_s, estimates.pull_out_s)
     last = 0
     for index, (request, is_pickup) in enumerate(taxi.schedule, 1):
         if is_pickup and request.committed:
@@ -96,22 +99,25 @@ def _start(taxi: Taxi, time_s: float, estimates: Estimates) -> _Start:
         if visit not in begun:
             dwell_s = taxi.vehicle.pickup_s if visit.is_pickup else taxi.vehicle.dropoff_s
             if not begun or visit.place != place:
-                ready_s += (
-                    min(estimates.router.leg(place, visit.place)[0], _CUT_OFF_S) + estimates.stop_loss_s + dwell_s
-                )
+                ready_s += min(estimates.router.leg(place, visit.place)[0], _CUT_OFF_S) + estimates.stop_loss_s
+                ready_s += dwell_s + estimates.pull_out_s[visit.place.edge]
             place, begun[visit] = visit.place, ready_s
     return _Start(place, ready_s, begun)
 
 
-def _after_halt(taxi: Taxi, time_s: float) -> _Start:
+def _after_halt(taxi: Taxi, time_s: float, pull_out_s: Floats) -> _Start:
     halt, outlook = taxi.halt, taxi.trail.outlook(taxi.vehicle.deceleration_mps2)
-    free = _Start(outlook.divert, time_s + outlook.seconds + _STILL_BLOCKED * taxi.trail.blocked_s, {})
+    blocked_s = _STILL_BLOCKED * taxi.trail.blocked_s
+    if taxi.stopped or blocked_s:
+        blocked_s = max(blocked_s, pull_out_s[outlook.divert.edge])
+    free = _Start(outlook.divert, time_s + outlook.seconds + blocked_s, {})
     if halt is None or (not taxi.schedule and taxi.dwell_ends_s is None):
         return free
     if taxi.dwell_ends_s is not None:
-        ready_s = max(taxi.dwell_ends_s, time_s + _STILL_BLOCKED * (time_s - taxi.dwell_ends_s))
+        blocked_s = max(_STILL_BLOCKED * (time_s - taxi.dwell_ends_s), pull_out_s[halt.place.edge])
+        ready_s = max(taxi.dwell_ends_s, time_s) + blocked_s
     elif outlook.covers(halt.place):
-        ready_s = time_s + 2 * outlook.seconds + (halt.duration_s if halt.visits else 0)
+        ready_s = time_s + 2 * outlook.seconds + (halt.duration_s if halt.visits else 0) + pull_out_s[halt.place.edge]
     else:
         return free
     return _Start(halt.place, ready_s, {visit: ready_s for visit in halt.visits if visit in taxi.schedule})

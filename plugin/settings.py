@@ -36,7 +36,7 @@ class RunSettings(BaseModel):
     max_wait: _Seconds = _setting(420.0, "Promises", "Longest wait for the pick-up.")
     max_delay: _Seconds = _setting(600.0, "Promises", "Longest delay against the direct ride.")
     delay_share: float = _setting(0.0, "Promises", "Allow this share of the direct ride, if longer.", ge=0, le=100)
-    confidence: float = _setting(0.93, "Promises", "Share of estimates the safety margin covers; 0: none.", ge=0, lt=1)
+    confidence: float = _setting(0.9, "Promises", "Share of estimates the safety margin covers; 0: none.", ge=0, lt=1)
 
     fleet: int | None = _setting(None, "Fleet", "Number of taxis, instead of the scenario's.", ge=1, le=100_000)
     seats: int | None = _setting(None, "Fleet", "Seats per taxi, instead of the scenario's.", ge=1, le=1000)

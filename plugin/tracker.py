@@ -241,6 +241,9 @@ class Tracker:
         for request in taxi.aboard.values():
             if request.boarded_s is None:
                 self._pick_up(taxi, request, self._sumo.event_s)
+        if taxi.aboard and taxi.dwell_ends_s is not None:  # it wanted to leave then
+            waited_s = self._sumo.event_s - taxi.dwell_ends_s - self._sumo.call_gap_s
+            self._roads.pull_out.add_stop(taxi.trail.ahead[0], max(waited_s, 0))
         taxi.dwell_ends_s = None
         self.set_off(taxi)
         self.log_activity(taxi)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ..controllers.network import RoadNetwork
+from ..controllers.routing.pull_out import PullOut
 from ..controllers.routing.router import Place
 from ..controllers.routing.traffic import Sighting, Traffic
 from .connection import Sumo
@@ -38,6 +39,16 @@ class Roads:
     def __init__(self, sumo: Sumo, network: RoadNetwork, traffic: Traffic) -> None:
         self.sumo, self.network, self.traffic = sumo, network, traffic
         self.length_m: list[float] = network.length_m.tolist()
+        self.pull_out = PullOut(network)
+        self.standing_on: set[int] = set()  # the edges where a vehicle has been seen standing
+        self._read_s = sumo.time_s
+
+    def read_queues(self) -> None:
+        network, occupancy_of = self.network, self.sumo.api.lane.getLastStepOccupancy
+        edges = [edge for edge in self.standing_on if network.lane_count[edge]]
+        occupancy = [occupancy_of(f"{network.edge_ids[edge]}_{network.stop_lane[edge]}") for edge in edges]
+        self.pull_out.add_lanes(edges, occupancy, self.sumo.time_s - self._read_s)
+        self.standing_on, self._read_s = set(), self.sumo.time_s
 
 
 class Trail:
@@ -76,6 +87,8 @@ class Trail:
             self.position_m += self._roads.length_m[self._route[self._index - self._offset]]
         sighting = Sighting(sumo.time_s, self.position_m, self.speed_mps < _STANDING_MPS and not at_stop, at_stop)
         first, last = before - self._offset, self._index - self._offset + 1
+        if sighting.standing:
+            self._roads.standing_on.add(self._route[last - 1])
         if self._sighting and 0 <= first < last < len(self._route):
             self._roads.traffic.add_probe(self._route[first : last + 1], self._sighting, sighting)
         if not (self._sighting and self._sighting.time_s == sighting.time_s):

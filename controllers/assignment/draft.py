@@ -7,6 +7,7 @@ from ..arrays import Floats, Ints, Table
 from ..snapshot import Snapshot, Stop
 from . import edits
 from .kernel import PROMISE, ROUTE, SLOT, TOLERANCE_S, Weights, Work
+from .prospects import Prospects
 
 _DRIVING_TIME = Weights(busy_s=1.0)
 _MIN_STOPS, _STOPS_PER_SEAT = 32, 4
@@ -15,10 +16,7 @@ _MIN_STOPS, _STOPS_PER_SEAT = 32, 4
 class Draft:
     """Every insertion made here keeps seats, lines, shifts and all promises, with the snapshot's safety margin."""
 
-    def __init__(self, snapshot: Snapshot, weights: Weights = _DRIVING_TIME, end_costs: Floats | None = None) -> None:
-        """`end_costs` adds, per edge, a cost for a schedule that ends there."""
-        if end_costs is not None and len(end_costs) != len(snapshot.router.network.edge_ids):
-            raise ValueError("end_costs needs one entry per edge")
+    def __init__(self, snapshot: Snapshot, weights: Weights = _DRIVING_TIME) -> None:
         self.snapshot = snapshot
         taxis = snapshot.taxis
         most_stops = max(_MIN_STOPS, _STOPS_PER_SEAT * min(int(taxis["seats"].max(initial=0)), 64))
@@ -32,7 +30,10 @@ class Draft:
             slots=np.zeros((len(taxis), width), dtype=SLOT),
             trial=np.zeros(width, dtype=SLOT),
             weights=Weights(*map(float, weights)),
-            end_costs=np.array([] if end_costs is None else end_costs, dtype=np.float64),
+            prospects=Prospects(),
+            pull_out_s=np.array(
+                np.broadcast_to(snapshot.pull_out_s, len(snapshot.router.network.edge_ids)), dtype=np.float64
+            ),
             stop_loss_s=float(snapshot.stop_loss_s),
             max_early_s=float(snapshot.max_early_s),
         )
@@ -41,19 +42,30 @@ class Draft:
     def insertion_costs(self, requests: ArrayLike, taxis: ArrayLike) -> Floats:
         """The least added cost of each open request in each taxi, or inf. The two broadcast against each other."""
         requests, taxis = np.broadcast_arrays(requests, taxis)
-        return edits.insertion_costs(self.work, *self._rows(requests, taxis)).reshape(requests.shape)
+        request_rows, taxi_rows = self._rows(requests, taxis)
+        # Taxi by taxi and neighbours in a row, so that their labels, and their requests', stay in the cache.
+        nearness = self.work.seconds.edges["preorder"][self.work.taxis["edge"]].astype(np.int64)
+        order = np.argsort(nearness[taxi_rows] << 32 | taxi_rows)
+        return edits.insertion_costs(self.work, request_rows, taxi_rows, order).reshape(requests.shape)
 
     def insert(self, request: int, taxi: int) -> bool:
         """Insert an open request where it costs least. Return whether it fitted."""
-        requests, taxis = self._rows(request, taxi)
-        return edits.insert_best(self.work, requests[0], taxis[0])
+        return self.insert_each([request], [taxi]) > 0
+
+    def insert_each(self, requests: ArrayLike, taxis: ArrayLike) -> int:
+        """`insert` each request in its taxi, in order. Return how many fitted."""
+        request_rows, taxi_rows = self._rows(requests, taxis)
+        if len(set(request_rows.tolist())) != len(request_rows) or len(request_rows) != len(taxi_rows):
+            raise ValueError("each request needs exactly one taxi")
+        return edits.insert_best(self.work, request_rows, taxi_rows)
 
     def schedule(self, taxi: int) -> list[Stop]:
         return [Stop.from_code(code) for code in self._slots(taxi)["code"].tolist()]
 
     def leave_times(self, taxi: int) -> Floats:
         """When the taxi is expected to leave each of its stops."""
-        times: Floats = self._slots(taxi)["leave_s"].copy()
+        slots = self._slots(taxi)
+        times: Floats = slots["leave_s"] + self.work.pull_out_s[slots["edge"]]
         return times
 
     def changes(self) -> dict[int, list[Stop]]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..compiled import kernel, leaf_kernel
+from ..compiled import inlined_kernel, kernel, leaf_kernel
 from ..snapshot import Snapshot
 from .edits import may_serve
 from .kernel import PATIENCE_S, Work
@@ -38,7 +38,7 @@ def _apart(xy: Floats, first: int, second: int) -> float:
     return math.sqrt((xy[first, 0] - xy[second, 0]) ** 2 + (xy[first, 1] - xy[second, 1]) ** 2)
 
 
-@leaf_kernel
+@inlined_kernel
 def guess_cost(work: Work, crow: Crow, request: int, taxi: int) -> float:
     """inf for a taxi that may not serve the request. One that only looks unable is put last, for guesses can be off."""
     if not may_serve(work, request, taxi):

@@ -78,8 +78,7 @@ def _cheapest_per_taxi(graph: Graph, edges: Ints) -> Ints:
 
 def _assign(draft: Draft, graph: Graph, edges: Ints) -> Graph:
     """Make the assignments, one per taxi, and price those taxis' other edges again."""
-    for request, taxi in zip(graph.request[edges].tolist(), graph.taxi[edges].tolist(), strict=True):
-        draft.insert(request, taxi)
+    draft.insert_each(graph.request[edges], graph.taxi[edges])
     left = graph.only(~np.isin(graph.request, graph.request[edges]))
     stale = np.isin(left.taxi, graph.taxi[edges])
     left.cost[stale] = draft.insertion_costs(left.request[stale], left.taxi[stale])

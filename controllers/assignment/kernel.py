@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Row, Table
-from ..compiled import leaf_kernel
+from ..compiled import inlined_kernel, leaf_kernel
 from ..routing.labels import Metric, cost_between
+from .prospects import Prospects, price_prospects, worth_of_bid
 
 # SUMO serves a stop up to a car's length ahead of the previous one in the same halt.
 SAME_HALT_M = 5.0
@@ -24,7 +25,8 @@ SLOT = np.dtype(
         ("leg_m", "f8"),
         ("leave_s", "f8"),
         ("early_s", "f4"),  # waiting here for a booked rider
-        ("load", "i4"),  # persons on board when leaving
+        ("load", "i2"),  # persons on board when leaving
+        ("solo", "?"),  # and whether they refuse to share
         ("price_s", "f4"),  # what reaching it a second later costs, for all riders from here on
         ("slack_s", "f4"),  # an upper bound on how much later it may be reached
     ],
@@ -32,7 +34,13 @@ SLOT = np.dtype(
 )
 
 ROUTE = np.dtype(
-    [("count", "i8"), ("cost", "f8"), ("parties", "i8"), ("solo", "?"), ("changed", "?")],  # parties on board at slot 0
+    [
+        ("count", "i8"),
+        ("cost", "f8"),
+        ("worth", "f8"),  # to the prospects
+        ("parties", "i8"),  # on board at slot 0
+        ("changed", "?"),
+    ],
     align=True,
 )
 
@@ -61,6 +69,7 @@ class Weights(NamedTuple):
     lost_s2: float = 0.0  # the square of wait plus delay beyond PATIENCE_S, summed over riders
     worst_delay_s: float = 0.0  # wait plus delay of the worst-off request; counted whole, not as an increase
     late_s: float = 10.0  # beyond the time due, summed over requests
+    slow_s: float = 0.0  # of a ride beyond what would have been due on empty roads, summed over requests
 
 
 class Work(NamedTuple):
@@ -73,7 +82,8 @@ class Work(NamedTuple):
     slots: Table  # taxi by slot
     trial: Table
     weights: Weights
-    end_costs: Floats  # per edge, of a schedule that ends there; may be empty
+    prospects: Prospects
+    pull_out_s: Floats  # per edge; part of the leg that follows a stop
     stop_loss_s: float
     max_early_s: float
 
@@ -85,23 +95,25 @@ def set_stop(slot: Row, request: Row, code: int) -> None:
     slot.position_m = request.destination_m if code & 1 else request.origin_m
 
 
-@leaf_kernel
-def leg_seconds(seconds: Metric, stop_loss_s: float, source: Row, target: Row) -> float:
+@inlined_kernel
+def leg_seconds(work: Work, source: Row, target: Row) -> float:
     """Exactly 0 when both stops are served in one halt."""
     if source.code >= 0 and source.edge == target.edge and 0 <= target.position_m - source.position_m <= SAME_HALT_M:
         return 0.0
-    return cost_between(seconds, source.edge, source.position_m, target.edge, target.position_m) + stop_loss_s + 1e-9
+    pull_out_s: float = work.pull_out_s[source.edge] if source.code >= 0 else 0.0
+    drive_s = cost_between(work.seconds, source.edge, source.position_m, target.edge, target.position_m)
+    return pull_out_s + drive_s + work.stop_loss_s + 1e-9
 
 
-@leaf_kernel
+@inlined_kernel
 def leg_metres(metres: Metric, source: Row, target: Row) -> float:
     return cost_between(metres, source.edge, source.position_m, target.edge, target.position_m)
 
 
-@leaf_kernel
+@inlined_kernel
 def measure_leg(work: Work, slots: Table, index: int) -> None:
     source, target = slots[index - 1], slots[index]
-    target.leg_s = leg_seconds(work.seconds, work.stop_loss_s, source, target)
+    target.leg_s = leg_seconds(work, source, target)
     target.leg_m = leg_metres(work.metres, source, target) if work.weights.metres else 0.0
 
 
@@ -114,11 +126,11 @@ def dwell_seconds(taxi: Row, party: int, is_dropoff: int, same_halt: bool) -> fl
     return dwell_s
 
 
-@leaf_kernel
+@inlined_kernel
 def evaluate(work: Work, taxi: int, slots: Table, count: int) -> tuple[float, float]:
     """Time the stops in `slots`. Return their cost, inf if they break a limit, and the worst request's delay."""
     vehicle, route, weights = work.taxis[taxi], work.routes[taxi], work.weights
-    time_s, load, parties, solo = slots[0].leave_s, slots[0].load, route.parties, route.solo
+    time_s, load, parties, solo = slots[0].leave_s, slots[0].load, route.parties, slots[0].solo
     cost = worst_s = 0.0
     for index in range(1, count + 1):
         slot = slots[index]
@@ -132,40 +144,55 @@ def evaluate(work: Work, taxi: int, slots: Table, count: int) -> tuple[float, fl
                 return math.inf, 0.0
             load, parties, solo = load - request.party, parties - 1, False
             cost += weights.ride_s * request.party * ride_s + weights.late_s * max(0.0, ride_s - promise.ride_due_s)
+            cost += weights.slow_s * max(0.0, ride_s + request.traffic_s - promise.ride_due_s)
             lost_s = max(0.0, time_s - request.earliest_s - request.direct_s)
             cost += weights.lost_s2 * request.party * max(0.0, lost_s - PATIENCE_S) ** 2
             worst_s = max(worst_s, lost_s)
         else:
             load, parties, solo = load + request.party, parties + 1, solo or request.solo
-            if time_s > promise.pickup_by_s or early_s > promise.max_early_s:
+            boarded_s = time_s + work.pull_out_s[slot.edge]
+            if boarded_s > promise.pickup_by_s or early_s > promise.max_early_s:
                 return math.inf, 0.0
             if load > vehicle.seats or (solo and parties > 1):
                 return math.inf, 0.0
             if time_s > vehicle.shift_end_s and request.taxi != taxi:
                 return math.inf, 0.0
-            promise.boarded_s = time_s
-            cost += weights.wait_s * request.party * (time_s - request.earliest_s)
-            cost += weights.late_s * max(0.0, time_s - promise.pickup_due_s)
+            promise.boarded_s = boarded_s
+            cost += weights.wait_s * request.party * (boarded_s - request.earliest_s)
+            cost += weights.late_s * max(0.0, boarded_s - promise.pickup_due_s)
         cost += weights.metres * slot.leg_m
-        slot.leave_s, slot.load = time_s, load
+        slot.leave_s, slot.load, slot.solo = time_s, load, solo
     if time_s == math.inf:
         return math.inf, 0.0
-    if len(work.end_costs):
-        cost += work.end_costs[slots[count].edge]
     return cost + weights.busy_s * (time_s - slots[0].leave_s), worst_s
 
 
 @leaf_kernel
 def settle(work: Work, taxi: int) -> float:
-    """Bring the taxi's times, cost and slacks up to date with its slots. Return the change in cost.
-
-    The slack is Equation 4 of Ma and Koutsopoulos, with each stop's own time, and with early waits absorbing delay.
-    """
+    """Bring the taxi's times, cost and worth up to date with its slots. Return the change in cost less worth."""
     route, slots = work.routes[taxi], work.slots[taxi]
-    before: float = route.cost
-    route.cost = evaluate(work, taxi, slots, route.count)[0]
+    before: float = route.cost - route.worth
+    route.cost, route.worth = appraise(work, taxi, slots, route.count)
+    after: float = route.cost - route.worth
+    return after - before
+
+
+@leaf_kernel
+def appraise(work: Work, taxi: int, slots: Table, count: int) -> tuple[float, float]:
+    """Time the stops in `slots` and set their slacks. Return their cost, and their worth to the prospects."""
+    cost = evaluate(work, taxi, slots, count)[0]
+    _set_slacks(work, slots, count)
+    if not len(work.prospects.sample) or cost == math.inf:
+        return cost, 0.0
+    price_prospects(work.prospects, work.seconds, work.taxis[taxi], slots, count)
+    return cost, worth_of_bid(work.prospects, taxi)
+
+
+@inlined_kernel
+def _set_slacks(work: Work, slots: Table, count: int) -> None:
+    """Equation 4 of Ma and Koutsopoulos, with each stop's own time, and with early waits absorbing delay."""
     slack_s, price_s = math.inf, 0.0
-    for index in range(route.count, 0, -1):
+    for index in range(count, 0, -1):
         slot = slots[index]
         request, promise = work.requests[slot.code >> 1], work.promises[slot.code >> 1]
         latest_s = promise.pickup_by_s
@@ -175,5 +202,3 @@ def settle(work: Work, taxi: int) -> float:
             price_s += 2 * work.weights.lost_s2 * request.party * lost_s
         slot.price_s = price_s
         slot.slack_s = slack_s = min(slack_s, latest_s - slot.leave_s) + slot.early_s
-    after: float = route.cost
-    return after - before

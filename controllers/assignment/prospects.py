@@ -1,7 +1,7 @@
 """What a schedule is worth to riders who have not asked yet.
 
-Prospects are a sample of the requests that a plan expects in the next minutes. A schedule is worth what it would save on
-them, against the cheapest other taxi. The loops over prospects are branch-free float32, so that they vectorise.
+Prospects are a sample of the requests that a plan expects in the next minutes. A schedule is worth what it would save
+on them, against the cheapest other taxi. The loops over prospects are branch-free float32, so that they vectorise.
 """
 
 import math
@@ -18,7 +18,7 @@ MOST_ROWS = 32768
 
 _NEVER, _ZERO = np.float32(1e6), np.float32(0)
 _NOTICE_S, _TO_NEXT_EPOCH_S = np.float32(30), np.float32(15)  # a busy taxi needs the first, a free one the second
-# Schedules will have changed by the time a prospect asks, so a taxi that is dearer by less than twice this still counts.
+# Schedules will have changed by the time a prospect asks, so a taxi dearer by up to twice this still counts a little.
 _DOUBT = np.float32(50)
 _CROWDING = 150.0  # a taxi cannot take them all: beyond this, worth grows ever more slowly
 _CENTS = np.float32(100)  # summed as integers, worth is the same on every processor

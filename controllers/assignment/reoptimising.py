@@ -3,18 +3,21 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Floats, Ints
+from ..arrays import Ints
 from ..snapshot import Schedules, Snapshot
 from .candidates import nearest_taxis, origin_xy
 from .draft import Draft
 from .guess import Crow, likeliest_taxis
+from .guide import Guide
 from .iterative import assign_iteratively
 from .kernel import Weights
 from .search import Prices, new_undo, rebuild_groups, reorder_stops
 
 # Costs are about seconds of driving. At weight 0.5, a kilometre costs as much as a rider who loses 6 to 7 minutes.
-_PER_METRE, _PER_BUSY_S, _PER_LOST_S2, _PER_LATE_S = 0.18, 0.5, 0.0026, 5.0
+_PER_METRE, _PER_BUSY_S, _PER_LOST_S2, _PER_LATE_S, _PER_SLOW_S = 0.18, 0.5, 0.0026, 5.0, 2.0
 _PRICES = Prices(unserved=1e5, min_gain=3.0)
+# A plan's prospects add their own impatience to every choice, which alone would buy shorter waits with more driving.
+_GUIDED_THRIFT = 2.3
 _SHORTLIST, _NEAREST, _SIMILAR = 24, 8, 10
 _GROUP_SIZES, _LEAST_GROUPS = (2, 3, 4), 100  # of each size, and at least one per open request
 _DESTINATION_WEIGHT = 0.5  # in how alike two trips are
@@ -26,21 +29,26 @@ class Reoptimising:
     Lateness against the safety margin costs far more, so the search moves a rider whose promise is at risk.
     """
 
-    def __init__(self, candidates: int, weight: float, seed: int = 0, after_s: Floats | None = None) -> None:
-        """`after_s` comes from a plan: per edge, the driving expected after a schedule that ends there."""
-        self._candidates, self._random = candidates, np.random.default_rng(seed)
+    def __init__(self, candidates: int, weight: float, seed: int = 0, guide: Guide | None = None) -> None:
+        self._candidates, self._random, self._guide = candidates, np.random.default_rng(seed), guide
+        if guide:
+            weight = _GUIDED_THRIFT * weight / (_GUIDED_THRIFT * weight + 1 - weight)
         self._weights = Weights(
             busy_s=_PER_BUSY_S * weight,
             metres=_PER_METRE * weight,
             lost_s2=_PER_LOST_S2 * (1 - weight),
             late_s=_PER_LATE_S,
+            slow_s=_PER_SLOW_S * (1 - weight),
         )
-        self._end_costs = None if after_s is None else 2 * weight * after_s
 
     def assign(self, snapshot: Snapshot) -> Schedules:
         if not len(snapshot.requests):
             return {}
-        draft, crow = Draft(snapshot, self._weights, self._end_costs), Crow.of(snapshot)
+        # In a jam each metre of detour costs riders more seconds, and at a fixed price pooling would die out.
+        weights = self._weights._replace(metres=self._weights.metres * _slowness(snapshot) ** 0.5)
+        draft, crow = Draft(snapshot, weights), Crow.of(snapshot)
+        if self._guide:
+            self._guide.advise(draft)
         shortlists = self._place(draft, crow, snapshot.open_requests)
         movable = np.flatnonzero(snapshot.requests["offered"] & ~snapshot.requests["pinned"])
         if len(movable):
@@ -54,6 +62,8 @@ class Reoptimising:
         """Return each request's shortlist. Those whose whole shortlist went to others get a second one."""
         shortlists = np.full((len(draft.snapshot.requests), _SHORTLIST), -1)
         for _ in range(2):
+            if not len(requests):
+                break
             nearest = nearest_taxis(draft.snapshot, requests, self._candidates)
             shortlists[requests] = likeliest_taxis(draft.work, crow, requests, nearest, _SHORTLIST)
             assign_iteratively(draft, requests, shortlists[requests])
@@ -78,6 +88,13 @@ class Reoptimising:
         first, others = movable[rows, None], similar[rows]
         order = np.argsort(self._random.random(others.shape) + (others == first), axis=1)[:, : size - 1]
         return np.hstack([first, np.take_along_axis(others, order, axis=1)])
+
+
+def _slowness(snapshot: Snapshot) -> float:
+    """How many times as long the trips take as on empty roads."""
+    requests = snapshot.requests[np.isfinite(snapshot.requests["direct_s"])]
+    clear_s = (requests["direct_s"] - requests["traffic_s"]).clip(0).sum()
+    return float(1 + requests["traffic_s"].sum() / (clear_s + 1))
 
 
 def _similar_requests(snapshot: Snapshot, requests: Ints) -> Ints:

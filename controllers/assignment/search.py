@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Ints, Table
-from ..compiled import leaf_kernel
+from ..compiled import inlined_kernel, leaf_kernel
 from .edits import best_insertion, insert, remove
 from .guess import Crow, guess_cost
 from .kernel import Work, evaluate, measure_leg, settle
@@ -32,7 +32,7 @@ def new_undo(work: Work, group_size: int) -> Undo:
     return Undo(np.zeros(2 * group_size, dtype=np.int64), routes, slots, np.zeros(group_size, dtype=np.int64))
 
 
-@leaf_kernel
+@inlined_kernel
 def _remember(work: Work, undo: Undo, saved: int, taxi: int) -> int:
     undo.taxis[saved], undo.routes[saved] = taxi, work.routes[taxi]
     for index in range(work.routes[taxi].count + 1):
@@ -40,7 +40,7 @@ def _remember(work: Work, undo: Undo, saved: int, taxi: int) -> int:
     return saved + 1
 
 
-@leaf_kernel
+@inlined_kernel
 def _restore(work: Work, undo: Undo, saved: int, group: Ints) -> None:
     for entry in range(saved - 1, -1, -1):
         taxi = undo.taxis[entry]
@@ -107,7 +107,7 @@ def rebuild_groups(work: Work, crow: Crow, groups: Ints, candidates: Ints, price
     return kept
 
 
-@leaf_kernel
+@inlined_kernel
 def _moved_cost(work: Work, taxi: int, source: int, target: int) -> float:
     """Put the schedule with one stop moved into the trial, and price it."""
     slots, trial, count = work.slots[taxi], work.trial, work.routes[taxi].count

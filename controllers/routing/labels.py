@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Ints, Ints32, Table
-from ..compiled import kernel, leaf_kernel
+from ..compiled import inlined_kernel, kernel, leaf_kernel
 from .hierarchy import Hierarchy
 
 TICKS = 100  # per second or metre
@@ -28,11 +28,17 @@ EDGE = np.dtype(
     align=True,
 )
 
+# A search asks for the same legs again and again, and their labels do not fit in the processor's cache.
+ANSWER = np.dtype([("source", "i4"), ("target", "i4"), ("ticks", "i4")])
+ANSWER_BITS = 15
+_SCATTER = 0x9E3779B1  # Fibonacci hashing
+
 
 class Metric(NamedTuple):
     edges: Table
     least_depth: Ints32
     labels: Ints32  # row 0: to the ancestors; row 1: from them
+    answers: Table  # the latest query per hash
 
 
 class TurnGraph(NamedTuple):
@@ -41,7 +47,7 @@ class TurnGraph(NamedTuple):
     ticks: Ints32
 
 
-@leaf_kernel
+@inlined_kernel
 def ticks_between(metric: Metric, source: int, target: int) -> int:
     """From the start of one edge to the start of another."""
     if source == target:
@@ -58,7 +64,16 @@ def ticks_between(metric: Metric, source: int, target: int) -> int:
     return best  # type: ignore[return-value]
 
 
-@leaf_kernel
+@inlined_kernel
+def _remembered_ticks(metric: Metric, source: int, target: int) -> int:
+    answer = metric.answers[((source * 40503 + target) * _SCATTER >> 32 - ANSWER_BITS) & (1 << ANSWER_BITS) - 1]
+    if answer.source != source or answer.target != target:
+        answer.source, answer.target, answer.ticks = source, target, ticks_between(metric, source, target)
+    ticks: int = answer.ticks
+    return ticks
+
+
+@inlined_kernel
 def _cost_along(metric: Metric, edge: int, position_m: float) -> float:
     record = metric.edges[edge]
     share = min(position_m / record.length_m, 1.0)
@@ -66,11 +81,11 @@ def _cost_along(metric: Metric, edge: int, position_m: float) -> float:
     return cost
 
 
-@leaf_kernel
+@inlined_kernel
 def cost_between(metric: Metric, source: int, source_m: float, target: int, target_m: float) -> float:
     """From one place to another. A place behind, on the same edge, costs a loop."""
     loops = source == target and target_m < source_m
-    ticks = metric.edges[source].loop if loops else ticks_between(metric, source, target)
+    ticks = metric.edges[source].loop if loops else _remembered_ticks(metric, source, target)
     if ticks >= NO_PATH:
         return math.inf
     return max(0.0, ticks / TICKS - _cost_along(metric, source, source_m) + _cost_along(metric, target, target_m))
@@ -84,25 +99,25 @@ def costs_between(metric: Metric, source: Ints, source_m: Floats, target: Ints, 
     return costs
 
 
-@leaf_kernel
-def _best_turn(metric: Metric, graph: TurnGraph, edge: int, target: int) -> tuple[int, int]:
-    best, best_ticks = -1, NO_PATH
+@inlined_kernel
+def _ticks_onward(metric: Metric, graph: TurnGraph, edge: int, target: int) -> int:
+    """Like `ticks_between`, but round a loop if the two are the same."""
+    best = NO_PATH
     for turn in range(graph.start[edge], graph.start[edge + 1]):
-        ticks = graph.ticks[turn] + ticks_between(metric, graph.target[turn], target)
-        if ticks < best_ticks:
-            best, best_ticks = graph.target[turn], ticks
-    return best, best_ticks
+        best = min(best, graph.ticks[turn] + ticks_between(metric, graph.target[turn], target))
+    return best
 
 
 @leaf_kernel
 def trace_path(metric: Metric, graph: TurnGraph, source: int, target: int, path: Ints) -> int:
     """Write the edges after `source`, up to `target`, into `path`. Return their number, or 0 if there is no path."""
-    edge = source
-    for count in range(len(path)):
-        edge, _ = _best_turn(metric, graph, edge, target)
-        if edge < 0:
-            break
-        path[count] = edge
+    edge, to_go = source, metric.edges[source].loop if source == target else ticks_between(metric, source, target)
+    for count in range(len(path) if to_go < NO_PATH else 0):
+        turn, last = graph.start[edge], graph.start[edge + 1] - 1
+        while turn < last and graph.ticks[turn] + ticks_between(metric, graph.target[turn], target) != to_go:
+            turn += 1
+        path[count] = edge = graph.target[turn]
+        to_go -= graph.ticks[turn]
         if edge == target:
             return count + 1
     return 0
@@ -122,6 +137,7 @@ def ticks_along(graph: TurnGraph, path: Ints) -> int:
 
 def relabel(metric: Metric, hierarchy: Hierarchy, graph: TurnGraph) -> None:
     """Fill `metric` in place for new turn costs."""
+    metric.answers["source"] = -1
     weights = np.full((len(hierarchy.up_head), 2), NO_PATH, dtype=np.int32)
     weights[hierarchy.turn_arc, np.where(hierarchy.turn_leads_up, 0, 1)] = graph.ticks
     head_depth = hierarchy.depth[hierarchy.up_head].astype(np.uint32)
@@ -169,4 +185,4 @@ def _fill_labels(hierarchy: Hierarchy, weights: Ints32, labels: Ints32) -> None:
 @leaf_kernel
 def _fill_loops(metric: Metric, graph: TurnGraph) -> None:
     for edge in range(len(metric.edges)):
-        metric.edges[edge].loop = _best_turn(metric, graph, edge, edge)[1]
+        metric.edges[edge].loop = _ticks_onward(metric, graph, edge, edge)

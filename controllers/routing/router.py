@@ -35,6 +35,7 @@ class Router:
         labels.relabel(self._distance, self._hierarchy, self._turn_graph(network.turn_metres))
         self._time = self._new_metric(network.length_m / network.speed_mps)
         self.update(network.free_flow_s)
+        self._empty_roads = self._graph
 
     @property
     def metrics(self) -> tuple[Metric, Metric]:
@@ -74,6 +75,11 @@ class Router:
         ends = source.edge, float(source.position_m), target.edge, float(target.position_m)
         return labels.cost_between(self._time, *ends), labels.cost_between(self._distance, *ends)
 
+    def traffic_seconds(self, source: Place, target: Place) -> float:
+        """What traffic adds to the fastest path, up to the start of the target's edge."""
+        edges = np.array([source.edge, *(self.path(source, target) or ())])
+        return max(labels.ticks_along(self._graph, edges) - labels.ticks_along(self._empty_roads, edges), 0) / TICKS
+
     def path_and_best_seconds(self, edges: Sequence[int]) -> tuple[float, float]:
         """From the start of the first edge to the start of the last: along `edges`, and by the fastest path."""
         ticks = labels.ticks_along(self._graph, np.array(edges, dtype=np.int64))
@@ -108,4 +114,5 @@ class Router:
         edges = np.zeros(len(drive), dtype=EDGE)
         edges["label"], edges["preorder"] = hierarchy.label_start[hierarchy.rank], hierarchy.preorder[hierarchy.rank]
         edges["length_m"], edges["drive"] = self.network.length_m, drive
-        return Metric(edges, self._least_depth, np.empty((2, self.label_entries), dtype=np.int32))
+        answers = np.empty(1 << labels.ANSWER_BITS, dtype=labels.ANSWER)
+        return Metric(edges, self._least_depth, np.empty((2, self.label_entries), dtype=np.int32), answers)

@@ -81,7 +81,9 @@ def random_snapshot(seed, taxi_count, request_count, bookings=True):
         return request() if trip["origin"] == trip["destination"] else trip | limits | who | {"earliest_s": earliest_s}
 
     taxis, requests = [taxi() for _ in range(taxi_count)], [request() for _ in range(request_count)]
-    return make_snapshot(router, taxis, requests, stop_loss_s=3.0, max_early_s=60.0)
+    requests = [request | {"traffic_s": random.choice([0, 0, 40])} for request in requests]
+    pull_out_s = random.choice([0, 0, 0, 12.0, 45.0], 24)
+    return make_snapshot(router, taxis, requests, stop_loss_s=3.0, max_early_s=60.0, pull_out_s=pull_out_s)
 
 
 def board_first_riders(snapshot):
@@ -101,19 +103,20 @@ def plain_cost(snapshot, weights, taxi, stops):
     ends = [("origin", "origin_m") if pickup else ("destination", "destination_m") for _, pickup in stops]
     places = [Place(*(requests[r][key] for key in end)) for (r, _), end in zip(stops, ends, strict=True)]
     legs = pairwise([Place(vehicle["edge"], vehicle["position_m"]), *places])
+    pull_out_s = np.broadcast_to(snapshot.pull_out_s, len(snapshot.router.network.edge_ids))
     time_s, cost, worst_s = vehicle["ready_s"], 0.0, 0.0
     for number, ((row, is_pickup), (here, there)) in enumerate(zip(stops, legs, strict=True)):
         request, boarding_s = requests[row], requests["party"][row] * vehicle["boarding_s"]
         same_halt = number > 0 and here.edge == there.edge and 0 <= there.position_m - here.position_m <= 5
         seconds, metres = snapshot.router.leg(here, there)
-        time_s += 0 if same_halt else seconds + snapshot.stop_loss_s
+        time_s += 0 if same_halt else seconds + snapshot.stop_loss_s + (number > 0) * pull_out_s[here.edge]
         cost += weights.metres * metres
         if is_pickup:
             if request["earliest_s"] - time_s > snapshot.max_early_s or 0 != request["line"] != vehicle["line"] != 0:
                 return None
             time_s = max(time_s, request["earliest_s"]) + max(0 if same_halt else vehicle["pickup_s"], boarding_s)
-            boarded[row], wait_s = time_s, time_s - request["earliest_s"]
-            aboard = requests[list(boarded)]
+            boarded[row] = time_s + pull_out_s[there.edge]
+            aboard, wait_s = requests[list(boarded)], boarded[row] - request["earliest_s"]
             if wait_s > request["max_wait_s"] or aboard["party"].sum() > vehicle["seats"]:
                 return None
             if len(aboard) > 1 and aboard["solo"].any():
@@ -125,6 +128,9 @@ def plain_cost(snapshot, weights, taxi, stops):
             if ride_s - request["direct_s"] > request["max_delay_s"]:
                 return None
             cost += request["party"] * (weights.ride_s * ride_s + weights.lost_s2 * max(0, lost_s - 80) ** 2)
+            cost += weights.slow_s * max(
+                0, ride_s - request["direct_s"] + request["traffic_s"] - request["max_delay_s"]
+            )
             worst_s = max(worst_s, lost_s)
     return cost + weights.busy_s * (time_s - vehicle["ready_s"]), worst_s
 

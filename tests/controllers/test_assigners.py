@@ -1,6 +1,5 @@
 from dataclasses import replace
 from itertools import product
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,13 +8,10 @@ from scipy.optimize import linprog
 from sumopool.controllers import Draft, Stop, Weights
 from sumopool.controllers.assignment.batch_lp import Graph, solve_relaxation
 from sumopool.controllers.assignment.greedy import Greedy
-from sumopool.controllers.assignment.guide import next_rider_seconds
 from sumopool.controllers.assignment.insertion import Insertion
 from sumopool.controllers.assignment.iterative import PaperIterative
 from sumopool.controllers.assignment.reoptimising import Reoptimising
-from sumopool.controllers.plan import OdFlows
 from sumopool.controllers.routing.router import Router
-from sumopool.controllers.zones import Zones
 from sumopool.plugin.gate import check_schedules
 from tests.controllers.instances import (
     board_first_riders,
@@ -129,20 +125,6 @@ def test_the_default_moves_one_rider_to_make_room_for_another():
     trips = [trip("2,0>3,0", "4,0>5,0", max_wait_s=100), trip("2,0>2,1", "2,3>2,4", max_wait_s=15)]
     snapshot = make_snapshot(ROUTER, taxis, trips).with_schedules({0: [Stop(0, True), Stop(0, False)]})
     assert (taxi_of(snapshot, PaperIterative(2, 0.5)), taxi_of(snapshot, Reoptimising(2, 0.5))) == ([0, -1], [1, 0])
-
-
-def corridor_plan():
-    """Many requests along the bottom street, from its west half to its east half."""
-    zones = Zones.grid(ROUTER.network, 260)
-    west, east = (zones.of_edge[ROUTER.network.edge_index[name]] for name in ("1,0>2,0", "4,0>5,0"))
-    time_s = ROUTER.seconds(zones.centre_edge[:, None], 0, zones.centre_edge, 0)
-    return SimpleNamespace(time_s=time_s, demand=OdFlows(np.array([west]), np.array([east]), np.array([200.0]))), zones
-
-
-def test_a_plan_makes_the_default_spare_the_taxi_that_stands_near_the_next_riders():
-    snapshot = make_snapshot(ROUTER, [{"edge": "1,1>2,1"}, {"edge": "4,5>4,4"}], [trip("2,2>3,2", "3,2>3,3")])
-    guided = Reoptimising(2, 0.5, after_s=next_rider_seconds(*corridor_plan()))
-    assert (taxi_of(snapshot, Reoptimising(2, 0.5)), taxi_of(snapshot, guided)) == ([0], [1])
 
 
 @pytest.mark.parametrize("assigner", [Reoptimising(9, 0.5), PaperIterative(9, 0.5), Insertion(1000), Greedy(45)])

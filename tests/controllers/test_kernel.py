@@ -14,7 +14,7 @@ from tests.controllers.instances import (
     random_snapshot,
 )
 
-WEIGHTS = Weights(busy_s=1, metres=0.1, wait_s=0.3, ride_s=0.2, lost_s2=0.001, worst_delay_s=0.5)
+WEIGHTS = Weights(busy_s=1, metres=0.1, wait_s=0.3, ride_s=0.2, lost_s2=0.001, worst_delay_s=0.5, slow_s=0.7)
 
 
 def test_insertion_costs_match_trying_every_place():
@@ -59,6 +59,16 @@ def test_a_late_rider_gets_no_later_but_does_not_block_the_taxi(router):
     assert draft.insertion_costs([1, 2], 0).tolist() == [np.inf, pytest.approx(20)]
 
 
+def test_a_queue_at_the_pick_up_counts_as_wait_and_one_at_the_last_stop_delays_nobody(router):
+    snapshot = make_snapshot(router, [{"edge": "0,0>1,0"}], [EASTWARD | {"max_wait_s": 60, "max_delay_s": 5}])
+
+    def cost(edge, seconds):
+        pull_out_s = seconds * (np.array(router.network.edge_ids) == EASTWARD[edge])
+        return Draft(replace(snapshot, pull_out_s=pull_out_s)).insertion_costs(0, 0)
+
+    assert [cost("origin", 49), cost("origin", 51), cost("destination", 900)] == pytest.approx([69, np.inf, 20])
+
+
 def test_no_pick_up_is_planned_after_the_shift(router):
     taxis = [{"edge": "0,0>1,0", "shift_end_s": end_s} for end_s in (9, 11)]
     assert np.isfinite(Draft(make_snapshot(router, taxis, [EASTWARD])).insertion_costs(0, [0, 1])).tolist() == [0, 1]
@@ -68,6 +78,8 @@ def test_rows_outside_the_snapshot_and_second_insertions_raise(router):
     draft = Draft(make_snapshot(router, [{"edge": 0}], [EASTWARD]))
     with pytest.raises(IndexError):
         draft.insert(0, 1)
+    with pytest.raises(ValueError, match="exactly one taxi"):
+        draft.insert_each([0, 0], [0, 0])
     assert draft.insert(0, 0)
     with pytest.raises(ValueError, match="has a taxi"):
         draft.insert(0, 0)

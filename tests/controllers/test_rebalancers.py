@@ -44,6 +44,21 @@ def test_thrifty_leaves_a_taxi_that_can_reach_the_demand_from_where_it_is():
     assert (BOTH[1]().rebalance(snapshot), BOTH[0]().rebalance(snapshot)) == ({}, {0: CORNER_CENTRE})
 
 
+def moves_after_a_rush(quiet_s, **snapshot):
+    rebalancer = BOTH[1]()
+    for time_s in range(0, 600 + quiet_s, 30):
+        rebalancer.rebalance(make_snapshot(ROUTER, [], [CORNER] * (time_s < 600), time_s))
+    return rebalancer.rebalance(make_snapshot(ROUTER, [FAR], [], 600 + quiet_s, **snapshot))
+
+
+def test_thrifty_stops_soon_after_the_requests_do():
+    assert (moves_after_a_rush(0), moves_after_a_rush(420)) == ({0: CORNER_CENTRE}, {})
+
+
+def test_thrifty_parks_no_taxi_in_a_queue():
+    assert moves_after_a_rush(0, pull_out_s=600.0) == {}
+
+
 def test_thrifty_counts_taxis_that_are_on_their_way():
     snapshot = make_snapshot(ROUTER, [FAR, NEAR], [CORNER | {"earliest_s": 500}])
     taxis = snapshot.taxis.copy()

@@ -5,6 +5,7 @@ import pytest
 from scipy.sparse.csgraph import dijkstra
 
 from sumopool.controllers.routing.margin import SafetyMargin
+from sumopool.controllers.routing.pull_out import PullOut
 from sumopool.controllers.routing.router import Place, Router
 from sumopool.controllers.routing.traffic import Sighting, Traffic
 from tests.controllers.instances import grid_network
@@ -65,3 +66,24 @@ def test_the_margin_follows_the_overruns_seen():
         margin.add_leg(100, 100 + 10 * overrun)
     assert margin.value == pytest.approx(9, rel=0.05)
     assert SafetyMargin(0).value == 0
+
+
+def test_traffic_seconds_are_what_the_fastest_path_takes_beyond_empty_roads():
+    router = Router(grid_network(4))
+    ends = (Place(router.network.edge_index[name], 0) for name in ("0,0>1,0", "2,0>3,0"))
+    source, target = ends
+    assert (router.leg(source, target)[0], router.traffic_seconds(source, target)) == (20, 0)
+    router.update(2.5 * router.network.free_flow_s)
+    assert (router.leg(source, target)[0], router.traffic_seconds(source, target)) == (50, 30)
+
+
+def test_pulling_out_takes_long_only_from_a_lane_that_stays_full_and_is_corrected_by_stops():
+    pull_out = PullOut(grid_network(3, block_m=200))
+    for epoch in range(40):
+        pull_out.add_lanes([0, 1, 2, 3], [0.6, 0.6, 0.1, 0.6 * (epoch == 39)], 30)
+    before = pull_out.seconds
+    assert before[0] == before[1] > 200 and before[2:].max() < 1
+    pull_out.add_stop(0, 0)
+    assert pull_out.seconds[0] < before[0] / 3 < pull_out.seconds[1] < before[1]
+    pull_out.add_lanes([], [], 600)
+    assert pull_out.seconds.max() < 1

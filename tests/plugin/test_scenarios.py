@@ -164,7 +164,7 @@ def test_the_default_rebalancer_brings_taxis_back_when_all_trips_go_one_way(run_
     taxis = [taxi(f"t{n}", "A0B0", extra='departPos="random_free"') for n in range(12)]
     routes = [taxi_type(), *taxis, *(rider(f"p{n}", "A0B0", "D2D3", 60 * n, start=700) for n in range(40))]
     auto, none = (run_routes(routes, net, max_wait=240, rebalancer=name).summary for name in ("auto", "none"))
-    assert auto["served"] > 1.5 * none["served"] > 0
+    assert auto["served"] >= 30 > 20 > none["served"]
 
 
 def test_a_taxi_goes_round_a_jam_that_other_cars_reveal(run_routes):
@@ -173,3 +173,12 @@ def test_a_taxi_goes_round_a_jam_that_other_cars_reveal(run_routes):
     routes = [taxi_type(), taxi("t0", "A1A0"), lorry, cars, rider("p", "A0B0", "C0D0", 200)]
     result = run_routes(routes, options={"time-to-teleport": -1, "end": 500})
     assert endings(result) == {"p": "served"} and result.requests[0].direct_s > 70
+
+
+def test_a_taxi_parked_beside_a_queue_is_passed_over_for_one_that_can_leave(run_routes):
+    lorry = '<vehicle id="lorry" depart="0"><route edges="B0C0"/><stop lane="B0C0_0" duration="900"/></vehicle>'
+    cars = '<flow id="car" begin="20" end="120" number="24"><route edges="A0B0 B0C0 C0D0"/></flow>'
+    taxis = [taxi("queued", "B0C0", extra='departPos="150"'), taxi("free", "A3A2")]
+    routes = [taxi_type(), lorry, *taxis, cars, rider("p", "C0C1", "C2C3", 600)]
+    (request,) = run_routes(routes, options={"time-to-teleport": -1, "end": 850}).requests
+    assert (request.status, request.taxi, request.reassignments) == ("served", "free", 0)
