@@ -14,11 +14,14 @@ from commands import SUMOPOOL, run_once, timed
 from scoring import FIGURES, Case, cells, print_header, print_row
 
 PLAN = "PLAN"
+# With a plan, weight 0.5 acts as 0.7, and 0.3 as 0.5.
 VARIANTS = {
     "no plan": (),
-    "values": ("--plan", PLAN),
-    "flow": ("--plan", PLAN, "--no-plan-values", "--rebalancer", "flow"),
-    "values and flow": ("--plan", PLAN, "--rebalancer", "flow"),
+    "plan": ("--plan", PLAN),
+    "prospects alone": ("--plan", PLAN, "--weight", 0.3),
+    "weight alone": ("--weight", 0.7),
+    "flow alone": ("--plan", PLAN, "--no-plan-values", "--rebalancer", "flow"),
+    "plan and flow": ("--plan", PLAN, "--rebalancer", "flow"),
 }
 
 
@@ -51,7 +54,7 @@ def main() -> None:
     for name in options.only:
         flags, scores = [plan if flag == PLAN else flag for flag in VARIANTS[name]], []
         for seed in range(1, options.seeds + 1):
-            out = options.out / f"{name.replace(',', '').replace(' ', '-')}-{seed}"
+            out = options.out / f"{name.replace(' ', '-')}-{seed}"
             run_once(case.config, out, "--seed", seed, *flags)
             scores.append(case.score(out / "tripinfo.xml"))
         print_row(name, *cells(scores))

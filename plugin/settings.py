@@ -52,7 +52,7 @@ class RunSettings(BaseModel):
 
     candidates: int = _setting(400, "Algorithms", "iterative: nearest taxis tried per request.", ge=1)
     weight: _Share = _setting(0.5, "Algorithms", "iterative: 1 minds only the operator, 0 only the riders.")
-    plan_values: bool = _setting(True, "Algorithms", "iterative: prefer schedules that end near the plan's riders.")
+    plan_values: bool = _setting(True, "Algorithms", "iterative: value schedules by the riders that the plan expects.")
     idle_priority: _Metres = _setting(1000.0, "Algorithms", "insertion: extra distance at which an idle taxi wins.")
     max_angle: float = _setting(10.0, "Algorithms", "greedy: degrees between shared trips.", ge=0, le=180)
     zones: Path | None = _setting(None, "Algorithms", "A TAZ file with the rebalancing zones, instead of a grid.")

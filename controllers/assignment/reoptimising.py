@@ -17,7 +17,7 @@ from .search import Prices, new_undo, rebuild_groups, reorder_stops
 _PER_METRE, _PER_BUSY_S, _PER_LOST_S2, _PER_LATE_S, _PER_SLOW_S = 0.18, 0.5, 0.0026, 5.0, 2.0
 _PRICES = Prices(unserved=1e5, min_gain=3.0)
 # A plan's prospects add their own impatience to every choice, which alone would buy shorter waits with more driving.
-_GUIDED_THRIFT = 2.3
+_GUIDED_THRIFT = 7 / 3  # weight 0.5 acts as 0.7
 _SHORTLIST, _NEAREST, _SIMILAR = 24, 8, 10
 _GROUP_SIZES, _LEAST_GROUPS = (2, 3, 4), 100  # of each size, and at least one per open request
 _DESTINATION_WEIGHT = 0.5  # in how alike two trips are
