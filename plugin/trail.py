@@ -44,6 +44,7 @@ class Roads:
         self._read_s = sumo.time_s
 
     def read_queues(self) -> None:
+        """Only lanes where somebody was seen standing are read, which keeps it cheap on a large net."""
         network, occupancy_of = self.network, self.sumo.api.lane.getLastStepOccupancy
         edges = [edge for edge in self.standing_on if network.lane_count[edge]]
         occupancy = [occupancy_of(f"{network.edge_ids[edge]}_{network.stop_lane[edge]}") for edge in edges]

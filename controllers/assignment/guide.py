@@ -69,9 +69,11 @@ class Guide:
         self._sampled_s = snapshot.time_s
 
     def _edges_in(self, zones: Ints) -> Ints:
-        """A random edge of each."""
+        """A random edge of each. One whose edges all went to overlapping zones has its centre."""
         edges, start = self._edges_by_zone
-        return edges[self._random.integers(start[zones], start[zones + 1])]
+        first, end = start[zones], start[zones + 1]
+        drawn = edges.take(self._random.integers(first, np.maximum(end, first + 1)), mode="clip")
+        return np.where(end > first, drawn, self._zones.centre_edge[zones])
 
     @cached_property
     def _edges_by_zone(self) -> tuple[Ints, Ints]:

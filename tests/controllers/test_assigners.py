@@ -142,3 +142,14 @@ def test_every_decision_passes_the_gate_and_keeps_all_limits(assigner):
             assert all(plain_cost(after, Weights(), taxi, after.schedule(taxi)) is not None for taxi in range(4)), seed
             placed += len(snapshot.open_requests) - len(after.open_requests)
     assert placed > 80
+
+
+def test_the_default_goes_on_pooling_when_traffic_makes_a_detour_slow():
+    router = Router(grid_network(6))
+    router.update(14 * router.network.free_flow_s)
+    trips = [trip("0,0>1,0", "4,0>5,0", max_delay_s=2000), trip("1,1>2,1", "4,0>5,0", max_delay_s=2000)]
+    slow_roads = make_snapshot(router, [{"edge": "0,0>1,0"}, {"edge": "1,1>2,1"}], trips)
+    jammed = slow_roads.requests.copy()
+    jammed["traffic_s"] = jammed["direct_s"] * 13 / 14
+    assert taxi_of(slow_roads, Reoptimising(2, 0.5)) == [0, 1]
+    assert taxi_of(replace(slow_roads, requests=jammed), Reoptimising(2, 0.5)) == [0, 0]

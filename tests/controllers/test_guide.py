@@ -85,6 +85,12 @@ def test_nothing_is_worth_anything_without_calls_or_without_planned_demand():
     assert worths(along_the_bottom(), taxis, others=0) == worths(guide_for(ROUTER.network, []), taxis) == 0
 
 
+def test_a_zone_that_has_lost_its_edges_to_another_still_has_prospects():
+    zones = Zones(("all", "lost"), np.zeros(len(EDGE), dtype=np.int64), np.array([0, 17]))
+    guide = Guide(OdFlows(np.array([1]), np.array([0]), np.ones(1)), zones, 300)
+    assert set(advised(guide, [{"edge": 0}]).work.prospects.sample["origin"].ravel()) == {17}
+
+
 def test_prospects_follow_the_traffic():
     router, guide = Router(ROUTER.network), along_the_bottom()
     for time_s, slowness in ((0, 1), (600, 2)):

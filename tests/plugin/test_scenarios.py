@@ -175,10 +175,14 @@ def test_a_taxi_goes_round_a_jam_that_other_cars_reveal(run_routes):
     assert endings(result) == {"p": "served"} and result.requests[0].direct_s > 70
 
 
-def test_a_taxi_parked_beside_a_queue_is_passed_over_for_one_that_can_leave(run_routes):
+def test_controllers_are_told_of_a_lane_that_a_stopped_taxi_could_not_get_back_into(run_routes):
+    class Watcher:
+        def assign(self, snapshot):
+            self.pull_out_s = dict(zip(snapshot.router.network.edge_ids, snapshot.pull_out_s, strict=True))
+            return {}
+
     lorry = '<vehicle id="lorry" depart="0"><route edges="B0C0"/><stop lane="B0C0_0" duration="900"/></vehicle>'
-    cars = '<flow id="car" begin="20" end="120" number="24"><route edges="A0B0 B0C0 C0D0"/></flow>'
-    taxis = [taxi("queued", "B0C0", extra='departPos="150"'), taxi("free", "A3A2")]
-    routes = [taxi_type(), lorry, *taxis, cars, rider("p", "C0C1", "C2C3", 600)]
-    (request,) = run_routes(routes, options={"time-to-teleport": -1, "end": 850}).requests
-    assert (request.status, request.taxi, request.reassignments) == ("served", "free", 0)
+    cars = '<flow id="car" begin="0" end="100" number="22"><route edges="A0B0 B0C0 C0D0"/></flow>'
+    routes, watcher = [taxi_type(), taxi("t0", "A1A0"), lorry, cars], Watcher()
+    run_routes(routes, controller=watcher, options={"time-to-teleport": -1, "end": 800})
+    assert watcher.pull_out_s.pop("B0C0") > 200 and max(watcher.pull_out_s.values()) < 1
