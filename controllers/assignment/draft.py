@@ -98,16 +98,17 @@ def _promises(snapshot: Snapshot) -> Table:
     promises["taxi"], promises["boarded_s"] = -1, requests["boarded_s"]
     promises["max_early_s"] = snapshot.max_early_s
 
-    def margin_s(horizon_s: Floats, allowance_s: Floats) -> Floats:
-        # A strict limit must stay within reach.
-        margins: Floats = np.minimum(snapshot.margin * np.sqrt(np.maximum(horizon_s, 0)), allowance_s / 2)
+    def margin_s(horizon_s: Floats, allowance_s: Floats, more_s: Floats | float = 0.0) -> Floats:
+        wanted_s = snapshot.margin * np.sqrt(np.maximum(horizon_s, 0)) + (more_s if snapshot.margin else 0.0)
+        margins: Floats = np.minimum(wanted_s, allowance_s / 2)  # a strict limit must stay within reach
         return margins
 
     latest_s = requests["earliest_s"] + requests["max_wait_s"]
     promises["pickup_due_s"] = latest_s - margin_s(latest_s - snapshot.time_s, requests["max_wait_s"]) + TOLERANCE_S
     longest_s = requests["direct_s"] + requests["max_delay_s"]
     to_go_s = longest_s - np.nan_to_num(snapshot.time_s - requests["boarded_s"])
-    promises["ride_due_s"] = longest_s - margin_s(to_go_s, requests["max_delay_s"]) + TOLERANCE_S
+    # Time in queues is the least certain part of a ride, and the rider loses it on top of the delay.
+    promises["ride_due_s"] = longest_s - margin_s(to_go_s, requests["max_delay_s"], requests["traffic_s"]) + TOLERANCE_S
     promises["pickup_by_s"] = np.where(requests["soft"], np.inf, promises["pickup_due_s"])
     promises["ride_within_s"] = np.where(requests["soft"], np.inf, promises["ride_due_s"])
     return promises

@@ -69,7 +69,6 @@ class Weights(NamedTuple):
     lost_s2: float = 0.0  # the square of wait plus delay beyond PATIENCE_S, summed over riders
     worst_delay_s: float = 0.0  # wait plus delay of the worst-off request; counted whole, not as an increase
     late_s: float = 10.0  # beyond the time due, summed over requests
-    slow_s: float = 0.0  # of a ride beyond what would have been due on empty roads, summed over requests
 
 
 class Work(NamedTuple):
@@ -144,7 +143,6 @@ def evaluate(work: Work, taxi: int, slots: Table, count: int) -> tuple[float, fl
                 return math.inf, 0.0
             load, parties, solo = load - request.party, parties - 1, False
             cost += weights.ride_s * request.party * ride_s + weights.late_s * max(0.0, ride_s - promise.ride_due_s)
-            cost += weights.slow_s * max(0.0, ride_s + request.traffic_s - promise.ride_due_s)
             lost_s = max(0.0, time_s - request.earliest_s - request.direct_s)
             cost += weights.lost_s2 * request.party * max(0.0, lost_s - PATIENCE_S) ** 2
             worst_s = max(worst_s, lost_s)

@@ -14,7 +14,7 @@ from .kernel import Weights
 from .search import Prices, new_undo, rebuild_groups, reorder_stops
 
 # Costs are about seconds of driving. At weight 0.5, a kilometre costs as much as a rider who loses 6 to 7 minutes.
-_PER_METRE, _PER_BUSY_S, _PER_LOST_S2, _PER_LATE_S, _PER_SLOW_S = 0.18, 0.5, 0.0026, 5.0, 2.0
+_PER_METRE, _PER_BUSY_S, _PER_LOST_S2, _PER_LATE_S = 0.18, 0.5, 0.0026, 5.0
 _PRICES = Prices(unserved=1e5, min_gain=3.0)
 # A plan's prospects add their own impatience to every choice, which alone would buy shorter waits with more driving.
 _GUIDED_THRIFT = 7 / 3  # weight 0.5 acts as 0.7
@@ -38,14 +38,13 @@ class Reoptimising:
             metres=_PER_METRE * weight,
             lost_s2=_PER_LOST_S2 * (1 - weight),
             late_s=_PER_LATE_S,
-            slow_s=_PER_SLOW_S * (1 - weight),
         )
 
     def assign(self, snapshot: Snapshot) -> Schedules:
         if not len(snapshot.requests):
             return {}
         # In a jam each metre of detour costs riders more seconds, and at a fixed price pooling would die out.
-        weights = self._weights._replace(metres=self._weights.metres * _slowness(snapshot) ** 0.5)
+        weights = self._weights._replace(metres=self._weights.metres * _slowness(snapshot))
         draft, crow = Draft(snapshot, weights), Crow.of(snapshot)
         if self._guide:
             self._guide.advise(draft)

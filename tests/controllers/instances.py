@@ -81,7 +81,6 @@ def random_snapshot(seed, taxi_count, request_count, bookings=True):
         return request() if trip["origin"] == trip["destination"] else trip | limits | who | {"earliest_s": earliest_s}
 
     taxis, requests = [taxi() for _ in range(taxi_count)], [request() for _ in range(request_count)]
-    requests = [request | {"traffic_s": random.choice([0, 0, 40])} for request in requests]
     pull_out_s = random.choice([0, 0, 0, 12.0, 45.0], 24)
     return make_snapshot(router, taxis, requests, stop_loss_s=3.0, max_early_s=60.0, pull_out_s=pull_out_s)
 
@@ -128,9 +127,6 @@ def plain_cost(snapshot, weights, taxi, stops):
             if ride_s - request["direct_s"] > request["max_delay_s"]:
                 return None
             cost += request["party"] * (weights.ride_s * ride_s + weights.lost_s2 * max(0, lost_s - 80) ** 2)
-            cost += weights.slow_s * max(
-                0, ride_s - request["direct_s"] + request["traffic_s"] - request["max_delay_s"]
-            )
             worst_s = max(worst_s, lost_s)
     return cost + weights.busy_s * (time_s - vehicle["ready_s"]), worst_s
 

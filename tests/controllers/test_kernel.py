@@ -14,7 +14,7 @@ from tests.controllers.instances import (
     random_snapshot,
 )
 
-WEIGHTS = Weights(busy_s=1, metres=0.1, wait_s=0.3, ride_s=0.2, lost_s2=0.001, worst_delay_s=0.5, slow_s=0.7)
+WEIGHTS = Weights(busy_s=1, metres=0.1, wait_s=0.3, ride_s=0.2, lost_s2=0.001, worst_delay_s=0.5)
 
 
 def test_insertion_costs_match_trying_every_place():
@@ -49,6 +49,17 @@ def test_the_margin_refuses_a_pick_up_that_would_only_just_be_in_time(router):
     snapshot = make_snapshot(router, [{"edge": "0,0>1,0"}], [EASTWARD | {"max_wait_s": 12}])
     assert Draft(snapshot).insertion_costs(0, 0) == pytest.approx(20)
     assert Draft(replace(snapshot, margin=1.0)).insertion_costs(0, 0) == np.inf
+
+
+@pytest.mark.parametrize(("traffic_s", "margin", "fits"), [(0, 0.1, True), (15, 0.1, False), (15, 0, True)])
+def test_the_margin_on_a_ride_grows_by_its_time_in_traffic(router, traffic_s, margin, fits):
+    """The second rider's stop takes 20 s of the first one's 30."""
+    first = {"origin": "0,0>1,0", "destination": "2,0>3,0", "max_wait_s": 25, "max_delay_s": 30}
+    second = {"origin": "1,0>2,0", "destination": "3,0>3,1", "max_wait_s": 55}
+    snapshot = make_snapshot(
+        router, [{"edge": "0,0>1,0", "pickup_s": 20}], [first | {"traffic_s": traffic_s}, second], margin=margin
+    )
+    assert Draft(snapshot.with_schedules({0: [Stop(0, True), Stop(0, False)]})).insert(1, 0) == fits
 
 
 def test_a_late_rider_gets_no_later_but_does_not_block_the_taxi(router):
