@@ -1,7 +1,5 @@
 """A plan's guidance for the default assigner: each epoch, the prospects and what the fleet would ask for them."""
 
-from functools import cached_property
-
 import numpy as np
 
 from ..arrays import Floats, Ints
@@ -70,15 +68,10 @@ class Guide:
 
     def _edges_in(self, zones: Ints) -> Ints:
         """A random edge of each. One whose edges all went to overlapping zones has its centre."""
-        edges, start = self._edges_by_zone
-        first, end = start[zones], start[zones + 1]
+        edges = np.argsort(self._zones.of_edge, kind="stable")
+        first, end = np.searchsorted(self._zones.of_edge[edges], [zones, zones + 1])
         drawn = edges.take(self._random.integers(first, np.maximum(end, first + 1)), mode="clip")
         return np.where(end > first, drawn, self._zones.centre_edge[zones])
-
-    @cached_property
-    def _edges_by_zone(self) -> tuple[Ints, Ints]:
-        edges = np.argsort(self._zones.of_edge, kind="stable")
-        return edges, np.searchsorted(self._zones.of_edge[edges], np.arange(len(self._zones.ids) + 1))
 
 
 @leaf_kernel

@@ -99,15 +99,6 @@ def costs_between(metric: Metric, source: Ints, source_m: Floats, target: Ints, 
     return costs
 
 
-@inlined_kernel
-def _ticks_onward(metric: Metric, graph: TurnGraph, edge: int, target: int) -> int:
-    """Like `ticks_between`, but round a loop if the two are the same."""
-    best = NO_PATH
-    for turn in range(graph.start[edge], graph.start[edge + 1]):
-        best = min(best, graph.ticks[turn] + ticks_between(metric, graph.target[turn], target))
-    return best
-
-
 @leaf_kernel
 def trace_path(metric: Metric, graph: TurnGraph, source: int, target: int, path: Ints) -> int:
     """Write the edges after `source`, up to `target`, into `path`. Return their number, or 0 if there is no path."""
@@ -185,4 +176,7 @@ def _fill_labels(hierarchy: Hierarchy, weights: Ints32, labels: Ints32) -> None:
 @leaf_kernel
 def _fill_loops(metric: Metric, graph: TurnGraph) -> None:
     for edge in range(len(metric.edges)):
-        metric.edges[edge].loop = _ticks_onward(metric, graph, edge, edge)
+        best = NO_PATH
+        for turn in range(graph.start[edge], graph.start[edge + 1]):
+            best = min(best, graph.ticks[turn] + ticks_between(metric, graph.target[turn], edge))
+        metric.edges[edge].loop = best
