@@ -14,14 +14,12 @@ from .folders import OutputFolder
 from .lineup import build_teams
 from .net_file import read_network
 from .rewrite import Rewriter, screen
-from .run_folder import TRIPINFO_FILE
 from .settings import RunSettings
 from .stopwatch import Stopwatch
 from .sumo_config import SumoConfig
 
 _logger = logging.getLogger(__name__)
 
-LOG_FILE = "sumo.log"
 _OTHER_WAYS_TO_TAXIS = ("device.taxi.explicit", "device.taxi.probability", "load-state")
 # sumopool sets its taxis' routes, so with no other traffic SUMO's own routing only costs time.
 # SUMO's CCH is quicker still, but drops stops, and crashes the second run in a process.
@@ -38,9 +36,9 @@ def build_router(net_file: Path, classes: Collection[str]) -> Router:
 def prepare(
     config: SumoConfig, settings: RunSettings, objects: Mapping[str, Any], out: OutputFolder
 ) -> tuple[Setup, dict[str, str]]:
-    """The run's setup, and SUMO's options beyond the .sumocfg. Nothing is written until the input has passed."""
+    """The run's setup, and SUMO's options beyond the .sumocfg, except for outputs. Bad input writes nothing."""
     stopwatch = Stopwatch()
-    _check_options(config, out.path)
+    _check_options(config)
     demand = read_demand(config.demand_files)
     if not (demand.taxis or settings.fleet or any(map(config.get, _OTHER_WAYS_TO_TAXIS))):
         raise InputError.at(
@@ -53,7 +51,7 @@ def prepare(
     missing_taxis = resize_fleet(demand, settings, edits)
     demand.refuse(edits.refused)
 
-    folder = out.claim(config.path, *config.files("net-file"), *config.demand_files)
+    folder = out.claim()
     rewriter = Rewriter(edits, folder / "inputs", demand.included_by)
     files = {name: list(map(rewriter.safe_version, config.files(name))) for name in ("route-files", "additional-files")}
     if missing_taxis:
@@ -61,24 +59,22 @@ def prepare(
         taxi_type, begin_s = added_taxi_type(demand, settings), config.time("begin", 0)
         write_fleet(fleet_file, missing_taxis, begin_s, router.network, taxi_type, settings.seed or 0)
     changed = {name: ",".join(map(str, paths)) for name, paths in files.items() if paths != config.files(name)}
-    options = _defaults(config, settings, demand, folder) | config.on_command_line | changed
-    return Setup(settings, router, demand, teams, folder, stopwatch), options | _required(config, settings, folder)
+    options = _defaults(config, settings, demand) | config.on_command_line | changed
+    return Setup(settings, router, demand, teams, folder, stopwatch), options | _required(config, settings)
 
 
-def _check_options(config: SumoConfig, out: Path) -> None:
+def _check_options(config: SumoConfig) -> None:
     if config.is_on("mesosim"):
         raise InputError.at(config.path, None, "SUMO's mesoscopic model loses taxis", "Run without mesosim")
     if config.get("remote-port"):
         raise InputError.at(config.path, None, "remote-port is set", "Remove it, or start SUMO and use `sumopool join`")
     if len(config.files("net-file")) > 1:
         raise InputError.at(config.path, None, "several nets are named", "Merge them with netconvert")
-    if any(sign in str(out.absolute())[2:] for sign in ",:"):
-        raise InputError.at(out, None, "SUMO cannot write to a path with a comma or colon", "Choose another --out")
 
 
-def _defaults(config: SumoConfig, settings: RunSettings, demand: Demand, folder: Path) -> dict[str, str]:
+def _defaults(config: SumoConfig, settings: RunSettings, demand: Demand) -> dict[str, str]:
     """Options that give way to the user's own."""
-    options = {"no-step-log": "true", "no-warnings": "true", "error-log": str(folder / LOG_FILE)}
+    options = {}
     if settings.sumo_dispatcher:
         options["device.taxi.dispatch-period"] = f"{settings.epoch:f}"
     elif not (demand.has_other_vehicles or demand.closings or any(map(config.get, _OTHER_WAYS_TO_TAXIS))):
@@ -86,12 +82,8 @@ def _defaults(config: SumoConfig, settings: RunSettings, demand: Demand, folder:
     return {name: value for name, value in options.items() if config.get(name) is None}
 
 
-def _required(config: SumoConfig, settings: RunSettings, folder: Path) -> dict[str, str]:
-    options = {
-        "device.taxi.dispatch-algorithm": settings.sumo_dispatcher or "traci",
-        "tripinfo-output": str(folder / TRIPINFO_FILE),
-        "tripinfo-output.write-unfinished": "true",
-    }
+def _required(config: SumoConfig, settings: RunSettings) -> dict[str, str]:
+    options = {"device.taxi.dispatch-algorithm": settings.sumo_dispatcher or "traci"}
     if settings.seed is not None:
         options |= {"seed": str(settings.seed), "random": "false"}
     if config.get("device.taxi.idle-algorithm") == "randomCircling" and not settings.sumo_dispatcher:
