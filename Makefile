@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := controllers plugin tools sumo_scenarios
 
-.PHONY: setup demo test lint types kernels
+.PHONY: setup demo test lint types
 
 setup: .venv/installed
 
@@ -14,7 +14,7 @@ setup: .venv/installed
 demo: setup
 	$(BIN)/sumopool run berlin --out runs/demo --overwrite
 
-test: lint types kernels
+test: lint types
 	$(BIN)/pytest -q -n 2
 
 lint: setup
@@ -26,9 +26,3 @@ types: setup
 	mkdir -p build/types/sumopool
 	for name in $(PACKAGES); do ln -sfn ../../../$$name build/types/sumopool/$$name; done
 	cd build/types && ../../$(BIN)/mypy --config-file ../../pyproject.toml --strict -p sumopool
-
-# Numba misses a change to a kernel that is called from another file.
-kernels: build/kernels
-build/kernels: $(shell grep -rl '^@\(leaf_\)\?kernel' controllers --include='*.py')
-	find controllers -name '*.nb[ic]' -delete
-	mkdir -p build && touch $@

@@ -5,19 +5,28 @@ from typing import Any, TypeVar, cast
 
 import numba
 
+from .kernel_cache import KernelCache
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile once per installation."""
-    return cast(_Function, numba.njit(cache=True, error_model="numpy")(function))
+    """Compile on the first call, and keep the result in the user's cache folder."""
+    return _compiled(function)
 
 
 def leaf_kernel(function: _Function) -> _Function:
     """A kernel that allocates nothing, and so need not count references to the arrays it is handed."""
-    return cast(_Function, numba.njit(cache=True, error_model="numpy", _nrt=False)(function))
+    return _compiled(function, _nrt=False)
 
 
 def inlined_kernel(function: _Function) -> _Function:
     """A small leaf kernel on a hot path. A call would copy every field of the tuples that it is handed."""
-    return cast(_Function, numba.njit(cache=True, error_model="numpy", _nrt=False, forceinline=True)(function))
+    return _compiled(function, _nrt=False, forceinline=True)
+
+
+def _compiled(function: _Function, **options: bool) -> _Function:
+    dispatcher = numba.njit(error_model="numpy", **options)(function)
+    # Numba's public way to choose a cache is a setting for the whole process, and so for the user's own code too.
+    dispatcher._cache = KernelCache(dispatcher)
+    return cast(_Function, dispatcher)

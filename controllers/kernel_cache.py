@@ -1,0 +1,109 @@
+"""Keep compiled kernels in the user's cache folder.
+
+Numba's own cache writes into the installed package, fails where it cannot, and misses a change to a kernel that is
+called from another file.
+"""
+
+import hashlib
+import logging
+import os
+import pickle
+import shutil
+import time
+import uuid
+from contextlib import suppress
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import sigutils
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+from numba.misc.appdirs import AppDirs
+
+from .kernel_digest import call_digest, code_digest
+
+_logger = logging.getLogger(__name__)
+
+_UNUSED_S = 30 * 86_400  # after a month without a run, an installation is probably gone
+
+
+def cache_folder() -> Path:
+    """The folder of this installation. Two that share one would delete each other's kernels as outdated."""
+    root = numba.config.CACHE_DIR or AppDirs(appname=None, appauthor=False).user_cache_dir
+    installation = hashlib.sha256(os.fsencode(Path(__file__).resolve().parent)).hexdigest()[:16]
+    return Path(root, "sumopool", "kernels", installation)
+
+
+class KernelCache(NullCache):  # type: ignore[misc]
+    """One file per compiled version of a kernel, named after all that went into it, so that none can be stale."""
+
+    def __init__(self, kernel: Any) -> None:
+        self._kernel = kernel
+
+    @property
+    def cache_path(self) -> str:
+        return str(cache_folder())
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """The compiled kernel, or None if Numba must compile it."""
+        context.refresh()
+        file = self._file(signature, context.codegen())
+        try:
+            stored = pickle.loads(file.read_bytes())
+        except (OSError, EOFError, pickle.UnpicklingError, AttributeError, ImportError):  # missing, or damaged
+            return None
+        _tidy(file.parent)
+        return CompileResult._rebuild(context, *stored)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Store a kernel that was just compiled, in place of those from earlier code."""
+        if compiled.library.has_dynamic_globals:  # it holds addresses that are valid only in this process
+            return
+        file = self._file(signature, compiled.codegen)
+        unfinished = file.with_name(f"{file.name}.{uuid.uuid4().hex}")
+        try:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            unfinished.write_bytes(dumps(compiled._reduce()))
+            unfinished.replace(file)
+        except OSError:
+            _warn_of_no_cache(file.parent)
+            return
+        for other in file.parent.glob(f"{self._name}-*"):
+            if self._digest not in other.name:
+                with suppress(OSError):
+                    other.unlink()
+        _tidy(file.parent)
+
+    @property
+    def _name(self) -> str:
+        function = self._kernel.py_func
+        return f"{function.__module__}.{function.__name__}"
+
+    @cached_property
+    def _digest(self) -> str:
+        """Taken at the first call, when the functions that the kernel calls are all defined."""
+        return code_digest(self._kernel)
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        argument_types, _ = sigutils.normalize_signature(signature)
+        target = codegen.magic_tuple(), numba.config.BOUNDSCHECK
+        return cache_folder() / f"{self._name}-{self._digest}-{call_digest(argument_types, target)}.nbc"
+
+
+@cache
+def _tidy(folder: Path) -> None:
+    """Once per process: mark this installation's folder as used, and delete those that no longer are."""
+    with suppress(OSError):
+        os.utime(folder)
+        for other in folder.parent.iterdir():
+            if time.time() - other.stat().st_mtime > _UNUSED_S:
+                shutil.rmtree(other, ignore_errors=True)
+
+
+@cache
+def _warn_of_no_cache(folder: Path) -> None:
+    """Once per process."""
+    _logger.warning("%s cannot be written, so every run compiles anew. Set NUMBA_CACHE_DIR to a cache folder.", folder)

@@ -1,0 +1,102 @@
+"""Compiled kernels are kept outside the package, and never outlive the code that they came from."""
+
+import importlib
+import os
+import sys
+
+import numba
+import pytest
+
+from sumopool.controllers.kernel_cache import cache_folder
+
+TARIFF = """
+from typing import NamedTuple
+
+BASE = 3
+
+class Ride(NamedTuple):
+    km: int
+    minutes: int
+"""
+METER = """
+from sumopool.controllers.compiled import leaf_kernel
+from . import tariff
+
+@leaf_kernel
+def distance_fare(ride):
+    return tariff.BASE + 2 * ride.km
+"""
+TILL = """
+from sumopool.controllers.compiled import kernel
+from .meter import distance_fare
+
+@kernel
+def fare(ride):
+    return distance_fare(ride) + 100
+"""
+
+
+@pytest.fixture
+def package(tmp_path, monkeypatch):
+    """A kernel that calls one in a second file, which uses a constant in a third."""
+    folder = tmp_path / "site" / "fares"
+    folder.mkdir(parents=True)
+    for name, source in {"__init__": "", "tariff": TARIFF, "meter": METER, "till": TILL}.items():
+        (folder / f"{name}.py").write_text(source)
+    monkeypatch.syspath_prepend(folder.parent)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    numba.config.reload_config()
+    yield folder
+    monkeypatch.undo()
+    numba.config.reload_config()
+
+
+def fare_after_restart():
+    """The fare of 5 km in 7 minutes, and whether its kernel came from the cache."""
+    for name in [name for name in sys.modules if name.partition(".")[0] == "fares"]:
+        del sys.modules[name]
+    fare = importlib.import_module("fares.till").fare
+    ride = importlib.import_module("fares.tariff").Ride(km=5, minutes=7)
+    return fare(ride), bool(fare.stats.cache_hits)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "expected"),
+    [
+        ("meter.py", "2 * ride.km", "4 * ride.km", (123, False)),
+        ("tariff.py", "BASE = 3", "BASE = 4", (114, False)),
+        ("tariff.py", "km: int\n    minutes: int", "minutes: int\n    km: int", (113, False)),
+        ("meter.py", "@leaf_kernel", "# A comment.\nUNUSED = 1\n@leaf_kernel", (113, True)),
+    ],
+)
+def test_a_kernel_is_compiled_again_only_if_an_edit_bears_on_it(package, file, old, new, expected):
+    assert fare_after_restart() == (113, False)
+    (package / file).write_text((package / file).read_text().replace(old, new))
+    assert fare_after_restart() == expected
+
+
+def test_the_cache_is_outside_the_package_and_does_not_grow(package, tmp_path):
+    abandoned = cache_folder().with_name("abandoned")
+    abandoned.mkdir(parents=True)
+    os.utime(abandoned, (0, 0))
+    fare_after_restart()
+    (package / "tariff.py").write_text(TARIFF.replace("BASE = 3", "BASE = 9"))
+    fare_after_restart()
+    assert {file.suffix for file in package.rglob("*")} == {".py"}
+    assert len(list((tmp_path / "cache").rglob("*.nbc"))) == 2
+    assert not abandoned.exists()
+
+
+def test_a_damaged_file_is_compiled_again(package):
+    fare_after_restart()
+    for file in cache_folder().iterdir():
+        file.write_bytes(file.read_bytes()[:100])
+    assert fare_after_restart() == (113, False)
+    assert fare_after_restart() == (113, True)
+
+
+def test_kernels_run_where_nothing_can_be_written(package, tmp_path, caplog):
+    (tmp_path / "cache").write_text("a file, so that even root cannot make the folder")
+    assert fare_after_restart() == (113, False)
+    assert caplog.text.count("Set NUMBA_CACHE_DIR") == 1
