@@ -69,9 +69,9 @@ def test_zone_names_in_another_case(tmp_path):
         ("origin;destination;trips\n1;2;1,200\n", "may mean 1200 or 1.200"),
         ("origin,destination,am,pm\n1,2,5,6\n", "any of"),
         ("1,2,3\n2,3,1\n3,1,2\n", "names neither the columns nor the zones"),
-        ("von,nach,n\n1,2,3\n2,3,1\n", "names neither the columns nor the zones"),
+        ("a,b,c\n1,2,3\n2,3,1\n", "names neither the columns nor the zones"),
         ("to/from,1,2\n1,0,5\n2,6,0\n", "rows are destinations"),
-        (",1,2,Total\n1,0,5,5\n2,6,0,6\n", "zone 'Total' is unknown"),
+        (",1,2,Total\n1,0,5,5\n2,6,0,9\n", "line 3: the total is 9, but its cells add up to 6"),
         (",1,2\n1,0,5\n1,0,6\n", "two rows"),
         ("$V\n0.00 1.00\n1\n2\n1 2\n0 5\n6\n", "2 zones need 6 names and cells, and there are 5"),
         ("$O\n7.5 8.00\n1\n1 2 3\n", "is no period"),
@@ -96,7 +96,7 @@ def test_tntp(tmp_path):
         (read_tntp_trips, TNTP.replace("10.5", "-1"), "line 4: trips '-1'"),
         (read_tntp_trips, TNTP + "1 : 5;", "from 3 to 1 appear twice"),
         (read_tntp_net, NET.replace("LINKS> 1", "LINKS> 2"), "but 1 links follow"),
-        (read_tntp_net, TNTP, "there is no <NUMBER OF NODES>"),
+        (read_tntp_net, TNTP, "there is no <NUMBER OF LINKS>"),
     ],
 )
 def test_bad_tntp_is_named(tmp_path, reader, text, message):
@@ -113,3 +113,59 @@ def test_link_times(tmp_path, text):
 def test_bad_link_times_are_named(tmp_path, rows, message):
     with pytest.raises(InputError, match=message):
         read_link_times(saved(tmp_path, f"link,seconds\n{rows}\n"), ("a", "b"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ";Gesamt;1;2;3\nGesamt;1214,5;4;10,5;1200\n1;10,5;0;10,5;0\n2;1200;0;0;1200\n3;4;4;0;0\n",
+        ",1,2,3,合計\n1,-,10.5,-,10.5\n2,-,1,1200,1201\n3,4,-,-,4\n合計,4,11.5,1200,1215.5\nSource: survey\n",
+        "3 x 3,,,1,2,3\n,Name,,A,B,C\n,,Sum,6,10.5,1200\n1,A,12.5,2,10.5,0\n2,B,1200,0,0,1200\n3,C,4,4,0,0\n",
+        "destination,1,2,3,All\norigin,,,,\n1,0,10.5,0,11\n2,0,0,1200,1200\n3,4,0,0,4\n",
+        "o_taz,d_taz,Sum of trips\n1,2,10.5\n1 Total,,10.5\n2,3,1200\n2,Total,1200\n3,1,4\nGrand Total,,1214.5\n",
+        "Quelle;Ziel;Fahrten;km\n1;2;10,5;3\n2;3;1200;4\n3;1;4;2\nZusammen;;1214,5;\n",
+        "origin_name,origin_id,dest_name,dest_id,n\nA,1,B,2,10.5\nB,2,C,3,1200\nC,3,A,1,4\n",
+    ],
+    ids=["totals-first", "japanese", "visum-sheet", "pandas", "subtotals", "german", "names-and-ids"],
+)
+def test_totals_names_and_notes_are_no_trips(tmp_path, text):
+    trips = read(saved(tmp_path, text)).trips
+    np.fill_diagonal(trips, 0)
+    assert trips.tolist() == TRIPS
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("from,to,trips\n1,2,2\n1,3,3\n1,Airport,5\n", "zone 'Airport' is unknown"),
+        (",1,2,Airport\n1,0,5,5\n2,6,0,6\n", "zone 'Airport' is unknown"),
+        ("from,to,trips\n1,2,20\n2,1,30\nTotal,,65\n", "the total is 65, but its cells add up to 50"),
+        ("from,to,time\n1,2,300\n", "no column has trips"),
+        ("from,to,trips\n1,2,1e300\n", "too large"),
+        ("$V\n0.00 1.00\n1\n4000000000\n1 2\n", "claims 4,000,000,000 zones"),
+        ("$E\n0.00 1.00\n1\n", r"format \$E is not supported"),
+        ("<routes/>", "no <odPair> and no taxi rider"),
+    ],
+)
+def test_what_only_resembles_a_total_or_a_matrix_is_refused(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        read(saved(tmp_path, text))
+
+
+def test_one_of_several_counts_and_a_column_of_times(tmp_path, caplog):
+    path = saved(tmp_path, "from,to,hour,car,bus\n1,2,7,10,1\n1,2,8,20,2\n")
+    assert read_od_table(path, ZONES, column="bus").trips[0, 1] == 3
+    assert "every hour add up" in caplog.text
+
+
+def test_amitran_adds_up_vehicle_types_and_slices(tmp_path):
+    cell = '<timeSlice startTime="{}" duration="900000"><odPair origin="2" destination="3" amount="{}"/></timeSlice>'
+    actors = [cell.format(3_600_000, 5) + cell.format(4_500_000, 6), cell.format(3_600_000, 7)]
+    matrix = read(saved(tmp_path, f"<demand>{''.join(f'<actorConfig>{a}</actorConfig>' for a in actors)}</demand>"))
+    assert (matrix.trips[1, 2], matrix.hours) == (18, 0.5)
+
+
+@pytest.mark.parametrize("period", ["0 0", "-  -"])
+def test_visum_without_a_period_keeps_its_factor(tmp_path, period):
+    matrix = read(saved(tmp_path, f"* Export\n$O;D3\n{period}\n0,5\n1 2 21\n"))
+    assert (matrix.trips[0, 1], matrix.hours, matrix.lacks_period) == (10.5, None, True)

@@ -21,6 +21,10 @@ def read_features(path: Path) -> tuple[list[Feature], str]:
         content = json.loads(read_text(path))
     except json.JSONDecodeError as error:
         raise InputError.at(path, error.lineno, f"broken JSON ({error.msg})", "Export the file again") from None
+    except (RecursionError, ValueError):
+        raise InputError.at(
+            path, None, "the JSON is nested too deeply or has an endless number", "Export it again"
+        ) from None
     try:
         features = [_feature(entry) for entry in content["features"]]
         return features, str(content["crs"]["properties"]["name"]) if content.get("crs") else "EPSG:4326"

@@ -1,4 +1,4 @@
-"""Read measured link times from a CSV table of link ids and seconds."""
+"""Read measured link times from a table of link ids and seconds."""
 
 from collections.abc import Sequence
 from pathlib import Path

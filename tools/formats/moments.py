@@ -9,16 +9,19 @@ from typing import NamedTuple
 from .numbers import parse_number
 
 DAY_S = 86_400
+NO_DATE = (
+    r"^(1899-12-3[01]|1900-01-0[01]|1970-01-01|12/30/1899|30[./]12[./]1899)[ T]"  # what programs put before a bare time
+)
 
 _LATEST_S = 5e9  # in 2128
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _CLOCK = re.compile(
-    r"(?:^|(?<=\d)t|[ _]+)(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
-    r" ?(z|utc|gmt)?(?:([+-])([01]\d):?([0-5]\d)?)?$",
+    r"(?:^|(?<=\d)t|[ _]+)(\d{1,2})(?:[:h]([0-5]\d)|(?= ?[ap]\.?m))(?::([0-5]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)?"
+    r" ?(?:uhr|h)?(z|utc|gmt)?(?:([+-])([01]\d):?([0-5]\d)?)?$",
     re.ASCII,
 )
-_COMPACT = re.compile(r"((?:19|20)\d{6})[t _]?(\d\d)(\d\d)(\d\d)(z?)", re.ASCII)
+_COMPACT = re.compile(r"((?:19|20)\d{6})[t _]?(\d\d)(\d\d)(\d\d)?(z?)", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)(?!\d)", re.ASCII)
 _UNIX_DAY_0 = date(1970, 1, 1).toordinal()
 _EXCEL_DAY_0 = date(1899, 12, 30).toordinal()
@@ -42,7 +45,7 @@ def parse_moment(text: str, spelling: str | None = None) -> Moment | None:
         return _by_pattern(text, spelling)
     text = " ".join(text.lower().split())
     if compact := _COMPACT.fullmatch(text):
-        text = "{} {}:{}:{}{}".format(*compact.groups())
+        text = "{} {}:{}:{}{}".format(*compact.groups("00"))
     elif (number := parse_number(text, "," if "," in text else ".")) is not None:
         return _from_number(number, spelling)
     clock = _CLOCK.search(text)
@@ -83,6 +86,10 @@ def _from_number(number: float, spelling: str | None) -> Moment | None:
 
 
 def _by_pattern(text: str, pattern: str) -> Moment | None:
+    # Spreadsheets drop leading zeros, and strptime would read 130 as 13:00.
+    if digits := re.search(r"(?:^| )(%H%M(?:%S)?)$", pattern):
+        before, space, clock = text.rpartition(" ")
+        text = before + space + clock.zfill(len(digits[1]))
     try:
         moment = datetime.strptime(text, pattern)
     except (ValueError, re.error):
@@ -100,7 +107,7 @@ def _seconds_of_day(clock: re.Match[str]) -> float | None:
         if hour > 12:
             return None
         hour = hour % 12 + (12 if clock[4] == "p" else 0)
-    return hour * 3600 + int(clock[2]) * 60 + float((clock[3] or "0").replace(",", "."))
+    return hour * 3600 + int(clock[2] or 0) * 60 + float((clock[3] or "0").replace(",", "."))
 
 
 @lru_cache(maxsize=4096)

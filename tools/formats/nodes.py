@@ -1,7 +1,9 @@
-"""Read where the nodes of a TNTP net lie: from its node file, a CSV table or GeoJSON points."""
+"""Read where the nodes of a TNTP net lie: from its node file, a table or GeoJSON points."""
 
 import math
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -11,10 +13,14 @@ from ...plugin.errors import InputError
 from . import geojson
 from .numbers import parse_number
 from .table import Row, Table, name_key, open_table
+from .text import text_lines
+from .workbook import is_workbook
 
-_ID_NAMES = ("node", "nodeid", "id", "n")
-_X_NAMES = ("x", "xcoord", "lon", "lng", "long", "longitude")
-_Y_NAMES = ("y", "ycoord", "lat", "latitude")
+_ID_NAMES = ("node", "nodeid", "id", "n", "nodeno", "nodenumber", "no")
+_X_NAMES = ("x", "xcoord", "xcoordinate", "easting", "lon", "lng", "long", "longitude")
+_Y_NAMES = ("y", "ycoord", "ycoordinate", "northing", "lat", "latitude")
+_TNTP_ROW = re.compile(r"\d+(\.0*)?(\s+[-+]?[\d.]+([eE][-+]?\d+)?){2,}")
+_LOOKED_AT = 20  # rows that tell how a file is spelt
 
 _Node = tuple[int | None, float, float, float]  # line, number, x, y
 
@@ -37,7 +43,7 @@ def read_nodes(path: Path, node_count: int) -> Floats:
 def find_node_file(net_path: Path) -> Path | None:
     """The node file beside a net: City_node.tntp or city_nodes.geojson for City_net.tntp."""
     city = name_key(net_path.name.partition(".")[0]).removesuffix("net")
-    for suffix in (".tntp", ".geojson", ".csv"):
+    for suffix in (".tntp", ".geojson", ".csv", ".xlsx"):
         for path in sorted(net_path.parent.glob(f"*{suffix}")):
             if name_key(path.stem) in (f"{city}node", f"{city}nodes"):
                 return path
@@ -45,16 +51,49 @@ def find_node_file(net_path: Path) -> Path | None:
 
 
 def _rows(path: Path) -> Iterator[_Node]:
-    table = open_table(path, lambda cells: any(name_key(cell) in _X_NAMES for cell in cells))
+    table = _tntp_table(path) or open_table(path, _is_header)
     rows = list(table.rows())
     if parse_number(table.header[0]) is not None:
         rows.insert(0, Row(table.header_line, list(table.header)))
     columns = _columns(table)
     for row in rows:
         if not row.cells[0].startswith("~"):
-            row.cells[-1] = row.cells[-1].removesuffix(";")
+            row.cells[:] = [cell.removesuffix(";").strip() for cell in row.cells]
             number, x, y = (table.number(row, column) for column in columns)
             yield row.line, number, x, y
+
+
+def _is_header(cells: Sequence[str]) -> bool:
+    return any(name_key(cell) in _X_NAMES for cell in cells)
+
+
+def _tntp_table(path: Path) -> Table | None:
+    """The file as a table, if it is spelt like a TNTP net: any white space separates, and ";" ends a row."""
+    if is_workbook(path):
+        return None
+    start = list(islice(_tntp_rows(path), _LOOKED_AT))
+    nodes = [row for row in start if _TNTP_ROW.fullmatch(" ".join(row.cells))]
+    if not nodes or len(nodes) < len(start) / 2:
+        return None
+    header = next((row for row in start if row.line < nodes[0].line and _is_header(row.cells)), nodes[0])
+    if len({len(row.cells) for row in [header, *nodes]}) > 1:  # an empty cell, so only tabs tell the columns apart
+        return None
+    return Table(
+        path, tuple(header.cells), header.line, "\t", decimal_mark=".", source=lambda: _tntp_rows(path, header)
+    )
+
+
+def _tntp_rows(path: Path, header: Row | None = None) -> Iterator[Row]:
+    """Until the `header` is known, a comment may be it."""
+    for line, raw in enumerate(text_lines(path), start=1):
+        text, _, comment = raw.partition("~")
+        if header is None and not text.strip() and _is_header(comment.split()):
+            text = comment
+        text = text.strip().removesuffix(";")
+        has_long_names = "\t" in text and not text[:1].isdigit()
+        cells = [cell.strip() for cell in text.split("\t" if has_long_names else None) if cell.strip()]
+        if cells:
+            yield Row(line, cells)
 
 
 def _columns(table: Table) -> list[int]:

@@ -1,28 +1,51 @@
 """What the readers of OD matrices share: telling the formats apart, and adding up checked cells."""
 
 import logging
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from itertools import islice
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
 
 from ...plugin.errors import InputError
-from .text import text_lines
+from .archives import first_bytes
+from .text import text_start
+from .workbook import is_workbook
 
 _log = logging.getLogger(__name__)
 
+MOST_ZONES = 20_000  # one matrix of them takes 3.2 GB
+MOST_TRIPS = 1e9  # in a cell, or in an hour: beyond any region, so a placeholder or a slip
 
-def file_kind(path: Path) -> Literal["tntp", "xml", "visum", "table"]:
+_HDF5_MARK = b"\x89HDF"
+_START_CHARACTERS = 20_000  # room for a long comment before the first telling line
+_SPARE_ZONES = 1000  # a matrix may list zones without trips that the net lacks
+
+
+def file_kind(path: Path) -> Literal["tntp", "xml", "visum", "omx", "table"]:
     """By content, whatever the name."""
-    lines = [line.strip().upper() for line in islice(text_lines(path), 50) if line.strip()]
+    mark = first_bytes(path)
+    if mark.startswith(_HDF5_MARK):
+        return "omx"
+    if is_workbook(path):
+        return "table"
+    if b"$BI" in mark or b"$BK" in mark or b"$BL" in mark:
+        raise InputError.at(path, None, "this is a binary VISUM matrix", "Export it in the V or O format, or as OMX")
+    lines = [" ".join(line.upper().split()) for line in text_start(path, _START_CHARACTERS).splitlines()]
     if any(line.startswith(("<NUMBER OF", "<END OF METADATA")) for line in lines):
         return "tntp"
-    first = lines[0] if lines else ""
-    return "visum" if first.startswith(("$V", "$O")) else "xml" if first.startswith("<") else "table"
+    first = next((line for line in lines if line and not line.startswith("*")), "")
+    return "visum" if re.match(r"\$[A-Z]", first) else "xml" if first.startswith("<") else "table"
+
+
+def check_zone_count(path: Path, line: int | None, count: int, known: int) -> None:
+    """Refuse a matrix that claims far more zones than the net has, before it takes time and memory."""
+    if count > 2 * known + _SPARE_ZONES:
+        problem = f"the matrix claims {count:,} zones, and the net has {known:,}"
+        raise InputError.at(path, line, problem, "Correct the number, or name the matrix of this net")
 
 
 def some_of(names: Sequence[str], most: int = 5) -> str:
@@ -34,24 +57,30 @@ class OdMatrix:
     """The trips of one file between given zones, as `trips[origin, destination]`."""
 
     def __init__(self, path: Path, zone_ids: Sequence[str]) -> None:
+        if len(zone_ids) > MOST_ZONES:
+            raise InputError.at(path, None, f"there are {len(zone_ids):,} zones", f"Use at most {MOST_ZONES:,}")
         self.path = path
         self.trips = np.zeros((len(zone_ids),) * 2)
         self.hours: float | None = None  # the period, if the file states one
+        self.lacks_period = False  # the file has a place for the period, and leaves it open
         self._zone_ids = zone_ids
-        spellings = Counter(map(_loosely, zone_ids))
-        self._loose = {_loosely(name): zone for zone, name in enumerate(zone_ids) if spellings[_loosely(name)] == 1}
+        spellings = Counter(map(loose_zone_id, zone_ids))
+        self._loose = {key: zone for zone, key in enumerate(map(loose_zone_id, zone_ids)) if spellings[key] == 1}
         self._exact = {name: zone for zone, name in enumerate(zone_ids)}
         self._warned = False
 
     def zone(self, name: str) -> int | None:
         """Other letter case, leading zeros and a trailing ".0" are accepted where they leave one zone."""
-        return self._exact[name] if name in self._exact else self._loose.get(_loosely(name))
+        return self._exact[name] if name in self._exact else self._loose.get(loose_zone_id(name))
 
     def add(self, line: int | None, origin: str, destination: str, trips: float, repeats: bool = False) -> None:
         """Add a cell. Unless the format `repeats` cells, the first that comes twice gets a warning."""
         if trips < 0:
             problem = f"the trips from {origin} to {destination} are negative ({trips:g})"
             raise InputError.at(self.path, line, problem, "Use 0 or more")
+        if not trips <= MOST_TRIPS:
+            problem = f"the trips from {origin} to {destination} are {trips:g}, which is too large or no number"
+            raise InputError.at(self.path, line, problem, f"Use a number up to {MOST_TRIPS:,.0f}")
         if trips == 0:
             return
         cell = self._known(line, origin), self._known(line, destination)
@@ -69,7 +98,8 @@ class OdMatrix:
         return zone
 
 
-def _loosely(name: str) -> str:
+def loose_zone_id(name: str) -> str:
+    """The same for ids that differ only in letter case, spaces, leading zeros or a trailing ".0"."""
     name = unicodedata.normalize("NFKC", name)
     whole, _, fraction = name.replace(",", ".").partition(".")
     if whole.isdecimal() and fraction in ("", "0", "00"):

@@ -1,6 +1,7 @@
-"""Stream a CSV table as people save it: any separator or decimal mark, a title above the header, empty rows."""
+"""Stream a table as people save it: CSV or a workbook, any separator or decimal mark, titles, empty rows."""
 
 import csv
+import logging
 import re
 import statistics
 from collections import defaultdict
@@ -14,15 +15,25 @@ from typing import NamedTuple
 from ...plugin.errors import InputError
 from .numbers import decimal_mark_shown, is_ambiguous, parse_number
 from .text import text_lines
+from .workbook import Sheet, is_workbook, read_sheets
+
+_log = logging.getLogger(__name__)
 
 _SEPARATORS = "\t;|,"  # the comma last: it loses a tie, because it may be a decimal mark
 _LAYOUT_LINES = 200
+_LAYOUT_CHARACTERS = 1_000_000  # so that the rows of a wide matrix are not all split five times
 _DECIMAL_MARK_CELLS = 1_000_000
+_MOST_COLUMNS = 25_000  # over the zones of the largest matrix
 
 
 class Row(NamedTuple):
+    """The cells of one row, and its line in the file or its number in the sheet."""
+
     line: int
     cells: list[str]
+
+
+IsHeader = Callable[[Sequence[str]], bool]
 
 
 def name_key(name: str) -> str:
@@ -40,6 +51,8 @@ class Table:
     separator: str
     encoding: str | None = None
     decimal_mark: str | None = None  # None: read it from the numbers
+    sheet: str | None = None  # of a workbook
+    source: Callable[[], Iterable[Row]] | None = None  # all rows, if the file is not CSV
 
     def rows(self) -> Iterator[Row]:
         """The rows below the header that are not empty, trimmed and at least as wide as the header.
@@ -47,7 +60,8 @@ class Table:
         A row is wider only if it has content beyond the header's last column.
         """
         width = len(self.header)
-        for row in _split(self.path, text_lines(self.path, self.encoding), self.separator):
+        rows = self.source() if self.source else _split(self.path, text_lines(self.path, self.encoding), self.separator)
+        for row in rows:
             if row.line > self.header_line:
                 row.cells.extend([""] * (width - len(row.cells)))
                 yield row
@@ -67,7 +81,9 @@ class Table:
         value = self.number_or_none(row.line, column, row.cells[column])
         if value is None:
             problem = f"{row.cells[column]!r} in {self._label(column)} is not a number"
-            raise self.error(row.line, problem, "Write it like 12.5")
+            is_formula = self.sheet is not None and row.cells[column].startswith("=")
+            remedy = "Open and save the workbook, to compute its formulas" if is_formula else "Write it like 12.5"
+            raise self.error(row.line, problem, remedy)
         return value
 
     def number_or_none(self, line: int, column: int, text: str) -> float | None:
@@ -91,7 +107,12 @@ class Table:
         return next(iter(marks)) if len(marks) == 1 else None
 
     def error(self, line: int | None, problem: str, remedy: str) -> InputError:
-        return InputError.at(self.path, line, problem, remedy)
+        """An error that names the file and the place."""
+        if self.sheet is None:
+            return InputError.at(self.path, line, problem, remedy)
+        return InputError.at(
+            f"{self.path}, sheet {self.sheet!r}{f', row {line}' if line else ''}", None, problem, remedy
+        )
 
     def _label(self, column: int) -> str:
         name = self.header[column] if column < len(self.header) else ""
@@ -100,6 +121,8 @@ class Table:
     @cached_property
     def _marks_shown(self) -> dict[int, set[str]]:
         marks: dict[int, set[str]] = defaultdict(set)
+        if self.sheet is not None:  # its number cells say nothing about how its text was typed
+            return marks
         for row in islice(self.rows(), _DECIMAL_MARK_CELLS // len(self.header)):
             for column, cell in enumerate(row.cells):
                 if ("." in cell or "," in cell) and (mark := decimal_mark_shown(cell)):
@@ -109,18 +132,76 @@ class Table:
 
 def open_table(
     path: Path,
-    is_header: Callable[[Sequence[str]], bool] | None = None,
+    is_header: IsHeader | None = None,
     encoding: str | None = None,
     decimal_mark: str | None = None,
+    sheet: str | None = None,
+    sheet_flag: str | None = None,
 ) -> Table:
-    """Find the table's layout. The header is the first row that `is_header` accepts, or else the first full one."""
-    lines = list(islice(text_lines(path, encoding), _LAYOUT_LINES))
+    """Find the table's layout. The header is the first row that `is_header` accepts, or else the first full one.
+
+    Of a workbook, take `sheet` or else the one visible sheet with such a header. `sheet_flag` is how users name one.
+    """
+    if is_workbook(path):
+        chosen = _choose_sheet(path, is_header, sheet, sheet_flag)
+        header = _header(path, _first_rows(chosen), is_header)
+        layout = tuple(header.cells), header.line, "\t", None, decimal_mark
+        return Table(path, *layout, chosen.name, lambda: map(Row._make, chosen.rows()))
+    if sheet is not None:
+        raise InputError.at(path, None, "the file is no workbook, so it has no sheets", f"Leave out {sheet_flag}")
+    lines = _first_lines(path, encoding)
     separator = _separator(path, lines)
     rows = [row for row in _split(path, lines, separator, whole=False) if not row.cells[0].startswith("sep=")]
+    header = _header(path, rows, is_header)
+    return Table(path, tuple(header.cells), header.line, separator, encoding, decimal_mark)
+
+
+def _first_lines(path: Path, encoding: str | None) -> list[str]:
+    lines = []
+    characters = 0
+    for line in islice(text_lines(path, encoding), _LAYOUT_LINES):
+        lines.append(line)
+        characters += len(line)
+        if characters > _LAYOUT_CHARACTERS:
+            break
+    return lines
+
+
+def _first_rows(sheet: Sheet) -> list[Row]:
+    return list(map(Row._make, islice(sheet.rows(), _LAYOUT_LINES)))
+
+
+def _header(path: Path, rows: list[Row], is_header: IsHeader | None) -> Row:
     if not any(name_key(cell) for row in rows for cell in row.cells):
         raise InputError.at(path, None, "the file is empty", "Name a table with a header and rows")
-    header = next((row for row in rows if is_header and is_header(row.cells)), None) or _first_full_row(rows)
-    return Table(path, tuple(header.cells), header.line, separator, encoding, decimal_mark)
+    if wide := next((row for row in rows if len(row.cells) > _MOST_COLUMNS), None):
+        problem = f"the table is too large, with {len(wide.cells):,} columns"
+        raise InputError.at(path, wide.line, problem, "Check that this is the right file")
+    return next((row for row in rows if is_header and is_header(row.cells)), None) or _first_full_row(rows)
+
+
+def _choose_sheet(path: Path, is_header: IsHeader | None, wanted: str | None, flag: str | None) -> Sheet:
+    sheets = read_sheets(path)
+    if not sheets:
+        raise InputError.at(path, None, "the workbook is empty", "Name a table with a header and rows")
+    if wanted is not None:
+        fitting = [sheet for sheet in sheets if sheet.name.casefold().strip() == wanted.casefold().strip()]
+        if not fitting:
+            raise InputError.at(path, None, f"no sheet {wanted!r} has content", f"Name one of {_names(sheets)}")
+        return fitting[0]
+    visible = [sheet for sheet in sheets if sheet.is_visible] or sheets
+    fitting = [sheet for sheet in visible if is_header and any(is_header(row.cells) for row in _first_rows(sheet))]
+    fitting = fitting or visible
+    if len(fitting) > 1:
+        remedy = f"Name one with {flag}" if flag else "Hide or delete the other sheets"
+        raise InputError.at(path, None, f"the table may be on any of the sheets {_names(fitting)}", remedy)
+    if others := [sheet for sheet in sheets if sheet is not fitting[0]]:
+        _log.info("%s: sheet %r is read, and not %s.", path, fitting[0].name, _names(others))
+    return fitting[0]
+
+
+def _names(sheets: list[Sheet]) -> str:
+    return ", ".join(repr(sheet.name) for sheet in sheets)
 
 
 def _split(path: Path, lines: Iterable[str], separator: str, whole: bool = True) -> Iterator[Row]:

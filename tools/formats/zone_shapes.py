@@ -2,6 +2,7 @@
 
 import struct
 import zipfile
+import zlib
 from collections import defaultdict
 from dataclasses import dataclass
 from io import BytesIO
@@ -15,6 +16,7 @@ from shapely.geometry import shape
 
 from ...plugin.errors import InputError
 from . import geojson
+from .archives import check_members
 from .numbers import parse_number
 from .table import name_key
 
@@ -22,6 +24,8 @@ SUFFIXES = (".shp", ".zip", *geojson.SUFFIXES)
 
 _ID_FIELDS = ("locationid", "zoneid", "taz", "tazid", "id", "zone", "name")
 _PARTS = ("shp", "dbf", "prj", "cpg")
+_MOST_UNPACKED_BYTES = 512 << 20  # they are read whole; a large region's zones take a tenth of this
+_BROKEN = (OSError, LookupError, ValueError, NotImplementedError, struct.error, zlib.error, zipfile.BadZipFile)
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,7 @@ def _read_shapefile(path: Path) -> tuple[list[geojson.Feature], str]:
                 if entry.shape.shapeType != shapefile.NULL
             ]
         return features, parts["prj"].decode("utf-8-sig", "replace")
-    except (OSError, LookupError, ValueError, struct.error, zipfile.BadZipFile, shapefile.ShapefileException) as error:
+    except (*_BROKEN, shapefile.ShapefileException) as error:
         raise InputError.at(path, None, f"cannot be read ({error})", "Check the path and the download") from None
 
 
@@ -93,4 +97,6 @@ def _zipped_parts(path: Path) -> dict[str, bytes]:
         stems = [name.removesuffix("shp") for name in names if name.endswith(".shp")]
         if len(stems) != 1:
             raise InputError.at(path, None, f"there are {len(stems)} shapefiles", "Unpack it and name one .shp")
-        return {part: archive.read(names[stems[0] + part]) for part in _PARTS if stems[0] + part in names}
+        members = {part: archive.getinfo(names[stems[0] + part]) for part in _PARTS if stems[0] + part in names}
+        check_members(path, members.values(), _MOST_UNPACKED_BYTES)
+        return {part: archive.open(member).read(member.file_size) for part, member in members.items()}

@@ -1,5 +1,6 @@
 """Find the pick-up and drop-off of trip records on a net, from their coordinates or their zones."""
 
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,7 @@ from ...controllers.network import RoadNetwork
 from ...plugin.errors import InputError
 from ...plugin.taz_file import read_taz_edges
 from ..formats import trip_columns, zone_shapes
+from ..formats.od_matrix import loose_zone_id
 from ..formats.trip_file import Batch, TripFile
 from ..formats.zone_shapes import read_zone_shapes, zone_key
 from .kerbs import Kerbs, ZoneKerbs, stop_edges
@@ -54,8 +56,7 @@ class ByCoordinates:
 class ByZones:
     def __init__(self, zones: dict[str, Ints], network: RoadNetwork, rng: np.random.Generator) -> None:
         self.zone_ids = tuple(zones)
-        self._index = {zone_key(zone): index for index, zone in enumerate(zones)}
-        self._index |= {zone: index for index, zone in enumerate(zones)}
+        self._find = zone_finder(self.zone_ids)
         self._kerbs, self._rng = ZoneKerbs(network, list(zones.values())), rng
 
     def locate(self, sieve: Sieve, depart_s: Floats) -> Table:
@@ -72,8 +73,18 @@ class ByZones:
 
     def _zones(self, batch: Batch, role: str) -> Ints:
         text = batch.text(role)
-        indices = {cell: self._index.get(cell, self._index.get(zone_key(cell), -1)) for cell in text.unique()}
+        indices = {cell: self._find(cell) for cell in text.unique()}
         return text.replace_strict(indices, return_dtype=pl.Int64).to_numpy()
+
+
+def zone_finder(zone_ids: Sequence[str]) -> Callable[[str], int]:
+    """A function from a cell to the index of its zone, or -1. Another spelling counts if it leaves one zone."""
+    exact = {zone: index for index, zone in enumerate(zone_ids)}
+    loose: dict[str, int] = {}
+    for zone, index in exact.items():
+        key = loose_zone_id(zone_key(zone))
+        loose[key] = -1 if key in loose else index
+    return lambda cell: exact.get(cell, loose.get(loose_zone_id(zone_key(cell)), -1))
 
 
 def read_zone_edges(path: Path, id_field: str | None, net: Path, network: RoadNetwork) -> dict[str, Ints]:

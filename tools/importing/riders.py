@@ -1,11 +1,14 @@
 """Write taxi riders as SUMO persons."""
 
+import re
+import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from ...controllers.arrays import Floats, Ints, Table
+from ...plugin.xml_files import open_binary
 from .kerbs import Places
 from .xml_output import escape, param, write_xml
 
@@ -23,6 +26,13 @@ _RIDER = np.dtype(
     ]
 )
 _BLOCK_ROWS = 100_000
+_LONGEST_LINE = 10_000  # far more than four ids need
+_WRITTEN_LINE = re.compile(
+    rb'(<\?xml version="1.0" encoding="UTF-8"\?>|</?routes>|'
+    rb'    <person id="r[\d.]+" depart="[\d.]+" departPos="[\d.]+">'
+    rb'(<param key="(from|to)_zone" value="[^"]*"/>)*'
+    rb'<ride from="[^"]*" to="[^"]*" arrivalPos="[\d.]+" lines="taxi"( group="r\d+")?/></person>)\r?\n'
+)
 
 
 def rider_table(number: Ints, depart_s: Floats, pick_up: Places, drop_off: Places) -> Table:
@@ -36,6 +46,17 @@ def rider_table(number: Ints, depart_s: Floats, pick_up: Places, drop_off: Place
 def write_riders(path: Path, riders: Table, edge_ids: Sequence[str], zone_ids: Sequence[str] = ()) -> None:
     """By departure, as SUMO needs them. Request 7 is person r7, and the rest of its party are r7.2, r7.3 and so on."""
     write_xml(path, "routes", _persons(riders, list(map(escape, edge_ids)), zone_ids))
+
+
+def is_rider_file(path: Path) -> bool:
+    """Whether the file holds only lines that `write_riders` writes, so that it is nobody's own work."""
+    if not path.is_file():
+        return False
+    try:
+        with open_binary(path) as stream:
+            return all(map(_WRITTEN_LINE.fullmatch, iter(lambda: stream.readline(_LONGEST_LINE), b"")))
+    except (OSError, EOFError, zlib.error):
+        return False
 
 
 def _persons(riders: Table, edges: list[str], zone_ids: Sequence[str]) -> Iterator[str]:

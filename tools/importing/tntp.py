@@ -5,7 +5,7 @@ import math
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
@@ -15,7 +15,9 @@ from ...plugin.binaries import run_binary
 from ...plugin.errors import InputError
 from ...plugin.folders import claim_folder
 from ..formats.nodes import find_node_file
+from ..formats.od_matrix import some_of
 from ..formats.tntp import TntpNet, read_tntp_net
+from ..formats.tntp_units import LENGTH_UNITS_M, TIME_UNITS_S, check_minutes
 from .merge_junctions import MAX_JUNCTION_CONNECTIONS, write_with_merges_only
 from .tntp_graph import turning_times_s
 from .tntp_layout import Layout, lay_out
@@ -27,8 +29,6 @@ _log = logging.getLogger(__name__)
 NET_FILE = "net.net.xml"
 ZONES_FILE = "zones.taz.xml"
 
-_TIME_UNITS_S = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0}
-_LENGTH_UNITS_M = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 _MAX_LANES = 16
 _UNLIMITED_LANES = 4  # for connectors, whose capacity is a placeholder such as 99999
 _TOWN_SPEED_MPS = 50 / 3.6
@@ -36,11 +36,18 @@ _SPEED_RANGE_MPS = (10 / 3.6, 180 / 3.6)
 _SHORTEST_EDGE_M = 1.0
 
 
+class _Assumed(str):
+    """A default that can be told from the same value given on purpose."""
+
+
+_ASSUMED_MINUTES = cast(Literal["minutes"], _Assumed("minutes"))
+
+
 @dataclass(frozen=True)
 class TntpSettings:
     """The flags of `sumopool import tntp`."""
 
-    time_unit: Literal["seconds", "minutes", "hours"] = "minutes"
+    time_unit: Literal["seconds", "minutes", "hours"] = _ASSUMED_MINUTES  # unless it is given, the speeds must fit it
     length_unit: Literal["m", "km", "ft", "mi"] | None = None  # None: estimate it
     demand_hours: float = 1.0  # the hours that the capacities are for
     lane_capacity: float = 1800.0  # vehicles per hour
@@ -76,28 +83,38 @@ def import_tntp(
 
 
 def convert_tntp(path: Path, nodes: Path | None, settings: TntpSettings) -> SumoNet:
+    """Read, check and lay out the net, without writing anything."""
     net = read_tntp_net(path)
     if len(loops := net.tail[net.tail == net.head]):
         raise InputError.at(path, None, f"a link leads from node {loops[0]} to itself", "Remove the link")
+    if isinstance(settings.time_unit, _Assumed):
+        check_minutes(path, net, settings.length_unit)
     nodes = nodes or find_node_file(path)
     _log.info("Nodes: %s", nodes or "there is no node file, so they are laid out by driving time")
-    link_s = net.free_flow_time * _TIME_UNITS_S[settings.time_unit]
+    link_s = net.free_flow_time * TIME_UNITS_S[settings.time_unit]
     layout = lay_out(net, link_s, nodes)
-    unit_m = _LENGTH_UNITS_M[settings.length_unit] if settings.length_unit else _length_unit_m(net, link_s, layout)
+    if nodes:
+        _log.info("Coordinates: %s", "degrees" if layout.projection else "on a plane, since they do not fit as degrees")
+    unit_m = LENGTH_UNITS_M[settings.length_unit] if settings.length_unit else _length_unit_m(net, link_s, layout)
     speed_mps = _speeds_mps(link_s, net.length * unit_m)
     length_m = np.maximum(speed_mps * link_s, _SHORTEST_EDGE_M)
     roads = Roads(net, layout.scaled_to(net, length_m))
     roads.add_links(length_m, speed_mps, _lanes(net, settings))
-    node, connections = roads.busiest_junction()
-    if connections > MAX_JUNCTION_CONNECTIONS:
-        problem = f"node {node} has more lanes than a SUMO junction can join"
-        raise InputError.at(path, None, problem, "Raise --lane-capacity or --demand-hours")
     turning_s = turning_times_s(net, link_s)
     for zone, seconds in enumerate(turning_s, start=1):
         roads.add_bay(zone, seconds)
+    if crowded := roads.crowded_junctions():
+        message = "SUMO cannot connect every lane to every road at node %s, so cars change lanes before it"
+        _log.warning(message, some_of(crowded))
+    node, connections = roads.busiest_junction()
+    if connections > MAX_JUNCTION_CONNECTIONS:
+        problem = f"node {node} has {connections} turns, and a SUMO junction takes {MAX_JUNCTION_CONNECTIONS}"
+        raise InputError.at(path, None, problem, "Split the node in two, with a link between them")
     if turning_s.any():
         message = "%d centroids would be shortcuts, so taxis take up to %.0f s from drop-off to pick-up there"
         _log.info(message, np.count_nonzero(turning_s), turning_s.max())
+    if net.toll is not None and net.toll.any():
+        _log.warning("The tolls of %d links are not part of the SUMO net", np.count_nonzero(net.toll))
     return SumoNet(roads)
 
 
@@ -109,7 +126,7 @@ def _length_unit_m(net: TntpNet, link_s: Floats, layout: Layout) -> float:
     metres = layout.straight_m(net) if layout.projection else link_s * _TOWN_SPEED_MPS
     unit_m = float(np.median(metres[known] / net.length[known]))
     if layout.projection:
-        unit_m = next((usual for usual in _LENGTH_UNITS_M.values() if 0.75 < unit_m / usual < 1.1), unit_m)
+        unit_m = next((usual for usual in LENGTH_UNITS_M.values() if 0.75 < unit_m / usual < 1.1), unit_m)
     source = "from the map" if layout.projection else "for a median speed of 50 km/h"
     _log.info("Lengths: one unit is taken as %.5g m, %s; --length-unit sets it", unit_m, source)
     return unit_m

@@ -11,10 +11,13 @@ from ...controllers.arrays import Floats
 from ...plugin.errors import InputError
 from ..formats.nodes import read_nodes
 from ..formats.tntp import TntpNet
+from ..formats.tntp_units import LENGTH_UNITS_M, has_real_lengths
 from .tntp_graph import link_graph
 
 _PIVOTS = 50
 _ROAD_SPEEDS_MPS = (1.0, 70.0)
+_STRAIGHT_SHARES = (0.3, 2.0)  # of the median link's length; wide, since lengths may be rough
+_OPEN_SEA = (5.0, 4.5)  # degrees around (0, 0) without any land
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,14 +49,22 @@ def lay_out(net: TntpNet, link_s: Floats, nodes_path: Path | None) -> Layout:
 
 
 def _as_degrees(net: TntpNet, link_s: Floats, xy: Floats) -> Layout | None:
-    """The map in UTM, if the coordinates are degrees. Small numbers may be a sketch, which shows in the speeds."""
-    if (np.abs(xy) > (180, 90)).any() or not link_s.any():
+    """The map in UTM, if the coordinates are degrees. A sketch in small numbers fits no speeds or lengths."""
+    if (np.abs(xy) > (180, 90)).any() or not link_s.any() or (np.nanmedian(np.abs(xy), axis=0) < _OPEN_SEA).all():
         return None
     zone = int(np.nanmedian(xy[:, 0]) + 180) // 6 % 60 + 1
     projection = f"+proj=utm +zone={zone} +ellps=WGS84 +datum=WGS84 +units=m +no_defs"
     layout = Layout(np.column_stack(pyproj.Proj(projection)(*xy.T)), projection)
     speed_mps = np.median(layout.straight_m(net)[link_s > 0] / link_s[link_s > 0])
-    return layout if _ROAD_SPEEDS_MPS[0] < speed_mps < _ROAD_SPEEDS_MPS[1] else None
+    return layout if _ROAD_SPEEDS_MPS[0] < speed_mps < _ROAD_SPEEDS_MPS[1] and _fits_lengths(net, layout) else None
+
+
+def _fits_lengths(net: TntpNet, layout: Layout) -> bool:
+    if not has_real_lengths(net):
+        return True
+    known = net.length > 0
+    unit_m = np.median(layout.straight_m(net)[known] / net.length[known])
+    return any(_STRAIGHT_SHARES[0] < unit_m / usual_m < _STRAIGHT_SHARES[1] for usual_m in LENGTH_UNITS_M.values())
 
 
 def _sketch(net: TntpNet, link_s: Floats) -> Floats:

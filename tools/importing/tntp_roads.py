@@ -1,10 +1,11 @@
 """Describe a TNTP net in netconvert's plain XML: its links, and a bay for the taxis of each zone."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ import pyproj
 from ...controllers.arrays import Floats, Ints
 from ...plugin.bays import drop_off_edge_id, pick_up_edge_id
 from ..formats.tntp import TntpNet
+from .merge_junctions import MAX_JUNCTION_CONNECTIONS
 from .tntp_layout import Layout
 from .xml_output import param, tag, write_xml
 
@@ -44,6 +46,13 @@ class _Edge:
         return tag("edge", road | {"priority": 2}, param("tntp.link", self.link))
 
 
+@dataclass(frozen=True)
+class _Turn:
+    edge: _Edge
+    following: _Edge
+    lanes: range  # of `following`
+
+
 @dataclass
 class Roads:
     """Collects nodes, edges and connections."""
@@ -52,7 +61,8 @@ class Roads:
     layout: Layout
     _places: dict[str, Floats] = field(default_factory=dict)
     _edges: list[_Edge] = field(default_factory=list)
-    _connections: list[str] = field(default_factory=list)
+    _dead_ends: list[_Edge] = field(default_factory=list)
+    _turns: dict[str, list[_Turn]] = field(default_factory=lambda: defaultdict(list))  # by node
     _into: dict[int, list[_Edge]] = field(default_factory=lambda: defaultdict(list))
     _out_of: dict[int, list[_Edge]] = field(default_factory=lambda: defaultdict(list))
 
@@ -69,7 +79,7 @@ class Roads:
                 if node >= self.net.first_thru_node and self._out_of[node]:
                     self._connect_to_links(edge, node)
                 elif node > self.net.zone_count:
-                    self._connections.append(tag("connection", {"from": edge.id}))  # a dead end
+                    self._dead_ends.append(edge)
 
     def add_bay(self, zone: int, turning_s: float) -> None:
         """An edge in for drop-offs and an edge out for pick-ups; between them a slow one, if `turning_s` asks."""
@@ -92,20 +102,19 @@ class Roads:
         self._connect_to_links(edges[-1], zone)
 
     def busiest_junction(self) -> tuple[int, int]:
-        """The node with the most connections between lanes, and at most how many it has."""
+        """The node with the most connections between lanes, and how many it has."""
+        counts = {node: _connection_count(turns, _lanes_per_turn(turns)) for node, turns in self._turns.items()}
+        return max(((int(node), count) for node, count in counts.items() if node.isdecimal()), key=itemgetter(1))
 
-        def connections(node: int) -> int:
-            bays = node <= self.net.zone_count
-            return (sum(edge.lanes for edge in self._into[node]) + bays * _BAY_LANES) * (len(self._out_of[node]) + bays)
-
-        node = max(list(self._into), key=connections)
-        return node, connections(node)
+    def crowded_junctions(self) -> list[str]:
+        """The nodes where SUMO's limit leaves some lanes without a connection to some roads."""
+        return [node for node, turns in self._turns.items() if _lanes_per_turn(turns) < _widest(turns)]
 
     def write(self, folder: Path) -> list[str | Path]:
         """Write the plain files and return the arguments that make netconvert read them."""
         nodes = write_xml(folder / "plain.nod.xml", "nodes", self._nodes())
         edges = write_xml(folder / "plain.edg.xml", "edges", (edge.xml() for edge in self._edges))
-        connections = write_xml(folder / "plain.con.xml", "connections", self._connections)
+        connections = write_xml(folder / "plain.con.xml", "connections", self._connections())
         return ["--node-files", nodes, "--edge-files", edges, "--connection-files", connections]
 
     def _connect_to_links(self, edge: _Edge, node: int) -> None:
@@ -113,10 +122,21 @@ class Roads:
             self._connect(edge, link, range(link.lanes))
 
     def _connect(self, edge: _Edge, following: _Edge, lanes: range) -> None:
-        """Every lane leads on, so that nobody has to wait for a lane change."""
-        for lane in range(edge.lanes):
-            ends = {"from": edge.id, "to": following.id, "fromLane": lane, "toLane": lanes[lane % len(lanes)]}
-            self._connections.append(tag("connection", ends | {"visibility": _VISIBILITY_M}))
+        self._turns[edge.end].append(_Turn(edge, following, lanes))
+
+    def _connections(self) -> Iterator[str]:
+        """Every lane leads on, so that nobody has to wait for a lane change. At a crowded node the lanes take turns."""
+        yield from (tag("connection", {"from": edge.id}) for edge in self._dead_ends)
+        for turns in self._turns.values():
+            most = _lanes_per_turn(turns)
+            next_lane: Counter[str] = Counter()
+            for turn in turns:
+                for _ in range(min(turn.edge.lanes, most)):
+                    lane = next_lane[turn.edge.id] % turn.edge.lanes
+                    next_lane[turn.edge.id] += 1
+                    ends = {"from": turn.edge.id, "to": turn.following.id}
+                    lanes = {"fromLane": lane, "toLane": turn.lanes[lane % len(turn.lanes)]}
+                    yield tag("connection", ends | lanes | {"visibility": _VISIBILITY_M})
 
     def _widest_gap(self, zone: int) -> float:
         """The bearing from the zone's node that is farthest from its links."""
@@ -133,6 +153,22 @@ class Roads:
             yield tag("location", bounds | {"projParameter": self.layout.projection})
         for node, (x, y) in self._places.items():
             yield tag("node", {"id": node, "x": x, "y": y, "type": "priority"})
+
+
+def _lanes_per_turn(turns: list[_Turn]) -> int:
+    """From how many lanes each turn can start within SUMO's limit; at least one."""
+    fitting = (
+        lanes for lanes in range(_widest(turns), 1, -1) if _connection_count(turns, lanes) <= MAX_JUNCTION_CONNECTIONS
+    )
+    return next(fitting, 1)
+
+
+def _widest(turns: list[_Turn]) -> int:
+    return max(turn.edge.lanes for turn in turns)
+
+
+def _connection_count(turns: list[_Turn], lanes_per_turn: int) -> int:
+    return sum(min(turn.edge.lanes, lanes_per_turn) for turn in turns)
 
 
 def _direction(angle: float) -> Floats:

@@ -2,27 +2,30 @@
 
 import logging
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
-from ...controllers.arrays import Floats, Table
+from ...controllers.arrays import Floats, Ints, Table
 from ...controllers.network import RoadNetwork
 from ...plugin.errors import InputError
 from ...plugin.net_file import read_network
 from ..formats.moments import DAY_S, Kind
+from ..formats.trip_columns import NO_COLUMN, likeness
 from ..formats.trip_file import TripFile
 from ..formats.trip_times import TripTimes
 from .kerbs import Places, stop_edges, too_close
-from .locators import ByCoordinates, ByZones, read_zone_edges
-from .riders import write_riders
+from .locators import ByCoordinates, ByZones, read_zone_edges, zone_finder
+from .riders import is_rider_file, write_riders
 from .tally import Sieve, Tally
 
 _log = logging.getLogger(__name__)
 
 _LARGEST_PARTY = 1000
+_MOST_RIDERS = 25_000_000  # five times what a run takes, and 4 GB of XML
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,7 @@ class TripSettings:
     parties: bool = True
     max_party: int = 9
     max_snap_m: float = 150.0
+    sheet: str | None = None  # of a workbook
 
     def __post_init__(self) -> None:
         if not 0 < self.sample <= 1:
@@ -67,8 +71,11 @@ class TripImport:
     unknown_parties: int  # requests without a party size, written as one rider
     time_zero: str
     last_depart_s: float
+    columns: Mapping[str, str] = field(default_factory=dict)  # names by role
+    unused_columns: tuple[str, ...] = ()
 
     def summary(self) -> str:
+        """The account of the rows, for printing."""
         lines = [f"{self.rows:>12,} rows"]
         for reason, count in self.dropped.items():
             lines.append(f"{count:>12,} dropped: {reason} (first in {self.first_dropped[reason]})")
@@ -82,15 +89,15 @@ class TripImport:
 def import_trips(
     trips: Path, net: Path, out: Path, settings: TripSettings | None = None, overwrite: bool = False
 ) -> TripImport:
-    """Write the trips as the route file `out`."""
+    """Write the trips as the route file `out`. With `overwrite`, it may replace an earlier import and nothing else."""
     settings = settings or TripSettings()
     _check_output(out, overwrite, [trips, net, settings.zones or net])
     network = read_network(net)
     if not stop_edges(network).any():
         raise InputError.at(net, None, "there is no street that a taxi can reach and leave", "Open the net to taxis")
-    file = TripFile(trips, settings.columns, settings.zones is not None, settings.encoding)
-    _log.info("Columns: %s", ", ".join(f"{role}={file.header[column]}" for role, column in file.columns.items()))
-    reader = _Reader(file, net, network, settings)
+    zones = read_zone_edges(settings.zones, settings.zone_field, net, network) if settings.zones else None
+    file = _open_trips(trips, settings, zones)
+    reader = _Reader(file, net, network, settings, zones)
     riders = np.concatenate([reader.riders(Sieve(batch, reader.tally)) for batch in file.batches()])
     if not len(riders):
         raise reader.nothing_left()
@@ -104,13 +111,36 @@ def import_trips(
 def _check_output(out: Path, overwrite: bool, inputs: list[Path]) -> None:
     if out.is_dir() or (out.exists() and any(path.exists() and out.samefile(path) for path in inputs)):
         raise InputError.at(out, None, "this is a folder or one of the inputs", "Choose another --out")
+    if out.exists() and not is_rider_file(out):
+        raise InputError.at(out, None, "the file exists, and is not as an import wrote it", "Choose another --out")
     if out.exists() and not overwrite:
         raise InputError.at(out, None, "the file exists", "Choose another --out, or pass --overwrite")
 
 
+def _open_trips(path: Path, settings: TripSettings, zones: dict[str, Ints] | None) -> TripFile:
+    """Find the columns, and say which are taken and which are left."""
+    given = dict(settings.columns)
+    if not settings.parties:
+        given |= {"party": NO_COLUMN, "companions": NO_COLUMN}
+    find_zone = zone_finder(list(zones or ()))
+    file = TripFile(path, given, zones is not None, settings.encoding, settings.sheet, lambda id_: find_zone(id_) >= 0)
+    _log.info("Columns: %s", ", ".join(f"{role}={file.title(role)}" for role in file.columns))
+    left = defaultdict(list)
+    for column in file.unused_columns():
+        left[likeness(column)].append(column.title or f"column {column.index + 1}")
+    if others := left.pop(None, None):
+        _log.info("Not used: %s", ", ".join(others))
+    for kind, titles in left.items():
+        _log.warning("Not used, though like %s: %s (see --column)", kind, ", ".join(titles))
+    return file
+
+
 class _Reader:
-    def __init__(self, file: TripFile, net: Path, network: RoadNetwork, settings: TripSettings) -> None:
-        self._file, self._settings = file, settings
+    def __init__(
+        self, file: TripFile, net: Path, network: RoadNetwork, settings: TripSettings, zones: dict[str, Ints] | None
+    ) -> None:
+        self._file = file
+        self._settings = settings
         self._times = TripTimes(file, settings.time_format, settings.timezone)
         self._start_s = self._times.bound("--start", settings.start) if settings.start else -math.inf
         self._end_s = self._times.bound("--end", settings.end) if settings.end else math.inf
@@ -118,13 +148,14 @@ class _Reader:
             raise InputError(f"--start {settings.start} is not before --end {settings.end}. Correct one of them.")
         self._sampler, placer = np.random.default_rng(settings.seed).spawn(2)
         self.locator = (
-            ByZones(read_zone_edges(settings.zones, settings.zone_field, net, network), network, placer)
-            if settings.zones
+            ByZones(zones, network, placer)
+            if zones is not None
             else ByCoordinates(file, net, network, settings.crs, settings.max_snap_m)
         )
         self.tally = Tally()
         self._earliest_s, self._latest_s = math.inf, -math.inf
         self._unknown_parties = 0
+        self._rider_count = 0
 
     @property
     def zero_s(self) -> float:
@@ -145,6 +176,10 @@ class _Reader:
         riders = riders[~no_trip]
         riders["party"] = np.maximum(party[sieve.kept], 1)
         self._unknown_parties += int(np.count_nonzero(party[sieve.kept] == 0))
+        self._rider_count += int(riders["party"].sum())
+        if self._rider_count > _MOST_RIDERS:
+            problem = f"the trips are too many, with over {_MOST_RIDERS:,} riders"
+            raise InputError.at(self._file.path, None, problem, "Keep fewer with --start and --end, or --sample")
         return riders
 
     def _departures(self, sieve: Sieve) -> Floats:
@@ -157,13 +192,17 @@ class _Reader:
 
     def _parties(self, sieve: Sieve) -> Floats:
         """0 where the record does not say."""
-        if not self._settings.parties or "party" not in self._file.columns:
-            return np.ones(len(sieve.kept))
-        party = self._file.numbers(sieve.batch, "party")
-        party[sieve.batch.is_blank("party")] = 0
-        sieve.drop("unreadable party size", ~((party >= 0) & (party == party.round())))
+        party = self._head_count(sieve, "party", default=1) + self._head_count(sieve, "companions", default=0)
         sieve.drop("party too large", party > self._settings.max_party)
         return party
+
+    def _head_count(self, sieve: Sieve, role: str, default: float) -> Floats:
+        if role not in self._file.columns:
+            return np.full(len(sieve.kept), float(default))
+        count = self._file.numbers(sieve.batch, role)
+        count[sieve.batch.is_blank(role)] = 0
+        sieve.drop("unreadable party size", ~((count >= 0) & (count == count.round())))
+        return count
 
     def nothing_left(self) -> InputError:
         dropped = self.tally.dropped
@@ -185,4 +224,6 @@ class _Reader:
             unknown_parties=self._unknown_parties,
             time_zero=self._times.describe(self.zero_s),
             last_depart_s=float(riders["depart_s"].max()),
+            columns={role: self._file.title(role) for role in self._file.columns},
+            unused_columns=tuple(column.title for column in self._file.unused_columns()),
         )

@@ -2,6 +2,7 @@
 
 import gzip
 import re
+import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -27,7 +28,7 @@ def param(key: str, value: object) -> str:
 
 def write_xml(path: Path, root: str, elements: Iterable[str]) -> Path:
     """Write one element a line, gzipped if the name ends in .gz."""
-    partial = path.with_name(f".{path.name}.partial")
+    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")  # a name that is nobody's
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:

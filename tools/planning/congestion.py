@@ -71,7 +71,8 @@ def mixed_traffic(
 def _load(roads: Roads, *classes: RouteSet) -> Load:
     flows = np.array([routes.arc_flow for routes in classes])
     counted = np.array([routes.price.own * routes.price.in_fleet for routes in classes]) @ flows
-    return Load(roads.free_flow_s, roads.capacity_per_h, roads.b, roads.power, flows.sum(axis=0), counted)
+    load = Load(roads.free_flow_s, roads.capacity_per_h, roads.b, roads.power, flows.sum(axis=0), counted)
+    return load if roads.charge_s is None else load._replace(charge_s=roads.charge_s)
 
 
 def _extend(player: list[RouteSet], load: Load) -> float:

@@ -17,6 +17,7 @@ class Load(NamedTuple):
     power: Floats
     total_per_h: Floats
     counted_per_h: Floats  # the flow whose time the fleet minimises: loaded + rho * empty
+    charge_s: Floats = np.empty(0)  # what private cars pay on top of their time; empty if nothing
 
 
 class Columns(NamedTuple):
@@ -71,13 +72,14 @@ class _Step(NamedTuple):
 
 @leaf_kernel
 def _arc_price(load: Load, price: Price, arc: int) -> tuple[float, float]:
+    charge = load.charge_s[arc] if len(load.charge_s) and not price.in_fleet else 0.0
     if load.b[arc] == 0:
-        return price.own * load.free_flow_s[arc], 0.0
+        return price.own * load.free_flow_s[arc] + charge, 0.0
     flow, power = max(load.total_per_h[arc], 1e-9), load.power[arc]
     delay = load.free_flow_s[arc] * load.b[arc] * (flow / load.capacity_per_h[arc]) ** power
     time, rise = load.free_flow_s[arc] + delay, power * delay / flow
     if not price.in_fleet:
-        return time, rise
+        return time + charge, rise
     counted = min(max(load.counted_per_h[arc], 0.0), flow)
     return price.own * time + counted * rise, rise * (2 * price.own + counted * (power - 1) / flow)
 

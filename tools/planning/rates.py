@@ -2,17 +2,17 @@
 
 import logging
 from collections.abc import Hashable, Iterable
-from pathlib import Path
 
 import numpy as np
 
 from ...controllers.plan import OdFlows
 from ...plugin.demand_file import Demand, Ride, read_demand
 from ...plugin.errors import InputError
-from ..formats.od_matrix import OdMatrix, file_kind, some_of
+from ..formats.od_matrix import MOST_TRIPS, OdMatrix, file_kind, some_of
+from ..formats.od_omx import read_omx
 from ..formats.od_sumo import read_taz_relations, read_visum_matrix
 from ..formats.od_table import read_od_table
-from ..formats.tntp import read_tntp_trips
+from ..formats.tntp import read_tntp_matrix
 from .settings import PlanSettings
 from .site import Site
 
@@ -22,11 +22,17 @@ _log = logging.getLogger(__name__)
 def read_rates(settings: PlanSettings, site: Site) -> tuple[OdFlows, dict[str, float]]:
     """The requests between different zones, and notes for the plan on the period and on what was left out."""
     kind = file_kind(settings.demand)
+    _check_choices(settings, kind)
     riders = read_demand([settings.demand]) if kind == "xml" else Demand()
     matrix, unzoned = _rider_matrix(settings, site, riders) if riders.rides else (_read_matrix(settings, site, kind), 0)
+    if matrix.lacks_period and settings.demand_hours is None:
+        raise InputError.at(settings.demand, None, "the matrix states no period", "Give its hours with --demand-hours")
     hours = settings.demand_hours or matrix.hours or 1.0
     if matrix.hours and not np.isclose(hours, matrix.hours):
         _log.warning("%s covers %g h, but --demand-hours says %g.", settings.demand, matrix.hours, hours)
+    if not (total_per_h := float(matrix.trips.sum()) * settings.demand_scale / hours) <= MOST_TRIPS:
+        problem = f"the demand is too large, at {total_per_h:.3g} requests/h"
+        raise InputError.at(settings.demand, None, problem, "Check its cells, --demand-scale and --demand-hours")
     per_h = matrix.trips * settings.demand_scale / hours
     demand, intrazonal = OdFlows.from_matrix(per_h), float(np.trace(per_h))
     if not len(demand.per_h):
@@ -40,6 +46,15 @@ def read_rates(settings: PlanSettings, site: Site) -> tuple[OdFlows, dict[str, f
         "intrazonal_requests_per_h": intrazonal,
         "unzoned_requests_per_h": unzoned_per_h,
     }
+
+
+def _check_choices(settings: PlanSettings, kind: str) -> None:
+    """A choice that the file does not offer would be ignored."""
+    for choice, kinds in {"sheet": ["table"], "matrix": ["table", "omx"], "lookup": ["omx"]}.items():
+        if getattr(settings, choice) is not None and kind not in kinds:
+            raise InputError.at(
+                settings.demand, None, f"this format has no {choice} to choose", f"Leave out --{choice}"
+            )
 
 
 def _rider_matrix(settings: PlanSettings, site: Site, riders: Demand) -> tuple[OdMatrix, float]:
@@ -78,12 +93,10 @@ def _read_matrix(settings: PlanSettings, site: Site, kind: str) -> OdMatrix:
     if isinstance(settings.zones, int):
         problem = "there are no taxi riders, whose edges clustered zones would need"
         raise InputError.at(path, None, problem, "For a matrix, pass the TAZ file of its zones as --zones")
-    readers = {"tntp": _read_tntp, "xml": read_taz_relations, "visum": read_visum_matrix, "table": read_od_table}
-    return readers[kind](path, site.zones.ids)
-
-
-def _read_tntp(path: Path, zone_ids: tuple[str, ...]) -> OdMatrix:
-    matrix, trips = OdMatrix(path, zone_ids), read_tntp_trips(path)
-    for origin, destination in np.argwhere(trips).tolist():
-        matrix.add(None, str(origin + 1), str(destination + 1), trips[origin, destination])
-    return matrix
+    if kind == "table":
+        return read_od_table(path, site.zones.ids, settings.sheet, settings.matrix)
+    if kind == "omx":
+        return read_omx(path, site.zones.ids, settings.matrix, settings.lookup)
+    if kind == "tntp":
+        return read_tntp_matrix(path, site.zones.ids)
+    return (read_taz_relations if kind == "xml" else read_visum_matrix)(path, site.zones.ids)

@@ -30,6 +30,7 @@ class Roads:
     power: Floats
     source: Ints
     sink: Ints
+    charge_s: Floats | None = None  # tolls and distance costs, as the time that private drivers would trade for them
 
     @property
     def node_count(self) -> int:

@@ -10,7 +10,10 @@ _Positive = Annotated[float, Field(gt=0)]
 _Seconds = Annotated[float, Field(ge=0)]
 
 _ONLY_FOR = {
-    "congestion": ("penetration", "pooling_share", "rho", "assignment", "routing", "lane_capacity", "max_rounds"),
+    "congestion": (
+        *("penetration", "pooling_share", "rho", "assignment", "routing", "lane_capacity", "max_rounds"),
+        *("toll_factor", "distance_factor"),
+    ),
     "chaining": ("fleet_weight", "tradeoff", "period", "time_limit"),
 }
 
@@ -26,8 +29,11 @@ class PlanSettings(BaseModel):
     zones: int | Path | None = None
     demand_hours: _Positive | None = None  # None: the period that the file states, or else 1
     demand_scale: _Positive = 1.0
-    time_unit: Literal["seconds", "minutes", "hours"] = "minutes"
+    time_unit: Literal["seconds", "minutes", "hours"] = "minutes"  # unless it is given, the speeds must fit it
     link_times: Path | None = None
+    sheet: str | None = None  # of a demand workbook
+    matrix: str | None = None  # of an OMX file, or the column of trips in a long table
+    lookup: str | None = None  # of an OMX file
     max_wait: _Seconds = 420.0
     max_delay: _Seconds = 600.0
 
@@ -41,6 +47,8 @@ class PlanSettings(BaseModel):
     routing: Literal["aware", "unaware"] = "aware"
     lane_capacity: _Positive = 1800.0
     max_rounds: Annotated[int, Field(ge=1)] = 500
+    toll_factor: Annotated[float, Field(ge=0)] | None = None  # None: as the TNTP files state it
+    distance_factor: Annotated[float, Field(ge=0)] | None = None
 
     fleet_weight: _Share = 1.0
     tradeoff: Annotated[int, Field(ge=0, le=101)] = 0

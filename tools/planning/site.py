@@ -17,10 +17,11 @@ from ...plugin.taz_file import read_zones
 from ..formats.link_times import read_link_times
 from ..formats.od_matrix import file_kind
 from ..formats.tntp import TntpNet, read_tntp_net
+from ..formats.tntp_units import TIME_UNITS_S, check_minutes
+from .link_charges import link_charges
 from .roads import Roads
 from .settings import PlanSettings
 
-_SECONDS_PER = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0}
 _BPR_B, _BPR_POWER = 0.15, 4.0
 
 
@@ -72,7 +73,11 @@ def _tntp_site(settings: PlanSettings) -> Site:
     if settings.zones is not None:
         raise InputError.at(settings.net, None, "a TNTP net has its own zones", "Leave out --zones")
     net = read_tntp_net(settings.net)
-    roads = tntp_roads(net, _SECONDS_PER[settings.time_unit], settings.demand_hours or 1.0)
+    if "time_unit" not in settings.model_fields_set:
+        check_minutes(settings.net, net)
+    unit_s = TIME_UNITS_S[settings.time_unit]
+    roads = tntp_roads(net, unit_s, settings.demand_hours or 1.0)
+    roads = replace(roads, charge_s=link_charges(settings, net) * unit_s)
     blocked = np.flatnonzero((roads.capacity_per_h == 0) & (roads.b > 0))
     if settings.model == "congestion" and len(blocked):
         problem = f"link {roads.link_ids[blocked[0]]} has no capacity"
@@ -84,8 +89,9 @@ def _tntp_site(settings: PlanSettings) -> Site:
 def _sumo_site(settings: PlanSettings) -> Site:
     if settings.zones is None:
         raise InputError.at(settings.net, None, "a SUMO net needs zones", "Pass --zones with a TAZ file or a number")
-    if settings.time_unit != "minutes":
-        raise InputError.at(settings.net, None, "--time-unit is for TNTP nets", "Leave it out")
+    for name in ("time_unit", "toll_factor", "distance_factor"):
+        if getattr(settings, name) != PlanSettings.model_fields[name].default:
+            raise InputError.at(settings.net, None, f"--{name.replace('_', '-')} is for TNTP nets", "Leave it out")
     network = read_network(settings.net, ("taxi", "passenger") if settings.penetration < 1 else ("taxi",))
     if isinstance(settings.zones, Path):
         zones = read_zones(settings.zones, network)

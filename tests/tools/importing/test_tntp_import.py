@@ -102,3 +102,32 @@ def test_a_missing_node_is_named_and_an_earlier_import_is_kept(town, tmp_path):
     with pytest.raises(InputError, match="--overwrite"):
         import_tntp(town, tmp_path / "out")
     assert net.exists()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "~ From the survey\n~ node y x ;\n 1  50.25  8.5 ; ~ the centre\n\n2\t\t51\t9;\n",
+        "Node ID\tX coord\tY coord\t;\n1 \t8.5\t \t50.25\t;\n2\t9\t51\n",
+    ],
+)
+def test_node_files_are_spelt_like_nets(tmp_path, text):
+    (tmp_path / "nodes.tntp").write_text(text)
+    assert read_nodes(tmp_path / "nodes.tntp", 2).tolist() == [[8.5, 50.25], [9, 51]]
+
+
+def test_small_coordinates_that_fit_no_length_are_a_plane(town, tmp_path):
+    rows = (f"{node} {20 + 4 * (x - 8)} {y - 30}\n" for node, (x, y) in enumerate(DEGREES, start=1))
+    town.with_name("Town_node.tntp").write_text("".join(rows))
+    assert not sumolib.net.readNet(str(import_tntp(town, tmp_path / "out"))).hasGeoProj()
+
+
+def test_every_turn_of_a_crowded_junction_can_be_driven(tmp_path):
+    ends = range(2, 12)
+    links = "".join(f"1 {end} 5400 1 1 0.15 4 ;\n{end} 1 5400 1 1 0.15 4 ;\n" for end in ends)
+    (tmp_path / "star.tntp").write_text(f"<NUMBER OF ZONES> 11\n<NUMBER OF LINKS> 20\n{links}")
+    pairs = [(a, b) for a in (1, 2, 7) for b in ends if a != b]
+    durations = drive(
+        import_tntp(tmp_path / "star.tntp", tmp_path / "out"), [(20 * n, *p) for n, p in enumerate(pairs)]
+    )
+    assert durations == pytest.approx([66 if a == 1 else 126 for a, _ in pairs], abs=6)

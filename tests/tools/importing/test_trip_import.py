@@ -220,3 +220,25 @@ def test_command_maps_columns_and_overwrites_nothing(block_net, tmp_path, capsys
             main([*command, *flags])
     assert "2 requests with 2 riders" in capsys.readouterr().out
     assert trips.read_text().startswith("booked")
+
+
+def test_overwrite_replaces_only_an_unchanged_import(convert, tmp_path):
+    convert(CLEAN)
+    out = tmp_path / "riders.rou.xml"
+    written = out.read_text()
+    with pytest.raises(InputError, match="no trip is left"):
+        convert(CLEAN, start="2016-01-01")
+    assert out.read_text() == written
+    for own in (written.replace("<routes>", '<routes><vType id="slow"/>'), "Notes\n"):
+        out.write_text(own)
+        with pytest.raises(InputError, match="not as an import wrote it"):
+            convert(CLEAN)
+        assert out.read_text() == own
+
+
+def test_the_import_says_which_columns_it_leaves(convert, caplog):
+    header = HEADER.replace("passenger_count", "companions,dropoff_time,count,fare")
+    result, _ = convert(f"{header}2015-01-17 13:00:05,{PLACES},2,13:20,4,9.5\n")
+    assert (result.riders, result.columns["companions"]) == (3, "companions")
+    assert result.unused_columns == ("dropoff_time", "count", "fare")
+    assert "like a date or a time: dropoff_time" in caplog.text and "like a party size: count" in caplog.text

@@ -25,8 +25,10 @@ def _flag(metavar: str, text: str, panel: str | None = None) -> Any:
 def tntp(
     net: Annotated[Path, _flag("FILE", "The TNTP net.")],
     out: Annotated[Path, _flag("DIR", "The folder for net.net.xml and zones.taz.xml.")],
-    nodes: Annotated[Path | None, _flag("FILE", "Node file, CSV or GeoJSON; else the one beside the net.")] = None,
-    time_unit: Annotated[Literal["seconds", "minutes", "hours"], typer.Option(help="Of the link times.")] = "minutes",
+    nodes: Annotated[Path | None, _flag("FILE", "Node file, table or GeoJSON; else the one beside the net.")] = None,
+    time_unit: Annotated[
+        Literal["seconds", "minutes", "hours"] | None, typer.Option(help="Of the link times.", show_default="minutes")
+    ] = None,
     length_unit: Annotated[Literal["m", "km", "ft", "mi"] | None, typer.Option(help="Else estimated.")] = None,
     demand_hours: Annotated[float, _flag("H", "The hours that the capacities are for.")] = 1.0,
     lane_capacity: Annotated[float, _flag("N", "Vehicles per hour that make one lane.")] = 1800.0,
@@ -35,15 +37,15 @@ def tntp(
     """Build a SUMO net with the free-flow times of a TNTP net, and a taxi bay for each zone."""
     from ...importing import TntpSettings, import_tntp
 
-    settings = TntpSettings(time_unit, length_unit, demand_hours, lane_capacity)
+    settings = TntpSettings(time_unit or TntpSettings.time_unit, length_unit, demand_hours, lane_capacity)
     typer.echo(f"Wrote {import_tntp(net, out, nodes, settings, overwrite)} and its zones")
 
 
 def trips(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Trip records in CSV or Parquet.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="Trip records in CSV, a workbook or Parquet.")],
     net: Annotated[Path, _flag("FILE", "The SUMO net.")],
     out: Annotated[Path, _flag("FILE", "The route file to write.")],
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that file.")] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier import.")] = False,
     start: Annotated[str | None, _flag("TIME", "The first time to keep; it becomes 0 s.", "Choice")] = None,
     end: Annotated[str | None, _flag("TIME", "Keep trips before this, like '2015-01-10 09:00'.", "Choice")] = None,
     sample: Annotated[float, _flag("SHARE", "The chance that a trip is kept.", "Choice")] = 1.0,
@@ -58,11 +60,14 @@ def trips(
     max_snap: Annotated[float, _flag("M", "Drop trips that lie farther from a street.", "Places")] = 150.0,
     column: Annotated[
         list[str] | None,
-        _flag("ROLE=NAME", "Roles: time, date, party, and from- or to- with lon, lat, x, y or zone.", "Reading"),
+        _flag("ROLE=NAME", "Like time=booked, date=none or from-lon=X. A wrong role lists all.", "Reading"),
     ] = None,
-    time_format: Annotated[str | None, _flag("FORMAT", "dmy, mdy, seconds, excel or strptime.", "Reading")] = None,
+    time_format: Annotated[
+        str | None, _flag("FORMAT", "dmy, mdy, seconds, minutes, hours, hhmm, excel or strptime.", "Reading")
+    ] = None,
     timezone: Annotated[str | None, _flag("ZONE", "Of local times, like America/New_York.", "Reading")] = None,
     encoding: Annotated[str | None, _flag("NAME", "Of a file in a code page, like cp1250.", "Reading")] = None,
+    sheet: Annotated[str | None, _flag("NAME", "Of a workbook with several tables of trips.", "Reading")] = None,
 ) -> None:
     """Turn trip records into SUMO riders, and count every dropped row by reason."""
     from ...importing import TripSettings, import_trips
@@ -82,6 +87,7 @@ def trips(
         parties=parties,
         max_party=max_party,
         max_snap_m=max_snap,
+        sheet=sheet,
     )
     typer.echo(import_trips(file, net, out, settings, overwrite).summary())
     typer.echo(f"Wrote {out}")
