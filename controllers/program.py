@@ -9,6 +9,10 @@ from scipy.sparse import csc_array, vstack
 from .arrays import Floats, Ints
 
 
+class SolverError(RuntimeError):
+    """HiGHS found neither an optimum nor that there is none. A run goes on without that epoch's answer."""
+
+
 @dataclass(frozen=True, eq=False)
 class Program:
     """Minimise cost @ x, with row_lower <= rows @ x <= row_upper and 0 <= x <= upper."""
@@ -60,7 +64,7 @@ def solve_linear(program: Program) -> Floats | None:
     if status == highspy.HighsModelStatus.kInfeasible:
         return None
     if status != highspy.HighsModelStatus.kOptimal:
-        raise RuntimeError(f"HiGHS stopped with {highs.modelStatusToString(status)}")
+        raise SolverError(f"HiGHS stopped with {highs.modelStatusToString(status)}")
     return np.array(highs.getSolution().col_value)
 
 

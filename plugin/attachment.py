@@ -6,12 +6,13 @@ from typing import Any
 
 from .connection import error_types
 from .demand_file import read_demand
+from .demand_options import DemandOptions
 from .errors import InputError
 from .fleet import Fleet, Setup
 from .folders import claim_folder
 from .lineup import build_teams
 from .run_folder import RunResult, describe_sumo, write_settings
-from .scenario import build_router
+from .scenario import read_roads
 from .settings import RunSettings, checked, split_objects
 from .stopwatch import Stopwatch
 
@@ -31,15 +32,14 @@ def attach(api: Any, out: Path | str, *, overwrite: bool = False, **settings: An
     _check_simulation(api, chosen)
     sumo = describe_sumo(api, ())
     files = [Path(file) for file in sumo["additional-files"] + sumo["route-files"]]
-    demand = read_demand(files)
+    demand = read_demand(files, DemandOptions(api.simulation.getOption))
     classes = {api.vehicle.getVehicleClass(taxi) for taxi in api.vehicle.getTaxiFleet(-1)}
     classes |= demand.vehicle_classes if demand.fleet_types or not classes else set()
-    router = build_router(Path(sumo["net-file"][0]), classes)
-    demand.check_edges(router.network)
-    teams = build_teams(chosen, router.network, objects)
+    roads, _ = read_roads(Path(sumo["net-file"][0]), demand, classes)
+    teams = build_teams(chosen, roads.router.network, objects)
     folder = claim_folder(Path(out), overwrite, (*files, Path(sumo["net-file"][0])))
     write_settings(folder, chosen, describe_sumo(api, classes))
-    return Fleet(api, Setup(chosen, router, demand, teams, folder.absolute(), stopwatch))
+    return Fleet(api, Setup(chosen, roads, demand, teams, folder.absolute(), stopwatch, has_script=True))
 
 
 def join(port: int, out: Path | str, *, host: str = "127.0.0.1", order: int = 2, **settings: Any) -> RunResult:

@@ -1,43 +1,111 @@
-"""Roads that close during a run: by a rerouter's timetable, or because a script changed their permissions."""
+"""Roads and lanes that close during a run: by a rerouter's timetable, or because a script changed their permissions."""
 
+from collections import deque
 from collections.abc import Iterable
 
 import numpy as np
 
-from ..controllers.arrays import Floats
-from ..controllers.network import RoadNetwork
+from ..controllers.routing.traffic import Traffic
 from .connection import Sumo
-from .demand_file import Closing
+from .demand import Demand
+from .fleet_roads import FleetRoads
+from .ledger import Ledger, Request
+from .road_access import RoadAccess
 
 
 class Closures:
-    def __init__(self, sumo: Sumo, network: RoadNetwork, closings: list[Closing], classes: set[str]) -> None:
-        self._sumo, self._network, self._classes = sumo, network, classes
-        self._closings = [each for each in closings if each.edge in network.edge_index and each.bars(classes)]
-        self._found: set[int] = set()
-        self._closed: set[int] = set()
+    """Keeps the routers in step with what is open.
+
+    A diversion is a closing that leaves the road open and only sends vehicles round. Taxis follow it, except while a
+    rider who must be served cannot be served otherwise.
+    """
+
+    def __init__(self, sumo: Sumo, ledger: Ledger, roads: FleetRoads, traffic: Traffic, demand: Demand) -> None:
+        self._sumo = sumo
+        self._ledger = ledger
+        self._roads = roads
+        self._traffic = traffic
+        self._index = roads.router.network.edge_index
+        closings = [each for each in demand.closings if each.edge in self._index]
+        type_ids = demand.type_names | demand.taxi_types.keys()
+        self._diversions = [each for each in closings if each.is_diversion_for(type_ids)]
+        changes = {(time_s, self._index[each.edge]) for each in closings for time_s in (each.begin_s, each.end_s)}
+        self._changes = deque(sorted(changes))  # when to ask SUMO about which edge
+        self._ever_changed: set[int] = set()
+        self._scripted: set[int] = set()  # altered off the timetable, and so asked about at every step
+        self._diverted: set[int] = set()
+        self._undiverted_for: list[Request] = []
+        self._access: dict[str, RoadAccess] = {}
+        self._has_changed = False
+        for vehicle_class in sorted(demand.vehicle_classes):
+            self.access(vehicle_class)
 
     @property
     def any(self) -> bool:
-        return bool(self._closed)
+        """Whether any road is not as the net file has it."""
+        return bool(self._diverted) or any(access.lanes.altered for access in self._access.values())
 
-    def inspect(self, edges: Iterable[int]) -> None:
-        """Look for the reason why SUMO refused a route. Asking about every edge all the time would be slow."""
-        self._found.update(edge for edge in edges if self._is_barred(edge))
+    def access(self, vehicle_class: str) -> RoadAccess:
+        """Where taxis of this class can drive."""
+        if vehicle_class not in self._access:
+            roads = self._roads.of_class(vehicle_class)
+            access = RoadAccess(self._sumo.api, vehicle_class, roads, self._roads.router.network)
+            self._access[vehicle_class] = access
+            if access.lanes.refresh(self._ever_changed) or self._diverted:
+                self._apply()
+        return self._access[vehicle_class]
 
     def have_changed(self) -> bool:
-        if not (self._closings or self._found or self._closed):
+        """Once a step: ask SUMO where something may have happened. Also true after a change in between."""
+        due = set(self._scripted)
+        while self._changes and self._changes[0][0] <= self._sumo.event_s:
+            due.add(self._changes.popleft()[1])
+        if due or self._undiverted_for:
+            self._undiverted_for = [each for each in self._undiverted_for if each.id in self._ledger.requests]
+            self._refresh(due)
+        has_changed = self._has_changed
+        self._has_changed = False
+        return has_changed
+
+    def inspect(self, edges: Iterable[int]) -> None:
+        """Ask whether a script has closed these edges. Asking about every edge all the time would be slow."""
+        edges = set(edges)
+        self._scripted |= edges
+        self._refresh(edges)
+
+    def lift_diversions_for(self, request: Request) -> bool:
+        """Let taxis drive through diversions until this request has ended. Return whether there were any."""
+        if not self._diverted:
             return False
-        now_s, index = self._sumo.time_s, self._network.edge_index
-        self._found = {edge for edge in self._found if self._is_barred(edge)}
-        timed = {index[each.edge] for each in self._closings if each.begin_s <= now_s <= each.end_s}
-        before, self._closed = self._closed, self._found | timed
-        return self._closed != before
+        self._undiverted_for.append(request)
+        self._refresh(set())
+        return True
 
-    def applied_to(self, turn_s: Floats) -> Floats:
-        return np.where(np.isin(self._network.turns.target, list(self._closed)), np.inf, turn_s)
+    def update_routers(self) -> None:
+        """Give every router the present turn times. On the fleet's, a turn is closed if it is for all classes."""
+        turn_s = self._traffic.turn_s
+        is_closed = np.zeros(len(turn_s), dtype=np.bool_)
+        for closed in (True, False):
+            for access in self._access.values():
+                is_closed[access.fleet_turns(closed)] = closed
+        self._roads.router.update(np.where(is_closed, np.inf, turn_s))
+        for access in self._access.values():
+            if access.router is not self._roads.router:
+                access.router.update(access.own_turn_times(turn_s))
 
-    def _is_barred(self, edge: int) -> bool:
-        api, name = self._sumo.api, self._network.edge_ids[edge]
-        lanes = (f"{name}_{lane}" for lane in range(api.edge.getLaneNumber(name)))
-        return all(self._classes.intersection(api.lane.getDisallowed(lane)) for lane in lanes)
+    def _refresh(self, edges: set[int]) -> None:
+        self._ever_changed |= edges
+        lanes_changed = [access.lanes.refresh(edges) for access in self._access.values()]
+        self._scripted &= set().union(*(access.lanes.altered for access in self._access.values()))
+        now_s = self._sumo.event_s
+        active = (each for each in self._diversions if each.begin_s <= now_s < each.end_s)
+        diverted = set() if self._undiverted_for else {self._index[each.edge] for each in active}
+        if any(lanes_changed) or diverted != self._diverted:
+            self._diverted = diverted
+            self._apply()
+
+    def _apply(self) -> None:
+        for access in self._access.values():
+            access.close_turns(self._diverted)
+        self.update_routers()
+        self._has_changed = True

@@ -1,11 +1,15 @@
 """One epoch's decisions: ask each team, pass the answers through the gate, and enter them in the ledger."""
 
+import logging
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from ..controllers.assignment.insertion import Insertion
+from ..controllers.program import SolverError
 from ..controllers.routing.router import Place
-from ..controllers.snapshot import ANY_LINE, PathFinder, Snapshot, Stop
+from ..controllers.snapshot import ANY_LINE, Assigner, PathFinder, Rebalancer, Schedules, Snapshot, Stop
 from . import events, gate
 from .ledger import Ledger, Visit
 from .lineup import Team
@@ -13,24 +17,27 @@ from .observe import Observation
 from .paths import Paths
 from .stopwatch import Stopwatch
 
+_logger = logging.getLogger(__name__)
+
 
 class Control:
     def __init__(self, teams: list[Team], ledger: Ledger, paths: Paths, stopwatch: Stopwatch) -> None:
         self._teams, self._ledger, self._paths, self._stopwatch = teams, ledger, paths, stopwatch
+        self._has_warned = False
 
     def decide(self, seen: Observation) -> None:
         whole = seen.snapshot
         for team in self._teams:
             snapshot = self._view_of(team, whole)
             self._stopwatch.switch("decide_s")
-            decision = team.assigner.assign(snapshot)
+            decision = self._assign(team.assigner, snapshot)
             self._stopwatch.switch("command_s")
             schedules = gate.check_schedules(snapshot, decision)
             snapshot = snapshot.with_schedules(schedules)
             self._enter_schedules(seen, snapshot, schedules)
             if team.rebalancer:
                 self._stopwatch.switch("decide_s")
-                targets = team.rebalancer.rebalance(snapshot)
+                targets = self._rebalance(team.rebalancer, snapshot)
                 self._stopwatch.switch("command_s")
                 self._enter_targets(seen, gate.check_targets(snapshot, targets))
             if isinstance(team.assigner, PathFinder):
@@ -39,6 +46,27 @@ class Control:
             whole = whole.with_schedules(schedules) if team is not self._teams[-1] else whole
         for request in seen.requests:
             request.new = False
+
+    def _assign(self, assigner: Assigner, snapshot: Snapshot) -> Schedules:
+        try:
+            return assigner.assign(snapshot)
+        except SolverError as error:
+            self._log_failure(events.SolverFailed(snapshot.time_s, "controller", str(error)))
+            return Insertion(0.0).assign(snapshot)
+
+    def _rebalance(self, rebalancer: Rebalancer, snapshot: Snapshot) -> Mapping[int, int]:
+        try:
+            return rebalancer.rebalance(snapshot)
+        except SolverError as error:
+            self._log_failure(events.SolverFailed(snapshot.time_s, "rebalancer", str(error)))
+            return {}
+
+    def _log_failure(self, event: events.SolverFailed) -> None:
+        if not self._has_warned:
+            self._has_warned = True
+            message = "The %s's solver failed at %g s (%s). The run goes on, and its summary counts such epochs."
+            _logger.warning(message, event.role, event.time_s, event.message)
+        self._ledger.log.add(event)
 
     def _view_of(self, team: Team, snapshot: Snapshot) -> Snapshot:
         """Only the team's own taxis are available, and only requests that they may take are on offer."""
@@ -69,6 +97,7 @@ class Control:
             for index, _ in stops:
                 if (request := seen.requests[index]).taxi is not taxi:
                     request.taxi = taxi
+                    request.needs_new_taxi = False
                     self._ledger.log.add(
                         events.Assigned(snapshot.time_s, request.id, taxi.id, round(pickups_s[index], 1))
                     )

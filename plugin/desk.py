@@ -5,34 +5,46 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from ..controllers.assignment.kernel import SAME_HALT_M
-from ..controllers.routing.router import Place, Router
-from ..controllers.routing.traffic import Traffic
 from . import events
 from .connection import Sumo
-from .ledger import Ledger, Request
+from .direct_rides import DirectRides
+from .ledger import Ledger, Request, Taxi
 from .reservations import Reservations
-from .screening import CAR_LENGTH_M, trip_problem
+from .screening import CAR_LENGTH_M, TripScreen, is_too_short
 from .settings import RunSettings
 from .wishes import Wish, draw
 
 
 class Desk:
+    """Every request begins here, and so does the end of each that is not served."""
+
     def __init__(
         self,
         sumo: Sumo,
         ledger: Ledger,
-        router: Router,
-        traffic: Traffic,
+        direct_rides: DirectRides,
+        screen: TripScreen,
         reservations: Reservations,
         settings: RunSettings,
     ) -> None:
+        self._sumo = sumo
+        self._ledger = ledger
+        self._trip_screen = screen
         self._reservations = reservations
-        self._sumo, self._ledger, self._router, self._traffic, self._settings = sumo, ledger, router, traffic, settings
-        self._rides_made: Counter[str] = Counter()
+        self._settings = settings
         self._to_dismiss: dict[str, str] = {}  # persons whose request ended before they appeared
+        self._longest_taxi_m = CAR_LENGTH_M
+        self._stop_tolerance_m = float(sumo.simulation.getOption("ride.stop-tolerance"))
+        self.direct_rides = direct_rides
+        self.rides_made: Counter[str] = Counter()  # by person
         self.most_seats = 0
-        self.longest_taxi_m = CAR_LENGTH_M
-        self.dropoff_s = 0.0
+
+    def add_taxi(self, taxi: Taxi) -> None:
+        """Take note of what a taxi that has entered can do."""
+        self.most_seats = max(self.most_seats, taxi.vehicle.seats)
+        self._longest_taxi_m = max(self._longest_taxi_m, taxi.vehicle.length_m)
+        self._trip_screen.add_taxi_start(taxi.trail.ahead[0])
+        self.direct_rides.add_taxi(taxi)
 
     def receive(self, wishes: Iterable[Wish]) -> None:
         """Match each wish to its person's request, or make a new one."""
@@ -42,7 +54,7 @@ class Desk:
                 self._reservations.dismiss(wish.person, wish.reservation, self._to_dismiss.pop(wish.person))
             elif (request := self._ledger.by_person.get(wish.person)) is None:
                 fresh.append(wish)
-            elif wish.reservation and request.reservations[wish.person] != wish.reservation:
+            elif wish.is_present and (wish.person in request.awaited or _is_reissued(request, wish)):
                 self._arrive(request, wish)
         for party in self._parties(fresh):
             self._open(party)
@@ -71,15 +83,18 @@ class Desk:
         else:
             self._ledger.close(request, events.Cancelled(self._sumo.time_s, request.id, "withdrawn"))
 
-    def can_reach(self, source: int, target: int) -> bool:
-        return math.isfinite(self._router.leg(Place(source, 0), Place(target, 0))[0])
-
     def _arrive(self, request: Request, wish: Wish) -> None:
         """A booked rider is there, perhaps not quite where the booking said."""
         if (wish.origin.edge, wish.destination.edge) != (request.origin.edge, request.destination.edge):
             self.cancel(request, "changed", comes_later=True)
             self.receive([wish])
             return
+        is_late = wish.made_s > request.earliest_s + self._settings.no_show_wait
+        if is_late and wish.person in request.awaited and request.taxi is None:
+            self.cancel(request, "no_show", comes_later=True)
+            self.receive([wish._replace(earliest_s=wish.made_s)])
+            return
+        request.awaited.discard(wish.person)
         request.reservations[wish.person] = wish.reservation
         request.origin, request.destination = wish.origin, wish.destination
         if request.taxi:
@@ -109,55 +124,60 @@ class Desk:
     def _open(self, party: list[Wish]) -> None:
         request = self._request(party)
         self._ledger.open(request)
-        if not self._settings.sumo_dispatcher:
-            self._screen(request)
+        self._screen(request)
 
     def _screen(self, request: Request) -> None:
-        if problem := trip_problem(self._router.network, request.origin, request.destination, self.longest_taxi_m):
+        if self._settings.sumo_dispatcher:
+            return
+        if problem := self._trip_screen.edge_problem(request.origin.edge, request.destination.edge):
             self.reject(request, problem)
-        elif math.isinf(request.direct_s):
+        elif is_too_short(request.origin, request.destination, self._longest_taxi_m, self._stop_tolerance_m):
+            self.reject(request, "too_short")
+        elif math.isinf(request.direct_s) and not self._settings.serve_all:
             self.reject(request, "closed_edge")
 
     def _request(self, party: list[Wish]) -> Request:
-        wish, settings = party[0], self._settings
-        terms, ids = wish.terms, self._router.network.edge_ids
-        self._rides_made[wish.person] += 1
-        name = wish.person if (nth := self._rides_made[wish.person]) == 1 else f"{wish.person};{nth}"
-        direct_s, direct_m = self._router.leg(wish.origin, wish.destination)
-        direct_s += self._traffic.stop_loss_s + self.dropoff_s
-        has_way = math.isfinite(direct_s)
-        max_delay_s = max(settings.max_delay, settings.delay_share * direct_s if has_way else 0)
+        wish = party[0]
+        terms = wish.terms
+        settings = self._settings
+        self.rides_made.update(member.person for member in party)
+        nth = self.rides_made[wish.person]
+        name = wish.person if nth == 1 else f"{wish.person};{nth}"
         request = Request(
             id=name,
             reservations={member.person: member.reservation for member in party},
+            awaited={member.person for member in party if not member.is_present},
             origin=wish.origin,
             destination=wish.destination,
             line=self._ledger.line_number(wish.line),
             earliest_s=wish.earliest_s,
             max_wait_s=settings.max_wait if terms.max_wait_s is None else terms.max_wait_s,
-            max_delay_s=max_delay_s if terms.max_delay_s is None else terms.max_delay_s,
-            direct_s=direct_s,
-            traffic_s=self._router.traffic_seconds(wish.origin, wish.destination),
+            fixed_max_delay_s=terms.max_delay_s,
             solo=self._decide(terms.solo, "solo", name, 1 - settings.pooling_share),
             no_show=self._decide(terms.no_show, "no_show", name, settings.no_show_share),
         )
+        direct_m = self.direct_rides.measure(request)
         if terms.cancel_s is not None:
             request.cancel_s = terms.cancel_s
         elif self._decide(None, "cancel", name, settings.cancel_share):
             window_s = wish.earliest_s + request.max_wait_s - wish.made_s
             request.cancel_s = wish.made_s + window_s * draw(settings.seed, "cancel_time", name)
+        edge_ids = self.direct_rides.network.edge_ids
         self._ledger.log.add(
             events.Requested(
-                *(wish.made_s, name, list(request.reservations), wish.line),
-                *(
-                    ids[wish.origin.edge],
-                    wish.origin.position_m,
-                    ids[wish.destination.edge],
-                    wish.destination.position_m,
-                ),
-                *(wish.earliest_s, request.max_wait_s, round(request.max_delay_s, 2)),
-                direct_s=round(direct_s, 2) if has_way else None,
-                direct_m=round(direct_m, 1) if has_way else None,
+                time_s=wish.made_s,
+                request=name,
+                persons=list(request.reservations),
+                line=wish.line,
+                origin=edge_ids[wish.origin.edge],
+                origin_m=wish.origin.position_m,
+                destination=edge_ids[wish.destination.edge],
+                destination_m=wish.destination.position_m,
+                earliest_s=wish.earliest_s,
+                max_wait_s=request.max_wait_s,
+                max_delay_s=round(request.max_delay_s, 2),
+                direct_s=round(request.direct_s, 2) if math.isfinite(request.direct_s) else None,
+                direct_m=round(direct_m, 1) if math.isfinite(direct_m) else None,
                 solo=request.solo,
                 booked=wish.made_s < wish.earliest_s,
             )
@@ -177,3 +197,7 @@ class Desk:
                 self._to_dismiss[person] = note
             else:
                 self._reservations.dismiss(person, reservation, note)
+
+
+def _is_reissued(request: Request, wish: Wish) -> bool:
+    return request.reservations[wish.person] != wish.reservation

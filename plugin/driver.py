@@ -7,10 +7,14 @@ rider can still change taxis or cancel at no risk.
 
 import heapq
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from traci.constants import ROUTING_MODE_IGNORE_TRANSIENT_PERMISSIONS
 
 from ..controllers.assignment.kernel import SAME_HALT_M
 from ..controllers.routing.router import Place
+from .closures import Closures
 from .connection import Sumo
 from .desk import Desk
 from .errors import SimulationError
@@ -25,6 +29,7 @@ _REACHED_BEHIND_M = 0.1  # a stop this far behind counts as reached in SUMO, so 
 _NEXT_STOP_REACH_M = 20.0  # a pick-up this soon after a stop is committed together with it
 _NOBODY = "sumopool.nobody"
 _SPEEDING = 1.25
+_UNTIL_RESUMED_S = 1e7
 
 
 class Driver:
@@ -35,12 +40,14 @@ class Driver:
         tracker: Tracker,
         desk: Desk,
         paths: Paths,
+        closures: Closures,
         settings: RunSettings,
         poll_requests: Callable[[], None],
     ) -> None:
         self._sumo, self._ledger, self._tracker, self._desk, self._paths = sumo, ledger, tracker, desk, paths
         self._settings, self._poll_requests = settings, poll_requests
-        self._network = network = paths.router.network
+        self._closures = closures
+        self._network = network = desk.direct_rides.network
         self._top_speed_mps = _SPEEDING * float(network.speed_mps[network.lane_count > 0].max(initial=1))
         self._alarms: list[tuple[float, int, Taxi, float]] = []  # when, which, whose, at what odometer reading
         self._alarm_of: dict[Taxi, int] = {}
@@ -56,6 +63,19 @@ class Driver:
             taxi = next(iter(to_steer))
             self._steer(taxi)
             to_steer.pop(taxi, None)
+        for taxi in self._ledger.to_steer_again:
+            self._set_alarm(taxi, self._sumo.time_s)
+        self._ledger.to_steer_again.clear()
+
+    def review_closures(self) -> None:
+        """After a change of the closures: free the riders of taxis that cannot get to them, and steer all anew."""
+        for taxi in self._ledger.taxis.values():
+            if taxi.engaged:
+                continue
+            self._tracker.look(taxi)
+            self._release_cut_off(taxi, taxi.trail.outlook(taxi.vehicle.deceleration_mps2).divert)
+            if taxi.schedule or not taxi.stopped:
+                self._ledger.to_steer[taxi] = None
 
     def let_go(self) -> None:
         """Leave no taxi at a hold. Requests that SUMO has not been told of stay open for whoever dispatches next."""
@@ -100,8 +120,24 @@ class Driver:
             if self._must_wait(taxi, outlook, halts):
                 self._set_alarm(taxi, self._sumo.time_s)
             else:
-                self._command(taxi, outlook, halts)
+                with self._overlooking_closures(taxi):
+                    self._command(taxi, outlook, halts)
         self._tracker.log_activity(taxi)
+
+    @contextmanager
+    def _overlooking_closures(self, taxi: Taxi) -> Iterator[None]:
+        """Otherwise SUMO refuses a route that starts on a closed road, or that leads to a stop behind one."""
+        if not self._closures.any:
+            yield
+            return
+        vehicle = self._sumo.vehicle
+        mode = vehicle.getRoutingMode(taxi.id)
+        vehicle.setRoutingMode(taxi.id, mode | ROUTING_MODE_IGNORE_TRANSIENT_PERMISSIONS)
+        yield
+        vehicle.setRoutingMode(taxi.id, mode)
+        vehicle.updateBestLanes(taxi.id)
+        if any(taxi.access.lanes.stop_lane(edge) is None for edge in taxi.trail.ahead[1:3]):
+            self._set_alarm(taxi, self._sumo.time_s)  # it was too fast to turn off, and can once it stands
 
     def _must_wait(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> bool:
         """It is braking for a rider, or too close to where it should stop."""
@@ -112,8 +148,9 @@ class Driver:
 
     def _command(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> None:
         self._release_unservable(taxi, outlook)
-        if self._paths.first_cut_off(taxi, outlook):
-            return  # SUMO would keep half of a dispatch that fails; the road's opening brings the taxi back here
+        if taxi.is_cut_off:
+            self._wait_for_road(taxi, outlook, halts)
+            return
         path = self._paths.to_first_stop(taxi, outlook)
         to_go_m = self._commit_near_pickups(taxi, outlook, path)
         wanted = [visit for visit in taxi.schedule if visit.request.committed]
@@ -121,7 +158,7 @@ class Driver:
         if hold is None and not wanted and taxi.stopped:
             self._paths.end_route_if_off_duty(taxi, outlook)
             return
-        if wanted and wanted != _visits_of(halts):
+        if wanted and (wanted != _visits_of(halts) or any(_is_on_closed_lane(taxi, halt) for halt in halts)):
             if taxi.aboard or not self._tracker.expects_pickup(taxi):  # or else SUMO appends to its last stop
                 self._drop_plain_stops(taxi, halts, keep=None)
             is_sent = self._dispatch(taxi, wanted)
@@ -142,6 +179,39 @@ class Driver:
         if to_go_m > 0 and any(not visit.request.committed for visit in taxi.schedule[:3]):
             self._set_alarm(taxi, self._sumo.time_s, self._sumo.vehicle.getDistance(taxi.id) + to_go_m)
 
+    def _wait_for_road(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> None:
+        """SUMO takes no dispatch with a stop on a closed road, so the stops stay as they are until it opens.
+
+        Meanwhile plain stops let out the riders whose destination is open, and then park the taxi out of the way.
+        """
+        told = _visits_of(halts)
+        taxi.schedule.sort(key=lambda visit: told.index(visit) if visit in told else len(told))
+        first = next((halt for halt in halts if halt.visits), None)
+        if first and self._paths.can_stop_at(taxi, outlook.divert, first.place) and not _is_on_closed_lane(taxi, first):
+            self._drop_plain_stops(taxi, halts, keep=None)
+            self._paths.send(taxi, outlook, halts)
+        else:
+            hold = self._hold_for_road(taxi, outlook, halts)
+            self._drop_plain_stops(taxi, halts, keep=hold)
+            if not halts or halts[0].visits:
+                self._paths.send_via(taxi, outlook, hold, halts)
+                halts = self._tracker.read_halts(taxi)
+            elif not taxi.stopped:
+                self._paths.send(taxi, outlook, halts)
+        taxi.halt = halts[0] if halts else None
+        self._guard_stops(taxi, halts)
+
+    def _hold_for_road(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> Halt:
+        present = halts[0] if halts and not halts[0].visits and not _is_on_closed_lane(taxi, halts[0]) else None
+        for request in taxi.aboard.values():
+            is_there = present is not None and present.reached and present.place == request.destination
+            if is_there or self._paths.can_stop_at(taxi, outlook.divert, request.destination):
+                return Halt(request.destination, [], False, max(taxi.vehicle.dropoff_s, self._sumo.step_s))
+        is_parking = present is not None and present.duration_s > _UNTIL_RESUMED_S / 2
+        if present and is_parking and (present.reached or self._paths.can_stop_at(taxi, outlook.divert, present.place)):
+            return present
+        return Halt(self._paths.place_to_park(taxi, outlook), [], False, _UNTIL_RESUMED_S)
+
     def _guard_stops(self, taxi: Taxi, halts: list[Halt]) -> None:
         vehicle, pickup_edges = self._sumo.vehicle, set()
         for index, halt in reversed(list(enumerate(halts))):
@@ -156,15 +226,32 @@ class Driver:
 
     def _release_unservable(self, taxi: Taxi, outlook: Outlook) -> None:
         """Hand back requests behind a closed road, and all at the shift's end, after which SUMO holds no empty taxi."""
-        while (visit := self._paths.first_cut_off(taxi, outlook)) and not visit.request.committed:
-            self._ledger.release(visit.request)
-        if taxi.target and self._paths.router.path(outlook.divert, taxi.target) is None:
-            taxi.target = None
+        self._release_cut_off(taxi, outlook.divert)
         if self._tracker.is_off_duty(taxi):
             taxi.target = None
             if not taxi.has_customers:
                 for visit in taxi.schedule:
                     self._ledger.release(visit.request)
+
+    def _release_cut_off(self, taxi: Taxi, source: Place) -> None:
+        """Hand back the requests that the taxi cannot get to. If SUMO has been told of one, hand back all others."""
+        taxi.is_cut_off = False
+        if taxi.target and not self._can_wait_at(taxi, source, taxi.target):
+            taxi.target = None
+        if not self._closures.any and taxi.access.network is self._network:
+            return
+        while visit := self._paths.first_cut_off(taxi, source):
+            if not visit.request.committed:
+                self._ledger.release(visit.request)
+            elif others := [each.request for each in taxi.schedule if not each.request.committed]:
+                self._ledger.release(others[-1])
+            elif not self._closures.lift_diversions_for(visit.request):
+                taxi.is_cut_off = True
+                return
+
+    def _can_wait_at(self, taxi: Taxi, source: Place, target: Place) -> bool:
+        can_leave = taxi.access.network.service_area[target.edge] >= 0
+        return bool(can_leave) and self._paths.can_stop_at(taxi, source, target)
 
     def _commit_near_pickups(self, taxi: Taxi, outlook: Outlook, path: list[int]) -> float:
         """Return how far the taxi may drive before its first stop counts as near."""
@@ -183,7 +270,7 @@ class Driver:
     def _commit_chain(self, taxi: Taxi, reach_m: float) -> None:
         previous = None
         for visit in list(taxi.schedule):
-            if previous and self._paths.router.leg(previous, visit.place)[1] > reach_m:
+            if previous and taxi.access.router.leg(previous, visit.place)[1] > reach_m:
                 return
             if not visit.request.committed:
                 if not self._is_ready(taxi, visit.request, is_next=previous is None):
@@ -231,7 +318,7 @@ class Driver:
             return Halt(taxi.target, [], False, self._sumo.step_s)
         if taxi.stopped or self._tracker.is_off_duty(taxi):
             return None
-        return Halt(self._paths.place_to_park(outlook), [], False, self._sumo.step_s)
+        return Halt(self._paths.place_to_park(taxi, outlook), [], False, self._sumo.step_s)
 
     def _dispatch(self, taxi: Taxi, visits: list[Visit]) -> bool:
         reservations = [reservation for visit in visits for reservation in visit.request.reservations.values()]
@@ -253,7 +340,7 @@ class Driver:
 
     def _drop_plain_stops(self, taxi: Taxi, halts: list[Halt], keep: Halt | None) -> None:
         """Remove every stop without riders, from SUMO and from `halts`, except `keep` if it comes first."""
-        kept = bool(keep and halts and halts[0].place == keep.place)
+        kept = bool(keep and halts and halts[0].place == keep.place and not _is_on_closed_lane(taxi, halts[0]))
         for index in range(len(halts) - 1, kept - 1, -1):
             if halts[index].visits:
                 continue
@@ -266,6 +353,10 @@ class Driver:
 
 def _visits_of(halts: list[Halt]) -> list[Visit]:
     return [visit for halt in halts for visit in halt.visits]
+
+
+def _is_on_closed_lane(taxi: Taxi, halt: Halt) -> bool:
+    return not halt.reached and taxi.access.lanes.is_closed(halt.place.edge, halt.lane)
 
 
 def _short_of(place: Place) -> Place:

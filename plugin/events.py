@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from .errors import InputError
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 is the same without `DirectRideRevised`, `TaxiStalled`, `TaxiMovedAgain` and `SolverFailed`."""
 
 Activity: TypeAlias = Literal["idle", "to_pickup", "carrying", "rebalancing"]
 
@@ -43,6 +44,22 @@ class TaxiLeft(NamedTuple):
     odometer_m: float
 
 
+class TaxiStalled(NamedTuple):
+    """The taxi has somewhere to go, and has not got on since `since_s`."""
+
+    time_s: float
+    taxi: str
+    since_s: float
+    edge: str
+
+
+class TaxiMovedAgain(NamedTuple):
+    """The end of a stall."""
+
+    time_s: float
+    taxi: str
+
+
 class Requested(NamedTuple):
     time_s: float
     request: str
@@ -59,6 +76,15 @@ class Requested(NamedTuple):
     direct_m: float | None
     solo: bool
     booked: bool
+
+
+class DirectRideRevised(NamedTuple):
+    """In place of the request's first values: its taxi takes another time to drop off, or a closed road has opened."""
+
+    time_s: float
+    request: str
+    direct_s: float
+    max_delay_s: float
 
 
 class Assigned(NamedTuple):
@@ -93,6 +119,14 @@ class Cancelled(NamedTuple):
     reason: str
 
 
+class SolverFailed(NamedTuple):
+    """In this epoch, requests were placed by cheapest insertion instead, or no taxi was rebalanced."""
+
+    time_s: float
+    role: Literal["controller", "rebalancer"]
+    message: str
+
+
 class EpochEnded(NamedTuple):
     time_s: float
     timing: dict[str, float]  # so far
@@ -109,12 +143,16 @@ Event: TypeAlias = (
     | TaxiEntered
     | TaxiChanged
     | TaxiLeft
+    | TaxiStalled
+    | TaxiMovedAgain
     | Requested
+    | DirectRideRevised
     | Assigned
     | PickedUp
     | DroppedOff
     | Rejected
     | Cancelled
+    | SolverFailed
     | EpochEnded
     | RunEnded
 )

@@ -11,6 +11,8 @@ import numpy as np
 from . import events
 from .events import Event
 
+SUMMARY_FORMAT = 1
+
 # SUMO reports whole steps, and limits are estimated in fractions of one.
 _ROUNDING_S = 0.5
 
@@ -69,6 +71,7 @@ class VehicleRecord:
     to_pickup_s: float = 0.0
     carrying_s: float = 0.0
     rebalancing_s: float = 0.0
+    stalled_s: float = 0.0  # part of the times before
 
 
 @dataclass
@@ -79,16 +82,22 @@ class RunRecords:
     begin_s: float = 0.0
     end_s: float = 0.0
     complete: bool = False
+    solver_failures: int = 0
+    watched_for_stalls: bool = True  # not in a log of format 1
 
     def summary(self) -> dict[str, Any]:
         """The content of summary.json. A figure over nothing is None."""
+        stalls_s = [vehicle.stalled_s for vehicle in self.vehicles.values()]
         return {
-            "format": events.FORMAT,
+            "format": SUMMARY_FORMAT,
             "partial": not self.complete,
             "begin_s": self.begin_s,
             "end_s": self.end_s,
             **_request_figures(list(self.requests.values())),
             **_fleet_figures(list(self.vehicles.values()), [r for r in self.requests.values() if r.status == "served"]),
+            "taxis_stalled": sum(stalled_s > 0 for stalled_s in stalls_s) if self.watched_for_stalls else None,
+            "stalled_hours": round(sum(stalls_s) / 3600, 3) if self.watched_for_stalls else None,
+            "solver_failures": self.solver_failures,
             "timing": self.timing,
         }
 
@@ -105,6 +114,7 @@ class _Replay:
         self.records = RunRecords()
         self.doing: dict[str, events.TaxiChanged] = {}
         self.odometers_m: dict[str, float] = {}
+        self.stalled_since_s: dict[str, float] = {}
         self.aboard: dict[str, list[RequestRecord]] = defaultdict(list)
 
     def take(self, event: Event) -> None:
@@ -114,6 +124,7 @@ class _Replay:
                 records.begin_s = records.end_s = event.time_s
                 records.timing = dict.fromkeys(("sumo_s", "observe_s", "decide_s", "command_s"), 0.0)
                 records.timing["setup_s"] = event.setup_s
+                records.watched_for_stalls = event.format > 1
             case events.EpochEnded():
                 records.timing, records.end_s = event.timing, event.time_s
                 self.odometers_m.update(event.odometers_m)
@@ -131,6 +142,13 @@ class _Replay:
             case events.TaxiLeft():
                 self.account(event.taxi, event.time_s, event.odometer_m)
                 records.vehicles[event.taxi].left_s, records.vehicles[event.taxi].lost = event.time_s, event.lost
+                self.end_stall(event.taxi, event.time_s)
+            case events.TaxiStalled():
+                self.stalled_since_s[event.taxi] = event.since_s
+            case events.TaxiMovedAgain():
+                self.end_stall(event.taxi, event.time_s)
+            case events.SolverFailed():
+                records.solver_failures += 1
             case events.Requested():
                 kept = {key: value for key, value in event._asdict().items() if key not in ("time_s", "persons")}
                 records.requests[event.request] = RequestRecord(
@@ -141,6 +159,9 @@ class _Replay:
 
     def advance(self, request: RequestRecord, event: Event) -> None:
         match event:
+            case events.DirectRideRevised():
+                request.direct_s = event.direct_s
+                request.max_delay_s = event.max_delay_s
             case events.Assigned():
                 request.reassignments += bool(request.taxi)
                 request.taxi = event.taxi
@@ -176,20 +197,28 @@ class _Replay:
         vehicle.max_riders = max(vehicle.max_riders, was.riders)
         setattr(vehicle, f"{was.activity}_s", getattr(vehicle, f"{was.activity}_s") + max(time_s - was.time_s, 0))
 
+    def end_stall(self, taxi: str, time_s: float) -> None:
+        if taxi in self.stalled_since_s:
+            self.records.vehicles[taxi].stalled_s += max(time_s - self.stalled_since_s.pop(taxi), 0)
+
     def close(self) -> RunRecords:
         for taxi in list(self.doing):
             self.account(taxi, self.records.end_s, self.odometers_m[taxi])
+            self.end_stall(taxi, self.records.end_s)
         for request in self.records.requests.values():
             request.promise_kept = _promise_kept(request, self.records.end_s)
         return self.records
 
 
 def _promise_kept(request: RequestRecord, end_s: float) -> bool | None:
-    """None if there was no promise, or the run ended before it was decided."""
-    if request.status in ("rejected", "cancelled") or not request.taxi:
-        return (
-            False if request.taxi and request.reason in ("taxi_lost", "no_taxi_in_time", "no_suitable_taxi") else None
-        )
+    """None if there was no promise, or the run ended before it was decided.
+
+    A rider who is neither collected nor turned away within the limit counts as let down, with or without a taxi.
+    """
+    if request.status == "rejected":
+        return False if request.taxi else None
+    if request.status == "cancelled":
+        return False if request.reason == "taxi_lost" else None
     pickup_s = end_s if request.pickup_s is None else request.pickup_s
     dropoff_s = end_s if request.dropoff_s is None else request.dropoff_s
     delay_s = dropoff_s - pickup_s - (math.inf if request.direct_s is None else request.direct_s)

@@ -17,9 +17,11 @@ from .background import BackgroundTraffic
 from .closures import Closures
 from .connection import Sumo
 from .control import Control
-from .demand_file import Demand
+from .demand import Demand
 from .desk import Desk
+from .direct_rides import DirectRides
 from .driver import Driver
+from .fleet_roads import FleetRoads
 from .intake import Intake
 from .ledger import Ledger
 from .lineup import Team
@@ -27,9 +29,11 @@ from .observe import Estimates, observe
 from .paths import Paths
 from .reservations import Reservations
 from .run_folder import EVENTS_FILE, RunResult, summarise
+from .screening import TripScreen
 from .settings import RunSettings
+from .stalls import StallWatch
 from .stepping import step_to_end
-from .stopwatch import Stopwatch
+from .stopwatch import CompilingAsSetup, Stopwatch
 from .tracker import Tracker
 from .trail import Roads
 from .wishes import RideBook
@@ -45,15 +49,28 @@ class Setup:
     """All that is prepared before SUMO starts."""
 
     settings: RunSettings
-    router: Router
+    roads: FleetRoads
     demand: Demand
     teams: list[Team]
     folder: Path
     stopwatch: Stopwatch
+    has_script: bool  # someone else's loop runs the simulation, and may change anything in it
+
+    @property
+    def router(self) -> Router:
+        """The one that controllers plan on."""
+        return self.roads.router
 
 
 def traffic_interval_s(router: Router) -> float:
     return min(router.label_entries / _LABELS_PER_INTERVAL_S, _LONGEST_INTERVAL_S)
+
+
+def _may_interfere(sumo: Sumo, setup: Setup) -> bool:
+    """Whether a taxi can be removed or sent another way at any step, without notice."""
+    option = sumo.simulation.getOption
+    removes = option("time-to-teleport.remove") == "true" or option("collision.action") == "remove"
+    return removes or setup.has_script or setup.demand.redirects_vehicles or not setup.teams
 
 
 class Fleet(StepListener):  # type: ignore[misc]
@@ -66,16 +83,21 @@ class Fleet(StepListener):  # type: ignore[misc]
         self._ledger = ledger = Ledger(self._log)
         self._traffic, self._margin = Traffic(network), SafetyMargin(settings.confidence)
         self._roads = roads = Roads(sumo, network, self._traffic)
-        book = RideBook(sumo, setup.demand)
+        demand = setup.demand
+        self._closures = closures = Closures(sumo, ledger, setup.roads, self._traffic, demand)
+        book = RideBook(sumo, demand)
         reservations = Reservations(sumo, ledger, network, book)
-        desk = Desk(sumo, ledger, router, self._traffic, reservations, settings)
-        desk.most_seats = settings.seats or max((kind.seats for kind in setup.demand.fleet_types), default=0)
+        self._direct_rides = DirectRides(sumo, ledger, router, self._traffic, closures, settings)
+        screen = TripScreen(network, (taxi.start_edge for taxi in demand.taxis))
+        desk = Desk(sumo, ledger, self._direct_rides, screen, reservations, settings)
+        desk.most_seats = settings.seats or max((kind.seats for kind in demand.fleet_types), default=0)
         self._background = BackgroundTraffic(roads)
-        self._intake = Intake(sumo, ledger, desk, network, setup.demand, book, reservations, settings)
-        self._tracker = Tracker(roads, ledger, desk, self._margin, setup.demand, settings)
-        self._closures = Closures(sumo, network, setup.demand.closings, setup.demand.vehicle_classes)
-        self._paths = Paths(sumo, ledger, router, self._traffic, self._closures)
-        self._driver = Driver(sumo, ledger, self._tracker, desk, self._paths, settings, self._intake.poll)
+        self._intake = Intake(sumo, ledger, desk, closures, demand, book, reservations, settings)
+        self._tracker = Tracker(roads, ledger, desk, closures, self._margin, demand, settings)
+        self._stalls = StallWatch(sumo, ledger, network)
+        self._paths = Paths(sumo, ledger, self._traffic, closures)
+        self._driver = Driver(sumo, ledger, self._tracker, desk, self._paths, closures, settings, self._intake.poll)
+        self._follows_closely = _may_interfere(sumo, setup)
         self._control = Control(setup.teams, ledger, self._paths, setup.stopwatch)
         self._next_epoch_s, self._learnt_s = sumo.time_s, sumo.time_s
         self._result: RunResult | None = None
@@ -83,6 +105,7 @@ class Fleet(StepListener):  # type: ignore[misc]
         setup.stopwatch.switch("sumo_s")
         self._log.add(events.RunStarted(sumo.time_s, events.FORMAT, round(setup.stopwatch.seconds["setup_s"], 3)))
         self._tracker.survey()
+        self._compiling = CompilingAsSetup(setup.stopwatch)
         self._listener = api.addStepListener(self)
 
     def step(self, _: float = 0) -> bool:
@@ -94,11 +117,13 @@ class Fleet(StepListener):  # type: ignore[misc]
         if sumo.took_several_steps and not self._has_warned:
             self._has_warned = True
             _logger.warning("The script takes several steps at once: taxis wait for orders, and figures are rough.")
-        if self._closures.have_changed():
-            self._setup.router.update(self._closures.applied_to(self._traffic.turn_s))
-            self._ledger.to_steer.update((taxi, None) for taxi in self._ledger.taxis.values() if not taxi.stopped)
-        self._intake.step()
+        roads_have_changed = self._closures.have_changed()
         self._tracker.step()
+        if self._follows_closely:
+            self._tracker.follow_closely()
+        if roads_have_changed:
+            self._review_closures()
+        self._intake.step()
         is_epoch = sumo.time_s >= self._next_epoch_s - 1e-6
         if is_epoch:
             self._epoch()
@@ -139,6 +164,7 @@ class Fleet(StepListener):  # type: ignore[misc]
 
     def _finish(self, complete: bool) -> RunResult:
         if self._result is None:
+            self._compiling.close()
             if complete:  # otherwise SUMO may be gone
                 self._log_epoch()
                 self._sumo.api.removeStepListener(self._listener)
@@ -152,6 +178,7 @@ class Fleet(StepListener):  # type: ignore[misc]
             math.floor((now_s - self._next_epoch_s + 1e-6) / setup.settings.epoch) + 1
         )
         self._tracker.survey()
+        self._stalls.check()
         if self._sumo.vehicle.getIDCount() > len(self._ledger.taxis):
             self._background.look(self._ledger.taxis)
         self._roads.read_queues()
@@ -161,10 +188,17 @@ class Fleet(StepListener):  # type: ignore[misc]
         if setup.teams:
             self._intake.poll()
             self._intake.expire()
+            if self._closures.have_changed() or self._closures.any:
+                self._review_closures()
             estimates = Estimates(
                 setup.router, self._traffic.stop_loss_s, self._margin.value, self._roads.pull_out.seconds
             )
             self._control.decide(observe(self._ledger, now_s, estimates, setup.settings))
+
+    def _review_closures(self) -> None:
+        self._direct_rides.measure_reopened()
+        if self._setup.teams:
+            self._driver.review_closures()
 
     def _update_travel_times(self) -> None:
         setup, elapsed_s = self._setup, self._sumo.time_s - self._learnt_s
@@ -175,7 +209,7 @@ class Fleet(StepListener):  # type: ignore[misc]
         ):
             self._learnt_s = self._sumo.time_s
             self._traffic.learn(elapsed_s)
-            setup.router.update(self._closures.applied_to(self._traffic.turn_s))
+            self._closures.update_routers()
             if setup.teams:
                 self._paths.reroute()
 

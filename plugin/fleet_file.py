@@ -6,14 +6,15 @@ import numpy as np
 from lxml import etree
 
 from ..controllers.network import RoadNetwork
-from .demand_file import Demand, params_of
+from .demand import Demand, TaxiEntry
+from .demand_file import steers_itself
 from .errors import InputError
 from .rewrite import Edits
 from .settings import RunSettings
-from .xml_files import Element
+from .xml_files import Element, params_of
 
 _TYPE_ID = "sumopool.taxi"
-_ROOMY_EDGE_M = 20.0
+_ROOMY_EDGE_M = 20.0  # on a shorter edge, a second taxi would wait for its turn to enter
 
 
 def resize_fleet(demand: Demand, settings: RunSettings, edits: Edits) -> int:
@@ -21,20 +22,35 @@ def resize_fleet(demand: Demand, settings: RunSettings, edits: Edits) -> int:
     if settings.seats:
         edits.seats_of_type = dict.fromkeys(demand.taxi_types, settings.seats)
         edits.files.update(kind.file.resolve() for kind in demand.taxi_types.values() if kind.file)
+    if demand.options.loads_state and (settings.fleet or settings.seats):
+        key = "fleet" if settings.fleet else "seats"
+        raise InputError(f"{key}: the taxis of a saved state cannot be changed. Drop it, or run without load-state.")
     if settings.fleet is None:
         if settings.seats and any(kind.file is None for kind in demand.fleet_types):
             raise InputError("seats: the taxis have one of SUMO's built-in types. Give them a <vType>, or add --fleet.")
         return 0
-    singles = [
-        taxi.id
-        for taxi in demand.taxis
-        if not taxi.is_flow and (demand.taxi_types[taxi.type].file or not settings.seats)
-    ]
-    kept = set(np.random.default_rng(settings.seed or 0).permutation(singles)[: settings.fleet])
-    dropped = [taxi for taxi in demand.taxis if taxi.id not in kept]
-    edits.dropped_taxis = {taxi.id for taxi in dropped}
+    if uncertain := next((taxi for taxi in demand.taxis if not taxi.is_certain), None):
+        problem = (
+            f"--fleet cannot count the taxis, since only some of {uncertain.source.id!r} get the device, by "
+            "device.taxi.probability, device.taxi.explicit or a type distribution"
+        )
+        raise InputError.at(uncertain.file, uncertain.file_line, problem, "Give the taxis a type of their own")
+    countable = [taxi for taxi in demand.taxis if _is_one_usable_taxi(taxi, demand, settings)]
+    chosen = np.random.default_rng(settings.seed or 0).permutation(len(countable))[: settings.fleet]
+    kept = {countable[index].source for index in chosen}
+    dropped = [taxi for taxi in demand.taxis if taxi.source not in kept]
+    edits.dropped_taxis = {taxi.source for taxi in dropped}
     edits.files.update(taxi.file.resolve() for taxi in dropped)
     return settings.fleet - len(kept)
+
+
+def _is_one_usable_taxi(taxi: TaxiEntry, demand: Demand, settings: RunSettings) -> bool:
+    """Whether the entry is sure to put exactly one taxi into the run, with the seats that are asked for."""
+    options = demand.options
+    departs_in_run = options.begin_s <= taxi.departures.first_s < options.end_s - options.departure_offset_s
+    is_scaled = any(options.scale * kind.scale != 1 for kind in taxi.types)
+    has_seats = all(kind.file if settings.seats else kind.seats for kind in taxi.types)
+    return not taxi.source.is_flow and taxi.departs_on_time and departs_in_run and not is_scaled and has_seats
 
 
 def write_fleet(path: Path, count: int, begin_s: float, network: RoadNetwork, taxi_type: Element, seed: int) -> None:
@@ -60,16 +76,24 @@ def write_fleet(path: Path, count: int, begin_s: float, network: RoadNetwork, ta
 
 
 def added_taxi_type(demand: Demand, settings: RunSettings) -> Element:
-    """Like the scenario's first taxi type, if it has one."""
+    """Like the scenario's first taxi type with seats, if it has one."""
+    models = [kind for kind in demand.fleet_types if kind.seats or settings.seats]
     params = {"has.taxi.device": "true"}
-    if demand.fleet_types:
-        element = etree.fromstring(demand.fleet_types[0].definition)
+    if models:
+        element = etree.fromstring(models[0].definition)
+        if not settings.sumo_dispatcher:
+            for param in [param for param in element if steers_itself(param.get("key"), param.get("value"))]:
+                element.remove(param)
     else:
         element = etree.Element("vType", vClass="taxi", personCapacity="4")
         params |= dict.fromkeys(("device.taxi.pickUpDuration", "device.taxi.dropOffDuration"), f"{settings.dwell:f}")
     element.set("id", _TYPE_ID)
     if settings.seats:
         element.set("personCapacity", str(settings.seats))
-    for key in sorted(params.keys() - params_of(element).keys()):
-        etree.SubElement(element, "param", key=key, value=params[key])
+    if demand.options.scale != 1 or "scale" in element.attrib:
+        if not demand.options.scale:
+            raise InputError("fleet: with a scale of 0, SUMO inserts no taxi. Drop --fleet, or raise the scale.")
+        element.set("scale", repr(1 / demand.options.scale))  # SUMO multiplies the two
+    for key, value in sorted(params.items() - params_of(element).items()):
+        etree.SubElement(element, "param", key=key, value=value)  # of two with one key, the later counts
     return element

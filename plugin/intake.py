@@ -2,16 +2,18 @@
 
 import math
 
-from ..controllers.network import RoadNetwork
-from ..controllers.snapshot import ANY_LINE
+from ..controllers.routing.router import Place
+from .bookings import Bookings
+from .closures import Closures
 from .connection import Sumo
-from .demand_file import Demand, Ride, own_or_flows
+from .demand import Demand, Ride
 from .desk import Desk
-from .ledger import Ledger, Request
+from .ledger import Ledger, Request, Taxi
+from .person_watch import PersonWatch
 from .reservations import Reservations
 from .screening import stop_place
 from .settings import RunSettings
-from .wishes import Bookings, PersonWatch, RideBook, Wish
+from .wishes import RideBook, Wish
 
 _BOARDING_PATIENCE_S = 120.0
 
@@ -22,24 +24,32 @@ class Intake:
         sumo: Sumo,
         ledger: Ledger,
         desk: Desk,
-        network: RoadNetwork,
+        closures: Closures,
         demand: Demand,
         book: RideBook,
         reservations: Reservations,
         settings: RunSettings,
     ) -> None:
-        self._sumo, self._ledger, self._desk, self._network, self._settings = sumo, ledger, desk, network, settings
+        self._sumo = sumo
+        self._ledger = ledger
+        self._desk = desk
+        self._closures = closures
+        self._demand = demand
+        self._settings = settings
+        self._network = network = desk.direct_rides.network
         self._polled_s = -math.inf
-        self._last_taxi_s = max((taxi.end_s for taxi in demand.taxis), default=0.0)
+        self._last_taxi_s = max((taxi.departures.last_s for taxi in demand.taxis), default=0.0)
         self._reservations = reservations
-        self._watch = PersonWatch(sumo, network, book) if settings.sumo_dispatcher else None
-        self._bookings = Bookings(network, demand, settings, sumo.time_s)
-        self._refused = {(ride.person, ride.is_flow): (ride, reason) for ride, reason in demand.refused}
+        self._watch = PersonWatch(sumo, ledger, network, demand, book) if settings.sumo_dispatcher else None
+        self._bookings = Bookings(sumo, ledger, network, demand, settings, desk.rides_made)
+        self._refused = {ride.source: (ride, reason) for ride, reason in demand.refused}
 
     def step(self) -> None:
+        """Follow the persons whom `poll` does not hear of: refused ones, and all under SUMO's own dispatchers."""
         if self._refused:
             self._log_refused()
         if self._watch:
+            self._desk.receive(self._bookings.made_by_now())
             self._desk.receive(self._watch.new_wishes())
             for person in self._sumo.simulation.getArrivedPersonIDList():
                 if (request := self._ledger.by_person.get(person)) and request.taxi is None:
@@ -50,13 +60,13 @@ class Intake:
         if self._watch or self._polled_s == self._sumo.time_s:
             return
         self._polled_s = self._sumo.time_s
-        self._desk.receive(self._bookings.made_by(self._sumo.time_s))
+        self._desk.receive(self._bookings.made_by_now())
         waiting = self._reservations.waiting()
         present = {wish.person for wish in waiting}
         for person, request in list(self._ledger.by_person.items()):
             if not request.committed and request.reservations[person] and person not in present:
                 self._desk.withdraw(person)
-        self._desk.receive(waiting)
+        self._desk.receive(wish for wish in waiting if wish.made_s <= self._sumo.time_s)
 
     def expire(self) -> None:
         now_s = self._sumo.time_s
@@ -67,11 +77,22 @@ class Intake:
             elif request.cancel_s <= now_s:
                 self._desk.cancel(request, "cancelled")
             elif request.taxi is None and request.earliest_s + request.max_wait_s < now_s:
-                if not self._has_suitable_taxi(request):
-                    if not self._settings.serve_all or now_s > self._last_taxi_s + self._settings.epoch:
-                        self._desk.reject(request, "no_suitable_taxi")
-                elif not self._settings.serve_all:
-                    self._desk.reject(request, "no_taxi_in_time")
+                self._expire_overdue(request)
+
+    def _expire_overdue(self, request: Request) -> None:
+        now_s = self._sumo.time_s
+        must_be_served = self._settings.serve_all or request.needs_new_taxi
+        taxis = [taxi for taxi in self._ledger.taxis.values() if _could_serve(taxi, request, now_s)]
+        if not taxis:
+            if not self._settings.serve_all or now_s > self._last_taxi_s + self._settings.epoch:
+                self._desk.reject(request, "no_suitable_taxi")
+        elif not any(math.isfinite(_way_to(taxi, request.origin)[0]) for taxi in taxis):
+            if must_be_served:
+                self._closures.lift_diversions_for(request)
+            else:
+                self._desk.reject(request, "closed_edge")
+        elif not must_be_served:
+            self._desk.reject(request, "no_taxi_in_time")
 
     def _cannot_board(self, request: Request) -> bool:
         """SUMO would let the taxi wait for good."""
@@ -80,19 +101,10 @@ class Intake:
             return False
         return self._sumo.time_s > taxi.dwell_ends_s + _BOARDING_PATIENCE_S and (request, True) in taxi.halt.visits
 
-    def _has_suitable_taxi(self, request: Request) -> bool:
-        return any(
-            taxi.vehicle.seats >= len(request.reservations)
-            and (taxi.vehicle.line == request.line or ANY_LINE in (taxi.vehicle.line, request.line))
-            and taxi.vehicle.shift_end_s > self._sumo.time_s
-            and self._desk.can_reach(taxi.trail.ahead[0], request.origin.edge)
-            for taxi in self._ledger.taxis.values()
-        )
-
     def _log_refused(self) -> None:
         by_reason: dict[str, list[Wish]] = {}
         for person in self._sumo.simulation.getDepartedPersonIDList():
-            if found := own_or_flows(self._refused, person):
+            if found := self._demand.look_up(self._refused, person):
                 by_reason.setdefault(found[1], []).append(self._refused_wish(person, found[0]))
         for reason, wishes in by_reason.items():
             self._desk.refuse(wishes, reason)
@@ -102,3 +114,17 @@ class Intake:
         origin = stop_place(self._network, known, ride.origin_m or 0.0)
         destination = stop_place(self._network, ride.destination or known, ride.destination_m)
         return Wish(person, origin, destination, ride.line, ride.group, now_s, now_s, ride.terms)
+
+
+def _could_serve(taxi: Taxi, request: Request, time_s: float) -> bool:
+    """With no road closed."""
+    if not taxi.vehicle.suits(request) or taxi.vehicle.shift_end_s <= time_s:
+        return False
+    trip_m = taxi.access.router.leg(request.origin, request.destination)[1]
+    can_leave = taxi.access.network.service_area[request.destination.edge] >= 0
+    return bool(can_leave) and math.isfinite(trip_m + _way_to(taxi, request.origin)[1])
+
+
+def _way_to(taxi: Taxi, place: Place) -> tuple[float, float]:
+    """Seconds on the roads that are open, and metres on all."""
+    return taxi.access.router.leg(Place(taxi.trail.ahead[0], taxi.trail.position_m), place)

@@ -9,6 +9,7 @@ from ..controllers.arrays import Floats
 from ..controllers.routing.router import Place, Router
 from ..controllers.snapshot import REQUEST, TAXI, Snapshot
 from .ledger import Ledger, Request, Taxi, Visit
+from .road_groups import road_groups_of
 from .settings import RunSettings
 
 # A queue can keep a parked taxi off the road for many minutes. The longer it has, the longer it is likely to.
@@ -37,17 +38,19 @@ def observe(ledger: Ledger, time_s: float, estimates: Estimates, settings: RunSe
     starts = [_start(taxi, time_s, estimates) for taxi in taxis]
     boarding_s = {visit.request: left_s for start in starts for visit, left_s in start.begun.items() if visit.is_pickup}
     leaving = {visit.request for _, _, begun in starts for visit in begun if not visit.is_pickup}
-    requests = [request for request in ledger.requests.values() if request not in leaving]
+    # A request to which closed roads leave no way waits outside the snapshot.
+    requests = [each for each in ledger.requests.values() if each not in leaving and math.isfinite(each.direct_s)]
+    road_groups, barred = road_groups_of(taxis, requests, estimates.router)
     request_row = {request: row for row, request in enumerate(requests)}
     taxi_row = {taxi: row for row, taxi in enumerate(taxis)}
     codes, stop_start, taxi_rows = [], [0], []
-    for taxi, (place, ready_s, begun) in zip(taxis, starts, strict=True):
+    for taxi, (place, ready_s, begun), road_group in zip(taxis, starts, road_groups, strict=True):
         visits = [visit for visit in taxi.schedule if visit not in begun] if begun else taxi.schedule
         codes += [2 * request_row[request] + (not is_pickup) for request, is_pickup in visits]
         stop_start.append(len(codes))
         target = taxi.target.edge if taxi.target else -1
-        on_duty = taxi.vehicle.shift_end_s > time_s and not taxi.engaged
-        taxi_rows.append((*place, ready_s, *taxi.vehicle[:6], target, taxi.rebalanced_s, not taxi.schedule, on_duty))
+        state = (target, taxi.rebalanced_s, not taxi.schedule, taxi.takes_orders(time_s), road_group)
+        taxi_rows.append((*place, ready_s, *taxi.vehicle[:6], *state))
     soft_from_s = time_s + settings.epoch if settings.serve_all else -math.inf
     request_rows = [
         (
@@ -56,10 +59,12 @@ def observe(ledger: Ledger, time_s: float, estimates: Estimates, settings: RunSe
             boarding_s.get(request, math.nan) if request.boarded_s is None else request.boarded_s,
             -1 if request.taxi is None else taxi_row[request.taxi],
             *(request.solo, request.new, request.committed),
-            request.taxi is None and request.earliest_s + request.max_wait_s / 2 < soft_from_s,
-            *(True, request.traffic_s),
+            request.taxi is None
+            and (request.needs_new_taxi or request.earliest_s + request.max_wait_s / 2 < soft_from_s),
+            request.taxi is None or request.taxi.takes_orders(time_s),
+            *(request.traffic_s, barred_groups),
         )
-        for request in requests
+        for request, barred_groups in zip(requests, barred, strict=True)
     ]
     snapshot = Snapshot(
         time_s=time_s,

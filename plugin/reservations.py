@@ -6,7 +6,7 @@ from ..controllers.network import RoadNetwork
 from .connection import Sumo
 from .ledger import Ledger
 from .screening import stop_place
-from .wishes import RIDING_STAGE, RideBook, Wish
+from .wishes import RIDING_STAGE, RideBook, Wish, timing_of
 
 _UNASSIGNED = 1 | 2
 _POSITION_TOLERANCE_M = 5.0
@@ -70,7 +70,7 @@ class Reservations:
         origin = stop_place(network, found.fromEdge, found.departPos)
         destination = stop_place(network, found.toEdge, found.arrivalPos)
         line = ride.line if ride else self._sumo.person.getStage(person).line
-        earliest_s = max(made_s, terms.earliest_s or 0)
+        made_s, earliest_s = timing_of(terms, made_s)
         return Wish(person, origin, destination, line, group, made_s, earliest_s, terms, found.id)
 
     def _waits_on(self, person: str, edge: str) -> bool:

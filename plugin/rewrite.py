@@ -7,45 +7,43 @@ from pathlib import Path
 
 from lxml import etree
 
-from ..controllers.network import RoadNetwork
-from .demand_file import PERSON_TAGS, VEHICLE_TAGS, Demand, Ride, stages_of, unwrapped
+from .demand import Demand, Ride, Source
+from .demand_file import PERSON_TAGS, VEHICLE_TAGS, source_of, stages_of, steers_itself, unwrapped
 from .ride_terms import BOOKING_KEYS
-from .screening import edge_problem
 from .xml_files import Element, top_elements
 
 _PATH_ATTRIBUTES = ("file", "href", "dest", "output", "imgFile")
+_NOT_PATHS = ("NUL", "nul", "stdout", "STDOUT", "stderr", "STDERR", "-")
 
 
 @dataclass
 class Edits:
-    refused: dict[str, tuple[Ride, str]] = field(default_factory=dict)  # by person or flow
-    rides: dict[str, list[Ride]] = field(default_factory=lambda: defaultdict(list))  # grouped or pre-booked
-    dropped_taxis: Collection[str] = ()
+    """What differs in the copies, and which files need one."""
+
+    sumo_dispatches: bool  # then groups, bookings and idling stay as they are; otherwise sumopool takes them over
+    refused: dict[Source, tuple[Ride, str]] = field(default_factory=dict)
+    rides: dict[Source, list[Ride]] = field(default_factory=lambda: defaultdict(list))  # grouped or pre-booked
+    dropped_taxis: Collection[Source] = ()
     seats_of_type: dict[str, int] = field(default_factory=dict)
-    keeps_bookings: bool = False  # SUMO's own dispatchers need groups and bookings; sumopool keeps them itself
     files: set[Path] = field(default_factory=set)
 
-
-def screen(demand: Demand, network: RoadNetwork, keeps_bookings: bool) -> Edits:
-    edits, index = Edits(keeps_bookings=keeps_bookings), network.edge_index
-    for ride in demand.rides:
-        if ride.person in edits.refused:
-            continue
-        ends = (None if edge is None else index[edge] for edge in (ride.origin, ride.destination))
-        problem = None if ride.is_trip else edge_problem(network, *ends)
-        if ride.stage == 0 and not ride.is_flow and demand.is_closed_for(ride):
-            problem = "closed_edge"
-        if problem:
-            edits.refused[ride.person] = ride, problem
-        elif ride.terms.earliest_s is not None or (ride.group and not keeps_bookings):
-            edits.rides[ride.person].append(ride)
-        else:
-            continue
-        edits.files.add(ride.file.resolve())
-    return edits
+    @classmethod
+    def of(cls, demand: Demand, sumo_dispatches: bool) -> "Edits":
+        """The edits for a demand whose refused rides have been taken out."""
+        edits = cls(sumo_dispatches, {ride.source: (ride, reason) for ride, reason in demand.refused})
+        for ride in demand.rides:
+            if ride.terms.earliest_s is not None or (ride.group and not sumo_dispatches):
+                edits.rides[ride.source].append(ride)
+        files = {ride.file for ride, _ in demand.refused} | {rides[0].file for rides in edits.rides.values()}
+        edits.files = {file.resolve() for file in files}
+        if not sumo_dispatches:
+            edits.files |= demand.self_steering
+        return edits
 
 
 class Rewriter:
+    """Writes the copies into `folder`. `included` gives the file that includes each other one."""
+
     def __init__(self, edits: Edits, folder: Path, included: dict[Path, Path]) -> None:
         self._edits, self._folder, self._copies = edits, folder, 0
         self._stale = set(edits.files)
@@ -76,34 +74,43 @@ class Rewriter:
         """Return whether the element stays."""
         for element in top.iter():
             for name in _PATH_ATTRIBUTES:
-                if (value := element.get(name)) and value not in ("NUL", "nul", "stdout", "stderr"):
+                if (value := element.get(name)) and value not in _NOT_PATHS:
                     target = path.parent / value
                     element.set(name, str((self.safe_version(target) if name == "href" else target).absolute()))
             if element.tag == "vType" and (seats := self._edits.seats_of_type.get(element.get("id", ""))):
                 element.set("personCapacity", str(seats))
+            if element.tag == "param" and not self._edits.sumo_dispatches:
+                _stop_self_steering(element)
         for element in unwrapped(top):
             if element.tag in PERSON_TAGS:
                 self._edit_person(element)
-            elif element.tag in VEHICLE_TAGS and element.get("id") in self._edits.dropped_taxis:
+            elif element.tag in VEHICLE_TAGS and source_of(element) in self._edits.dropped_taxis:
                 if element is top:
                     return False
                 top.remove(element)
         return True
 
     def _edit_person(self, person: Element) -> None:
-        name, stages = person.get("id", ""), stages_of(person)
-        for ride in self._edits.rides.get(name, ()):
+        source = source_of(person)
+        stages = stages_of(person)
+        for ride in self._edits.rides.get(source, ()):
             stage = stages[ride.stage]
-            if ride.origin and not ride.is_trip:
-                stage.set("from", ride.origin)  # SUMO crashes on a pre-booked ride without it
-            if not self._edits.keeps_bookings:
+            if not self._edits.sumo_dispatches:
                 stage.attrib.pop("group", "")
                 for param in [param for param in stage if param.get("key") in BOOKING_KEYS]:
                     stage.remove(param)
-        if name in self._edits.refused:
-            ride, reason = self._edits.refused[name]
+            elif ride.origin and not ride.is_trip and "from" not in stage.attrib:
+                stage.set("from", ride.origin)  # SUMO crashes on a pre-booked ride without it
+        if source in self._edits.refused:
+            ride, reason = self._edits.refused[source]
             for stage in stages[ride.stage :]:
                 person.remove(stage)
             if not ride.stage:
                 edge = ride.origin or ride.destination or ""
                 etree.SubElement(person, "stop", edge=edge, duration="1", actType=f"rejected: {reason}")
+
+
+def _stop_self_steering(param: Element) -> None:
+    key = param.get("key")
+    if steers_itself(key, param.get("value")):
+        param.set("value", "stop" if key == "device.taxi.idle-algorithm" else "")

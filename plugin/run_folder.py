@@ -9,12 +9,13 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from .events import FORMAT, read_events
+from .events import read_events
 from .figures import RequestRecord, VehicleRecord, replay_events
 from .settings import RunSettings
 
 EVENTS_FILE = "events.jsonl"
 SETTINGS_FILE = "settings.json"
+SETTINGS_FORMAT = 1
 TRIPINFO_FILE = "tripinfo.xml"
 
 
@@ -54,7 +55,7 @@ def describe_sumo(api: Any, vehicle_classes: Iterable[str]) -> dict[str, Any]:
 def write_settings(folder: Path, settings: RunSettings, sumo: Mapping[str, Any]) -> None:
     """`sumo` describes the simulation: its version, seed, inputs and options."""
     versions = {name: metadata.version(name) for name in ("sumopool", "numpy", "scipy", "numba", "highspy")}
-    content = {"format": FORMAT, "settings": settings.model_dump(mode="json"), "sumo": dict(sumo)}
+    content = {"format": SETTINGS_FORMAT, "settings": settings.model_dump(mode="json"), "sumo": dict(sumo)}
     _write_json(folder / SETTINGS_FILE, content | {"versions": versions | {"python": platform.python_version()}})
 
 

@@ -1,16 +1,23 @@
 """Step a simulation until it is over."""
 
+import logging
 import math
 import signal
 import threading
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from traci.constants import STAGE_WAITING
+
 from .events import EpochEnded, Event
 from .ledger import Ledger
 
-_STALLED_S = 3600.0
+_logger = logging.getLogger(__name__)
+
+_STANDSTILL_S = 3600.0  # with nothing happening for so long, nothing more will
+_STANDSTILL_LOOKS = 6
 
 
 def step_to_end(api: Any, ledger: Ledger, last_departure_s: float) -> None:
@@ -28,6 +35,8 @@ class _OpenEnding:
     def __init__(self, api: Any, ledger: Ledger, last_departure_s: float) -> None:
         self._api, self._ledger, self._last_departure_s = api, ledger, last_departure_s
         self._last_event_s = -math.inf
+        self._next_look_s = -math.inf
+        self._looks: deque[object] = deque(maxlen=_STANDSTILL_LOOKS + 1)
         ledger.log.subscribers.append(self._note)
 
     def _note(self, event: Event) -> None:
@@ -41,6 +50,9 @@ class _OpenEnding:
             return False
         if simulation.getMinExpectedNumber() == 0 and not ledger.requests:
             return True
+        if now_s > self._last_departure_s and self._stands_still(now_s):
+            _logger.warning("The run ends at %g s, since nothing has moved for an hour.", now_s)
+            return True
         only_taxis = self._api.vehicle.getIDCount() <= len(ledger.taxis) and not simulation.getPendingVehicles()
         if (
             now_s <= self._last_departure_s
@@ -48,7 +60,26 @@ class _OpenEnding:
             or self._api.person.getIDCount() > len(ledger.lingering | ledger.by_person.keys())
         ):
             return False
-        return not ledger.requests or now_s > self._last_event_s + _STALLED_S
+        last_s = max(self._last_event_s, *(request.earliest_s for request in ledger.requests.values()), -math.inf)
+        return not ledger.requests or now_s > last_s + _STANDSTILL_S
+
+    def _stands_still(self, now_s: float) -> bool:
+        """A gridlock without teleports, or persons who wait for a bus that never comes."""
+        if now_s < self._next_look_s:
+            return False
+        self._next_look_s = now_s + _STANDSTILL_S / _STANDSTILL_LOOKS
+        vehicle, person = self._api.vehicle, self._api.person
+        odometers_m = {name: round(vehicle.getDistance(name)) for name in vehicle.getIDList()}
+        places = {name: (person.getRoadID(name), round(person.getLanePosition(name))) for name in person.getIDList()}
+        self._looks.append((odometers_m, places))
+        if self._looks.count(self._looks[-1]) <= _STANDSTILL_LOOKS:
+            return False
+        others = (name for name in vehicle.getLoadedIDList() if name not in self._ledger.taxis)
+        if any(vehicle.isStopped(name) and not vehicle.isStoppedTriggered(name) for name in others):
+            return False
+        staying = (name for name in places if name not in self._ledger.lingering)
+        is_awaited = any(request.earliest_s > now_s - _STANDSTILL_S for request in self._ledger.requests.values())
+        return not is_awaited and all(person.getStage(name).type != STAGE_WAITING for name in staying)
 
 
 @contextmanager

@@ -1,9 +1,15 @@
 """Where the computing time goes."""
 
 from time import perf_counter
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
+
+from numba.core import event
 
 Phase: TypeAlias = Literal["setup_s", "sumo_s", "observe_s", "decide_s", "command_s"]
+
+
+# Numba holds this lock while it compiles a kernel or loads one from its cache.
+_COMPILING = "numba:compiler_lock"
 
 
 class Stopwatch:
@@ -11,10 +17,33 @@ class Stopwatch:
 
     def __init__(self) -> None:
         self.seconds: dict[str, float] = dict.fromkeys(get_args(Phase), 0.0)
-        self._phase: Phase = "setup_s"
+        self.phase: Phase = "setup_s"
         self._since = perf_counter()
 
     def switch(self, phase: Phase) -> None:
         now = perf_counter()
-        self.seconds[self._phase] += now - self._since
-        self._phase, self._since = phase, now
+        self.seconds[self.phase] += now - self._since
+        self.phase, self._since = phase, now
+
+
+class CompilingAsSetup(event.Listener):  # type: ignore[misc]
+    """Books the time spent on kernels to `setup_s`, in whichever phase one is first needed, until `close`."""
+
+    def __init__(self, stopwatch: Stopwatch) -> None:
+        self._stopwatch = stopwatch
+        self._interrupted: list[Phase] = []  # one kernel compiles others
+        event.register(_COMPILING, self)
+
+    def on_start(self, _: Any) -> None:
+        """Called by Numba."""
+        self._interrupted.append(self._stopwatch.phase)
+        self._stopwatch.switch("setup_s")
+
+    def on_end(self, _: Any) -> None:
+        """Called by Numba."""
+        if self._interrupted:
+            self._stopwatch.switch(self._interrupted.pop())
+
+    def close(self) -> None:
+        """Stop listening."""
+        event.unregister(_COMPILING, self)

@@ -6,13 +6,14 @@ import math
 from ..controllers.routing.margin import SafetyMargin
 from ..controllers.routing.router import Place
 from . import events
-from .demand_file import Demand, own_or_flows
+from .closures import Closures
+from .demand import Demand
 from .desk import Desk
 from .events import Activity
-from .ledger import Halt, Ledger, Request, Taxi, Vehicle, Visit
+from .ledger import Halt, Ledger, Request, Taxi, Visit
 from .settings import RunSettings
+from .taxi_checks import describe_taxi
 from .trail import Roads, Trail
-from .xml_files import parse_time
 
 _logger = logging.getLogger(__name__)
 
@@ -21,16 +22,33 @@ _SAME_STOP_M = 20.0
 
 
 class Tracker:
+    """Follows stops, riders and teleports."""
+
     def __init__(
-        self, roads: Roads, ledger: Ledger, desk: Desk, margin: SafetyMargin, demand: Demand, settings: RunSettings
+        self,
+        roads: Roads,
+        ledger: Ledger,
+        desk: Desk,
+        closures: Closures,
+        margin: SafetyMargin,
+        demand: Demand,
+        settings: RunSettings,
     ) -> None:
-        self._roads, self._sumo, self._ledger, self._desk, self._margin = roads, roads.sumo, ledger, desk, margin
-        self._ours, self._epoch_s = not settings.sumo_dispatcher, settings.epoch
-        self._shift_ends_s = {(taxi.id, taxi.is_flow): taxi.shift_end_s for taxi in demand.taxis}
+        self._roads = roads
+        self._sumo = roads.sumo
+        self._ledger = ledger
+        self._desk = desk
+        self._closures = closures
+        self._margin = margin
+        self._demand = demand
+        self._ours = not settings.sumo_dispatcher
+        self._epoch_s = settings.epoch
+        self._shift_ends_s = {taxi.source: taxi.shift_end_s for taxi in demand.taxis}
         self._watched: dict[Taxi, None] = {}  # dwelling, teleporting, or about to leave
         self._reported_m: dict[str, float] = {}
 
     def step(self) -> None:
+        """Take in what the taxis did in SUMO's last step."""
         simulation, taxis = self._sumo.simulation, self._ledger.taxis
         for name in simulation.getArrivedIDList():
             if name in taxis:
@@ -52,6 +70,18 @@ class Tracker:
         for taxi in list(self._watched):
             self._watch(taxi)
 
+    def follow_closely(self) -> None:
+        """Every step, where SUMO or a script may remove or redirect a taxi: no distance and no stop is then missed."""
+        for taxi in self._ledger.taxis.values():
+            if taxi.stopped:
+                continue
+            try:
+                self._read_odometer(taxi)
+            except self._sumo.refusal:
+                continue  # a script has removed it, which the next survey shows
+            if self._ours and (taxi.schedule or taxi.target) and taxi.trail.has_lost_route():
+                self._ledger.to_steer[taxi] = None
+
     def survey(self) -> None:
         """Once an epoch: see where every taxi is, and notice what others did to the fleet."""
         fleet = self._sumo.vehicle.getTaxiFleet(-1)
@@ -63,6 +93,7 @@ class Tracker:
             if not taxi.stopped:
                 self.look(taxi)
                 self.log_activity(taxi)
+                self._read_odometer(taxi)
             if taxi.vehicle.shift_end_s < math.inf and self.is_off_duty(taxi, soon=True):
                 self._watched[taxi] = None
 
@@ -89,14 +120,15 @@ class Tracker:
     def read_halts(self, taxi: Taxi, limit: int = 0) -> list[Halt]:
         index, halts = self._roads.network.edge_index, []
         for stop in self._sumo.vehicle.getStops(taxi.id, limit):
-            place = Place(index.get(stop.lane.rpartition("_")[0], -1), stop.endPos)
-            halts.append(Halt(place, self._visits(taxi, stop.actType), stop.arrival >= 0, stop.duration))
+            edge, _, lane = stop.lane.rpartition("_")
+            place = Place(index.get(edge, -1), stop.endPos)
+            halts.append(Halt(place, self._visits(taxi, stop.actType), stop.arrival >= 0, stop.duration, int(lane)))
         taxi.halt = halts[0] if halts else None
         return halts
 
     def log_activity(self, taxi: Taxi) -> None:
-        requests = len(set(taxi.aboard.values()))
-        state = "carrying" if requests else self._empty_activity(taxi), len(taxi.aboard), requests
+        riders = len(taxi.aboard) + taxi.unlisted_riders
+        state = "carrying" if riders else self._empty_activity(taxi), riders, len(set(taxi.aboard.values()))
         if state != taxi.logged:
             taxi.logged = state
             self._ledger.log.add(events.TaxiChanged(self._sumo.event_s, taxi.id, *state, self._read_odometer(taxi)))
@@ -129,12 +161,13 @@ class Tracker:
         return visits
 
     def _empty_activity(self, taxi: Taxi) -> Activity:
-        if self._ours:
+        if self._ours and not taxi.engaged:
             return "to_pickup" if taxi.schedule else "rebalancing" if taxi.target else "idle"
         return "to_pickup" if self.expects_pickup(taxi) else "idle"
 
     def _read_odometer(self, taxi: Taxi) -> float:
-        taxi.odometer_m = max(taxi.odometer_m, round(self._sumo.vehicle.getDistance(taxi.id), 1))
+        driven_m = self._sumo.vehicle.getDistance(taxi.id) - taxi.driven_before_m
+        taxi.odometer_m = max(taxi.odometer_m, round(driven_m, 1))
         return taxi.odometer_m
 
     def _state(self, taxi: str) -> int:
@@ -155,34 +188,24 @@ class Tracker:
                 continue  # it has arrived already
 
     def _enter(self, name: str) -> Taxi:
-        vehicle, desk = self._sumo.vehicle, self._desk
-        line = vehicle.getLine(name)
-        line = line if line.startswith("taxi:") else "taxi"
-        traits = Vehicle(
-            seats=vehicle.getPersonCapacity(name),
-            line=self._ledger.line_number(line),
-            pickup_s=parse_time(vehicle.getParameter(name, "device.taxi.pickUpDuration")),
-            dropoff_s=parse_time(vehicle.getParameter(name, "device.taxi.dropOffDuration")),
-            boarding_s=vehicle.getBoardingDuration(name),
-            shift_end_s=self._shift_end_s(name),
-            deceleration_mps2=vehicle.getDecel(name),
-        )
-        taxi = self._ledger.taxis[name] = Taxi(name, traits, Trail(self._roads, name))
-        desk.most_seats = max(desk.most_seats, traits.seats)
-        desk.longest_taxi_m = max(desk.longest_taxi_m, vehicle.getLength(name))
-        desk.dropoff_s = max(desk.dropoff_s, traits.dropoff_s + traits.boarding_s)
+        vehicle = self._sumo.vehicle
+        shift_end_s = self._demand.look_up(self._shift_ends_s, name)
+        traits, line = describe_taxi(self._sumo, self._ledger, name, shift_end_s, self._ours)
+        access = self._closures.access(vehicle.getVehicleClass(name))
+        taxi = self._ledger.taxis[name] = Taxi(name, traits, Trail(self._roads, name), access)
+        taxi.driven_before_m = max(vehicle.getDistance(name), 0.0)
+        taxi.unlisted_riders = vehicle.getPersonNumber(name)
         self._ledger.log.add(events.TaxiEntered(self._sumo.event_s, name, traits.seats, line))
-        taxi.trail.look()
-        taxi.stopped, taxi.engaged = self._is_stopped(taxi), self._ours and self._state(name) != 0
+        taxi.trail.first_look()
+        self._desk.add_taxi(taxi)
+        taxi.stopped = self._is_stopped(taxi)
+        taxi.engaged = self._ours and self._state(name) != 0
+        self.log_activity(taxi)
+        if taxi.stopped and taxi.unlisted_riders:
+            self._watched[taxi] = None
         if not self.read_halts(taxi, limit=1):  # too near its route's end for SUMO to park it
             self._ledger.to_steer[taxi] = None
         return taxi
-
-    def _shift_end_s(self, name: str) -> float:
-        if (end_s := own_or_flows(self._shift_ends_s, name)) is not None:
-            return end_s
-        text = self._sumo.api.vehicletype.getParameter(self._sumo.vehicle.getTypeID(name), "device.taxi.end")
-        return parse_time(text) if text else math.inf
 
     def _leave(self, taxi: Taxi) -> None:
         lost = taxi.has_customers or not self.is_off_duty(taxi)
@@ -225,7 +248,7 @@ class Tracker:
         taxi.leg = None
         if self._ours and halt.duration_s > 2 * self._sumo.step_s and not any(visit.is_pickup for visit in halt.visits):
             self._notice_removed_riders(taxi)  # nobody gets out this early
-        if halt.visits or not self._ours:
+        if halt.visits or taxi.engaged or not self._ours:
             taxi.dwell_ends_s, self._watched[taxi] = self._sumo.time_s + halt.duration_s, None
             return
         if taxi.target and _is_near(taxi.target, halt.place):
@@ -254,7 +277,7 @@ class Tracker:
         if taxi.teleporting:
             taxi.teleporting = not self._sumo.vehicle.getRoadID(taxi.id)
             self._ledger.to_steer[taxi] = None
-        elif taxi.stopped and (taxi.aboard or taxi.dwell_ends_s is not None):
+        elif taxi.stopped and (taxi.aboard or taxi.unlisted_riders or taxi.dwell_ends_s is not None):
             self._count_riders(taxi)
             if taxi.dwell_ends_s is not None and not taxi.has_customers and not self._boards_soon(taxi):
                 taxi.dwell_ends_s = None  # the last drop-off stays open as the idle stop
@@ -266,11 +289,11 @@ class Tracker:
             del self._watched[taxi]
 
     def _boards_soon(self, taxi: Taxi) -> bool:
-        return not self._ours and self.expects_pickup(taxi)
+        return (taxi.engaged or not self._ours) and self.expects_pickup(taxi)
 
     def _count_riders(self, taxi: Taxi) -> None:
         present = self._sumo.vehicle.getPersonIDList(taxi.id)
-        if len(present) == len(taxi.aboard) and all(person in taxi.aboard for person in present):
+        if len(present) == len(taxi.aboard) + taxi.unlisted_riders and all(person in present for person in taxi.aboard):
             return
         for person in [person for person in taxi.aboard if person not in present]:
             if taxi.halt and taxi.halt.place.edge != taxi.aboard[person].destination.edge:
@@ -285,10 +308,12 @@ class Tracker:
             if person not in taxi.aboard and (boarding := self._ledger.by_person.get(person)):
                 taxi.aboard[person], boarding.taxi, boarding.committed = boarding, taxi, True
                 taxi.rebalanced_s = -math.inf
+        taxi.unlisted_riders = len(present) - len(taxi.aboard)
         self.log_activity(taxi)
 
     def _pick_up(self, taxi: Taxi, request: Request, time_s: float) -> None:
         request.boarded_s = time_s
+        self._desk.direct_rides.settle(request, taxi)
         if Visit(request, True) in taxi.schedule:
             taxi.schedule.remove(Visit(request, True))
         self._ledger.log.add(events.PickedUp(request.boarded_s, request.id, taxi.id, len(request.reservations)))

@@ -60,7 +60,7 @@ class Trail:
         self._offset = 0  # SUMO's index of self._route[0]
         self._index = 0
         self._sighting: Sighting | None = None
-        self._in_junction = False
+        self.in_junction = False
         self.position_m = self.speed_mps = 0.0
 
     @property
@@ -83,8 +83,8 @@ class Trail:
         before = self._index
         self._follow_route(road)
         self.position_m, self.speed_mps = sumo.vehicle.getLanePosition(vehicle_id), sumo.vehicle.getSpeed(vehicle_id)
-        self._in_junction = road[0] == ":"
-        if self._in_junction:
+        self.in_junction = road[0] == ":"
+        if self.in_junction:
             self.position_m += self._roads.length_m[self._route[self._index - self._offset]]
         sighting = Sighting(sumo.time_s, self.position_m, self.speed_mps < _STANDING_MPS and not at_stop, at_stop)
         first, last = before - self._offset, self._index - self._offset + 1
@@ -95,10 +95,15 @@ class Trail:
         if not (self._sighting and self._sighting.time_s == sighting.time_s):
             self._sighting = sighting
 
+    def first_look(self) -> None:
+        """Like `look`, also for a vehicle that is off the road."""
+        self._follow_route()
+        self.look()
+
     def look_while_teleporting(self) -> None:
         """It may come down anywhere on its edge, so all of that counts as passed."""
         self._follow_route()
-        self._sighting, self._in_junction, self.speed_mps = None, False, 0.0
+        self._sighting, self.in_junction, self.speed_mps = None, False, 0.0
         self.position_m = self._roads.length_m[self.ahead[0]] + 2 * _STOP_TOLERANCE_M
 
     def halt(self) -> None:
@@ -119,7 +124,7 @@ class Trail:
         speed, last = self.speed_mps, first
         seconds = speed / (2 * deceleration_mps2) + self._roads.sumo.step_s if speed > 0 else 0.0
         position_m = self.position_m + speed * seconds
-        if self._in_junction and last + 1 < len(route):
+        if self.in_junction and last + 1 < len(route):
             last, position_m = last + 1, speed * seconds
         while speed > 0 and position_m > lengths[route[last]] and last + 1 < len(route):
             last, position_m = last + 1, position_m - lengths[route[last]]
@@ -127,6 +132,18 @@ class Trail:
 
     def has_route(self, edges: list[int]) -> bool:
         return edges == self.ahead and self._roads.sumo.vehicle.getRouteID(self._id) == self._route_id
+
+    def has_lost_route(self) -> bool:
+        """Whether the vehicle has been given another route since the last look."""
+        return bool(self._roads.sumo.vehicle.getRouteID(self._id) != self._route_id)
+
+    def lane(self) -> int | None:
+        """The index of its lane; within a junction, that of the lane which it is about to enter."""
+        api = self._roads.sumo.api
+        lane_id = api.vehicle.getLaneID(self._id)
+        if lane_id.startswith(":"):
+            lane_id = api.lane.getLinks(lane_id)[0][0]
+        return int(lane_id.rpartition("_")[2]) if lane_id else None
 
     def forget_route(self) -> None:
         self._route_id = ""

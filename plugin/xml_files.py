@@ -1,5 +1,6 @@
 """Read SUMO's XML files: streamed, gzipped or not, and never following an entity."""
 
+import copy
 import gzip
 import math
 import zlib
@@ -49,6 +50,16 @@ def top_elements(path: Path) -> Iterator[Element]:
             raise InputError.at(path, None, f"broken gzip data ({error})", "Compress the file again") from None
 
 
+def whole_file(path: Path) -> Element:
+    """The root of a small file, without its attributes but with all its children."""
+    root = None
+    for element in top_elements(path):
+        if root is None:
+            root = etree.Element(next(element.iterancestors()).tag)
+        root.append(copy.deepcopy(element))
+    return etree.Element("empty") if root is None else root
+
+
 def _root_without_entities(path: Path, element: Element) -> Element:
     tree = element.getroottree()
     doctype: Any = tree.docinfo.internalDTD
@@ -90,7 +101,7 @@ def is_true(text: str | None) -> bool:
 
 def parse_time(text: str) -> float:
     """Seconds from any of SUMO's spellings: 90.5, hh:mm:ss or dd:hh:mm:ss. Raises ValueError otherwise."""
-    parts = [float(part) for part in text.split(":")]
+    parts = [float(part) for part in text.split(":")]  # as in SUMO, each part has its own sign
     if len(parts) not in (1, 3, 4) or not all(map(math.isfinite, parts)):
         raise ValueError(f"{text!r} is not a time")
     return sum(part * unit for part, unit in zip(reversed(parts), (1, 60, 3600, 86400), strict=False))
@@ -105,3 +116,16 @@ def time(path: Path, element: Element, name: str, default: float | None = None) 
         return parse_time(text)
     except ValueError:
         raise error_at(path, element, f"{name}={text!r} is not a time", "Write seconds or hh:mm:ss") from None
+
+
+def params_of(element: Element) -> dict[str, str]:
+    """The element's own <param>s."""
+    return {param.get("key", ""): param.get("value", "") for param in element.iterchildren("param")}
+
+
+def optional_number(text: str | None) -> float | None:
+    """None also for the words that SUMO takes instead of a number, such as "random"."""
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return None

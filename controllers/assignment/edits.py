@@ -28,7 +28,8 @@ def may_serve(work: Work, request: int, taxi: int) -> bool:
     wish, vehicle = work.requests[request], work.taxis[taxi]
     lines_match = wish.line == vehicle.line or wish.line == ANY_LINE or vehicle.line == ANY_LINE
     has_room = work.routes[taxi].count + 2 < work.slots.shape[1] and wish.party <= vehicle.seats
-    return bool(vehicle.available and lines_match and has_room and work.routes[taxi].cost < math.inf)
+    has_way = not wish.barred & vehicle.road_group and work.routes[taxi].cost < math.inf
+    return bool(vehicle.available and lines_match and has_room and has_way)
 
 
 @leaf_kernel

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Ints
+from ..program import SolverError
 from ..snapshot import Schedules, Snapshot
 from .batch_lp import Graph, first_of_each, solve_relaxation
 from .candidates import nearest_taxis
@@ -38,7 +39,8 @@ def assign_iteratively(draft: Draft, requests: Ints, candidates: Ints) -> None:
         if x is None:
             graph = _place_parties(draft, graph)
             x = solve_relaxation(graph, seats_available(draft, graph), must_serve=False)
-            assert x is not None
+            if x is None:
+                raise SolverError("HiGHS found no solution, although serving nobody is one")
         if (x == 1).any():
             graph = _assign(draft, graph, _cheapest_per_taxi(graph, np.flatnonzero(x == 1)))
         elif (x == 0).any():  # Lemma 1

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 from scipy.sparse import csc_array
 
 from ..arrays import Floats, Ints
-from ..program import Program, solve_linear
+from ..program import Program, SolverError, solve_linear
 
 
 class Covering:
@@ -47,5 +47,6 @@ class Covering:
         optimum = solve_linear(
             Program(-worth, np.full(len(worth), np.inf), matrix, np.zeros(len(used)), self._limits[used])
         )
-        assert optimum is not None  # covering nothing is always allowed
+        if optimum is None:
+            raise SolverError("HiGHS found no solution, although covering nothing is one")
         return optimum

@@ -32,7 +32,8 @@ class Router:
         self._least_depth = least_depth_table(self._hierarchy)
         self._path = np.empty(len(network.edge_ids), dtype=np.int64)
         self._distance = self._new_metric(network.length_m)
-        labels.relabel(self._distance, self._hierarchy, self._turn_graph(network.turn_metres))
+        self._distance_graph = self._turn_graph(network.turn_metres)
+        labels.relabel(self._distance, self._hierarchy, self._distance_graph)
         self._time = self._new_metric(network.length_m / network.speed_mps)
         self.update(network.free_flow_s)
         self._empty_roads = self._graph
@@ -65,10 +66,16 @@ class Router:
 
     def path(self, source: Place, target: Place) -> list[int] | None:
         """The edges of the fastest path, without the source's own; None if there is no path."""
-        if source.edge == target.edge and source.position_m <= target.position_m:
-            return []
-        count = labels.trace_path(self._time, self._graph, source.edge, target.edge, self._path)
-        return self._path[:count].tolist() if count else None
+        return self._trace(self._time, self._graph, source, target)
+
+    def shortest_path(self, source: Place, target: Place) -> list[int] | None:
+        """Like `path`, for the shortest distance. As with `metres`, closed turns count as open."""
+        return self._trace(self._distance, self._distance_graph, source, target)
+
+    def turn_seconds(self, source: int, target: int) -> float:
+        """From the start of one edge to the start of the next; inf if there is no open turn between them."""
+        ticks = labels.ticks_along(self._graph, np.array([source, target], dtype=np.int64))
+        return ticks / TICKS if ticks < NO_PATH else np.inf
 
     def leg(self, source: Place, target: Place) -> tuple[float, float]:
         """`seconds` and `metres` for one pair of places."""
@@ -92,6 +99,12 @@ class Router:
         if not 0 <= min(edges) <= max(edges) < len(self._path) or target.edge in edges[:-1] or edges[-1] != target.edge:
             return False
         return labels.ticks_along(self._graph, np.array([source.edge, *edges], dtype=np.int64)) < NO_PATH
+
+    def _trace(self, metric: Metric, graph: TurnGraph, source: Place, target: Place) -> list[int] | None:
+        if source.edge == target.edge and source.position_m <= target.position_m:
+            return []
+        count = labels.trace_path(metric, graph, source.edge, target.edge, self._path)
+        return self._path[:count].tolist() if count else None
 
     def _costs(
         self, metric: Metric, source: ArrayLike, source_m: ArrayLike, target: ArrayLike, target_m: ArrayLike

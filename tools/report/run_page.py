@@ -40,6 +40,13 @@ def run_warnings(run: RunData) -> list[str]:
         warnings.append(f"The run was cut short. The figures cover it up to {summary['end_s']:,.0f} s.")
     if summary["taxis_lost"]:
         warnings.append(f"{summary['taxis_lost']:,} of {summary['taxis']:,} taxis left the simulation too early.")
+    if summary["taxis_stalled"]:
+        warnings.append(
+            f"{summary['taxis_stalled']:,} of {summary['taxis']:,} taxis stalled: they made no progress for three "
+            f"minutes or more, {60 * summary['stalled_hours']:,.0f} minutes in all. The event log says where."
+        )
+    if summary["solver_failures"]:
+        warnings.append(f"The solver failed {summary['solver_failures']:,} times. A simpler rule decided instead.")
     if summary["unfinished"]:
         warnings.append(
             f"{summary['unfinished']:,} of {summary['requests']:,} requests were still waiting or riding at the end. "
