@@ -1,6 +1,10 @@
 """Put the fleet into a simulation that someone else runs."""
 
+import logging
 import time
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,12 +13,16 @@ from .demand_file import read_demand
 from .demand_options import DemandOptions
 from .errors import InputError
 from .fleet import Fleet, Setup
-from .folders import claim_folder
+from .folders import OutputFolder
 from .lineup import build_teams
-from .run_folder import RunResult, describe_sumo, write_settings
+from .run_folder import EVENTS_FILE, RunResult, describe_sumo, write_settings
 from .scenario import read_roads
 from .settings import RunSettings, checked, split_objects
+from .simulate import FLEET_FILES
 from .stopwatch import Stopwatch
+from .sumo_options import known_options
+
+_logger = logging.getLogger(__name__)
 
 _ONLY_AT_START = ("fleet", "seats", "gui", "backend", "sumo_options")
 _CONNECT_PATIENCE_S = 60.0
@@ -37,9 +45,49 @@ def attach(api: Any, out: Path | str, *, overwrite: bool = False, **settings: An
     classes |= demand.vehicle_classes if demand.fleet_types or not classes else set()
     roads, _ = read_roads(Path(sumo["net-file"][0]), demand, classes)
     teams = build_teams(chosen, roads.router.network, objects)
-    folder = claim_folder(Path(out), overwrite, (*files, Path(sumo["net-file"][0])))
-    write_settings(folder, chosen, describe_sumo(api, classes))
-    return Fleet(api, Setup(chosen, roads, demand, teams, folder.absolute(), stopwatch, has_script=True))
+    output = _output_folder(api, Path(out), overwrite, chosen)
+    with output.guarded(worth_keeping=EVENTS_FILE):
+        folder = output.claim()
+        if output.is_staged:
+            _logger.info("The run is written to %s, and replaces the earlier one when it ends.", folder)
+        write_settings(folder, chosen, describe_sumo(api, classes))
+        return _AttachedFleet(api, Setup(chosen, roads, demand, teams, folder, stopwatch, has_script=True), output)
+
+
+class _AttachedFleet(Fleet):
+    """A fleet that also finishes its run folder, since the script that drives it does not."""
+
+    def __init__(self, api: Any, setup: Setup, output: OutputFolder) -> None:
+        super().__init__(api, setup)
+        self._output = output
+        self._stored: RunResult | None = None
+
+    def detach(self) -> RunResult:
+        """Stop controlling, write the run folder and return its figures. Taxis deliver the riders on board."""
+        return self._store(super().detach)
+
+    def run_to_end(self) -> RunResult:
+        """Step the simulation to its end. If it is cut short, the figures so far are kept."""
+        return self._store(super().run_to_end)
+
+    def _store(self, ending: Callable[[], RunResult]) -> RunResult:
+        if self._stored is None:
+            with self._output.guarded(worth_keeping=EVENTS_FILE):
+                result = ending()
+            self._stored = replace(result, folder=self._output.kept_in or self._output.finish())
+        return self._stored
+
+
+def _output_folder(api: Any, out: Path, overwrite: bool, settings: RunSettings) -> OutputFolder:
+    """The run folder, which spares what the running SUMO reads and writes."""
+    inputs = [path for path in (settings.plan, settings.zones) if path]
+    outputs: list[Path] = []
+    for option in known_options().values():
+        if option.is_file:
+            with suppress(error_types(api)[0]):  # an option that this SUMO does not have
+                files = [Path(name).absolute() for name in api.simulation.getOption(option.name).split(",") if name]
+                (outputs if option.is_output else inputs).extend(files)
+    return OutputFolder(out, overwrite, tuple(inputs), FLEET_FILES, {file.resolve() for file in outputs})
 
 
 def join(port: int, out: Path | str, *, host: str = "127.0.0.1", order: int = 2, **settings: Any) -> RunResult:

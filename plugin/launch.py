@@ -22,7 +22,7 @@ _CLOSING_PATIENCE_S = 60
 @contextmanager
 def running_sumo(config: Path, options: Mapping[str, str], settings: RunSettings) -> Iterator[Any]:
     """Yield the API of a started SUMO, and close it afterwards so that its outputs are whole."""
-    arguments = ["-c", str(config), *(part for name, value in options.items() for part in (f"--{name}", value))]
+    arguments = ["-c", str(config), *(f"--{name}={value}" for name, value in options.items())]
     in_process = settings.backend == "libsumo" or (settings.backend == "auto" and not settings.gui and not own_home())
     if in_process and settings.gui:
         raise InputError("backend: sumo-gui runs through traci. Drop --backend, or --gui.")
@@ -117,4 +117,4 @@ def _failure(config: Path, said: str, error: Exception) -> Exception:
     """SUMO reads route files as it goes, so it reports bad input in mid-run too."""
     if said or "onnection closed" not in str(error):
         return _refusal(config, said or str(error))
-    return SimulationError("SUMO was closed or crashed. The run folder has the figures so far, marked as partial.")
+    return SimulationError("SUMO was closed or crashed.")

@@ -3,21 +3,27 @@
 import gc
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from .events import Event
-from .fleet import Fleet
+from .fleet import Fleet, Setup
 from .folders import OutputFolder
 from .launch import running_sumo
-from .recording import collect_recording, recording_options
-from .run_folder import RunResult, describe_sumo, write_settings
+from .recording import RECORDING_FILE
+from .run_folder import EVENTS_FILE, SETTINGS_FILE, TRIPINFO_FILE, RunResult, describe_sumo, write_settings
 from .scenario import prepare
 from .settings import RunSettings
 from .sumo_config import SumoConfig
-from .sumo_outputs import check_output_path, collect_outputs, output_options
+from .sumo_outputs import AFFIXED_FOLDER, LOG_FILE, SumoOutputs, check_output_path
 from .view import show_fleet
 from .view_files import gui_options, require_screen
+
+FIGURE_FILES = ("summary.json", "requests.csv", "vehicles.csv")
+FLEET_FILES = (EVENTS_FILE, SETTINGS_FILE, *FIGURE_FILES)
+_WRITTEN_WHILE_RUNNING = (*FLEET_FILES, TRIPINFO_FILE, RECORDING_FILE, LOG_FILE, AFFIXED_FOLDER)
+RUN_ENTRIES = (*_WRITTEN_WHILE_RUNNING, "inputs", "view")
 
 Watcher = Callable[[Event, float], None]
 """Hears each event, with the time at which the run is expected to end."""
@@ -30,21 +36,34 @@ def simulate(
     objects: Mapping[str, Any],
     watcher: Watcher | None = None,
 ) -> RunResult:
+    """Run into `out`, whose earlier results are replaced only when the run has reached its end."""
     config = SumoConfig.read(scenario, settings.sumo_options)
     if settings.gui:
         require_screen("Drop --gui, and save pictures afterwards with `sumopool replay`")
     check_output_path(out.path)
-    out.inputs += (config.path, *config.files("net-file"), *config.demand_files)
-    setup, options = prepare(config, settings, objects, out)
-    options |= output_options(config, setup.folder) | recording_options(config, setup.folder)
-    if settings.gui:
-        options |= gui_options(config, setup.folder, settings.fleet or len(setup.demand.taxis))
+    out.inputs += tuple(config.input_files)
+    with out.guarded(worth_keeping=EVENTS_FILE):
+        outputs = SumoOutputs(config, out)
+        out.check()
+        setup, options = prepare(config, settings, objects, out)
+        if settings.gui:
+            options |= gui_options(config, setup.folder, settings.fleet or len(setup.demand.taxis))
+        out.expect_only(_WRITTEN_WHILE_RUNNING)
+        options |= outputs.options(setup.folder)
+        try:
+            result = _run_sumo(scenario, options, setup, watcher)
+        finally:
+            outputs.collect(setup.folder)
+    folder = out.finish()
+    outputs.report(folder)
+    return replace(result, folder=folder)
+
+
+def _run_sumo(scenario: Path, options: dict[str, str], setup: Setup, watcher: Watcher | None) -> RunResult:
+    settings = setup.settings
     with running_sumo(scenario, options, settings) as api:
-        write_settings(
-            setup.folder,
-            settings,
-            describe_sumo(api, setup.demand.vehicle_classes) | {"config": str(scenario.absolute()), "options": options},
-        )
+        started = {"config": str(scenario.absolute()), "options": options, "run_folder": str(setup.folder)}
+        write_settings(setup.folder, settings, describe_sumo(api, setup.demand.vehicle_classes) | started)
         fleet = Fleet(api, setup)
         if settings.gui:
             show_fleet(api, fleet, setup.router.network, bool(settings.sumo_dispatcher))
@@ -52,10 +71,7 @@ def simulate(
         if watcher:
             fleet.subscribe(lambda event: watcher(event, end_s if end_s >= 0 else setup.demand.last_departure_s))
         with _old_objects_frozen():
-            result = fleet.run_to_end()
-    collect_outputs(config, setup.folder)
-    collect_recording(config, setup.folder)
-    return result
+            return fleet.run_to_end()
 
 
 @contextmanager

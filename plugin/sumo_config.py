@@ -1,46 +1,34 @@
 """The options that SUMO will run with: the .sumocfg, overridden by the command line."""
 
 import os
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import unquote
 
 from .errors import InputError
+from .file_names import is_file_name, with_environment
+from .sumo_options import known_options, options_in_arguments, options_in_file
 from .xml_files import is_true, parse_time, top_elements
 
-_SYNONYMS = {
-    **dict.fromkeys(("n", "net"), "net-file"),
-    **dict.fromkeys(("r", "routes"), "route-files"),
-    **dict.fromkeys(("a", "additional"), "additional-files"),
-    **dict.fromkeys(("g", "gui-settings"), "gui-settings-file"),
-    **dict.fromkeys(("l", "log-file"), "log"),
-    **dict.fromkeys(("W", "suppress-warnings"), "no-warnings"),
-    "b": "begin",
-    "e": "end",
-    "S": "start",
-    "Q": "quit-on-end",
-    "srand": "seed",
-    "tripinfo": "tripinfo-output",
-}
+_BESIDE_THE_CONFIG = ("device.ssm.file",)  # even when it is set on the command line
 
 
 @dataclass(frozen=True)
 class SumoConfig:
+    """Options go by their main names, whichever synonym the user wrote."""
+
     path: Path
     in_file: dict[str, str]
     on_command_line: dict[str, str]
 
     @classmethod
     def read(cls, path: Path, arguments: Sequence[str] = ()) -> "SumoConfig":
-        in_file = {}
-        for top in top_elements(path):
-            for element in top.iter():
-                value = element.get("value", element.get("v", (element.text or "").strip()))
-                if value:
-                    in_file[_SYNONYMS.get(element.tag, element.tag)] = value
-        config = cls(path, in_file, _parse_arguments(arguments))
+        """Have SUMO read the file and the arguments, and check that the net and the demand exist."""
+        for _ in top_elements(path):  # names the line of broken XML, and keeps entities from SUMO
+            pass
+        config = cls(path, options_in_file(path), options_in_arguments(tuple(arguments), path))
+        config = config._with_additions(arguments)
         if not config.get("net-file"):
             raise InputError.at(path, None, "no net-file is named", "Give a SUMO configuration (.sumocfg)")
         for option in ("net-file", "route-files", "additional-files"):
@@ -49,38 +37,63 @@ class SumoConfig:
                     raise InputError.at(path, None, f"{option} names {file}, which does not exist", "Correct the path")
         return config
 
+    @classmethod
+    def of_arguments(cls, arguments: Sequence[str]) -> "SumoConfig":
+        """The command line alone, for a scenario that is yet to be built."""
+        source = Path("sumo_options")
+        return cls(source, {}, options_in_arguments(tuple(arguments), source))
+
     def get(self, option: str) -> str | None:
-        return self.on_command_line.get(option, self.in_file.get(option))
+        """The value with its ${NAME}s filled in, or None if the option is left at its default."""
+        value = self.on_command_line.get(option, self.in_file.get(option))
+        return value and with_environment(value)
 
     def is_on(self, option: str) -> bool:
+        """Whether a switch is set to true."""
         return is_true(self.get(option))
 
     def time(self, option: str, default: float) -> float:
+        """A time in seconds."""
         try:
             return parse_time(self.get(option) or str(default))
         except ValueError as error:
             raise InputError.at(self.path, None, f"{option}: {error}", "Write seconds or hh:mm:ss") from None
 
     def files(self, option: str) -> list[Path]:
-        base = Path() if option in self.on_command_line else self.path.parent
-        names = [unquote(os.path.expandvars(name.strip())) for name in (self.get(option) or "").split(",")]
-        return [(base / Path(name).expanduser()).absolute() for name in names if name]
+        """The absolute paths of the files that an option names."""
+        return [Path(name).absolute() for name in self.file_names(option)]
+
+    def file_names(self, option: str) -> list[str]:
+        """The same files as SUMO names them: from the working folder."""
+        names = (name.strip() for name in (self.get(option) or "").split(","))
+        paths = [Path(os.path.expanduser(name)) for name in names if is_file_name(name)]  # noqa: PTH111 (never raises)
+        if option in self.on_command_line and option not in _BESIDE_THE_CONFIG:
+            return list(map(str, paths))
+        return [str(self.path.parent / unquote(str(path))) for path in paths]
+
+    @property
+    def options(self) -> list[str]:
+        """The names of all that are set."""
+        return list(self.in_file | self.on_command_line)
 
     @property
     def demand_files(self) -> list[Path]:
+        """The files that can hold vehicles and persons, in the order in which SUMO loads them."""
         return self.files("additional-files") + self.files("route-files")
 
+    @property
+    def input_files(self) -> list[Path]:
+        """The .sumocfg, and all that its options have SUMO read."""
+        known = known_options()
+        return [self.path, *(file for name in self.options if known[name].is_input for file in self.files(name))]
 
-def _parse_arguments(arguments: Sequence[str]) -> dict[str, str]:
-    options: dict[str, str] = {}
-    pending = None
-    for argument in arguments:
-        if re.match(r"--?[A-Za-z]", argument):
-            name, has_value, value = argument.lstrip("-").partition("=")
-            name = _SYNONYMS.get(name, name)
-            options[name], pending = (value, None) if has_value else ("true", name)
-        elif pending:
-            options[pending], pending = argument, None
-        else:
-            raise InputError(f"SUMO options: {argument!r} follows no option. Write them like --end 3600.")
-    return options
+    def _with_additions(self, arguments: Sequence[str]) -> "SumoConfig":
+        """`+a FILE` adds to the list of the .sumocfg, where `-a FILE` replaces it."""
+        added = {argument[1:].partition("=")[0] for argument in arguments if argument.startswith("+")}
+        in_file = replace(self, on_command_line={})
+        values = dict(self.on_command_line)
+        for name, value in self.on_command_line.items():
+            if added and name in self.in_file and added & {name, *(option := known_options()[name]).synonyms}:
+                earlier = in_file.file_names(name) if option.is_file else [self.in_file[name]]
+                values[name] = ",".join([*earlier, value])
+        return replace(self, on_command_line=values)

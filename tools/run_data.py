@@ -72,9 +72,9 @@ class RunData:
 
     def input(self, name: str) -> Path:
         """Where an input is now: those inside the run folder have moved with it."""
-        path, tripinfo = Path(name), self.sumo.get("options", {}).get("tripinfo-output")
-        if tripinfo and path.is_relative_to(Path(tripinfo).parent):
-            path = self.folder.absolute() / path.relative_to(Path(tripinfo).parent)
+        path = Path(name)
+        if (home := self._first_home) and path.is_relative_to(home):
+            path = self.folder.absolute() / path.relative_to(home)
         if not path.is_file():
             raise InputError.at(path, None, "this input of the run is missing", "Put it back")
         return path
@@ -93,6 +93,14 @@ class RunData:
             if element.tag == "vehicle" and element.get("id") in self.records.vehicles:
                 counts.update(edges_left(element))
         return np.array([counts[edge] for edge in self.network.edge_ids], dtype=np.float64)
+
+    @property
+    def _first_home(self) -> Path | None:
+        """Where the run was written. Version 0.1.0 stored that only as the folder of the tripinfo output."""
+        if "run_folder" in self.sumo:
+            return Path(self.sumo["run_folder"])
+        tripinfo = self.sumo.get("options", {}).get("tripinfo-output")
+        return Path(tripinfo).parent if tripinfo else None
 
     @cached_property
     def _described(self) -> dict[str, dict[str, Any]]:

@@ -4,12 +4,11 @@ import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..plugin.errors import InputError
-from ..plugin.folders import OutputFolder, claim_folder
+from ..plugin.folders import OutputFolder, staged_folder
 from ..plugin.lineup import check_lineup
 from ..plugin.run_folder import EVENTS_FILE, RunResult
 from ..plugin.settings import RunSettings, checked, split_objects
-from ..plugin.simulate import Watcher, simulate
+from ..plugin.simulate import RUN_ENTRIES, Watcher, simulate
 from ..plugin.sumo_config import SumoConfig
 from .recipes import checked_recipe
 from .study import Study, load_study
@@ -18,6 +17,11 @@ if TYPE_CHECKING:
     from .study_plan import StudyPlan
 
 _logger = logging.getLogger(__name__)
+
+_ENTRIES = (*RUN_ENTRIES, "report.html")
+_SCENARIO = "scenario"  # the folder that a recipe builds
+_FORECAST = "forecast"  # the same for another seed, to plan from
+_PLAN = "plan"
 
 
 def run(
@@ -42,24 +46,21 @@ def run(
     planning = _planning(study, chosen)
     inputs = [study.source, chosen.plan, chosen.zones, getattr(recipe, "data", None)]
     inputs += planning.input_files if planning else ()
-    output = OutputFolder(Path(out), overwrite, tuple(filter(None, inputs)))
-    if planning:
-        chosen = chosen.model_copy(update={"plan": output.path.absolute() / "plan"})
-    check_lineup(chosen, objects)
+    entries = (*_ENTRIES, *_built_folders(recipe is not None, planning))
+    output = OutputFolder(Path(out), overwrite, tuple(filter(None, inputs)), entries)
+    check_lineup(chosen.model_copy(update={"plan": Path(_PLAN)}) if planning else chosen, objects)
 
-    try:
-        config = study.scenario or _build(recipe, output, "scenario", chosen.seed or 0)
+    with output.guarded(worth_keeping=EVENTS_FILE):
+        seed = chosen.seed or 0
+        config = study.scenario or _build(recipe, output, _SCENARIO, seed)
         if planning:
-            _plan_first(planning, recipe, SumoConfig.read(config, chosen.sumo_options), output, chosen.seed or 0)
+            plan = _plan_first(planning, recipe, SumoConfig.read(config, chosen.sumo_options), output, seed)
+            chosen = chosen.model_copy(update={"plan": plan})
         result = simulate(config, output, chosen, objects, watcher)
-    except InputError:
-        if not (output.path / EVENTS_FILE).exists():
-            output.give_up()
-        raise
     if report:
         from .report import REPORT_FILE, write_report
 
-        write_report([result.folder], result.folder / REPORT_FILE)
+        write_report([result.folder], result.folder / REPORT_FILE, overwrite=True)
     return result
 
 
@@ -72,20 +73,28 @@ def _planning(study: Study, settings: RunSettings) -> "StudyPlan | None":
     return StudyPlan.of(study, settings)
 
 
+def _built_folders(has_recipe: bool, planning: "StudyPlan | None") -> list[str]:
+    is_built = {_SCENARIO: has_recipe, _FORECAST: planning and planning.needs_forecast, _PLAN: planning}
+    return [name for name in is_built if is_built[name]]
+
+
 def _build(recipe: Any, output: OutputFolder, name: str, seed: int) -> Path:
     (folder := output.claim() / name).mkdir()
     config: Path = recipe.build(folder, seed)
     return config
 
 
-def _plan_first(planning: "StudyPlan", recipe: Any, config: SumoConfig, output: OutputFolder, seed: int) -> None:
+def _plan_first(planning: "StudyPlan", recipe: Any, config: SumoConfig, output: OutputFolder, seed: int) -> Path:
     from .formats.plan_writer import write_plan
 
+    output.inputs += tuple(config.input_files)
+    output.check()
     # Far from the run's seed, so that in a series of runs none is planned from the riders of another.
-    forecast = _build(recipe, output, "forecast", seed ^ 2**30) if planning.needs_forecast else None
+    forecast = _build(recipe, output, _FORECAST, seed ^ 2**30) if planning.needs_forecast else None
     plan = planning.solve(config, SumoConfig.read(forecast) if forecast else None)
-    folder = output.claim(config.path, *config.files("net-file"), *config.demand_files) / "plan"
-    write_plan(plan, claim_folder(folder))
+    with staged_folder(folder := output.claim() / _PLAN) as stage:
+        write_plan(plan, stage)
     totals = plan.totals
     message = "Planned %.0f requests/h: %.0f%% pooled, in %.1f vehicles."
     _logger.info(message, totals.requests_per_h, 100 * totals.pooled_share, totals.fleet)
+    return folder

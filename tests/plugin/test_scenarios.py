@@ -138,7 +138,8 @@ def test_gzipped_and_included_files_and_persons_in_additional_files_stay_untouch
 def test_the_users_own_tripinfo_and_options_are_kept(run_routes, tmp_path):
     result = run_routes([*FLEET, RIDER], options={"tripinfo-output": "mine.xml"}, sumo_options=["--end", "70"])
     assert (endings(result), result.summary["end_s"]) == ({"p": "unfinished"}, 70)
-    assert list(sumo_taxis(result.folder.parent / "mine.xml")) == ["t0"]
+    assert list(sumo_taxis(result.folder / "tripinfo.xml")) == ["t0"]
+    assert ElementTree.parse(result.folder.parent / "mine.xml").find("*") is None  # nobody has arrived
 
 
 @pytest.mark.parametrize("own_taxis", [0, 2, 5])

@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 from lxml import etree
 
-from ...plugin.binaries import run_binary
 from ...plugin.events import Requested
-from ...plugin.folders import claim_folder
-from ...plugin.sumo_config import SumoConfig
+from ...plugin.folders import staged_folder
+from ...plugin.sumo_options import known_options, options_in_file
 from ...plugin.view_files import colour_scheme, service_bounds
 from ...plugin.xml_files import Element, open_binary
 from ..run_data import AnyRun, RunData
@@ -35,9 +34,15 @@ _APPLIED_ALREADY = (
 def export_replay(run: AnyRun, out: Path | str, *, overwrite: bool = False) -> Path:
     """Write the scenario into the folder `out`, which needs nothing outside it, and return its .sumocfg."""
     run = RunData.of(run)
-    traffic, options, view = replayed_traffic(run), _movement_options(run), _view(run)
-    net, sources = run.inputs("net-file")[0], run.inputs("additional-files") + run.inputs("route-files")
-    folder = claim_folder(Path(out), overwrite, (run.folder, net, *sources))
+    traffic = replayed_traffic(run)
+    net = run.inputs("net-file")[0]
+    sources = run.inputs("additional-files") + run.inputs("route-files")
+    with staged_folder(Path(out), overwrite, (run.folder, run.input(run.sumo["config"]), net, *sources)) as folder:
+        _write_scenario(run, traffic, net, sources, folder)
+    return Path(out) / CONFIG_FILE
+
+
+def _write_scenario(run: RunData, traffic: Element, net: Path, sources: list[Path], folder: Path) -> None:
     files = {
         "net-file": "replay.net.xml",
         "additional-files": "replay.add.xml",
@@ -49,20 +54,15 @@ def export_replay(run: AnyRun, out: Path | str, *, overwrite: bool = False) -> P
         shutil.copyfileobj(source, copy)
     write_fixtures(sources, folder / files["additional-files"])
     _write_xml(traffic, folder / files["route-files"])
-    _write_xml(view, folder / files["gui-settings-file"])
+    _write_xml(_view(run), folder / files["gui-settings-file"])
     (folder / files["selection-file"]).write_text(_selection(run), encoding="utf-8")
     at_once = {"route-steps": "0"}  # sumo-gui calls it an error to select what is not loaded yet
-    _write_xml(_configuration(files | options | at_once), folder / CONFIG_FILE)
-    return folder / CONFIG_FILE
+    _write_xml(_configuration(files | _movement_options(run) | at_once), folder / CONFIG_FILE)
 
 
 def _movement_options(run: RunData) -> dict[str, str]:
-    no_inputs = ["--net-file", str(run.inputs("net-file")[0]), "--route-files=", "--additional-files="]
-    given = SumoConfig.read(run.input(run.sumo["config"]), no_inputs).in_file | run.sumo["options"]
-    template = etree.fromstring(run_binary("sumo", "--save-template", "stdout").encode())
-    known = {
-        option.tag for name in _SECTIONS for option in template.iterfind(f"{name}/*") if option.get("type") != "FILE"
-    }
+    given = options_in_file(run.input(run.sumo["config"])) | run.sumo["options"]
+    known = {name for name, option in known_options().items() if option.section in _SECTIONS and not option.is_file}
     options = {name: value for name, value in given.items() if name in known and not name.startswith(_APPLIED_ALREADY)}
     seed = {} if run.sumo["seed"] is None else {"seed": str(run.sumo["seed"])}
     return options | seed | {"end": f"{run.records.end_s:.3f}"}

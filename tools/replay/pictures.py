@@ -29,10 +29,14 @@ def save_gif(frames: Sequence[tuple[Path, float]], path: Path, speed: float) -> 
     frame_s = max((frames[-1][1] - frames[0][1]) / max(len(frames) - 1, 1) / speed, _SHORTEST_FRAME_S)
     palette = _palette(stamped(*frames[len(frames) // 2]))
     images = (stamped(*frame).quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    unfinished = path.with_name(f".{path.name}.part")
     try:
-        next(images).save(path, "GIF", save_all=True, append_images=images, duration=1000 * frame_s, loop=0)
+        next(images).save(unfinished, "GIF", save_all=True, append_images=images, duration=1000 * frame_s, loop=0)
+        unfinished.replace(path)
     except OSError as error:
         raise InputError.at(path, None, f"cannot be written ({error.strerror})", "Choose another --gif") from None
+    finally:
+        unfinished.unlink(missing_ok=True)
 
 
 def _palette(sample: Image.Image) -> Image.Image:

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...plugin.connection import error_types
 from ...plugin.errors import InputError
-from ...plugin.folders import claim_folder
+from ...plugin.folders import OutputFolder
 from ...plugin.launch import running_sumo
 from ...plugin.settings import RunSettings, checked
 from ...plugin.view_files import WINDOW_OPTIONS, require_screen, write_view
@@ -62,12 +62,17 @@ def _photograph(run: RunData, subject: Subject, chosen: Playback, scratch: Path,
     if chosen.gif:
         _check_gif(chosen.gif, overwrite)
     width, height = chosen.width + _WINDOW_FRAME_PX[0], chosen.height + _WINDOW_FRAME_PX[1]
+    album = chosen.screenshots and OutputFolder(chosen.screenshots, overwrite, (run.folder,))
+    if album:
+        album.check()
     with some_screen(width, height), _gui(run, scratch, {"window-size": f"{width},{height}"}) as api:
-        folder = chosen.screenshots and claim_folder(chosen.screenshots, overwrite, (run.folder,))
         frames = Camera(api, run, subject).take_frames(every_s, (chosen.width, chosen.height), scratch)
-    if folder:
-        for frame, time_s in frames:
-            stamped(frame, time_s).save(folder / f"{time_s:06.10g}.png")
+    if album:
+        with album.guarded():
+            folder = album.claim()
+            for frame, time_s in frames:
+                stamped(frame, time_s).save(folder / f"{time_s:06.10g}.png")
+        album.finish()
     if chosen.gif:
         save_gif(frames, chosen.gif, chosen.speed)
 

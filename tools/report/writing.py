@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ...plugin.errors import InputError
+from ...plugin.listing import writing_into
 from ...plugin.run_folder import EVENTS_FILE
 from ..run_data import RunData
 from .comparison import comparison_page
@@ -20,7 +21,11 @@ def write_report(folders: Sequence[Path | str], out: Path | str, *, overwrite: b
         raise InputError.at(out, None, "a report is an HTML file", f"Name one, such as {REPORT_FILE}")
     if out.exists() and not overwrite:
         raise InputError.at(out, None, "the file exists", "Choose another --out, or pass --overwrite")
-    return write_page(_page([Path(folder) for folder in folders]), out)
+    page = _page([Path(folder) for folder in folders])
+    if [Path(folder).resolve() / REPORT_FILE for folder in folders] != [out.parent.resolve() / out.name]:
+        return write_page(page, out)
+    with writing_into(out.parent, REPORT_FILE):  # a folder's own report is one of its results, and goes with them
+        return write_page(page, out)
 
 
 def _page(folders: Sequence[Path]) -> Page:

@@ -10,7 +10,7 @@ import numpy as np
 from ...controllers.arrays import Ints, Table
 from ...controllers.plan import Plan
 from ...plugin.errors import InputError
-from ...plugin.folders import claim_folder
+from ...plugin.folders import staged_folder
 from ...plugin.plan_folder import read_plan
 from ..importing.riders import rider_table, write_riders
 from .draws import apportion, poisson_departures
@@ -48,15 +48,16 @@ def seed_scenario(
     car_times_s, car_paths = poisson_departures(plan.private_paths.per_h * settings.private_cars, settings, car_rng)
     end_s = _end_s(plan, settings)
 
-    claim_folder(out, overwrite, (plan_folder, plan.network.path, settings.nodes or plan_folder))
-    net_file, route_files = ground.write(out), [TAXIS_FILE, RIDERS_FILE]
-    write_riders(out / RIDERS_FILE, riders, ground.edge_ids, plan.zones.ids)
-    write_taxis(out, stands, ground.edge_ids, settings.seats, settings.dwell, end_s)
-    if len(car_paths):
-        write_cars(out, plan, car_times_s, car_paths, ground.car_class())
-        route_files.append(CARS_FILE)
-    config = write_config(out, net_file, route_files, end_s, seed)
-    return SeededScenario(config, len(riders), len(stands.edge), len(car_paths), end_s)
+    with staged_folder(out, overwrite, (plan_folder, plan.network.path, settings.nodes or plan_folder)) as folder:
+        net_file = ground.write(folder)
+        route_files = [TAXIS_FILE, RIDERS_FILE]
+        write_riders(folder / RIDERS_FILE, riders, ground.edge_ids, plan.zones.ids)
+        write_taxis(folder, stands, ground.edge_ids, settings.seats, settings.dwell, end_s)
+        if len(car_paths):
+            write_cars(folder, plan, car_times_s, car_paths, ground.car_class())
+            route_files.append(CARS_FILE)
+        config = write_config(folder, net_file, route_files, end_s, seed)
+    return SeededScenario(out / config.name, len(riders), len(stands.edge), len(car_paths), end_s)
 
 
 def _riders(plan: Plan, ground: Ground, settings: SeedSettings, rng: np.random.Generator) -> Table:

@@ -1,6 +1,7 @@
 """Make one call in a process of its own, because libsumo runs one simulation per process and can crash it."""
 
 import contextlib
+import math
 import os
 import pickle
 import signal
@@ -8,11 +9,14 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
+
+import psutil
 
 from ...plugin.errors import InputError, SimulationError
 
@@ -41,20 +45,28 @@ class Outcome(Generic[T]):
 
 
 def call_in_child(
-    call: bytes, files: Mapping[str, bytes] | None, is_wanted: Callable[[], bool] = lambda: True
+    call: bytes,
+    files: Mapping[str, bytes] | None,
+    is_wanted: Callable[[], bool] = lambda: True,
+    timeout_s: float | None = None,
 ) -> tuple[bytes, str]:
     """From a pickled call to its pickled Outcome and its log, so that a worker itself need not import the callee."""
     for _ in range(_TRIES):
         with tempfile.TemporaryDirectory(prefix="sumopool-") as name:
             folder = Path(name).resolve()
             (folder / "call").write_bytes(call)
-            status = _wait_for_child(folder, None if files is None else write_files(files, folder / "work"), is_wanted)
+            working_folder = None if files is None else write_files(files, folder / "work")
+            status = _wait_for_child(folder, working_folder, is_wanted, timeout_s or math.inf)
             log = (folder / "log").read_text(encoding="utf-8", errors="replace")[-_LOG_CHARACTERS:]
             if (folder / "outcome").exists():
                 return (folder / "outcome").read_bytes(), log
         if status != _KILLED:
             break
-    return pickle.dumps(Outcome(error=_death(status))), log
+    if status is None:
+        error = f"The run was stopped at its time limit of {timeout_s:g} s." if timeout_s else "The run was cancelled."
+    else:
+        error = _death(status)
+    return pickle.dumps(Outcome(error=error)), log
 
 
 def write_files(files: Mapping[str, bytes], folder: Path) -> Path:
@@ -65,7 +77,10 @@ def write_files(files: Mapping[str, bytes], folder: Path) -> Path:
     return folder
 
 
-def _wait_for_child(folder: Path, working_folder: Path | None, is_wanted: Callable[[], bool]) -> int:
+def _wait_for_child(
+    folder: Path, working_folder: Path | None, is_wanted: Callable[[], bool], timeout_s: float
+) -> int | None:
+    """The exit status, or None if the child had to be stopped."""
     command = [sys.executable, "-P", "-X", "faulthandler", "-m", __name__, str(folder)]
     # The child's temporary files go where they are removed even after a crash.
     environment = os.environ | {"TMPDIR": str(folder), "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
@@ -75,11 +90,27 @@ def _wait_for_child(folder: Path, working_folder: Path | None, is_wanted: Callab
             command, stdin=subprocess.PIPE, stdout=log, stderr=log, cwd=working_folder, env=environment
         ) as child,
     ):
-        while is_wanted():
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                return child.wait(_CHECK_S)
-        child.terminate()
-        return child.wait()
+        deadline = time.monotonic() + timeout_s
+        try:
+            while is_wanted() and (left_s := deadline - time.monotonic()) > 0:
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    return child.wait(min(left_s, _CHECK_S))
+            return None
+        finally:
+            if child.poll() is None:
+                _kill_family(psutil.Process(child.pid))
+
+
+def _kill_family(head: psutil.Process) -> None:
+    """A run may have started SUMO or a solver, and may itself be too stuck to end them."""
+    family = [head]
+    with contextlib.suppress(psutil.NoSuchProcess):
+        if head.pid != os.getpid():
+            head.suspend()  # so that it starts no more
+        family = [*head.children(recursive=True), head]
+    for process in family:
+        with contextlib.suppress(psutil.NoSuchProcess):
+            process.kill()
 
 
 def _death(status: int) -> str:
@@ -104,7 +135,7 @@ def _answer(folder: Path) -> None:
 def _end_with_parent() -> None:
     """Standard input closes when the parent dies, however it dies."""
     os.read(0, 1)
-    os._exit(1)
+    _kill_family(psutil.Process())
 
 
 if __name__ == "__main__":

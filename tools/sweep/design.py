@@ -48,6 +48,7 @@ class Design:
     service_level: list[Condition]
     max_fleet: int | None
     files: dict[str, Path]  # by the name under which a run finds them
+    timeout_s: float | None = None
 
 
 def lay_out(cases: Cases, options: Mapping[str, Any], fixed: Mapping[str, Any]) -> Design:
@@ -75,6 +76,7 @@ def lay_out(cases: Cases, options: Mapping[str, Any], fixed: Mapping[str, Any]) 
         service_level=service_level,
         max_fleet=chosen.max_fleet,
         files={_inside(file): base / file for file in chosen.files},
+        timeout_s=chosen.timeout,
     )
 
 

@@ -37,18 +37,26 @@ class Pool(Protocol):
 
 
 def spread(
-    calls: Mapping[_Key, Callable[[], _T]], workers: int | None = None, scheduler: str | None = None
+    calls: Mapping[_Key, Callable[[], _T]],
+    workers: int | None = None,
+    scheduler: str | None = None,
+    timeout_s: float | None = None,
 ) -> Iterator[tuple[_Key, Outcome[_T]]]:
     """Each call's key and outcome, in the order in which they end. A call that fails does not stop the rest."""
-    with open_pool(workers, scheduler) as pool:
+    with open_pool(workers, scheduler, timeout_s) as pool:
         for key, call in calls.items():
             pool.submit(key, call)
         yield from pool.finished()
 
 
 @contextmanager
-def open_pool(workers: int | None = None, scheduler: str | None = None) -> Iterator[Pool]:
-    """The cluster at `scheduler`, or else `workers` calls at a time on this machine (by default, one per core)."""
+def open_pool(
+    workers: int | None = None, scheduler: str | None = None, timeout_s: float | None = None
+) -> Iterator[Pool]:
+    """The cluster at `scheduler`, or else `workers` calls at a time on this machine (by default, one per core).
+
+    A call fails if it takes over `timeout_s`, counted from its own start.
+    """
     has_dask = find_spec("distributed") is not None
     if workers is not None and workers < 1:
         raise InputError(f"--workers cannot be {workers}. Give 1 or more.")
@@ -58,15 +66,16 @@ def open_pool(workers: int | None = None, scheduler: str | None = None) -> Itera
         raise InputError("--scheduler needs Dask. Install it with: pip install 'sumopool[cluster]'")
     if has_dask and workers != 1:
         with _connect(scheduler) if scheduler else _local_cluster(workers) as client:
-            yield _DaskPool(client)
+            yield _DaskPool(client, timeout_s)
         return
     if workers != 1:
         _logger.warning("Using one core. To use them all: pip install 'sumopool[cluster]'")
-    yield _SerialPool()
+    yield _SerialPool(timeout_s)
 
 
 class _SerialPool:
-    def __init__(self) -> None:
+    def __init__(self, timeout_s: float | None) -> None:
+        self._timeout_s = timeout_s
         self._waiting: deque[tuple[Hashable, bytes, Mapping[str, bytes] | None]] = deque()
 
     def submit(self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None) -> None:
@@ -75,23 +84,24 @@ class _SerialPool:
     def finished(self) -> Iterator[tuple[Any, Outcome[Any]]]:
         while self._waiting:
             key, call, files = self._waiting.popleft()
-            yield key, _unpacked(*call_in_child(call, files))
+            yield key, _unpacked(*call_in_child(call, files, timeout_s=self._timeout_s))
 
 
 class _DaskPool:
     """Dask gives a killed worker's calls to another worker."""
 
-    def __init__(self, client: "Client") -> None:
+    def __init__(self, client: "Client", timeout_s: float | None) -> None:
         from distributed import as_completed
 
         self._client = client
+        self._timeout_s = timeout_s
         self._ended = as_completed(loop=client.loop)
         self._keys: dict[Future[Any], Hashable] = {}
         self._uploads: dict[bytes, Future[bytes]] = {}
 
     def submit(self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None) -> None:
         uploads = None if files is None else {name: self._upload(content) for name, content in files.items()}
-        future = self._client.submit(_call_on_worker, pickle.dumps(call), uploads, pure=False)
+        future = self._client.submit(_call_on_worker, pickle.dumps(call), uploads, self._timeout_s, pure=False)
         self._keys[future] = key
         self._ended.add(future)
 
@@ -112,13 +122,13 @@ class _DaskPool:
         return self._uploads[content]
 
 
-def _call_on_worker(call: bytes, files: Mapping[str, bytes] | None) -> tuple[bytes, str]:
+def _call_on_worker(call: bytes, files: Mapping[str, bytes] | None, timeout_s: float | None) -> tuple[bytes, str]:
     """Dask cannot stop a task that has started, so after Ctrl-C the task stops its child itself."""
     from distributed import Status, get_worker
 
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
-    return call_in_child(call, files, lambda: task.state != "cancelled" and worker.status != Status.closing)
+    return call_in_child(call, files, lambda: task.state != "cancelled" and worker.status != Status.closing, timeout_s)
 
 
 def _unpacked(outcome: bytes, log: str) -> Outcome[Any]:

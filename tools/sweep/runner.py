@@ -1,5 +1,6 @@
 """Run a sweep from start to end."""
 
+import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,11 +12,13 @@ from .cases import Cases
 from .design import Design, lay_out
 from .dispatch import Dispatcher, Progress
 from .findings import Findings
-from .folder import DIFFERENCES_FILE, FLEETS_FILE, MEANS_FILE, REPORT_FILE, RESULTS_FILE, SweepFolder
+from .folder import DIFFERENCES_FILE, FLEETS_FILE, MEANS_FILE, REPORT_FILE, RESULTS_FILE, UNFINISHED_FILE, SweepFolder
 from .jobs import Jobs
 from .pool import Pool, open_pool
 from .report import means_table, sweep_page
 from .trials import Trial
+
+_logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class SweepResult:
     reused: int
     overview: dict[str, Table]  # the key figures, by experiment
     only_bad_input: bool  # every run failed, and on its input
+    results_file: str = RESULTS_FILE  # the table that has `runs`
 
 
 def sweep(
@@ -49,26 +53,28 @@ def sweep(
     keep_files: bool = True,
     report: bool = True,
     watcher: Callable[[Progress], None] | None = None,
+    timeout: float | None = None,
     **settings: Any,
 ) -> SweepResult:
     """Run every combination of `vary` on every seed into the folder `out`, reusing the runs that are already there.
 
     The arguments are the flags of `sumopool sweep`, and win over a study's. `settings` hold for every run.
-    A run that fails raises nothing: its row has the error.
+    A run that fails raises nothing: its row has the error. So does one that takes over `timeout` seconds.
     """
     cases = Cases(scenario, Path(data) if data else None)
     options: dict[str, Any] = {"vary": vary, "seeds": seeds, "figures": figures, "service_level": service_level}
-    options |= {"max_fleet": max_fleet, "files": files}
+    options |= {"max_fleet": max_fleet, "files": files, "timeout": timeout}
     design = lay_out(cases, {name: value for name, value in options.items() if value is not None}, settings)
     jobs = Jobs(design.files)
     inputs = (cases.study.source, *_read_inputs(design, jobs))
-    with open_pool(workers, scheduler) as pool:
+    with open_pool(workers, scheduler, design.timeout_s) as pool:
         folder = SweepFolder(Path(out), design.name, overwrite, inputs)
         dispatcher = Dispatcher(folder, keep_files, bool(scheduler), watcher)
         all_findings = _carry_out(design, jobs, dispatcher, pool)
     result = _summarise(design, all_findings, dispatcher)
-    if report:
-        write_page(sweep_page(design, all_findings, result.runs), result.folder / REPORT_FILE)
+    if report and result.results_file == RESULTS_FILE:
+        with folder.writing(REPORT_FILE) as path:
+            write_page(sweep_page(design, all_findings, result.runs), path)
     return result
 
 
@@ -87,33 +93,51 @@ def _carry_out(design: Design, jobs: Jobs, dispatcher: Dispatcher, pool: Pool) -
         dispatcher.drive((trial.task(jobs) for findings in all_findings for trial in findings.trials), pool)
     except BaseException:
         if dispatcher.progress.made:  # as after Ctrl-C: show what there is
-            _write_results(all_findings, dispatcher)
+            _write_results(_run_rows(all_findings, dispatcher), dispatcher.folder, is_whole=False)
+        dispatcher.folder.close(is_complete=False)
         raise
     return all_findings
 
 
-def _write_results(all_findings: list[Findings], dispatcher: Dispatcher) -> list[tables.Row]:
-    runs = tables.run_rows([trial for findings in all_findings for trial in findings.trials], dispatcher.records)
-    dispatcher.folder.drop_summaries()
-    tables.write_table(dispatcher.folder.path / RESULTS_FILE, runs)
-    return runs
+def _run_rows(all_findings: list[Findings], dispatcher: Dispatcher) -> list[tables.Row]:
+    return tables.run_rows([trial for findings in all_findings for trial in findings.trials], dispatcher.records)
+
+
+def _write_results(runs: list[tables.Row], folder: SweepFolder, is_whole: bool) -> str:
+    """Return the table's name. The tables of an earlier command give way only to whole ones."""
+    name = RESULTS_FILE if is_whole or not folder.has_means else UNFINISHED_FILE
+    if name == RESULTS_FILE:
+        folder.drop_tables()
+    else:
+        _logger.warning("The earlier tables are unchanged, and %s has the new runs.", folder.path / name)
+    with folder.writing(name) as path:
+        tables.write_table(path, runs)
+    return name
 
 
 def _summarise(design: Design, all_findings: list[Findings], dispatcher: Dispatcher) -> SweepResult:
-    result = SweepResult(
-        folder=dispatcher.folder.path,
-        runs=_write_results(all_findings, dispatcher),
-        means=tables.mean_rows(all_findings),
-        differences=tables.difference_rows(all_findings),
-        fleets=tables.fleet_rows(all_findings),
+    folder = dispatcher.folder
+    runs = _run_rows(all_findings, dispatcher)
+    has_failed = [bool(run["error"]) for run in runs]
+    results_file = _write_results(runs, folder, is_whole=not all(has_failed))
+    summaries = {
+        MEANS_FILE: tables.mean_rows(all_findings),
+        DIFFERENCES_FILE: tables.difference_rows(all_findings),
+        FLEETS_FILE: tables.fleet_rows(all_findings),
+    }
+    for name, rows in summaries.items():
+        if rows and results_file == RESULTS_FILE:
+            with folder.writing(name) as path:
+                tables.write_table(path, rows)
+    folder.close(is_complete=not any(has_failed))
+    return SweepResult(
+        folder=folder.path,
+        runs=runs,
+        means=summaries[MEANS_FILE],
+        differences=summaries[DIFFERENCES_FILE],
+        fleets=summaries[FLEETS_FILE],
         reused=dispatcher.progress.reused,
         overview={findings.experiment.name: means_table(design, findings) for findings in all_findings},
         only_bad_input=all(record.is_bad_input for record in dispatcher.records.values()),
+        results_file=results_file,
     )
-    for name, rows in {
-        MEANS_FILE: result.means,
-        DIFFERENCES_FILE: result.differences,
-        FLEETS_FILE: result.fleets,
-    }.items():
-        tables.write_table(result.folder / name, rows)
-    return result

@@ -26,6 +26,7 @@ class SweepSettings(BaseModel):
     service_level: list[str] = []
     max_fleet: Annotated[int, Field(ge=1, le=100_000)] | None = None
     files: list[Path] = []  # that a user's own controller opens
+    timeout: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None  # wall seconds for one run
 
     @field_validator("figures", "service_level", "files", mode="before")
     @classmethod

@@ -1,6 +1,7 @@
 """Do one job, in a temporary folder that holds its parcel and is laid out like the sweep's own."""
 
 import io
+import itertools
 import json
 import logging
 import zipfile
@@ -9,13 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from ...plugin.errors import SimulationError
+from ...plugin.file_names import Affixes
+from ...plugin.listing import files_in
+from ...plugin.stored_paths import correct_paths
+from ...plugin.sumo_options import options_in_arguments, options_in_file
 from ..study import Study
 from .code import versions
 from .figures import plan_figures
+from .parcel import INPUTS
 from .settings import flattened
 from .sumo_files import OUTPUTS
-
-_HOLD_PATHS = ("settings.json", "plan.json")
 
 
 @dataclass(frozen=True)
@@ -33,8 +37,8 @@ def perform(errand: Errand) -> tuple[dict[str, Any], bytes | None]:
         if (own := versions()[name]) != needed:
             raise SimulationError(f"The worker has {name} {own}, and the sweep has {needed}. Install the same on both.")
     logging.basicConfig(format="%(message)s")
-    Path(OUTPUTS).mkdir(exist_ok=True)
-    given = set(Path().rglob("*"))
+    _make_output_folder(errand.study)
+    given = _files_here()
     figures = {"run": _run, "plan": _plan, "estimate": _estimate}[errand.kind](errand.study, errand.folder)
     return figures, _archive(errand.folder, given, errand.home) if errand.home else None
 
@@ -62,20 +66,37 @@ def _estimate(study: Study, folder: Path) -> dict[str, Any]:
     return {"fleet": planned_fleet(study, folder)}
 
 
-def _archive(folder: Path, given: set[Path], home: Path) -> bytes:
-    """What the scenario itself had SUMO write goes along, in outputs/."""
+def _make_output_folder(study: Study) -> None:
+    """SUMO makes no folders, and an output-prefix may name one."""
+    options = options_in_file(study.scenario) if study.scenario else {}
+    options |= options_in_arguments(tuple(study.settings.get("sumo_options", ())), study.source)
+    affixes = Affixes(options.get("output-prefix", ""))
+    affixes.applied_to(f"{OUTPUTS}/any").parent.mkdir(parents=True, exist_ok=True)
+
+
+def _files_here() -> dict[Path, int]:
+    """The files of the worker's folder, with the time of their last change."""
+    files = (file for file in files_in(Path()) if file.is_file() and "__pycache__" not in file.parts)
+    return {file: file.stat().st_mtime_ns for file in files}
+
+
+def _archive(folder: Path, given: dict[Path, int], home: Path) -> bytes:
+    """Whatever else SUMO or the user's own controller wrote goes along, in outputs/."""
+    correct_paths(files_in(folder.absolute()), Path.cwd(), home)
+    written = [file for file, changed in _files_here().items() if given.get(file) != changed]
     content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        for file in sorted(set(Path().rglob("*")) - given):
-            if file.is_dir() or "__pycache__" in file.parts:
-                continue
-            name = file.relative_to(folder).as_posix() if file.is_relative_to(folder) else f"{OUTPUTS}/{file.name}"
-            if file.name in _HOLD_PATHS:
-                archive.writestr(name, file.read_text("utf-8").replace(_in_json(Path.cwd()), _in_json(home)))
-            else:
-                archive.write(file, name)
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
+        # SUMO's outputs come first, so that they keep their names.
+        for file in sorted(written, key=lambda file: (not file.is_relative_to(OUTPUTS), file)):
+            wanted = file.relative_to(folder) if file.is_relative_to(folder) else _among_outputs(file)
+            numbered = (wanted.with_name(f"{number}-{wanted.name}") for number in itertools.count(1))
+            names = (place.as_posix() for place in itertools.chain([wanted], numbered))
+            archive.write(file, next(name for name in names if name not in archive.NameToInfo))
     return content.getvalue()
 
 
-def _in_json(path: Path) -> str:
-    return json.dumps(str(path))[1:-1]
+def _among_outputs(file: Path) -> Path:
+    if file.is_relative_to(OUTPUTS):
+        return file
+    # Without a name of their own, some devices write beside the .sumocfg, in inputs/DIGEST/.
+    return Path(OUTPUTS, *(file.parts[2:] if file.is_relative_to(INPUTS) and len(file.parts) > 2 else file.parts))

@@ -24,3 +24,4 @@ class ValidationSettings(BaseModel):
     epoch: float = Field(30.0, gt=0, description="Time between decisions.")
     rebalancer: str = Field("flow", description="As for `sumopool run`.")
     replan: bool = Field(False, description="Plan again on the measured link times, into the folder `plan`.")
+    timeout: float | None = Field(None, gt=0, description="Time limit: a run that takes longer fails.")

@@ -11,14 +11,15 @@ import numpy as np
 import polars as pl
 
 from ...controllers.plan import Plan
-from ...plugin.errors import InputError
-from ...plugin.folders import claim_folder
+from ...plugin.errors import InputError, SimulationError
+from ...plugin.folders import OutputFolder
 from ...plugin.lineup import check_lineup
 from ...plugin.plan_folder import read_plan
 from ...plugin.run_folder import spreadsheet_safe
 from ...plugin.settings import RunSettings, checked
 from ..planning import PlanSettings, make_plan
 from ..seeding.grounds import ground_of
+from ..sweep.child import Outcome, write_files
 from ..sweep.pool import Pool, open_pool
 from . import comparison
 from .experiment import Experiment
@@ -26,6 +27,9 @@ from .measuring import Measurement
 from .settings import ValidationSettings
 
 FORMAT = 1
+
+_SUMMARY_FILE = "validation.json"
+_LOG_FILE = "output.log"
 
 _logger = logging.getLogger(__name__)
 
@@ -44,35 +48,38 @@ def validate(
     """Simulate the plan in the folder `plan`, write the folder `out`, and return the content of its validation.json.
 
     The settings are those of `sumopool validate`. The plans in `compare` are set beside the same runs.
+    If a run fails, the others are still compared and written, and SimulationError is raised after that.
     """
-    chosen, source, folder = checked(ValidationSettings, settings), Path(plan).absolute(), Path(out).absolute()
+    chosen = checked(ValidationSettings, settings)
+    source = Path(plan).absolute()
     planned = read_plan(source)
     others = {str(Path(other).absolute()): _read_rival(Path(other), planned) for other in compare}
     experiment = _checked_experiment(source, planned, chosen)
     replanning = _planning_settings(planned) if chosen.replan else None
     seeds = range(chosen.first_seed, chosen.first_seed + chosen.seeds)
     inputs = source, planned.network.path, chosen.nodes or source, *map(Path, others)
-    with open_pool(workers, scheduler) as pool:
-        claim_folder(folder, overwrite, (*inputs, *(replanning.input_files if replanning else ())))
-        runs = _simulate(experiment, seeds, folder, pool)
-
-    links = comparison.compare_links(planned, runs, chosen.duration / 3600)
-    _write_table(folder / "links.csv", links.with_columns(pl.col("link").map_elements(spreadsheet_safe, pl.String)))
-    link_times = _write_table(folder / "link_times.csv", comparison.times_to_plan_with(planned, links))
-    content: dict[str, Any] = {"format": FORMAT, "model": planned.model, "plan": str(source), "seeds": list(seeds)}
-    content |= {"window_s": list(experiment.window), "settings": chosen.model_dump(mode="json")}
-    content |= _findings(planned, runs, links)
-    _write_summary(folder, content, others)  # so that a new plan that fails loses nothing
-    if replanning:
-        others[str(folder / "plan")] = make_plan(
-            replanning.model_copy(update={"link_times": link_times}), folder / "plan"
-        )
-        _write_summary(folder, content, others)
+    output = OutputFolder(Path(out), overwrite, (*inputs, *(replanning.input_files if replanning else ())))
+    with output.guarded(worth_keeping="seed-*/run/events.jsonl"):
+        with open_pool(workers, scheduler, chosen.timeout) as pool:
+            folder = output.claim()
+            outcomes = _simulate(experiment, seeds, folder, pool)
+        failure = _failure(outcomes)
+        if failure and all(outcome.error for outcome in outcomes.values()):
+            raise failure
+        content = _write_comparison(folder, planned, experiment, chosen, outcomes)
+        _write_summary(folder, content, others)  # so that a new plan that fails loses nothing
+        if replanning and not failure:
+            replanning = replanning.model_copy(update={"link_times": folder / "link_times.csv"})
+            others[str(folder / "plan")] = make_plan(replanning, folder / "plan")
+            _write_summary(folder, content, others)
+    folder = output.cut_short(failure) if failure else output.finish()
     if report:
         from ..report import REPORT_FILE, write_report
 
-        write_report([folder], folder / REPORT_FILE)
-    return content
+        write_report([folder], folder / REPORT_FILE, overwrite=True)
+    if failure:
+        raise failure
+    return dict(json.loads((folder / _SUMMARY_FILE).read_bytes()))
 
 
 def _read_rival(folder: Path, plan: Plan) -> Plan:
@@ -102,17 +109,55 @@ def _planning_settings(plan: Plan) -> PlanSettings:
     return settings
 
 
-def _simulate(experiment: Experiment, seeds: range, folder: Path, pool: Pool) -> list[Measurement]:
-    """A run that fails ends the validation: the mean of the others could mislead."""
+def _simulate(experiment: Experiment, seeds: range, folder: Path, pool: Pool) -> dict[int, Outcome[Measurement]]:
+    """How each seed ended, in their order. One that fails leaves its log, and does not stop the rest."""
     for seed in seeds:
         pool.submit(seed, partial(experiment.simulate, seed, folder / f"seed-{seed}"))
-    runs = {}
+    outcomes = {}
     for seed, outcome in pool.finished():
-        if outcome.error is not None and not outcome.is_bad_input:
-            _logger.error("Seed %d failed.\n%s", seed, outcome.log)
-        runs[seed] = outcome.result()
-        _logger.info("Seed %d is done (%d of %d).", seed, len(runs), len(seeds))
-    return [runs[seed] for seed in seeds]
+        outcomes[seed] = outcome
+        if outcome.error is None:
+            _logger.info("Seed %d is done (%d of %d).", seed, len(outcomes), len(seeds))
+            continue
+        write_files({_LOG_FILE: f"{outcome.log}{outcome.error}\n".encode()}, folder / f"seed-{seed}")
+        if not outcome.is_bad_input:
+            _logger.error("Seed %d failed. %s\n%s", seed, outcome.error, outcome.log)
+    return {seed: outcomes[seed] for seed in seeds}
+
+
+def _failure(outcomes: Mapping[int, Outcome[Measurement]]) -> Exception | None:
+    """The error that the validation ends with, if any run failed."""
+    errors = {seed: outcome.error for seed, outcome in outcomes.items() if outcome.error is not None}
+    if not errors:
+        return None
+    first = min(errors)
+    if all(outcome.is_bad_input for outcome in outcomes.values()):
+        return InputError(errors[first])
+    return SimulationError(f"Failed runs: {len(errors)} of {len(outcomes)}. The first, seed {first}: {errors[first]}")
+
+
+def _write_comparison(
+    folder: Path,
+    plan: Plan,
+    experiment: Experiment,
+    settings: ValidationSettings,
+    outcomes: Mapping[int, Outcome[Measurement]],
+) -> dict[str, Any]:
+    """Write the tables of the runs that ended well, and return the content of validation.json."""
+    failed = {str(seed): outcome.error for seed, outcome in outcomes.items() if outcome.error is not None}
+    seeds = [seed for seed, outcome in outcomes.items() if outcome.error is None]
+    runs = [outcomes[seed].result() for seed in seeds]
+    links = comparison.compare_links(plan, runs, settings.duration / 3600)
+    _write_table(folder / "links.csv", links.with_columns(pl.col("link").map_elements(spreadsheet_safe, pl.String)))
+    _write_table(folder / "link_times.csv", comparison.times_to_plan_with(plan, links))
+    content: dict[str, Any] = {"format": FORMAT, "model": plan.model, "plan": str(experiment.plan_folder)}
+    content |= {"seeds": seeds, "failed_seeds": failed}
+    content |= {"window_s": list(experiment.window), "settings": settings.model_dump(mode="json")}
+    content |= _findings(plan, runs, links)
+    if failed:
+        doubt = "The figures leave them out, and may flatter the plan, since a run often fails where traffic is worst."
+        content["warnings"].insert(0, f"The runs of these seeds failed: {', '.join(failed)}. {doubt}")
+    return content
 
 
 def _findings(plan: Plan, runs: Sequence[Measurement], links: pl.DataFrame) -> dict[str, Any]:
@@ -132,10 +177,9 @@ def _findings(plan: Plan, runs: Sequence[Measurement], links: pl.DataFrame) -> d
 def _write_summary(folder: Path, content: dict[str, Any], others: Mapping[str, Plan]) -> None:
     names = list(content["metrics"])
     content["other_plans"] = {name: comparison.planned_figures(plan, names) for name, plan in others.items()}
-    (folder / "validation.json").write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+    (folder / _SUMMARY_FILE).write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8")
 
 
-def _write_table(path: Path, table: pl.DataFrame) -> Path:
+def _write_table(path: Path, table: pl.DataFrame) -> None:
     with path.open("wb") as stream:
         table.write_csv(stream, float_precision=3)
-    return path

@@ -72,7 +72,7 @@ def test_a_cluster_needs_no_shared_disk_and_outlives_crashes(cluster, city, tmp_
 
     folder = result.folder / plain["run"]
     assert 'id="d"' in (folder / "outputs" / "counts.xml").read_text()
-    assert '<rideStatistics number="12"' in (folder / "outputs" / "statistics.xml").read_text()
+    assert '<persons loaded="12"' in (folder / "outputs" / "statistics.xml").read_text()
     (net,) = json.loads((folder / "settings.json").read_text())["sumo"]["net-file"]
     assert Path(net).read_bytes() == (tmp_path / "hidden" / "city.net.xml").read_bytes()
 

@@ -67,7 +67,7 @@ def plan(
         flag = f"--{str(first['loc'][0]).replace('_', '-')} {first['input']}: " if first["loc"] else ""
         raise InputError(f"{flag}{first['msg'].removeprefix('Value error, ')}. See sumopool plan --help.") from None
     typer.echo(_summary(make_plan(settings, out, overwrite), out))
-    write_report([out], out / REPORT_FILE)
+    write_report([out], out / REPORT_FILE, overwrite=True)
 
 
 def _summary(plan: "Plan", out: Path) -> str:

@@ -9,7 +9,7 @@ from ....plugin.settings import RunSettings
 from ..flags import given, with_flags
 
 _Out = Annotated[Path | None, typer.Option(help="The run folder.", show_default="runs/NAME")]
-_Overwrite = Annotated[bool, typer.Option("--overwrite", help="Empty the run folder if it exists.")]
+_Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in that folder.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -59,6 +59,14 @@ def join(
 def summarise(run: Annotated[Path, typer.Argument(help="A run folder.")]) -> None:
     """Write a run's figures again from its event log, as after a crash."""
     from ....plugin import run_folder
+    from ....plugin.listing import writing_into
+    from ....plugin.simulate import FIGURE_FILES
+    from ....plugin.staging import stages_in
     from ..progress import print_summary
 
-    print_summary(run_folder.summarise(run).summary)
+    for stage in stages_in(run):
+        typer.echo(f"A later run was cut short. For its figures: sumopool summarise {stage}", err=True)
+    run_folder.load_run(run)  # so that a folder with no readable run is left as it is
+    with writing_into(run, *FIGURE_FILES):
+        result = run_folder.summarise(run)
+    print_summary(result.summary)

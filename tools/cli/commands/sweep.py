@@ -32,12 +32,13 @@ def sweep(
     scenario: Annotated[str, typer.Argument(help="A .sumocfg, a study .toml, a bundled study, or a plan folder.")],
     sumo_options: Annotated[list[str] | None, typer.Argument(help="Options for SUMO, after --.")] = None,
     out: Annotated[Path | None, _option("Sweep", "DIR", "Its finished runs are reused.", default="sweeps/NAME")] = None,
-    overwrite: Annotated[bool, _option("Sweep", None, "Empty the folder first.", "--overwrite")] = False,
+    overwrite: Annotated[bool, _option("Sweep", None, "Replace an earlier sweep there.", "--overwrite")] = False,
     vary: Annotated[list[str] | None, _option("Sweep", "FLAG=A,B", "A run, recipe or plan setting. Repeat it.")] = None,
     seeds: Annotated[int | None, _option("Sweep", "N", "Seeds per setting, from --seed or 1.", default="3")] = None,
     figure: Annotated[list[str] | None, _option("Sweep", "NAME", "Show only this figure. Repeat it.")] = None,
     data: Annotated[Path | None, _option("Sweep", "DIR", "The folder with a study's public files.")] = None,
     figures_only: Annotated[bool, _option("Sweep", None, "Do not keep the runs' files.", "--figures-only")] = False,
+    timeout: Annotated[float | None, _option("Sweep", "S", "Time limit: a run that takes longer fails.")] = None,
     service_level: Annotated[
         list[str] | None, _option("Fleet search", "CONDITION", 'Find the least fleet with "served_share>=0.95".')
     ] = None,
@@ -67,6 +68,7 @@ def sweep(
             overwrite=overwrite,
             keep_files=not figures_only,
             watcher=watcher,
+            timeout=timeout,
             **settings,
         )
     _print_overview(result)
@@ -130,4 +132,4 @@ def _conclude(result: "SweepResult") -> None:
         raise InputError(failed[0]["error"])
     if failed:
         first = f"The first, {result.folder / failed[0]['run']}: {failed[0]['error']}"
-        raise SimulationError(f"Failed runs: {len(failed)}; results.csv has the errors. {first}")
+        raise SimulationError(f"Failed runs: {len(failed)}; {result.results_file} has the errors. {first}")
