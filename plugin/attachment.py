@@ -20,6 +20,7 @@ from .scenario import read_roads
 from .settings import RunSettings, checked, split_objects
 from .simulate import FLEET_FILES
 from .stopwatch import Stopwatch
+from .sumo_config import loaded_files
 from .sumo_options import known_options
 
 _logger = logging.getLogger(__name__)
@@ -38,7 +39,7 @@ def attach(api: Any, out: Path | str, *, overwrite: bool = False, **settings: An
     values, objects = split_objects(settings)
     chosen = checked(RunSettings, values)
     _check_simulation(api, chosen)
-    sumo = describe_sumo(api, ())
+    sumo = loaded_files(api)
     files = [Path(file) for file in sumo["additional-files"] + sumo["route-files"]]
     demand = read_demand(files, DemandOptions(api.simulation.getOption))
     classes = {api.vehicle.getVehicleClass(taxi) for taxi in api.vehicle.getTaxiFleet(-1)}
@@ -46,11 +47,12 @@ def attach(api: Any, out: Path | str, *, overwrite: bool = False, **settings: An
     roads, _ = read_roads(Path(sumo["net-file"][0]), demand, classes)
     teams = build_teams(chosen, roads.router.network, objects)
     output = _output_folder(api, Path(out), overwrite, chosen)
+    output.inputs += tuple(files)
     with output.guarded(worth_keeping=EVENTS_FILE):
         folder = output.claim()
         if output.is_staged:
             _logger.info("The run is written to %s, and replaces the earlier one when it ends.", folder)
-        write_settings(folder, chosen, describe_sumo(api, classes))
+        write_settings(folder, chosen, describe_sumo(api, classes) | sumo)
         return _AttachedFleet(api, Setup(chosen, roads, demand, teams, folder, stopwatch, has_script=True), output)
 
 

@@ -15,7 +15,7 @@ from .recording import RECORDING_FILE
 from .run_folder import EVENTS_FILE, SETTINGS_FILE, TRIPINFO_FILE, RunResult, describe_sumo, write_settings
 from .scenario import prepare
 from .settings import RunSettings
-from .sumo_config import SumoConfig
+from .sumo_config import SumoConfig, loaded_files
 from .sumo_outputs import AFFIXED_FOLDER, LOG_FILE, SumoOutputs, check_output_path
 from .view import show_fleet
 from .view_files import gui_options, require_screen
@@ -63,7 +63,9 @@ def _run_sumo(scenario: Path, options: dict[str, str], setup: Setup, watcher: Wa
     settings = setup.settings
     with running_sumo(scenario, options, settings) as api:
         started = {"config": str(scenario.absolute()), "options": options, "run_folder": str(setup.folder)}
-        write_settings(setup.folder, settings, describe_sumo(api, setup.demand.vehicle_classes) | started)
+        write_settings(
+            setup.folder, settings, describe_sumo(api, setup.demand.vehicle_classes) | loaded_files(api) | started
+        )
         fleet = Fleet(api, setup)
         if settings.gui:
             show_fleet(api, fleet, setup.router.network, bool(settings.sumo_dispatcher))

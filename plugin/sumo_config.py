@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 from urllib.parse import unquote
 
 from .errors import InputError
@@ -12,6 +13,7 @@ from .sumo_options import known_options, options_in_arguments, options_in_file
 from .xml_files import is_true, parse_time, top_elements
 
 _BESIDE_THE_CONFIG = ("device.ssm.file",)  # even when it is set on the command line
+_SCENARIO_FILES = ("net-file", "route-files", "additional-files")
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class SumoConfig:
         config = config._with_additions(arguments)
         if not config.get("net-file"):
             raise InputError.at(path, None, "no net-file is named", "Give a SUMO configuration (.sumocfg)")
-        for option in ("net-file", "route-files", "additional-files"):
+        for option in _SCENARIO_FILES:
             for file in config.files(option):
                 if not file.is_file():
                     raise InputError.at(path, None, f"{option} names {file}, which does not exist", "Correct the path")
@@ -97,3 +99,19 @@ class SumoConfig:
                 earlier = in_file.file_names(name) if option.is_file else [self.in_file[name]]
                 values[name] = ",".join([*earlier, value])
         return replace(self, on_command_line=values)
+
+
+def loaded_files(api: Any) -> dict[str, list[str]]:
+    """The absolute paths of a running SUMO's net, route files and additional files, by option."""
+    option = api.simulation.getOption
+    folder = option("configuration-file").removesuffix(Path(option("configuration-file")).name)
+    return {name: [_loaded(file, folder) for file in option(name).split(",") if file] for name in _SCENARIO_FILES}
+
+
+def _loaded(reported: str, config_folder: str) -> str:
+    """SUMO reports a name of the .sumocfg with that file's folder in front, but otherwise as it was typed."""
+    if Path(reported).is_file():
+        return str(Path(reported).absolute())
+    folder = config_folder if reported.startswith(config_folder) else ""
+    typed = SumoConfig(Path(folder, "any.sumocfg"), {"file": reported.removeprefix(folder)}, {})
+    return str(typed.files("file")[0])

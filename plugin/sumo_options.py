@@ -102,8 +102,8 @@ def _saved(binary: str, arguments: tuple[str, ...], folder: Path | None) -> dict
     """The configuration that SUMO saves for these arguments. Raises ValueError with its words if it refuses."""
     command = [binary, "--save-configuration", "stdout", *arguments]
     done = subprocess.run(command, cwd=folder, env=sumo_environment(), capture_output=True, stdin=subprocess.DEVNULL)
-    lines = [line.strip() for line in done.stderr.decode(errors="replace").splitlines()]
-    if done.returncode or any(line.startswith("Error") for line in lines):
+    if done.returncode:
+        lines = [line.strip() for line in done.stderr.decode(errors="replace").splitlines()]
         said = [line.removeprefix("Error: ") for line in lines if not line.startswith(("Warning", "Quitting"))]
         raise ValueError(" ".join(said[:_ERROR_LINES]).strip(". "))
     try:
