@@ -1,0 +1,125 @@
+"""Describe what users' programs and scripts can rely on: names, signatures, fields, columns and flags."""
+
+import dataclasses
+import importlib
+import inspect
+import pkgutil
+import typing
+
+import numpy as np
+import typer
+from pydantic import BaseModel
+
+PACKAGES = ("controllers", "plugin", "tools", "sumo_scenarios")
+
+# What the manual names beyond the packages' `__all__`, and what the keys of study files are checked against.
+ALSO_PUBLIC = {
+    "controllers.plan": "Plan PlanZones OdFlows Pairs Chains Links Paths Totals TradeoffPoint NetworkSource",
+    "controllers.snapshot": "PathFinder TAXI REQUEST",
+    "plugin.figures": "RequestRecord VehicleRecord",
+    "plugin.plan_folder": "read_plan checked_network",
+    "plugin.settings": "RunSettings",
+    "tools.replay.playback": "Playback",
+    "tools.sweep.settings": "SweepSettings",
+    "tools.sweep.dispatch": "Progress",
+}
+# Users are handed these, and the manual names only some of their members.
+PARTLY_PUBLIC = {
+    "controllers.routing.router.Router": "seconds metres",
+    "controllers.network.RoadNetwork": "edge_ids edge_index length_m middle_xy",
+}
+
+
+def public_names():
+    """The dotted names of all that is public in the installed sumopool."""
+    names = [f"sumopool.{module}.{name}" for module, listed in ALSO_PUBLIC.items() for name in listed.split()]
+    for package in PACKAGES:
+        top = importlib.import_module(f"sumopool.{package}")
+        for found in (None, *pkgutil.walk_packages(top.__path__, f"{top.__name__}.")):
+            if found is None or found.ispkg:
+                module = importlib.import_module(found.name) if found else top
+                names += [f"{module.__name__}.{name}" for name in getattr(module, "__all__", ())]
+            elif found.name.endswith("_recipe"):
+                names.append(f"{found.name}.Recipe")
+    events = typing.get_args(pkgutil.resolve_name("sumopool.plugin.events:Event"))
+    return sorted(names + [f"sumopool.plugin.events.{event.__name__}" for event in events])
+
+
+def current_interface():
+    """All of it, as stored for a release."""
+    names = {name: describe(name) for name in public_names()}
+    for name, listed in PARTLY_PUBLIC.items():
+        members = describe(f"sumopool.{name}")["members"]
+        names[f"sumopool.{name}"] = {"members": {member: members[member] for member in listed.split()}}
+    studies = pkgutil.resolve_name("sumopool.tools.study:bundled_studies")()
+    return {"names": names, "commands": commands(), "studies": studies}
+
+
+def describe(name):
+    """What can be done with a name: the parameters to call it with, and its members."""
+    module, _, attribute = name.rpartition(".")
+    value = getattr(importlib.import_module(module), attribute)
+    if isinstance(value, np.dtype):
+        return {"members": dict.fromkeys(value.names)}
+    if not inspect.isclass(value):
+        return {"parameters": parameters(value)} if callable(value) else {}
+    is_built_by_users = not (issubclass(value, Exception) or getattr(value, "_is_protocol", False))
+    return ({"parameters": parameters(value)} if is_built_by_users else {}) | {"members": members(value)}
+
+
+def parameters(function):
+    """As in a `def`, in one line: `a b= * c= **rest`. A default's value is left out."""
+    if inspect.isclass(function) and issubclass(function, BaseModel):
+        return " ".join(["*", *(name + "=" * (not f.is_required()) for name, f in function.model_fields.items())])
+    words = []
+    for parameter in inspect.signature(function).parameters.values():
+        if parameter.kind == parameter.KEYWORD_ONLY and "*" not in words:
+            words.append("*")
+        if parameter.kind == parameter.VAR_KEYWORD:
+            words.append("**")
+        elif parameter.kind != parameter.VAR_POSITIONAL:
+            words.append(parameter.name + "=" * (parameter.default is not parameter.empty))
+    return " ".join(words)
+
+
+def members(kind):
+    """Each public field and property with None, and each public method with its parameters."""
+    found = dict.fromkeys(field.name for field in dataclasses.fields(kind)) if dataclasses.is_dataclass(kind) else {}
+    for base in reversed(kind.__mro__):
+        if base.__module__.startswith("sumopool."):
+            for name, member in vars(base).items():
+                found[name] = parameters(member) if inspect.isfunction(member) else None
+    return {name: member for name, member in found.items() if not name.startswith(("_", "model_"))}
+
+
+def commands():
+    """Each command's arguments in order, and its flags. `=` marks what may be left out, and `:` a flag with a value."""
+    app = pkgutil.resolve_name("sumopool.tools.cli.main:build_app")()
+    waiting = [("sumopool", typer.main.get_command(app))]
+    found = {}
+    for name, command in waiting:
+        waiting += [(f"{name} {word}", inner) for word, inner in getattr(command, "commands", {}).items()]
+        arguments = [each for each in command.params if each.param_type_name == "argument"]
+        options = [each for each in command.params if each.param_type_name == "option"]
+        words = [f"argument{place}" + "=" * (not each.required) for place, each in enumerate(arguments, 1)]
+        words.append("*")
+        for option in options:
+            marks = ":" * (not option.is_flag) + "=" * (not option.required)
+            words += [flag + marks for flag in (*option.opts, *option.secondary_opts)]
+        found[name] = " ".join(words)
+    return found
+
+
+def broken_calls(released, current):
+    """Why a call that suited the `released` parameters might not suit the `current` ones."""
+    old_words = released.split()
+    new_words = current.split()
+    old_names = [word.rstrip("=") for word in old_words]
+    new_names = [word.rstrip("=") for word in new_words]
+    problems = [f"{name} is gone" for name in old_names if name not in new_names and name != "*"]
+    required = (word for word in new_words if not word.endswith(("=", "*")))
+    problems += [f"{word} is now required" for word in required if word not in old_words]
+    positional = [name for name in old_names[: [*old_names, "*"].index("*")] if name != "**"]
+    if new_names[: len(positional)] != positional:
+        problems.append("the order has changed")
+    return problems
