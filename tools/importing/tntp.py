@@ -13,7 +13,7 @@ from ...controllers.arrays import Floats, Ints
 from ...plugin.bays import drop_off_edge_id, pick_up_edge_id
 from ...plugin.binaries import run_binary
 from ...plugin.errors import InputError
-from ...plugin.folders import claim_folder
+from ...plugin.folders import staged_folder
 from ..formats.nodes import find_node_file
 from ..formats.od_matrix import some_of
 from ..formats.tntp import TntpNet, read_tntp_net
@@ -65,6 +65,7 @@ class SumoNet:
     roads: Roads
 
     def write(self, folder: Path) -> None:
+        """Write the net and its zones into an existing folder."""
         with tempfile.TemporaryDirectory() as scratch:
             # TNTP's times include its junctions, so those of SUMO get no length and slow down no turn.
             plain = self.roads.write(Path(scratch))
@@ -77,8 +78,9 @@ def import_tntp(
     net: Path, out: Path, nodes: Path | None = None, settings: TntpSettings | None = None, overwrite: bool = False
 ) -> Path:
     """Write net.net.xml and zones.taz.xml into the folder `out`, and return the net's path."""
-    converted = convert_tntp(net, nodes, settings or TntpSettings())
-    converted.write(claim_folder(out, overwrite, (net, nodes or net)))
+    nodes = nodes or find_node_file(net)
+    with staged_folder(out, overwrite, (net, nodes or net)) as folder:
+        convert_tntp(net, nodes, settings or TntpSettings()).write(folder)
     return out / NET_FILE
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...controllers.arrays import Floats
 from ...controllers.plan import OdFlows, Plan
 from ...plugin.errors import InputError
-from ...plugin.folders import claim_folder
+from ...plugin.folders import staged_folder
 from ..formats.od_matrix import some_of
 from ..formats.plan_writer import write_plan
 from .models import plan_chaining, plan_congestion, plan_pairs
@@ -23,11 +23,10 @@ _MODELS = {"pairs": plan_pairs, "congestion": plan_congestion, "chaining": plan_
 
 
 def make_plan(settings: PlanSettings, out: Path, overwrite: bool = False) -> Plan:
-    """Solve, and write the plan folder `out`. An earlier plan there stays until the new one is solved."""
-    if not overwrite:
-        claim_folder(out, overwrite, settings.input_files)  # so that a full folder fails before the work
-    plan = solve_plan(settings)
-    write_plan(plan, claim_folder(out, overwrite, settings.input_files))
+    """Solve, and write the plan folder `out`. An earlier plan there stays until the new one is written."""
+    with staged_folder(out, overwrite, settings.input_files) as folder:
+        plan = solve_plan(settings)
+        write_plan(plan, folder)
     return plan
 
 

@@ -131,3 +131,19 @@ def test_every_turn_of_a_crowded_junction_can_be_driven(tmp_path):
         import_tntp(tmp_path / "star.tntp", tmp_path / "out"), [(20 * n, *p) for n, p in enumerate(pairs)]
     )
     assert durations == pytest.approx([66 if a == 1 else 126 for a, _ in pairs], abs=6)
+
+
+def test_overwrite_keeps_the_users_files_and_a_result_until_the_next_is_complete(town, tmp_path, monkeypatch):
+    net = import_tntp(town, tmp_path / "out")
+    own = net.with_name("riders.rou.xml")
+    own.write_text("<routes/>")
+    import_tntp(town, tmp_path / "out", settings=TntpSettings(lane_capacity=900), overwrite=True)
+    written = net.read_bytes()
+
+    def full_disk(*arguments):
+        raise InputError("no space is left")
+
+    monkeypatch.setattr("sumopool.tools.importing.tntp.write_xml", full_disk)
+    with pytest.raises(InputError, match="no space"):
+        import_tntp(town, tmp_path / "out", overwrite=True)
+    assert (own.read_text(), net.read_bytes()) == ("<routes/>", written)
