@@ -1,6 +1,7 @@
 """Study files: a scenario, or the recipe that builds one, with the settings to run it."""
 
 import contextlib
+import logging
 import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,7 +10,9 @@ from typing import Any
 from .. import sumo_scenarios
 from ..plugin.errors import InputError
 from ..plugin.settings import RunSettings, checked
-from .formats.text import read_text
+from .formats.text import is_unicode, read_text
+
+_log = logging.getLogger(__name__)
 
 FORMAT = 1
 
@@ -81,6 +84,8 @@ def _read_study(path: Path) -> Study:
 
 def _read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path)
+    if not is_unicode(path):
+        _log.warning("%s is not UTF-8, so its letters are read as Windows-1252. Check the file names in it.", path)
     with contextlib.suppress(tomllib.TOMLDecodeError):
         return tomllib.loads(text)
     try:

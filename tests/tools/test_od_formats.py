@@ -39,6 +39,7 @@ def read(path, zones=ZONES):
         ('"1","2","3"\n"1",0,10.5,0\n"2",0,0,1200\n"3",4,0,0\n', None),
         ("$OR;D2\n* From To\n7.00 8.30\n* Factor\n2.0\n1 2 5.25\n2 3 600\n3 1 2\n", 1.5),
         ('$VMR\n* type\n4\n0.00 24.00\n1.00\n3\n* names\n1 2\n3\n0 10.5 0\n0 0\n1200\n4 0 0\n$NAMES\n1 "a"\n', 24),
+        ("from,to,trips\n1e+00,2,10.5\n2,3E+00,1200\n3,1,4\n", None),
         ("$ON\n1 2 10.5\n2 3 1200\n3 1 4\n", None),
     ],
 )

@@ -119,8 +119,12 @@ def test_archives_that_unpack_to_an_absurd_size(tmp_path, member):
         read_zone_shapes(path) if member == "zones.shp" else read_od_table(path, ZONES)
 
 
-@pytest.mark.parametrize(("line_end", "message"), [(b"\n", "unpack to 3. MB"), (b" ", "line is too long")])
-def test_gzip_that_unpacks_to_an_absurd_size(tmp_path, line_end, message):
-    (tmp_path / "od.gz").write_bytes(gzip.compress(b"from,to,trips\n" + (b" " * 100_000 + line_end) * 400))
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [(b"1,2,3\n" * 6_000_000, "unpack to 32 MB"), (b"1" * 3_000_000, "too long")],
+    ids=["rows", "line"],
+)
+def test_gzip_that_unpacks_to_an_absurd_size(tmp_path, rows, message):
+    (tmp_path / "od.gz").write_bytes(gzip.compress(b"from,to,trips\n" + rows))
     with pytest.raises(InputError, match=message):
         read_od_table(tmp_path / "od.gz", ZONES)

@@ -14,7 +14,7 @@ from ...plugin.xml_files import MAX_FILE_BYTES, open_binary
 ZIP_MARK = b"PK\x03\x04"
 
 _MOST_RATIO = 150  # real tables unpack to 5 to 50 times their size; one repeated row gives 300 or more
-_HARMLESS_BYTES = 32 << 20  # read within seconds, whatever the ratio
+_HARMLESS_BYTES = 32 << 20  # a sparse matrix of 4,000 zones, which may pack as well as that
 _TABLE_SUFFIXES = (".csv", ".tsv")
 
 
@@ -23,7 +23,10 @@ def open_unpacked(path: Path) -> Iterator[IO[bytes]]:
     """The content of a file, of a gzip file, or of the one table in a zip archive."""
     with open_binary(path) as stream:
         if isinstance(stream, gzip.GzipFile):
-            yield io.BufferedReader(_Watched(path, stream))
+            # Unpacking is far quicker than parsing, so a first look refuses most such files at once.
+            watched = _Watched(path, stream)
+            watched.check_at(_HARMLESS_BYTES + 1)
+            yield io.BufferedReader(watched)
         elif first_bytes(path).startswith(ZIP_MARK):
             with zipfile.ZipFile(stream) as archive:
                 member = _only_table(path, archive)
@@ -55,7 +58,7 @@ def check_members(path: Path, members: Iterable[zipfile.ZipInfo], most_bytes: in
 def _check_size(path: Path, unpacked: int, packed: int, most_bytes: int) -> None:
     if unpacked > min(most_bytes, max(_HARMLESS_BYTES, _MOST_RATIO * packed)):
         problem = f"the file is too large: {packed >> 10:,} kB of it unpack to {unpacked >> 20:,} MB"
-        raise InputError.at(path, None, problem, "Check where it came from, and pass only the rows that you need")
+        raise InputError.at(path, None, problem, "If it is the right file, unpack it or save it as CSV")
 
 
 def _only_table(path: Path, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
@@ -77,5 +80,13 @@ class _Watched(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
-        _check_size(self._path, self._stream.tell(), self._stream.fileobj.tell(), MAX_FILE_BYTES)
+        self._check()
         return int(self._stream.readinto(buffer))
+
+    def check_at(self, position: int) -> None:
+        self._stream.seek(position)
+        self._check()
+        self._stream.seek(0)
+
+    def _check(self) -> None:
+        _check_size(self._path, self._stream.tell(), self._stream.fileobj.tell(), MAX_FILE_BYTES)

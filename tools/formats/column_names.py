@@ -7,7 +7,7 @@ from functools import lru_cache
 
 # Within the kinds of event, and within each other kind, an earlier word marks the better column.
 _VOCABULARY = {
-    "pickup": "pickup pick pu board boarding einstieg abhol abholung recogida",
+    "pickup": "pickup pick pu board boarding checkout einstieg abhol abholung recogida",
     "request": "request requested rq req desired wanted wunsch",
     "from": "start started starting starts strt begin beginn origin orig org ori from source src o"
     " von quelle quell origen origine origem desde inicio debut herkomst",
@@ -16,7 +16,7 @@ _VOCABULARY = {
     "to": "dropoff drop do end ended ending ends destination dest dst des to target d stop stopped finish finished"
     " arrival arrive arrived arr alight alighting completed return nach ziel ende ausstieg ankunft ankunfts"
     " destino destinazione hasta llegada fin arrivee bestemming aankomst",
-    "time": "datetime timestamp time at times tm ts tod clock when zeit uhrzeit zeitpunkt zeitstempel"
+    "time": "datetime timestamp time at times tm ts t tod clock when zeit uhrzeit zeitpunkt zeitstempel"
     " heure horaire hora horario ora orario tijd",
     "date": "date dt datum fecha data",
     "day": "day tag jour dia giorno dag",
@@ -36,9 +36,10 @@ _VOCABULARY = {
     "id": "id code index idx key uuid",
     "name": "name label address",
     "riders": "passengers party persons pax riders people travellers travelers occupants occupancy seats guests"
-    " customers ontrp fahrgaeste fahrgaste personen passagiere pasajeros viajeros personas passagers voyageurs"
+    " customers participants headcount ridership ontrp"
+    " fahrgaeste fahrgaste personen passagiere pasajeros viajeros personas passagers voyageurs"
     " personnes passeggeri passageiros reizigers",
-    "passenger": "passenger psgr fahrgast",
+    "passenger": "passenger psgr pass fahrgast",
     "person": "group person rider traveller traveler customer occupant seat gruppe gruppen",
     "adults": "adults adult erwachsene",
     "children": "children child kids kinder",
@@ -47,7 +48,7 @@ _VOCABULARY = {
     "number": "number num no nr nb n numero",
     "trips": "trips demand flow flows volume requests rides journeys value fahrten wege nachfrage viajes deplacements",
     "unrelated": "birth dob age type rating fare price cost distance dist km miles capacity available max household"
-    " vehicle driver updated modified export purpose mode",
+    " driver updated modified export purpose mode",
     "": "trip ride travel service journey tpep lpep up off of the in de du del stamp centroid census coord coords"
     " coordinate coordinates point pos position wgs deg local utc after past since midnight fahrt",
 }
@@ -55,7 +56,7 @@ _KIND = {word: kind for kind, words in _VOCABULARY.items() for word in words.spl
 _POSITION = {word: position for position, word in enumerate(_KIND)}
 _TOKEN = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+|[^\W\d_]+")
 _LONGEST_TOKEN = 40  # longer ones are no names, and would be slow to split
-_ONLY_ALONE = {"s", "h"}  # or every plural would end in "seconds"
+_ONLY_ALONE = {"s", "h", "t"}  # or every plural would end in "seconds"
 
 START = frozenset({"pickup", "request", "from", "depart"})
 EVENTS = START | {"booking", "to"}

@@ -15,6 +15,7 @@ from .numbers import parse_number
 BLANK = r"(?i)^(|-|nan?|nat|n/a|null|none|\\n)$"
 SAMPLE_ROWS = 1000
 
+_DIGIT_DATE = re.compile(r"(19[7-9]|20\d)\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _LOOKED_AT = 60  # distinct values; enough to outvote a few broken cells
 _NOT_A_PLACE = (*COORDINATES, "time", "date", "day", "hours", "minutes", "duration", "unrelated", "trips", "count")
 
@@ -81,8 +82,8 @@ def zone_column(
 ) -> Column | None:
     """The column with the zones at that end. Its values count before its name: station ids or station names."""
     fitting = [column for column in columns if may_name_zone(column.name, end)]
-    fitting = [column for column in fitting if column.content not in ("stamps", "dates", "clocks")]
     known = {column: sum(map(is_zone, column.values)) if is_zone else 0 for column in fitting}
+    fitting = [column for column in fitting if known[column] or column.content not in ("stamps", "dates", "clocks")]
     most = max(known.values(), default=0)
 
     def rank(column: Column) -> tuple[float, ...]:
@@ -95,7 +96,7 @@ def zone_column(
 
 def _content(text: str) -> str:
     if parse_number(text) is not None:
-        return "numbers"
+        return "dates" if _DIGIT_DATE.fullmatch(text) else "numbers"
     text = re.sub(NO_DATE, "", text)
     moment = parse_moment(text, "dmy") or parse_moment(text, "mdy")
     if moment is None:

@@ -1,5 +1,6 @@
 """Read measured link times from a table of link ids and seconds."""
 
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -16,7 +17,7 @@ _SECONDS = ("seconds", "times", "traveltimes", "traveltime", "time")
 
 def read_link_times(path: Path, link_ids: Sequence[str]) -> Floats:
     """Seconds per link; NaN for a link that the file does not have."""
-    index = {name: link for link, name in enumerate(link_ids)}
+    index = {unicodedata.normalize("NFC", name): link for link, name in enumerate(link_ids)}
     table = open_table(path, lambda cells: len(cells) > 1 and (cells[0] in index or _has_names(cells)))
     rows = list(table.rows())
     link_column, time_column = table.column(*_LINK), table.column(*_SECONDS)
@@ -28,7 +29,8 @@ def read_link_times(path: Path, link_ids: Sequence[str]) -> Floats:
         raise table.error(table.header_line, "no row follows the header", "Add a row for each measured link")
     seconds = np.full(len(link_ids), np.nan)
     for row in rows:
-        name, value = row.cells[link_column], table.number(row, time_column)
+        name = unicodedata.normalize("NFC", row.cells[link_column])
+        value = table.number(row, time_column)
         if name not in index:
             raise table.error(row.line, f"link {name!r} is not in the net", f"Use its links: {some_of(link_ids)}")
         if not np.isnan(seconds[index[name]]):

@@ -21,6 +21,7 @@ MOST_ZONES = 20_000  # one matrix of them takes 3.2 GB
 MOST_TRIPS = 1e9  # in a cell, or in an hour: beyond any region, so a placeholder or a slip
 
 _HDF5_MARK = b"\x89HDF"
+_EXPONENT = re.compile(r"\d(\.\d+)?[eE]\+\d\d", re.ASCII)  # R writes zone 100000 as 1e+05
 _START_CHARACTERS = 20_000  # room for a long comment before the first telling line
 _SPARE_ZONES = 1000  # a matrix may list zones without trips that the net lacks
 
@@ -99,8 +100,10 @@ class OdMatrix:
 
 
 def loose_zone_id(name: str) -> str:
-    """The same for ids that differ only in letter case, spaces, leading zeros or a trailing ".0"."""
+    """The same for ids that differ only in letter case, spaces, or the spelling of a whole number."""
     name = unicodedata.normalize("NFKC", name)
+    if _EXPONENT.fullmatch(name) and float(name).is_integer():
+        return str(int(float(name)))
     whole, _, fraction = name.replace(",", ".").partition(".")
     if whole.isdecimal() and fraction in ("", "0", "00"):
         return whole.lstrip("0") or "0"

@@ -94,6 +94,7 @@ def _trips_column(table: Table, others: list[Column], wanted: str | None) -> Col
     possible = [column for column in possible if column in counts or not looks_like_time(column)]
     numeric = [column for column in possible if column.content == "numbers"]
     named = [column for column in others if name_key(column.title) in _TRIPS] or counts or numeric or possible
+    named = named or [column for column in others if column.name.has("trips") and len(others) == 1]
     if not named:
         raise table.error(table.header_line, "no column has trips", "Add a column trips, or name it with --matrix")
     if len(named) > 1:

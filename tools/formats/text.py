@@ -44,6 +44,17 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     return text.lstrip("\ufeff")
 
 
+def is_unicode(path: Path) -> bool:
+    """Whether the file's letters are certain, because it is not in a code page. For small files."""
+    with open_unpacked(path) as stream:
+        content = stream.read(_LONGEST_TEXT)
+    try:
+        content.decode(_detect(path, content[:4096]))
+    except UnicodeError:
+        return False
+    return True
+
+
 def text_start(path: Path, characters: int) -> str:
     """The first characters, however long the lines are."""
     with _open_text(path, None) as stream:

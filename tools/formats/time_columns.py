@@ -1,12 +1,13 @@
 """Tell from names and values which columns of a trip file make up the departure."""
 
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from ...plugin.errors import InputError
 from .column_names import COORDINATES, EVENTS, START, Name
 from .columns import Column, best_column
-from .moments import Kind, parse_moment
+from .moments import NO_DATE, Kind, parse_moment
 
 TIME_ROLES = ("time", "hour", "minute", "second", "am-pm", "date", "year", "month", "day")
 UNITS = ("hours", "minutes", "seconds", "milliseconds")
@@ -15,7 +16,9 @@ _CALENDAR = ("date", "day", "weekday", "month", "year")
 _NO_MOMENT = (*COORDINATES, "zone", "id", "name", "duration", "unrelated", "count", "riders", "trips")
 _RIDE_WORDS = {"trip", "ride", "travel", "journey", "service"}
 _CLOCK_PARTS = {"hour": "hours", "minute": "minutes", "second": "seconds"}
-_LAST_DAY_NUMBER = 366
+_LAST_DAY_NUMBER = 366  # larger numbers in a column of days are dates
+_LONGEST_TRIP_S = 4 * 3600
+_DOTTED_CLOCK = re.compile(r"\d\d?\.\d\d\.\d\d")  # 08.05.10 also reads as a date
 
 _Roles = dict[str, Column]
 
@@ -59,7 +62,7 @@ def _holds_the_date(column: Column) -> bool:
     if column.content == "numbers":  # Unix times, and dates and times written as one number
         moments = (parse_moment(text) for text in column.values)
         return any(moment and moment.kind in (Kind.LOCAL, Kind.ABSOLUTE) for moment in moments)
-    return column.content in ("stamps", "dates")
+    return column.content in ("stamps", "dates") and not all(map(_DOTTED_CLOCK.fullmatch, column.values))
 
 
 def _departure(path: Path, columns: list[Column]) -> _Roles:
@@ -85,7 +88,8 @@ def _may_be_departure(column: Column) -> bool:
         return name.has("time", "date", *START)
     has_event = name.has(*EVENTS)
     if not has_event and not _RIDE_WORDS.isdisjoint(name.words) and not _holds_the_date(column):
-        return False  # a "trip time" may be how long the trip takes
+        # A "trip time" may be how long the trip takes, but not if that is many hours.
+        return column.content == "clocks" and sum(map(_is_daytime, column.values)) > len(column.values) / 2
     if column.content == "clocks":
         return has_event or not name.unknown or not name.has("time")
     if name.unknown and not has_event:
@@ -95,6 +99,11 @@ def _may_be_departure(column: Column) -> bool:
     if name.has("date"):
         return _holds_the_date(column) or not all(number.is_integer() for number in column.numbers)
     return name.has(*UNITS) and (has_event or name.has("hours", "minutes") or "midnight" in name.words)
+
+
+def _is_daytime(text: str) -> bool:
+    moment = parse_moment(re.sub(NO_DATE, "", text))
+    return moment is not None and moment.seconds >= _LONGEST_TRIP_S
 
 
 def _time_rank(column: Column) -> tuple[float, ...]:

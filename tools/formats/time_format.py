@@ -15,6 +15,7 @@ _UNITS = (*_UNIT_S, *_DIGIT_CLOCKS.values())
 _ORDERS = ("dmy", "mdy")
 _LAST_HOUR = 30  # timetables and surveys count on past midnight, to the end of the night
 _DAWN_HOUR = 5  # a day's trips seldom all begin before it
+_EXCEL_DAYS = (36_526, 55_000)  # from 2000 to 2050
 _CONVINCING = 8  # so many random seconds all look like hhmm once in 60 files
 _MANY_ROWS = 50  # nobody has these within half a minute
 
@@ -72,6 +73,8 @@ def rival_units(numbers: Floats, has_dates: bool) -> list[str]:
     last = values[-1]
     if last < _LAST_HOUR and (values != values.round()).any():
         return ["excel"] * bool(last < _LAST_HOUR / 24) + ["hours"] + ["hh.mm"] * _all_fit(values, "hh.mm")
+    if _EXCEL_DAYS[0] < first and last < min(_EXCEL_DAYS[1], first + 366) and (values != values.round()).any():
+        return ["excel"]
     if last <= 24:
         is_daytime = first >= _DAWN_HOUR and len(numbers) > 2
         is_crowded = len(numbers) >= _MANY_ROWS and len(values) > 2

@@ -73,7 +73,8 @@ class Clocks:
     def _find_unit(self, sample: list[str]) -> str:
         """From leading zeros or the column's name; else seconds, unless the values suggest another unit."""
         title = self._trips.title("time")
-        name = read_name(title)
+        has_units_row = parse_number(sample[0]) is None
+        name = read_name(f"{title} {sample[0]}" if has_units_row else title)
         numbers = np.concatenate([self._numbers(batch) for batch in self._trips.batches()])
         numbers = numbers[np.isfinite(numbers)]
         named = [unit for unit in UNITS if name.has(unit)]

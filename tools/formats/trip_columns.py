@@ -74,8 +74,9 @@ def likeness(column: Column) -> str | None:
     if looks_like_time(column):
         return "a date or a time"
     name = column.name
-    counts = name.has(*_PEOPLE, "count", "trips") or (name.kinds == {"number"} and not name.unknown)
-    return "a party size" if counts and not name.has(*_NO_HEAD_COUNT) else None
+    counts = name.has(*_PEOPLE, "count", "trips") or (name.has("number") and len(name.words) == 1)
+    is_measure = name.has(*_NO_HEAD_COUNT) and not (name.has("riders", "count") and _are_small_counts(column))
+    return "a party size" if counts and not is_measure else None
 
 
 def _names_time_or_place(title: str) -> bool:
@@ -157,13 +158,18 @@ def _party_remedy(role: str) -> str:
     return f"Name one with --column {role}=NAME, or pass --single"
 
 
+def _are_small_counts(column: Column) -> bool:
+    return all(number.is_integer() and number <= _LARGEST_LIKELY_PARTY for number in column.numbers)
+
+
 def _counts_people(column: Column) -> bool:
     """A "number of persons" is a count. A "person", or a "person number", tells who travels."""
     name = column.name
     if not name.has(*_PEOPLE) or name.has(*_NO_HEAD_COUNT) or (column.values and not column.numbers):
         return False
-    are_small = all(number.is_integer() and number <= _LARGEST_LIKELY_PARTY for number in column.numbers)
-    if name.unknown and not are_small:
+    are_small = _are_small_counts(column)
+    # An unknown word may make it a part of the party, as in "wheelchair passengers", or the vehicle's seats.
+    if name.unknown and (not are_small or 2 * column.numbers.count(0) >= len(column.numbers) or "seats" in name.words):
         return False
     if name.has("riders", "adults", "children", "companions", "count") or name.comes_first("number"):
         return True

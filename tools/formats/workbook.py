@@ -15,7 +15,7 @@ from .numbers import is_ambiguous
 _XLS_MARK = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _MOST_UNPACKED_BYTES = 1 << 30  # a full sheet of a million rows and 20 columns
-_MOST_SECONDS = 300  # ten times what such a sheet takes
+_MOST_SECONDS = 600  # several times what such a sheet takes
 _TOO_LARGE = ("memory", "capacity overflow", "limit exceeded")  # how Python, Rust and the library say so
 _READER = Path(__file__).with_name("workbook_reader.py")
 

@@ -40,13 +40,24 @@ def _rows(sheet: CalamineSheet, without_value: _Cells) -> Iterator[list[Any]]:
         merged_down[top].append((left, bottom))
     carried: dict[int, tuple[int, Any]] = {}  # by column: the last row of the merged cell, and its value
     for index, row in _all_rows(sheet, max(without_value, default=-1)):
-        carried = {column: merged for column, merged in carried.items() if merged[0] >= index}
-        cells = dict(enumerate(map(_plain, row))) | without_value.get(index, {})
-        if any(cell != "" for cell in cells.values()):
-            cells |= {column: value for column, (_, value) in carried.items()}
-            carried |= {column: (bottom, cells.get(column, "")) for column, bottom in merged_down[index]}
-            width = 1 + max((column for column, cell in cells.items() if cell != ""), default=0)
-            yield [index + 1, *(cells.get(column, "") for column in range(width))]
+        cells = [cell if type(cell) is float else _plain(cell) for cell in row]
+        _put(cells, without_value.get(index, {}))
+        while cells and cells[-1] == "":
+            cells.pop()
+        if not cells:
+            continue
+        if merged_down:
+            carried = {column: merged for column, merged in carried.items() if merged[0] >= index}
+            _put(cells, {column: value for column, (_, value) in carried.items()})
+            starting = [(left, bottom) for left, bottom in merged_down.get(index, []) if left < len(cells)]
+            carried |= {left: (bottom, cells[left]) for left, bottom in starting if cells[left] != ""}
+        yield [index + 1, *cells]
+
+
+def _put(cells: list[Any], values: dict[int, Any]) -> None:
+    for column, value in values.items():
+        cells.extend([""] * (column + 1 - len(cells)))
+        cells[column] = value
 
 
 def _all_rows(sheet: CalamineSheet, last_index: int) -> Iterator[tuple[int, list[Any]]]:

@@ -65,7 +65,7 @@ def offsets(table):
             "Booked|Pickup stop|Drop-off stop|# Pax",
         ),
         ("time,otaz,dtaz,adults,children", "0,7,8,2,1", "time|otaz|dtaz|adults|children"),
-        ("time,from,to,rider,group,vehicle_seats", "0,7,8,4,2,8", "time|from|to"),
+        ("time,from,to,rider,group,vehicle_seats,wheelchair_passengers", "0,7,8,4,2,8,0", "time|from|to"),
     ],
     ids=["chicago", "for-hire", "bike-share", "survey", "german", "dial-a-ride", "family", "no-party"],
 )
@@ -91,6 +91,8 @@ def test_coordinates(table, names):
 @pytest.mark.parametrize(
     ("header", "rows"),
     [
+        ("Ride Date,Ride Time", "2023-05-16,07:10|2023-05-17,07:15"),
+        ("shift,time", "20230516,07:10|20230517,07:15"),
         ("service_day,time", "2023-05-16,07:10|2023-05-17,07:15"),
         ("when it was,time", "16 May 2023,7:10 AM|17 May 2023,7:15 AM"),
         ("date,time", "20230516,25800|20230517,26100"),
@@ -123,6 +125,7 @@ def test_a_day_and_five_minutes_later(offsets, header, rows):
         ("7.45|8.3", "%H.%M", "hh.mm", [2700]),
         ("7|8|17", "hours", "hours", [3600, 36000]),
         ("465|480|1020", "minutes", "minutes", [900, 33300]),
+        ("45062.5|45062.75", "excel", "excel", [21600]),
         ("0.3125|0.5", "excel", "excel", [16200]),
     ],
 )

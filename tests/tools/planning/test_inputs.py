@@ -110,3 +110,10 @@ def test_the_command_writes_a_plan_and_keeps_it_unless_a_new_one_is_solved(tmp_p
 def test_a_bad_flag_is_named(tmp_path, capsys, flags, message):
     assert command(tmp_path, *flags) == 2
     assert message in capsys.readouterr().err
+
+
+def test_choices_within_the_demand_file(tmp_path, capsys):
+    assert command(tmp_path, "--lookup", "taz") == 2
+    assert "Leave out --lookup" in capsys.readouterr().err
+    assert command(tmp_path, "--matrix", "Trips") == 0
+    assert "6.0 requests/h" in capsys.readouterr().out

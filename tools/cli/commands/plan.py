@@ -24,7 +24,7 @@ def _option(panel: str, metavar: str, text: str, default: str | bool = False) ->
 def plan(
     context: typer.Context,
     net: Annotated[Path, _option("Input", "FILE", "A SUMO or TNTP network.")],
-    demand: Annotated[Path, _option("Input", "FILE", "TNTP trips, tazRelation, O or V matrix, CSV, or route file.")],
+    demand: Annotated[Path, _option("Input", "FILE", "A table, OMX, TNTP, VISUM or SUMO matrix, or route file.")],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The plan folder to write.")],
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier plan in that folder.")] = False,
     model: Annotated[str | None, _option("Options", "NAME", "pairs, congestion or chaining.", "pairs")] = None,
@@ -36,7 +36,7 @@ def plan(
     time_unit: Annotated[
         str | None, _option("Input", "UNIT", "Of TNTP times: seconds, minutes, hours.", "minutes")
     ] = None,
-    link_times: Annotated[Path | None, _option("Input", "FILE", "CSV of link and seconds; replaces free flow.")] = None,
+    link_times: Annotated[Path | None, _option("Input", "FILE", "Table of link and seconds, for free flow.")] = None,
     max_wait: Annotated[float | None, _option("Pairs", "S", "Longest wait for a partner.", "420")] = None,
     max_delay: Annotated[float | None, _option("Pairs", "S", "Longest detour of a rider.", "600")] = None,
     matching: Annotated[str | None, _option("Pairs", "NAME", "paper, or queue for first-come rates.", "paper")] = None,
@@ -52,6 +52,13 @@ def plan(
     tradeoff: Annotated[int | None, _option("Chaining", "N", "Also solve N weights from 0 to 1.")] = None,
     period: Annotated[float | None, _option("Chaining", "S", "Demand is whole riders per period.", "3600")] = None,
     time_limit: Annotated[float | None, _option("Chaining", "S", "For each weight.", "45")] = None,
+    sheet: Annotated[str | None, _option("Input", "NAME", "Of a workbook with several matrices.")] = None,
+    matrix: Annotated[str | None, _option("Input", "NAME", "Of an OMX file, or the column of trips.")] = None,
+    lookup: Annotated[str | None, _option("Input", "NAME", "The zone ids of an OMX file.")] = None,
+    toll_factor: Annotated[
+        float | None, _option("Congestion", "X", "Time that a toll of 1 is worth.", "TNTP's")
+    ] = None,
+    distance_factor: Annotated[float | None, _option("Congestion", "X", "The same for length.", "TNTP's")] = None,
 ) -> None:
     """Plan a fleet offline: how many vehicles, who pools with whom, where empty cars go."""
     from pydantic import ValidationError
