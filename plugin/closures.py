@@ -1,9 +1,11 @@
 """Roads and lanes that close during a run: by a rerouter's timetable, or because a script changed their permissions."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
+from traci.constants import ROUTING_MODE_IGNORE_TRANSIENT_PERMISSIONS
 
 from ..controllers.routing.traffic import Traffic
 from .connection import Sumo
@@ -11,6 +13,21 @@ from .demand import Demand
 from .fleet_roads import FleetRoads
 from .ledger import Ledger, Request
 from .road_access import RoadAccess
+
+
+@contextmanager
+def overlooking_closures(sumo: Sumo, taxi: str, is_needed: bool) -> Iterator[None]:
+    """Otherwise SUMO refuses a route with a closed road: one driven earlier, or on the way to a stop behind it."""
+    if not is_needed:
+        yield
+        return
+    mode = sumo.vehicle.getRoutingMode(taxi)
+    sumo.vehicle.setRoutingMode(taxi, mode | ROUTING_MODE_IGNORE_TRANSIENT_PERMISSIONS)
+    try:
+        yield
+    finally:
+        sumo.vehicle.setRoutingMode(taxi, mode)
+        sumo.vehicle.updateBestLanes(taxi)
 
 
 class Closures:

@@ -10,6 +10,7 @@ from ..controllers.network import RoadNetwork
 from .demand_options import DemandOptions
 from .departures import Departures
 from .errors import InputError
+from .permissions import IGNORING
 from .rerouters import Closing
 from .ride_terms import RideTerms
 from .stopping_places import Spot, StoppingPlace, StoppingPlaces
@@ -64,6 +65,7 @@ class TaxiEntry:
     is_certain: bool  # otherwise chance decides whether it is a taxi
     departures: Departures
     departs_on_time: bool  # and not when a rider triggers it
+    line: str
     start_edge: str | None
     shift_end_s: float | None
     finds_stations: bool  # it may get SUMO's stationfinder device
@@ -100,6 +102,11 @@ class Demand:
     def vehicle_classes(self) -> set[str]:
         """The classes of the fleet."""
         return {kind.vehicle_class for kind in self.fleet_types} or {"taxi"}
+
+    @property
+    def reservation_classes(self) -> set[str]:
+        """SUMO aborts on a taxi ride that starts or ends on an edge closed to all of these."""
+        return (self.vehicle_classes - {IGNORING}) | self.options.taxi_classes
 
     @property
     def top_speed_mps(self) -> float:

@@ -17,6 +17,7 @@ class ReservationRule:
     def __init__(self, net: NetFile, demand: Demand) -> None:
         self._net = net
         self._options = demand.options
+        self._classes = demand.reservation_classes
         self._closings: dict[str, list[Closing]] = defaultdict(list)
         for closing in demand.closings:
             self._closings[closing.edge].append(closing)
@@ -26,7 +27,7 @@ class ReservationRule:
         active = [] if time_s is None else list(self._active(edge, time_s))
         for lane, own in enumerate(self._net.lane_permissions(edge)):
             in_force = [each.permissions for each in active if each.lane in (None, lane)] or [own]
-            if any(all(each.allows(name) for each in in_force) for name in self._options.reservation_classes):
+            if any(all(each.allows(name) for each in in_force) for name in self._classes):
                 return True
         return False
 

@@ -155,6 +155,7 @@ class _DemandReader:
             is_certain=is_certain,
             departures=departures,
             departs_on_time="triggered" not in vehicle.get("depart", "").lower(),
+            line=vehicle.get("line") or "taxi",
             start_edge=vehicle.get("from", route_start),
             shift_end_s=shift_end_s,
             finds_stations=any(device_chance("stationfinder", vehicle, kind, self._options) for kind in types),

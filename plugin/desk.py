@@ -1,14 +1,14 @@
 """The request desk: turn wishes into requests, and end those that will not ride."""
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable
 
-from ..controllers.assignment.kernel import SAME_HALT_M
 from . import events
 from .connection import Sumo
 from .direct_rides import DirectRides
 from .ledger import Ledger, Request, Taxi
+from .parties import Parties
 from .reservations import Reservations
 from .screening import CAR_LENGTH_M, TripScreen, is_too_short
 from .settings import RunSettings
@@ -24,12 +24,14 @@ class Desk:
         ledger: Ledger,
         direct_rides: DirectRides,
         screen: TripScreen,
+        parties: Parties,
         reservations: Reservations,
         settings: RunSettings,
     ) -> None:
         self._sumo = sumo
         self._ledger = ledger
         self._trip_screen = screen
+        self._parties = parties
         self._reservations = reservations
         self._settings = settings
         self._to_dismiss: dict[str, str] = {}  # persons whose request ended before they appeared
@@ -37,11 +39,9 @@ class Desk:
         self._stop_tolerance_m = float(sumo.simulation.getOption("ride.stop-tolerance"))
         self.direct_rides = direct_rides
         self.rides_made: Counter[str] = Counter()  # by person
-        self.most_seats = 0
 
     def add_taxi(self, taxi: Taxi) -> None:
         """Take note of what a taxi that has entered can do."""
-        self.most_seats = max(self.most_seats, taxi.vehicle.seats)
         self._longest_taxi_m = max(self._longest_taxi_m, taxi.vehicle.length_m)
         self._trip_screen.add_taxi_start(taxi.trail.ahead[0])
         self.direct_rides.add_taxi(taxi)
@@ -56,12 +56,12 @@ class Desk:
                 fresh.append(wish)
             elif wish.is_present and (wish.person in request.awaited or _is_reissued(request, wish)):
                 self._arrive(request, wish)
-        for party in self._parties(fresh):
+        for party in self._parties.form(fresh):
             self._open(party)
 
     def refuse(self, wishes: Iterable[Wish], reason: str) -> None:
         """Log trips that were taken out of the demand before SUMO loaded it."""
-        for party in self._parties(list(wishes)):
+        for party in self._parties.form(list(wishes)):
             request = self._request(party)
             self._ledger.log.add(events.Rejected(self._sumo.event_s, request.id, reason))
 
@@ -101,26 +101,6 @@ class Desk:
             self._ledger.to_steer[request.taxi] = None
         self._screen(request)
 
-    def _parties(self, wishes: list[Wish]) -> list[list[Wish]]:
-        """Members of a group who wait together. Like SUMO, split a party that no taxi can hold."""
-        parties: list[list[Wish]] = []
-        by_trip: dict[object, list[list[Wish]]] = defaultdict(list)
-        for wish in wishes:
-            similar = (
-                by_trip[wish.group, wish.origin.edge, wish.destination, wish.line, wish.terms] if wish.group else []
-            )
-            party = next((party for party in similar if self._may_join(party, wish)), None)
-            if party is None:
-                parties.append(party := [])
-                similar.append(party)
-            party.append(wish)
-        return parties
-
-    def _may_join(self, party: list[Wish], wish: Wish) -> bool:
-        ahead_m = wish.origin.position_m - party[0].origin.position_m
-        together = 0 <= ahead_m < SAME_HALT_M and wish.earliest_s == party[0].earliest_s
-        return together and len(party) != self.most_seats
-
     def _open(self, party: list[Wish]) -> None:
         request = self._request(party)
         self._ledger.open(request)
@@ -131,9 +111,11 @@ class Desk:
             return
         if problem := self._trip_screen.edge_problem(request.origin.edge, request.destination.edge):
             self.reject(request, problem)
+        elif self._settings.serve_all:
+            return
         elif is_too_short(request.origin, request.destination, self._longest_taxi_m, self._stop_tolerance_m):
             self.reject(request, "too_short")
-        elif math.isinf(request.direct_s) and not self._settings.serve_all:
+        elif math.isinf(request.direct_s):
             self.reject(request, "closed_edge")
 
     def _request(self, party: list[Wish]) -> Request:

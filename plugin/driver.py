@@ -7,14 +7,11 @@ rider can still change taxis or cancel at no risk.
 
 import heapq
 import itertools
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-
-from traci.constants import ROUTING_MODE_IGNORE_TRANSIENT_PERMISSIONS
+from collections.abc import Callable
 
 from ..controllers.assignment.kernel import SAME_HALT_M
 from ..controllers.routing.router import Place
-from .closures import Closures
+from .closures import Closures, overlooking_closures
 from .connection import Sumo
 from .desk import Desk
 from .errors import SimulationError
@@ -29,6 +26,7 @@ _REACHED_BEHIND_M = 0.1  # a stop this far behind counts as reached in SUMO, so 
 _NEXT_STOP_REACH_M = 20.0  # a pick-up this soon after a stop is committed together with it
 _NOBODY = "sumopool.nobody"
 _SPEEDING = 1.25
+_AT_REST_MPS = 0.001
 _UNTIL_RESUMED_S = 1e7
 
 
@@ -67,6 +65,18 @@ class Driver:
             self._set_alarm(taxi, self._sumo.time_s)
         self._ledger.to_steer_again.clear()
 
+    def finish_approaches(self) -> None:
+        """Once an epoch. Some driver models come to rest millimetres short of a stop, which SUMO then never begins."""
+        for taxi in self._ledger.taxis.values():
+            halt = taxi.halt
+            if taxi.stopped or halt is None or halt.reached or taxi.trail.speed_mps > _AT_REST_MPS:
+                continue
+            short_m = halt.place.position_m - taxi.trail.position_m
+            if taxi.trail.ahead[0] == halt.place.edge and 0 < short_m < _REACHED_BEHIND_M:
+                lane_id = f"{self._network.edge_ids[halt.place.edge]}_{halt.lane}"
+                if self._sumo.vehicle.getLaneID(taxi.id) == lane_id and self._sumo.vehicle.getWaitingTime(taxi.id):
+                    self._sumo.vehicle.moveTo(taxi.id, lane_id, halt.place.position_m)
+
     def review_closures(self) -> None:
         """After a change of the closures: free the riders of taxis that cannot get to them, and steer all anew."""
         for taxi in self._ledger.taxis.values():
@@ -93,7 +103,7 @@ class Driver:
                 continue
             customers = self._sumo.vehicle.getParameter(taxi.id, "device.taxi.currentCustomers").split()
             for person in [person for person in request.reservations if person not in customers]:
-                self._desk.withdraw(person)
+                self._tracker.notice_gone(taxi, person)
 
     def _set_alarm(self, taxi: Taxi, time_s: float, odometer_m: float = 0.0) -> None:
         self._alarm_of[taxi] = number = next(self._alarm_numbers)
@@ -120,24 +130,10 @@ class Driver:
             if self._must_wait(taxi, outlook, halts):
                 self._set_alarm(taxi, self._sumo.time_s)
             else:
-                with self._overlooking_closures(taxi):
-                    self._command(taxi, outlook, halts)
+                self._command(taxi, outlook, halts)
+                if _is_closed_ahead(taxi, outlook.edges[1:]):
+                    self._set_alarm(taxi, self._sumo.time_s)  # it is too fast to turn off, and can once it stands
         self._tracker.log_activity(taxi)
-
-    @contextmanager
-    def _overlooking_closures(self, taxi: Taxi) -> Iterator[None]:
-        """Otherwise SUMO refuses a route that starts on a closed road, or that leads to a stop behind one."""
-        if not self._closures.any:
-            yield
-            return
-        vehicle = self._sumo.vehicle
-        mode = vehicle.getRoutingMode(taxi.id)
-        vehicle.setRoutingMode(taxi.id, mode | ROUTING_MODE_IGNORE_TRANSIENT_PERMISSIONS)
-        yield
-        vehicle.setRoutingMode(taxi.id, mode)
-        vehicle.updateBestLanes(taxi.id)
-        if any(taxi.access.lanes.stop_lane(edge) is None for edge in taxi.trail.ahead[1:3]):
-            self._set_alarm(taxi, self._sumo.time_s)  # it was too fast to turn off, and can once it stands
 
     def _must_wait(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> bool:
         """It is braking for a rider, or too close to where it should stop."""
@@ -161,7 +157,7 @@ class Driver:
         if wanted and (wanted != _visits_of(halts) or any(_is_on_closed_lane(taxi, halt) for halt in halts)):
             if taxi.aboard or not self._tracker.expects_pickup(taxi):  # or else SUMO appends to its last stop
                 self._drop_plain_stops(taxi, halts, keep=None)
-            is_sent = self._dispatch(taxi, wanted)
+            is_sent = self._dispatch(taxi, outlook, wanted)
             halts = self._tracker.read_halts(taxi)
             # SUMO may drop a stop that needs a loop. Only the first matters: each stop's end brings a new dispatch.
             if not is_sent or _visits_of(halts)[:1] != wanted[:1]:
@@ -185,8 +181,10 @@ class Driver:
         Meanwhile plain stops let out the riders whose destination is open, and then park the taxi out of the way.
         """
         told = _visits_of(halts)
-        taxi.schedule.sort(key=lambda visit: told.index(visit) if visit in told else len(told))
-        first = next((halt for halt in halts if halt.visits), None)
+        first = None
+        if set(told) == set(taxi.schedule):  # otherwise a teleport has skipped a stop
+            taxi.schedule = told
+            first = next(halt for halt in halts if halt.visits)
         if first and self._paths.can_stop_at(taxi, outlook.divert, first.place) and not _is_on_closed_lane(taxi, first):
             self._drop_plain_stops(taxi, halts, keep=None)
             self._paths.send(taxi, outlook, halts)
@@ -320,11 +318,12 @@ class Driver:
             return None
         return Halt(self._paths.place_to_park(taxi, outlook), [], False, self._sumo.step_s)
 
-    def _dispatch(self, taxi: Taxi, visits: list[Visit]) -> bool:
+    def _dispatch(self, taxi: Taxi, outlook: Outlook, visits: list[Visit]) -> bool:
         reservations = [reservation for visit in visits for reservation in visit.request.reservations.values()]
         try:
             taxi.trail.forget_route()
-            self._sumo.vehicle.dispatchTaxi(taxi.id, reservations)
+            with overlooking_closures(self._sumo, taxi.id, is_needed=_is_closed_ahead(taxi, outlook.edges)):
+                self._sumo.vehicle.dispatchTaxi(taxi.id, reservations)
         except self._sumo.refusal as error:
             known = {reservation.id for reservation in self._sumo.person.getTaxiReservations(0)}
             gone = {person for v in visits for person, name in v.request.reservations.items() if name not in known}
@@ -353,6 +352,10 @@ class Driver:
 
 def _visits_of(halts: list[Halt]) -> list[Visit]:
     return [visit for halt in halts for visit in halt.visits]
+
+
+def _is_closed_ahead(taxi: Taxi, edges: list[int]) -> bool:
+    return not taxi.access.lanes.altered.isdisjoint(edges) and None in map(taxi.access.lanes.stop_lane, edges)
 
 
 def _is_on_closed_lane(taxi: Taxi, halt: Halt) -> bool:

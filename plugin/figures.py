@@ -216,7 +216,7 @@ def _promise_kept(request: RequestRecord, end_s: float) -> bool | None:
     A rider who is neither collected nor turned away within the limit counts as let down, with or without a taxi.
     """
     if request.status == "rejected":
-        return False if request.taxi else None
+        return False if request.taxi and request.reason != "too_short" else None
     if request.status == "cancelled":
         return False if request.reason == "taxi_lost" else None
     pickup_s = end_s if request.pickup_s is None else request.pickup_s

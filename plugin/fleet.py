@@ -26,6 +26,7 @@ from .intake import Intake
 from .ledger import Ledger
 from .lineup import Team
 from .observe import Estimates, observe
+from .parties import Parties
 from .paths import Paths
 from .reservations import Reservations
 from .run_folder import EVENTS_FILE, RunResult, summarise
@@ -89,8 +90,8 @@ class Fleet(StepListener):  # type: ignore[misc]
         reservations = Reservations(sumo, ledger, network, book)
         self._direct_rides = DirectRides(sumo, ledger, router, self._traffic, closures, settings)
         screen = TripScreen(network, (taxi.start_edge for taxi in demand.taxis))
-        desk = Desk(sumo, ledger, self._direct_rides, screen, reservations, settings)
-        desk.most_seats = settings.seats or max((kind.seats for kind in demand.fleet_types), default=0)
+        parties = Parties(sumo, ledger, demand, settings)
+        desk = Desk(sumo, ledger, self._direct_rides, screen, parties, reservations, settings)
         self._background = BackgroundTraffic(roads)
         self._intake = Intake(sumo, ledger, desk, closures, demand, book, reservations, settings)
         self._tracker = Tracker(roads, ledger, desk, closures, self._margin, demand, settings)
@@ -186,6 +187,7 @@ class Fleet(StepListener):  # type: ignore[misc]
         self._update_travel_times()
         setup.stopwatch.switch("observe_s")
         if setup.teams:
+            self._driver.finish_approaches()
             self._intake.poll()
             self._intake.expire()
             if self._closures.have_changed() or self._closures.any:

@@ -67,7 +67,7 @@ def check_targets(snapshot: Snapshot, targets: Mapping[int, int]) -> dict[int, i
             raise UnsafeDecisionError(name, "only an idle taxi can be rebalanced")
         if not _is_row(edge, len(network.edge_ids)):
             raise UnsafeDecisionError(name, f"{edge!r} is not the index of an edge")
-        if network.service_area[edge] < 0 or np.isinf(snapshot.router.seconds(row["edge"], 0, edge, 0)):
+        if network.service_area[edge] < 0 or np.isinf(snapshot.router.metres(row["edge"], 0, edge, 0)):
             raise UnsafeDecisionError(name, f"it cannot reach and leave edge {network.edge_ids[edge]!r}")
     return {int(taxi): int(edge) for taxi, edge in targets.items()}
 

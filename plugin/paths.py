@@ -7,7 +7,7 @@ from traci.constants import STOP_PARKING
 from ..controllers.routing.router import Place
 from ..controllers.routing.traffic import Traffic
 from ..controllers.snapshot import PathFinder
-from .closures import Closures
+from .closures import Closures, overlooking_closures
 from .connection import Sumo
 from .lane_paths import Choice
 from .ledger import Halt, Ledger, Taxi, Visit
@@ -77,7 +77,8 @@ class Paths:
         route = self._route(taxi, outlook, [hold, *halts])
         has_route = route is not None and self._set_route(taxi, route)
         lane = taxi.access.lanes.stop_lane(edge)
-        if lane is None or (not has_route and edge not in taxi.trail.ahead):
+        if lane is None or not (has_route or edge in taxi.trail.ahead or (not halts and self._head_for(taxi, name))):
+            taxi.target = None
             self._ledger.to_steer_again[taxi] = None  # a road has just been found closed
             return
         # At another stop's position, setStop would change that stop instead.
@@ -153,12 +154,21 @@ class Paths:
     def _set_route(self, taxi: Taxi, route: list[int]) -> bool:
         names = taxi.access.network.edge_ids
         try:
-            self._sumo.vehicle.setRoute(taxi.id, [names[edge] for edge in route])
+            with overlooking_closures(self._sumo, taxi.id, is_needed=bool(taxi.access.lanes.altered)):
+                self._sumo.vehicle.setRoute(taxi.id, [names[edge] for edge in route])
         except self._sumo.refusal:
             taxi.trail.forget_route()
             self._closures.inspect(route)
             return False  # a script has closed a road
         taxi.trail.take_route(route)
+        return True
+
+    def _head_for(self, taxi: Taxi, edge_id: str) -> bool:
+        """By SUMO's own route. It takes no other once a script has closed a road that the taxi drove earlier."""
+        try:
+            self._sumo.vehicle.changeTarget(taxi.id, edge_id)
+        except self._sumo.refusal:
+            return False
         return True
 
     def _expect_arrival(self, taxi: Taxi, outlook: Outlook, place: Place) -> None:

@@ -52,12 +52,17 @@ def read_closings(path: Path, rerouter: Element) -> Iterator[Closing]:
             yield Closing(edge, lane, begin_s, end_s, permissions, always_diverts, diverted_types)
 
 
+def included_file(path: Path, include: Element) -> Path:
+    """Within a rerouter, SUMO looks for it from the working folder, and not beside the file that includes it."""
+    return Path(required(path, include, "href")).absolute()
+
+
 def _intervals(path: Path, rerouter: Element) -> Iterator[tuple[Path, Element]]:
     for child in rerouter:
         if child.tag == "interval":
             yield path, child
         elif child.tag == "include":
-            included = path.parent / required(path, child, "href")
+            included = included_file(path, child)
             yield from ((included, interval) for interval in xml_files.whole_file(included).iter("interval"))
 
 

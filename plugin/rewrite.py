@@ -9,6 +9,7 @@ from lxml import etree
 
 from .demand import Demand, Ride, Source
 from .demand_file import PERSON_TAGS, VEHICLE_TAGS, source_of, stages_of, steers_itself, unwrapped
+from .rerouters import included_file
 from .ride_terms import BOOKING_KEYS
 from .xml_files import Element, top_elements
 
@@ -75,7 +76,8 @@ class Rewriter:
         for element in top.iter():
             for name in _PATH_ATTRIBUTES:
                 if (value := element.get(name)) and value not in _NOT_PATHS:
-                    target = path.parent / value
+                    is_closing = name == "href" and top.tag == "rerouter"
+                    target = included_file(path, element) if is_closing else path.parent / value
                     element.set(name, str((self.safe_version(target) if name == "href" else target).absolute()))
             if element.tag == "vType" and (seats := self._edits.seats_of_type.get(element.get("id", ""))):
                 element.set("personCapacity", str(seats))

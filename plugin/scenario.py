@@ -104,6 +104,9 @@ def _required(config: SumoConfig, settings: RunSettings, demand: Demand) -> dict
     options = {"device.taxi.dispatch-algorithm": settings.sumo_dispatcher or "traci"}
     if settings.seed is not None:
         options |= {"seed": str(settings.seed), "random": "false"}
+    if demand.reservation_classes != demand.options.taxi_classes:
+        # SUMO adds a taxi's class only on loading the taxi, and may abort on a ride before then.
+        options["device.taxi.vclasses"] = ",".join(sorted(demand.reservation_classes))
     circles = config.get("device.taxi.idle-algorithm") == "randomCircling"
     if (circles or demand.self_steering) and not settings.sumo_dispatcher:
         _logger.warning("Idle taxis park instead of circling, and SUMO does not swap their riders. Either loses taxis.")

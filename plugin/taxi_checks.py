@@ -23,6 +23,7 @@ def describe_taxi(
     type_id = vehicle.getTypeID(name)
     if is_ours:
         _check_devices(sumo, name, type_id)
+        _react_every_step(sumo, type_id)
     if shift_end_s is None:
         text = sumo.api.vehicletype.getParameter(type_id, "device.taxi.end")
         shift_end_s = parse_time(text) if text else math.inf
@@ -40,6 +41,14 @@ def describe_taxi(
         length_m=vehicle.getLength(name),
     )
     return traits, line
+
+
+def _react_every_step(sumo: Sumo, type_id: str) -> None:
+    """A driver who reacts less often overshoots a stop at the end of a lane, and circles the block for good."""
+    types = sumo.api.vehicletype
+    if types.getActionStepLength(type_id) > sumo.step_s:
+        _logger.warning("Taxis of type %r react at every step: with their action step length they miss stops.", type_id)
+        types.setActionStepLength(type_id, sumo.step_s)
 
 
 def _check_devices(sumo: Sumo, name: str, type_id: str) -> None:

@@ -141,6 +141,21 @@ class Tracker:
         taxi.stopped = False
         taxi.trail.set_off(self._sumo.time_s)
 
+    def notice_gone(self, taxi: Taxi, person: str) -> None:
+        """A rider whom the taxi was to collect is no longer its customer, and was never seen on board."""
+        request = self._ledger.by_person[person]
+        if _could_get_out_at_once(taxi, request):
+            self._let_out(taxi, request)
+        else:
+            self._desk.withdraw(person)
+
+    def _let_out(self, taxi: Taxi, request: Request) -> None:
+        """Riders who get out before the taxi has left their pick-up have not ridden, in SUMO's tripinfo either."""
+        if request.boarded_s is None:
+            self._ledger.close(request, events.Rejected(self._sumo.event_s, request.id, "too_short"))
+        else:
+            self._ledger.close(request, events.DroppedOff(self._sumo.event_s, request.id, taxi.id))
+
     def _notice_removed_riders(self, taxi: Taxi) -> None:
         if taxi.aboard and self._sumo.vehicle.getPersonNumber(taxi.id) < len(taxi.aboard):
             present = self._sumo.vehicle.getPersonIDList(taxi.id)
@@ -279,8 +294,10 @@ class Tracker:
             self._ledger.to_steer[taxi] = None
         elif taxi.stopped and (taxi.aboard or taxi.unlisted_riders or taxi.dwell_ends_s is not None):
             self._count_riders(taxi)
-            if taxi.dwell_ends_s is not None and not taxi.has_customers and not self._boards_soon(taxi):
-                taxi.dwell_ends_s = None  # the last drop-off stays open as the idle stop
+            if self._stays_open(taxi):
+                taxi.dwell_ends_s = None
+                if taxi.schedule:
+                    self._ledger.to_steer[taxi] = None
         elif self.is_off_duty(taxi, soon=True):
             self._read_odometer(taxi)
             if 0 <= self._sumo.time_s - taxi.vehicle.shift_end_s < self._sumo.call_gap_s:
@@ -288,8 +305,16 @@ class Tracker:
         else:
             del self._watched[taxi]
 
-    def _boards_soon(self, taxi: Taxi) -> bool:
-        return (taxi.engaged or not self._ours) and self.expects_pickup(taxi)
+    def _stays_open(self, taxi: Taxi) -> bool:
+        """Whether the stop has been served and yet will not end. SUMO keeps a taxi's last one open as its idle stop."""
+        if taxi.dwell_ends_s is None:
+            return False
+        if not taxi.has_customers:
+            return not ((taxi.engaged or not self._ours) and self.expects_pickup(taxi))
+        if not self._ours or taxi.halt is None or self._sumo.time_s <= taxi.dwell_ends_s + self._sumo.call_gap_s:
+            return False
+        awaits_rider = any(visit.is_pickup and visit in taxi.schedule for visit in taxi.halt.visits)
+        return not awaits_rider and bool(self._sumo.vehicle.isStoppedTriggered(taxi.id))
 
     def _count_riders(self, taxi: Taxi) -> None:
         present = self._sumo.vehicle.getPersonIDList(taxi.id)
@@ -301,9 +326,7 @@ class Tracker:
                 continue
             request = taxi.aboard.pop(person)
             if request not in taxi.aboard.values() and request.id in self._ledger.requests:
-                if request.boarded_s is None:
-                    self._pick_up(taxi, request, self._sumo.event_s)
-                self._ledger.close(request, events.DroppedOff(self._sumo.event_s, request.id, taxi.id))
+                self._let_out(taxi, request)
         for person in present:
             if person not in taxi.aboard and (boarding := self._ledger.by_person.get(person)):
                 taxi.aboard[person], boarding.taxi, boarding.committed = boarding, taxi, True
@@ -317,6 +340,12 @@ class Tracker:
         if Visit(request, True) in taxi.schedule:
             taxi.schedule.remove(Visit(request, True))
         self._ledger.log.add(events.PickedUp(request.boarded_s, request.id, taxi.id, len(request.reservations)))
+
+
+def _could_get_out_at_once(taxi: Taxi, request: Request) -> bool:
+    """SUMO lets a rider out in the step in which they board, if the destination is within reach of that stop."""
+    is_at_pickup = taxi.stopped and taxi.halt is not None and Visit(request, True) in taxi.halt.visits
+    return is_at_pickup and request.origin.edge == request.destination.edge
 
 
 def _is_near(first: Place, second: Place) -> bool:
