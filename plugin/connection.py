@@ -14,6 +14,10 @@ class Sumo:
         self.step_s: float = self.simulation.getDeltaT()
         self.time_s: float = self.simulation.getTime()
         self.call_gap_s: float = self.step_s  # longer if the script takes several steps at once
+        option = self.simulation.getOption
+        self.removes_vehicles: bool = (
+            option("time-to-teleport.remove") == "true" or option("collision.action") == "remove"
+        )
         self.refusal, self.fatal = error_types(api)
 
     def tick(self) -> None:

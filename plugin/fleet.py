@@ -69,9 +69,7 @@ def traffic_interval_s(router: Router) -> float:
 
 def _may_interfere(sumo: Sumo, setup: Setup) -> bool:
     """Whether a taxi can be removed or sent another way at any step, without notice."""
-    option = sumo.simulation.getOption
-    removes = option("time-to-teleport.remove") == "true" or option("collision.action") == "remove"
-    return removes or setup.has_script or setup.demand.redirects_vehicles or not setup.teams
+    return sumo.removes_vehicles or setup.has_script or setup.demand.redirects_vehicles or not setup.teams
 
 
 class Fleet(StepListener):  # type: ignore[misc]

@@ -44,12 +44,24 @@ class LanePaths:
         return choice
 
     def drivable(self, source: Place, choice: Choice, path: list[int], target: Place) -> list[int]:
-        """`path` if the taxi can drive it up to the target's stop lane, or else the fastest one that it can."""
+        """`path` if the taxi can drive it up to the target's stop lane, or else the fastest one that it can.
+
+        Where no way leads to that lane, any other of the edge will do.
+        """
         if not (self._divided or self._lanes.altered):
             return path
-        if self._can_stop(target.edge, self.follow(choice, [source.edge, *path])):
+        arrival = self.follow(choice, [source.edge, *path])
+        stop_lane = self._lanes.stop_lane(target.edge)
+        if _has_lane(arrival, stop_lane):
             return path
-        return self._search(source.edge, choice, target.edge) or path
+        if found := self._search(source.edge, choice, target.edge, stop_lane):
+            return found
+        return path if arrival else self._search(source.edge, choice, target.edge, None) or path
+
+    def lane_to_stop_on(self, edge: int, arrival: Choice) -> int | None:
+        """The edge's stop lane, unless a taxi that arrives with this choice cannot get to it."""
+        stop_lane = self._lanes.stop_lane(edge)
+        return min(arrival) if arrival and stop_lane is not None and stop_lane not in arrival else stop_lane
 
     def _step(self, edge: int, choice: Choice, next_edge: int) -> Choice:
         if choice is None and not self.is_divided(next_edge):
@@ -60,10 +72,7 @@ class LanePaths:
             return None
         return frozenset().union(*(self._lanes.within_reach(next_edge, lane) for lane in entered))
 
-    def _can_stop(self, edge: int, choice: Choice) -> bool:
-        return choice is None or self._lanes.stop_lane(edge) in choice
-
-    def _search(self, source: int, choice: Choice, target: int) -> list[int] | None:
+    def _search(self, source: int, choice: Choice, target: int, lane: int | None) -> list[int] | None:
         """A* on the router's times. The target's edge is met only once, since SUMO stops at the first chance."""
         router = self._router
         network = router.network
@@ -74,7 +83,7 @@ class LanePaths:
             _, _, elapsed_s, edges, choice = heapq.heappop(queue)
             edge = edges[-1]
             if edge == target and len(edges) > 1:
-                if self._can_stop(edge, choice):
+                if _has_lane(choice, lane):
                     return edges[1:]
                 continue
             if (edge, choice) in seen:
@@ -87,3 +96,8 @@ class LanePaths:
                 if math.isfinite(total_s) and (next_choice is None or next_choice):
                     heapq.heappush(queue, (total_s, next(order), next_s, [*edges, next_edge], next_choice))
         return None
+
+
+def _has_lane(choice: Choice, lane: int | None) -> bool:
+    """A lane of None stands for any."""
+    return choice is None or (bool(choice) if lane is None else lane in choice)

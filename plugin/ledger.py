@@ -90,6 +90,7 @@ class Taxi:
     aboard: dict[str, Request] = field(default_factory=dict)  # by person
     halt: Halt | None = None  # the next one
     stopped: bool = False
+    parking_lane: int | None = None  # of its latest stop
     dwell_ends_s: float | None = None  # set while it serves a stop
     teleporting: bool = False
     engaged: bool = False  # with riders from before sumopool took over

@@ -1,6 +1,8 @@
 """Give taxis the paths that their arrival times were estimated on."""
 
 import math
+from contextlib import suppress
+from typing import NamedTuple
 
 from traci.constants import STOP_PARKING
 
@@ -20,6 +22,11 @@ _PARKING_ROOM_M = 15.0  # enough to brake for a stop that is set at the last mom
 # A smaller gain is within the error of the travel times, and would only make routes flap.
 _WORTH_REROUTING_S = 15.0
 _WORTH_REROUTING_SHARE = 0.1
+
+
+class _Route(NamedTuple):
+    edges: list[int]
+    stop_lanes: list[int | None]  # per stop; None on a closed edge
 
 
 class Paths:
@@ -65,8 +72,10 @@ class Paths:
     def send(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> None:
         """Route the taxi over the stops that it has in SUMO."""
         route = self._route(taxi, outlook, halts)
-        if route and not taxi.trail.has_route(route):
-            self._set_route(taxi, route)
+        for index, lane in enumerate(route.stop_lanes if route else ()):
+            self._move_to_lane(taxi, index, halts[index], lane)
+        if route and not taxi.trail.has_route(route.edges):
+            self._set_route(taxi, route.edges)
         if halts:
             self._expect_arrival(taxi, outlook, halts[0].place)
 
@@ -75,8 +84,8 @@ class Paths:
         edge, position_m = hold.place
         name = taxi.access.network.edge_ids[edge]
         route = self._route(taxi, outlook, [hold, *halts])
-        has_route = route is not None and self._set_route(taxi, route)
-        lane = taxi.access.lanes.stop_lane(edge)
+        has_route = route is not None and self._set_route(taxi, route.edges)
+        lane = route.stop_lanes[0] if route else taxi.access.lanes.stop_lane(edge)
         if lane is None or not (has_route or edge in taxi.trail.ahead or (not halts and self._head_for(taxi, name))):
             taxi.target = None
             self._ledger.to_steer_again[taxi] = None  # a road has just been found closed
@@ -103,19 +112,23 @@ class Paths:
                 if current_s - best_s > max(_WORTH_REROUTING_S, _WORTH_REROUTING_SHARE * best_s):
                     self._ledger.to_steer[taxi] = None
 
-    def _route(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> list[int] | None:
+    def _route(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> _Route | None:
         """SUMO drops the stops that a route misses, so it also leads over those behind a closed road."""
         access = taxi.access
         route = list(outlook.edges)
         place = outlook.divert
         lanes = self._lanes_ahead(taxi, outlook)
+        stop_lanes = []
         for halt in halts:
             leg = self._leg(taxi, place, lanes, halt.place)
             if leg is None and (leg := access.router.shortest_path(place, halt.place)) is None:
                 return None
             route += leg
+            is_divided = access.lane_paths.is_divided(halt.place.edge)
+            arrival = access.lane_paths.follow(lanes, [place.edge, *leg]) if is_divided else None
             place = halt.place
-            lanes = access.lane_paths.choice_on(place.edge, access.lanes.stop_lane(place.edge))
+            stop_lanes.append(access.lane_paths.lane_to_stop_on(place.edge, arrival))
+            lanes = access.lane_paths.choice_on(place.edge, stop_lanes[-1])
             if halt is halts[0] and halt.visits and (way_out := self._way_out(taxi, halt, lanes)):
                 lanes = access.lane_paths.follow(lanes, [place.edge, *way_out])
                 route += way_out
@@ -123,7 +136,16 @@ class Paths:
         for _ in range(_SPARE_EDGES if halts else 0):
             if route[-1] in access.onward:
                 route.append(access.onward[route[-1]])
-        return route
+        return _Route(route, stop_lanes)
+
+    def _move_to_lane(self, taxi: Taxi, index: int, halt: Halt, lane: int | None) -> None:
+        """SUMO puts a stop on the rightmost open lane, even where no taxi can get to that."""
+        if lane is None or halt.lane in (lane, -1) or not taxi.access.lane_paths.is_divided(halt.place.edge):
+            return
+        lane_id = f"{taxi.access.network.edge_ids[halt.place.edge]}_{lane}"
+        with suppress(self._sumo.refusal):  # while roads are closed, SUMO may find no route over the changed stop
+            self._sumo.vehicle.setStopParameter(taxi.id, index, "lane", lane_id)
+        taxi.trail.forget_route()
 
     def _lanes_ahead(self, taxi: Taxi, outlook: Outlook) -> Choice:
         """The lanes that the taxi can be on where it can next divert."""
@@ -133,7 +155,7 @@ class Paths:
             return None
         lane = taxi.trail.lane()
         if lane is None:  # parked
-            lane = taxi.access.lanes.stop_lane(edges[0])
+            lane = taxi.parking_lane
         return lane_paths.follow(lane_paths.choice_on(edges[0], lane), edges)
 
     def _way_out(self, taxi: Taxi, halt: Halt, lanes: Choice) -> list[int]:

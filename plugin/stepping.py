@@ -11,13 +11,22 @@ from typing import Any
 
 from traci.constants import STAGE_WAITING
 
-from .events import EpochEnded, Event
-from .ledger import Ledger
+from . import events
+from .ledger import Ledger, Request
 
 _logger = logging.getLogger(__name__)
 
 _STANDSTILL_S = 3600.0  # with nothing happening for so long, nothing more will
 _STANDSTILL_LOOKS = 6
+_SLOWEST_RIDE = 3.0  # times the direct ride; with the hour above, no ride that gets on takes longer
+_PROGRESS = (
+    events.Requested,
+    events.PickedUp,
+    events.DroppedOff,
+    events.Rejected,
+    events.Cancelled,
+    events.TaxiEntered,
+)
 
 
 def step_to_end(api: Any, ledger: Ledger, last_departure_s: float) -> None:
@@ -39,8 +48,8 @@ class _OpenEnding:
         self._looks: deque[object] = deque(maxlen=_STANDSTILL_LOOKS + 1)
         ledger.log.subscribers.append(self._note)
 
-    def _note(self, event: Event) -> None:
-        if not isinstance(event, EpochEnded):
+    def _note(self, event: events.Event) -> None:
+        if isinstance(event, _PROGRESS):
             self._last_event_s = max(self._last_event_s, event.time_s)
 
     def is_reached(self) -> bool:
@@ -60,8 +69,14 @@ class _OpenEnding:
             or self._api.person.getIDCount() > len(ledger.lingering | ledger.by_person.keys())
         ):
             return False
-        last_s = max(self._last_event_s, *(request.earliest_s for request in ledger.requests.values()), -math.inf)
-        return not ledger.requests or now_s > last_s + _STANDSTILL_S
+        if not ledger.requests:
+            return True
+        return now_s > self._last_event_s + _STANDSTILL_S and all(map(self._is_hopeless, ledger.requests.values()))
+
+    def _is_hopeless(self, request: Request) -> bool:
+        ride_s = _SLOWEST_RIDE * request.direct_s if math.isfinite(request.direct_s) else 0.0
+        since_s = max(self._last_event_s, request.earliest_s + request.max_wait_s)
+        return bool(self._api.simulation.getTime() > since_s + ride_s + _STANDSTILL_S)
 
     def _stands_still(self, now_s: float) -> bool:
         """A gridlock without teleports, or persons who wait for a bus that never comes."""

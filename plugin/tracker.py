@@ -79,7 +79,8 @@ class Tracker:
                 self._read_odometer(taxi)
             except self._sumo.refusal:
                 continue  # a script has removed it, which the next survey shows
-            if self._ours and (taxi.schedule or taxi.target) and taxi.trail.has_lost_route():
+            if (taxi.schedule or taxi.target or taxi.aboard) and taxi.trail.has_lost_route():
+                taxi.trail.read_route()
                 self._ledger.to_steer[taxi] = None
 
     def survey(self) -> None:
@@ -124,6 +125,8 @@ class Tracker:
             place = Place(index.get(edge, -1), stop.endPos)
             halts.append(Halt(place, self._visits(taxi, stop.actType), stop.arrival >= 0, stop.duration, int(lane)))
         taxi.halt = halts[0] if halts else None
+        if halts and halts[0].reached:
+            taxi.parking_lane = halts[0].lane
         return halts
 
     def log_activity(self, taxi: Taxi) -> None:
@@ -211,12 +214,13 @@ class Tracker:
         taxi.driven_before_m = max(vehicle.getDistance(name), 0.0)
         taxi.unlisted_riders = vehicle.getPersonNumber(name)
         self._ledger.log.add(events.TaxiEntered(self._sumo.event_s, name, traits.seats, line))
-        taxi.trail.first_look()
+        taxi.trail.read_route()
+        taxi.trail.look()
         self._desk.add_taxi(taxi)
         taxi.stopped = self._is_stopped(taxi)
         taxi.engaged = self._ours and self._state(name) != 0
         self.log_activity(taxi)
-        if taxi.stopped and taxi.unlisted_riders:
+        if (taxi.stopped and taxi.unlisted_riders) or self.is_off_duty(taxi, soon=True):
             self._watched[taxi] = None
         if not self.read_halts(taxi, limit=1):  # too near its route's end for SUMO to park it
             self._ledger.to_steer[taxi] = None
@@ -227,7 +231,9 @@ class Tracker:
         if lost:
             _logger.warning("Taxi %r left the simulation at %g s, before its shift ended.", taxi.id, self._sumo.event_s)
         for request in dict.fromkeys([*taxi.aboard.values(), *(visit.request for visit in taxi.schedule)]):
-            if request.committed:
+            if request.boarded_s is not None and self._has_driven_to(taxi, request.destination):
+                self._let_out(taxi, request)
+            elif request.committed:
                 self._ledger.close(request, events.Cancelled(self._sumo.event_s, request.id, "taxi_lost"))
             else:
                 self._ledger.release(request)
@@ -235,6 +241,10 @@ class Tracker:
         self._watched.pop(taxi, None)
         self._ledger.to_steer.pop(taxi, None)
         self._ledger.log.add(events.TaxiLeft(self._sumo.event_s, taxi.id, lost, taxi.odometer_m))
+
+    def _has_driven_to(self, taxi: Taxi, place: Place) -> bool:
+        """Under SUMO's dispatchers a taxi can miss its last stop and leave where its route ends. The riders are there."""
+        return not self._ours and not self._sumo.removes_vehicles and taxi.trail.ahead[-1] == place.edge
 
     def _catch_up(self, taxi: Taxi) -> None:
         """Read from SUMO's past stops what the taxi did unseen, and when."""

@@ -95,10 +95,9 @@ class Trail:
         if not (self._sighting and self._sighting.time_s == sighting.time_s):
             self._sighting = sighting
 
-    def first_look(self) -> None:
-        """Like `look`, also for a vehicle that is off the road."""
+    def read_route(self) -> None:
+        """Ask SUMO for the route, which it tells also while the vehicle is off the road."""
         self._follow_route()
-        self.look()
 
     def look_while_teleporting(self) -> None:
         """It may come down anywhere on its edge, so all of that counts as passed."""

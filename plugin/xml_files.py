@@ -51,11 +51,13 @@ def top_elements(path: Path) -> Iterator[Element]:
 
 
 def whole_file(path: Path) -> Element:
-    """The root of a small file, without its attributes but with all its children."""
+    """The root of a small file, with all its children."""
     root = None
     for element in top_elements(path):
         if root is None:
-            root = etree.Element(next(element.iterancestors()).tag)
+            streamed = next(element.iterancestors())
+            root = etree.Element(streamed.tag)
+            root.attrib.update(streamed.attrib)
         root.append(copy.deepcopy(element))
     return etree.Element("empty") if root is None else root
 
