@@ -22,8 +22,9 @@ class OwnOutputs:
         known = known_options()
         given = Affixes(config.get("output-prefix") or "", config.get("output-suffix") or "")
         self.affixes = given.at_moment(now)
-        self.options = {"output-prefix": self.affixes.prefix, "output-suffix": self.affixes.suffix}
-        self.options = {name: value for name, value in self.options.items() if value}
+        self.options: dict[str, str] = {}  # those that now have the time in them
+        if self.affixes != given:
+            self.options = {"output-prefix": self.affixes.prefix, "output-suffix": self.affixes.suffix}
         self.files: dict[str, list[Path]] = {}
         for option in (name for name in config.options if known[name].is_output):
             names = [at_moment(name, now) for name in config.file_names(option)]

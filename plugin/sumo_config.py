@@ -91,14 +91,18 @@ class SumoConfig:
 
     def _with_additions(self, arguments: Sequence[str]) -> "SumoConfig":
         """`+a FILE` adds to the list of the .sumocfg, where `-a FILE` replaces it."""
-        added = {argument[1:].partition("=")[0] for argument in arguments if argument.startswith("+")}
         in_file = replace(self, on_command_line={})
         values = dict(self.on_command_line)
-        for name, value in self.on_command_line.items():
-            if added and name in self.in_file and added & {name, *(option := known_options()[name]).synonyms}:
-                earlier = in_file.file_names(name) if option.is_file else [self.in_file[name]]
-                values[name] = ",".join([*earlier, value])
+        for name in added_to(arguments) & self.in_file.keys() & values.keys():
+            earlier = in_file.file_names(name) if known_options()[name].is_file else [self.in_file[name]]
+            values[name] = ",".join([*earlier, values[name]])
         return replace(self, on_command_line=values)
+
+
+def added_to(arguments: Sequence[str]) -> set[str]:
+    """The options that the arguments add to, as in `+a FILE`."""
+    typed = {argument[1:].partition("=")[0] for argument in arguments if argument.startswith("+")}
+    return {name for name, option in known_options().items() if typed & {name, *option.synonyms}} if typed else set()
 
 
 def loaded_files(api: Any) -> dict[str, list[str]]:

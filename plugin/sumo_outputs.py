@@ -93,7 +93,10 @@ class SumoOutputs:
             shutil.copyfile(log, folder / LOG_FILE)
         self._copy_trips(folder / TRIPINFO_FILE)
         self._copy_routes(folder / RECORDING_FILE)
-        self._trim_own_outputs(folder / TRIPINFO_FILE)
+        try:
+            self._trim_own_outputs(folder / TRIPINFO_FILE)
+        except OSError as error:
+            _logger.warning("%s cannot be written, so your outputs count unfinished trips too.", error.filename)
 
     def report(self, folder: Path) -> None:
         """Say what the finished run folder lacks, and where SUMO's warnings are."""

@@ -7,7 +7,7 @@ from lxml import etree
 
 from ...plugin.errors import InputError
 from ...plugin.named_files import file_attributes, named_in, named_path
-from ...plugin.sumo_config import SumoConfig
+from ...plugin.sumo_config import SumoConfig, added_to
 from ...plugin.sumo_options import known_options
 from ...plugin.xml_files import open_binary
 from .parcel import Parcel, of_content, of_path
@@ -16,15 +16,21 @@ OUTPUTS = "outputs"
 
 _FROM_AN_INPUT = "../../"
 _STATE_PREFIX = "save-state.prefix"
-# Wherever these are set, SUMO takes the first from the .sumocfg and the second from the working folder.
-_DEVICE_ROOTS = {"device.ssm.file": _FROM_AN_INPUT, "device.toc.file": ""}
+_FROM_A_RECIPE = "../../../"  # it builds in runs/ID/scenario
+# SUMO starts these two paths from there, wherever they are set.
+_FROM_THE_CONFIG = "device.ssm.file"
+_FROM_THE_WORKING_FOLDER = "device.toc.file"
 
 
 def pack_scenario(path: Path | None, arguments: Sequence[str]) -> tuple[Parcel, list[str]]:
     """The .sumocfg, if there is one yet, and SUMO's further options as the worker must give them."""
     packer = _Packer()
     config = SumoConfig.read(path, arguments) if path else SumoConfig.of_arguments(arguments)
-    moved = [f"--{name}={packer.option(config, name, '')}" for name in config.on_command_line]
+    added = set() if path else added_to(arguments)  # to the lists of a .sumocfg that the worker has yet to build
+    moved = []
+    for name in config.on_command_line:
+        value = packer.option(config, name, _root_on_command_line(name, is_built=path is None))
+        moved += [f"+{name}", value] if name in added else [f"--{name}={value}"]
     if not config.get(_STATE_PREFIX) and (config.get("save-state.times") or config.get("save-state.period")):
         moved.append(f"--{_STATE_PREFIX}={OUTPUTS}/state")  # by default they go beside the .sumocfg
     if path is None:
@@ -32,8 +38,15 @@ def pack_scenario(path: Path | None, arguments: Sequence[str]) -> tuple[Parcel, 
     root = etree.Element("configuration")
     for name in config.in_file:
         if name not in config.on_command_line:
-            etree.SubElement(root, name, value=packer.option(config, name, _FROM_AN_INPUT))
+            root_of_value = "" if name == _FROM_THE_WORKING_FOLDER else _FROM_AN_INPUT
+            etree.SubElement(root, name, value=packer.option(config, name, root_of_value))
     return of_content(path, etree.tostring(root, encoding="UTF-8", pretty_print=True)) | packer.parcel, moved
+
+
+def _root_on_command_line(option: str, is_built: bool) -> str:
+    if option != _FROM_THE_CONFIG:
+        return ""
+    return _FROM_A_RECIPE if is_built else _FROM_AN_INPUT
 
 
 class _Packer:
@@ -50,7 +63,6 @@ class _Packer:
         if name == "output-prefix":
             return _leading_down(value)
         if option.is_output and files:
-            root = _DEVICE_ROOTS.get(name, root)
             return ",".join(root + self._output(file) for file in files)
         if any(file.exists() for file in files):
             return ",".join(root + self._input(file) for file in files)

@@ -17,6 +17,7 @@ from sumopool.tools.sweep import pool, sweep
 from sumopool.tools.sweep.child import Outcome, write_files
 from sumopool.tools.validation import validate
 from sumopool.tools.validation.experiment import Experiment
+from tests.cities import rider, wrap
 from tests.tools.planning.towns import town, two_way
 
 DIARY = """
@@ -109,6 +110,15 @@ def test_a_prefix_does_not_lead_out_of_the_runs_outputs(city, tmp_path, in_this_
     (row,) = sweep(city, tmp_path / "out", sumo_options=["--output-prefix", "../../results/b_"], **ONE_RUN).runs
     results = tmp_path / "out" / row["run"] / "outputs" / "results"
     assert {file.name for file in results.iterdir()} == {"b_counts.xml", "b_statistics.xml"}
+
+
+def test_a_route_file_that_is_added_to_a_recipe_keeps_its_riders(tmp_path, in_this_process):
+    study = tmp_path / "study.toml"
+    study.write_text('[recipe]\nname = "grid"\nsize = 3\nriders = 2\nduration = 60')
+    more = tmp_path / "more.rou.xml"
+    more.write_text(wrap("routes", [rider("third", "A0B0", "B0C0")]))
+    (row,) = sweep(study, tmp_path / "out", sumo_options=["+r", str(more)], **ONE_RUN).runs
+    assert row["requests"] == 3
 
 
 def test_a_validation_compares_the_runs_that_did_not_fail(tmp_path, monkeypatch, in_this_process):
