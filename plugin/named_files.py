@@ -11,6 +11,8 @@ from .errors import InputError
 from .file_names import is_file_name, with_environment
 from .xml_files import Element, open_binary, top_elements
 
+FROM_WORKING_FOLDER = "edgesFile"  # every other path starts from the file that holds it
+
 _MAY_NAME_FILES = re.compile(rb"(href|[fF]ile|dest|output)(\s*=|[\"'])|\0")  # UTF-16 has zeros
 _READ = {"href", "edgesFile"}
 _WRITTEN = {"file", "output", "dest"}
@@ -49,12 +51,13 @@ def named_in(file: Path) -> Iterator[NamedFile]:
         for top in top_elements(file):
             for element in top.iter():
                 for name, is_read in file_attributes(element):
-                    yield NamedFile(named_path(file, element.get(name, "")), is_read)
+                    yield NamedFile(named_path(file, element, name), is_read)
 
 
-def named_path(file: Path, value: str) -> Path:
-    """The path that SUMO makes of an attribute's value in `file`."""
-    return file.parent / with_environment(value)
+def named_path(file: Path, element: Element, attribute: str) -> Path:
+    """The path that SUMO makes of an attribute in `file`."""
+    start = Path() if attribute == FROM_WORKING_FOLDER else file.parent
+    return start / with_environment(element.get(attribute, ""))
 
 
 def file_attributes(element: Element) -> list[tuple[str, bool]]:

@@ -6,7 +6,7 @@ from pathlib import Path, PurePosixPath
 from lxml import etree
 
 from ...plugin.errors import InputError
-from ...plugin.named_files import file_attributes, named_in, named_path
+from ...plugin.named_files import FROM_WORKING_FOLDER, file_attributes, named_in, named_path
 from ...plugin.sumo_config import SumoConfig, added_to
 from ...plugin.sumo_options import known_options
 from ...plugin.xml_files import open_binary
@@ -95,8 +95,9 @@ class _Packer:
             tree = etree.parse(stream, etree.XMLParser(resolve_entities=False, no_network=True))
         for element in tree.iter(etree.Element):
             for name, is_read in file_attributes(element):
-                file = named_path(path, element.get(name, ""))
-                element.set(name, _FROM_AN_INPUT + (self._input(file) if is_read else self._output(file)))
+                file = named_path(path, element, name)
+                root = "" if name == FROM_WORKING_FOLDER else _FROM_AN_INPUT
+                element.set(name, root + (self._input(file) if is_read else self._output(file)))
         return etree.tostring(tree, encoding="UTF-8", xml_declaration=True)
 
 

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import subprocess
 import sys
 from functools import partial
@@ -110,6 +111,15 @@ def test_a_prefix_does_not_lead_out_of_the_runs_outputs(city, tmp_path, in_this_
     (row,) = sweep(city, tmp_path / "out", sumo_options=["--output-prefix", "../../results/b_"], **ONE_RUN).runs
     results = tmp_path / "out" / row["run"] / "outputs" / "results"
     assert {file.name for file in results.iterdir()} == {"b_counts.xml", "b_statistics.xml"}
+
+
+def test_a_list_of_edges_is_found_from_the_working_folder(city, tmp_path, monkeypatch, in_this_process):
+    monkeypatch.chdir(tmp_path)
+    Path("chosen.txt").write_text("edge:A0A1\n")
+    counter = '<edgeData id="e" file="edges.xml" edgesFile="chosen.txt"/>'
+    city.with_name("extra.add.xml").write_text(wrap("additional", [counter]))
+    (row,) = sweep(city, "out", **ONE_RUN).runs
+    assert re.findall(r'<edge id="(\w+)"', Path("out", row["run"], "outputs/edges.xml").read_text()) == ["A0A1"]
 
 
 def test_a_route_file_that_is_added_to_a_recipe_keeps_its_riders(tmp_path, in_this_process):
