@@ -1,6 +1,6 @@
 """Solve linear and integer programs with HiGHS."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import highspy
 import numpy as np
@@ -60,6 +60,10 @@ def solve_linear(program: Program) -> Floats | None:
     """The optimum, or None if there is no solution."""
     highs = _load(program)
     highs.run()
+    if highs.getModelStatus() == highspy.HighsModelStatus.kUnknown:
+        # The simplex method can give up on costs of a million that differ by a few units. Scaling keeps the optimum.
+        highs = _load(replace(program, cost=program.cost / max(np.abs(program.cost).max(), 1.0)))
+        highs.run()
     status = highs.getModelStatus()
     if status == highspy.HighsModelStatus.kInfeasible:
         return None
