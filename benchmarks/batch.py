@@ -17,13 +17,13 @@ import numpy as np
 from scipy.spatial import KDTree
 from scoring import print_header, print_row
 
-from sumopool.controllers.assignment.iterative import PaperIterative
+from sumopool.controllers.assignment.iterative_paper import PaperIterative
 from sumopool.controllers.assignment.reoptimising import Reoptimising
 from sumopool.controllers.routing.router import Place, Router
 from sumopool.controllers.snapshot import REQUEST, TAXI, Snapshot
 from sumopool.plugin.binaries import run_binary
-from sumopool.plugin.fleet import traffic_interval_s
-from sumopool.plugin.net_file import read_network
+from sumopool.plugin.network.net_file import read_network
+from sumopool.plugin.runner.fleet import traffic_interval_s
 
 TAXIS, REQUESTS, CANDIDATES, BATCHES, EPOCH_S, LIMIT_S, TRIP_SPREAD_M = 2500, 53, 250, 7, 30, 1800, 3000
 

@@ -6,9 +6,9 @@ from xml.etree import ElementTree
 import numpy as np
 
 from sumopool.controllers.routing.router import Router
-from sumopool.plugin.demand_file import read_demand
-from sumopool.plugin.net_file import read_network
-from sumopool.plugin.sumo_config import SumoConfig
+from sumopool.plugin.network.net_file import read_network
+from sumopool.plugin.scenario.config import SumoConfig
+from sumopool.plugin.scenario.demand_file import read_demand
 
 MAX_WAIT_S, MAX_DELAY_S, USUAL_SLOWDOWN = 420, 600, 1.5
 FIGURES = {"on time": 3, "late pick-ups": 3, "km per direct km": 3, "wait s": 0, "wait + delay s": 0, "fleet km": 0}

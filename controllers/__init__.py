@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 from .lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from .assignment.draft import Draft
-    from .assignment.kernel import Weights
+    from .schedules.draft import Draft
+    from .schedules.evaluation import Weights
     from .snapshot import Assigner, Rebalancer, Snapshot, Stop
 
 __all__ = ["Assigner", "Draft", "Rebalancer", "Snapshot", "Stop", "Weights"]
@@ -18,7 +18,7 @@ __getattr__ = lazy_exports(
         "Rebalancer": ".snapshot",
         "Snapshot": ".snapshot",
         "Stop": ".snapshot",
-        "Draft": ".assignment.draft",
-        "Weights": ".assignment.kernel",
+        "Draft": ".schedules.draft",
+        "Weights": ".schedules.evaluation",
     },
 )

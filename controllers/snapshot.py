@@ -6,8 +6,9 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
+from sumopool.controllers.routing.router import Place, Router
+
 from .arrays import Floats, Ints, Table
-from .routing.router import Place, Router
 
 ANY_LINE = 0
 

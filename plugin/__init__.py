@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from ..controllers.lazy import lazy_exports
+from sumopool.controllers.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from .attachment import attach, join
+    from .dispatch.decision_checks import UnsafeDecisionError
     from .errors import InputError, SimulationError
     from .events import read_events
-    from .fleet import Fleet
-    from .gate import UnsafeDecisionError
-    from .run_folder import RunResult, load_run
+    from .results.run_folder import RunResult, load_run
+    from .runner.attachment import attach, join
+    from .runner.fleet import Fleet
 
 __all__ = [
     "Fleet",
@@ -27,14 +27,14 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     {
-        "attach": ".attachment",
-        "join": ".attachment",
-        "Fleet": ".fleet",
+        "attach": ".runner.attachment",
+        "join": ".runner.attachment",
+        "Fleet": ".runner.fleet",
         "InputError": ".errors",
         "SimulationError": ".errors",
-        "UnsafeDecisionError": ".gate",
-        "RunResult": ".run_folder",
-        "load_run": ".run_folder",
+        "UnsafeDecisionError": ".dispatch.decision_checks",
+        "RunResult": ".results.run_folder",
+        "load_run": ".results.run_folder",
         "read_events": ".events",
     },
 )

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ..controllers.arrays import Bools, Floats, Ints
-from ..controllers.plan import (
+from sumopool.controllers.arrays import Bools, Floats, Ints
+from sumopool.controllers.plan import (
     Chains,
     Links,
     NetworkSource,
@@ -22,8 +22,9 @@ from ..controllers.plan import (
     Totals,
     TradeoffPoint,
 )
+from sumopool.plugin.files.xml_reading import open_binary
+
 from .errors import InputError
-from .xml_files import open_binary
 
 PLAN_FORMAT = 1
 

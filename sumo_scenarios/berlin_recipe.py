@@ -3,8 +3,9 @@
 import shutil
 from pathlib import Path
 
-from ..plugin.binaries import packaged_home, sumo_home
-from ..plugin.errors import InputError
+from sumopool.plugin.binaries import packaged_home, sumo_home
+from sumopool.plugin.errors import InputError
+
 from .random_riders import RandomRiders
 
 _NET = Path("tools", "game", "DRT", "osm.net.xml")

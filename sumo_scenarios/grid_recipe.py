@@ -4,7 +4,8 @@ from pathlib import Path
 
 from pydantic import Field
 
-from ..plugin.binaries import run_binary
+from sumopool.plugin.binaries import run_binary
+
 from .random_riders import RandomRiders
 
 

@@ -9,16 +9,16 @@ from typing import Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from ..plugin.binaries import run_binary
-from ..plugin.errors import InputError, SimulationError
-from ..plugin.xml_files import number, required, top_elements
-from ..tools.formats.trip_columns import MissingZonesError
-from ..tools.formats.trip_file import TripFile
-from ..tools.formats.trip_times import TripTimes
-from ..tools.importing import TripSettings, import_trips
-from ..tools.importing.data_folder import find_file
-from ..tools.importing.kerbs import Places
-from ..tools.seeding.scenario_files import RIDERS_FILE, TAXIS_FILE, copy_net, write_config, write_taxis
+from sumopool.plugin.binaries import run_binary
+from sumopool.plugin.errors import InputError, SimulationError
+from sumopool.plugin.files.xml_reading import number, required, top_elements
+from sumopool.tools.formats.trip_columns import MissingZonesError
+from sumopool.tools.formats.trip_file import TripFile
+from sumopool.tools.formats.trip_times import TripTimes
+from sumopool.tools.importing import TripSettings, import_trips
+from sumopool.tools.importing.data_folder import find_file
+from sumopool.tools.importing.stop_places import Places
+from sumopool.tools.seeding.scenario_files import RIDERS_FILE, TAXIS_FILE, copy_net, write_config, write_taxis
 
 _log = logging.getLogger(__name__)
 

@@ -6,9 +6,9 @@ import numpy as np
 from lxml import etree
 from pydantic import BaseModel, ConfigDict, Field
 
-from ..controllers.arrays import Floats
-from ..controllers.network import RoadNetwork
-from ..plugin.net_file import read_network
+from sumopool.controllers.arrays import Floats
+from sumopool.controllers.network import RoadNetwork
+from sumopool.plugin.network.net_file import read_network
 
 _ROOMY_EDGE_M = 25.0
 _HOTSPOT_SHARE = 0.6

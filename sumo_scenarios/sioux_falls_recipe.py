@@ -5,9 +5,9 @@ from typing import Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from ..tools.importing.data_folder import find_file
-from ..tools.planning import PlanSettings, make_plan
-from ..tools.seeding import SeedSettings, seed_scenario
+from sumopool.tools.importing.data_folder import find_file
+from sumopool.tools.planning import PlanSettings, make_plan
+from sumopool.tools.seeding import SeedSettings, seed_scenario
 
 _SOURCE = "the folder SiouxFalls of https://github.com/bstabler/TransportationNetworks"
 

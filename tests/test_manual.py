@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from sumopool.plugin import load_run
-from sumopool.tools.study import load_study
+from sumopool.tools.studies.study_file import load_study
 from tests.cities import wrap
 
 ROOT = Path(__file__).parents[1]

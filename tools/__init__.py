@@ -2,11 +2,11 @@
 
 from typing import TYPE_CHECKING
 
-from ..controllers.lazy import lazy_exports
+from sumopool.controllers.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from .running import run
+    from .studies.running import run
 
 __all__ = ["run"]
 
-__getattr__ = lazy_exports(__name__, {"run": ".running"})
+__getattr__ = lazy_exports(__name__, {"run": ".studies.running"})

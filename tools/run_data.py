@@ -8,15 +8,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ..controllers.arrays import Floats
-from ..controllers.network import RoadNetwork
-from ..plugin.errors import InputError
-from ..plugin.events import Event, read_events
-from ..plugin.figures import RequestRecord, RunRecords, replay_events
-from ..plugin.net_file import read_network
-from ..plugin.recording import NO_RECORDING, RECORDING_FILE, edges_left
-from ..plugin.run_folder import EVENTS_FILE, SETTINGS_FILE, RunResult
-from ..plugin.xml_files import top_elements
+from sumopool.controllers.arrays import Floats
+from sumopool.controllers.network import RoadNetwork
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.events import Event, read_events
+from sumopool.plugin.figures import RequestRecord, RunRecords, replay_events
+from sumopool.plugin.files.xml_reading import top_elements
+from sumopool.plugin.network.net_file import read_network
+from sumopool.plugin.results.route_recording import NO_RECORDING, RECORDING_FILE, edges_left
+from sumopool.plugin.results.run_folder import EVENTS_FILE, SETTINGS_FILE, RunResult
 
 
 class RunData:

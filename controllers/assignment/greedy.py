@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Bools, Floats
-from ..snapshot import Schedules, Snapshot
-from .candidates import origin_xy, taxi_xy
-from .draft import Draft
+from sumopool.controllers.arrays import Bools, Floats
+from sumopool.controllers.schedules.candidates import origin_xy, taxi_xy
+from sumopool.controllers.schedules.draft import Draft
+from sumopool.controllers.snapshot import Schedules, Snapshot
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..snapshot import Schedules, Snapshot
-from .draft import Draft
-from .kernel import Weights
+from sumopool.controllers.schedules.draft import Draft
+from sumopool.controllers.schedules.evaluation import Weights
+from sumopool.controllers.snapshot import Schedules, Snapshot
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,13 @@ from itertools import product
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..routing.router import Place, Router
-from ..snapshot import Schedules, Snapshot
-from . import edits
-from .candidates import suitable_taxis
-from .draft import Draft
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.routing.router import Place, Router
+from sumopool.controllers.schedules import edits
+from sumopool.controllers.schedules.candidates import suitable_taxis
+from sumopool.controllers.schedules.draft import Draft
+from sumopool.controllers.snapshot import Schedules, Snapshot
+
 from .planned_partners import NO_STREAM, UNLISTED, Link, Partners
 from .planned_routes import PlannedRoutes
 

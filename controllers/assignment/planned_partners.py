@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Ints, Table
-from ..plan import Pairs, Plan
-from ..zones import Zones
+from sumopool.controllers.arrays import Ints, Table
+from sumopool.controllers.plan import Pairs, Plan
+from sumopool.controllers.zones import Zones
 
 NO_STREAM = -1
 UNLISTED = np.iinfo(np.int64).max

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from random import Random
 from typing import NamedTuple
 
-from ..network import RoadNetwork
-from ..plan import Plan
-from ..routing.router import Place, Router
-from ..zones import Zones
+from sumopool.controllers.network import RoadNetwork
+from sumopool.controllers.plan import Plan
+from sumopool.controllers.routing.router import Place, Router
+from sumopool.controllers.zones import Zones
 
 
 class _Route(NamedTuple):

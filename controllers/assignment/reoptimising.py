@@ -3,15 +3,16 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ..arrays import Ints
-from ..snapshot import Schedules, Snapshot
-from .candidates import nearest_taxis, origin_xy
-from .draft import Draft
-from .guess import Crow, likeliest_taxis
-from .guide import Guide
-from .iterative import assign_iteratively
-from .kernel import Weights
-from .search import Prices, new_undo, rebuild_groups, reorder_stops
+from sumopool.controllers.arrays import Ints
+from sumopool.controllers.schedules.candidates import nearest_taxis, origin_xy
+from sumopool.controllers.schedules.draft import Draft
+from sumopool.controllers.schedules.evaluation import Weights
+from sumopool.controllers.schedules.local_search import Prices, new_undo, rebuild_groups, reorder_stops
+from sumopool.controllers.schedules.rough_costs import Crow, likeliest_taxis
+from sumopool.controllers.snapshot import Schedules, Snapshot
+
+from .iterative_paper import assign_iteratively
+from .plan_guidance import Guide
 
 # Costs are about seconds of driving. At weight 0.5, a kilometre costs as much as a rider who loses 6 to 7 minutes.
 _PER_METRE, _PER_BUSY_S, _PER_LOST_S2, _PER_LATE_S = 0.18, 0.5, 0.0026, 5.0

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 from scipy.special import pdtrc
 
-from ..arrays import Floats, Ints
-from ..snapshot import Snapshot
-from ..zones import Zones
-from .rates import ZoneRates, count_by_zone
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.estimates.request_rates import ZoneRates, count_by_zone
+from sumopool.controllers.snapshot import Snapshot
+from sumopool.controllers.zones import Zones
 
 _PERIOD_S = 900.0
 

@@ -6,14 +6,15 @@ from itertools import pairwise
 import numpy as np
 from scipy.special import pdtrc
 
-from ..arrays import Bools, Floats, Ints
-from ..assignment.draft import Draft
-from ..plan import Plan
-from ..snapshot import Snapshot
-from ..zones import Zones
+from sumopool.controllers.arrays import Bools, Floats, Ints
+from sumopool.controllers.estimates.request_rates import ZoneRates
+from sumopool.controllers.plan import Plan
+from sumopool.controllers.schedules.draft import Draft
+from sumopool.controllers.snapshot import Snapshot
+from sumopool.controllers.zones import Zones
+
 from .flow_feedback import Approaches
 from .flow_program import Covering
-from .rates import ZoneRates
 
 _HORIZON_S = 600.0
 _INTERVAL_S = 60.0

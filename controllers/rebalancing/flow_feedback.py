@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..assignment.draft import Draft
-from ..zones import Zones
-from .rates import count_by_zone
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.estimates.request_rates import count_by_zone
+from sumopool.controllers.schedules.draft import Draft
+from sumopool.controllers.zones import Zones
 
 _MEMORY_S = 900.0
 _PRIOR_REQUESTS = 10.0  # the weight of the plan's share of tours

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csc_array
 
-from ..arrays import Floats, Ints
-from ..program import Program, SolverError, solve_linear
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.linear_program import Program, SolverError, solve_linear
 
 
 class Covering:

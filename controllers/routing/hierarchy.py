@@ -10,9 +10,9 @@ import numpy as np
 import pymetis
 from scipy.sparse import coo_array
 
-from ..arrays import Bools, Ints, Ints32
-from ..compiled import kernel
-from ..network import RoadNetwork
+from sumopool.controllers.arrays import Bools, Ints, Ints32
+from sumopool.controllers.compiled import kernel
+from sumopool.controllers.network import RoadNetwork
 
 
 class Hierarchy(NamedTuple):

@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Ints32, Table
-from ..compiled import inlined_kernel, kernel, leaf_kernel
+from sumopool.controllers.arrays import Floats, Ints, Ints32, Table
+from sumopool.controllers.compiled import inlined_kernel, kernel, leaf_kernel
+
 from .hierarchy import Hierarchy
 
 TICKS = 100  # per second or metre

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
-from ..network import RoadNetwork
+from sumopool.controllers.arrays import Floats
+from sumopool.controllers.network import RoadNetwork
+
 from . import labels
 from .hierarchy import build_hierarchy, least_depth_table
 from .labels import EDGE, NO_PATH, TICKS, Metric, TurnGraph

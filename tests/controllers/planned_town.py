@@ -4,7 +4,7 @@ import numpy as np
 
 from sumopool.controllers.routing.router import Router
 from sumopool.controllers.snapshot import REQUEST, TAXI, Snapshot
-from sumopool.plugin.net_file import read_network
+from sumopool.plugin.network.net_file import read_network
 from sumopool.plugin.settings import RunSettings
 from sumopool.tools.importing.tntp import import_tntp
 from sumopool.tools.planning.planner import solve_plan

@@ -6,13 +6,13 @@ import pytest
 from scipy.optimize import linprog
 
 from sumopool.controllers import Draft, Stop, Weights
-from sumopool.controllers.assignment.batch_lp import Graph, solve_relaxation
+from sumopool.controllers.assignment.batch_matching import Graph, solve_relaxation
 from sumopool.controllers.assignment.greedy import Greedy
 from sumopool.controllers.assignment.insertion import Insertion
-from sumopool.controllers.assignment.iterative import PaperIterative
+from sumopool.controllers.assignment.iterative_paper import PaperIterative
 from sumopool.controllers.assignment.reoptimising import Reoptimising
 from sumopool.controllers.routing.router import Router
-from sumopool.plugin.gate import check_schedules
+from sumopool.plugin.dispatch.decision_checks import check_schedules
 from tests.controllers.instances import (
     board_first_riders,
     grid_network,

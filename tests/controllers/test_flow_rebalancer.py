@@ -4,8 +4,8 @@ import pytest
 
 from sumopool.controllers.plan import OdFlows
 from sumopool.controllers.snapshot import Stop
-from sumopool.plugin.gate import check_targets
-from sumopool.plugin.plan_policy import flow_rebalancer
+from sumopool.plugin.dispatch.decision_checks import check_targets
+from sumopool.plugin.runner.plan_controllers import flow_rebalancer
 from tests.controllers.planned_town import Town
 
 

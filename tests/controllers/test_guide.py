@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from sumopool.controllers import Draft, Stop, Weights
-from sumopool.controllers.assignment.guide import Guide
-from sumopool.controllers.assignment.prospects import price_prospects
+from sumopool.controllers.assignment.plan_guidance import Guide
 from sumopool.controllers.assignment.reoptimising import Reoptimising
 from sumopool.controllers.plan import OdFlows
 from sumopool.controllers.routing.router import Router
+from sumopool.controllers.schedules.prospects import price_prospects
 from sumopool.controllers.zones import Zones
-from sumopool.plugin import gate
+from sumopool.plugin.dispatch import decision_checks
 from tests.controllers.instances import grid_network, make_snapshot, plain_insertion_cost, random_snapshot
 
 ROUTER = Router(grid_network(8, block_m=300))
@@ -115,5 +115,5 @@ def test_guided_decisions_pass_the_gate(weight):
             (origin, destination) for origin, destination in snapshot.requests[["origin", "destination"]].tolist()
         }
         assigner = Reoptimising(4, weight, guide=guide_for(snapshot.router.network, streams))
-        placed += sum(map(len, gate.check_schedules(snapshot, assigner.assign(snapshot)).values())) // 2
+        placed += sum(map(len, decision_checks.check_schedules(snapshot, assigner.assign(snapshot)).values())) // 2
     assert placed > 60

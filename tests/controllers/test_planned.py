@@ -6,9 +6,9 @@ import pytest
 
 from sumopool.controllers.plan import Chains
 from sumopool.controllers.routing.router import Place
+from sumopool.plugin.dispatch.decision_checks import check_schedules
 from sumopool.plugin.errors import InputError
-from sumopool.plugin.gate import check_schedules
-from sumopool.plugin.plan_policy import plan_zones, planned_controller
+from sumopool.plugin.runner.plan_controllers import plan_zones, planned_controller
 from tests.controllers.planned_town import Town
 from tests.tools.planning.towns import two_way
 

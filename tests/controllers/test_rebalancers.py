@@ -2,8 +2,8 @@ from dataclasses import replace
 
 import pytest
 
+from sumopool.controllers.rebalancing.auto import ThriftyRebalancer
 from sumopool.controllers.rebalancing.demand import DemandRebalancer
-from sumopool.controllers.rebalancing.thrifty import ThriftyRebalancer
 from sumopool.controllers.routing.router import Router
 from sumopool.controllers.zones import Zones
 from tests.controllers.instances import grid_network, make_snapshot

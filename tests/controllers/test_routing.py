@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import dijkstra
 
-from sumopool.controllers.routing.margin import SafetyMargin
-from sumopool.controllers.routing.pull_out import PullOut
+from sumopool.controllers.estimates.pull_out import PullOut
+from sumopool.controllers.estimates.safety_margin import SafetyMargin
+from sumopool.controllers.estimates.turn_times import Sighting, Traffic
 from sumopool.controllers.routing.router import Place, Router
-from sumopool.controllers.routing.traffic import Sighting, Traffic
 from tests.controllers.instances import grid_network
 
 

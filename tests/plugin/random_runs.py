@@ -11,7 +11,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from sumopool.plugin import events
-from sumopool.plugin.net_file import read_network
+from sumopool.plugin.network.net_file import read_network
 from sumopool.tools import run
 from tests.cities import generated_net, rider, sumo_rides, sumo_taxis, taxi, taxi_type, write_scenario
 

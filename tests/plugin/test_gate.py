@@ -3,7 +3,7 @@ import pytest
 from sumopool.controllers import Stop
 from sumopool.controllers.routing.router import Router
 from sumopool.plugin import UnsafeDecisionError, load_run
-from sumopool.plugin.gate import check_schedules, check_targets
+from sumopool.plugin.dispatch.decision_checks import check_schedules, check_targets
 from tests.cities import awkward_net, rider, taxi, taxi_type
 from tests.controllers.instances import grid_network, make_snapshot
 

@@ -4,8 +4,8 @@ import libsumo
 import pytest
 
 from sumopool.plugin import InputError
-from sumopool.plugin.sumo_config import SumoConfig, loaded_files
-from sumopool.plugin.sumo_options import known_options
+from sumopool.plugin.scenario.config import SumoConfig, loaded_files
+from sumopool.plugin.scenario.options import known_options
 from tests.cities import grid_net
 
 FILES = ("net-file", "route-files", "additional-files")

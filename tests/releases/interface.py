@@ -51,7 +51,7 @@ def current_interface():
     for name, listed in PARTLY_PUBLIC.items():
         members = describe(f"sumopool.{name}")["members"]
         names[f"sumopool.{name}"] = {"members": {member: members[member] for member in listed.split()}}
-    studies = pkgutil.resolve_name("sumopool.tools.study:bundled_studies")()
+    studies = pkgutil.resolve_name("sumopool.tools.studies.study_file:bundled_studies")()
     return {"names": names, "commands": commands(), "studies": studies}
 
 

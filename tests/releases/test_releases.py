@@ -8,17 +8,17 @@ from pathlib import Path
 import pytest
 
 from sumopool.plugin import load_run, read_events
-from sumopool.plugin.folders import staged_folder
-from sumopool.plugin.listing import MARKER, note_rewritten
+from sumopool.plugin.files.file_listing import MARKER, note_rewritten
+from sumopool.plugin.files.output_folder import staged_folder
 from sumopool.plugin.plan_folder import checked_network, read_plan
-from sumopool.plugin.run_folder import summarise
+from sumopool.plugin.results.run_folder import summarise
 from sumopool.tools import run
 from sumopool.tools.formats.plan_writer import write_plan
 from sumopool.tools.planning import PlanSettings, make_plan
 from sumopool.tools.replay import export_replay
 from sumopool.tools.report import write_report
 from sumopool.tools.seeding import seed_scenario
-from sumopool.tools.study import bundled_studies
+from sumopool.tools.studies.study_file import bundled_studies
 from sumopool.tools.sweep import sweep
 from sumopool.tools.sweep.folder import SweepFolder
 from tests.releases.interface import broken_calls, commands, describe

@@ -2,7 +2,8 @@
 
 import pytest
 
-from sumopool.plugin import demand_file, net_file
+from sumopool.plugin.network import net_file
+from sumopool.plugin.scenario import demand_file
 from sumopool.tools.cli.main import main
 from tests.cities import rider, taxi, taxi_type, write_scenario
 

@@ -8,7 +8,7 @@ import libsumo
 import pytest
 
 from sumopool.plugin import InputError, attach, load_run
-from sumopool.plugin.folders import claim_folder, staged_folder
+from sumopool.plugin.files.output_folder import claim_folder, staged_folder
 from sumopool.plugin.plan_folder import checked_network, read_plan
 from sumopool.tools import run
 from sumopool.tools.cli.main import main

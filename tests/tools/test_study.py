@@ -1,7 +1,7 @@
 import pytest
 
 from sumopool.plugin.errors import InputError
-from sumopool.tools.study import load_study
+from sumopool.tools.studies.study_file import load_study
 
 
 def test_a_study_is_read_as_people_save_it(tmp_path):

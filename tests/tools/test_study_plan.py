@@ -2,9 +2,9 @@ import json
 
 import pytest
 
-from sumopool.plugin.demand_file import read_demand
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.plan_folder import read_plan
+from sumopool.plugin.scenario.demand_file import read_demand
 from sumopool.tools import run
 
 GRID = 'fleet = 6\nmax_wait = 300\n[recipe]\nname = "grid"\nriders = 40\nduration = 900\n[planning]\nzones = 6\n'

@@ -9,7 +9,7 @@ import typer
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
 
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 

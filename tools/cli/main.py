@@ -8,7 +8,8 @@ from collections.abc import Sequence
 
 import typer
 
-from ...plugin.errors import InputError, SimulationError
+from sumopool.plugin.errors import InputError, SimulationError
+
 from . import commands
 
 _HELP = "Run ride-pooling fleets in SUMO, plan them offline, and check the plan against the simulation."

@@ -10,8 +10,8 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from ...plugin import events
-from ...plugin.simulate import Watcher
+from sumopool.plugin import events
+from sumopool.plugin.runner.simulate import Watcher
 
 _ROWS = (
     ("Requests", "{requests}"),

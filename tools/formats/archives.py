@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from ...plugin.errors import InputError
-from ...plugin.xml_files import MAX_FILE_BYTES, open_binary
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.files.xml_reading import MAX_FILE_BYTES, open_binary
 
 ZIP_MARK = b"PK\x03\x04"
 

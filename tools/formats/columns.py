@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
+
 from .column_names import COORDINATES, EVENTS, Name, read_name
-from .moments import DAY_S, NO_DATE, Kind, parse_moment
+from .datetimes import DAY_S, NO_DATE, Kind, parse_moment
 from .numbers import parse_number
 
 BLANK = r"(?i)^(|-|nan?|nat|n/a|null|none|\\n)$"

@@ -4,7 +4,8 @@ import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
+
 from .text import read_text
 
 SUFFIXES = (".geojson", ".json")

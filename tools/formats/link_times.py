@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...controllers.arrays import Floats
+from sumopool.controllers.arrays import Floats
+
 from .numbers import parse_number
 from .od_matrix import some_of
 from .table import Row, name_key, open_table

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...controllers.arrays import Floats
-from ...plugin.errors import InputError
+from sumopool.controllers.arrays import Floats
+from sumopool.plugin.errors import InputError
+
 from . import geojson
 from .numbers import parse_number
 from .table import Row, Table, name_key, open_table

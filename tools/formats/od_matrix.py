@@ -10,7 +10,8 @@ from typing import Literal
 
 import numpy as np
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
+
 from .archives import first_bytes
 from .text import text_start
 from .workbook import is_workbook

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
+
 from .od_matrix import MOST_ZONES, OdMatrix, check_zone_count, some_of
 
 _log = logging.getLogger(__name__)

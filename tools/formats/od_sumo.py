@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
-from ...plugin.errors import InputError
-from ...plugin.xml_files import Element, error_at, number, required, time, top_elements
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.files.xml_reading import Element, error_at, number, required, time, top_elements
+
 from .numbers import is_ambiguous, parse_number
 from .od_matrix import OdMatrix, check_zone_count
 from .text import text_lines

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ...controllers.arrays import Ints
-from ...controllers.plan import Links, OdFlows, Paths, Plan, TradeoffPoint
-from ...plugin.plan_folder import PLAN_FORMAT
+from sumopool.controllers.arrays import Ints
+from sumopool.controllers.plan import Links, OdFlows, Paths, Plan, TradeoffPoint
+from sumopool.plugin.plan_folder import PLAN_FORMAT
 
 # What a spreadsheet would run. A plain "-12#0" stays, since half the edges of a SUMO net are named so.
 _FORMULA = r"^([=+@'\t\r]|-.*[(|!=+])"

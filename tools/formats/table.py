@@ -12,7 +12,8 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
+
 from .numbers import decimal_mark_shown, is_ambiguous, parse_number
 from .text import text_lines
 from .workbook import Sheet, is_workbook, read_sheets

@@ -10,7 +10,8 @@ from itertools import count
 from pathlib import Path
 from typing import TextIO
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
+
 from .archives import open_unpacked
 from .workbook import is_workbook
 

@@ -4,10 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
+
 from .column_names import COORDINATES, EVENTS, START, Name
 from .columns import Column, best_column
-from .moments import NO_DATE, Kind, parse_moment
+from .datetimes import NO_DATE, Kind, parse_moment
 
 TIME_ROLES = ("time", "hour", "minute", "second", "am-pm", "date", "year", "month", "day")
 UNITS = ("hours", "minutes", "seconds", "milliseconds")

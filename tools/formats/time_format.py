@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...controllers.arrays import Floats
-from ...plugin.errors import InputError
-from .moments import DAY_S
+from sumopool.controllers.arrays import Floats
+from sumopool.plugin.errors import InputError
+
+from .datetimes import DAY_S
 
 _UNIT_S = {"milliseconds": 0.001, "seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "excel": float(DAY_S)}
 _DIGIT_CLOCKS = {"%H%M": "hhmm", "%H%M%S": "hhmmss", "%H.%M": "hh.mm"}

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ...controllers.arrays import Floats, Ints
-from ...plugin.errors import InputError
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.plugin.errors import InputError
+
 from .numbers import is_ambiguous, parse_number
 from .od_matrix import MOST_ZONES, OdMatrix, check_zone_count
 from .text import text_lines

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
+
 from .tntp import TntpNet
 
 TIME_UNITS_S = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0}

@@ -5,11 +5,12 @@ import logging
 import numpy as np
 import polars as pl
 
-from ...controllers.arrays import Floats
-from ...plugin.errors import InputError
+from sumopool.controllers.arrays import Floats
+from sumopool.plugin.errors import InputError
+
 from .column_names import read_name
 from .columns import SAMPLE_ROWS
-from .moments import DAY_S, NO_DATE, Kind, parse_moment
+from .datetimes import DAY_S, NO_DATE, Kind, parse_moment
 from .numbers import parse_number
 from .time_columns import UNITS
 from .time_format import TimeFormat, padded_unit, rival_units, to_seconds

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
+
 from .column_names import COORDINATES, EVENTS, read_name
 from .columns import Column, best_column, may_name_zone, sampled_columns, zone_column
 from .table import name_key

@@ -7,9 +7,10 @@ from datetime import date
 import numpy as np
 import polars as pl
 
-from ...controllers.arrays import Floats, Ints
-from ...plugin.errors import InputError
-from .moments import DAY_S, Kind, date_orders, parse_moment
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.plugin.errors import InputError
+
+from .datetimes import DAY_S, Kind, date_orders, parse_moment
 from .numbers import parse_number
 from .trip_file import Batch, TripFile
 

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from ...controllers.arrays import Bools, Floats, Ints
-from ...plugin.errors import InputError
+from sumopool.controllers.arrays import Bools, Floats, Ints
+from sumopool.plugin.errors import InputError
+
 from .archives import first_bytes
 from .columns import BLANK, SAMPLE_ROWS, Column, sampled_columns
 from .numbers import AMBIGUOUS, parse_number

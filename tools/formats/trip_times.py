@@ -8,10 +8,11 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import numpy as np
 import polars as pl
 
-from ...controllers.arrays import Floats
-from ...plugin.errors import InputError
+from sumopool.controllers.arrays import Floats
+from sumopool.plugin.errors import InputError
+
 from .columns import SAMPLE_ROWS
-from .moments import NO_DATE, Kind, date_orders, parse_moment
+from .datetimes import NO_DATE, Kind, date_orders, parse_moment
 from .time_format import TimeFormat
 from .trip_clocks import Clocks
 from .trip_days import Dates, DayNumbers, RowOrder, date_order, date_text

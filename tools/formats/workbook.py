@@ -8,7 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
+
 from .archives import ZIP_MARK, check_members, first_bytes
 from .numbers import is_ambiguous
 

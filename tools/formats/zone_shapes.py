@@ -14,7 +14,8 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
+
 from . import geojson
 from .archives import check_members
 from .numbers import parse_number

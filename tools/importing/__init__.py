@@ -1,6 +1,7 @@
 """Turn public data into SUMO files."""
 
-from ...plugin.bays import drop_off_edge_id, pick_up_edge_id
+from sumopool.plugin.network.tntp_zone_edges import drop_off_edge_id, pick_up_edge_id
+
 from .tntp import TntpSettings, import_tntp
 from .trips import TripImport, TripSettings, import_trips
 

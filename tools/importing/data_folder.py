@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
 
 _DEPTHS = ("*", "*/*", "*/*/*")
 

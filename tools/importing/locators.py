@@ -7,18 +7,19 @@ import numpy as np
 import polars as pl
 import shapely
 
-from ...controllers.arrays import Floats, Ints, Table
-from ...controllers.network import RoadNetwork
-from ...plugin.errors import InputError
-from ...plugin.taz_file import read_taz_edges
-from ..formats import trip_columns, zone_shapes
-from ..formats.od_matrix import loose_zone_id
-from ..formats.trip_file import Batch, TripFile
-from ..formats.zone_shapes import read_zone_shapes, zone_key
-from .kerbs import Kerbs, ZoneKerbs, stop_edges
+from sumopool.controllers.arrays import Floats, Ints, Table
+from sumopool.controllers.network import RoadNetwork
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.network.zones import read_taz_edges
+from sumopool.tools.formats import trip_columns, zone_shapes
+from sumopool.tools.formats.od_matrix import loose_zone_id
+from sumopool.tools.formats.trip_file import Batch, TripFile
+from sumopool.tools.formats.zone_shapes import read_zone_shapes, zone_key
+
+from .dropped_rows import Sieve
 from .projection import DEGREES_CRS, NET_CRS, read_projection, to_net
 from .riders import rider_table
-from .tally import Sieve
+from .stop_places import Kerbs, ZoneKerbs, stop_edges
 
 _LEAST_COVERED = 0.5
 _NET_MARGIN_M = 200.0

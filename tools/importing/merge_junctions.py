@@ -9,7 +9,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from ...plugin.xml_files import Element
+from sumopool.plugin.files.xml_reading import Element
 
 MAX_JUNCTION_CONNECTIONS = 256  # SUMO's limit
 

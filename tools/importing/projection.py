@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pyproj
 
-from ...controllers.arrays import Floats
-from ...plugin.errors import InputError
-from ...plugin.xml_files import error_at, top_elements
+from sumopool.controllers.arrays import Floats
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.files.xml_reading import error_at, top_elements
 
 DEGREES_CRS = "EPSG:4326"
 NET_CRS = "net"

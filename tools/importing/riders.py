@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...controllers.arrays import Floats, Ints, Table
-from ...plugin.xml_files import open_binary
-from .kerbs import Places
-from .xml_output import escape, param, write_xml
+from sumopool.controllers.arrays import Floats, Ints, Table
+from sumopool.plugin.files.xml_reading import open_binary
+from sumopool.plugin.files.xml_writing import escape, param, write_xml
+
+from .stop_places import Places
 
 _RIDER = np.dtype(
     [

@@ -9,20 +9,21 @@ from typing import Literal, cast
 
 import numpy as np
 
-from ...controllers.arrays import Floats, Ints
-from ...plugin.bays import drop_off_edge_id, pick_up_edge_id
-from ...plugin.binaries import run_binary
-from ...plugin.errors import InputError
-from ...plugin.folders import staged_folder
-from ..formats.nodes import find_node_file
-from ..formats.od_matrix import some_of
-from ..formats.tntp import TntpNet, read_tntp_net
-from ..formats.tntp_units import LENGTH_UNITS_M, TIME_UNITS_S, check_minutes
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.plugin.binaries import run_binary
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.files.output_folder import staged_folder
+from sumopool.plugin.files.xml_writing import tag, write_xml
+from sumopool.plugin.network.tntp_zone_edges import drop_off_edge_id, pick_up_edge_id
+from sumopool.tools.formats.nodes import find_node_file
+from sumopool.tools.formats.od_matrix import some_of
+from sumopool.tools.formats.tntp import TntpNet, read_tntp_net
+from sumopool.tools.formats.tntp_units import LENGTH_UNITS_M, TIME_UNITS_S, check_minutes
+
 from .merge_junctions import MAX_JUNCTION_CONNECTIONS, write_with_merges_only
 from .tntp_graph import turning_times_s
 from .tntp_layout import Layout, lay_out
 from .tntp_roads import Roads
-from .xml_output import tag, write_xml
 
 _log = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ...controllers.arrays import Floats, Ints
-from ..formats.tntp import TntpNet
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.tools.formats.tntp import TntpNet
 
 _MARGIN_S = 10.0  # so that passing through loses clearly, not by a rounding error
 

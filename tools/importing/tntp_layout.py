@@ -7,11 +7,12 @@ import numpy as np
 import pyproj
 from scipy.sparse.csgraph import dijkstra
 
-from ...controllers.arrays import Floats
-from ...plugin.errors import InputError
-from ..formats.nodes import read_nodes
-from ..formats.tntp import TntpNet
-from ..formats.tntp_units import LENGTH_UNITS_M, has_real_lengths
+from sumopool.controllers.arrays import Floats
+from sumopool.plugin.errors import InputError
+from sumopool.tools.formats.nodes import read_nodes
+from sumopool.tools.formats.tntp import TntpNet
+from sumopool.tools.formats.tntp_units import LENGTH_UNITS_M, has_real_lengths
+
 from .tntp_graph import link_graph
 
 _PIVOTS = 50

@@ -11,12 +11,13 @@ from pathlib import Path
 import numpy as np
 import pyproj
 
-from ...controllers.arrays import Floats, Ints
-from ...plugin.bays import drop_off_edge_id, pick_up_edge_id
-from ..formats.tntp import TntpNet
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.plugin.files.xml_writing import param, tag, write_xml
+from sumopool.plugin.network.tntp_zone_edges import drop_off_edge_id, pick_up_edge_id
+from sumopool.tools.formats.tntp import TntpNet
+
 from .merge_junctions import MAX_JUNCTION_CONNECTIONS
 from .tntp_layout import Layout
-from .xml_output import param, tag, write_xml
 
 BAY_EDGE_M = 35.0
 DROP_OFF_POS_M = 10.0  # on the edge into the bay

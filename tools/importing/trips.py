@@ -9,18 +9,19 @@ from pathlib import Path
 
 import numpy as np
 
-from ...controllers.arrays import Floats, Ints, Table
-from ...controllers.network import RoadNetwork
-from ...plugin.errors import InputError
-from ...plugin.net_file import read_network
-from ..formats.moments import DAY_S, Kind
-from ..formats.trip_columns import NO_COLUMN, likeness
-from ..formats.trip_file import TripFile
-from ..formats.trip_times import TripTimes
-from .kerbs import Places, stop_edges, too_close
+from sumopool.controllers.arrays import Floats, Ints, Table
+from sumopool.controllers.network import RoadNetwork
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.network.net_file import read_network
+from sumopool.tools.formats.datetimes import DAY_S, Kind
+from sumopool.tools.formats.trip_columns import NO_COLUMN, likeness
+from sumopool.tools.formats.trip_file import TripFile
+from sumopool.tools.formats.trip_times import TripTimes
+
+from .dropped_rows import Sieve, Tally
 from .locators import ByCoordinates, ByZones, read_zone_edges, zone_finder
 from .riders import is_rider_file, write_riders
-from .tally import Sieve, Tally
+from .stop_places import Places, stop_edges, too_close
 
 _log = logging.getLogger(__name__)
 

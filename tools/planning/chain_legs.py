@@ -15,8 +15,8 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import coo_array
 
-from ...controllers.arrays import Floats, Ints
-from ...controllers.program import Program
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.linear_program import Program
 
 NOBODY = -1
 

@@ -10,9 +10,10 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 
-from ...controllers.arrays import Floats, Ints
-from ...controllers.plan import Chains, OdFlows
-from ...controllers.program import Program, solve_integer
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.linear_program import Program, solve_integer
+from sumopool.controllers.plan import Chains, OdFlows
+
 from .chain_legs import Legs, all_legs, leg_program
 from .chains import chains_of, vehicles_of
 from .diving import improve

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...controllers.arrays import Floats, Ints
-from ...controllers.plan import Chains, OdFlows
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.plan import Chains, OdFlows
+
 from .chain_legs import NOBODY, Legs
 from .rebalancing import rebalance
 from .service import Service

@@ -8,8 +8,9 @@ import logging
 
 import numpy as np
 
-from ...controllers.arrays import Floats
-from ...controllers.plan import OdFlows, Pairs
+from sumopool.controllers.arrays import Floats
+from sumopool.controllers.plan import OdFlows, Pairs
+
 from .flow_shifts import Load, Price
 from .roads import Roads
 from .route_sets import RebalancingSet, RouteSet

@@ -8,8 +8,9 @@ import time
 
 import numpy as np
 
-from ...controllers.arrays import Bools, Floats
-from ...controllers.program import Program, Relaxation
+from sumopool.controllers.arrays import Bools, Floats
+from sumopool.controllers.linear_program import Program, Relaxation
+
 from .chain_legs import NOBODY, Legs
 
 _WHOLE = 1e-6

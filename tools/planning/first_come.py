@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...controllers.arrays import Floats, Ints
-from ...controllers.compiled import kernel
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.compiled import kernel
 
 _MAX_ROUNDS = 2000
 _TOLERANCE = 1e-6

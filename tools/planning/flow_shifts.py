@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...controllers.arrays import Floats, Ints
-from ...controllers.compiled import kernel, leaf_kernel
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.compiled import kernel, leaf_kernel
 
 
 class Load(NamedTuple):

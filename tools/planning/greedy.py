@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from ...controllers.arrays import Floats, Ints
-from ...controllers.compiled import kernel
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.compiled import kernel
 
 
 @kernel

@@ -4,10 +4,11 @@ import logging
 
 import numpy as np
 
-from ...controllers.arrays import Floats
-from ...plugin.errors import InputError
-from ..formats.od_matrix import file_kind
-from ..formats.tntp import TntpNet, read_cost_factors
+from sumopool.controllers.arrays import Floats
+from sumopool.plugin.errors import InputError
+from sumopool.tools.formats.od_matrix import file_kind
+from sumopool.tools.formats.tntp import TntpNet, read_cost_factors
+
 from .settings import PlanSettings
 
 _log = logging.getLogger(__name__)

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...controllers.plan import OdFlows, TradeoffPoint
-from ...plugin.errors import InputError
+from sumopool.controllers.plan import OdFlows, TradeoffPoint
+from sumopool.plugin.errors import InputError
+
 from .chaining import MAX_ZONES, Chaining
 from .congestion import joint_pairs, mixed_traffic
-from .outcome import Outcome
+from .model_result import Outcome
 from .pairs import match_pairs
 from .roads import Roads, ShortestPaths
 from .service import Service

@@ -6,8 +6,9 @@ from typing import Literal
 
 import numpy as np
 
-from ...controllers.arrays import Bools, Floats
-from ...controllers.plan import OdFlows, Pairs
+from sumopool.controllers.arrays import Bools, Floats
+from sumopool.controllers.plan import OdFlows, Pairs
+
 from .first_come import first_come_flows
 from .greedy import greedy_flows
 from .service import PairSums, Service

@@ -5,19 +5,20 @@ from pathlib import Path
 
 import numpy as np
 
-from ...controllers.arrays import Floats
-from ...controllers.plan import OdFlows, Plan
-from ...plugin.errors import InputError
-from ...plugin.folders import staged_folder
-from ..formats.od_matrix import some_of
-from ..formats.plan_writer import write_plan
+from sumopool.controllers.arrays import Floats
+from sumopool.controllers.plan import OdFlows, Plan
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.files.output_folder import staged_folder
+from sumopool.tools.formats.od_matrix import some_of
+from sumopool.tools.formats.plan_writer import write_plan
+
+from .model_result import link_paths
 from .models import plan_chaining, plan_congestion, plan_pairs
-from .outcome import link_paths
 from .rates import read_rates
 from .rebalancing import StrandedError
 from .roads import ShortestPaths
 from .settings import PlanSettings
-from .site import read_site
+from .study_area import read_site
 
 _MODELS = {"pairs": plan_pairs, "congestion": plan_congestion, "chaining": plan_chaining}
 

@@ -5,16 +5,17 @@ from collections.abc import Hashable, Iterable
 
 import numpy as np
 
-from ...controllers.plan import OdFlows
-from ...plugin.demand_file import Demand, Ride, read_demand
-from ...plugin.errors import InputError
-from ..formats.od_matrix import MOST_TRIPS, OdMatrix, file_kind, some_of
-from ..formats.od_omx import read_omx
-from ..formats.od_sumo import read_taz_relations, read_visum_matrix
-from ..formats.od_table import read_od_table
-from ..formats.tntp import read_tntp_matrix
+from sumopool.controllers.plan import OdFlows
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.scenario.demand_file import Demand, Ride, read_demand
+from sumopool.tools.formats.od_matrix import MOST_TRIPS, OdMatrix, file_kind, some_of
+from sumopool.tools.formats.od_omx import read_omx
+from sumopool.tools.formats.od_sumo import read_taz_relations, read_visum_matrix
+from sumopool.tools.formats.od_table import read_od_table
+from sumopool.tools.formats.tntp import read_tntp_matrix
+
 from .settings import PlanSettings
-from .site import Site
+from .study_area import Site
 
 _log = logging.getLogger(__name__)
 

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse import csc_array
 
-from ...controllers.arrays import Floats, Ints
-from ...controllers.plan import OdFlows
-from ...controllers.program import Program, solve_linear
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.linear_program import Program, solve_linear
+from sumopool.controllers.plan import OdFlows
 
 _ROUNDING = 1e-12  # of the total flow
 

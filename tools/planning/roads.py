@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from ...controllers.arrays import Floats, Ints, Ints32
-from ...controllers.compiled import kernel
-from ...controllers.plan import OdFlows
+from sumopool.controllers.arrays import Floats, Ints, Ints32
+from sumopool.controllers.compiled import kernel
+from sumopool.controllers.plan import OdFlows
 
 _DISTANCES_AT_ONCE = 10_000_000
 

@@ -5,8 +5,9 @@ from collections import defaultdict
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from ...controllers.arrays import Floats, Ints
-from ...controllers.plan import OdFlows
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.plan import OdFlows
+
 from .flow_shifts import Columns, Load, Price, arc_prices, shift_flows
 from .rebalancing import rebalance
 from .roads import Roads, Routes, ShortestPaths

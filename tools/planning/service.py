@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...controllers.arrays import Floats
-from ...controllers.plan import Chains, OdFlows, Pairs
+from sumopool.controllers.arrays import Floats
+from sumopool.controllers.plan import Chains, OdFlows, Pairs
+
 from .rebalancing import rebalance
 
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from ...controllers.arrays import Bools, Floats, Ints
-from ...controllers.compiled import kernel, leaf_kernel
-from ...controllers.plan import OdFlows, Pairs
+from sumopool.controllers.arrays import Bools, Floats, Ints
+from sumopool.controllers.compiled import kernel, leaf_kernel
+from sumopool.controllers.plan import OdFlows, Pairs
 
 _ROUNDING_S = 1e-6
 _BANDS = 1 << 14

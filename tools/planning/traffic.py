@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ...controllers.arrays import Floats
-from ...controllers.plan import OdFlows
+from sumopool.controllers.arrays import Floats
+from sumopool.controllers.plan import OdFlows
+
 from .rebalancing import rebalance
 from .roads import Roads, Routes, ShortestPaths
 

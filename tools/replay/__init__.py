@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ...controllers.lazy import lazy_exports
+from sumopool.controllers.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from .export import export_replay

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...plugin.view import VIEW, FleetView
-from ..run_data import RunData
+from sumopool.plugin.gui.live_view import VIEW, FleetView
+from sumopool.tools.run_data import RunData
+
 from .subject import Subject
 
 _FOLLOWING_M = 300.0  # from the middle of the picture to its nearer side

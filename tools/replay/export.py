@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 from lxml import etree
 
-from ...plugin.events import Requested
-from ...plugin.folders import staged_folder
-from ...plugin.sumo_options import known_options, options_in_file
-from ...plugin.view_files import colour_scheme, service_bounds
-from ...plugin.xml_files import Element, open_binary
-from ..run_data import AnyRun, RunData
+from sumopool.plugin.events import Requested
+from sumopool.plugin.files.output_folder import staged_folder
+from sumopool.plugin.files.xml_reading import Element, open_binary
+from sumopool.plugin.gui.view_settings import colour_scheme, service_bounds
+from sumopool.plugin.scenario.options import known_options, options_in_file
+from sumopool.tools.run_data import AnyRun, RunData
+
 from .fixtures import write_fixtures
 from .traffic import replayed_traffic
 

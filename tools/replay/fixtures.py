@@ -7,8 +7,8 @@ from pathlib import Path
 
 from lxml import etree
 
-from ...plugin.demand_file import PERSON_TAGS, VEHICLE_TAGS
-from ...plugin.xml_files import Element, top_elements
+from sumopool.plugin.files.xml_reading import Element, top_elements
+from sumopool.plugin.scenario.demand_file import PERSON_TAGS, VEHICLE_TAGS
 
 # The recording holds all traffic, as rerouters and calibrators left it.
 _TRAFFIC = {*PERSON_TAGS, *VEHICLE_TAGS, "container", "containerFlow", "interval", "route", "routeDistribution"}

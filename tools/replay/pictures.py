@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from ...plugin.errors import InputError
-from ...plugin.palette import TAXI_LOOKS, WAITING
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.results.colours import TAXI_LOOKS, WAITING
 
 _COLOURS, _NEAR_MISS = 64, 8
 _WHITE = (255, 255, 255)

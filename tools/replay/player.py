@@ -7,13 +7,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ...plugin.connection import error_types
-from ...plugin.errors import InputError
-from ...plugin.folders import OutputFolder
-from ...plugin.launch import running_sumo
-from ...plugin.settings import RunSettings, checked
-from ...plugin.view_files import WINDOW_OPTIONS, require_screen, write_view
-from ..run_data import AnyRun, RunData
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.files.output_folder import OutputFolder
+from sumopool.plugin.gui.view_settings import WINDOW_OPTIONS, require_screen, write_view
+from sumopool.plugin.settings import RunSettings, checked
+from sumopool.plugin.sumo.connection import error_types
+from sumopool.plugin.sumo.launch import running_sumo
+from sumopool.tools.run_data import AnyRun, RunData
+
 from .camera import Camera
 from .export import SELECTION_FILE, export_replay
 from .pictures import save_gif, stamped

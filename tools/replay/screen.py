@@ -6,8 +6,8 @@ import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ...plugin.errors import InputError, SimulationError
-from ...plugin.view_files import has_screen
+from sumopool.plugin.errors import InputError, SimulationError
+from sumopool.plugin.gui.view_settings import has_screen
 
 
 @contextmanager

@@ -3,9 +3,10 @@
 import difflib
 from typing import NamedTuple
 
-from ...plugin.errors import InputError
-from ...plugin.events import Requested
-from ..run_data import RunData
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.events import Requested
+from sumopool.tools.run_data import RunData
+
 from .playback import Playback
 
 _APPEARING_S = 1.0  # whoever departs in a step can be followed from the next

@@ -4,7 +4,7 @@ import copy
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ...plugin.xml_files import Element, parse_time
+from sumopool.plugin.files.xml_reading import Element, parse_time
 
 _NOBODY = "-"  # an empty list of permitted riders would permit all
 _OUT_OF_REACH_M = 25.0  # riders get out within the taxi's length plus 10 m of a stop

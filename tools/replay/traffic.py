@@ -9,10 +9,11 @@ from collections import defaultdict
 
 from lxml import etree
 
-from ...plugin.palette import POOLED, WAITING
-from ...plugin.recording import final_route
-from ...plugin.xml_files import Element, parse_time, top_elements
-from ..run_data import RunData
+from sumopool.plugin.files.xml_reading import Element, parse_time, top_elements
+from sumopool.plugin.results.colours import POOLED, WAITING
+from sumopool.plugin.results.route_recording import final_route
+from sumopool.tools.run_data import RunData
+
 from .fixtures import drop_devices
 from .timetable import recorded_s, set_timetable
 

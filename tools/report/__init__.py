@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ...controllers.lazy import lazy_exports
+from sumopool.controllers.lazy import lazy_exports
 
 if TYPE_CHECKING:
     from .comparison import plot_compared, plot_compared_delays, plot_compared_waits

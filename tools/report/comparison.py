@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...plugin.figures import RequestRecord
-from ..run_data import AnyRun, RunData
+from sumopool.plugin.figures import RequestRecord
+from sumopool.tools.run_data import AnyRun, RunData
+
 from .page import BARS, Chart, Page, Section, Table
 from .run_measures import KEY_MEASURES, RUN_MEASURES
 from .run_page import figures_table, run_settings_table, run_warnings

@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from ...controllers.arrays import Bools, Floats, Ints
-from ...controllers.network import RoadNetwork
+from sumopool.controllers.arrays import Bools, Floats, Ints
+from sumopool.controllers.network import RoadNetwork
+
 from .style import DENSE_POINTS, FAINT, INK, MAP_INCHES, given_or_new, legend_above
 
 _CLASSES = 5

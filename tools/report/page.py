@@ -13,7 +13,8 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
+
 from .style import CHART_INCHES, INK, MAP_INCHES
 
 NO_VALUE = "\N{EN DASH}"

@@ -6,13 +6,14 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ...controllers.arrays import Floats, Ints
-from ...controllers.plan import Plan
-from ...plugin.net_file import read_network
-from ...plugin.plan_folder import checked_network, read_plan
-from ..formats.nodes import find_node_file
-from ..formats.tntp import read_tntp_net
-from ..importing.tntp_layout import lay_out
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.plan import Plan
+from sumopool.plugin.network.net_file import read_network
+from sumopool.plugin.plan_folder import checked_network, read_plan
+from sumopool.tools.formats.nodes import find_node_file
+from sumopool.tools.formats.tntp import read_tntp_net
+from sumopool.tools.importing.tntp_layout import lay_out
+
 from .maps import Streets
 
 _SIDESTEP = 0.04  # of the median link, so that both directions of a TNTP road show

@@ -6,9 +6,10 @@ from functools import partial
 from itertools import groupby
 from pathlib import Path
 
-from ...controllers.plan import Plan
-from ...plugin.errors import InputError
-from ..planning.settings import PlanSettings
+from sumopool.controllers.plan import Plan
+from sumopool.plugin.errors import InputError
+from sumopool.tools.planning.settings import PlanSettings
+
 from . import plan_plots as plots
 from .page import BARS, MAP, Chart, KeyFigure, Page, Section, Table, quantity
 from .plan_data import PlanData, Tour

@@ -5,8 +5,9 @@ from itertools import pairwise
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...controllers.arrays import Floats
-from ...plugin import palette
+from sumopool.controllers.arrays import Floats
+from sumopool.plugin.results import colours
+
 from .maps import draw_link_values, map_axes
 from .plan_data import AnyPlan, PlanData
 from .style import BLUE, GREY, INK, chart_axes, draw_bars, legend_above, literal, say, series_style
@@ -63,9 +64,9 @@ def plot_vehicle_time(plan: AnyPlan, ax: Axes | None = None) -> Axes:
     totals, ax = PlanData.of(plan).plan.totals, chart_axes(ax, "Vehicle-minutes per hour", "")
     rows = {
         "Without pooling": (totals.unpooled_vehicle_min_per_h, GREY),
-        "As planned": (totals.vehicle_min_per_h, palette.POOLED.colour),
-        "of which with riders": (totals.loaded_vehicle_min_per_h, palette.SINGLE.colour),
-        "of which empty": (totals.empty_vehicle_min_per_h, palette.REBALANCING.colour),
+        "As planned": (totals.vehicle_min_per_h, colours.POOLED.colour),
+        "of which with riders": (totals.loaded_vehicle_min_per_h, colours.SINGLE.colour),
+        "of which empty": (totals.empty_vehicle_min_per_h, colours.REBALANCING.colour),
     }
     minutes = [value for value, _ in rows.values()]
     bars = draw_bars(ax, list(rows), minutes, [f"{value:,.0f}" for value in minutes])

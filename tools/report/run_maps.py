@@ -4,8 +4,9 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from ...plugin.figures import RequestRecord
-from ..run_data import AnyRun, RunData
+from sumopool.plugin.figures import RequestRecord
+from sumopool.tools.run_data import AnyRun, RunData
+
 from .maps import Streets, class_bounds, class_labels, class_of, draw_link_values, map_axes
 from .style import DENSE_POINTS, legend_above
 

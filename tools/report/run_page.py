@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from ...plugin.errors import InputError
-from ...plugin.recording import NO_RECORDING
-from ...plugin.settings import RunSettings
-from ..run_data import RunData
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.results.route_recording import NO_RECORDING
+from sumopool.plugin.settings import RunSettings
+from sumopool.tools.run_data import RunData
+
 from . import run_plots as plots
 from .page import BARS, MAP, Chart, Page, Section, Table
 from .run_maps import plot_rejection_map, plot_traffic_map, plot_wait_map

@@ -6,9 +6,10 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from ...controllers.arrays import Floats
-from ...plugin.palette import Look
-from ..run_data import AnyRun, RunData
+from sumopool.controllers.arrays import Floats
+from sumopool.plugin.results.colours import Look
+from sumopool.tools.run_data import AnyRun, RunData
+
 from .page import quantity
 from .run_series import occupancy, time_bins
 from .style import BLUE, DENSE_POINTS, GREY, INK, ORANGE, VERMILLION, chart_axes, draw_bars, legend_above, say

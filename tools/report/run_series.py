@@ -4,19 +4,19 @@ from collections import defaultdict
 
 import numpy as np
 
-from ...controllers.arrays import Floats
-from ...plugin import palette
-from ...plugin.events import TaxiChanged, TaxiEntered, TaxiLeft
-from ...plugin.palette import Look
-from ..run_data import RunData
+from sumopool.controllers.arrays import Floats
+from sumopool.plugin.events import TaxiChanged, TaxiEntered, TaxiLeft
+from sumopool.plugin.results import colours
+from sumopool.plugin.results.colours import Look
+from sumopool.tools.run_data import RunData
 
 _BY_RIDERS = (
-    Look("1 rider", palette.SINGLE.colour),
+    Look("1 rider", colours.SINGLE.colour),
     Look("2 riders", "#2283c6"),
-    Look("3 riders", palette.POOLED.colour),
+    Look("3 riders", colours.POOLED.colour),
     Look("4 or more", "#002a52"),
 )
-_STACK = (*reversed(_BY_RIDERS), palette.TO_PICKUP, palette.REBALANCING, palette.IDLE)
+_STACK = (*reversed(_BY_RIDERS), colours.TO_PICKUP, colours.REBALANCING, colours.IDLE)
 _ROUND_SPANS_S = (1, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 
 
@@ -44,8 +44,8 @@ def occupancy(run: RunData, bounds_s: Floats) -> dict[Look, Floats]:
 
 def _state(event: TaxiEntered | TaxiChanged) -> Look:
     if isinstance(event, TaxiEntered):
-        return palette.IDLE
-    return _BY_RIDERS[min(event.riders, len(_BY_RIDERS)) - 1] if event.riders else palette.look_of(event)
+        return colours.IDLE
+    return _BY_RIDERS[min(event.riders, len(_BY_RIDERS)) - 1] if event.riders else colours.look_of(event)
 
 
 def _mean_count(changes: list[tuple[float, int]], bounds_s: Floats) -> Floats:

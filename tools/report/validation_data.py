@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 from pydantic import BaseModel, ValidationError
 
-from ...controllers.arrays import Floats
-from ...plugin.errors import InputError
+from sumopool.controllers.arrays import Floats
+from sumopool.plugin.errors import InputError
 
 _REMEDY = "Validate the plan again"
 

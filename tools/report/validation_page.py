@@ -3,7 +3,8 @@
 from functools import partial
 from pathlib import Path, PurePath
 
-from ..validation.settings import ValidationSettings
+from sumopool.tools.validation_settings import ValidationSettings
+
 from .page import NO_VALUE, ROWS, Chart, KeyFigure, Page, Section, Table, quantity
 from .plan_measures import VALIDATION_MEASURES
 from .run_measures import Measure

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from ...plugin.errors import InputError
-from ...plugin.listing import writing_into
-from ...plugin.run_folder import EVENTS_FILE
-from ..run_data import RunData
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.files.file_listing import writing_into
+from sumopool.plugin.results.run_folder import EVENTS_FILE
+from sumopool.tools.run_data import RunData
+
 from .comparison import comparison_page
 from .page import Page, write_page
 from .run_page import run_page

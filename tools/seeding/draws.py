@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ...controllers.arrays import Floats, Ints
-from ...plugin.errors import InputError
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.plugin.errors import InputError
+
 from .settings import SeedSettings
 
 _MOST_DEPARTURES = 10_000_000

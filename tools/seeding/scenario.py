@@ -7,16 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from ...controllers.arrays import Ints, Table
-from ...controllers.plan import Plan
-from ...plugin.errors import InputError
-from ...plugin.folders import staged_folder
-from ...plugin.plan_folder import read_plan
-from ..importing.riders import rider_table, write_riders
+from sumopool.controllers.arrays import Ints, Table
+from sumopool.controllers.plan import Plan
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.files.output_folder import staged_folder
+from sumopool.plugin.plan_folder import read_plan
+from sumopool.tools.importing.riders import rider_table, write_riders
+
 from .draws import apportion, poisson_departures
-from .grounds import Ground, ground_of
 from .scenario_files import CARS_FILE, RIDERS_FILE, TAXIS_FILE, write_cars, write_config, write_taxis
 from .settings import SeedSettings
+from .zone_places import Ground, ground_of
 
 _log = logging.getLogger(__name__)
 

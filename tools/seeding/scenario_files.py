@@ -4,11 +4,11 @@ import shutil
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from ...controllers.arrays import Floats, Ints
-from ...controllers.plan import Plan
-from ..importing.kerbs import Places
-from ..importing.tntp import NET_FILE
-from ..importing.xml_output import param, tag, write_xml
+from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.plan import Plan
+from sumopool.plugin.files.xml_writing import param, tag, write_xml
+from sumopool.tools.importing.stop_places import Places
+from sumopool.tools.importing.tntp import NET_FILE
 
 CONFIG_FILE = "scenario.sumocfg"
 TAXIS_FILE = "taxis.rou.xml"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from ...plugin.errors import InputError
+from sumopool.plugin.errors import InputError
 
 _LONGEST_S = 7 * 86_400
 

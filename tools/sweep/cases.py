@@ -10,14 +10,14 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from ...plugin.errors import InputError
-from ...plugin.lineup import check_lineup
-from ...plugin.plan_folder import read_plan
-from ...plugin.settings import RunSettings, checked
-from ..importing.data_folder import find_file
-from ..planning.settings import PlanSettings
-from ..recipes import checked_recipe
-from ..study import Study, find_study
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.plan_folder import read_plan
+from sumopool.plugin.runner.controller_choice import check_lineup
+from sumopool.plugin.settings import RunSettings, checked
+from sumopool.tools.importing.data_folder import find_file
+from sumopool.tools.planning.settings import PlanSettings
+from sumopool.tools.studies.recipes import checked_recipe
+from sumopool.tools.studies.study_file import Study, find_study
 
 _PATHS = ("scenario", "plan", "zones", "net", "demand", "link_times", "data")
 _FROM_THE_SCENARIO = {"net": Path(), "demand": Path()}

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...plugin.errors import InputError
-from ...plugin.settings import RunSettings, checked
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.settings import RunSettings, checked
+
 from .cases import Case, Cases
 from .figures import check_figures
 from .settings import Condition, SweepSettings

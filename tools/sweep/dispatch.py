@@ -8,11 +8,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .child import Outcome
-from .code import versions
+from sumopool.tools.workers.child_process import Outcome
+from sumopool.tools.workers.pool import Pool
+
 from .folder import RUNS, Record, SweepFolder
 from .jobs import Job
-from .pool import Pool
+from .source_versions import versions
 from .worker import Errand, perform
 
 Task = Generator[list[Job], list[Record], None]

@@ -4,16 +4,16 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from ...controllers.plan import Plan
-from ...plugin.demand_file import read_demand
-from ...plugin.errors import InputError
-from ...plugin.net_file import read_network
-from ...plugin.plan_folder import read_plan
-from ...plugin.settings import RunSettings, checked
-from ...plugin.sumo_config import SumoConfig
-from ..planning import PlanSettings, solve_plan
-from ..recipes import checked_recipe
-from ..study import Study
+from sumopool.controllers.plan import Plan
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.network.net_file import read_network
+from sumopool.plugin.plan_folder import read_plan
+from sumopool.plugin.scenario.config import SumoConfig
+from sumopool.plugin.scenario.demand_file import read_demand
+from sumopool.plugin.settings import RunSettings, checked
+from sumopool.tools.planning import PlanSettings, solve_plan
+from sumopool.tools.studies.recipes import checked_recipe
+from sumopool.tools.studies.study_file import Study
 
 _MOST_ZONES = 50
 _SHORTEST_S = 60.0

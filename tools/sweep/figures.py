@@ -4,9 +4,10 @@ import difflib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from ...controllers.plan import Totals
-from ...plugin.errors import InputError
-from ...plugin.figures import RunRecords
+from sumopool.controllers.plan import Totals
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.figures import RunRecords
+
 from .settings import flattened
 
 REASONS = "reasons."  # summary.json lists only those that occurred

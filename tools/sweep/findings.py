@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from sumopool.tools.intervals import Interval, mean_interval
+
 from .design import Experiment
 from .figures import number
 from .folder import Record
-from .intervals import Interval, mean_interval
 from .trials import Trial
 
 

@@ -9,11 +9,12 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...plugin.errors import InputError
-from ...plugin.folders import OutputFolder
-from ...plugin.listing import Listing, files_in
-from .child import write_files
-from .parcel import INPUTS, Parcel
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.files.file_listing import Listing, files_in
+from sumopool.plugin.files.output_folder import OutputFolder
+from sumopool.tools.workers.child_process import write_files
+
+from .input_bundle import INPUTS, Parcel
 
 FORMAT = 1
 RUNS = "runs"

@@ -8,10 +8,11 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
-from ..study import Study
+from sumopool.tools.studies.study_file import Study
+
 from .cases import Case
-from .code import pack_class, versions
-from .parcel import Parcel, as_named, of_path
+from .input_bundle import Parcel, as_named, of_path
+from .source_versions import pack_class, versions
 from .sumo_files import pack_scenario
 
 Kind = Literal["run", "plan", "estimate"]

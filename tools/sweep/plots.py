@@ -9,9 +9,10 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
-from ..report.style import INK, chart_axes, legend_above, literal, series_style
+from sumopool.tools.intervals import Interval
+from sumopool.tools.report.style import INK, chart_axes, legend_above, literal, series_style
+
 from .findings import Findings
-from .intervals import Interval
 from .settings import Condition
 from .tables import as_text
 

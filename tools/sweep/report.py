@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
-from ..report.page import NO_VALUE, Chart, Page, Section, Table, quantity
-from ..report.run_measures import KEY_MEASURES, RUN_MEASURES
+from sumopool.tools.intervals import Interval
+from sumopool.tools.report.page import NO_VALUE, Chart, Page, Section, Table, quantity
+from sumopool.tools.report.run_measures import KEY_MEASURES, RUN_MEASURES
+
 from .design import Design
 from .findings import Findings
-from .intervals import Interval
 from .plots import MAX_LINES, label, plot_effect, plot_search, shown, split_axes
 from .tables import Row
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ..report.page import Table, write_page
+from sumopool.tools.report.page import Table, write_page
+from sumopool.tools.workers.pool import Pool, open_pool
+
 from . import tables
 from .cases import Cases
 from .design import Design, lay_out
@@ -14,7 +16,6 @@ from .dispatch import Dispatcher, Progress
 from .findings import Findings
 from .folder import DIFFERENCES_FILE, FLEETS_FILE, MEANS_FILE, REPORT_FILE, RESULTS_FILE, UNFINISHED_FILE, SweepFolder
 from .jobs import Jobs
-from .pool import Pool, open_pool
 from .report import means_table, sweep_page
 from .trials import Trial
 

@@ -5,12 +5,13 @@ from pathlib import Path, PurePosixPath
 
 from lxml import etree
 
-from ...plugin.errors import InputError
-from ...plugin.named_files import FROM_WORKING_FOLDER, file_attributes, named_in, named_path
-from ...plugin.sumo_config import SumoConfig, added_to
-from ...plugin.sumo_options import known_options
-from ...plugin.xml_files import open_binary
-from .parcel import Parcel, of_content, of_path
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.files.named_files import FROM_WORKING_FOLDER, file_attributes, named_in, named_path
+from sumopool.plugin.files.xml_reading import open_binary
+from sumopool.plugin.scenario.config import SumoConfig, added_to
+from sumopool.plugin.scenario.options import known_options
+
+from .input_bundle import Parcel, of_content, of_path
 
 OUTPUTS = "outputs"
 

@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ...plugin.errors import InputError
-from ...plugin.run_folder import spreadsheet_safe
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.results.run_folder import spreadsheet_safe
+from sumopool.tools.intervals import Interval
+
 from .figures import REASONS
 from .findings import Findings
 from .folder import RUNS, Record
-from .intervals import Interval
 from .trials import Trial
 
 Row = dict[str, Any]

@@ -9,16 +9,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...plugin.errors import SimulationError
-from ...plugin.file_names import Affixes
-from ...plugin.listing import files_in
-from ...plugin.stored_paths import correct_paths
-from ...plugin.sumo_options import options_in_arguments, options_in_file
-from ..study import Study
-from .code import versions
+from sumopool.plugin.errors import SimulationError
+from sumopool.plugin.files.file_listing import files_in
+from sumopool.plugin.files.file_names import Affixes
+from sumopool.plugin.files.stored_paths import correct_paths
+from sumopool.plugin.scenario.options import options_in_arguments, options_in_file
+from sumopool.tools.studies.study_file import Study
+
 from .figures import plan_figures
-from .parcel import INPUTS
+from .input_bundle import INPUTS
 from .settings import flattened
+from .source_versions import versions
 from .sumo_files import OUTPUTS
 
 
@@ -45,7 +46,7 @@ def perform(errand: Errand) -> tuple[dict[str, Any], bytes | None]:
 
 # Each kind imports only what it needs: the imports take longer than a small job.
 def _run(study: Study, folder: Path) -> dict[str, Any]:
-    from ..running import run
+    from sumopool.tools.studies.running import run
 
     summary = run(study, folder, report=False).summary
     if summary["partial"]:
@@ -54,7 +55,7 @@ def _run(study: Study, folder: Path) -> dict[str, Any]:
 
 
 def _plan(study: Study, folder: Path) -> dict[str, Any]:
-    from ..planning import PlanSettings, make_plan
+    from sumopool.tools.planning import PlanSettings, make_plan
 
     make_plan(PlanSettings(**study.planning), folder)
     return plan_figures(json.loads((folder / "plan.json").read_bytes()))

@@ -2,12 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from ...controllers.lazy import lazy_exports
+from sumopool.controllers.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from .settings import ValidationSettings
+    from sumopool.tools.validation_settings import ValidationSettings
+
     from .validating import validate
 
 __all__ = ["ValidationSettings", "validate"]
 
-__getattr__ = lazy_exports(__name__, {"ValidationSettings": ".settings", "validate": ".validating"})
+__getattr__ = lazy_exports(__name__, {"ValidationSettings": "_settings", "validate": ".validating"})

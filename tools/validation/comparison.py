@@ -9,8 +9,9 @@ import polars as pl
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from ...controllers.arrays import Floats
-from ...controllers.plan import Plan
+from sumopool.controllers.arrays import Floats
+from sumopool.controllers.plan import Plan
+
 from .measuring import Figures, Measurement
 
 CONFIDENCE = 0.95

@@ -5,16 +5,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ...controllers.plan import Plan
-from ...plugin.net_file import read_network
-from ...plugin.plan_folder import read_plan
-from ...plugin.plan_policy import plan_zones
-from ...plugin.settings import RunSettings
-from ...plugin.sumo_config import SumoConfig
-from ..running import run
-from ..seeding import SeedSettings, seed_scenario
+from sumopool.controllers.plan import Plan
+from sumopool.plugin.network.net_file import read_network
+from sumopool.plugin.plan_folder import read_plan
+from sumopool.plugin.runner.plan_controllers import plan_zones
+from sumopool.plugin.scenario.config import SumoConfig
+from sumopool.plugin.settings import RunSettings
+from sumopool.tools.seeding import SeedSettings, seed_scenario
+from sumopool.tools.studies.running import run
+from sumopool.tools.validation_settings import ValidationSettings
+
 from .measuring import Measurement, measure
-from .settings import ValidationSettings
 from .sumo_outputs import Span, request_outputs
 
 # A plan serves everybody, and limits only the wait for a partner and the detour. `planned` keeps to those by itself.

@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...controllers.arrays import Floats
-from ...controllers.plan import Plan
-from ...plugin.run_folder import TRIPINFO_FILE, RunResult
+from sumopool.controllers.arrays import Floats
+from sumopool.controllers.plan import Plan
+from sumopool.plugin.results.run_folder import TRIPINFO_FILE, RunResult
+
 from . import sumo_outputs
 from .fleet_time import FleetTime, taxi_time
 from .sumo_outputs import Halt, Ride, Span, Trips

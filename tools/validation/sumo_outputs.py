@@ -5,8 +5,8 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from ...plugin.xml_files import number, required, top_elements
-from ..importing.xml_output import tag, write_xml
+from sumopool.plugin.files.xml_reading import number, required, top_elements
+from sumopool.plugin.files.xml_writing import tag, write_xml
 
 STOPS_FILE = "stops.xml"
 FLEET_EDGES_FILE = "fleet_edges.xml"

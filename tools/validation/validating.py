@@ -10,21 +10,22 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ...controllers.plan import Plan
-from ...plugin.errors import InputError, SimulationError
-from ...plugin.folders import OutputFolder
-from ...plugin.lineup import check_lineup
-from ...plugin.plan_folder import read_plan
-from ...plugin.run_folder import spreadsheet_safe
-from ...plugin.settings import RunSettings, checked
-from ..planning import PlanSettings, make_plan
-from ..seeding.grounds import ground_of
-from ..sweep.child import Outcome, write_files
-from ..sweep.pool import Pool, open_pool
+from sumopool.controllers.plan import Plan
+from sumopool.plugin.errors import InputError, SimulationError
+from sumopool.plugin.files.output_folder import OutputFolder
+from sumopool.plugin.plan_folder import read_plan
+from sumopool.plugin.results.run_folder import spreadsheet_safe
+from sumopool.plugin.runner.controller_choice import check_lineup
+from sumopool.plugin.settings import RunSettings, checked
+from sumopool.tools.planning import PlanSettings, make_plan
+from sumopool.tools.seeding.zone_places import ground_of
+from sumopool.tools.validation_settings import ValidationSettings
+from sumopool.tools.workers.child_process import Outcome, write_files
+from sumopool.tools.workers.pool import Pool, open_pool
+
 from . import comparison
 from .experiment import Experiment
 from .measuring import Measurement
-from .settings import ValidationSettings
 
 FORMAT = 1
 
@@ -74,7 +75,7 @@ def validate(
             _write_summary(folder, content, others)
     folder = output.cut_short(failure) if failure else output.finish()
     if report:
-        from ..report import REPORT_FILE, write_report
+        from sumopool.tools.report import REPORT_FILE, write_report
 
         write_report([folder], folder / REPORT_FILE, overwrite=True)
     if failure:

@@ -6,8 +6,8 @@ import pytest
 
 from sumopool.plugin.binaries import run_binary
 from sumopool.plugin.errors import InputError
-from sumopool.tools.recipes import checked_recipe
-from sumopool.tools.study import load_study
+from sumopool.tools.studies.recipes import checked_recipe
+from sumopool.tools.studies.study_file import load_study
 
 CORNERS = [(-73.99, 40.75), (-73.98, 40.75), (-73.98, 40.76), (-73.99, 40.76)]
 

@@ -6,8 +6,8 @@ from lxml import etree
 
 from sumopool.plugin.binaries import run_binary
 from sumopool.plugin.errors import InputError
-from sumopool.plugin.net_file import read_network
-from sumopool.plugin.taz_file import read_zones
+from sumopool.plugin.network.net_file import read_network
+from sumopool.plugin.network.zones import read_zones
 from sumopool.tools.cli.main import main
 from sumopool.tools.formats.nodes import read_nodes
 from sumopool.tools.importing import TntpSettings, import_tntp

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from sumopool.controllers.program import solve_integer
+from sumopool.controllers.linear_program import solve_integer
 from sumopool.plugin.errors import InputError
 from sumopool.tools.planning import solve_plan
 from sumopool.tools.planning.chain_legs import Legs, all_legs, leg_program

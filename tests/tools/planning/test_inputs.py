@@ -6,7 +6,7 @@ import pytest
 
 from sumopool.plugin.binaries import run_binary
 from sumopool.plugin.errors import InputError
-from sumopool.plugin.net_file import read_network
+from sumopool.plugin.network.net_file import read_network
 from sumopool.plugin.plan_folder import read_plan
 from sumopool.tools.cli.main import main
 from sumopool.tools.planning import PlanSettings, make_plan, solve_plan

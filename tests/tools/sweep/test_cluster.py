@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from distributed import Client
 
-from sumopool.tools.sweep import code, sweep
+from sumopool.tools.sweep import source_versions, sweep
 
 CONTROLLERS = """
 import ctypes, os, signal, time

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from sumopool.plugin.errors import InputError
-from sumopool.tools.study import load_study
+from sumopool.tools.studies.study_file import load_study
 from sumopool.tools.sweep import sweep
 from sumopool.tools.sweep.cases import Cases
 from sumopool.tools.sweep.design import lay_out

@@ -14,10 +14,11 @@ import pytest
 from sumopool.plugin import InputError, SimulationError
 from sumopool.tools.cli.main import main
 from sumopool.tools.planning import make_plan
-from sumopool.tools.sweep import pool, sweep
-from sumopool.tools.sweep.child import Outcome, write_files
+from sumopool.tools.sweep import sweep
 from sumopool.tools.validation import validate
 from sumopool.tools.validation.experiment import Experiment
+from sumopool.tools.workers import pool
+from sumopool.tools.workers.child_process import Outcome, write_files
 from tests.cities import rider, wrap
 from tests.tools.planning.towns import town, two_way
 

@@ -7,8 +7,8 @@ import psutil
 import pytest
 
 from sumopool.plugin.errors import InputError, SimulationError
-from sumopool.tools.study import load_study
-from sumopool.tools.sweep import pool
+from sumopool.tools.studies.study_file import load_study
+from sumopool.tools.workers import pool
 
 
 def test_without_dask_failures_are_outcomes_and_stop_nothing(monkeypatch):

@@ -8,7 +8,7 @@ import pytest
 from sumopool.plugin.binaries import run_binary
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.plan_folder import read_plan
-from sumopool.plugin.run_folder import load_run
+from sumopool.plugin.results.run_folder import load_run
 from sumopool.tools.cli.main import main
 from sumopool.tools.planning import PlanSettings, make_plan
 from sumopool.tools.validation import ValidationSettings, validate

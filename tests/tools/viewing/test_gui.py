@@ -5,8 +5,9 @@ import pytest
 from lxml import etree
 from PIL import Image
 
-from sumopool.plugin import InputError, palette
-from sumopool.plugin.view import SCHEDULE_KEY
+from sumopool.plugin import InputError
+from sumopool.plugin.gui.live_view import SCHEDULE_KEY
+from sumopool.plugin.results import colours
 from sumopool.tools import run
 from sumopool.tools.replay import replay
 from sumopool.tools.replay.screen import some_screen
@@ -29,12 +30,12 @@ def pixels(image, look):
 
 def assert_shows_the_pooled_ride(image):
     legend = image.crop((0, 0, LEGEND_PX, LEGEND_PX))
-    assert all(len(pixels(legend, look)) > 20 for look in palette.TAXI_LOOKS)
+    assert all(len(pixels(legend, look)) > 20 for look in colours.TAXI_LOOKS)
     city = image.crop((LEGEND_PX, 0, image.width - 100, image.height))  # without the scale and the clock
-    sizes = {look: len(pixels(city, look)) for look in (*palette.TAXI_LOOKS, palette.WAITING)}
-    assert {look for look, size in sizes.items() if size > 20} == {palette.POOLED, palette.IDLE, palette.WAITING}
-    assert sizes[palette.POOLED] > 70
-    assert pixels(city, palette.IDLE)[:, 1].mean() < 0.2 * image.height  # in the top row, and in frame
+    sizes = {look: len(pixels(city, look)) for look in (*colours.TAXI_LOOKS, colours.WAITING)}
+    assert {look for look, size in sizes.items() if size > 20} == {colours.POOLED, colours.IDLE, colours.WAITING}
+    assert sizes[colours.POOLED] > 70
+    assert pixels(city, colours.IDLE)[:, 1].mean() < 0.2 * image.height  # in the top row, and in frame
 
 
 @needs_xvfb
@@ -78,7 +79,7 @@ def test_a_followed_rider_stays_in_the_middle(pair_run, tmp_path):
         height=480,
     )
     for name in ("000150.png", "000170.png"):
-        x, y = pixels(Image.open(tmp_path / name).crop((LEGEND_PX, 0, 640, 480)), palette.POOLED).mean(axis=0)
+        x, y = pixels(Image.open(tmp_path / name).crop((LEGEND_PX, 0, 640, 480)), colours.POOLED).mean(axis=0)
         assert (x + LEGEND_PX, y) == pytest.approx((320, 240), abs=25)
 
 

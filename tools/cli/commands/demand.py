@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 from typer import Option
 
-from ....plugin.errors import InputError
+from sumopool.plugin.errors import InputError
 
 _EXAMPLE = "Example: sumopool demand plans/city --duration 7200 --profile 1,2,1 --out scenarios/city"
 
@@ -32,7 +32,7 @@ def demand(
     overwrite: Annotated[bool, Option("--overwrite", help="Replace an earlier scenario in that folder.")] = False,
 ) -> None:
     """Turn a plan into a scenario with Poisson riders, a fleet and private cars. It also runs in plain SUMO."""
-    from ...seeding import SeedSettings, seed_scenario
+    from sumopool.tools.seeding import SeedSettings, seed_scenario
 
     try:
         weights = tuple(map(float, profile.split(",")))

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from ....plugin.errors import InputError
+from sumopool.plugin.errors import InputError
 
 _TNTP_EXAMPLE = "Example: sumopool import tntp --net SiouxFalls_net.tntp --demand-hours 24 --out sioux-falls"
 _TRIPS_EXAMPLE = "Example: sumopool import trips trips.csv --net city.net.xml --sample 0.1 --out riders.rou.xml"
@@ -35,7 +35,7 @@ def tntp(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier import in that folder.")] = False,
 ) -> None:
     """Build a SUMO net with the free-flow times of a TNTP net, and a taxi bay for each zone."""
-    from ...importing import TntpSettings, import_tntp
+    from sumopool.tools.importing import TntpSettings, import_tntp
 
     settings = TntpSettings(time_unit or TntpSettings.time_unit, length_unit, demand_hours, lane_capacity)
     typer.echo(f"Wrote {import_tntp(net, out, nodes, settings, overwrite)} and its zones")
@@ -70,7 +70,7 @@ def trips(
     sheet: Annotated[str | None, _flag("NAME", "Of a workbook with several tables of trips.", "Reading")] = None,
 ) -> None:
     """Turn trip records into SUMO riders, and count every dropped row by reason."""
-    from ...importing import TripSettings, import_trips
+    from sumopool.tools.importing import TripSettings, import_trips
 
     settings = TripSettings(
         zones=zones,

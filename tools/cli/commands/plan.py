@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ....plugin.errors import InputError
+from sumopool.plugin.errors import InputError
 
 if TYPE_CHECKING:
-    from ....controllers.plan import Plan
+    from sumopool.controllers.plan import Plan
 
 _EXAMPLE = "Example: sumopool plan --net city.net.xml --demand riders.rou.xml --zones 100 --out plans/city"
 
@@ -63,8 +63,8 @@ def plan(
     """Plan a fleet offline: how many vehicles, who pools with whom, where empty cars go."""
     from pydantic import ValidationError
 
-    from ...planning import PlanSettings, make_plan
-    from ...report import REPORT_FILE, write_report
+    from sumopool.tools.planning import PlanSettings, make_plan
+    from sumopool.tools.report import REPORT_FILE, write_report
 
     given = {name: value for name, value in context.params.items() if value is not None}
     try:

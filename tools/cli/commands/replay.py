@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ....plugin.errors import InputError
-from ...replay.playback import Playback
-from ..flags import given, with_flags
+from sumopool.plugin.errors import InputError
+from sumopool.tools.cli.flags import given, with_flags
+from sumopool.tools.replay.playback import Playback
 
 
 def register(app: typer.Typer) -> None:
@@ -22,7 +22,7 @@ def replay(
     **flags: Any,
 ) -> None:
     """Show a finished run in sumo-gui, save pictures of it, or export it. Times are simulation seconds."""
-    from ... import replay as replays
+    from sumopool.tools import replay as replays
 
     playback = given(flags)
     if export and playback:

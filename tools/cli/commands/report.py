@@ -16,6 +16,6 @@ def report(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")] = False,
 ) -> None:
     """Write a self-contained HTML report. Several runs are set side by side."""
-    from ...report import write_report
+    from sumopool.tools.report import write_report
 
     typer.echo(f"Written to {write_report(folders, out, overwrite=overwrite)}", err=True)

@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ....plugin.settings import RunSettings
-from ..flags import given, with_flags
+from sumopool.plugin.settings import RunSettings
+from sumopool.tools.cli.flags import given, with_flags
 
 _Out = Annotated[Path | None, typer.Option(help="The run folder.", show_default="runs/NAME")]
 _Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in that folder.")]
@@ -28,8 +28,8 @@ def run(
     **flags: Any,
 ) -> None:
     """Run a pooled fleet in SUMO. Times are seconds and lengths are metres."""
-    from ... import running
-    from ..progress import live_progress, print_summary
+    from sumopool.tools.cli.progress import live_progress, print_summary
+    from sumopool.tools.studies import running
 
     settings: dict[str, Any] = given(flags) | ({"sumo_options": sumo_options} if sumo_options else {})
     folder = out or Path("runs", Path(scenario).stem)
@@ -49,8 +49,8 @@ def join(
     **flags: Any,
 ) -> None:
     """Run the fleet as one more client of a SUMO that was started with --num-clients."""
-    from ....plugin import attachment
-    from ..progress import print_summary
+    from sumopool.plugin.runner import attachment
+    from sumopool.tools.cli.progress import print_summary
 
     folder = out or Path("runs", "joined")
     print_summary(attachment.join(port, folder, host=host, order=order, overwrite=overwrite, **given(flags)).summary)
@@ -58,11 +58,11 @@ def join(
 
 def summarise(run: Annotated[Path, typer.Argument(help="A run folder.")]) -> None:
     """Write a run's figures again from its event log, as after a crash."""
-    from ....plugin import run_folder
-    from ....plugin.listing import writing_into
-    from ....plugin.simulate import FIGURE_FILES
-    from ....plugin.staging import stages_in
-    from ..progress import print_summary
+    from sumopool.plugin.files.file_listing import writing_into
+    from sumopool.plugin.files.staging import stages_in
+    from sumopool.plugin.results import run_folder
+    from sumopool.plugin.runner.simulate import FIGURE_FILES
+    from sumopool.tools.cli.progress import print_summary
 
     for stage in stages_in(run):
         typer.echo(f"A later run was cut short. For its figures: sumopool summarise {stage}", err=True)

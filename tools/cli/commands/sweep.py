@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ....plugin.errors import InputError, SimulationError
-from ....plugin.settings import RunSettings
-from ..flags import given, with_flags
+from sumopool.plugin.errors import InputError, SimulationError
+from sumopool.plugin.settings import RunSettings
+from sumopool.tools.cli.flags import given, with_flags
 
 if TYPE_CHECKING:
-    from ...sweep import SweepResult
-    from ...sweep.dispatch import Progress
+    from sumopool.tools.sweep import SweepResult
+    from sumopool.tools.sweep.dispatch import Progress
 
 _EXAMPLE = "Example: sumopool sweep grid --vary fleet=4,6,8 --vary controller=greedy,iterative --out sweeps/grid"
 _WIDE = 1000  # a table in a file or a pipe is never squeezed
@@ -49,7 +49,7 @@ def sweep(
     **flags: Any,
 ) -> None:
     """Run a grid of settings on the same seeds, or search for the smallest fleet. Other flags hold for every run."""
-    from ...sweep import runner
+    from sumopool.tools.sweep import runner
 
     settings: dict[str, Any] = given(flags) | ({"sumo_options": sumo_options} if sumo_options else {})
     with _live_progress() as watcher:

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 import typer
 from typer import Option
 
-from ...validation.settings import ValidationSettings
-from ..flags import given, with_flags
+from sumopool.tools.cli.flags import given, with_flags
+from sumopool.tools.validation_settings import ValidationSettings
 
 _EXAMPLE = "Example: sumopool validate plans/city --seeds 5 --out validations/city"
 
@@ -28,7 +28,7 @@ def validate(
     **flags: Any,
 ) -> None:
     """Simulate a plan's own policy in SUMO, and show how far the plan is off and why. Times are seconds."""
-    from ... import validation
+    from sumopool.tools import validation
 
     found = validation.validate(
         plan, out, compare=compare or (), overwrite=overwrite, workers=workers, scheduler=scheduler, **given(flags)

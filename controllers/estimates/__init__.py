@@ -1,0 +1,1 @@
+"""Learn travel times, margins and request rates from the run so far."""

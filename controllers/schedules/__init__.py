@@ -1,0 +1,1 @@
+"""Time, price and edit the taxis' schedules."""

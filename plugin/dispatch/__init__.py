@@ -1,0 +1,1 @@
+"""Run the operator's side of a fleet. Nothing here needs SUMO."""

@@ -1,0 +1,86 @@
+"""The files that SUMO's XML files name: includes and other inputs, and the outputs of detectors and devices."""
+
+import re
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from sumopool.plugin.errors import InputError
+
+from .file_names import is_file_name, with_environment
+from .xml_reading import Element, open_binary, top_elements
+
+FROM_WORKING_FOLDER = "edgesFile"  # every other path starts from the file that holds it
+
+_MAY_NAME_FILES = re.compile(rb"(href|[fF]ile|dest|output)(\s*=|[\"'])|\0")  # UTF-16 has zeros
+_READ = {"href", "edgesFile"}
+_WRITTEN = {"file", "output", "dest"}
+_READ_THEIR_FILE = {"rerouter", "variableSpeedSign", "calibrator"}
+_HEAD_BYTES = 64  # an XML file has a "<" within these, after a byte-order mark and blank lines
+_BLOCK_BYTES = 2**20
+
+
+class NamedFile(NamedTuple):
+    """A file that SUMO reads, or else writes."""
+
+    path: Path
+    is_read: bool
+
+
+def named_files(files: Iterable[Path]) -> list[NamedFile]:
+    """All that these files name, directly or through others. A file that cannot be read as XML names nothing."""
+    found: list[NamedFile] = []
+    waiting = list(files)
+    seen: set[Path] = set()
+    while waiting:
+        file = waiting.pop()
+        if file.resolve() in seen or not file.is_file():
+            continue
+        seen.add(file.resolve())
+        with suppress(InputError):
+            for named in named_in(file):
+                found.append(named)
+                waiting += [named.path] if named.is_read else []
+    return found
+
+
+def named_in(file: Path) -> Iterator[NamedFile]:
+    """What one file names itself."""
+    if _may_name_files(file):
+        for top in top_elements(file):
+            for element in top.iter():
+                for name, is_read in file_attributes(element):
+                    yield NamedFile(named_path(file, element, name), is_read)
+
+
+def named_path(file: Path, element: Element, attribute: str) -> Path:
+    """The path that SUMO makes of an attribute in `file`."""
+    start = Path() if attribute == FROM_WORKING_FOLDER else file.parent
+    return start / with_environment(element.get(attribute, ""))
+
+
+def file_attributes(element: Element) -> list[tuple[str, bool]]:
+    """The attributes that name a file, and whether SUMO reads it."""
+    if element.tag == "param":
+        is_output = element.get("key", "").split(".")[-1] == "file"
+        return [("value", False)] if is_output and is_file_name(element.get("value", "")) else []
+    read = _READ | {"file"} if element.tag in _READ_THEIR_FILE else _READ
+    names = (str(name) for name in element.attrib if name in read or name in _WRITTEN)
+    return [(name, name in read) for name in names if is_file_name(element.get(name, ""))]
+
+
+def _may_name_files(file: Path) -> bool:
+    """A quick look, which spares parsing most nets and route files."""
+    with open_binary(file) as stream:
+        try:
+            if b"<" not in stream.read(_HEAD_BYTES):
+                return False
+            stream.seek(0)
+            while block := stream.read(_BLOCK_BYTES) + stream.readline():
+                if _MAY_NAME_FILES.search(block):
+                    return True
+        except (OSError, EOFError, zlib.error):
+            return True  # parsing it will say what is wrong
+    return False

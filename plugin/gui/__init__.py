@@ -1,0 +1,1 @@
+"""Draw the fleet in sumo-gui."""

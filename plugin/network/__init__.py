@@ -1,0 +1,1 @@
+"""Read SUMO's net, and the zones, stops and closings that lie on it."""

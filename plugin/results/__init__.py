@@ -1,0 +1,1 @@
+"""Write a run folder, with SUMO's outputs in it."""

@@ -1,0 +1,36 @@
+"""The colours of the fleet, the same in sumo-gui and in reports.
+
+Empty driving is warm and carrying is blue. Within each family they differ in lightness, so that no two rest on
+telling red from green.
+"""
+
+from typing import NamedTuple
+
+from sumopool.plugin.events import TaxiChanged
+
+
+class Look(NamedTuple):
+    label: str
+    colour: str
+
+    @property
+    def rgba(self) -> tuple[int, int, int, int]:
+        red, green, blue = bytes.fromhex(self.colour[1:])
+        return red, green, blue, 255
+
+
+IDLE = Look("idle", "#9a9a9a")
+TO_PICKUP = Look("to a pick-up", "#e69f00")
+REBALANCING = Look("rebalancing", "#8c510a")
+SINGLE = Look("one rider", "#56b4e9")
+POOLED = Look("pooled", "#0057a0")
+WAITING = Look("waiting rider", "#000000")
+
+TAXI_LOOKS = (IDLE, TO_PICKUP, SINGLE, POOLED, REBALANCING)
+
+
+def look_of(state: TaxiChanged) -> Look:
+    """A party that has the taxi to itself is not pooled."""
+    if state.activity == "carrying":
+        return POOLED if state.requests > 1 else SINGLE
+    return {"idle": IDLE, "to_pickup": TO_PICKUP, "rebalancing": REBALANCING}[state.activity]

@@ -1,0 +1,1 @@
+"""Read, check and copy a scenario's configuration and demand."""

@@ -1,0 +1,150 @@
+"""What a scenario's route and additional files say of its taxis and their riders."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from sumopool.controllers.network import RoadNetwork
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.network.permissions import IGNORING
+from sumopool.plugin.network.rerouters import Closing
+from sumopool.plugin.network.stopping_places import Spot, StoppingPlace, StoppingPlaces
+
+from .demand_options import DemandOptions
+from .departures import Departures
+from .ride_terms import RideTerms
+from .vehicle_types import VehicleType
+
+_Entry = TypeVar("_Entry")
+
+
+class Source(NamedTuple):
+    """An element of a route file. A flow and a single vehicle or person may have the same id."""
+
+    id: str
+    is_flow: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Ride:
+    """One taxi stage of a person or person flow. An edge is None where only SUMO can tell it."""
+
+    person: str  # or the flow's id
+    stage: int  # its place among the person's stages
+    origin: str | None
+    origin_m: float | None
+    destination: str | None
+    destination_m: float | None  # None means the edge's end; a negative one counts from there
+    depart_s: float  # of the person; the begin of a flow
+    end_s: float  # of a flow; otherwise depart_s
+    count: float  # persons expected, before scaling
+    is_flow: bool
+    is_trip: bool  # a personTrip, for which SUMO may choose another mode
+    line: str
+    group: str | None
+    terms: RideTerms
+    file: Path
+    file_line: int
+    is_scaled: bool = False  # SUMO copies or discards the person
+    origin_stop: StoppingPlace | None = None
+    destination_stop: StoppingPlace | None = None
+
+    @property
+    def source(self) -> Source:
+        """The person or flow that it belongs to."""
+        return Source(self.person, self.is_flow)
+
+
+@dataclass(frozen=True)
+class TaxiEntry:
+    """A vehicle or flow that SUMO may give the taxi device."""
+
+    source: Source
+    types: tuple[VehicleType, ...]  # those that it can have as a taxi
+    is_certain: bool  # otherwise chance decides whether it is a taxi
+    departures: Departures
+    departs_on_time: bool  # and not when a rider triggers it
+    line: str
+    start_edge: str | None
+    shift_end_s: float | None
+    finds_stations: bool  # it may get SUMO's stationfinder device
+    file: Path
+    file_line: int
+
+
+@dataclass
+class Demand:
+    """The taxis, the rides, and what else in the files bears on them."""
+
+    options: DemandOptions = field(default_factory=DemandOptions)
+    rides: list[Ride] = field(default_factory=list)
+    taxis: list[TaxiEntry] = field(default_factory=list)
+    taxi_types: dict[str, VehicleType] = field(default_factory=dict)  # also those that no vehicle has
+    type_names: set[str] = field(default_factory=set)  # the taxis' types and type distributions
+    refused: list[tuple[Ride, str]] = field(default_factory=list)  # taken out before SUMO loads them, and why
+    closings: list[Closing] = field(default_factory=list)
+    places: StoppingPlaces = field(default_factory=StoppingPlaces)
+    accesses: dict[tuple[str, str], Spot] = field(default_factory=dict)  # by a station's id and its own edge
+    included_by: dict[Path, Path] = field(default_factory=dict)
+    self_steering: set[Path] = field(default_factory=set)  # files with params by which SUMO steers taxis itself
+    has_other_vehicles: bool = False
+    redirects_vehicles: bool = False  # there are rerouters, calibrators or vaporizers
+    last_departure_s: float = 0.0
+
+    @property
+    def fleet_types(self) -> list[VehicleType]:
+        """The types of the taxis, or all taxi types if there is no taxi."""
+        used = {kind.id: kind for taxi in self.taxis for kind in taxi.types}
+        return list((used or self.taxi_types).values())
+
+    @property
+    def vehicle_classes(self) -> set[str]:
+        """The classes of the fleet."""
+        return {kind.vehicle_class for kind in self.fleet_types} or {"taxi"}
+
+    @property
+    def reservation_classes(self) -> set[str]:
+        """SUMO aborts on a taxi ride that starts or ends on an edge closed to all of these."""
+        return (self.vehicle_classes - {IGNORING}) | self.options.taxi_classes
+
+    @property
+    def top_speed_mps(self) -> float:
+        """That of the fastest type in the fleet."""
+        return max((kind.top_speed_mps for kind in self.fleet_types), default=math.inf)
+
+    def look_up(self, table: Mapping[Source, _Entry], name: str) -> _Entry | None:
+        """The entry for a person or vehicle in SUMO: its own, its flow's, or that of the one which it is a copy of."""
+        original = name.rpartition(self.options.copy_suffix)[0]
+        for source in (Source(name, False), Source(name.rpartition(".")[0], True), Source(original, False)):
+            if source in table:
+                return table[source]
+        return None
+
+    def refuse(self, refused: Mapping[Source, tuple[Ride, str]]) -> None:
+        """Take out these persons' rides, and all their later ones."""
+        self.refused = list(refused.values())
+        self.rides = [r for r in self.rides if r.source not in refused or r.stage < refused[r.source][0].stage]
+
+    def move_to_accesses(self, takes_reservations: Callable[[str], bool]) -> None:
+        """Move the rides at stations that taxis cannot drive to, to the access at which SUMO serves them."""
+        for name, place in self.places:
+            if (spot := place.for_taxis(takes_reservations)) != place.spot:
+                self.accesses[name, place.spot.edge] = spot
+        for index, ride in enumerate(self.rides if self.accesses else ()):
+            if ride.origin_stop and ride.origin == ride.origin_stop.spot.edge:
+                spot = ride.origin_stop.for_taxis(takes_reservations)
+                ride = replace(ride, origin=spot.edge, origin_m=spot.position_m)
+            if ride.destination_stop:
+                spot = ride.destination_stop.for_taxis(takes_reservations)
+                ride = replace(ride, destination=spot.edge, destination_m=spot.position_m)
+            self.rides[index] = ride
+
+    def check_edges(self, network: RoadNetwork) -> None:
+        """Refuse rides on edges that the net does not have."""
+        for ride in self.rides:
+            for edge in (ride.origin, ride.destination):
+                if edge is not None and edge not in network.edge_index:
+                    problem = f"person {ride.person!r} rides on edge {edge!r}, which is not in the net"
+                    raise InputError.at(ride.file, ride.file_line, problem, "Use the demand made for this net")

@@ -1,0 +1,130 @@
+"""The vehicle types of a scenario, and SUMO's rules for which vehicles get a device."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from lxml import etree
+
+from sumopool.plugin.files import xml_reading
+from sumopool.plugin.files.xml_reading import Element, params_of, required
+from sumopool.plugin.network.permissions import class_name
+
+from .demand_options import DemandOptions
+
+DEFAULT_TYPE = "DEFAULT_VEHTYPE"
+_BUILT_IN_CLASSES = {
+    DEFAULT_TYPE: "passenger",
+    "DEFAULT_TAXITYPE": "taxi",  # only the class: it has no taxi device
+    "DEFAULT_BIKETYPE": "bicycle",
+    "DEFAULT_RAILTYPE": "rail",
+}
+_CAR_SEATS = 4  # a first guess where the type states none; SUMO is asked when the taxi enters
+_SOME = 0.5  # stands for any chance between none and all
+
+
+@dataclass(frozen=True)
+class VehicleType:
+    """A <vType>, with all that it inherits."""
+
+    id: str
+    vehicle_class: str
+    seats: int
+    top_speed_mps: float  # inf where the type states none
+    scale: float  # SUMO makes so many copies of each vehicle or person of the type
+    params: Mapping[str, str]
+    definition: bytes  # the <vType> itself
+    file: Path | None  # None for SUMO's built-in types
+
+
+class VehicleTypes:
+    """The types and type distributions that have been read so far."""
+
+    def __init__(self) -> None:
+        self.by_id: dict[str, VehicleType] = {}
+        self._distributions: dict[str, list[VehicleType]] = {}
+        for type_id, vehicle_class in _BUILT_IN_CLASSES.items():
+            definition = etree.tostring(etree.Element("vType", id=type_id, vClass=vehicle_class))
+            self.by_id[type_id] = VehicleType(type_id, vehicle_class, _CAR_SEATS, math.inf, 1.0, {}, definition, None)
+
+    def drawn_from(self, type_id: str) -> list[VehicleType]:
+        """The types that a vehicle with this `type` can get; none if the id is not known."""
+        if type_id in self._distributions:
+            return self._distributions[type_id]
+        return [self.by_id[type_id]] if type_id in self.by_id else []
+
+    def add(self, path: Path, element: Element) -> None:
+        """Take in a <vType> or a <vTypeDistribution>."""
+        if element.tag == "vType":
+            self._add_type(path, element)
+            return
+        names = element.get("vTypes", "").split()
+        weights = element.get("probabilities", "").split()
+        members = [name for name, weight in zip(names, weights + ["1"] * len(names), strict=False) if _is_drawn(weight)]
+        for member in element.iterchildren("vType"):
+            name = self._add_type(path, member).id if member.get("id") else member.get("refId", "")
+            if _is_drawn(member.get("probability", "1")):
+                members.append(name)
+        drawn = [kind for name in members for kind in self.drawn_from(name)]
+        self._distributions[required(path, element, "id")] = drawn
+
+    def _add_type(self, path: Path, element: Element) -> VehicleType:
+        whole = self._with_inherited(element)
+        speeds_mps = [xml_reading.number(path, whole, name, math.inf) for name in ("maxSpeed", "desiredMaxSpeed")]
+        kind = VehicleType(
+            id=required(path, element, "id"),
+            vehicle_class=class_name(whole.get("vClass", "passenger")),
+            seats=int(xml_reading.number(path, whole, "personCapacity", _CAR_SEATS)),
+            top_speed_mps=min(speeds_mps),
+            scale=xml_reading.number(path, whole, "scale", 1.0),
+            params=params_of(whole),
+            definition=etree.tostring(whole, with_tail=False),
+            file=path,
+        )
+        self.by_id[kind.id] = kind
+        return kind
+
+    def _with_inherited(self, element: Element) -> Element:
+        """A type with a `refId` is a copy of that one, with its own attributes and params on top."""
+        base = self.by_id.get(element.get("refId", ""))
+        if base is None:
+            return element
+        whole = etree.fromstring(base.definition)
+        whole.sourceline = element.sourceline
+        whole.attrib.update({key: value for key, value in element.items() if key != "refId"})
+        whole.extend(etree.fromstring(etree.tostring(child, with_tail=False)) for child in element)
+        return whole
+
+
+def device_chance(device: str, vehicle: Element, kind: VehicleType, options: DemandOptions) -> float:
+    """The chance that SUMO gives the device to a vehicle, or to a flow's vehicles, of this type.
+
+    The first of these decides: its name in the option `explicit`, a `has` param on it or on its type, a probability on
+    its type, and the probability among the options.
+    """
+    vehicle_id = vehicle.get("id", "")
+    named = options.names(f"device.{device}.explicit")
+    is_flow = vehicle.tag == "flow"
+    if not is_flow and vehicle_id in named:
+        return 1.0
+    key = f"has.{device}.device"
+    stated = params_of(vehicle).get(key, kind.params.get(key))
+    if stated is not None:
+        chance = float(xml_reading.is_true(stated))
+    else:
+        key = f"device.{device}.probability"
+        own = xml_reading.optional_number(kind.params.get(key))
+        chance = min(max(options.number(key, 0.0) if own is None else own, 0.0), 1.0)
+    if is_flow and any(name.rpartition(".")[0] == vehicle_id for name in named):
+        return max(chance, _SOME)
+    return chance
+
+
+def is_taxi_type(kind: VehicleType) -> bool:
+    """Whether the type itself gives its vehicles the taxi device."""
+    return device_chance("taxi", etree.Element("vehicle"), kind, DemandOptions()) > 0
+
+
+def _is_drawn(weight: str) -> bool:
+    return xml_reading.optional_number(weight) != 0

@@ -1,0 +1,1 @@
+"""Follow and command a running SUMO."""

@@ -1,0 +1,121 @@
+"""Start SUMO, in this process or as another, and say why if it fails."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO, Any
+
+from sumopool.plugin.binaries import find_binary, own_home, sumo_environment
+from sumopool.plugin.errors import InputError, SimulationError
+from sumopool.plugin.settings import RunSettings
+
+from .connection import error_types
+
+_CLOSING_PATIENCE_S = 60
+
+
+@contextmanager
+def running_sumo(config: Path, options: Mapping[str, str], settings: RunSettings) -> Iterator[Any]:
+    """Yield the API of a started SUMO, and close it afterwards so that its outputs are whole."""
+    arguments = ["-c", str(config), *(f"--{name}={value}" for name, value in options.items())]
+    in_process = settings.backend == "libsumo" or (settings.backend == "auto" and not settings.gui and not own_home())
+    if in_process and settings.gui:
+        raise InputError("backend: sumo-gui runs through traci. Drop --backend, or --gui.")
+    with tempfile.TemporaryFile() as errors:
+        binary = "sumo" if in_process else find_binary("sumo-gui" if settings.gui else "sumo")
+        with (_libsumo if in_process else _traci)([binary, *arguments], errors, config) as api:
+            try:
+                yield api
+            except error_types(api)[1] as error:
+                raise _failure(config, _said(errors), error) from None
+
+
+@contextmanager
+def _libsumo(command: list[str], errors: IO[bytes], config: Path) -> Iterator[Any]:
+    try:
+        import libsumo
+    except ImportError as error:
+        raise SimulationError(f"SUMO cannot be loaded ({error}). The README lists the system libraries.") from None
+    if libsumo.simulation.isLoaded():
+        raise InputError("libsumo is running a simulation already. Close it, attach to it, or set backend to traci.")
+    try:
+        with _stderr_into(errors):
+            libsumo.start(command)
+    except error_types(libsumo) as error:
+        with suppress(*error_types(libsumo)):
+            libsumo.close()
+        raise _refusal(config, _said(errors) or str(error)) from None
+    try:
+        yield libsumo
+    finally:
+        libsumo.close()
+
+
+@contextmanager
+def _traci(command: list[str], errors: IO[bytes], config: Path) -> Iterator[Any]:
+    import traci
+
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    # In a session of its own, SUMO outlives a Ctrl-C and is then closed in good order.
+    process = subprocess.Popen(
+        [*command, "--remote-port", str(port)], stderr=errors, env=sumo_environment(), start_new_session=True
+    )
+    connection = None
+    try:
+        while connection is None:
+            try:
+                connection = traci.connection.Connection("127.0.0.1", port, None, None, False)
+                connection.getVersion()
+            except (OSError, traci.FatalTraCIError):
+                if connection is not None or process.poll() is not None:
+                    process.wait()
+                    raise _refusal(config, _said(errors)) from None
+                time.sleep(0.02)
+        yield connection
+    finally:
+        with suppress(OSError, traci.FatalTraCIError, traci.TraCIException, subprocess.TimeoutExpired):
+            if connection:
+                connection.close()
+                process.wait(_CLOSING_PATIENCE_S)
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def _stderr_into(file: IO[bytes]) -> Iterator[None]:
+    """libsumo prints the cause of a failed start, and raises without it."""
+    sys.stderr.flush()
+    saved = os.dup(2)
+    os.dup2(file.fileno(), 2)
+    try:
+        yield
+    finally:
+        os.dup2(saved, 2)
+        os.close(saved)
+
+
+def _said(errors: IO[bytes]) -> str:
+    errors.seek(0)
+    lines = errors.read().decode(errors="replace").splitlines()
+    kept = [line.strip() for line in lines if not line.startswith(("Warning", "Quitting", "Fontconfig"))]
+    return " ".join(kept[-10:]).replace("Error: ", "").strip()
+
+
+def _refusal(config: Path, said: str) -> InputError:
+    said = " ".join(said.split()).rstrip(".")
+    return InputError.at(config, None, f"SUMO cannot run it: {said}", "Correct that and run again")
+
+
+def _failure(config: Path, said: str, error: Exception) -> Exception:
+    """SUMO reads route files as it goes, so it reports bad input in mid-run too."""
+    if said or "onnection closed" not in str(error):
+        return _refusal(config, said or str(error))
+    return SimulationError("SUMO was closed or crashed.")

@@ -1,0 +1,1 @@
+"""Find the persons who wait for a taxi in SUMO."""

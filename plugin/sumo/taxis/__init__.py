@@ -1,0 +1,1 @@
+"""Follow the taxis in SUMO, and make them drive their schedules."""
