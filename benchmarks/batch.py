@@ -17,8 +17,8 @@ import numpy as np
 from scipy.spatial import KDTree
 from scoring import print_header, print_row
 
+from sumopool.controllers.assignment.iterative import Iterative
 from sumopool.controllers.assignment.iterative_paper import PaperIterative
-from sumopool.controllers.assignment.reoptimising import Reoptimising
 from sumopool.controllers.routing.router import Place, Router
 from sumopool.controllers.snapshot import REQUEST, TAXI, Snapshot
 from sumopool.plugin.binaries import run_binary
@@ -92,7 +92,7 @@ def main() -> None:
     update_s, interval_s = time.perf_counter() - start, traffic_interval_s(router)
     print(f"A travel-time update takes {update_s:.2f} s every {interval_s:.0f} s.")
     print_header("controller", "s per batch", "with its share of updates", "at ten times the size", "ratio")
-    for name, assigner in (("iterative-paper", PaperIterative), ("iterative", Reoptimising)):
+    for name, assigner in (("iterative-paper", PaperIterative), ("iterative", Iterative)):
         small, large = (seconds_per_batch(router, assigner(CANDIDATES, 0.5), scale) for scale in (1, 10))
         with_updates = small + update_s * EPOCH_S / interval_s
         print_row(f"`{name}`", f"{small:.3f}", f"{with_updates:.3f}", f"{large:.3f}", f"{large / small:.1f}")

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 from sumopool.controllers.assignment.greedy import Greedy
 from sumopool.controllers.assignment.insertion import Insertion
+from sumopool.controllers.assignment.iterative import Iterative
 from sumopool.controllers.assignment.iterative_paper import PaperIterative
 from sumopool.controllers.assignment.plan_guidance import Guide
-from sumopool.controllers.assignment.reoptimising import Reoptimising
 from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.plan import Plan
 from sumopool.controllers.rebalancing.auto import ThriftyRebalancer
@@ -58,7 +58,7 @@ def _default_assigner(context: _Context, settings: RunSettings) -> Assigner:
     if settings.plan and settings.plan_values:
         zones = plan_zones(context.plan, context.network, settings)
         guide = Guide(context.plan.demand, zones, settings.max_wait, seed)
-    return Reoptimising(settings.candidates, settings.weight, seed, guide)
+    return Iterative(settings.candidates, settings.weight, seed, guide)
 
 
 _ASSIGNERS: dict[str, Callable[[_Context, RunSettings], Assigner]] = {

@@ -9,8 +9,8 @@ from sumopool.controllers import Draft, Stop, Weights
 from sumopool.controllers.assignment.batch_matching import Graph, solve_relaxation
 from sumopool.controllers.assignment.greedy import Greedy
 from sumopool.controllers.assignment.insertion import Insertion
+from sumopool.controllers.assignment.iterative import Iterative
 from sumopool.controllers.assignment.iterative_paper import PaperIterative
-from sumopool.controllers.assignment.reoptimising import Reoptimising
 from sumopool.controllers.routing.router import Router
 from sumopool.plugin.dispatch.decision_checks import check_schedules
 from tests.controllers.instances import (
@@ -114,20 +114,20 @@ def test_greedy_shares_only_with_a_taxi_heading_the_same_way():
 def test_the_default_moves_a_waiting_rider_to_a_better_taxi_unless_pinned():
     snapshot = make_snapshot(ROUTER, [{"edge": "5,5>4,5"}, {"edge": "0,0>1,0"}], [trip("1,0>2,0", "4,0>5,0")])
     snapshot = snapshot.with_schedules({0: [Stop(0, True), Stop(0, False)]})
-    assert taxi_of(snapshot, Reoptimising(2, 0.5)) == [1]
+    assert taxi_of(snapshot, Iterative(2, 0.5)) == [1]
     pinned = snapshot.requests.copy()
     pinned["pinned"] = True
-    assert taxi_of(replace(snapshot, requests=pinned), Reoptimising(2, 0.5)) == [0]
+    assert taxi_of(replace(snapshot, requests=pinned), Iterative(2, 0.5)) == [0]
 
 
 def test_the_default_moves_one_rider_to_make_room_for_another():
     taxis = [{"edge": "1,0>2,0", "seats": 1, "dropoff_s": 100}, {"edge": "5,5>4,5", "seats": 1}]
     trips = [trip("2,0>3,0", "4,0>5,0", max_wait_s=100), trip("2,0>2,1", "2,3>2,4", max_wait_s=15)]
     snapshot = make_snapshot(ROUTER, taxis, trips).with_schedules({0: [Stop(0, True), Stop(0, False)]})
-    assert (taxi_of(snapshot, PaperIterative(2, 0.5)), taxi_of(snapshot, Reoptimising(2, 0.5))) == ([0, -1], [1, 0])
+    assert (taxi_of(snapshot, PaperIterative(2, 0.5)), taxi_of(snapshot, Iterative(2, 0.5))) == ([0, -1], [1, 0])
 
 
-@pytest.mark.parametrize("assigner", [Reoptimising(9, 0.5), PaperIterative(9, 0.5), Insertion(1000), Greedy(45)])
+@pytest.mark.parametrize("assigner", [Iterative(9, 0.5), PaperIterative(9, 0.5), Insertion(1000), Greedy(45)])
 def test_every_decision_passes_the_gate_and_keeps_all_limits(assigner):
     placed = 0
     for seed in range(40):
@@ -151,5 +151,5 @@ def test_the_default_goes_on_pooling_when_traffic_makes_a_detour_slow():
     slow_roads = make_snapshot(router, [{"edge": "0,0>1,0"}, {"edge": "1,1>2,1"}], trips)
     jammed = slow_roads.requests.copy()
     jammed["traffic_s"] = jammed["direct_s"] * 13 / 14
-    assert taxi_of(slow_roads, Reoptimising(2, 0.5)) == [0, 1]
-    assert taxi_of(replace(slow_roads, requests=jammed), Reoptimising(2, 0.5)) == [0, 0]
+    assert taxi_of(slow_roads, Iterative(2, 0.5)) == [0, 1]
+    assert taxi_of(replace(slow_roads, requests=jammed), Iterative(2, 0.5)) == [0, 0]

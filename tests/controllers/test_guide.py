@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from sumopool.controllers import Draft, Stop, Weights
+from sumopool.controllers.assignment.iterative import Iterative
 from sumopool.controllers.assignment.plan_guidance import Guide
-from sumopool.controllers.assignment.reoptimising import Reoptimising
 from sumopool.controllers.plan import OdFlows
 from sumopool.controllers.routing.router import Router
 from sumopool.controllers.schedules.prospects import price_prospects
@@ -102,7 +102,7 @@ def test_prospects_follow_the_traffic():
 def test_a_plan_makes_the_default_spare_the_taxi_that_stands_near_the_next_riders():
     trip = {"origin": "3,3>3,4", "destination": "3,6>3,7"}
     snapshot = make_snapshot(ROUTER, [{"edge": "2,0>3,0"}, {"edge": "7,4>7,3"}], [trip])
-    plain, guided = (Reoptimising(2, 0.5, guide=guide).assign(snapshot) for guide in (None, along_the_bottom()))
+    plain, guided = (Iterative(2, 0.5, guide=guide).assign(snapshot) for guide in (None, along_the_bottom()))
     assert (list(plain), list(guided)) == ([0], [1])
 
 
@@ -114,6 +114,6 @@ def test_guided_decisions_pass_the_gate(weight):
         streams = {
             (origin, destination) for origin, destination in snapshot.requests[["origin", "destination"]].tolist()
         }
-        assigner = Reoptimising(4, weight, guide=guide_for(snapshot.router.network, streams))
+        assigner = Iterative(4, weight, guide=guide_for(snapshot.router.network, streams))
         placed += sum(map(len, decision_checks.check_schedules(snapshot, assigner.assign(snapshot)).values())) // 2
     assert placed > 60

@@ -24,7 +24,7 @@ _GROUP_SIZES, _LEAST_GROUPS = (2, 3, 4), 100  # of each size, and at least one p
 _DESTINATION_WEIGHT = 0.5  # in how alike two trips are
 
 
-class Reoptimising:
+class Iterative:
     """Minimises the fleet's metres plus each rider's wait and delay, squared so that nobody bears much of it.
 
     Lateness against the safety margin costs far more, so the search moves a rider whose promise is at risk.
