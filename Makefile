@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := controllers plugin tools sumo_scenarios
 
-.PHONY: setup demo test lint types
+.PHONY: setup demo test lint types imports
 
 setup: .venv/installed
 
@@ -21,8 +21,13 @@ lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-# mypy cannot follow package_dir, so it gets the installed layout as links.
-types: setup
-	mkdir -p build/types/sumopool
-	for name in $(PACKAGES); do ln -sfn ../../../$$name build/types/sumopool/$$name; done
-	cd build/types && ../../$(BIN)/mypy --config-file ../../pyproject.toml --strict -p sumopool
+types: build/layout/sumopool setup
+	cd build/layout && ../../$(BIN)/mypy --config-file ../../pyproject.toml --strict -p sumopool
+
+imports: build/layout/sumopool setup
+	PYTHONPATH=build/layout $(BIN)/lint-imports --no-cache
+
+# Tools that read the source cannot follow package_dir, so they get the installed layout as links.
+build/layout/sumopool:
+	mkdir -p $@
+	for name in $(PACKAGES); do ln -sfn ../../../$$name $@/$$name; done

@@ -25,21 +25,45 @@ from sumopool.plugin.binaries import run_binary
 from sumopool.plugin.network.net_file import read_network
 from sumopool.plugin.runner.fleet import traffic_interval_s
 
-TAXIS, REQUESTS, CANDIDATES, BATCHES, EPOCH_S, LIMIT_S, TRIP_SPREAD_M = 2500, 53, 250, 7, 30, 1800, 3000
+TAXIS, REQUESTS, CANDIDATES, BATCHES, EPOCH_S, LIMIT_S, TRIP_SPREAD_M = (
+    2500,
+    53,
+    250,
+    7,
+    30,
+    1800,
+    3000,
+)
 
 
 def build_router() -> Router:
     with tempfile.TemporaryDirectory() as folder:
         net = Path(folder, "grid.net.xml")
-        run_binary("netgenerate", "--grid", "--grid.number=101", "--grid.length=200", "--no-internal-links", "-o", net)
+        run_binary(
+            "netgenerate",
+            "--grid",
+            "--grid.number=101",
+            "--grid.length=200",
+            "--no-internal-links",
+            "-o",
+            net,
+        )
         return Router(read_network(net))
 
 
 def trips(router: Router, count: int, random: np.random.Generator) -> np.ndarray:
     xy, requests = router.network.middle_xy, np.zeros(count, dtype=REQUEST)
     requests["origin"] = random.integers(len(xy), size=count)
-    requests["destination"] = KDTree(xy).query(xy[requests["origin"]] + random.normal(0, TRIP_SPREAD_M, (count, 2)))[1]
-    same = {"origin_m": 50, "destination_m": 150, "party": 1, "max_wait_s": LIMIT_S, "max_delay_s": LIMIT_S}
+    requests["destination"] = KDTree(xy).query(
+        xy[requests["origin"]] + random.normal(0, TRIP_SPREAD_M, (count, 2))
+    )[1]
+    same = {
+        "origin_m": 50,
+        "destination_m": 150,
+        "party": 1,
+        "max_wait_s": LIMIT_S,
+        "max_delay_s": LIMIT_S,
+    }
     for name, value in (same | {"boarded_s": np.nan, "taxi": -1, "offered": True}).items():
         requests[name] = value
     requests["direct_s"] = router.seconds(requests["origin"], 50, requests["destination"], 150) + 15
@@ -47,9 +71,20 @@ def trips(router: Router, count: int, random: np.random.Generator) -> np.ndarray
 
 
 def busy_fleet(router: Router, count: int, random: np.random.Generator) -> Snapshot:
-    riders, taxis, rows = trips(router, count, random), np.zeros(count, dtype=TAXI), np.arange(count)
+    riders, taxis, rows = (
+        trips(router, count, random),
+        np.zeros(count, dtype=TAXI),
+        np.arange(count),
+    )
     riders["boarded_s"], riders["pinned"], riders["taxi"] = 0, True, rows
-    same = {"position_m": 50, "seats": 4, "pickup_s": 15, "dropoff_s": 15, "shift_end_s": np.inf, "available": True}
+    same = {
+        "position_m": 50,
+        "seats": 4,
+        "pickup_s": 15,
+        "dropoff_s": 15,
+        "shift_end_s": np.inf,
+        "available": True,
+    }
     for name, value in (same | {"edge": riders["origin"], "target": -1}).items():
         taxis[name] = value
     return Snapshot(0.0, router, (), taxis, (), riders, 2 * rows + 1, np.arange(count + 1))
@@ -71,11 +106,16 @@ def seconds_per_batch(router: Router, assigner, scale: int) -> float:
     random, seconds = np.random.default_rng(0), []
     snapshot = busy_fleet(router, scale * TAXIS, random)
     for _ in range(BATCHES):
-        snapshot = replace(snapshot, requests=np.append(snapshot.requests, trips(router, scale * REQUESTS, random)))
+        snapshot = replace(
+            snapshot, requests=np.append(snapshot.requests, trips(router, scale * REQUESTS, random))
+        )
         start = time.perf_counter()
         schedules = assigner.assign(snapshot)
         for taxi, stops in schedules.items():
-            edges = [snapshot.requests["origin" if is_pickup else "destination"][row] for row, is_pickup in stops]
+            edges = [
+                snapshot.requests["origin" if is_pickup else "destination"][row]
+                for row, is_pickup in stops
+            ]
             for source, target in zip([snapshot.taxis["edge"][taxi], *edges], edges, strict=False):
                 router.path(Place(source, 50), Place(target, 100))
         seconds.append(time.perf_counter() - start)
@@ -86,16 +126,28 @@ def seconds_per_batch(router: Router, assigner, scale: int) -> float:
 
 def main() -> None:
     router = build_router()
-    turn_s = router.network.free_flow_s * np.random.default_rng(0).uniform(1, 2, len(router.network.free_flow_s))
+    turn_s = router.network.free_flow_s * np.random.default_rng(0).uniform(
+        1, 2, len(router.network.free_flow_s)
+    )
     start = time.perf_counter()
     router.update(turn_s)
     update_s, interval_s = time.perf_counter() - start, traffic_interval_s(router)
     print(f"A travel-time update takes {update_s:.2f} s every {interval_s:.0f} s.")
-    print_header("controller", "s per batch", "with its share of updates", "at ten times the size", "ratio")
+    print_header(
+        "controller", "s per batch", "with its share of updates", "at ten times the size", "ratio"
+    )
     for name, assigner in (("iterative-paper", PaperIterative), ("iterative", Iterative)):
-        small, large = (seconds_per_batch(router, assigner(CANDIDATES, 0.5), scale) for scale in (1, 10))
+        small, large = (
+            seconds_per_batch(router, assigner(CANDIDATES, 0.5), scale) for scale in (1, 10)
+        )
         with_updates = small + update_s * EPOCH_S / interval_s
-        print_row(f"`{name}`", f"{small:.3f}", f"{with_updates:.3f}", f"{large:.3f}", f"{large / small:.1f}")
+        print_row(
+            f"`{name}`",
+            f"{small:.3f}",
+            f"{with_updates:.3f}",
+            f"{large:.3f}",
+            f"{large / small:.1f}",
+        )
     print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
 
 

@@ -29,5 +29,7 @@ def run_once(config: Path, out: Path, *flags: object) -> Cost:
     """`sumopool run`, unless `out` holds its finished run already."""
     record = out / "cost.json"
     if not record.exists():
-        record.write_text(json.dumps(timed(SUMOPOOL, "run", config, "--out", out, "--overwrite", *flags)))
+        record.write_text(
+            json.dumps(timed(SUMOPOOL, "run", config, "--out", out, "--overwrite", *flags))
+        )
     return Cost(*json.loads(record.read_text()))

@@ -20,11 +20,15 @@ CONTROLLERS = {
     "sumo:greedyShared": (),
     "sumo:routeExtension": (),
 }
-MOST_RIDERS_FOR_SUMO = 1000  # beyond this its dispatchers take many minutes, so they run only if named
+MOST_RIDERS_FOR_SUMO = (
+    1000  # beyond this its dispatchers take many minutes, so they run only if named
+)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("cases", type=Path)
     parser.add_argument("out", type=Path)
     parser.add_argument("--seeds", type=int, default=3)
@@ -37,12 +41,24 @@ def main() -> None:
         if options.only and not any(part in name for part in options.only):
             continue
         case = Case(config)
-        affordable = [each for each in CONTROLLERS if ":" not in each or len(case.rides) <= MOST_RIDERS_FOR_SUMO]
+        affordable = [
+            each
+            for each in CONTROLLERS
+            if ":" not in each or len(case.rides) <= MOST_RIDERS_FOR_SUMO
+        ]
         for controller in options.controllers or affordable:
             scores = []
             for seed in range(1, options.seeds + 1):
                 out = options.out / name / f"{controller.replace(':', '-')}-{seed}"
-                run_once(config, out, "--controller", controller, "--seed", seed, *CONTROLLERS.get(controller, ()))
+                run_once(
+                    config,
+                    out,
+                    "--controller",
+                    controller,
+                    "--seed",
+                    seed,
+                    *CONTROLLERS.get(controller, ()),
+                )
                 scores.append(case.score(out / "tripinfo.xml"))
             print_row(name, f"`{controller}`", options.seeds, *cells(scores))
 

@@ -27,22 +27,38 @@ VARIANTS = {
 
 def plan_from_the_rest(sample: Case, whole: Case, out: Path) -> Path:
     if not (out / "plan" / "plan.json").exists():
-        trips = [Counter((r.depart_s, r.origin, r.destination) for r in case.rides) for case in (whole, sample)]
+        trips = [
+            Counter((r.depart_s, r.origin, r.destination) for r in case.rides)
+            for case in (whole, sample)
+        ]
         rest, routes = sorted((trips[0] - trips[1]).elements()), ElementTree.Element("routes")
-        assert len(rest) == len(whole.rides) - len(sample.rides), "the sample has riders that the whole lacks"
+        assert len(rest) == len(whole.rides) - len(sample.rides), (
+            "the sample has riders that the whole lacks"
+        )
         for number, (depart_s, origin, destination) in enumerate(rest):
             person = ElementTree.SubElement(routes, "person", id=str(number), depart=str(depart_s))
-            ElementTree.SubElement(person, "ride", {"from": origin, "to": destination, "lines": "taxi"})
+            ElementTree.SubElement(
+                person, "ride", {"from": origin, "to": destination, "lines": "taxi"}
+            )
         out.mkdir(parents=True, exist_ok=True)
         ElementTree.ElementTree(routes).write(out / "rest.rou.xml")
-        inputs = "--net", sample.net, "--demand", out / "rest.rou.xml", "--demand-scale", len(sample.rides) / len(rest)
+        inputs = (
+            "--net",
+            sample.net,
+            "--demand",
+            out / "rest.rou.xml",
+            "--demand-scale",
+            len(sample.rides) / len(rest),
+        )
         model = "--zones", 200, "--matching", "queue", "--max-pairs", 200_000
         timed(SUMOPOOL, "plan", *inputs, *model, "--out", out / "plan", "--overwrite")
     return out / "plan"
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     for name in ("sample", "whole", "out"):
         parser.add_argument(name, type=Path)
     parser.add_argument("--seeds", type=int, default=5)

@@ -31,9 +31,15 @@ def drive(net: Path, pairs: np.ndarray) -> np.ndarray:
         for number, (origin, destination) in enumerate(pairs + 1)
     )
     routes, report = net.with_name("trips.xml"), net.with_name("tripinfo.xml")
-    routes.write_text(f'<routes><vType id="taxi" vClass="taxi" sigma="0" speedDev="0"/>{trips}</routes>')
-    run_binary("sumo", "-n", net, "-r", routes, "--tripinfo-output", report, "--time-to-teleport", "-1")
-    durations = {int(trip.get("id")): float(trip.get("duration")) for trip in etree.parse(report).getroot()}
+    routes.write_text(
+        f'<routes><vType id="taxi" vClass="taxi" sigma="0" speedDev="0"/>{trips}</routes>'
+    )
+    run_binary(
+        "sumo", "-n", net, "-r", routes, "--tripinfo-output", report, "--time-to-teleport", "-1"
+    )
+    durations = {
+        int(trip.get("id")): float(trip.get("duration")) for trip in etree.parse(report).getroot()
+    }
     return np.array([durations[number] for number in range(len(pairs))])
 
 
@@ -45,7 +51,9 @@ def main() -> None:
     options = parser.parse_args()
     net, trips = read_tntp_net(options.net), read_tntp_trips(options.trips)
     times_s = zone_times_s(net, net.free_flow_time * 60)
-    pairs = np.random.default_rng(0).permutation(np.argwhere(np.isfinite(times_s) & ~np.eye(len(trips), dtype=bool)))
+    pairs = np.random.default_rng(0).permutation(
+        np.argwhere(np.isfinite(times_s) & ~np.eye(len(trips), dtype=bool))
+    )
     with tempfile.TemporaryDirectory() as folder:
         settings = TntpSettings(demand_hours=options.demand_hours)
         driven_s = drive(import_tntp(options.net, Path(folder), settings=settings), pairs)

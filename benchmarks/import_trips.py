@@ -35,7 +35,16 @@ def write_city(folder: Path) -> None:
     ]
     (folder / "nod.xml").write_text(f"<nodes>{''.join(nodes)}</nodes>")
     (folder / "edg.xml").write_text(f"<edges>{''.join(edges)}</edges>")
-    run_binary("netconvert", "-n", folder / "nod.xml", "-e", folder / "edg.xml", "--proj.utm", "-o", folder / "net.xml")
+    run_binary(
+        "netconvert",
+        "-n",
+        folder / "nod.xml",
+        "-e",
+        folder / "edg.xml",
+        "--proj.utm",
+        "-o",
+        folder / "net.xml",
+    )
 
 
 def write_trips(folder: Path, rows: int) -> None:
@@ -47,14 +56,18 @@ def write_trips(folder: Path, rows: int) -> None:
     with (folder / "trips.csv").open("wb") as stream:
         for start in range(0, rows, BLOCK_ROWS):
             count = min(BLOCK_ROWS, rows - start)
-            times = np.datetime64(datetime(2015, 1, 10), "ms") + rng.integers(0, 86_400, count) * 1000
+            times = (
+                np.datetime64(datetime(2015, 1, 10), "ms") + rng.integers(0, 86_400, count) * 1000
+            )
             columns = {"tpep_pickup_datetime": times, "tpep_dropoff_datetime": times + 600_000}
             columns["passenger_count"] = rng.choice([1, 1, 1, 2], count)
             for end in ("pickup", "dropoff"):
                 columns[f"{end}_longitude"] = WEST + rng.random(count) * SIZE_DEGREES
                 columns[f"{end}_latitude"] = SOUTH + rng.random(count) * SIZE_DEGREES
             columns |= {f"fare_{number}": rng.integers(0, 20, count) / 2 for number in range(12)}
-            pl.DataFrame(columns).write_csv(stream, include_header=not start, datetime_format="%Y-%m-%d %H:%M:%S")
+            pl.DataFrame(columns).write_csv(
+                stream, include_header=not start, datetime_format="%Y-%m-%d %H:%M:%S"
+            )
     pl.scan_csv(folder / "trips.csv", try_parse_dates=True).sink_parquet(folder / "trips.parquet")
 
 
@@ -74,13 +87,24 @@ def main() -> None:
         writer.start()
         writer.join()
         trips = "trips.parquet" if options.parquet else "trips.csv"
-        command = [sys.executable, "-c", "from sumopool.tools.cli.main import main; main()", "import", "trips", trips]
+        command = [
+            sys.executable,
+            "-c",
+            "from sumopool.tools.cli.main import main; main()",
+            "import",
+            "trips",
+            trips,
+        ]
         started = time.perf_counter()
-        importer = subprocess.Popen([*command, "--net", "net.xml", "--out", "riders.rou.xml"], cwd=folder)
+        importer = subprocess.Popen(
+            [*command, "--net", "net.xml", "--out", "riders.rou.xml"], cwd=folder
+        )
         _, status, usage = os.wait4(importer.pid, 0)
         seconds = time.perf_counter() - started
     peak_mb = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    print(f"{trips}: {seconds:.0f} s, {usage.ru_utime + usage.ru_stime:.0f} s of CPU, {peak_mb:,.0f} MB at the peak")
+    print(
+        f"{trips}: {seconds:.0f} s, {usage.ru_utime + usage.ru_stime:.0f} s of CPU, {peak_mb:,.0f} MB at the peak"
+    )
     sys.exit(bool(status or peak_mb > LIMIT_MB))
 
 

@@ -6,7 +6,9 @@ from sumopool.controllers.arrays import Floats
 from sumopool.controllers.plan import Pairs
 
 
-def simulate_first_come(per_h: Floats, pairs: Pairs, wait_s: float, arrivals: int, seed: int) -> Floats:
+def simulate_first_come(
+    per_h: Floats, pairs: Pairs, wait_s: float, arrivals: int, seed: int
+) -> Floats:
     """Vehicles per hour for each pair."""
     rank = {}
     for pair, (m, n) in enumerate(zip(pairs.first.tolist(), pairs.second.tolist(), strict=True)):
@@ -18,7 +20,11 @@ def simulate_first_come(per_h: Floats, pairs: Pairs, wait_s: float, arrivals: in
     vehicles = np.zeros(len(pairs.first))
     for stream, now_s in zip(streams.tolist(), clock_s.tolist(), strict=True):
         waiting = [(other, since_s) for other, since_s in waiting if now_s - since_s <= wait_s]
-        offers = [(rank[stream, other], place) for place, (other, _) in enumerate(waiting) if (stream, other) in rank]
+        offers = [
+            (rank[stream, other], place)
+            for place, (other, _) in enumerate(waiting)
+            if (stream, other) in rank
+        ]
         if offers:
             pair, place = min(offers)
             vehicles[pair] += 1

@@ -22,15 +22,30 @@ def rides(tripinfo: Path) -> dict[tuple[str, int], tuple[str, float]]:
 
 
 def kilometres(tripinfo: Path) -> dict[str, float]:
-    return {trip.get("id"): float(trip.get("routeLength")) / 1000 for trip in etree.parse(tripinfo).iter("tripinfo")}
+    return {
+        trip.get("id"): float(trip.get("routeLength")) / 1000
+        for trip in etree.parse(tripinfo).iter("tripinfo")
+    }
 
 
 def fidelity(run: Path, config: Path) -> dict[str, float]:
     """Both sides are read from SUMO's own tripinfo."""
     original, again = run / "tripinfo.xml", config.with_name("tripinfo.xml")
-    run_binary("sumo", "-c", config, "--tripinfo-output", again, "--tripinfo-output.write-unfinished", "--no-step-log")
+    run_binary(
+        "sumo",
+        "-c",
+        config,
+        "--tripinfo-output",
+        again,
+        "--tripinfo-output.write-unfinished",
+        "--no-step-log",
+    )
     before, after = rides(original), rides(again)
-    errors_s = [abs(after[key][1] - arrival) for key, (taxi, arrival) in before.items() if taxi in after.get(key, ())]
+    errors_s = [
+        abs(after[key][1] - arrival)
+        for key, (taxi, arrival) in before.items()
+        if taxi in after.get(key, ())
+    ]
     taxis = etree.parse(original).xpath("tripinfo[taxi]/@id")
     km, km_again = kilometres(original), kilometres(again)
     return {

@@ -11,7 +11,14 @@ from sumopool.plugin.scenario.config import SumoConfig
 from sumopool.plugin.scenario.demand_file import read_demand
 
 MAX_WAIT_S, MAX_DELAY_S, USUAL_SLOWDOWN = 420, 600, 1.5
-FIGURES = {"on time": 3, "late pick-ups": 3, "km per direct km": 3, "wait s": 0, "wait + delay s": 0, "fleet km": 0}
+FIGURES = {
+    "on time": 3,
+    "late pick-ups": 3,
+    "km per direct km": 3,
+    "wait s": 0,
+    "wait + delay s": 0,
+    "fleet km": 0,
+}
 
 
 class Case:
@@ -22,10 +29,16 @@ class Case:
         self.net = sumo.files("net-file")[0]
         self.rides, network = read_demand(sumo.demand_files).rides, read_network(self.net)
         ends = np.array(
-            [[network.edge_index[ride.origin], network.edge_index[ride.destination]] for ride in self.rides]
+            [
+                [network.edge_index[ride.origin], network.edge_index[ride.destination]]
+                for ride in self.rides
+            ]
         )
         router, direct = Router(network), []
-        for cost in (network.length_m / network.speed_mps, network.length_m):  # mid-edge to mid-edge, junctions free
+        for cost in (
+            network.length_m / network.speed_mps,
+            network.length_m,
+        ):  # mid-edge to mid-edge, junctions free
             router.update((cost[network.turns.source] + cost[network.turns.target]) / 2)
             direct.append(router.seconds(ends[:, 0], 0, ends[:, 1], 0))
         self.direct_s, self.direct_m = direct

@@ -18,12 +18,21 @@ def share_of_sumo(config: Path, out: Path) -> None:
     cost = run_once(config, out, "--seed", 1)
     timing = json.loads((out / "summary.json").read_text())["timing"]
     share = (timing["observe_s"] + timing["decide_s"]) / timing["sumo_s"]
-    print(f"{config.name}: observing and deciding take {share:.1%} of SUMO's time, in {cost.peak_mb:.0f} MB; {timing}")
+    print(
+        f"{config.name}: observing and deciding take {share:.1%} of SUMO's time, in {cost.peak_mb:.0f} MB; {timing}"
+    )
 
 
 def against_plain_sumo(config: Path, out: Path) -> None:
     ours, tripinfo = run_once(config, out, "--seed", 1), out / "greedyShared.xml"
-    options = "--device.taxi.dispatch-algorithm", "greedyShared", "--device.taxi.dispatch-period", 30, "--seed", 1
+    options = (
+        "--device.taxi.dispatch-algorithm",
+        "greedyShared",
+        "--device.taxi.dispatch-period",
+        30,
+        "--seed",
+        1,
+    )
     output = "--no-warnings", "--tripinfo-output", tripinfo, "--tripinfo-output.write-unfinished"
     plain = timed(find_binary("sumo"), "-c", config, *options, *output, env=sumo_environment())
     print(
@@ -34,12 +43,20 @@ def against_plain_sumo(config: Path, out: Path) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("out", type=Path)
-    parser.add_argument("--share", type=Path, help="report the controller's share of the time on this case")
-    parser.add_argument("--against-sumo", type=Path, help="time the whole command against plain sumo on this case")
+    parser.add_argument(
+        "--share", type=Path, help="report the controller's share of the time on this case"
+    )
+    parser.add_argument(
+        "--against-sumo", type=Path, help="time the whole command against plain sumo on this case"
+    )
     options = parser.parse_args()
-    timed(SUMOPOOL, "run", "grid", "--out", options.out / "warm-up", "--overwrite")  # compiles the kernels
+    timed(
+        SUMOPOOL, "run", "grid", "--out", options.out / "warm-up", "--overwrite"
+    )  # compiles the kernels
     print(f"--help: {median(timed(SUMOPOOL, '--help').seconds for _ in range(7)):.2f} s")
     if options.share:
         share_of_sumo(options.share, options.out / "share")

@@ -19,9 +19,16 @@ def validate_scale(data: Path, out: Path, scale: float, workers: int | None) -> 
     files = {"net": data / "SiouxFalls_net.tntp", "demand": data / "SiouxFalls_trips.tntp"}
     limits = {"demand_hours": 24, "demand_scale": scale, "max_wait": 300, "max_delay": 300}
     for matching in ("queue", "paper"):
-        make_plan(PlanSettings.model_validate(files | limits | {"matching": matching}), out / matching)
+        make_plan(
+            PlanSettings.model_validate(files | limits | {"matching": matching}), out / matching
+        )
     return validate(
-        out / "queue", out / "validation", compare=[out / "paper"], seeds=SEEDS, duration=DURATION_S, workers=workers
+        out / "queue",
+        out / "validation",
+        compare=[out / "paper"],
+        seeds=SEEDS,
+        duration=DURATION_S,
+        workers=workers,
     )
 
 
@@ -31,7 +38,11 @@ def prediction_row(scale: float, found: dict[str, Any], name: str) -> str:
     form = ".1%" if is_share else ",.0f"
 
     def prediction(value: float) -> str:
-        error = f"{100 * (value - simulated):+.1f} points" if is_share else f"{value / simulated - 1:+.1%}"
+        error = (
+            f"{100 * (value - simulated):+.1f} points"
+            if is_share
+            else f"{value / simulated - 1:+.1%}"
+        )
         return f"{value:{form}} ({error})"
 
     measured = f"{simulated:{form}} ({metric['ci_low']:{form}} to {metric['ci_high']:{form}})"
@@ -40,7 +51,10 @@ def prediction_row(scale: float, found: dict[str, Any], name: str) -> str:
 
 def gap_row(scale: float, found: dict[str, Any]) -> str:
     gap = found["gap"]
-    parts = (f"{part['value']:+,.0f} ± {part['ci_high'] - part['value']:,.0f}" for part in gap["parts"].values())
+    parts = (
+        f"{part['value']:+,.0f} ± {part['ci_high'] - part['value']:,.0f}"
+        for part in gap["parts"].values()
+    )
     return f"| {scale} | {gap['planned']:,.0f} | {' | '.join(parts)} | {gap['simulated']:,.0f} |"
 
 
@@ -50,7 +64,10 @@ def main() -> None:
     parser.add_argument("out", type=Path)
     parser.add_argument("--workers", type=int)
     given = parser.parse_args()
-    results = {scale: validate_scale(given.data, given.out / str(scale), scale, given.workers) for scale in SCALES}
+    results = {
+        scale: validate_scale(given.data, given.out / str(scale), scale, given.workers)
+        for scale in SCALES
+    }
     for name in ("pooled_share", "loaded_vehicle_min_per_h"):
         print(f"\n{name}\n| Scale | SUMO (95% interval) | `queue` | `paper` |")
         print(*(prediction_row(scale, found, name) for scale, found in results.items()), sep="\n")

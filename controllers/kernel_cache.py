@@ -53,14 +53,22 @@ class KernelCache(NullCache):  # type: ignore[misc]
         file = self._file(signature, context.codegen())
         try:
             stored = pickle.loads(file.read_bytes())
-        except (OSError, EOFError, pickle.UnpicklingError, AttributeError, ImportError):  # missing, or damaged
+        except (
+            OSError,
+            EOFError,
+            pickle.UnpicklingError,
+            AttributeError,
+            ImportError,
+        ):  # missing, or damaged
             return None
         _tidy(file.parent)
         return CompileResult._rebuild(context, *stored)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         """Store a kernel that was just compiled, in place of those from earlier code."""
-        if compiled.library.has_dynamic_globals:  # it holds addresses that are valid only in this process
+        if (
+            compiled.library.has_dynamic_globals
+        ):  # it holds addresses that are valid only in this process
             return
         file = self._file(signature, compiled.codegen)
         unfinished = file.with_name(f"{file.name}.{uuid.uuid4().hex}")
@@ -90,7 +98,10 @@ class KernelCache(NullCache):  # type: ignore[misc]
     def _file(self, signature: Any, codegen: Any) -> Path:
         argument_types, _ = sigutils.normalize_signature(signature)
         target = codegen.magic_tuple(), numba.config.BOUNDSCHECK
-        return cache_folder() / f"{self._name}-{self._digest}-{call_digest(argument_types, target)}.nbc"
+        return (
+            cache_folder()
+            / f"{self._name}-{self._digest}-{call_digest(argument_types, target)}.nbc"
+        )
 
 
 @cache
@@ -106,4 +117,7 @@ def _tidy(folder: Path) -> None:
 @cache
 def _warn_of_no_cache(folder: Path) -> None:
     """Once per process."""
-    _logger.warning("%s cannot be written, so every run compiles anew. Set NUMBA_CACHE_DIR to a cache folder.", folder)
+    _logger.warning(
+        "%s cannot be written, so every run compiles anew. Set NUMBA_CACHE_DIR to a cache folder.",
+        folder,
+    )

@@ -22,7 +22,9 @@ def code_digest(kernel: Any) -> str:
 
 def call_digest(argument_types: Any, processor: Any) -> str:
     """Tells apart the versions of one kernel: by the types that it is called with, and the processor."""
-    return _digest([repr(processor), *(part for kind in argument_types for part in _describe_type(kind))])
+    return _digest(
+        [repr(processor), *(part for kind in argument_types for part in _describe_type(kind))]
+    )
 
 
 def _digest(parts: list[str]) -> str:
@@ -64,29 +66,44 @@ class _Reader:
             yield repr(value)
         else:
             yield f"{getattr(value, '__module__', '')} {getattr(value, '__name__', type(value).__name__)}"
-            yield repr([getattr(value, name, None) for name in ("_fields", "_field_defaults", "__members__")])
+            yield repr(
+                [
+                    getattr(value, name, None)
+                    for name in ("_fields", "_field_defaults", "__members__")
+                ]
+            )
 
     def _function(self, function: FunctionType) -> Iterator[str]:
         yield f"{function.__module__} {function.__qualname__}"
         if function not in self._seen:
             self._seen.add(function)
             yield from self.describe(function.__defaults__)
-            yield from self.describe(tuple(cell.cell_contents for cell in function.__closure__ or ()))
+            yield from self.describe(
+                tuple(cell.cell_contents for cell in function.__closure__ or ())
+            )
             yield from self._code(function.__code__, function.__globals__)
 
     def _code(self, code: CodeType, global_values: dict[str, Any]) -> Iterator[str]:
         yield f"{code.co_code.hex()} {code.co_names} {code.co_varnames}"
         for constant in code.co_consts:
             yield from (
-                self._code(constant, global_values) if isinstance(constant, CodeType) else self.describe(constant)
+                self._code(constant, global_values)
+                if isinstance(constant, CodeType)
+                else self.describe(constant)
             )
         yield from self._named(code.co_names, global_values, ())
 
-    def _named(self, names: tuple[str, ...], values: dict[str, Any], within: tuple[ModuleType, ...]) -> Iterator[str]:
+    def _named(
+        self, names: tuple[str, ...], values: dict[str, Any], within: tuple[ModuleType, ...]
+    ) -> Iterator[str]:
         """The values of those names, also where one is written as `module.name`."""
         for value in (values[name] for name in names if name in values):
             yield from self.describe(value)
-            if isinstance(value, ModuleType) and self._is_own(value.__name__) and value not in within:
+            if (
+                isinstance(value, ModuleType)
+                and self._is_own(value.__name__)
+                and value not in within
+            ):
                 yield from self._named(names, vars(value), (*within, value))
 
     def _is_own(self, module: str) -> bool:

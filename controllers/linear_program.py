@@ -50,7 +50,9 @@ class Relaxation:
         """None if there is no solution, or no time."""
         if seconds <= 0:
             return None
-        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)  # its clock never restarts
+        self._highs.setOptionValue(
+            "time_limit", self._highs.getRunTime() + seconds
+        )  # its clock never restarts
         self._highs.run()
         solved = self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
         return np.array(self._highs.getSolution().col_value) if solved else None
@@ -86,16 +88,26 @@ def solve_integer(program: Program, start: Floats, seconds: float) -> tuple[Floa
     if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
         return start, -np.inf
     found = np.round(highs.getSolution().col_value)
-    return (found if program.cost @ found <= program.cost @ start else start), highs.getInfo().mip_dual_bound
+    return (
+        found if program.cost @ found <= program.cost @ start else start
+    ), highs.getInfo().mip_dual_bound
 
 
 def _load(program: Program) -> highspy.Highs:
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = program.rows.shape
-    model.col_cost_, model.col_lower_, model.col_upper_ = program.cost, np.zeros(len(program.cost)), program.upper
+    model.col_cost_, model.col_lower_, model.col_upper_ = (
+        program.cost,
+        np.zeros(len(program.cost)),
+        program.upper,
+    )
     model.row_lower_, model.row_upper_ = program.row_lower, program.row_upper
     matrix = model.a_matrix_
-    matrix.start_, matrix.index_, matrix.value_ = program.rows.indptr, program.rows.indices, program.rows.data
+    matrix.start_, matrix.index_, matrix.value_ = (
+        program.rows.indptr,
+        program.rows.indices,
+        program.rows.data,
+    )
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.passModel(model)

@@ -59,7 +59,11 @@ class RoadNetwork:
     @cached_property
     def free_flow_s(self) -> Floats:
         """Per turn: from the start of its source edge to the start of its target, on empty roads."""
-        return (self.length_m / self.speed_mps)[self.turns.source] + self.turns.crossing_s + self.turns.loss_s
+        return (
+            (self.length_m / self.speed_mps)[self.turns.source]
+            + self.turns.crossing_s
+            + self.turns.loss_s
+        )
 
     @cached_property
     def turn_metres(self) -> Floats:
@@ -91,12 +95,16 @@ class RoadNetwork:
 
     def graph(self, turn_weights: Floats) -> csr_array:
         """The edge-to-edge graph, for scipy.sparse.csgraph."""
-        return csr_array((turn_weights, self.turns.target, self.turn_start), shape=(len(self.edge_ids),) * 2)
+        return csr_array(
+            (turn_weights, self.turns.target, self.turn_start), shape=(len(self.edge_ids),) * 2
+        )
 
     def xy(self, edges: Ints, position_m: Floats) -> Floats:
         """Coordinates of places, taking each edge as straight."""
         share = np.minimum(position_m / self.length_m[edges], 1)[:, None]
-        points: Floats = self.start_xy.take(edges, 0) * (1 - share) + self.end_xy.take(edges, 0) * share
+        points: Floats = (
+            self.start_xy.take(edges, 0) * (1 - share) + self.end_xy.take(edges, 0) * share
+        )
         return points
 
     def shape(self, edge: int) -> Floats:

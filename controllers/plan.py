@@ -33,7 +33,9 @@ class PlanZones:
 
     ids: tuple[str, ...]
     edges: tuple[tuple[str, ...], ...] = ()
-    centre_edge: tuple[str, ...] = ()  # the plan's trips run from the end of one to the end of another
+    centre_edge: tuple[
+        str, ...
+    ] = ()  # the plan's trips run from the end of one to the end of another
 
     def on(self, network: RoadNetwork) -> Zones:
         """The same zones, in the same order, on a SUMO net. Raises KeyError for an edge that it lacks."""
@@ -42,7 +44,9 @@ class PlanZones:
         of_edge = np.full(len(network.edge_ids), -1)
         for zone, edges in enumerate(self.edges):
             of_edge[[network.edge_index[edge] for edge in edges]] = zone
-        return Zones(self.ids, of_edge, np.array([network.edge_index[edge] for edge in self.centre_edge]))
+        return Zones(
+            self.ids, of_edge, np.array([network.edge_index[edge] for edge in self.centre_edge])
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +60,9 @@ class OdFlows:
     @classmethod
     def from_matrix(cls, per_h: Floats) -> "OdFlows":
         """The cells off the diagonal."""
-        origin, destination = np.divmod(np.flatnonzero((per_h > 0) & ~np.eye(len(per_h), dtype=np.bool_)), len(per_h))
+        origin, destination = np.divmod(
+            np.flatnonzero((per_h > 0) & ~np.eye(len(per_h), dtype=np.bool_)), len(per_h)
+        )
         return cls(origin, destination, per_h[origin, destination].astype(np.float64))
 
     def matrix(self, zone_count: int) -> Floats:
@@ -121,7 +127,9 @@ class Links:
     @property
     def congestion(self) -> Floats:
         """The flow above capacity, as a share of capacity; 0 on a link without one."""
-        excess = np.maximum(self.loaded_per_h + self.empty_per_h + self.private_per_h - self.capacity_per_h, 0)
+        excess = np.maximum(
+            self.loaded_per_h + self.empty_per_h + self.private_per_h - self.capacity_per_h, 0
+        )
         return excess / np.where(self.capacity_per_h > 0, self.capacity_per_h, np.inf)
 
 

@@ -32,7 +32,10 @@ REQUEST = np.dtype(
         ("soft", "?"),  # overdue in serve-everyone mode: may be placed beyond its limits
         ("offered", "?"),  # this controller may place it
         ("traffic_s", "f8"),  # the part of direct_s that empty roads would not take
-        ("barred", "i8"),  # the `road_group` bits of the taxis whose vehicle class cannot make this trip
+        (
+            "barred",
+            "i8",
+        ),  # the `road_group` bits of the taxis whose vehicle class cannot make this trip
     ],
     align=True,
 )
@@ -52,7 +55,10 @@ TAXI = np.dtype(
         ("rebalanced_s", "f8"),  # when it reached its last target; -inf if it has had riders since
         ("idle", "?"),  # no rider on board and no stop ahead
         ("available", "?"),  # this controller may command it
-        ("road_group", "i8"),  # one bit, shared by the taxis that can drive to the same places; 0 in a uniform fleet
+        (
+            "road_group",
+            "i8",
+        ),  # one bit, shared by the taxis that can drive to the same places; 0 in a uniform fleet
     ],
     align=True,
 )

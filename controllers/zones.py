@@ -25,7 +25,9 @@ class Zones:
         kept, zone = np.unique(of_edge[edges], return_inverse=True)
         of_edge[edges] = zone
         xy = network.middle_xy[edges]
-        middle = np.column_stack([np.bincount(zone, xy[:, axis]) / np.bincount(zone) for axis in (0, 1)])
+        middle = np.column_stack(
+            [np.bincount(zone, xy[:, axis]) / np.bincount(zone) for axis in (0, 1)]
+        )
         off_centre_m = np.hypot(*(xy - middle[zone]).T)
         order = np.lexsort((off_centre_m, network.length_m[edges] < _ROOMY_EDGE_M, zone))
         first = np.searchsorted(zone[order], np.arange(len(kept)))
@@ -35,5 +37,9 @@ class Zones:
     def grid(cls, network: RoadNetwork, cell_m: float) -> "Zones":
         """Square cells, named `column_row`."""
         xy = network.middle_xy
-        cells, of_edge = np.unique(((xy - xy.min(axis=0)) // cell_m).astype(np.int64), axis=0, return_inverse=True)
-        return cls.from_edges(network, [f"{column}_{row}" for column, row in cells], of_edge.ravel())
+        cells, of_edge = np.unique(
+            ((xy - xy.min(axis=0)) // cell_m).astype(np.int64), axis=0, return_inverse=True
+        )
+        return cls.from_edges(
+            network, [f"{column}_{row}" for column, row in cells], of_edge.ravel()
+        )

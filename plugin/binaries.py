@@ -37,7 +37,9 @@ def find_binary(name: str) -> str:
     home = sumo_home()
     found = (home and shutil.which(name, path=home / "bin")) or shutil.which(name)
     if not found:
-        raise InputError(f"SUMO's program {name} was not found. Run `pip install eclipse-sumo`, or set SUMO_HOME.")
+        raise InputError(
+            f"SUMO's program {name} was not found. Run `pip install eclipse-sumo`, or set SUMO_HOME."
+        )
     return found
 
 
@@ -54,7 +56,11 @@ def sumo_environment() -> dict[str, str]:
 def run_binary(name: str, *arguments: str | Path) -> str:
     """Run one of SUMO's programs to its end and return what it printed."""
     command = [find_binary(name), *map(str, arguments)]
-    done = subprocess.run(command, env=sumo_environment(), capture_output=True, text=True, errors="replace")
+    done = subprocess.run(
+        command, env=sumo_environment(), capture_output=True, text=True, errors="replace"
+    )
     if done.returncode:
-        raise SimulationError(f"{name} failed: {done.stderr.strip() or f'exit status {done.returncode}'}")
+        raise SimulationError(
+            f"{name} failed: {done.stderr.strip() or f'exit status {done.returncode}'}"
+        )
     return done.stdout + done.stderr

@@ -182,7 +182,9 @@ def read_events(path: Path) -> Iterator[Event]:
     try:
         stream = path.open(encoding="utf-8-sig", errors="replace")
     except OSError as error:
-        raise InputError.at(path, None, f"cannot be read ({error.strerror})", "Name a run folder") from None
+        raise InputError.at(
+            path, None, f"cannot be read ({error.strerror})", "Name a run folder"
+        ) from None
     with stream:
         for number, line in enumerate(stream, 1):
             if not line.strip():
@@ -190,8 +192,12 @@ def read_events(path: Path) -> Iterator[Event]:
             try:
                 fields = json.loads(line)
                 if fields.get("format", FORMAT) > FORMAT:
-                    raise InputError.at(path, number, f"format {fields['format']} is too new", "Upgrade sumopool")
+                    raise InputError.at(
+                        path, number, f"format {fields['format']} is too new", "Upgrade sumopool"
+                    )
                 yield _KINDS[fields.pop("event")](**fields)
             except (ValueError, KeyError, TypeError, AttributeError):
                 if line.endswith("\n"):
-                    raise InputError.at(path, number, "this is not an event", "Restore the file or run again") from None
+                    raise InputError.at(
+                        path, number, "this is not an event", "Restore the file or run again"
+                    ) from None

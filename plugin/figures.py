@@ -94,8 +94,13 @@ class RunRecords:
             "begin_s": self.begin_s,
             "end_s": self.end_s,
             **_request_figures(list(self.requests.values())),
-            **_fleet_figures(list(self.vehicles.values()), [r for r in self.requests.values() if r.status == "served"]),
-            "taxis_stalled": sum(stalled_s > 0 for stalled_s in stalls_s) if self.watched_for_stalls else None,
+            **_fleet_figures(
+                list(self.vehicles.values()),
+                [r for r in self.requests.values() if r.status == "served"],
+            ),
+            "taxis_stalled": sum(stalled_s > 0 for stalled_s in stalls_s)
+            if self.watched_for_stalls
+            else None,
             "stalled_hours": round(sum(stalls_s) / 3600, 3) if self.watched_for_stalls else None,
             "solver_failures": self.solver_failures,
             "timing": self.timing,
@@ -122,7 +127,9 @@ class _Replay:
         match event:
             case events.RunStarted():
                 records.begin_s = records.end_s = event.time_s
-                records.timing = dict.fromkeys(("sumo_s", "observe_s", "decide_s", "command_s"), 0.0)
+                records.timing = dict.fromkeys(
+                    ("sumo_s", "observe_s", "decide_s", "command_s"), 0.0
+                )
                 records.timing["setup_s"] = event.setup_s
                 records.watched_for_stalls = event.format > 1
             case events.EpochEnded():
@@ -134,14 +141,19 @@ class _Replay:
                 records.vehicles.setdefault(
                     event.taxi, VehicleRecord(event.taxi, event.line, event.seats, event.time_s)
                 )
-                self.doing[event.taxi] = events.TaxiChanged(event.time_s, event.taxi, "idle", 0, 0, 0.0)
+                self.doing[event.taxi] = events.TaxiChanged(
+                    event.time_s, event.taxi, "idle", 0, 0, 0.0
+                )
                 self.odometers_m[event.taxi] = 0.0
             case events.TaxiChanged():
                 self.account(event.taxi, event.time_s, event.odometer_m)
                 self.doing[event.taxi] = event
             case events.TaxiLeft():
                 self.account(event.taxi, event.time_s, event.odometer_m)
-                records.vehicles[event.taxi].left_s, records.vehicles[event.taxi].lost = event.time_s, event.lost
+                records.vehicles[event.taxi].left_s, records.vehicles[event.taxi].lost = (
+                    event.time_s,
+                    event.lost,
+                )
                 self.end_stall(event.taxi, event.time_s)
             case events.TaxiStalled():
                 self.stalled_since_s[event.taxi] = event.since_s
@@ -150,7 +162,11 @@ class _Replay:
             case events.SolverFailed():
                 records.solver_failures += 1
             case events.Requested():
-                kept = {key: value for key, value in event._asdict().items() if key not in ("time_s", "persons")}
+                kept = {
+                    key: value
+                    for key, value in event._asdict().items()
+                    if key not in ("time_s", "persons")
+                }
                 records.requests[event.request] = RequestRecord(
                     **kept, requested_s=event.time_s, riders=len(event.persons)
                 )
@@ -168,7 +184,11 @@ class _Replay:
                 if request.promised_pickup_s is None:
                     request.promised_pickup_s = event.pickup_s
             case events.PickedUp():
-                request.taxi, request.pickup_s, request.riders = event.taxi, event.time_s, event.riders
+                request.taxi, request.pickup_s, request.riders = (
+                    event.taxi,
+                    event.time_s,
+                    event.riders,
+                )
                 request.wait_s = round(max(event.time_s - request.earliest_s, 0), 3)
                 self.aboard[event.taxi].append(request)
                 if len(self.aboard[event.taxi]) > 1:
@@ -178,13 +198,19 @@ class _Replay:
                 assert request.pickup_s is not None
                 request.status, request.dropoff_s = "served", event.time_s
                 request.ride_s = round(event.time_s - request.pickup_s, 3)
-                request.delay_s = None if request.direct_s is None else round(request.ride_s - request.direct_s, 2)
+                request.delay_s = (
+                    None
+                    if request.direct_s is None
+                    else round(request.ride_s - request.direct_s, 2)
+                )
                 self.records.vehicles[event.taxi].requests_served += 1
             case events.Rejected() | events.Cancelled():
                 request.status, request.reason = type(event).__name__.lower(), event.reason
         if request.status != "unfinished":
             request.ended_s = event.time_s
-            self.aboard[request.taxi] = [rider for rider in self.aboard[request.taxi] if rider is not request]
+            self.aboard[request.taxi] = [
+                rider for rider in self.aboard[request.taxi] if rider is not request
+            ]
 
     def account(self, taxi: str, time_s: float, odometer_m: float) -> None:
         """Book the time and distance since the taxi's last change."""
@@ -195,7 +221,11 @@ class _Replay:
         vehicle.empty_km += km * (was.riders == 0)
         vehicle.rebalancing_km += km * (was.activity == "rebalancing")
         vehicle.max_riders = max(vehicle.max_riders, was.riders)
-        setattr(vehicle, f"{was.activity}_s", getattr(vehicle, f"{was.activity}_s") + max(time_s - was.time_s, 0))
+        setattr(
+            vehicle,
+            f"{was.activity}_s",
+            getattr(vehicle, f"{was.activity}_s") + max(time_s - was.time_s, 0),
+        )
 
     def end_stall(self, taxi: str, time_s: float) -> None:
         if taxi in self.stalled_since_s:
@@ -222,7 +252,10 @@ def _promise_kept(request: RequestRecord, end_s: float) -> bool | None:
     pickup_s = end_s if request.pickup_s is None else request.pickup_s
     dropoff_s = end_s if request.dropoff_s is None else request.dropoff_s
     delay_s = dropoff_s - pickup_s - (math.inf if request.direct_s is None else request.direct_s)
-    if pickup_s - request.earliest_s > request.max_wait_s or delay_s > request.max_delay_s + _ROUNDING_S:
+    if (
+        pickup_s - request.earliest_s > request.max_wait_s
+        or delay_s > request.max_delay_s + _ROUNDING_S
+    ):
         return False
     return True if request.status == "served" else None
 
@@ -247,11 +280,17 @@ def _request_figures(requests: list[RequestRecord]) -> dict[str, Any]:
 
     return {
         "requests": len(requests),
-        **{status: statuses[status] for status in ("served", "rejected", "cancelled", "unfinished")},
+        **{
+            status: statuses[status] for status in ("served", "rejected", "cancelled", "unfinished")
+        },
         "riders_served": sum(request.riders for request in served),
         "served_share": _ratio(len(served), len(requests)),
-        "reasons": dict(Counter(request.reason for request in requests if request.reason).most_common()),
-        "promises_kept_share": _mean([r.promise_kept for r in requests if r.promise_kept is not None]),
+        "reasons": dict(
+            Counter(request.reason for request in requests if request.reason).most_common()
+        ),
+        "promises_kept_share": _mean(
+            [r.promise_kept for r in requests if r.promise_kept is not None]
+        ),
         "mean_wait_s": _mean(waits),
         "median_wait_s": percentile(waits, 50),
         "p95_wait_s": percentile(waits, 95),
@@ -267,7 +306,9 @@ def _request_figures(requests: list[RequestRecord]) -> dict[str, Any]:
 def _fleet_figures(vehicles: list[VehicleRecord], served: list[RequestRecord]) -> dict[str, Any]:
     km, empty_km = sum(v.km for v in vehicles), sum(v.empty_km for v in vehicles)
     rider_km = sum(vehicle.rider_km for vehicle in vehicles)
-    busy_s = sum(vehicle.to_pickup_s + vehicle.carrying_s + vehicle.rebalancing_s for vehicle in vehicles)
+    busy_s = sum(
+        vehicle.to_pickup_s + vehicle.carrying_s + vehicle.rebalancing_s for vehicle in vehicles
+    )
     return {
         "taxis": len(vehicles),
         "active_taxis": sum(vehicle.requests_served > 0 for vehicle in vehicles),
@@ -275,7 +316,9 @@ def _fleet_figures(vehicles: list[VehicleRecord], served: list[RequestRecord]) -
         "fleet_km": round(km, 3),
         "empty_km": round(empty_km, 3),
         "rebalancing_km": round(sum(vehicle.rebalancing_km for vehicle in vehicles), 3),
-        "fleet_km_per_direct_km": _ratio(km, sum(request.direct_m or 0 for request in served) / 1000),
+        "fleet_km_per_direct_km": _ratio(
+            km, sum(request.direct_m or 0 for request in served) / 1000
+        ),
         "fleet_km_per_request": _ratio(km, len(served)),
         "loaded_km_per_request": _ratio(km - empty_km, len(served)),
         "empty_km_per_request": _ratio(empty_km, len(served)),

@@ -38,14 +38,18 @@ def read_plan(folder: Path) -> Plan:
     try:
         return _read_tables(folder, head)
     except (KeyError, TypeError) as error:
-        raise InputError.at(folder / "plan.json", None, f"a key is missing or wrong ({error})", _REMEDY) from None
+        raise InputError.at(
+            folder / "plan.json", None, f"a key is missing or wrong ({error})", _REMEDY
+        ) from None
 
 
 def checked_network(plan: Plan) -> Path:
     """The plan's network file, after checking that it has not changed."""
     path = plan.network.path
     if not path.is_file():
-        raise InputError.at(path, None, "the plan's network is missing", "Put it back, or make the plan again")
+        raise InputError.at(
+            path, None, "the plan's network is missing", "Put it back, or make the plan again"
+        )
     if content_hash(path) != plan.network.sha256:
         raise InputError.at(path, None, "the network has changed since the plan was made", _REMEDY)
     return path
@@ -70,7 +74,9 @@ def _read_head(path: Path) -> dict[str, Any]:
         raise InputError.at(path, None, f"broken JSON ({error})", _REMEDY) from None
     found = head.get("format") if isinstance(head, dict) else None
     if found != PLAN_FORMAT:
-        raise InputError.at(path, None, f"the format is {found!r}, and this version reads {PLAN_FORMAT}", _REMEDY)
+        raise InputError.at(
+            path, None, f"the format is {found!r}, and this version reads {PLAN_FORMAT}", _REMEDY
+        )
     return dict(head)
 
 
@@ -82,7 +88,9 @@ class _Table:
         try:
             self.frame = pl.read_csv(self.path.read_bytes(), infer_schema=False)
         except (OSError, pl.exceptions.PolarsError) as error:
-            raise InputError.at(self.path, None, f"cannot be read ({str(error).splitlines()[0]})", _REMEDY) from None
+            raise InputError.at(
+                self.path, None, f"cannot be read ({str(error).splitlines()[0]})", _REMEDY
+            ) from None
         if len(self.frame) != head["rows"][name]:
             problem = f"there are {len(self.frame)} rows, and plan.json counts {head['rows'][name]}"
             raise InputError.at(self.path, None, problem, _REMEDY)
@@ -106,7 +114,9 @@ class _Table:
         return self.indices(column, (false, true)).astype(np.bool_)
 
     def ends(self, zones: PlanZones, prefix: str = "") -> tuple[Ints, Ints]:
-        return self.indices(f"{prefix}origin", zones.ids), self.indices(f"{prefix}destination", zones.ids)
+        return self.indices(f"{prefix}origin", zones.ids), self.indices(
+            f"{prefix}destination", zones.ids
+        )
 
     def flows(self, zones: PlanZones) -> OdFlows:
         return OdFlows(*self.ends(zones), self.numbers("per_h"))
@@ -132,11 +142,17 @@ def _read_tables(folder: Path, head: dict[str, Any]) -> Plan:
     def table(name: str) -> _Table:
         return _Table(folder, name, head)
 
-    zones, links, streams = _zones(table("zones"), head["network"]["kind"]), _links(table("links")), table("demand")
+    zones, links, streams = (
+        _zones(table("zones"), head["network"]["kind"]),
+        _links(table("links")),
+        table("demand"),
+    )
     demand, times, curve = streams.flows(zones), table("times"), table("tradeoff")
     time_s = np.full((len(zones.ids),) * 2, np.inf)
     time_s[times.ends(zones)] = times.numbers("time_s")
-    points = zip(*(curve.numbers(name).tolist() for name in TradeoffPoint.__dataclass_fields__), strict=True)
+    points = zip(
+        *(curve.numbers(name).tolist() for name in TradeoffPoint.__dataclass_fields__), strict=True
+    )
     return Plan(
         model=head["model"],
         max_wait_s=head["settings"]["max_wait"],
@@ -187,14 +203,21 @@ def _links(table: _Table) -> Links:
 def _pairs(table: _Table, zones: PlanZones, demand: OdFlows) -> Pairs:
     first, second = table.streams(zones, demand, "first_"), table.streams(zones, demand, "second_")
     first_leaves_first = table.either("leaves_first", "second", "first")
-    return Pairs(first, second, first_leaves_first, table.numbers("saving_s"), table.numbers("per_h"))
+    return Pairs(
+        first, second, first_leaves_first, table.numbers("saving_s"), table.numbers("per_h")
+    )
 
 
 def _chains(table: _Table, zones: PlanZones, demand: OdFlows) -> Chains:
     heads = np.flatnonzero(np.diff(table.numbers("chain"), prepend=-1))
-    boards, loops = table.either("action", "dropoff", "pickup"), table.either("loops", "false", "true")
+    boards, loops = (
+        table.either("action", "dropoff", "pickup"),
+        table.either("loops", "false", "true"),
+    )
     start = np.append(heads, len(boards))
-    return Chains(start, table.streams(zones, demand), boards, loops[heads], table.numbers("per_h")[heads])
+    return Chains(
+        start, table.streams(zones, demand), boards, loops[heads], table.numbers("per_h")[heads]
+    )
 
 
 def _paths(table: _Table, zones: PlanZones, links: Links) -> Paths:

@@ -13,7 +13,15 @@ _NET = Path("tools", "game", "DRT", "osm.net.xml")
 
 class Recipe(RandomRiders):
     def build(self, folder: Path, seed: int) -> Path:
-        nets = [home / _NET for home in (packaged_home(), sumo_home()) if home and (home / _NET).is_file()]
+        nets = [
+            home / _NET
+            for home in (packaged_home(), sumo_home())
+            if home and (home / _NET).is_file()
+        ]
         if not nets:
-            raise InputError(f"berlin: SUMO's {_NET} was not found. Run `pip install eclipse-sumo`.")
-        return self.write_scenario(folder, Path(shutil.copyfile(nets[0], folder / "city.net.xml")), seed)
+            raise InputError(
+                f"berlin: SUMO's {_NET} was not found. Run `pip install eclipse-sumo`."
+            )
+        return self.write_scenario(
+            folder, Path(shutil.copyfile(nets[0], folder / "city.net.xml")), seed
+        )

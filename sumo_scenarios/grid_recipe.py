@@ -15,5 +15,12 @@ class Recipe(RandomRiders):
 
     def build(self, folder: Path, seed: int) -> Path:
         net_file = folder / "city.net.xml"
-        run_binary("netgenerate", "--grid", f"--grid.number={self.size}", f"--grid.length={self.block}", "-o", net_file)
+        run_binary(
+            "netgenerate",
+            "--grid",
+            f"--grid.number={self.size}",
+            f"--grid.length={self.block}",
+            "-o",
+            net_file,
+        )
         return self.write_scenario(folder, net_file, seed)

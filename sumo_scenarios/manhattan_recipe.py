@@ -18,7 +18,13 @@ from sumopool.tools.formats.trip_times import TripTimes
 from sumopool.tools.importing import TripSettings, import_trips
 from sumopool.tools.importing.data_folder import find_file
 from sumopool.tools.importing.stop_places import Places
-from sumopool.tools.seeding.scenario_files import RIDERS_FILE, TAXIS_FILE, copy_net, write_config, write_taxis
+from sumopool.tools.seeding.scenario_files import (
+    RIDERS_FILE,
+    TAXIS_FILE,
+    copy_net,
+    write_config,
+    write_taxis,
+)
 
 _log = logging.getLogger(__name__)
 
@@ -35,8 +41,21 @@ _ISLAND = (
     "-73.931,40.810,-73.925,40.797,-73.938,40.775,-73.962,40.745,-73.966,40.720,-73.973,40.706,-74.012,40.696"
 )
 _OSM_OPTIONS = (
-    *("--keep-edges.in-geo-boundary", _ISLAND, "--keep-edges.by-vclass", "passenger", "--keep-edges.components", "1"),
-    *("--geometry.remove", "--junctions.join", "--tls.guess-signals", "--tls.discard-simple", "--tls.join"),
+    *(
+        "--keep-edges.in-geo-boundary",
+        _ISLAND,
+        "--keep-edges.by-vclass",
+        "passenger",
+        "--keep-edges.components",
+        "1",
+    ),
+    *(
+        "--geometry.remove",
+        "--junctions.join",
+        "--tls.guess-signals",
+        "--tls.discard-simple",
+        "--tls.join",
+    ),
 )
 
 
@@ -58,13 +77,17 @@ class Recipe(BaseModel):
         trips, zones = self._trips()
         start, end = self.window or _busiest_hour(trips)
         net = _net(self._streets(), folder)
-        settings = TripSettings(zones=zones, start=start, end=end, sample=self.sample, seed=seed, parties=False)
+        settings = TripSettings(
+            zones=zones, start=start, end=end, sample=self.sample, seed=seed, parties=False
+        )
         imported = import_trips(trips.path, net, folder / RIDERS_FILE, settings)
         _log.info("%s", imported.summary())
         span_s = (int(imported.last_depart_s) // 600 + 1) * 600
         taxis = math.ceil(imported.requests * 3600 / span_s / self.requests_per_taxi)
         _write_fleet(folder, taxis, span_s + _LAST_TRIP_S, seed)
-        return write_config(folder, net.name, (TAXIS_FILE, RIDERS_FILE), span_s + _LAST_TRIP_S, seed)
+        return write_config(
+            folder, net.name, (TAXIS_FILE, RIDERS_FILE), span_s + _LAST_TRIP_S, seed
+        )
 
     def _streets(self) -> Path:
         return find_file(self.data, _STREET_FILES, "street network", _OSM)
@@ -75,7 +98,9 @@ class Recipe(BaseModel):
         try:
             return TripFile(path, {}, by_zone=False), None
         except MissingZonesError:
-            return TripFile(path, {}, by_zone=True), find_file(self.data, _ZONE_FILES, "map of taxi zones", _TLC)
+            return TripFile(path, {}, by_zone=True), find_file(
+                self.data, _ZONE_FILES, "map of taxi zones", _TLC
+            )
 
 
 def _busiest_hour(file: TripFile) -> tuple[str, str]:
@@ -92,9 +117,19 @@ def _net(streets: Path, out: Path) -> Path:
         return copy_net(streets, out)
     net = out / "net.net.xml.gz"
     try:
-        run_binary("netconvert", "--osm-files", streets, *_OSM_OPTIONS, "--no-warnings", "--output-file", net)
+        run_binary(
+            "netconvert",
+            "--osm-files",
+            streets,
+            *_OSM_OPTIONS,
+            "--no-warnings",
+            "--output-file",
+            net,
+        )
     except SimulationError as error:
-        raise InputError.at(streets, None, str(error), "Use an OpenStreetMap XML extract of Manhattan") from None
+        raise InputError.at(
+            streets, None, str(error), "Use an OpenStreetMap XML extract of Manhattan"
+        ) from None
     return net
 
 
@@ -102,7 +137,8 @@ def _write_fleet(out: Path, taxis: int, end_s: int, seed: int) -> None:
     """Taxis start at the pick-ups of random riders, so they begin where the demand is."""
     path = out / RIDERS_FILE
     pick_ups = [
-        (required(path, person[-1], "from"), number(path, person, "departPos")) for person in top_elements(path)
+        (required(path, person[-1], "from"), number(path, person, "departPos"))
+        for person in top_elements(path)
     ]
     edge_ids, pos_m = zip(*pick_ups, strict=True)
     chosen = np.random.default_rng(seed).choice(len(pick_ups), taxis, replace=taxis > len(pick_ups))

@@ -34,14 +34,18 @@ class RandomRiders(BaseModel):
             while destination == origin:
                 destination = random.choice(len(origins), p=destinations)
             start_m, end_m = (f"{network.length_m[edge] / 2:.1f}" for edge in (origin, destination))
-            person = etree.SubElement(routes, "person", id=f"p{number}", depart=f"{depart_s:.0f}", departPos=start_m)
+            person = etree.SubElement(
+                routes, "person", id=f"p{number}", depart=f"{depart_s:.0f}", departPos=start_m
+            )
             ends = {"from": network.edge_ids[origin], "to": network.edge_ids[destination]}
             etree.SubElement(person, "ride", ends, arrivalPos=end_m, lines="taxi")
         config = etree.Element("configuration")
         etree.SubElement(config, "net-file", value=net_file.name)
         etree.SubElement(config, "route-files", value="riders.rou.xml")
         for root, name in ((routes, "riders.rou.xml"), (config, "scenario.sumocfg")):
-            etree.ElementTree(root).write(folder / name, encoding="UTF-8", xml_declaration=True, pretty_print=True)
+            etree.ElementTree(root).write(
+                folder / name, encoding="UTF-8", xml_declaration=True, pretty_print=True
+            )
         return folder / "scenario.sumocfg"
 
     def _popularity(self, network: RoadNetwork, layout: int) -> Floats:

@@ -30,11 +30,19 @@ class Recipe(BaseModel):
         """The plan goes to folder/plan, and its scenario to folder/sumo."""
         net, trips, nodes = self._files()
         pooling = {"matching": "queue", "max_wait": 300, "max_delay": 300}
-        demand = {"net": net, "demand": trips, "demand_hours": 24, "demand_scale": self.demand_scale}
+        demand = {
+            "net": net,
+            "demand": trips,
+            "demand_hours": 24,
+            "demand_scale": self.demand_scale,
+        }
         make_plan(PlanSettings.model_validate(demand | pooling), folder / "plan")
         settings = SeedSettings(self.duration, margin=self.margin, dwell=self.dwell, nodes=nodes)
         return seed_scenario(folder / "plan", folder / "sumo", seed, settings).config
 
     def _files(self) -> list[Path]:
         parts = ("net", "trips", "node")
-        return [find_file(self.data, (f"SiouxFalls_{part}.tntp",), f"TNTP {part} file", _SOURCE) for part in parts]
+        return [
+            find_file(self.data, (f"SiouxFalls_{part}.tntp",), f"TNTP {part} file", _SOURCE)
+            for part in parts
+        ]

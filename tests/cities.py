@@ -29,14 +29,30 @@ def grid_net(*options):
 @cache
 def awkward_net():
     """A ring a-b-c-d with a footpath, a dead end, a source that cannot be reached, and an island."""
-    points = {"a": (0, 0), "b": (300, 0), "c": (300, 300), "d": (0, 300), "e": (600, 0), "f": (-300, 0)}
+    points = {
+        "a": (0, 0),
+        "b": (300, 0),
+        "c": (300, 300),
+        "d": (0, 300),
+        "e": (600, 0),
+        "f": (-300, 0),
+    }
     points |= {"x": (2000, 0), "y": (2300, 0)}
-    edges = dict.fromkeys(["ab", "bc", "cd", "da", "ba", "cb", "dc", "ad", "be", "fa", "xy", "yx"], "")
+    edges = dict.fromkeys(
+        ["ab", "bc", "cd", "da", "ba", "cb", "dc", "ad", "be", "fa", "xy", "yx"], ""
+    )
     edges["ac"] = 'allow="pedestrian"'
     with TemporaryDirectory() as name:
         nodes, links, net = (Path(name, file) for file in ("n.nod.xml", "e.edg.xml", "net.xml"))
-        nodes.write_text(wrap("nodes", [f'<node id="{n}" x="{x}" y="{y}"/>' for n, (x, y) in points.items()]))
-        links.write_text(wrap("edges", [f'<edge id="{e}" from="{e[0]}" to="{e[1]}" {x}/>' for e, x in edges.items()]))
+        nodes.write_text(
+            wrap("nodes", [f'<node id="{n}" x="{x}" y="{y}"/>' for n, (x, y) in points.items()])
+        )
+        links.write_text(
+            wrap(
+                "edges",
+                [f'<edge id="{e}" from="{e[0]}" to="{e[1]}" {x}/>' for e, x in edges.items()],
+            )
+        )
         run_binary("netconvert", "-n", nodes, "-e", links, "-o", net)
         return net.read_text()
 
@@ -83,7 +99,8 @@ def sumo_rides(tripinfo):
         person.get("id"): [
             ride.attrib
             for ride in person.iter("ride")
-            if ride.get("vehicle") != "NULL" and 0 <= float(ride.get("depart")) <= float(ride.get("arrival"))
+            if ride.get("vehicle") != "NULL"
+            and 0 <= float(ride.get("depart")) <= float(ride.get("arrival"))
         ]
         for person in ElementTree.parse(tripinfo).iter("personinfo")
     }
@@ -91,7 +108,11 @@ def sumo_rides(tripinfo):
 
 def sumo_taxis(tripinfo):
     trips = ElementTree.parse(tripinfo).iter("tripinfo")
-    return {trip.get("id"): trip.attrib | trip.find("taxi").attrib for trip in trips if trip.find("taxi") is not None}
+    return {
+        trip.get("id"): trip.attrib | trip.find("taxi").attrib
+        for trip in trips
+        if trip.find("taxi") is not None
+    }
 
 
 def endings(result):

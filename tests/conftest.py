@@ -13,6 +13,11 @@ def run_routes(tmp_path):
 
     def run_them(routes, net=None, additional=(), options=None, **settings):
         folder = tmp_path / f"case{next(numbers)}"
-        return run(write_scenario(folder, routes, net, additional, options), folder / "out", report=False, **settings)
+        return run(
+            write_scenario(folder, routes, net, additional, options),
+            folder / "out",
+            report=False,
+            **settings,
+        )
 
     return run_them

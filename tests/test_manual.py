@@ -18,17 +18,32 @@ def blocks(page, language):
 
 
 def test_your_own_city(tmp_path):
-    points = [(13.524 + 0.005 * column, 52.430 + 0.002 * row) for row in range(3) for column in range(3)]
-    nodes = [f'<node id="{number}" lon="{lon}" lat="{lat}"/>' for number, (lon, lat) in enumerate(points, 1)]
-    streets = ["".join(f'<nd ref="{node}"/>' for node in way) for way in ("123", "456", "789", "147", "258", "369")]
-    ways = [f'<way id="{n}">{way}<tag k="highway" v="residential"/></way>' for n, way in enumerate(streets, 1)]
+    points = [
+        (13.524 + 0.005 * column, 52.430 + 0.002 * row) for row in range(3) for column in range(3)
+    ]
+    nodes = [
+        f'<node id="{number}" lon="{lon}" lat="{lat}"/>'
+        for number, (lon, lat) in enumerate(points, 1)
+    ]
+    streets = [
+        "".join(f'<nd ref="{node}"/>' for node in way)
+        for way in ("123", "456", "789", "147", "258", "369")
+    ]
+    ways = [
+        f'<way id="{n}">{way}<tag k="highway" v="residential"/></way>'
+        for n, way in enumerate(streets, 1)
+    ]
     (tmp_path / "city.osm").write_text(wrap("osm", nodes + ways))
     (tmp_path / "trips.csv").write_text(blocks("own-city.md", "csv")[0])
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     script = "".join(blocks("own-city.md", "sh"))
     subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
-    assert [load_run(tmp_path / "runs" / name).summary["riders_served"] for name in ("city", "sumo")] == [3, 3]
-    assert (tmp_path / "runs" / "city" / "report.html").exists() and (tmp_path / "comparison.html").exists()
+    assert [
+        load_run(tmp_path / "runs" / name).summary["riders_served"] for name in ("city", "sumo")
+    ] == [3, 3]
+    assert (tmp_path / "runs" / "city" / "report.html").exists() and (
+        tmp_path / "comparison.html"
+    ).exists()
 
 
 def test_running_from_python(tmp_path, monkeypatch, capsys):
@@ -39,10 +54,19 @@ def test_running_from_python(tmp_path, monkeypatch, capsys):
 
 def test_the_study_file(tmp_path):
     (tmp_path / "study.toml").write_text(blocks("settings.md", "toml")[0])
-    assert load_study(tmp_path / "study.toml").settings["fleet_controllers"] == {"taxi:A": "insertion"}
+    assert load_study(tmp_path / "study.toml").settings["fleet_controllers"] == {
+        "taxi:A": "insertion"
+    }
 
 
 def test_links():
     pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    links = [(page, link) for page in pages for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())]
-    assert len(links) > 30 and [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+    links = [
+        (page, link)
+        for page in pages
+        for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text())
+    ]
+    assert (
+        len(links) > 30
+        and [(page.name, link) for page, link in links if not (page.parent / link).exists()] == []
+    )

@@ -17,4 +17,8 @@ class Interval(NamedTuple):
 
 def mean_interval(samples: Sequence[float]) -> Interval:
     mean, low, high = map(float, interval(samples))
-    return Interval(mean, low, high, len(samples)) if len(samples) > 1 else Interval(mean, None, None, 1)
+    return (
+        Interval(mean, low, high, len(samples))
+        if len(samples) > 1
+        else Interval(mean, None, None, 1)
+    )

@@ -23,11 +23,20 @@ class RunData:
     def __init__(self, folder: Path | str) -> None:
         self.folder = Path(folder)
         if not (self.folder / EVENTS_FILE).is_file():
-            raise InputError.at(folder, None, f"there is no {EVENTS_FILE}", "Name a folder that `sumopool run` wrote")
+            raise InputError.at(
+                folder,
+                None,
+                f"there is no {EVENTS_FILE}",
+                "Name a folder that `sumopool run` wrote",
+            )
 
     @classmethod
     def of(cls, run: "AnyRun") -> "RunData":
-        return run if isinstance(run, RunData) else cls(run.folder if isinstance(run, RunResult) else run)
+        return (
+            run
+            if isinstance(run, RunData)
+            else cls(run.folder if isinstance(run, RunResult) else run)
+        )
 
     @cached_property
     def events(self) -> list[Event]:
@@ -63,7 +72,9 @@ class RunData:
         network = read_network(path := self.inputs("net-file")[0], self.sumo["vehicle_classes"])
         used = {edge for request in self.requests for edge in (request.origin, request.destination)}
         if missing := used - network.edge_index.keys():
-            raise InputError.at(path, None, f"the run used edge {min(missing)!r}, which is gone", "Restore the net")
+            raise InputError.at(
+                path, None, f"the run used edge {min(missing)!r}, which is gone", "Restore the net"
+            )
         return network
 
     def inputs(self, option: str) -> list[Path]:
@@ -109,7 +120,9 @@ class RunData:
             content = json.loads(path.read_bytes())
             return {key: dict(content[key]) for key in ("settings", "sumo")}
         except (OSError, ValueError, KeyError, TypeError):
-            raise InputError.at(path, None, "the file is missing or broken", "Restore it or run again") from None
+            raise InputError.at(
+                path, None, "the file is missing or broken", "Restore it or run again"
+            ) from None
 
 
 AnyRun: TypeAlias = RunData | RunResult | Path | str

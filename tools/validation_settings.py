@@ -13,15 +13,33 @@ class ValidationSettings(BaseModel):
 
     seeds: int = Field(5, ge=1, le=10_000, description="Number of runs.")
     first_seed: int = Field(1, ge=0, le=2**30, description="The runs' seeds count up from here.")
-    duration: float = Field(3600.0, ge=60, description="Time measured in each run, after the warm-up.")
-    warm_up: float | None = Field(None, ge=0, description="Time left out; else that of the plan's longest tour.")
-    fleet: int | None = Field(None, ge=1, description="Taxis; else the plan's fleet plus the margin.")
-    margin: float = Field(1.0, gt=-1, description="Share of taxis beyond those that the plan keeps busy.")
+    duration: float = Field(
+        3600.0, ge=60, description="Time measured in each run, after the warm-up."
+    )
+    warm_up: float | None = Field(
+        None, ge=0, description="Time left out; else that of the plan's longest tour."
+    )
+    fleet: int | None = Field(
+        None, ge=1, description="Taxis; else the plan's fleet plus the margin."
+    )
+    margin: float = Field(
+        1.0, gt=-1, description="Share of taxis beyond those that the plan keeps busy."
+    )
     dwell: float = Field(0.0, ge=0, description="Time at each stop. A plan assumes none.")
-    centres: bool = Field(False, description="SUMO net: stop only at the zones' centres, as the plan assumes.")
-    nodes: Path | None = Field(None, description="TNTP net: its node file, if that is not beside it.")
-    length_unit: Literal["m", "km", "ft", "mi"] | None = Field(None, description="TNTP net: m, km, ft or mi.")
+    centres: bool = Field(
+        False, description="SUMO net: stop only at the zones' centres, as the plan assumes."
+    )
+    nodes: Path | None = Field(
+        None, description="TNTP net: its node file, if that is not beside it."
+    )
+    length_unit: Literal["m", "km", "ft", "mi"] | None = Field(
+        None, description="TNTP net: m, km, ft or mi."
+    )
     epoch: float = Field(30.0, gt=0, description="Time between decisions.")
     rebalancer: str = Field("flow", description="As for `sumopool run`.")
-    replan: bool = Field(False, description="Plan again on the measured link times, into the folder `plan`.")
-    timeout: float | None = Field(None, gt=0, description="Time limit: a run that takes longer fails.")
+    replan: bool = Field(
+        False, description="Plan again on the measured link times, into the folder `plan`."
+    )
+    timeout: float | None = Field(
+        None, gt=0, description="Time limit: a run that takes longer fails."
+    )

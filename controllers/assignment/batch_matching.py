@@ -61,10 +61,16 @@ def _solve(graph: Graph, seats: Floats, must_serve: bool) -> Floats | None:
     first = first_of_each(graph.request)
     request_row, requests, edges = np.cumsum(first) - 1, int(first.sum()), len(graph.cost)
     taxis, taxi_row = np.unique(graph.taxi, return_inverse=True)
-    reward = 0.0 if must_serve else np.maximum.reduceat(np.abs(graph.cost), np.flatnonzero(first)).sum() * 2 + 1  # M
+    reward = (
+        0.0
+        if must_serve
+        else np.maximum.reduceat(np.abs(graph.cost), np.flatnonzero(first)).sum() * 2 + 1
+    )  # M
     entries = np.column_stack([np.ones(edges), graph.party]).ravel()
     places = np.column_stack([request_row, requests + taxi_row]).ravel()
-    rows = csc_array((entries, places, np.arange(0, 2 * edges + 1, 2)), shape=(requests + len(taxis), edges))
+    rows = csc_array(
+        (entries, places, np.arange(0, 2 * edges + 1, 2)), shape=(requests + len(taxis), edges)
+    )
     lower = np.concatenate([np.full(requests, float(must_serve)), np.zeros(len(taxis))])
     upper = np.concatenate([np.ones(requests), seats[taxis]])
     return solve_linear(Program(graph.cost - reward, np.ones(edges), rows, lower, upper))

@@ -7,7 +7,12 @@ from sumopool.controllers.arrays import Ints
 from sumopool.controllers.schedules.candidates import nearest_taxis, origin_xy
 from sumopool.controllers.schedules.draft import Draft
 from sumopool.controllers.schedules.evaluation import Weights
-from sumopool.controllers.schedules.local_search import Prices, new_undo, rebuild_groups, reorder_stops
+from sumopool.controllers.schedules.local_search import (
+    Prices,
+    new_undo,
+    rebuild_groups,
+    reorder_stops,
+)
 from sumopool.controllers.schedules.rough_costs import Crow, likeliest_taxis
 from sumopool.controllers.snapshot import Schedules, Snapshot
 
@@ -30,7 +35,9 @@ class Iterative:
     Lateness against the safety margin costs far more, so the search moves a rider whose promise is at risk.
     """
 
-    def __init__(self, candidates: int, weight: float, seed: int = 0, guide: Guide | None = None) -> None:
+    def __init__(
+        self, candidates: int, weight: float, seed: int = 0, guide: Guide | None = None
+    ) -> None:
         self._candidates, self._random, self._guide = candidates, np.random.default_rng(seed), guide
         if guide:
             weight = _GUIDED_THRIFT * weight / (_GUIDED_THRIFT * weight + 1 - weight)
@@ -54,7 +61,9 @@ class Iterative:
         if len(movable):
             self._rebuild(draft, crow, movable, shortlists)
         reorder_stops(
-            draft.work, np.flatnonzero(snapshot.taxis["available"] & (draft.stop_counts > 1)), _PRICES.min_gain
+            draft.work,
+            np.flatnonzero(snapshot.taxis["available"] & (draft.stop_counts > 1)),
+            _PRICES.min_gain,
         )
         return draft.changes()
 
@@ -67,26 +76,41 @@ class Iterative:
             nearest = nearest_taxis(draft.snapshot, requests, self._candidates)
             shortlists[requests] = likeliest_taxis(draft.work, crow, requests, nearest, _SHORTLIST)
             assign_iteratively(draft, requests, shortlists[requests])
-            requests = requests[(draft.work.promises["taxi"][requests] < 0) & (shortlists[requests, -1] >= 0)]
+            requests = requests[
+                (draft.work.promises["taxi"][requests] < 0) & (shortlists[requests, -1] >= 0)
+            ]
         return shortlists
 
     def _rebuild(self, draft: Draft, crow: Crow, movable: Ints, shortlists: Ints) -> None:
         snapshot, work = draft.snapshot, draft.work
-        movable = movable[KDTree(origin_xy(snapshot, movable)).indices]  # neighbours in a row share the cache
+        movable = movable[
+            KDTree(origin_xy(snapshot, movable)).indices
+        ]  # neighbours in a row share the cache
         similar = _similar_requests(snapshot, movable)
-        taxis = shortlists[movable], work.promises["taxi"][similar], nearest_taxis(snapshot, movable, _NEAREST)
+        taxis = (
+            shortlists[movable],
+            work.promises["taxi"][similar],
+            nearest_taxis(snapshot, movable, _NEAREST),
+        )
         candidates = np.full((len(snapshot.requests), sum(part.shape[1] for part in taxis)), -1)
         candidates[movable] = _without_repeats(np.hstack(taxis))
         count = max(_LEAST_GROUPS, len(snapshot.open_requests))
         sizes = [size for size in _GROUP_SIZES if size <= len(movable)]
-        for groups in (movable[:, None], *(self._groups(movable, similar, size, count) for size in sizes)):
-            rebuild_groups(work, crow, groups.copy(), candidates, _PRICES, new_undo(work, groups.shape[1]))
+        for groups in (
+            movable[:, None],
+            *(self._groups(movable, similar, size, count) for size in sizes),
+        ):
+            rebuild_groups(
+                work, crow, groups.copy(), candidates, _PRICES, new_undo(work, groups.shape[1])
+            )
 
     def _groups(self, movable: Ints, similar: Ints, size: int, count: int) -> Ints:
         """Each group is a random request, then a random few of those like it."""
         rows = np.sort(self._random.integers(len(movable), size=min(count, 2 * len(movable))))
         first, others = movable[rows, None], similar[rows]
-        order = np.argsort(self._random.random(others.shape) + (others == first), axis=1)[:, : size - 1]
+        order = np.argsort(self._random.random(others.shape) + (others == first), axis=1)[
+            :, : size - 1
+        ]
         return np.hstack([first, np.take_along_axis(others, order, axis=1)])
 
 

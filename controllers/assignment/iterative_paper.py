@@ -54,7 +54,12 @@ def feasible_graph(draft: Draft, requests: Ints, candidates: Ints) -> Graph:
     rows, columns = np.nonzero(candidates >= 0)
     request, taxi = requests[rows], candidates[rows, columns]
     return _sorted(
-        Graph(request, taxi, draft.insertion_costs(request, taxi), draft.snapshot.requests["party"][request])
+        Graph(
+            request,
+            taxi,
+            draft.insertion_costs(request, taxi),
+            draft.snapshot.requests["party"][request],
+        )
     )
 
 

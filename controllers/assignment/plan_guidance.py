@@ -49,8 +49,16 @@ class Guide:
         if snapshot.time_s >= self._sampled_s + _RESAMPLE_S:
             self._resample(snapshot)
         per_driven_s = weights.busy_s + weights.metres * self._metres_per_s
-        terms = snapshot.stop_loss_s, _WAIT_SHARE * self._max_wait_s, PATIENCE_S, per_driven_s, weights.lost_s2
-        sample["price"] = sample["second_price"] = per_driven_s * sample["direct_s"] + _DEAREST_EXTRA
+        terms = (
+            snapshot.stop_loss_s,
+            _WAIT_SHARE * self._max_wait_s,
+            PATIENCE_S,
+            per_driven_s,
+            weights.lost_s2,
+        )
+        sample["price"] = sample["second_price"] = (
+            per_driven_s * sample["direct_s"] + _DEAREST_EXTRA
+        )
         sample["cheapest_taxi"] = -1
         prospects = self._prospects._replace(
             now_s=float(snapshot.time_s),
@@ -64,15 +72,21 @@ class Guide:
         """Streams and times are spread evenly, which needs far fewer prospects than independent draws."""
         demand, sample, steps = self._demand, self._prospects.sample[0], np.arange(COUNT)
         shares: Floats = (steps + self._random.random()) / COUNT
-        streams = np.searchsorted(np.cumsum(demand.per_h), shares * demand.per_h.sum()).clip(max=len(demand.per_h) - 1)
-        origins, destinations = (self._edges_in(zone[streams]) for zone in (demand.origin, demand.destination))
+        streams = np.searchsorted(np.cumsum(demand.per_h), shares * demand.per_h.sum()).clip(
+            max=len(demand.per_h) - 1
+        )
+        origins, destinations = (
+            self._edges_in(zone[streams]) for zone in (demand.origin, demand.destination)
+        )
         seconds = snapshot.router.seconds(origins, 0, destinations, 0)
         has_way = np.isfinite(seconds)
         metres = snapshot.router.metres(origins, 0, destinations, 0)
         self._metres_per_s = metres[has_way].sum() / (seconds[has_way].sum() + 1)
         sample["origin"], sample["destination"], sample["row_edge"] = origins, destinations, -1
         sample["direct_s"] = np.where(has_way, seconds, 0)
-        sample["asks_s"] = -_HORIZON_S * np.log1p(-0.95 * ((steps * _GOLDEN + self._random.random()) % 1))
+        sample["asks_s"] = -_HORIZON_S * np.log1p(
+            -0.95 * ((steps * _GOLDEN + self._random.random()) % 1)
+        )
         self._sampled_s = snapshot.time_s
 
     def _edges_in(self, zones: Ints) -> Ints:
@@ -87,7 +101,13 @@ class Guide:
 def _take_bids(work: Work) -> None:
     for taxi in range(len(work.taxis)):
         if work.taxis[taxi].available and work.routes[taxi].cost < np.inf:
-            price_prospects(work.prospects, work.seconds, work.taxis[taxi], work.slots[taxi], work.routes[taxi].count)
+            price_prospects(
+                work.prospects,
+                work.seconds,
+                work.taxis[taxi],
+                work.slots[taxi],
+                work.routes[taxi].count,
+            )
             note_bid(work.prospects.sample[0], taxi)
     for taxi in range(len(work.taxis)):
         settle(work, taxi)

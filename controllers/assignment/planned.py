@@ -30,7 +30,13 @@ class Planned:
     a tour that would break them.
     """
 
-    def __init__(self, partners: Partners, routes: PlannedRoutes | None, partner_wait_s: float, epoch_s: float) -> None:
+    def __init__(
+        self,
+        partners: Partners,
+        routes: PlannedRoutes | None,
+        partner_wait_s: float,
+        epoch_s: float,
+    ) -> None:
         self._partners, self._routes = partners, routes
         self._partner_wait_s, self._epoch_s = partner_wait_s, epoch_s
         self._router: Router | None = None
@@ -50,27 +56,43 @@ class Planned:
         return tours.draft.changes()
 
     def path(self, source: Place, target: Place) -> list[int] | None:
-        return self._routes.path(self._router, source, target) if self._routes and self._router else None
+        return (
+            self._routes.path(self._router, source, target)
+            if self._routes and self._router
+            else None
+        )
 
     def _pair(self, tours: "_Tours", streams: Ints) -> None:
         """Requests are taken in order of time, so who meets whom does not depend on the epoch."""
         waiting, pairs = tours.unplaced, self._partners.pairs
         waiting = waiting[streams[waiting] != NO_STREAM]
         wanted_s = tours.snapshot.requests["earliest_s"][waiting]
-        meet = np.tri(len(waiting), k=-1, dtype=np.bool_) & (wanted_s[:, None] - wanted_s <= self._partner_wait_s)
-        ranks = np.where(meet, self._partners.ranks(streams[waiting, None], streams[waiting]), UNLISTED)
+        meet = np.tri(len(waiting), k=-1, dtype=np.bool_) & (
+            wanted_s[:, None] - wanted_s <= self._partner_wait_s
+        )
+        ranks = np.where(
+            meet, self._partners.ranks(streams[waiting, None], streams[waiting]), UNLISTED
+        )
         for later in np.flatnonzero((ranks != UNLISTED).any(axis=1)):
             listed = np.flatnonzero(ranks[later] != UNLISTED)
             for earlier in listed[np.argsort(ranks[later, listed], kind="stable")]:
-                pair, first, second = ranks[later, earlier], int(waiting[earlier]), int(waiting[later])
+                pair, first, second = (
+                    ranks[later, earlier],
+                    int(waiting[earlier]),
+                    int(waiting[later]),
+                )
                 if pairs.first[pair] != streams[first]:
                     first, second = second, first
-                order = self._quickest_order(tours.snapshot, first, second, bool(pairs.first_leaves_first[pair]))
+                order = self._quickest_order(
+                    tours.snapshot, first, second, bool(pairs.first_leaves_first[pair])
+                )
                 if tours.begin(*order):
                     ranks[:, [earlier, later]] = UNLISTED
                     break
 
-    def _quickest_order(self, snapshot: Snapshot, first: int, second: int, in_order: bool) -> tuple[int, int, bool]:
+    def _quickest_order(
+        self, snapshot: Snapshot, first: int, second: int, in_order: bool
+    ) -> tuple[int, int, bool]:
         """The plan orders zones, which leaves open the order of two stops within one."""
         requests, zone_of = snapshot.requests, self._partners.zones.of_edge
 
@@ -85,7 +107,9 @@ class Planned:
             return float(snapshot.router.seconds(edge[:-1], at_m[:-1], edge[1:], at_m[1:]).sum())
 
         leavers = (first, second) if in_order else (second, first)
-        boarding, leaving = min(product(orders("origin", first, second), orders("destination", *leavers)), key=seconds)
+        boarding, leaving = min(
+            product(orders("origin", first, second), orders("destination", *leavers)), key=seconds
+        )
         return boarding[0], boarding[1], boarding[0] == leaving[0]
 
     def _extend_chains(self, tours: "_Tours", streams: Ints) -> None:
@@ -93,7 +117,10 @@ class Planned:
         counts = tours.draft.stop_counts
         for taxi in np.flatnonzero((counts >= 2) & tours.snapshot.taxis["available"]).tolist():
             before_last, last = tours.draft.work.slots[taxi, counts[taxi] - 1 : counts[taxi] + 1]
-            zone, rider = int(self._partners.zones.of_edge[before_last["edge"]]), int(streams[last["code"] // 2])
+            zone, rider = (
+                int(self._partners.zones.of_edge[before_last["edge"]]),
+                int(streams[last["code"] // 2]),
+            )
             for link in self._partners.links_after.get((zone, rider), ()):
                 wanted[link.joiner].append((taxi, link))
         extended = set()
@@ -107,8 +134,14 @@ class Planned:
         waiting, snapshot = tours.unplaced, tours.snapshot
         waited_s = snapshot.time_s - snapshot.requests["earliest_s"][waiting]
         # Two epochs, because the nearest taxi may be taken in the next.
-        spare_s = tours.draft.work.promises["pickup_due_s"][waiting] - tours.arrivals_s(waiting).min(axis=1)
-        done = (streams[waiting] == NO_STREAM) | (waited_s > self._partner_wait_s) | (spare_s < 2 * self._epoch_s)
+        spare_s = tours.draft.work.promises["pickup_due_s"][waiting] - tours.arrivals_s(
+            waiting
+        ).min(axis=1)
+        done = (
+            (streams[waiting] == NO_STREAM)
+            | (waited_s > self._partner_wait_s)
+            | (spare_s < 2 * self._epoch_s)
+        )
         return np.compress(done, waiting)
 
 
@@ -127,7 +160,9 @@ class _Tours:
         """Request by taxi: when it could be at the pick-up, after its last stop."""
         counts, wishes = self.draft.stop_counts, self.snapshot.requests[requests, None]
         last = self.draft.work.slots[np.arange(len(counts)), counts]
-        drive_s = self.snapshot.router.seconds(last["edge"], last["position_m"], wishes["origin"], wishes["origin_m"])
+        drive_s = self.snapshot.router.seconds(
+            last["edge"], last["position_m"], wishes["origin"], wishes["origin_m"]
+        )
         return np.where(self.snapshot.taxis["available"], last["leave_s"] + drive_s, np.inf)
 
     def begin(self, first: int, second: int | None = None, first_leaves_first: bool = True) -> bool:
@@ -146,7 +181,10 @@ class _Tours:
         return self._insert(request, taxi, end - 1, end if leaves_last else end - 1)
 
     def _soonest_taxis(self, requests: list[int]) -> list[int]:
-        (arrival_s,), wishes = self.arrivals_s(np.array(requests[:1])), self.snapshot.requests[requests]
+        (arrival_s,), wishes = (
+            self.arrivals_s(np.array(requests[:1])),
+            self.snapshot.requests[requests],
+        )
         for line in wishes["line"].tolist():
             arrival_s[~suitable_taxis(self.snapshot, line, wishes["party"].sum())] = np.inf
         arrival_s[arrival_s > self.snapshot.taxis["shift_end_s"]] = np.inf

@@ -26,7 +26,9 @@ class Link(NamedTuple):
 class Partners:
     def __init__(self, plan: Plan, zones: Zones) -> None:
         self.zones, demand = zones, plan.demand
-        self._stream = np.full((len(zones.ids) + 1,) * 2, NO_STREAM)  # the last row and column are for no zone
+        self._stream = np.full(
+            (len(zones.ids) + 1,) * 2, NO_STREAM
+        )  # the last row and column are for no zone
         self._stream[demand.origin, demand.destination] = np.arange(len(demand.per_h))
         links = _links(plan)
         self.pairs = _opening_pairs(plan, links) if links else plan.pairs
@@ -41,7 +43,9 @@ class Partners:
 
     def streams(self, requests: Table) -> Ints:
         """NO_STREAM for a request that will not share, or that the plan has no partner for."""
-        stream = self._stream[self.zones.of_edge[requests["origin"]], self.zones.of_edge[requests["destination"]]]
+        stream = self._stream[
+            self.zones.of_edge[requests["origin"]], self.zones.of_edge[requests["destination"]]
+        ]
         return np.where(self._pools[stream] & ~requests["solo"], stream, NO_STREAM)
 
     def ranks(self, one: Ints, other: Ints) -> Ints:
@@ -62,7 +66,9 @@ def _links(plan: Plan) -> list[Link]:
     per_h: dict[Link, float] = defaultdict(float)
     for chain, vehicles in enumerate(chains.per_h.tolist()):
         stops = slice(chains.start[chain], chains.start[chain + 1])
-        for link in _links_of(zones[stops].tolist(), chains.stream[stops].tolist(), chains.boards[stops].tolist()):
+        for link in _links_of(
+            zones[stops].tolist(), chains.stream[stops].tolist(), chains.boards[stops].tolist()
+        ):
             per_h[link] += vehicles
     return sorted(per_h, key=lambda link: -per_h[link])
 
@@ -80,7 +86,12 @@ def _links_of(zones: list[int], streams: list[int], boards: list[bool]) -> Itera
             on_board.remove(stream)
             continue
         if on_board:
-            yield Link(zones[stop - 1], on_board[0], stream, streams[(stop + 1) % len(streams)] == on_board[0])
+            yield Link(
+                zones[stop - 1],
+                on_board[0],
+                stream,
+                streams[(stop + 1) % len(streams)] == on_board[0],
+            )
         on_board.append(stream)
 
 
@@ -89,6 +100,10 @@ def _opening_pairs(plan: Plan, links: list[Link]) -> Pairs:
     _, rider, joiner, in_order = (np.array(column) for column in zip(*links, strict=True))
     stops = Pairs(rider, joiner, in_order).stops(plan.demand)
     direct_s = plan.time_s[plan.demand.origin, plan.demand.destination]
-    saving_s = direct_s[rider] + direct_s[joiner] - plan.time_s[stops[:, :-1], stops[:, 1:]].sum(axis=1)
+    saving_s = (
+        direct_s[rider] + direct_s[joiner] - plan.time_s[stops[:, :-1], stops[:, 1:]].sum(axis=1)
+    )
     order = np.argsort(-saving_s, kind="stable")[: np.count_nonzero(saving_s > 0)]
-    return Pairs(rider[order], joiner[order], in_order[order], saving_s[order], np.zeros(len(order)))
+    return Pairs(
+        rider[order], joiner[order], in_order[order], saving_s[order], np.zeros(len(order))
+    )

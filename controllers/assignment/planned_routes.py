@@ -33,7 +33,11 @@ class PlannedRoutes:
         self._from_edge: dict[tuple[int, int], list[_Entry]] = defaultdict(list)
         self._drawn: dict[tuple[int, int], list[int]] = {}
         for route in self._routes(plan, network):
-            outside = [index for index, edge in enumerate(route.edges) if self._zone_of[edge] != route.origin]
+            outside = [
+                index
+                for index, edge in enumerate(route.edges)
+                if self._zone_of[edge] != route.origin
+            ]
             if outside:
                 self._from_zone[route.origin, route.destination].append(_Entry(route, outside[0]))
             for index in outside:
@@ -55,7 +59,9 @@ class PlannedRoutes:
         return None if onto is None or off is None else onto + edges[1:] + off
 
     def _draw(self, edge: int, destination: int) -> list[int]:
-        entries = self._from_edge.get((edge, destination)) or self._from_zone.get((self._zone_of[edge], destination))
+        entries = self._from_edge.get((edge, destination)) or self._from_zone.get(
+            (self._zone_of[edge], destination)
+        )
         if not entries:
             return []
         ((route, first),) = self._random.choices(entries, [entry.route.per_h for entry in entries])
@@ -65,7 +71,10 @@ class PlannedRoutes:
         edge_of_link = [network.edge_index.get(link, -1) for link in plan.links.ids]
         for paths in (plan.loaded_paths, plan.empty_paths):
             for path, per_h in enumerate(paths.per_h.tolist()):
-                edges, destination = [edge_of_link[link] for link in paths.links(path)], int(paths.destination[path])
+                edges, destination = (
+                    [edge_of_link[link] for link in paths.links(path)],
+                    int(paths.destination[path]),
+                )
                 if per_h > 0 and -1 not in edges:
                     while edges and self._zone_of[edges[-1]] == destination:
                         edges.pop()

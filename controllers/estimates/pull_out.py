@@ -13,7 +13,10 @@ from sumopool.controllers.network import RoadNetwork
 _HALF_FULL_S, _POWER = 280.0, 4  # the wait where cars cover half the lane
 _SHORT_LANE_M = 20.0  # one car at a red light fills it, which is no lasting queue
 _MEMORY_S = 240.0
-_PRIOR_NET_S, _PRIOR_EDGE_S = 1000.0, 150.0  # so much predicted waiting halves the trust in the rule
+_PRIOR_NET_S, _PRIOR_EDGE_S = (
+    1000.0,
+    150.0,
+)  # so much predicted waiting halves the trust in the rule
 
 
 class PullOut:

@@ -8,7 +8,9 @@ from sumopool.controllers.zones import Zones
 
 
 def count_by_zone(zones: Zones, edges: Ints) -> Floats:
-    return np.bincount(zones.of_edge[edges] + 1, minlength=len(zones.ids) + 1)[1:].astype(np.float64)
+    return np.bincount(zones.of_edge[edges] + 1, minlength=len(zones.ids) + 1)[1:].astype(
+        np.float64
+    )
 
 
 class ZoneRates:
@@ -24,8 +26,12 @@ class ZoneRates:
         elapsed_s = 0.0 if self._time_s is None else snapshot.time_s - self._time_s
         kept = np.exp(-elapsed_s / self._memory_s)
         requests = snapshot.requests
-        on_demand = requests["new"] & requests["offered"] & (requests["earliest_s"] <= snapshot.time_s)
-        self._counts = kept * self._counts + count_by_zone(self.zones, requests["origin"][on_demand])
+        on_demand = (
+            requests["new"] & requests["offered"] & (requests["earliest_s"] <= snapshot.time_s)
+        )
+        self._counts = kept * self._counts + count_by_zone(
+            self.zones, requests["origin"][on_demand]
+        )
         self._exposure_s = kept * self._exposure_s + elapsed_s
         self._time_s = snapshot.time_s
 

@@ -78,30 +78,53 @@ class Traffic:
         """`edges` runs from the first sighting to the edge after the last."""
         if len(edges) > 1 and last.time_s > first.time_s:
             seconds, stops = last.time_s - first.time_s, (first.at_stop + last.at_stop) / 2
-            probe = len(edges), first.position_m, last.position_m, seconds, stops, first.standing, last.standing
+            probe = (
+                len(edges),
+                first.position_m,
+                last.position_m,
+                seconds,
+                stops,
+                first.standing,
+                last.standing,
+            )
             self._probes.append(probe)
             self._edges += edges
 
     def learn(self, elapsed_s: float) -> None:
         """Age the evidence by `elapsed_s` and add the probes since the last call."""
         network = self._network
-        roads = _Roads(network.turn_start, network.turns.target, network.turn_metres, self._limit_s, self._loss_s)
+        roads = _Roads(
+            network.turn_start,
+            network.turns.target,
+            network.turn_metres,
+            self._limit_s,
+            self._loss_s,
+        )
         lost_s, passages = _share_out(
             roads, np.array(self._probes, dtype=_PROBE), np.array(self._edges, dtype=np.int64)
         )
         self._probes, self._edges = [], []
         kept = np.exp(-elapsed_s / np.array([[_LONG_MEMORY_S], [_SHORT_MEMORY_S]]))
-        self._lost_s, self._passages = kept * self._lost_s + lost_s, kept * self._passages + passages
+        self._lost_s, self._passages = (
+            kept * self._lost_s + lost_s,
+            kept * self._passages + passages,
+        )
         estimate = self._prior_s * self._scale_of_kind()[self._kind]
-        for lost_s, passages, weight in zip(self._lost_s, self._passages, _PRIOR_PASSAGES, strict=True):
-            estimate = estimate + self._surprise_on_edge(lost_s - passages * estimate, passages, weight)
+        for lost_s, passages, weight in zip(
+            self._lost_s, self._passages, _PRIOR_PASSAGES, strict=True
+        ):
+            estimate = estimate + self._surprise_on_edge(
+                lost_s - passages * estimate, passages, weight
+            )
             estimate = (lost_s + weight * estimate) / (passages + weight)
         self._loss_s = estimate
 
     def _surprise_on_edge(self, surprise_s: Floats, passages: Floats, weight: float) -> Floats:
         """A queue holds up every turn from its edge, even one that nobody has tried; less so on several lanes."""
         source, lanes = self._network.turns.source, self._network.lane_count
-        per_edge = np.bincount(source, surprise_s[:-1]) / (np.bincount(source, passages[:-1]) + weight)
+        per_edge = np.bincount(source, surprise_s[:-1]) / (
+            np.bincount(source, passages[:-1]) + weight
+        )
         return np.append(per_edge[source] / np.sqrt(lanes[source]), 0.0)
 
     def _scale_of_kind(self) -> Floats:

@@ -16,7 +16,9 @@ _PERIOD_S = 600.0
 _INTERVAL_S = 60.0
 _MEMORY_S, _SHORT_MEMORY_S = 600.0, 90.0
 _WORTH_S = 900.0  # the driving that one more taxi is worth, where it is sure to be needed and taxis are short
-_ALARMING_SHARE = 0.5  # of all requests; with this many going without, a taxi is worth twice as much to them
+_ALARMING_SHARE = (
+    0.5  # of all requests; with this many going without, a taxi is worth twice as much to them
+)
 _LEAST_GAIN_S = 120.0
 _PROBABLY = 0.5
 _REACH = 0.7  # of the longest wait
@@ -46,25 +48,44 @@ class ThriftyRebalancer:
             return {}
         self._next_s = snapshot.time_s + _INTERVAL_S
         # A request that waits is no need: a taxi that could reach it in time would have been given it.
-        idle, zone, chance = self._without_needed_at_home(snapshot, idle, *self._places(snapshot, idle, booked))
+        idle, zone, chance = self._without_needed_at_home(
+            snapshot, idle, *self._places(snapshot, idle, booked)
+        )
         used, column = np.unique(zone, return_inverse=True)
-        time_s, worth_s = self._times_s(snapshot, idle, used)[:, column], self._worth_s(snapshot, waiting.sum())[zone]
+        time_s, worth_s = (
+            self._times_s(snapshot, idle, used)[:, column],
+            self._worth_s(snapshot, waiting.sum())[zone],
+        )
         is_far = time_s > self._reach_s
-        staying_s = chance * (np.maximum(worth_s, self._reach_s) - np.minimum(time_s, self._reach_s))
-        pull_out_s = np.broadcast_to(snapshot.pull_out_s, len(self._zones.of_edge))[self._zones.centre_edge[zone]]
-        gain_s = np.maximum(np.where(is_far, worth_s * chance - _LEAST_GAIN_S - time_s - pull_out_s, staying_s), 0)
+        staying_s = chance * (
+            np.maximum(worth_s, self._reach_s) - np.minimum(time_s, self._reach_s)
+        )
+        pull_out_s = np.broadcast_to(snapshot.pull_out_s, len(self._zones.of_edge))[
+            self._zones.centre_edge[zone]
+        ]
+        gain_s = np.maximum(
+            np.where(is_far, worth_s * chance - _LEAST_GAIN_S - time_s - pull_out_s, staying_s), 0
+        )
         if not (gain_s[is_far] > 0).any():
             return {}
         rows, places = linear_sum_assignment(gain_s, maximize=True)
         moves = (gain_s[rows, places] > 0) & is_far[rows, places]
-        return dict(zip(idle[rows[moves]].tolist(), self._zones.centre_edge[zone[places[moves]]].tolist(), strict=True))
+        return dict(
+            zip(
+                idle[rows[moves]].tolist(),
+                self._zones.centre_edge[zone[places[moves]]].tolist(),
+                strict=True,
+            )
+        )
 
     def _worth_s(self, snapshot: Snapshot, waiting: float) -> Floats:
         """Per zone. While many taxis are idle one more is worth little, except where requests have gone without."""
         busy_share = 1 - snapshot.taxis["idle"][snapshot.taxis["available"]].mean()
         missed_share = min(waiting / (self._rates.per_second.sum() * self._max_wait_s + 1), 1)
         alarm = 1 + (missed_share / _ALARMING_SHARE) ** 2
-        return _WORTH_S * np.where(self._missed_s > snapshot.time_s - _PERIOD_S, alarm, busy_share**2)
+        return _WORTH_S * np.where(
+            self._missed_s > snapshot.time_s - _PERIOD_S, alarm, busy_share**2
+        )
 
     def _places(self, snapshot: Snapshot, idle: Ints, known: Floats) -> tuple[Ints, Floats]:
         """The zone of each further taxi that may be needed, and the chance that it is."""
@@ -72,9 +93,13 @@ class ThriftyRebalancer:
         per_request = (np.count_nonzero(np.diff(snapshot.stop_start)) + 1) / (
             (snapshot.requests["taxi"] >= 0).sum() + 1
         )
-        spare = arriving_taxis(snapshot, self._zones, _PERIOD_S, without=idle) - np.ceil(per_request * known)
+        spare = arriving_taxis(snapshot, self._zones, _PERIOD_S, without=idle) - np.ceil(
+            per_request * known
+        )
         expected = per_request * self._rates.per_second * self._lull() * _PERIOD_S
-        counts = np.clip(np.ceil(expected + 2 * np.sqrt(expected) - spare), 0, len(idle)).astype(np.int64)
+        counts = np.clip(np.ceil(expected + 2 * np.sqrt(expected) - spare), 0, len(idle)).astype(
+            np.int64
+        )
         zone = np.repeat(np.arange(len(counts)), counts)
         ahead = spare[zone] + np.arange(len(zone)) - (np.cumsum(counts) - counts)[zone]
         chance = chance_of_more(ahead, expected[zone])

@@ -66,7 +66,10 @@ def known_requests(snapshot: Snapshot, zones: Zones, within_s: float) -> tuple[F
     """Open requests per zone: those waiting now, and those booked for the time given."""
     requests = snapshot.requests[snapshot.open_requests]
     ahead_s = requests["earliest_s"] - snapshot.time_s
-    waiting, booked = requests["origin"][ahead_s <= 0], requests["origin"][(ahead_s > 0) & (ahead_s <= within_s)]
+    waiting, booked = (
+        requests["origin"][ahead_s <= 0],
+        requests["origin"][(ahead_s > 0) & (ahead_s <= within_s)],
+    )
     return count_by_zone(zones, waiting), count_by_zone(zones, booked)
 
 
@@ -85,7 +88,9 @@ def arriving_taxis(snapshot: Snapshot, zones: Zones, within_s: float, without: I
     taxis = snapshot.taxis
     end = np.where(taxis["target"] >= 0, taxis["target"], taxis["edge"])
     busy = np.diff(snapshot.stop_start) > 0
-    end[busy] = snapshot.requests["destination"][snapshot.stop_codes[snapshot.stop_start[1:][busy] - 1] // 2]
+    end[busy] = snapshot.requests["destination"][
+        snapshot.stop_codes[snapshot.stop_start[1:][busy] - 1] // 2
+    ]
     free_s = taxis["ready_s"] + snapshot.router.seconds(taxis["edge"], 0, end, 0)
     counted = taxis["available"] & (free_s <= snapshot.time_s + within_s)
     counted[without] = False

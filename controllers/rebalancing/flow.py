@@ -36,17 +36,25 @@ class FlowRebalancer:
     costs t. Taxis that will soon be free cover needs too.
     """
 
-    def __init__(self, plan: Plan, zones: Zones, max_wait_s: float, max_distance_m: float, rest_s: float) -> None:
+    def __init__(
+        self, plan: Plan, zones: Zones, max_wait_s: float, max_distance_m: float, rest_s: float
+    ) -> None:
         self._reach_s = float(np.clip(min(max_wait_s, plan.max_wait_s), *_REACH_S))
         self._max_distance_m, self._rest_s = max_distance_m, rest_s
         tours_per_h = _tours_per_h(plan)
         heads, district = _districts(plan.time_s, tours_per_h, _DISTRICT_RADIUS * self._reach_s)
         of_edge = np.append(district, -1)[zones.of_edge]
-        self._districts = Zones(tuple(zones.ids[head] for head in heads), of_edge, zones.centre_edge[heads])
+        self._districts = Zones(
+            tuple(zones.ids[head] for head in heads), of_edge, zones.centre_edge[heads]
+        )
         requests_per_h, empty = plan.demand.per_h.sum() or 1.0, plan.rebalancing
         self._tours_per_request = np.bincount(district, tours_per_h) / requests_per_h
         self._moves_per_request = np.zeros((len(heads),) * 2)
-        np.add.at(self._moves_per_request, (district[empty.origin], district[empty.destination]), empty.per_h)
+        np.add.at(
+            self._moves_per_request,
+            (district[empty.origin], district[empty.destination]),
+            empty.per_h,
+        )
         self._moves_per_request /= requests_per_h
         self._moves_due = np.zeros_like(self._moves_per_request)
         self._rates = ZoneRates(self._districts, _MEMORY_S)
@@ -64,24 +72,38 @@ class FlowRebalancer:
             self._moves_due + moves_per_s * min(elapsed_s, _HORIZON_S), 1 + moves_per_s * _HORIZON_S
         )
         idle, taxis = snapshot.idle_taxis, snapshot.taxis
-        movable = idle[(taxis["target"][idle] < 0) & (taxis["rebalanced_s"][idle] + self._rest_s <= snapshot.time_s)]
+        movable = idle[
+            (taxis["target"][idle] < 0)
+            & (taxis["rebalanced_s"][idle] + self._rest_s <= snapshot.time_s)
+        ]
         if not len(movable):
             return {}
         at = self._district_at(snapshot, taxis["edge"][movable])
-        supply = np.bincount(at, minlength=len(self._tours_per_request)), self._other_taxis(draft, movable)
+        supply = (
+            np.bincount(at, minlength=len(self._tours_per_request)),
+            self._other_taxis(draft, movable),
+        )
         planned = self._tours_per_request.sum() or 1.0
         scale = requests_per_s * _HORIZON_S * self._approaches.tours_per_request(planned) / planned
         moves = self._best_moves(snapshot, *supply, self._tours_per_request * scale)
         self._moves_due = np.maximum(self._moves_due - moves, 0)
         return self._send(snapshot, movable, at, moves)
 
-    def _best_moves(self, snapshot: Snapshot, movable: Ints, others: Ints, expected_tours: Floats) -> Ints:
+    def _best_moves(
+        self, snapshot: Snapshot, movable: Ints, others: Ints, expected_tours: Floats
+    ) -> Ints:
         """Taxis from district to district."""
         centres, router, count = self._districts.centre_edge, snapshot.router, len(movable)
         place, chance, amount = _needs(expected_tours, int(movable.sum() + others.sum()))
-        time_s = router.seconds(centres[:, None], 0, centres, 0)[:, place]  # district by need, like all that follow
-        may_move = (router.metres(centres[:, None], 0, centres, 0)[:, place] <= self._max_distance_m) & (time_s > 0)
-        within_s = _DISTRICT_RADIUS * self._reach_s / 2  # what remains of an approach from the district itself
+        time_s = router.seconds(centres[:, None], 0, centres, 0)[
+            :, place
+        ]  # district by need, like all that follow
+        may_move = (
+            router.metres(centres[:, None], 0, centres, 0)[:, place] <= self._max_distance_m
+        ) & (time_s > 0)
+        within_s = (
+            _DISTRICT_RADIUS * self._reach_s / 2
+        )  # what remains of an approach from the district itself
         worth = 2 * chance * (self._approaches.mean_s[place] - within_s)
         staying = np.where(time_s <= self._reach_s, worth - 2 * chance * time_s, 0)
         moving = np.where(may_move, worth - time_s, 0)
@@ -91,8 +113,12 @@ class FlowRebalancer:
         program = Covering(amount)
         from_movable, from_others = program.add_limits(movable), program.add_limits(others)
         program.offer(_best_sources(staying, others > 0), from_others[:, None])
-        free = program.offer(_best_sources(np.maximum(staying, moving), movable > 0), from_movable[:, None])
-        quotas = program.add_limits(np.floor(self._moves_due).ravel()).reshape(count, count)[:, place]
+        free = program.offer(
+            _best_sources(np.maximum(staying, moving), movable > 0), from_movable[:, None]
+        )
+        quotas = program.add_limits(np.floor(self._moves_due).ravel()).reshape(count, count)[
+            :, place
+        ]
         planned = program.offer(as_planned * (as_planned > staying), from_movable[:, None], quotas)
         taken = program.solve()
         moves = np.zeros((count, count), dtype=np.int64)
@@ -107,16 +133,22 @@ class FlowRebalancer:
         last = draft.work.slots[np.arange(len(taxis)), draft.stop_counts]
         end[busy] = last["edge"][busy]
         # A taxi that is on its way to a need counts in full, or another would be sent after it.
-        share = np.where(busy, np.clip(2 - 2 * (last["leave_s"] - snapshot.time_s) / _HORIZON_S, 0, 1), 1.0)
+        share = np.where(
+            busy, np.clip(2 - 2 * (last["leave_s"] - snapshot.time_s) / _HORIZON_S, 0, 1), 1.0
+        )
         share[movable] = 0
         counted = np.flatnonzero(share * taxis["available"])
         at = self._district_at(snapshot, end[counted])
-        return np.bincount(at, share[counted], len(self._tours_per_request)).round().astype(np.int64)
+        return (
+            np.bincount(at, share[counted], len(self._tours_per_request)).round().astype(np.int64)
+        )
 
     def _district_at(self, snapshot: Snapshot, edges: Ints) -> Ints:
         """An edge outside all zones counts to the nearest."""
         at = self._districts.of_edge[edges]
-        at[at < 0] = snapshot.router.seconds(edges[at < 0, None], 0, self._districts.centre_edge, 0).argmin(axis=1)
+        at[at < 0] = snapshot.router.seconds(
+            edges[at < 0, None], 0, self._districts.centre_edge, 0
+        ).argmin(axis=1)
         return at
 
     def _send(self, snapshot: Snapshot, movable: Ints, at: Ints, moves: Ints) -> dict[int, int]:
@@ -127,7 +159,9 @@ class FlowRebalancer:
             taxis = snapshot.taxis[rows]
             metres = snapshot.router.metres(taxis["edge"], taxis["position_m"], edge, 0)
             nearest = np.argsort(metres, kind="stable")[: moves[source, district]]
-            targets |= dict.fromkeys(rows[nearest[metres[nearest] <= self._max_distance_m]].tolist(), edge)
+            targets |= dict.fromkeys(
+                rows[nearest[metres[nearest] <= self._max_distance_m]].tolist(), edge
+            )
         return targets
 
 
@@ -156,11 +190,17 @@ def _districts(time_s: Floats, tours_per_h: Floats, radius_s: float) -> tuple[In
 
 def _needs(expected_tours: Floats, taxis: int) -> tuple[Ints, Floats, Floats]:
     """Tours of one district and of a like chance form one need. Per need: its district, mean chance and tours."""
-    chance = pdtrc(np.arange(min(taxis, int(2 * expected_tours.max()) + 2)), expected_tours[:, None])
+    chance = pdtrc(
+        np.arange(min(taxis, int(2 * expected_tours.max()) + 2)), expected_tours[:, None]
+    )
     in_band = np.array([(low < chance) & (chance <= high) for high, low in pairwise(_CHANCE_BANDS)])
     amount = in_band.sum(axis=2)
     band, place = np.nonzero(amount)
-    return place, (in_band * chance).sum(axis=2)[band, place] / amount[band, place], amount[band, place]
+    return (
+        place,
+        (in_band * chance).sum(axis=2)[band, place] / amount[band, place],
+        amount[band, place],
+    )
 
 
 def _best_sources(worth: Floats, has_taxis: Bools) -> Floats:

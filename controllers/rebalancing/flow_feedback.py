@@ -25,30 +25,44 @@ class Approaches:
     def learn(self, draft: Draft) -> None:
         snapshot = draft.snapshot
         ids, requests = snapshot.request_ids, snapshot.requests
-        kept, self._time_s = np.exp(min(self._time_s - snapshot.time_s, 0) / _MEMORY_S), snapshot.time_s
+        kept, self._time_s = (
+            np.exp(min(self._time_s - snapshot.time_s, 0) / _MEMORY_S),
+            snapshot.time_s,
+        )
         self._tours, self._approach_s = kept * self._tours, kept * self._approach_s
-        assigned = {ids[row]: row for row in np.flatnonzero((requests["taxi"] >= 0) & requests["offered"]).tolist()}
+        assigned = {
+            ids[row]: row
+            for row in np.flatnonzero((requests["taxi"] >= 0) & requests["offered"]).tolist()
+        }
         fresh = [row for name, row in assigned.items() if name not in self._assigned]
         lost = np.array([self._open[name] for name in self._open.keys() - set(ids)], dtype=np.int64)
         self._requests = kept * self._requests + len(fresh) + len(lost)
         self._add(lost, np.full(len(lost), self._lost_s))
         self._add(*_tours_opened_by(draft, fresh))
         self._assigned = set(assigned)
-        self._open = {ids[row]: int(requests["origin"][row]) for row in snapshot.open_requests.tolist()}
+        self._open = {
+            ids[row]: int(requests["origin"][row]) for row in snapshot.open_requests.tolist()
+        }
 
     def tours_per_request(self, planned: float) -> float:
-        return float((self._tours.sum() + _PRIOR_REQUESTS * planned) / (self._requests + _PRIOR_REQUESTS))
+        return float(
+            (self._tours.sum() + _PRIOR_REQUESTS * planned) / (self._requests + _PRIOR_REQUESTS)
+        )
 
     @property
     def mean_s(self) -> Floats:
         """Per zone: from the assignment of a tour to its first pick-up."""
         overall_s = self._approach_s.sum() / max(self._tours.sum(), 1.0)
-        mean_s: Floats = (self._approach_s + _PRIOR_TOURS * overall_s) / (self._tours + _PRIOR_TOURS)
+        mean_s: Floats = (self._approach_s + _PRIOR_TOURS * overall_s) / (
+            self._tours + _PRIOR_TOURS
+        )
         return mean_s
 
     def _add(self, origins: Ints, approach_s: Floats) -> None:
         self._tours += count_by_zone(self._zones, origins)
-        self._approach_s += np.bincount(self._zones.of_edge[origins] + 1, approach_s, len(self._tours) + 1)[1:]
+        self._approach_s += np.bincount(
+            self._zones.of_edge[origins] + 1, approach_s, len(self._tours) + 1
+        )[1:]
 
 
 def _tours_opened_by(draft: Draft, requests: list[int]) -> tuple[Ints, Floats]:

@@ -45,7 +45,9 @@ class Covering:
         used, rows = np.unique(np.concatenate(self._rows), return_inverse=True)
         matrix = csc_array((np.ones(len(rows)), (rows, np.concatenate(self._columns))))
         optimum = solve_linear(
-            Program(-worth, np.full(len(worth), np.inf), matrix, np.zeros(len(used)), self._limits[used])
+            Program(
+                -worth, np.full(len(worth), np.inf), matrix, np.zeros(len(used)), self._limits[used]
+            )
         )
         if optimum is None:
             raise SolverError("HiGHS found no solution, although covering nothing is one")

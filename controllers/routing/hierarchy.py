@@ -35,7 +35,9 @@ def build_hierarchy(network: RoadNetwork) -> Hierarchy:
     source, target = rank[turns.source], rank[turns.target]
     low, high = np.minimum(source, target), np.maximum(source, target)
     arcs = coo_array((np.ones(len(low)), (low, high)), shape=(size, size)).tocsr()
-    up_start, up_head, parent = _add_shortcuts(arcs.indptr.astype(np.int64), arcs.indices.astype(np.int32))
+    up_start, up_head, parent = _add_shortcuts(
+        arcs.indptr.astype(np.int64), arcs.indices.astype(np.int32)
+    )
     up_tail = np.repeat(np.arange(size), np.diff(up_start))
     up_head = up_head[np.argsort(up_tail * size + up_head)]
     down_arc = np.argsort(up_head, kind="stable")
@@ -70,7 +72,9 @@ def _nested_dissection(size: int, source: Ints, target: Ints) -> Ints:
     graph = coo_array((np.ones(len(ends[0])), ends), shape=(size, size)).tocsr()
     if not graph.nnz:
         return np.arange(size)
-    _, rank = pymetis.nested_dissection(pymetis.CSRAdjacency(graph.indptr.tolist(), graph.indices.tolist()))
+    _, rank = pymetis.nested_dissection(
+        pymetis.CSRAdjacency(graph.indptr.tolist(), graph.indices.tolist())
+    )
     return np.array(rank, dtype=np.int64)
 
 
@@ -79,7 +83,12 @@ def _add_shortcuts(start: Ints, head: Ints32) -> tuple[Ints, Ints32, Ints]:
     """Contract each vertex in turn: its lowest upper neighbour becomes its parent and inherits the others."""
     size = len(start) - 1
     up_start, up_head = np.zeros(size + 1, np.int64), np.empty(size, np.int32)
-    parent, first_child, sibling, seen_by = np.full(size, -1), np.full(size, -1), np.full(size, -1), np.full(size, -1)
+    parent, first_child, sibling, seen_by = (
+        np.full(size, -1),
+        np.full(size, -1),
+        np.full(size, -1),
+        np.full(size, -1),
+    )
     for vertex in range(size):
         end = up_start[vertex]
         if end + size > len(up_head):

@@ -67,9 +67,15 @@ def ticks_between(metric: Metric, source: int, target: int) -> int:
 
 @inlined_kernel
 def _remembered_ticks(metric: Metric, source: int, target: int) -> int:
-    answer = metric.answers[((source * 40503 + target) * _SCATTER >> 32 - ANSWER_BITS) & (1 << ANSWER_BITS) - 1]
+    answer = metric.answers[
+        ((source * 40503 + target) * _SCATTER >> 32 - ANSWER_BITS) & (1 << ANSWER_BITS) - 1
+    ]
     if answer.source != source or answer.target != target:
-        answer.source, answer.target, answer.ticks = source, target, ticks_between(metric, source, target)
+        answer.source, answer.target, answer.ticks = (
+            source,
+            target,
+            ticks_between(metric, source, target),
+        )
     ticks: int = answer.ticks
     return ticks
 
@@ -83,17 +89,26 @@ def _cost_along(metric: Metric, edge: int, position_m: float) -> float:
 
 
 @inlined_kernel
-def cost_between(metric: Metric, source: int, source_m: float, target: int, target_m: float) -> float:
+def cost_between(
+    metric: Metric, source: int, source_m: float, target: int, target_m: float
+) -> float:
     """From one place to another. A place behind, on the same edge, costs a loop."""
     loops = source == target and target_m < source_m
     ticks = metric.edges[source].loop if loops else _remembered_ticks(metric, source, target)
     if ticks >= NO_PATH:
         return math.inf
-    return max(0.0, ticks / TICKS - _cost_along(metric, source, source_m) + _cost_along(metric, target, target_m))
+    return max(
+        0.0,
+        ticks / TICKS
+        - _cost_along(metric, source, source_m)
+        + _cost_along(metric, target, target_m),
+    )
 
 
 @kernel
-def costs_between(metric: Metric, source: Ints, source_m: Floats, target: Ints, target_m: Floats) -> Floats:
+def costs_between(
+    metric: Metric, source: Ints, source_m: Floats, target: Ints, target_m: Floats
+) -> Floats:
     costs = np.empty(len(source))
     for i in range(len(source)):
         costs[i] = cost_between(metric, source[i], source_m[i], target[i], target_m[i])
@@ -103,10 +118,16 @@ def costs_between(metric: Metric, source: Ints, source_m: Floats, target: Ints, 
 @leaf_kernel
 def trace_path(metric: Metric, graph: TurnGraph, source: int, target: int, path: Ints) -> int:
     """Write the edges after `source`, up to `target`, into `path`. Return their number, or 0 if there is no path."""
-    edge, to_go = source, metric.edges[source].loop if source == target else ticks_between(metric, source, target)
+    edge, to_go = (
+        source,
+        metric.edges[source].loop if source == target else ticks_between(metric, source, target),
+    )
     for count in range(len(path) if to_go < NO_PATH else 0):
         turn, last = graph.start[edge], graph.start[edge + 1] - 1
-        while turn < last and graph.ticks[turn] + ticks_between(metric, graph.target[turn], target) != to_go:
+        while (
+            turn < last
+            and graph.ticks[turn] + ticks_between(metric, graph.target[turn], target) != to_go
+        ):
             turn += 1
         path[count] = edge = graph.target[turn]
         to_go -= graph.ticks[turn]
@@ -133,19 +154,26 @@ def relabel(metric: Metric, hierarchy: Hierarchy, graph: TurnGraph) -> None:
     weights = np.full((len(hierarchy.up_head), 2), NO_PATH, dtype=np.int32)
     weights[hierarchy.turn_arc, np.where(hierarchy.turn_leads_up, 0, 1)] = graph.ticks
     head_depth = hierarchy.depth[hierarchy.up_head].astype(np.uint32)
-    _weigh_shortcuts(hierarchy, head_depth, weights, np.empty((hierarchy.depth.max() + 1, 2), dtype=np.int32))
+    _weigh_shortcuts(
+        hierarchy, head_depth, weights, np.empty((hierarchy.depth.max() + 1, 2), dtype=np.int32)
+    )
     for direction in (0, 1):
         _fill_labels(hierarchy, weights[:, direction], metric.labels[direction])
     _fill_loops(metric, graph)
 
 
 @leaf_kernel
-def _weigh_shortcuts(hierarchy: Hierarchy, head_depth: Table, weights: Ints32, by_depth: Ints32) -> None:
+def _weigh_shortcuts(
+    hierarchy: Hierarchy, head_depth: Table, weights: Ints32, by_depth: Ints32
+) -> None:
     """Give each arc the cost of the best path through lower vertices: column 0 upwards, column 1 downwards."""
     for vertex in range(len(hierarchy.depth)):
         first, last = hierarchy.up_start[vertex], hierarchy.up_start[vertex + 1]
         for arc in range(first, last):
-            by_depth[head_depth[arc], 0], by_depth[head_depth[arc], 1] = weights[arc, 0], weights[arc, 1]
+            by_depth[head_depth[arc], 0], by_depth[head_depth[arc], 1] = (
+                weights[arc, 0],
+                weights[arc, 1],
+            )
         for below in range(hierarchy.down_start[vertex], hierarchy.down_start[vertex + 1]):
             via = hierarchy.down_arc[below]
             end = hierarchy.up_start[hierarchy.down_tail[below] + 1]
@@ -155,7 +183,10 @@ def _weigh_shortcuts(hierarchy: Hierarchy, head_depth: Table, weights: Ints32, b
                 by_depth[depths[i], 0] = min(by_depth[depths[i], 0], down + others[i, 0])
                 by_depth[depths[i], 1] = min(by_depth[depths[i], 1], others[i, 1] + up)
         for arc in range(first, last):
-            weights[arc, 0], weights[arc, 1] = by_depth[head_depth[arc], 0], by_depth[head_depth[arc], 1]
+            weights[arc, 0], weights[arc, 1] = (
+                by_depth[head_depth[arc], 0],
+                by_depth[head_depth[arc], 1],
+            )
 
 
 @leaf_kernel

@@ -51,17 +51,23 @@ class Router:
         labels.relabel(self._time, self._hierarchy, self._graph)
         # An edge takes no longer than its quickest turn allows, so no place is reached by driving backwards.
         edge_s = np.full(len(network.edge_ids), np.inf)
-        np.minimum.at(edge_s, network.turns.source, np.maximum(turn_s - network.turns.crossing_s, 0))
+        np.minimum.at(
+            edge_s, network.turns.source, np.maximum(turn_s - network.turns.crossing_s, 0)
+        )
         limit_s = network.length_m / network.speed_mps
         edge_s = np.where(np.isfinite(edge_s), edge_s, limit_s)
         self._time.edges["drive"] = np.minimum(limit_s, edge_s)
         self._time.edges["queue"] = np.maximum(edge_s - limit_s, 0)
 
-    def seconds(self, source: ArrayLike, source_m: ArrayLike, target: ArrayLike, target_m: ArrayLike) -> Floats:
+    def seconds(
+        self, source: ArrayLike, source_m: ArrayLike, target: ArrayLike, target_m: ArrayLike
+    ) -> Floats:
         """Driving times between places, each an edge and a position on it. Arrays broadcast; no path gives inf."""
         return self._costs(self._time, source, source_m, target, target_m)
 
-    def metres(self, source: ArrayLike, source_m: ArrayLike, target: ArrayLike, target_m: ArrayLike) -> Floats:
+    def metres(
+        self, source: ArrayLike, source_m: ArrayLike, target: ArrayLike, target_m: ArrayLike
+    ) -> Floats:
         """Like `seconds`, for the shortest distance."""
         return self._costs(self._distance, source, source_m, target, target_m)
 
@@ -86,7 +92,14 @@ class Router:
     def traffic_seconds(self, source: Place, target: Place) -> float:
         """What traffic adds to the fastest path, up to the start of the target's edge."""
         edges = np.array([source.edge, *(self.path(source, target) or ())])
-        return max(labels.ticks_along(self._graph, edges) - labels.ticks_along(self._empty_roads, edges), 0) / TICKS
+        return (
+            max(
+                labels.ticks_along(self._graph, edges)
+                - labels.ticks_along(self._empty_roads, edges),
+                0,
+            )
+            / TICKS
+        )
 
     def path_and_best_seconds(self, edges: Sequence[int]) -> tuple[float, float]:
         """From the start of the first edge to the start of the last: along `edges`, and by the fastest path."""
@@ -97,27 +110,43 @@ class Router:
         """Whether `edges`, in the form that `path` gives, take only allowed turns and meet the target's edge once."""
         if not edges:
             return source.edge == target.edge and source.position_m <= target.position_m
-        if not 0 <= min(edges) <= max(edges) < len(self._path) or target.edge in edges[:-1] or edges[-1] != target.edge:
+        if (
+            not 0 <= min(edges) <= max(edges) < len(self._path)
+            or target.edge in edges[:-1]
+            or edges[-1] != target.edge
+        ):
             return False
-        return labels.ticks_along(self._graph, np.array([source.edge, *edges], dtype=np.int64)) < NO_PATH
+        return (
+            labels.ticks_along(self._graph, np.array([source.edge, *edges], dtype=np.int64))
+            < NO_PATH
+        )
 
-    def _trace(self, metric: Metric, graph: TurnGraph, source: Place, target: Place) -> list[int] | None:
+    def _trace(
+        self, metric: Metric, graph: TurnGraph, source: Place, target: Place
+    ) -> list[int] | None:
         if source.edge == target.edge and source.position_m <= target.position_m:
             return []
         count = labels.trace_path(metric, graph, source.edge, target.edge, self._path)
         return self._path[:count].tolist() if count else None
 
     def _costs(
-        self, metric: Metric, source: ArrayLike, source_m: ArrayLike, target: ArrayLike, target_m: ArrayLike
+        self,
+        metric: Metric,
+        source: ArrayLike,
+        source_m: ArrayLike,
+        target: ArrayLike,
+        target_m: ArrayLike,
     ) -> Floats:
         columns = np.broadcast_arrays(source, source_m, target, target_m)
         sources, targets = (np.array(columns[i], dtype=np.int64).ravel() for i in (0, 2))
         sources_m, targets_m = (np.array(columns[i], dtype=np.float64).ravel() for i in (1, 3))
-        if len(sources) and not 0 <= min(sources.min(), targets.min()) <= max(sources.max(), targets.max()) < len(
-            metric.edges
-        ):
+        if len(sources) and not 0 <= min(sources.min(), targets.min()) <= max(
+            sources.max(), targets.max()
+        ) < len(metric.edges):
             raise IndexError("an edge index is outside the network")
-        return labels.costs_between(metric, sources, sources_m, targets, targets_m).reshape(columns[0].shape)
+        return labels.costs_between(metric, sources, sources_m, targets, targets_m).reshape(
+            columns[0].shape
+        )
 
     def _turn_graph(self, costs: Floats) -> TurnGraph:
         ticks = np.clip(np.rint(costs * TICKS), 1, NO_PATH).astype(np.int32)
@@ -126,7 +155,12 @@ class Router:
     def _new_metric(self, drive: Floats) -> Metric:
         hierarchy = self._hierarchy
         edges = np.zeros(len(drive), dtype=EDGE)
-        edges["label"], edges["preorder"] = hierarchy.label_start[hierarchy.rank], hierarchy.preorder[hierarchy.rank]
+        edges["label"], edges["preorder"] = (
+            hierarchy.label_start[hierarchy.rank],
+            hierarchy.preorder[hierarchy.rank],
+        )
         edges["length_m"], edges["drive"] = self.network.length_m, drive
         answers = np.empty(1 << labels.ANSWER_BITS, dtype=labels.ANSWER)
-        return Metric(edges, self._least_depth, np.empty((2, self.label_entries), dtype=np.int32), answers)
+        return Metric(
+            edges, self._least_depth, np.empty((2, self.label_entries), dtype=np.int32), answers
+        )

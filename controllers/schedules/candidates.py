@@ -12,7 +12,9 @@ def taxi_xy(snapshot: Snapshot) -> Floats:
 
 
 def origin_xy(snapshot: Snapshot, requests: Ints) -> Floats:
-    return snapshot.router.network.xy(snapshot.requests["origin"][requests], snapshot.requests["origin_m"][requests])
+    return snapshot.router.network.xy(
+        snapshot.requests["origin"][requests], snapshot.requests["origin_m"][requests]
+    )
 
 
 def suitable_taxis(snapshot: Snapshot, line: int, party: int) -> Bools:
@@ -22,7 +24,9 @@ def suitable_taxis(snapshot: Snapshot, line: int, party: int) -> Bools:
     return suitable
 
 
-def nearest_taxis(snapshot: Snapshot, requests: Ints, count: int, among: Bools | None = None) -> Ints:
+def nearest_taxis(
+    snapshot: Snapshot, requests: Ints, count: int, among: Bools | None = None
+) -> Ints:
     """Per request, the `count` suitable taxis nearest its origin as the crow flies, nearest first; -1 pads a row."""
     nearest = np.full((len(requests), min(count, len(snapshot.taxis))), -1)
     positions, origins = taxi_xy(snapshot), origin_xy(snapshot, requests)

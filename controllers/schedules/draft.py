@@ -33,7 +33,8 @@ class Draft:
             weights=Weights(*map(float, weights)),
             prospects=Prospects(),
             pull_out_s=np.array(
-                np.broadcast_to(snapshot.pull_out_s, len(snapshot.router.network.edge_ids)), dtype=np.float64
+                np.broadcast_to(snapshot.pull_out_s, len(snapshot.router.network.edge_ids)),
+                dtype=np.float64,
             ),
             stop_loss_s=float(snapshot.stop_loss_s),
             max_early_s=float(snapshot.max_early_s),
@@ -47,7 +48,9 @@ class Draft:
         # Taxi by taxi and neighbours in a row, so that their labels, and their requests', stay in the cache.
         nearness = self.work.seconds.edges["preorder"][self.work.taxis["edge"]].astype(np.int64)
         order = np.argsort(nearness[taxi_rows] << 32 | taxi_rows)
-        return edits.insertion_costs(self.work, request_rows, taxi_rows, order).reshape(requests.shape)
+        return edits.insertion_costs(self.work, request_rows, taxi_rows, order).reshape(
+            requests.shape
+        )
 
     def insert(self, request: int, taxi: int) -> bool:
         """Insert an open request where it costs least. Return whether it fitted."""
@@ -56,7 +59,9 @@ class Draft:
     def insert_each(self, requests: ArrayLike, taxis: ArrayLike) -> int:
         """`insert` each request in its taxi, in order. Return how many fitted."""
         request_rows, taxi_rows = self._rows(requests, taxis)
-        if len(set(request_rows.tolist())) != len(request_rows) or len(request_rows) != len(taxi_rows):
+        if len(set(request_rows.tolist())) != len(request_rows) or len(request_rows) != len(
+            taxi_rows
+        ):
             raise ValueError("each request needs exactly one taxi")
         return edits.insert_best(self.work, request_rows, taxi_rows)
 
@@ -71,8 +76,15 @@ class Draft:
 
     def changes(self) -> dict[int, list[Stop]]:
         """What `assign` returns: the schedules that differ from the snapshot's."""
-        schedules = {taxi: self.schedule(taxi) for taxi in np.flatnonzero(self.work.routes["changed"]).tolist()}
-        return {taxi: stops for taxi, stops in schedules.items() if stops != self.snapshot.schedule(taxi)}
+        schedules = {
+            taxi: self.schedule(taxi)
+            for taxi in np.flatnonzero(self.work.routes["changed"]).tolist()
+        }
+        return {
+            taxi: stops
+            for taxi, stops in schedules.items()
+            if stops != self.snapshot.schedule(taxi)
+        }
 
     @property
     def stop_counts(self) -> Ints:
@@ -84,7 +96,9 @@ class Draft:
 
     def _rows(self, requests: ArrayLike, taxis: ArrayLike) -> tuple[Ints, Ints]:
         # Kernels check no bounds.
-        request_rows, taxi_rows = (np.array(rows, dtype=np.int64).ravel() for rows in (requests, taxis))
+        request_rows, taxi_rows = (
+            np.array(rows, dtype=np.int64).ravel() for rows in (requests, taxis)
+        )
         for rows, table in ((request_rows, self.work.requests), (taxi_rows, self.work.taxis)):
             if len(rows) and not 0 <= rows.min() <= rows.max() < len(table):
                 raise IndexError("a request or taxi is not in the snapshot")
@@ -100,16 +114,24 @@ def _promises(snapshot: Snapshot) -> Table:
     promises["max_early_s"] = snapshot.max_early_s
 
     def margin_s(horizon_s: Floats, allowance_s: Floats, more_s: Floats | float = 0.0) -> Floats:
-        wanted_s = snapshot.margin * np.sqrt(np.maximum(horizon_s, 0)) + (more_s if snapshot.margin else 0.0)
-        margins: Floats = np.minimum(wanted_s, allowance_s / 2)  # a strict limit must stay within reach
+        wanted_s = snapshot.margin * np.sqrt(np.maximum(horizon_s, 0)) + (
+            more_s if snapshot.margin else 0.0
+        )
+        margins: Floats = np.minimum(
+            wanted_s, allowance_s / 2
+        )  # a strict limit must stay within reach
         return margins
 
     latest_s = requests["earliest_s"] + requests["max_wait_s"]
-    promises["pickup_due_s"] = latest_s - margin_s(latest_s - snapshot.time_s, requests["max_wait_s"]) + TOLERANCE_S
+    promises["pickup_due_s"] = (
+        latest_s - margin_s(latest_s - snapshot.time_s, requests["max_wait_s"]) + TOLERANCE_S
+    )
     longest_s = requests["direct_s"] + requests["max_delay_s"]
     to_go_s = longest_s - np.nan_to_num(snapshot.time_s - requests["boarded_s"])
     # Time in queues is the least certain part of a ride, and the rider loses it on top of the delay.
-    promises["ride_due_s"] = longest_s - margin_s(to_go_s, requests["max_delay_s"], requests["traffic_s"]) + TOLERANCE_S
+    promises["ride_due_s"] = (
+        longest_s - margin_s(to_go_s, requests["max_delay_s"], requests["traffic_s"]) + TOLERANCE_S
+    )
     promises["pickup_by_s"] = np.where(requests["soft"], np.inf, promises["pickup_due_s"])
     promises["ride_within_s"] = np.where(requests["soft"], np.inf, promises["ride_due_s"])
     return promises

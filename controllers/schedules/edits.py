@@ -42,7 +42,12 @@ def best_insertion(work: Work, request: int, taxi: int) -> tuple[float, int, int
     best, best_pickup, best_dropoff = math.inf, -1, -1
     if not may_serve(work, request, taxi):
         return best, best_pickup, best_dropoff
-    wish, vehicle, slots, trial = work.requests[request], work.taxis[taxi], work.slots[taxi], work.trial
+    wish, vehicle, slots, trial = (
+        work.requests[request],
+        work.taxis[taxi],
+        work.slots[taxi],
+        work.trial,
+    )
     count, promise = work.routes[taxi].count, work.promises[request]
     for after in range(count + 1):
         trial[after] = slots[after]
@@ -54,7 +59,9 @@ def best_insertion(work: Work, request: int, taxi: int) -> tuple[float, int, int
         arrive_s = slots[after].leave_s + pickup.leg_s
         if arrive_s - work.stop_loss_s > promise.pickup_by_s + _ROUNDING_S:
             break  # from a later stop it arrives later still
-        pickup.leave_s = max(arrive_s, wish.earliest_s) + dwell_seconds(vehicle, wish.party, 0, pickup.leg_s == 0)
+        pickup.leave_s = max(arrive_s, wish.earliest_s) + dwell_seconds(
+            vehicle, wish.party, 0, pickup.leg_s == 0
+        )
         if pickup.leave_s <= promise.pickup_by_s and _has_slack_for_pickup(work, taxi, after):
             cost, dropoff_after = _best_dropoff(work, request, taxi, after)
             if cost < best - TOLERANCE_S:
@@ -73,7 +80,9 @@ def _has_slack_for_pickup(work: Work, taxi: int, after: int) -> bool:
     slots, vehicle, pickup = work.slots[taxi], work.taxis[taxi], work.trial[after + 1]
     leg_s = leg_seconds(work, pickup, slots[after + 1])
     shift_s = pickup.leave_s + leg_s - slots[after].leave_s - slots[after + 1].leg_s
-    shared_halts_s = work.stop_loss_s + 2 * max(vehicle.pickup_s, vehicle.dropoff_s)  # the most that they can save
+    shared_halts_s = work.stop_loss_s + 2 * max(
+        vehicle.pickup_s, vehicle.dropoff_s
+    )  # the most that they can save
     shared_halts_s += work.pull_out_s[pickup.edge]
     return bool(shift_s <= slots[after + 1].slack_s + _ROUNDING_S + shared_halts_s)
 
@@ -81,7 +90,12 @@ def _has_slack_for_pickup(work: Work, taxi: int, after: int) -> bool:
 @inlined_kernel
 def _best_dropoff(work: Work, request: int, taxi: int, pickup_after: int) -> tuple[float, int]:
     """With the pick-up in the trial, try the drop-off after it and after each later stop."""
-    wish, slots, trial, route = work.requests[request], work.slots[taxi], work.trial, work.routes[taxi]
+    wish, slots, trial, route = (
+        work.requests[request],
+        work.slots[taxi],
+        work.trial,
+        work.routes[taxi],
+    )
     best, best_after = math.inf, -1
     measure_leg(work, trial, pickup_after + 1)
     for after in range(pickup_after, route.count + 1):
@@ -117,7 +131,9 @@ def _trial_cost(work: Work, taxi: int, dropoff: int) -> float:
 
 
 @leaf_kernel
-def _write_insertion(work: Work, request: int, taxi: int, pickup_after: int, dropoff_after: int, into: Table) -> None:
+def _write_insertion(
+    work: Work, request: int, taxi: int, pickup_after: int, dropoff_after: int, into: Table
+) -> None:
     """`into` may be the taxi's own slots."""
     slots, count = work.slots[taxi], work.routes[taxi].count
     for index in range(count, -1, -1):
@@ -184,7 +200,12 @@ def load_schedule(work: Work, taxi: int, codes: Ints) -> None:
     """Put the stops in the taxi's slots, and accept whatever lateness they already have."""
     slots, route, vehicle = work.slots[taxi], work.routes[taxi], work.taxis[taxi]
     start = slots[0]
-    start.code, start.edge, start.position_m, start.leave_s = -1, vehicle.edge, vehicle.position_m, vehicle.ready_s
+    start.code, start.edge, start.position_m, start.leave_s = (
+        -1,
+        vehicle.edge,
+        vehicle.position_m,
+        vehicle.ready_s,
+    )
     start.load, route.count, route.parties, start.solo = 0, len(codes), 0, False
     for index in range(1, len(codes) + 1):
         wish = work.requests[codes[index - 1] >> 1]
@@ -192,7 +213,11 @@ def load_schedule(work: Work, taxi: int, codes: Ints) -> None:
         measure_leg(work, slots, index)
         work.promises[codes[index - 1] >> 1].taxi = taxi
         if not math.isnan(wish.boarded_s):
-            start.load, route.parties, start.solo = start.load + wish.party, route.parties + 1, start.solo or wish.solo
+            start.load, route.parties, start.solo = (
+                start.load + wish.party,
+                route.parties + 1,
+                start.solo or wish.solo,
+            )
     _accept_lateness(work, taxi, slots)
     route.cost = 0.0
     settle(work, taxi)
@@ -209,7 +234,9 @@ def _accept_lateness(work: Work, taxi: int, slots: Table) -> None:
         slot = slots[index]
         promise = work.promises[slot.code >> 1]
         if slot.code & 1:
-            promise.ride_within_s = max(promise.ride_due_s, slot.leave_s - promise.boarded_s + TOLERANCE_S)
+            promise.ride_within_s = max(
+                promise.ride_due_s, slot.leave_s - promise.boarded_s + TOLERANCE_S
+            )
         else:
             promise.pickup_by_s = max(promise.pickup_due_s, promise.boarded_s + TOLERANCE_S)
             promise.max_early_s = max(work.max_early_s, slot.early_s + 0.01)

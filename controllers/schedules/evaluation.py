@@ -68,7 +68,9 @@ class Weights(NamedTuple):
     wait_s: float = 0.0  # summed over riders
     ride_s: float = 0.0  # summed over riders
     lost_s2: float = 0.0  # the square of wait plus delay beyond PATIENCE_S, summed over riders
-    worst_delay_s: float = 0.0  # wait plus delay of the worst-off request; counted whole, not as an increase
+    worst_delay_s: float = (
+        0.0  # wait plus delay of the worst-off request; counted whole, not as an increase
+    )
     late_s: float = 10.0  # beyond the time due, summed over requests
 
 
@@ -98,10 +100,16 @@ def set_stop(slot: Row, request: Row, code: int) -> None:
 @inlined_kernel
 def leg_seconds(work: Work, source: Row, target: Row) -> float:
     """Exactly 0 when both stops are served in one halt."""
-    if source.code >= 0 and source.edge == target.edge and 0 <= target.position_m - source.position_m <= SAME_HALT_M:
+    if (
+        source.code >= 0
+        and source.edge == target.edge
+        and 0 <= target.position_m - source.position_m <= SAME_HALT_M
+    ):
         return 0.0
     pull_out_s: float = work.pull_out_s[source.edge] if source.code >= 0 else 0.0
-    drive_s = cost_between(work.seconds, source.edge, source.position_m, target.edge, target.position_m)
+    drive_s = cost_between(
+        work.seconds, source.edge, source.position_m, target.edge, target.position_m
+    )
     return pull_out_s + drive_s + work.stop_loss_s + 1e-9
 
 
@@ -143,7 +151,9 @@ def evaluate(work: Work, taxi: int, slots: Table, count: int) -> tuple[float, fl
             if not ride_s <= promise.ride_within_s:
                 return math.inf, 0.0
             load, parties, solo = load - request.party, parties - 1, False
-            cost += weights.ride_s * request.party * ride_s + weights.late_s * max(0.0, ride_s - promise.ride_due_s)
+            cost += weights.ride_s * request.party * ride_s + weights.late_s * max(
+                0.0, ride_s - promise.ride_due_s
+            )
             lost_s = max(0.0, time_s - request.earliest_s - request.direct_s)
             cost += weights.lost_s2 * request.party * max(0.0, lost_s - PATIENCE_S) ** 2
             worst_s = max(worst_s, lost_s)
@@ -196,7 +206,9 @@ def _set_slacks(work: Work, slots: Table, count: int) -> None:
         request, promise = work.requests[slot.code >> 1], work.promises[slot.code >> 1]
         latest_s = promise.pickup_by_s
         if slot.code & 1:
-            latest_s = (latest_s if math.isnan(request.boarded_s) else request.boarded_s) + promise.ride_within_s
+            latest_s = (
+                latest_s if math.isnan(request.boarded_s) else request.boarded_s
+            ) + promise.ride_within_s
             lost_s = max(0.0, slot.leave_s - request.earliest_s - request.direct_s - PATIENCE_S)
             price_s += 2 * work.weights.lost_s2 * request.party * lost_s
         slot.price_s = price_s

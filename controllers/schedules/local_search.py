@@ -30,7 +30,12 @@ class Undo(NamedTuple):
 def new_undo(work: Work, group_size: int) -> Undo:
     routes = np.zeros(2 * group_size, dtype=work.routes.dtype)
     slots = np.zeros((2 * group_size, work.slots.shape[1]), dtype=work.slots.dtype)
-    return Undo(np.zeros(2 * group_size, dtype=np.int64), routes, slots, np.zeros(group_size, dtype=np.int64))
+    return Undo(
+        np.zeros(2 * group_size, dtype=np.int64),
+        routes,
+        slots,
+        np.zeros(group_size, dtype=np.int64),
+    )
 
 
 @inlined_kernel
@@ -70,7 +75,9 @@ def _best_taxi(
 
 
 @leaf_kernel
-def _rebuild(work: Work, crow: Crow, group: Ints, candidates: Ints, prices: Prices, undo: Undo) -> bool:
+def _rebuild(
+    work: Work, crow: Crow, group: Ints, candidates: Ints, prices: Prices, undo: Undo
+) -> bool:
     """Reinsert the group in its order. A request that had a taxi must get one again."""
     saved, change, taxi_of = 0, 0.0, undo.taxi_of[: len(group)]
     for member in range(len(group)):
@@ -86,7 +93,9 @@ def _rebuild(work: Work, crow: Crow, group: Ints, candidates: Ints, prices: Pric
             break
         request = group[member]
         bound = -prices.min_gain - change
-        cost, taxi, pickup_after, dropoff_after = _best_taxi(work, crow, request, candidates[request], taxi_of, bound)
+        cost, taxi, pickup_after, dropoff_after = _best_taxi(
+            work, crow, request, candidates[request], taxi_of, bound
+        )
         if cost == math.inf:
             change += prices.unserved if taxi_of[member] < 0 else math.inf
         elif cost > bound:
@@ -100,7 +109,9 @@ def _rebuild(work: Work, crow: Crow, group: Ints, candidates: Ints, prices: Pric
 
 
 @leaf_kernel
-def rebuild_groups(work: Work, crow: Crow, groups: Ints, candidates: Ints, prices: Prices, undo: Undo) -> int:
+def rebuild_groups(
+    work: Work, crow: Crow, groups: Ints, candidates: Ints, prices: Prices, undo: Undo
+) -> int:
     """Try each row of `groups`, which holds distinct requests. Return how many moves were kept."""
     kept = 0
     for row in range(len(groups)):
@@ -132,7 +143,10 @@ def reorder_stops(work: Work, taxis: Ints, min_gain: float) -> None:
         route = work.routes[taxi]
         for source in range(1, route.count + 1):
             for target in range(1, route.count + 1):
-                if target != source and _moved_cost(work, taxi, source, target) < route.cost - min_gain:
+                if (
+                    target != source
+                    and _moved_cost(work, taxi, source, target) < route.cost - min_gain
+                ):
                     for index in range(1, route.count + 1):
                         work.slots[taxi, index] = work.trial[index]
                     route.changed = True

@@ -17,7 +17,10 @@ COUNT = 960  # whole vectors, but no power of two: columns would then share cach
 MOST_ROWS = 32768
 
 _NEVER, _ZERO = np.float32(1e6), np.float32(0)
-_NOTICE_S, _TO_NEXT_EPOCH_S = np.float32(30), np.float32(15)  # a busy taxi needs the first, a free one the second
+_NOTICE_S, _TO_NEXT_EPOCH_S = (
+    np.float32(30),
+    np.float32(15),
+)  # a busy taxi needs the first, a free one the second
 # Schedules will have changed by the time a prospect asks, so a taxi dearer by up to twice this still counts a little.
 _DOUBT = np.float32(50)
 _CROWDING = 150.0  # a taxi cannot take them all: beyond this, worth grows ever more slowly
@@ -83,7 +86,9 @@ def _row(prospects: Prospects, seconds: Metric, direction: int, edge: int) -> Ro
         for ends, times_s in ((sample.origin, row.origin), (sample.destination, row.destination)):
             for i in range(COUNT):
                 source, target = (edge, ends[i]) if direction == _TO else (ends[i], edge)
-                times_s[i] = min((ticks_between(seconds, source, target) + TICKS // 2) // TICKS, _FARTHEST_S)
+                times_s[i] = min(
+                    (ticks_between(seconds, source, target) + TICKS // 2) // TICKS, _FARTHEST_S
+                )
     return row
 
 
@@ -96,11 +101,17 @@ def _impatience(terms: Terms, lost_s: np.float32) -> np.float32:
 
 @leaf_kernel
 def _detour_cost(leg: _Leg, detour_s: np.float32) -> np.float32:
-    return detour_s * (leg.per_detour_s + leg.per_detour_s2 * detour_s) if detour_s <= leg.slack_s else _NEVER
+    return (
+        detour_s * (leg.per_detour_s + leg.per_detour_s2 * detour_s)
+        if detour_s <= leg.slack_s
+        else _NEVER
+    )
 
 
 @leaf_kernel
-def _price_on_leg(sample: Row, terms: Terms, there: Row, back: Row, leg: _Leg, stop_s: np.float32) -> None:
+def _price_on_leg(
+    sample: Row, terms: Terms, there: Row, back: Row, leg: _Leg, stop_s: np.float32
+) -> None:
     """Try a drop-off after an earlier pick-up, the whole trip, and a pick-up for a later drop-off."""
     for i in range(COUNT):
         to_origin_s, to_end_s = np.float32(there.origin[i]), np.float32(there.destination[i])
@@ -109,8 +120,12 @@ def _price_on_leg(sample: Row, terms: Terms, there: Row, back: Row, leg: _Leg, s
         pickup_cost = sample.pickup_cost[i]
 
         detours_s = before_s + max(to_end_s + from_end_s - leg.drive_s, _ZERO) + stop_s
-        dropoff = _detour_cost(leg, detours_s) - before_s * (leg.per_detour_s + leg.per_detour_s2 * before_s)
-        dropoff += pickup_cost + _impatience(terms, leg.begins_s + before_s + to_end_s - asks_s - direct_s)
+        dropoff = _detour_cost(leg, detours_s) - before_s * (
+            leg.per_detour_s + leg.per_detour_s2 * before_s
+        )
+        dropoff += pickup_cost + _impatience(
+            terms, leg.begins_s + before_s + to_end_s - asks_s - direct_s
+        )
 
         wait_s = leg.begins_s + to_origin_s - asks_s
         in_time = (wait_s >= _NOTICE_S) & (wait_s <= terms.max_wait_s) & (asks_s < leg.ends_s)
@@ -125,19 +140,29 @@ def _price_on_leg(sample: Row, terms: Terms, there: Row, back: Row, leg: _Leg, s
 
 
 @leaf_kernel
-def _price_after_last_stop(sample: Row, terms: Terms, there: Row, free_s: np.float32, stop_s: np.float32) -> None:
+def _price_after_last_stop(
+    sample: Row, terms: Terms, there: Row, free_s: np.float32, stop_s: np.float32
+) -> None:
     for i in range(COUNT):
         to_origin_s, to_end_s = np.float32(there.origin[i]), np.float32(there.destination[i])
         asks_s, direct_s = sample.asks_s[i], sample.direct_s[i]
         dropoff = sample.pickup_cost[i] + terms.per_driven_s * (to_end_s + stop_s)
-        dropoff += _impatience(terms, free_s + sample.pickup_detour_s[i] + to_end_s - asks_s - direct_s)
+        dropoff += _impatience(
+            terms, free_s + sample.pickup_detour_s[i] + to_end_s - asks_s - direct_s
+        )
         wait_s = max(free_s - asks_s, _TO_NEXT_EPOCH_S) + to_origin_s
-        whole = terms.per_driven_s * (to_origin_s + direct_s + stop_s + stop_s) + _impatience(terms, wait_s + stop_s)
-        sample.cost[i] = min(sample.cost[i], min(dropoff, whole if wait_s <= terms.max_wait_s else _NEVER))
+        whole = terms.per_driven_s * (to_origin_s + direct_s + stop_s + stop_s) + _impatience(
+            terms, wait_s + stop_s
+        )
+        sample.cost[i] = min(
+            sample.cost[i], min(dropoff, whole if wait_s <= terms.max_wait_s else _NEVER)
+        )
 
 
 @leaf_kernel
-def price_prospects(prospects: Prospects, seconds: Metric, vehicle: Row, slots: Table, count: int) -> None:
+def price_prospects(
+    prospects: Prospects, seconds: Metric, vehicle: Row, slots: Table, count: int
+) -> None:
     """Set each prospect's `cost` to about that of its best insertion in a settled schedule."""
     sample, terms = prospects.sample[0], prospects.terms
     stop_s = np.float32(terms.stop_loss_s + (vehicle.pickup_s + vehicle.dropoff_s) / 2)
@@ -155,12 +180,19 @@ def price_prospects(prospects: Prospects, seconds: Metric, vehicle: Row, slots: 
             drive_s=np.float32(cost_between(seconds, start.edge, 0.0, end.edge, 0.0)),
             slack_s=end.slack_s,
             per_detour_s=terms.per_driven_s + end.price_s,
-            per_detour_s2=np.float32(terms.per_lost_s2 * (count - index + start.load) / 2),  # the riders from here on
+            per_detour_s2=np.float32(
+                terms.per_lost_s2 * (count - index + start.load) / 2
+            ),  # the riders from here on
         )
-        there, back = _row(prospects, seconds, _TO, start.edge), _row(prospects, seconds, _FROM, end.edge)
+        there, back = (
+            _row(prospects, seconds, _TO, start.edge),
+            _row(prospects, seconds, _FROM, end.edge),
+        )
         _price_on_leg(sample, terms, there, back, leg, stop_s)
     there = _row(prospects, seconds, _TO, slots[count].edge)
-    _price_after_last_stop(sample, terms, there, np.float32(slots[count].leave_s - prospects.now_s), stop_s)
+    _price_after_last_stop(
+        sample, terms, there, np.float32(slots[count].leave_s - prospects.now_s), stop_s
+    )
 
 
 @leaf_kernel

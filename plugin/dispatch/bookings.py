@@ -46,8 +46,12 @@ class Bookings:
         self._copy_suffix = demand.options.copy_suffix
         self._rides_made = rides_made
         self._persons_loaded = ""
-        self._unloaded: dict[Path, deque[_Booking]] = {}  # in the order in which SUMO reads each file
-        self._unloaded_scaled: list[_Booking] = []  # SUMO may discard any of these, so their order says nothing
+        self._unloaded: dict[
+            Path, deque[_Booking]
+        ] = {}  # in the order in which SUMO reads each file
+        self._unloaded_scaled: list[
+            _Booking
+        ] = []  # SUMO may discard any of these, so their order says nothing
         self._after_earlier_rides: list[_Booking] = []
         timed = []
         for booking in _all_bookings(network, demand, settings, sumo.time_s):
@@ -61,13 +65,18 @@ class Bookings:
         self._timed = _by_time(timed)
         unbookable = sum(ride.is_flow or ride.is_trip or ride.stage > 0 for ride in demand.rides)
         if settings.advance_share and unbookable:
-            _logger.warning("advance_share skips %d rides in flows, person trips or after another stage.", unbookable)
+            _logger.warning(
+                "advance_share skips %d rides in flows, person trips or after another stage.",
+                unbookable,
+            )
 
     def made_by_now(self) -> list[Wish]:
         """The bookings that have been made since the last call."""
         now_s = self._sumo.time_s
         if loaded := list(self._newly_loaded()):
-            self._timed = _by_time([*self._timed, *(_no_sooner(booking, self._sumo.event_s) for booking in loaded)])
+            self._timed = _by_time(
+                [*self._timed, *(_no_sooner(booking, self._sumo.event_s) for booking in loaded)]
+            )
         due = [_no_sooner(booking, self._sumo.event_s) for booking in self._after_earlier_rides]
         while self._timed and self._timed[0].wish.made_s <= now_s:
             due.append(self._timed.popleft())
@@ -92,7 +101,10 @@ class Bookings:
             return
         self._persons_loaded = count
         for queue in self._unloaded.values():
-            while queue and (queue[0].ride.depart_s <= self._sumo.time_s or self._stages_left(queue[0].wish.person)):
+            while queue and (
+                queue[0].ride.depart_s <= self._sumo.time_s
+                or self._stages_left(queue[0].wish.person)
+            ):
                 yield queue.popleft()
         undecided = self._unloaded_scaled
         self._unloaded_scaled = []
@@ -104,7 +116,9 @@ class Bookings:
 
     def _with_copies(self, booking: _Booking) -> Iterator[_Booking]:
         yield booking
-        names = (f"{booking.wish.person}{self._copy_suffix}{number}" for number in itertools.count(1))
+        names = (
+            f"{booking.wish.person}{self._copy_suffix}{number}" for number in itertools.count(1)
+        )
         for name in itertools.takewhile(self._stages_left, names):
             yield booking._replace(wish=booking.wish._replace(person=name))
 
@@ -122,7 +136,9 @@ class Bookings:
             return 0
 
 
-def _all_bookings(network: RoadNetwork, demand: Demand, settings: RunSettings, begin_s: float) -> Iterator[_Booking]:
+def _all_bookings(
+    network: RoadNetwork, demand: Demand, settings: RunSettings, begin_s: float
+) -> Iterator[_Booking]:
     rides_of: Counter[Source] = Counter()
     for ride in demand.rides:
         if wish := _booked_wish(network, ride, settings, begin_s):
@@ -130,20 +146,35 @@ def _all_bookings(network: RoadNetwork, demand: Demand, settings: RunSettings, b
         rides_of[ride.source] += 1
 
 
-def _booked_wish(network: RoadNetwork, ride: Ride, settings: RunSettings, begin_s: float) -> Wish | None:
-    if ride.is_flow or ride.is_trip or ride.origin is None or ride.destination is None or ride.depart_s < begin_s:
+def _booked_wish(
+    network: RoadNetwork, ride: Ride, settings: RunSettings, begin_s: float
+) -> Wish | None:
+    if (
+        ride.is_flow
+        or ride.is_trip
+        or ride.origin is None
+        or ride.destination is None
+        or ride.depart_s < begin_s
+    ):
         return None
     if ride.terms.earliest_s is not None:
         made_s = ride.terms.reservation_s or 0.0
-        earliest_s = ride.terms.earliest_s  # that the person will come later, the operator cannot know
-    elif ride.stage == 0 and draw(settings.seed, "advance", ride.group or ride.person) < settings.advance_share:
+        earliest_s = (
+            ride.terms.earliest_s
+        )  # that the person will come later, the operator cannot know
+    elif (
+        ride.stage == 0
+        and draw(settings.seed, "advance", ride.group or ride.person) < settings.advance_share
+    ):
         made_s = ride.depart_s - settings.horizon
         earliest_s = ride.depart_s
     else:
         return None
     return Wish(
         person=ride.person,
-        origin=stop_place(network, ride.origin, ride.origin_m if ride.stage else ride.origin_m or 0.0),
+        origin=stop_place(
+            network, ride.origin, ride.origin_m if ride.stage else ride.origin_m or 0.0
+        ),
         destination=stop_place(network, ride.destination, ride.destination_m),
         line=ride.line,
         group=ride.group,

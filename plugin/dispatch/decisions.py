@@ -9,7 +9,15 @@ import numpy as np
 from sumopool.controllers.assignment.insertion import Insertion
 from sumopool.controllers.linear_program import SolverError
 from sumopool.controllers.routing.router import Place
-from sumopool.controllers.snapshot import ANY_LINE, Assigner, PathFinder, Rebalancer, Schedules, Snapshot, Stop
+from sumopool.controllers.snapshot import (
+    ANY_LINE,
+    Assigner,
+    PathFinder,
+    Rebalancer,
+    Schedules,
+    Snapshot,
+    Stop,
+)
 from sumopool.plugin import events
 from sumopool.plugin.results.stopwatch import Stopwatch
 from sumopool.plugin.runner.controller_choice import Team
@@ -23,7 +31,9 @@ _logger = logging.getLogger(__name__)
 
 
 class Control:
-    def __init__(self, teams: list[Team], ledger: Ledger, paths: Paths, stopwatch: Stopwatch) -> None:
+    def __init__(
+        self, teams: list[Team], ledger: Ledger, paths: Paths, stopwatch: Stopwatch
+    ) -> None:
         self._teams, self._ledger, self._paths, self._stopwatch = teams, ledger, paths, stopwatch
         self._has_warned = False
 
@@ -81,18 +91,24 @@ class Control:
             others = [self._ledger.line_number(other.line) for other in self._teams if other.line]
             taxis["available"] &= ~np.isin(taxis["line"], others)
         lines = taxis["line"][taxis["available"]]
-        wanted = np.isin(requests["line"], lines) | (requests["line"] == ANY_LINE) | (ANY_LINE in lines)
+        wanted = (
+            np.isin(requests["line"], lines) | (requests["line"] == ANY_LINE) | (ANY_LINE in lines)
+        )
         requests["offered"] = np.where(
             requests["taxi"] < 0, wanted, np.append(taxis["available"], False)[requests["taxi"]]
         )
         return replace(snapshot, taxis=taxis, requests=requests)
 
-    def _enter_schedules(self, seen: Observation, snapshot: Snapshot, schedules: dict[int, list[Stop]]) -> None:
+    def _enter_schedules(
+        self, seen: Observation, snapshot: Snapshot, schedules: dict[int, list[Stop]]
+    ) -> None:
         pickups_s = decision_checks.expected_pickups(snapshot, list(schedules)) if schedules else {}
         for row, stops in schedules.items():
             taxi = seen.taxis[row]
             orders = taxi.orders
-            taxi.schedule = seen.begun[row] + [Visit(seen.requests[index], is_pickup) for index, is_pickup in stops]
+            taxi.schedule = seen.begun[row] + [
+                Visit(seen.requests[index], is_pickup) for index, is_pickup in stops
+            ]
             taxi.target = None if stops else taxi.target
             if taxi.orders != orders:
                 self._ledger.to_steer[taxi] = None
@@ -101,7 +117,9 @@ class Control:
                     request.taxi = taxi
                     request.needs_new_taxi = False
                     self._ledger.log.add(
-                        events.Assigned(snapshot.time_s, request.id, taxi.id, round(pickups_s[index], 1))
+                        events.Assigned(
+                            snapshot.time_s, request.id, taxi.id, round(pickups_s[index], 1)
+                        )
                     )
 
     def _enter_targets(self, seen: Observation, targets: dict[int, int]) -> None:

@@ -19,7 +19,13 @@ class DirectRides:
     """
 
     def __init__(
-        self, sumo: Sumo, ledger: Ledger, router: Router, traffic: Traffic, closures: Closures, settings: RunSettings
+        self,
+        sumo: Sumo,
+        ledger: Ledger,
+        router: Router,
+        traffic: Traffic,
+        closures: Closures,
+        settings: RunSettings,
     ) -> None:
         self._sumo = sumo
         self._ledger = ledger
@@ -27,7 +33,9 @@ class DirectRides:
         self._traffic = traffic
         self._closures = closures
         self._settings = settings
-        self._kinds: dict[tuple[Vehicle, Router], None] = {}  # of the taxis that have entered; an ordered set
+        self._kinds: dict[
+            tuple[Vehicle, Router], None
+        ] = {}  # of the taxis that have entered; an ordered set
         self.network = router.network
 
     def measure(self, request: Request) -> float:
@@ -59,7 +67,9 @@ class DirectRides:
     def _measure_drive(self, request: Request) -> float:
         trip = request.origin, request.destination
         routers = [router for vehicle, router in self._kinds if vehicle.suits(request)]
-        routers = [router for router in routers if math.isfinite(router.leg(*trip)[1])] or [self._router]
+        routers = [router for router in routers if math.isfinite(router.leg(*trip)[1])] or [
+            self._router
+        ]
         must_be_served = self._settings.serve_all or self._settings.sumo_dispatcher
         if must_be_served and all(math.isinf(router.leg(*trip)[0]) for router in routers):
             self._closures.lift_diversions_for(request)
@@ -78,7 +88,11 @@ class DirectRides:
         if request.fixed_max_delay_s is not None:
             request.max_delay_s = request.fixed_max_delay_s
         else:
-            share_s = self._settings.delay_share * request.direct_s if math.isfinite(request.direct_s) else 0.0
+            share_s = (
+                self._settings.delay_share * request.direct_s
+                if math.isfinite(request.direct_s)
+                else 0.0
+            )
             request.max_delay_s = max(self._settings.max_delay, share_s)
 
     def _revise(self, request: Request, dropoff_s: float) -> None:
@@ -87,4 +101,6 @@ class DirectRides:
         if request.direct_s != before_s:
             direct_s = round(request.direct_s, 2)
             max_delay_s = round(request.max_delay_s, 2)
-            self._ledger.log.add(events.DirectRideRevised(self._sumo.event_s, request.id, direct_s, max_delay_s))
+            self._ledger.log.add(
+                events.DirectRideRevised(self._sumo.event_s, request.id, direct_s, max_delay_s)
+            )

@@ -18,7 +18,9 @@ class Parties:
     def __init__(self, sumo: Sumo, ledger: Ledger, demand: Demand, settings: RunSettings) -> None:
         self._sumo = sumo
         self._ledger = ledger
-        self._last_departure_s: dict[tuple[str, int], float] = defaultdict(float)  # by line and seats
+        self._last_departure_s: dict[tuple[str, int], float] = defaultdict(
+            float
+        )  # by line and seats
         for taxi in demand.taxis:
             kind = taxi.line, settings.seats or min(each.seats for each in taxi.types)
             self._last_departure_s[kind] = max(self._last_departure_s[kind], taxi.departures.last_s)
@@ -48,8 +50,14 @@ class Parties:
         now_s = self._sumo.time_s
         number_of = self._ledger.line_number
         vehicles = (taxi.vehicle for taxi in self._ledger.taxis.values())
-        kinds = {(vehicle.line, vehicle.seats) for vehicle in vehicles if vehicle.shift_end_s > now_s}
-        coming = (kind for kind, last_s in self._last_departure_s.items() if last_s >= self._sumo.event_s)
+        kinds = {
+            (vehicle.line, vehicle.seats) for vehicle in vehicles if vehicle.shift_end_s > now_s
+        }
+        coming = (
+            kind for kind, last_s in self._last_departure_s.items() if last_s >= self._sumo.event_s
+        )
         kinds |= {(number_of(name), seats) for name, seats in coming}
         line = number_of(line_name)
-        return max((seats for own, seats in kinds if own == line or ANY_LINE in (own, line)), default=0)
+        return max(
+            (seats for own, seats in kinds if own == line or ANY_LINE in (own, line)), default=0
+        )

@@ -52,10 +52,14 @@ class Desk:
         fresh = []
         for wish in wishes:
             if wish.reservation and wish.person in self._to_dismiss:
-                self._reservations.dismiss(wish.person, wish.reservation, self._to_dismiss.pop(wish.person))
+                self._reservations.dismiss(
+                    wish.person, wish.reservation, self._to_dismiss.pop(wish.person)
+                )
             elif (request := self._ledger.by_person.get(wish.person)) is None:
                 fresh.append(wish)
-            elif wish.is_present and (wish.person in request.awaited or _is_reissued(request, wish)):
+            elif wish.is_present and (
+                wish.person in request.awaited or _is_reissued(request, wish)
+            ):
                 self._arrive(request, wish)
         for party in self._parties.form(fresh):
             self._open(party)
@@ -82,11 +86,16 @@ class Desk:
         if len(request.reservations) > 1:
             del request.reservations[person], self._ledger.by_person[person]
         else:
-            self._ledger.close(request, events.Cancelled(self._sumo.time_s, request.id, "withdrawn"))
+            self._ledger.close(
+                request, events.Cancelled(self._sumo.time_s, request.id, "withdrawn")
+            )
 
     def _arrive(self, request: Request, wish: Wish) -> None:
         """A booked rider is there, perhaps not quite where the booking said."""
-        if (wish.origin.edge, wish.destination.edge) != (request.origin.edge, request.destination.edge):
+        if (wish.origin.edge, wish.destination.edge) != (
+            request.origin.edge,
+            request.destination.edge,
+        ):
             self.cancel(request, "changed", comes_later=True)
             self.receive([wish])
             return
@@ -114,7 +123,9 @@ class Desk:
             self.reject(request, problem)
         elif self._settings.serve_all:
             return
-        elif is_too_short(request.origin, request.destination, self._longest_taxi_m, self._stop_tolerance_m):
+        elif is_too_short(
+            request.origin, request.destination, self._longest_taxi_m, self._stop_tolerance_m
+        ):
             self.reject(request, "too_short")
         elif math.isinf(request.direct_s):
             self.reject(request, "closed_edge")
@@ -168,9 +179,15 @@ class Desk:
         return request
 
     def _decide(self, stated: bool | None, purpose: str, name: str, share: float) -> bool:
-        return share > 0 and draw(self._settings.seed, purpose, name) < share if stated is None else stated
+        return (
+            share > 0 and draw(self._settings.seed, purpose, name) < share
+            if stated is None
+            else stated
+        )
 
-    def _end(self, request: Request, event: events.Rejected | events.Cancelled, comes_later: bool = False) -> None:
+    def _end(
+        self, request: Request, event: events.Rejected | events.Cancelled, comes_later: bool = False
+    ) -> None:
         self._ledger.close(request, event)
         note = f"{type(event).__name__.lower()}: {event.reason}"
         for person, reservation in request.reservations.items():

@@ -11,7 +11,9 @@ from .state import Request, Taxi
 _MOST_GROUPS = 62
 
 
-def road_groups_of(taxis: list[Taxi], requests: list[Request], fleet_router: Router) -> tuple[list[int], list[int]]:
+def road_groups_of(
+    taxis: list[Taxi], requests: list[Request], fleet_router: Router
+) -> tuple[list[int], list[int]]:
     """Per taxi, the bit of its group; per request, the bits of the groups that cannot serve it.
 
     A group is the taxis of one class within one service area. Where all drive on the fleet's own roads, travel times

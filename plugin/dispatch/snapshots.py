@@ -34,23 +34,42 @@ class Estimates(NamedTuple):
     pull_out_s: Floats
 
 
-def observe(ledger: Ledger, time_s: float, estimates: Estimates, settings: RunSettings) -> Observation:
+def observe(
+    ledger: Ledger, time_s: float, estimates: Estimates, settings: RunSettings
+) -> Observation:
     taxis = list(ledger.taxis.values())
     starts = [_start(taxi, time_s, estimates) for taxi in taxis]
-    boarding_s = {visit.request: left_s for start in starts for visit, left_s in start.begun.items() if visit.is_pickup}
+    boarding_s = {
+        visit.request: left_s
+        for start in starts
+        for visit, left_s in start.begun.items()
+        if visit.is_pickup
+    }
     leaving = {visit.request for _, _, begun in starts for visit in begun if not visit.is_pickup}
     # A request to which closed roads leave no way waits outside the snapshot.
-    requests = [each for each in ledger.requests.values() if each not in leaving and math.isfinite(each.direct_s)]
+    requests = [
+        each
+        for each in ledger.requests.values()
+        if each not in leaving and math.isfinite(each.direct_s)
+    ]
     road_groups, barred = road_groups_of(taxis, requests, estimates.router)
     request_row = {request: row for row, request in enumerate(requests)}
     taxi_row = {taxi: row for row, taxi in enumerate(taxis)}
     codes, stop_start, taxi_rows = [], [0], []
     for taxi, (place, ready_s, begun), road_group in zip(taxis, starts, road_groups, strict=True):
-        visits = [visit for visit in taxi.schedule if visit not in begun] if begun else taxi.schedule
+        visits = (
+            [visit for visit in taxi.schedule if visit not in begun] if begun else taxi.schedule
+        )
         codes += [2 * request_row[request] + (not is_pickup) for request, is_pickup in visits]
         stop_start.append(len(codes))
         target = taxi.target.edge if taxi.target else -1
-        state = (target, taxi.rebalanced_s, not taxi.schedule, taxi.takes_orders(time_s), road_group)
+        state = (
+            target,
+            taxi.rebalanced_s,
+            not taxi.schedule,
+            taxi.takes_orders(time_s),
+            road_group,
+        )
         taxi_rows.append((*place, ready_s, *taxi.vehicle[:6], *state))
     soft_from_s = time_s + settings.epoch if settings.serve_all else -math.inf
     request_rows = [
@@ -61,7 +80,9 @@ def observe(ledger: Ledger, time_s: float, estimates: Estimates, settings: RunSe
             -1 if request.taxi is None else taxi_row[request.taxi],
             *(request.solo, request.new, request.committed),
             request.taxi is None
-            and (request.needs_new_taxi or request.earliest_s + request.max_wait_s / 2 < soft_from_s),
+            and (
+                request.needs_new_taxi or request.earliest_s + request.max_wait_s / 2 < soft_from_s
+            ),
             request.taxi is None or request.taxi.takes_orders(time_s),
             *(request.traffic_s, barred_groups),
         )
@@ -105,7 +126,10 @@ def _start(taxi: Taxi, time_s: float, estimates: Estimates) -> _Start:
         if visit not in begun:
             dwell_s = taxi.vehicle.pickup_s if visit.is_pickup else taxi.vehicle.dropoff_s
             if not begun or visit.place != place:
-                ready_s += min(estimates.router.leg(place, visit.place)[0], _CUT_OFF_S) + estimates.stop_loss_s
+                ready_s += (
+                    min(estimates.router.leg(place, visit.place)[0], _CUT_OFF_S)
+                    + estimates.stop_loss_s
+                )
                 ready_s += dwell_s + estimates.pull_out_s[visit.place.edge]
             place, begun[visit] = visit.place, ready_s
     return _Start(place, ready_s, begun)
@@ -123,7 +147,14 @@ def _after_halt(taxi: Taxi, time_s: float, pull_out_s: Floats) -> _Start:
         blocked_s = max(_STILL_BLOCKED * (time_s - taxi.dwell_ends_s), pull_out_s[halt.place.edge])
         ready_s = max(taxi.dwell_ends_s, time_s) + blocked_s
     elif outlook.covers(halt.place):
-        ready_s = time_s + 2 * outlook.seconds + (halt.duration_s if halt.visits else 0) + pull_out_s[halt.place.edge]
+        ready_s = (
+            time_s
+            + 2 * outlook.seconds
+            + (halt.duration_s if halt.visits else 0)
+            + pull_out_s[halt.place.edge]
+        )
     else:
         return free
-    return _Start(halt.place, ready_s, {visit: ready_s for visit in halt.visits if visit in taxi.schedule})
+    return _Start(
+        halt.place, ready_s, {visit: ready_s for visit in halt.visits if visit in taxi.schedule}
+    )

@@ -21,7 +21,9 @@ class StallWatch:
         self._sumo = sumo
         self._ledger = ledger
         self._network = network
-        self._progress: dict[Taxi, tuple[float, float]] = {}  # the time and the odometer when it last got on
+        self._progress: dict[
+            Taxi, tuple[float, float]
+        ] = {}  # the time and the odometer when it last got on
         self._has_warned = False
 
     def check(self) -> None:
@@ -66,11 +68,18 @@ class StallWatch:
 
     def _hand_back_riders(self, taxi: Taxi) -> None:
         """A rider whom SUMO has been told of stays: the taxi is then within sight of them."""
-        for request in [visit.request for visit in taxi.schedule if visit.is_pickup and not visit.request.committed]:
+        for request in [
+            visit.request
+            for visit in taxi.schedule
+            if visit.is_pickup and not visit.request.committed
+        ]:
             if self._has_other_taxi(request):
                 self._ledger.release(request)
                 request.needs_new_taxi = True
 
     def _has_other_taxi(self, request: Request) -> bool:
         now_s = self._sumo.time_s
-        return any(taxi.takes_orders(now_s) and taxi.vehicle.suits(request) for taxi in self._ledger.taxis.values())
+        return any(
+            taxi.takes_orders(now_s) and taxi.vehicle.suits(request)
+            for taxi in self._ledger.taxis.values()
+        )

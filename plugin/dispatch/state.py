@@ -32,8 +32,12 @@ class Request:
     committed: bool = False  # SUMO has been told which taxi
     boarded_s: float | None = None  # when the taxi left with it
     new: bool = True
-    drive_s: float = math.inf  # the part of direct_s before the drop-off; inf while closed roads leave no way
-    fixed_max_delay_s: float | None = None  # the rider's own limit, which does not grow with the direct ride
+    drive_s: float = (
+        math.inf
+    )  # the part of direct_s before the drop-off; inf while closed roads leave no way
+    fixed_max_delay_s: float | None = (
+        None  # the rider's own limit, which does not grow with the direct ride
+    )
     needs_new_taxi: bool = False  # taken off a stalled taxi, and so to be served even if late
 
     @property
@@ -73,7 +77,9 @@ class Vehicle(NamedTuple):
 
     def suits(self, request: Request) -> bool:
         """Whether it has the request's line and the seats for its party."""
-        return self.seats >= request.party and (self.line == request.line or ANY_LINE in (self.line, request.line))
+        return self.seats >= request.party and (
+            self.line == request.line or ANY_LINE in (self.line, request.line)
+        )
 
     def dropoff_time_s(self, party: int) -> float:
         """How long it stands to let the party out."""
@@ -150,7 +156,9 @@ class Ledger:
             self.to_steer[taxi] = None
         request.taxi, request.committed = None, False
 
-    def close(self, request: Request, event: events.DroppedOff | events.Rejected | events.Cancelled) -> None:
+    def close(
+        self, request: Request, event: events.DroppedOff | events.Rejected | events.Cancelled
+    ) -> None:
         self.release(request)
         del self.requests[request.id]
         for person in request.reservations:

@@ -34,7 +34,11 @@ class Listing:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._marker = folder / MARKER
-        lines = self._marker.read_text("utf-8", "replace").splitlines() if self._marker.is_file() else []
+        lines = (
+            self._marker.read_text("utf-8", "replace").splitlines()
+            if self._marker.is_file()
+            else []
+        )
         self._has_list = lines[:1] == [_HEADING]
         self._digests: dict[str, str | None] = {}
         if self._has_list:
@@ -64,7 +68,10 @@ class Listing:
             return False
         if digest := self._digests.get(name):
             return digest == _digest(file)
-        return any(self._digests.get(str(place), "") is None for place in (name, *PurePosixPath(name).parents))
+        return any(
+            self._digests.get(str(place), "") is None
+            for place in (name, *PurePosixPath(name).parents)
+        )
 
     def reserve(self, names: Iterable[str]) -> None:
         """Announce files or folders before they are written, so that a crash leaves none of them unlisted."""
@@ -76,8 +83,14 @@ class Listing:
 
     def seal(self, spared: Collection[Path] = ()) -> None:
         """End all reservations, so that what comes later is the user's. So are the resolved paths in `spared`."""
-        files = {self._name(file): file for file in self.files() if not spared or file.resolve() not in spared}
-        self._digests = {name: self._digests.get(name) or _digest(file) for name, file in files.items()}
+        files = {
+            self._name(file): file
+            for file in self.files()
+            if not spared or file.resolve() not in spared
+        }
+        self._digests = {
+            name: self._digests.get(name) or _digest(file) for name, file in files.items()
+        }
         self._save()
 
     def take_over(self, other: "Listing") -> None:
@@ -115,10 +128,18 @@ class Listing:
         try:
             yield
         finally:
-            self._append({self._name(file): _digest(file) if file.is_file() else _NEVER_WRITTEN for file in files})
+            self._append(
+                {
+                    self._name(file): _digest(file) if file.is_file() else _NEVER_WRITTEN
+                    for file in files
+                }
+            )
 
     def _set_aside(self, path: Path) -> None:
-        shelves = (self.folder / (_KEPT if number == 1 else f"{_KEPT}-{number}") for number in itertools.count(1))
+        shelves = (
+            self.folder / (_KEPT if number == 1 else f"{_KEPT}-{number}")
+            for number in itertools.count(1)
+        )
         places = (shelf / self._name(path) for shelf in shelves if not shelf.is_file())
         place = next(place for place in places if not os.path.lexists(place))
         place.parent.mkdir(parents=True, exist_ok=True)
@@ -171,7 +192,9 @@ def writing_into(folder: Path, *names: str) -> Iterator[None]:
         with Listing(folder).writing(*names):
             yield
     except OSError as error:
-        raise InputError.at(folder, None, f"cannot be written ({error.strerror})", "Copy it elsewhere") from None
+        raise InputError.at(
+            folder, None, f"cannot be written ({error.strerror})", "Copy it elsewhere"
+        ) from None
     note_rewritten(folder / name for name in names)
 
 

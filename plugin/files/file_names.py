@@ -21,7 +21,9 @@ def is_file_name(value: str) -> bool:
 
 def with_environment(value: str) -> str:
     """Fill in each ${NAME}, except those that differ from run to run."""
-    return _VARIABLE.sub(lambda name: name[0] if name[1] in _OF_THE_MOMENT else os.environ.get(name[1], ""), value)
+    return _VARIABLE.sub(
+        lambda name: name[0] if name[1] in _OF_THE_MOMENT else os.environ.get(name[1], ""), value
+    )
 
 
 def at_moment(value: str, now: datetime) -> str:
@@ -42,14 +44,23 @@ class Affixes:
     def at_moment(self, now: datetime) -> "Affixes":
         """With the time filled in, also for the word TIME."""
         stamp = now.strftime(_TIME_FORMAT)
-        return Affixes(*(at_moment(affix, now).replace("TIME", stamp, 1) for affix in (self.prefix, self.suffix)))
+        return Affixes(
+            *(
+                at_moment(affix, now).replace("TIME", stamp, 1)
+                for affix in (self.prefix, self.suffix)
+            )
+        )
 
     def applied_to(self, name: str) -> Path:
         """The file that SUMO writes when it is given `name`. A prefix may lead into another folder."""
         folder, file = _split(name)
         folder, file = _split(folder + self.prefix + file)
         parts = file.split(".")
-        stem = max(index for index, part in enumerate(parts) if index == 0 or len(part) > _LONGEST_EXTENSION)
+        stem = max(
+            index
+            for index, part in enumerate(parts)
+            if index == 0 or len(part) > _LONGEST_EXTENSION
+        )
         parts[stem] += self.suffix
         return Path(folder + ".".join(parts))
 

@@ -20,7 +20,9 @@ _logger = logging.getLogger(__name__)
 
 
 @contextmanager
-def staged_folder(folder: Path, overwrite: bool = False, inputs: Iterable[Path] = ()) -> Iterator[Path]:
+def staged_folder(
+    folder: Path, overwrite: bool = False, inputs: Iterable[Path] = ()
+) -> Iterator[Path]:
     """Yield an empty folder to write into. Its files take their place in `folder` once the block has ended well.
 
     With `overwrite` they replace what sumopool wrote there before, unless that is among `inputs` or named by them.
@@ -35,7 +37,9 @@ def claim_folder(folder: Path, overwrite: bool = False, inputs: tuple[Path, ...]
     """Create `folder`, and with `overwrite` delete its earlier results at once. `staged_folder` keeps them longer."""
     with staged_folder(folder, overwrite, inputs):
         pass
-    (folder / MARKER).write_text("sumopool wrote this folder, and knows its files by their names.\n")
+    (folder / MARKER).write_text(
+        "sumopool wrote this folder, and knows its files by their names.\n"
+    )
     return folder
 
 
@@ -79,8 +83,12 @@ class OutputFolder:
             with self._as_input_error():
                 self._home.mkdir(parents=True, exist_ok=True)
                 Listing(self._home).reserve(())
-                is_free = not self._earlier and not any(os.path.lexists(self._home / name) for name in self.entries)
-                self._working = self._home if self.entries and is_free else staging.new_stage(self._home)
+                is_free = not self._earlier and not any(
+                    os.path.lexists(self._home / name) for name in self.entries
+                )
+                self._working = (
+                    self._home if self.entries and is_free else staging.new_stage(self._home)
+                )
                 Listing(self._working).reserve(self.entries or [WHOLE_FOLDER])
         return self._working
 
@@ -93,7 +101,9 @@ class OutputFolder:
     def finish(self) -> Path:
         """Put the complete results in place of the earlier ones, and return their folder."""
         working = self._working or self.claim()
-        self._working = None  # so that a failure from here on cannot make `give_up` delete complete results
+        self._working = (
+            None  # so that a failure from here on cannot make `give_up` delete complete results
+        )
         with self._as_input_error(f"The new results are in {working}"):
             if working == self._home:
                 Listing(working).seal(self.spared)
@@ -144,14 +154,23 @@ class OutputFolder:
 
     def _earlier_files(self) -> list[Path]:
         if self._home.exists() and not self._home.is_dir():
-            raise InputError.at(self.path, None, "this is a file, not a folder", "Choose another --out")
-        if not (self._home / MARKER).is_file() and any(names for _, _, names in os.walk(self._home)):
+            raise InputError.at(
+                self.path, None, "this is a file, not a folder", "Choose another --out"
+            )
+        if not (self._home / MARKER).is_file() and any(
+            names for _, _, names in os.walk(self._home)
+        ):
             problem = "the folder holds files that sumopool did not write"
             raise InputError.at(self.path, None, problem, "Choose another --out")
         folders = [self._home, *staging.stages_in(self._home)]
         earlier = [file for folder in folders for file in Listing(folder).files()]
         if earlier and not self.overwrite:
-            raise InputError.at(self.path, None, "the folder is not empty", "Choose another --out, or pass --overwrite")
+            raise InputError.at(
+                self.path,
+                None,
+                "the folder is not empty",
+                "Choose another --out, or pass --overwrite",
+            )
         return earlier
 
     def _refuse_inputs_among(self, doomed: Collection[Path]) -> None:
@@ -159,14 +178,23 @@ class OutputFolder:
             return
         home = self._home.resolve()
         places = {file.parent.resolve() / file.name for file in doomed}
-        places |= {folder for file in places for folder in file.parents if folder.is_relative_to(home)}
-        for path in (*self.inputs, *(named.path for named in named_files(self.inputs) if named.is_read)):
+        places |= {
+            folder for file in places for folder in file.parents if folder.is_relative_to(home)
+        }
+        for path in (
+            *self.inputs,
+            *(named.path for named in named_files(self.inputs) if named.is_read),
+        ):
             if path.resolve() in places:
                 problem = f"the folder holds the input {path}, which would be replaced"
-                raise InputError.at(self.path, None, problem, "Choose another --out, or copy the input elsewhere")
+                raise InputError.at(
+                    self.path, None, problem, "Choose another --out, or copy the input elsewhere"
+                )
 
     def _replace_earlier(self, stage: Path) -> None:
-        targets = (self._home / file.relative_to(stage) for file in files_in(stage) if file.name != MARKER)
+        targets = (
+            self._home / file.relative_to(stage) for file in files_in(stage) if file.name != MARKER
+        )
         try:
             self._refuse_inputs_among([target for target in targets if target.exists()])
         except InputError as error:

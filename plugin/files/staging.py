@@ -22,7 +22,9 @@ def new_stage(folder: Path) -> Path:
 def stages_in(folder: Path) -> list[Path]:
     """Those of commands that were cut short, or are still at work."""
     entries = sorted(folder.iterdir()) if folder.is_dir() else []
-    return [entry for entry in entries if _STAGE.fullmatch(entry.name) and (entry / MARKER).is_file()]
+    return [
+        entry for entry in entries if _STAGE.fullmatch(entry.name) and (entry / MARKER).is_file()
+    ]
 
 
 def discard(stage: Path) -> None:
@@ -38,7 +40,11 @@ def discard(stage: Path) -> None:
 def move_up(stage: Path, earlier: Listing) -> None:
     """Move all files into the folder above, which takes over the stage's list."""
     listing = Listing(stage)
-    moves = {file: stage.parent / file.relative_to(stage) for file in files_in(stage) if file != stage / MARKER}
+    moves = {
+        file: stage.parent / file.relative_to(stage)
+        for file in files_in(stage)
+        if file != stage / MARKER
+    }
     for target in moves.values():
         earlier.make_way(target)
     earlier.take_over(listing)

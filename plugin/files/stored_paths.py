@@ -44,7 +44,10 @@ def _replace_folder(file: Path, old: Path, new: Path, spelling: Callable[[Path],
     replacements = {spelling(old): spelling(new), spelling(old.resolve()): spelling(new.resolve())}
     if not file.stat().st_size:
         return False
-    with file.open("rb") as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as content:
+    with (
+        file.open("rb") as stream,
+        mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as content,
+    ):
         if all(content.find(before) < 0 for before in replacements):
             return False
     corrected = file.with_name(f".{file.name}.part")

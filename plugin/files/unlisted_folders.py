@@ -9,19 +9,51 @@ from pathlib import Path
 from typing import Any
 
 _ID = "[0-9a-f]" * 16  # of a sweep's run or input
-_PLAN_TABLES = ("zones", "times", "demand", "pairs", "chains", "rebalancing", "private", "links", "tradeoff")
+_PLAN_TABLES = (
+    "zones",
+    "times",
+    "demand",
+    "pairs",
+    "chains",
+    "rebalancing",
+    "private",
+    "links",
+    "tradeoff",
+)
 _PATH_TABLES = ("loaded_paths", "empty_paths", "private_paths")
 _PLAN = ("plan.json", "report.html", *(f"{table}.csv" for table in _PLAN_TABLES + _PATH_TABLES))
 _IMPORTED_NET = ("net.net.xml", "zones.taz.xml")
-_SCENARIO = (*_IMPORTED_NET, "net.net.xml.gz", "scenario.sumocfg", "taxis.rou.xml", "riders.rou.xml", "cars.rou.xml")
-_ATTACHED_RUN = ("events.jsonl", "settings.json", "summary.json", "requests.csv", "vehicles.csv", "report.html")
+_SCENARIO = (
+    *_IMPORTED_NET,
+    "net.net.xml.gz",
+    "scenario.sumocfg",
+    "taxis.rou.xml",
+    "riders.rou.xml",
+    "cars.rou.xml",
+)
+_ATTACHED_RUN = (
+    "events.jsonl",
+    "settings.json",
+    "summary.json",
+    "requests.csv",
+    "vehicles.csv",
+    "report.html",
+)
 _STARTED_RUN = ("tripinfo.xml", "vehroutes.xml.gz", "sumo.log", "view/view.xml", "view/legend.png")
 _EDITED_INPUTS = ("inputs/fleet.rou.xml", "inputs/[0-9]-*", "inputs/[0-9][0-9]-*")
 _VALIDATION = ("validation.json", "links.csv", "link_times.csv", "report.html")
 _SEED = ("edges.add.xml", "stops.xml", "fleet_edges.xml", "car_edges.xml")
 _SWEEP = ("sweep.json", "results.csv", "means.csv", "differences.csv", "fleets.csv", "report.html")
-_SWEEP_PARTS = (f"inputs/{_ID}/**/*", f"runs/{_ID}/record.json", f"runs/{_ID}/output.log", f"runs/{_ID}/outputs/*")
-_EXPORT = tuple(f"replay.{end}" for end in ("sumocfg", "net.xml", "add.xml", "rou.xml", "view.xml", "selection.txt"))
+_SWEEP_PARTS = (
+    f"inputs/{_ID}/**/*",
+    f"runs/{_ID}/record.json",
+    f"runs/{_ID}/output.log",
+    f"runs/{_ID}/outputs/*",
+)
+_EXPORT = tuple(
+    f"replay.{end}"
+    for end in ("sumocfg", "net.xml", "add.xml", "rou.xml", "view.xml", "selection.txt")
+)
 _EXPORTED_COPIES = "[0-9a-f]" * 8 + "-*"
 _SCREENSHOTS = "[0-9][0-9.][0-9.][0-9.][0-9.][0-9.]*png"
 
@@ -35,9 +67,14 @@ def _by_kind(folder: Path) -> Iterator[Path]:
     if (folder / "sweep.json").is_file():
         yield from _matching(folder, *_SWEEP, *_SWEEP_PARTS)
         yield from _inner(folder, f"runs/{_ID}")
-    elif (folder / "validation.json").is_file() or any(folder.glob("seed-[0-9]*/scenario/.sumopool")):
+    elif (folder / "validation.json").is_file() or any(
+        folder.glob("seed-[0-9]*/scenario/.sumopool")
+    ):
         yield from _validation(folder)
-    elif any((folder / name).is_file() for name in ("events.jsonl", "settings.json", "scenario/scenario.sumocfg")):
+    elif any(
+        (folder / name).is_file()
+        for name in ("events.jsonl", "settings.json", "scenario/scenario.sumocfg")
+    ):
         yield from _run(folder)
     elif (folder / "plan.json").is_file():
         yield from _matching(folder, *_PLAN)
@@ -58,7 +95,9 @@ def _run(folder: Path) -> Iterator[Path]:
         if _value(described, "settings", "plan") == str(Path(tripinfo).with_name("plan")):
             yield from _inner(folder, "plan")
     for built in (folder / "scenario", folder / "forecast"):
-        if not (built / ".sumopool").exists():  # which would make it the user's own `sumopool demand`
+        if not (
+            built / ".sumopool"
+        ).exists():  # which would make it the user's own `sumopool demand`
             yield from _matching(built, *_SCENARIO, "city.net.xml")
             yield from _inner(built, "plan", "sumo")
 

@@ -21,18 +21,27 @@ def open_binary(path: Path) -> IO[bytes]:
     """Open a file, unzipping it if its content is gzip, whatever its name."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
-            raise InputError.at(path, None, f"the file is over {MAX_FILE_BYTES >> 30} GB", "Cut it to the study area")
+            raise InputError.at(
+                path,
+                None,
+                f"the file is over {MAX_FILE_BYTES >> 30} GB",
+                "Cut it to the study area",
+            )
         with path.open("rb") as stream:
             zipped = stream.read(2) == b"\x1f\x8b"
         return cast(IO[bytes], gzip.open(path)) if zipped else path.open("rb")
     except OSError as error:
-        raise InputError.at(path, None, f"cannot be read ({error.strerror})", "Check the path") from None
+        raise InputError.at(
+            path, None, f"cannot be read ({error.strerror})", "Check the path"
+        ) from None
 
 
 def top_elements(path: Path) -> Iterator[Element]:
     """Yield each child of the root, whole. It is freed when the next one is asked for."""
     with open_binary(path) as stream:
-        parser = etree.iterparse(stream, resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
+        parser = etree.iterparse(
+            stream, resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
+        )
         root = None
         try:
             for _, element in parser:
@@ -45,9 +54,13 @@ def top_elements(path: Path) -> Iterator[Element]:
                         del root[0]
         except etree.XMLSyntaxError as error:
             problem = f"broken XML ({error.msg})"
-            raise InputError.at(path, error.lineno, problem, "Repair the file or save it again as UTF-8") from None
+            raise InputError.at(
+                path, error.lineno, problem, "Repair the file or save it again as UTF-8"
+            ) from None
         except (OSError, EOFError, zlib.error) as error:
-            raise InputError.at(path, None, f"broken gzip data ({error})", "Compress the file again") from None
+            raise InputError.at(
+                path, None, f"broken gzip data ({error})", "Compress the file again"
+            ) from None
 
 
 def whole_file(path: Path) -> Element:
@@ -67,7 +80,12 @@ def _root_without_entities(path: Path, element: Element) -> Element:
     doctype: Any = tree.docinfo.internalDTD
     if doctype is not None and (doctype.system_url or doctype.entities()):
         # SUMO would expand them, so it would see other content than we do.
-        raise InputError.at(path, None, "XML entities are not supported", "Remove the DOCTYPE and write the values out")
+        raise InputError.at(
+            path,
+            None,
+            "XML entities are not supported",
+            "Remove the DOCTYPE and write the values out",
+        )
     return tree.getroot()
 
 
@@ -106,7 +124,9 @@ def parse_time(text: str) -> float:
     parts = [float(part) for part in text.split(":")]  # as in SUMO, each part has its own sign
     if len(parts) not in (1, 3, 4) or not all(map(math.isfinite, parts)):
         raise ValueError(f"{text!r} is not a time")
-    return sum(part * unit for part, unit in zip(reversed(parts), (1, 60, 3600, 86400), strict=False))
+    return sum(
+        part * unit for part, unit in zip(reversed(parts), (1, 60, 3600, 86400), strict=False)
+    )
 
 
 def time(path: Path, element: Element, name: str, default: float | None = None) -> float:
@@ -117,7 +137,9 @@ def time(path: Path, element: Element, name: str, default: float | None = None) 
     try:
         return parse_time(text)
     except ValueError:
-        raise error_at(path, element, f"{name}={text!r} is not a time", "Write seconds or hh:mm:ss") from None
+        raise error_at(
+            path, element, f"{name}={text!r} is not a time", "Write seconds or hh:mm:ss"
+        ) from None
 
 
 def params_of(element: Element) -> dict[str, str]:

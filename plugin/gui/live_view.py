@@ -80,7 +80,10 @@ class FleetView(StepListener):  # type: ignore[misc]
         if self._shown.get(taxi) != (look := self._looks[taxi]):
             self._shown[taxi] = look
             self._api.vehicle.setColor(taxi, look.rgba)
-        stops = (f"{'pick up' if is_pickup else 'drop off'} {name}" for name, is_pickup in self._schedule_of(taxi))
+        stops = (
+            f"{'pick up' if is_pickup else 'drop off'} {name}"
+            for name, is_pickup in self._schedule_of(taxi)
+        )
         if self._schedules.get(taxi) != (text := ", ".join(stops) or "no stops"):
             self._schedules[taxi] = text
             self._api.vehicle.setParameter(taxi, SCHEDULE_KEY, text)

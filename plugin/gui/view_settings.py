@@ -69,7 +69,9 @@ def colour_scheme(taxis: int) -> Element:
     root = etree.parse(_SCHEME_FILE).getroot()
     size = max(math.sqrt(_UNCROWDED_TAXIS / max(taxis, _UNCROWDED_TAXIS)), _SMALLEST_SIZE)
     for element, name in zip(root.iter("vehicles", "persons"), ("vehicle", "person"), strict=True):
-        element.set(f"{name}_exaggeration", f"{size * float(element.get(f'{name}_exaggeration', 1)):.2f}")
+        element.set(
+            f"{name}_exaggeration", f"{size * float(element.get(f'{name}_exaggeration', 1)):.2f}"
+        )
     return root
 
 
@@ -101,6 +103,8 @@ def _legend() -> Image.Image:
         if look is WAITING:
             draw.ellipse((11 * zoom, y - 4 * zoom, 19 * zoom, y + 4 * zoom), look.colour)
         else:
-            draw.polygon([(5 * zoom, y - 6 * zoom), (27 * zoom, y), (5 * zoom, y + 6 * zoom)], look.colour)
+            draw.polygon(
+                [(5 * zoom, y - 6 * zoom), (27 * zoom, y), (5 * zoom, y + 6 * zoom)], look.colour
+            )
         draw.text((34 * zoom, y), look.label, "black", font, anchor="lm")
     return image.reduce(zoom)

@@ -73,7 +73,10 @@ class NetFile:
             elif element.tag == "connection":
                 self._add_connection(element)
             elif element.tag == "tlLogic":
-                phases = [(number(path, p, "duration"), p.get("state", "")) for p in element.iterfind("phase")]
+                phases = [
+                    (number(path, p, "duration"), p.get("state", ""))
+                    for p in element.iterfind("phase")
+                ]
                 self._programs[required(path, element, "id")] = phases
         if not self._edges:
             raise InputError.at(path, None, "there are no edges", "Name a SUMO net (.net.xml)")
@@ -95,7 +98,9 @@ class NetFile:
         """The edges on which a solid line, or a lane for others, may keep a vehicle from the lane that it needs."""
         divided = set(self._edges_with_bans)
         for index, edge in enumerate(self._edges.values()):
-            usable = [i for i, lane in enumerate(edge.lanes) if lane.permissions.allows(vehicle_class)]
+            usable = [
+                i for i, lane in enumerate(edge.lanes) if lane.permissions.allows(vehicle_class)
+            ]
             if usable and usable[-1] - usable[0] >= len(usable):
                 divided.add(index)
         return divided
@@ -111,11 +116,17 @@ class NetFile:
         if not is_normal:
             return
         if not lanes:
-            raise error_at(path, element, f"edge {edge_id!r} has no lane", "Build the net with netconvert")
+            raise error_at(
+                path, element, f"edge {edge_id!r} has no lane", "Build the net with netconvert"
+            )
         if edge_id in self._edges:
-            raise error_at(path, element, f"edge {edge_id!r} stands twice", "Build the net with netconvert")
+            raise error_at(
+                path, element, f"edge {edge_id!r} stands twice", "Build the net with netconvert"
+            )
         if index >= MAX_EDGES:
-            raise error_at(path, element, f"the net has over {MAX_EDGES:,} edges", "Cut it to the study area")
+            raise error_at(
+                path, element, f"the net has over {MAX_EDGES:,} edges", "Cut it to the study area"
+            )
         if any(tag.get("changeLeft") or tag.get("changeRight") for tag in tags):
             self._edges_with_bans.add(index)
         self._edges[edge_id] = _Edge(lanes, [required(path, tag, "shape") for tag in tags])
@@ -133,7 +144,9 @@ class NetFile:
             link = int(number(self.path, element, "linkIndex", -1))
             to_lane = f"{get('to')}_{get('toLane')}"
             self._connections.append(
-                _Connection(from_lane, to_lane, via, get("state", "M"), get("dir") == "s", get("tl"), link)
+                _Connection(
+                    from_lane, to_lane, via, get("state", "M"), get("dir") == "s", get("tl"), link
+                )
             )
         elif via:
             self._next_via[from_lane] = via
@@ -145,14 +158,20 @@ class NetFile:
             usable = [i for i, lane in enumerate(edge.lanes) if _may_drive(users, [lane])]
             first = usable[0] if usable else 0
             speed_mps = max(edge.lanes[i].speed_mps for i in usable or [0])
-            rows.append((max(edge.lanes[first].length_m, 0.1), max(speed_mps, 0.1), len(usable), first))
+            rows.append(
+                (max(edge.lanes[first].length_m, 0.1), max(speed_mps, 0.1), len(usable), first)
+            )
             shapes.append(edge.shapes[first].split())
         length, speed, lane_count, stop_lane = np.array(rows).T.copy()
         try:
-            points = np.array([point.split(",")[:2] for shape in shapes for point in shape], dtype=np.float64)
+            points = np.array(
+                [point.split(",")[:2] for shape in shapes for point in shape], dtype=np.float64
+            )
             turns = self._turns(users)
         except (KeyError, ValueError) as error:
-            raise InputError.at(self.path, None, f"bad lane or shape {error}", "Rebuild it with netconvert") from None
+            raise InputError.at(
+                self.path, None, f"bad lane or shape {error}", "Rebuild it with netconvert"
+            ) from None
         return RoadNetwork(
             edge_ids=tuple(self._edges),
             length_m=length,
@@ -183,10 +202,14 @@ class NetFile:
             best[key] = min(best.get(key, turn), turn)
         keys = sorted(best)
         source_edge, target_edge = np.array(keys, dtype=np.int64).reshape(-1, 2).T.copy()
-        crossing, loss, length, kinds = np.array([best[key] for key in keys]).reshape(-1, 4).T.copy()
+        crossing, loss, length, kinds = (
+            np.array([best[key] for key in keys]).reshape(-1, 4).T.copy()
+        )
         return Turns(source_edge, target_edge, length, crossing, loss, kinds.astype(np.int64))
 
-    def _junction_loss(self, link: _Connection, source: _Lane, target: _Lane, inner: list[_Lane]) -> tuple[float, int]:
+    def _junction_loss(
+        self, link: _Connection, source: _Lane, target: _Lane, inner: list[_Lane]
+    ) -> tuple[float, int]:
         """Seconds lost to slowing down and to red lights, and the kind of turn."""
         yields = link.signal is None and link.state != "M"
         slowest = min(lane.speed_mps for lane in (source, target, *inner))

@@ -33,7 +33,12 @@ class Closing:
     def is_diversion_for(self, type_ids: Collection[str]) -> bool:
         """Whether it tells vehicles of these types to keep off a road that it leaves open."""
         is_addressed = not self.diverted_types or not self.diverted_types.isdisjoint(type_ids)
-        return self.lane is None and self.permissions == OPEN_TO_ALL and self.always_diverts and is_addressed
+        return (
+            self.lane is None
+            and self.permissions == OPEN_TO_ALL
+            and self.always_diverts
+            and is_addressed
+        )
 
 
 def read_closings(path: Path, rerouter: Element) -> Iterator[Closing]:
@@ -64,7 +69,10 @@ def _intervals(path: Path, rerouter: Element) -> Iterator[tuple[Path, Element]]:
             yield path, child
         elif child.tag == "include":
             included = included_file(path, child)
-            yield from ((included, interval) for interval in xml_reading.whole_file(included).iter("interval"))
+            yield from (
+                (included, interval)
+                for interval in xml_reading.whole_file(included).iter("interval")
+            )
 
 
 def _what_closes(path: Path, element: Element) -> tuple[str, int | None, Permissions]:

@@ -24,7 +24,10 @@ class StoppingPlace(NamedTuple):
 
     def for_taxis(self, takes_reservations: Callable[[str], bool]) -> Spot:
         """Where SUMO sends the taxi: to the place itself, or else to its first access on a road for taxis."""
-        return next((spot for spot in (self.spot, *self.accesses) if takes_reservations(spot.edge)), self.spot)
+        return next(
+            (spot for spot in (self.spot, *self.accesses) if takes_reservations(spot.edge)),
+            self.spot,
+        )
 
 
 class StoppingPlaces:
@@ -50,7 +53,12 @@ class StoppingPlaces:
             if (name := stage.get(tag)) is not None:
                 if place := self._places.get(_key(tag, name)):
                     return place
-                raise error_at(path, stage, f"{tag} {name!r} is not known", "Load the additional file that defines it")
+                raise error_at(
+                    path,
+                    stage,
+                    f"{tag} {name!r} is not known",
+                    "Load the additional file that defines it",
+                )
         return None
 
 
@@ -60,4 +68,6 @@ def _key(tag: str, name: str) -> tuple[str, str]:
 
 
 def _spot(path: Path, element: Element, position: str) -> Spot:
-    return Spot(required(path, element, "lane").rpartition("_")[0], optional_number(element.get(position)))
+    return Spot(
+        required(path, element, "lane").rpartition("_")[0], optional_number(element.get(position))
+    )

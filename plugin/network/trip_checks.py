@@ -16,7 +16,9 @@ class TripScreen:
 
     def __init__(self, network: RoadNetwork, taxi_starts: Iterable[str | None]) -> None:
         self._network = network
-        self._on_way_in: set[int] = set()  # the edges that a taxi can reach from a start outside every service area
+        self._on_way_in: set[int] = (
+            set()
+        )  # the edges that a taxi can reach from a start outside every service area
         for name in taxi_starts:
             if name in network.edge_index:
                 self.add_taxi_start(network.edge_index[name])
@@ -32,7 +34,11 @@ class TripScreen:
         edges = [edge for edge in (origin, destination) if edge is not None]
         if any(network.lane_count[edge] == 0 for edge in edges):
             return "closed_edge"
-        if origin is not None and network.service_area[origin] < 0 and self._leads_in(origin, destination):
+        if (
+            origin is not None
+            and network.service_area[origin] < 0
+            and self._leads_in(origin, destination)
+        ):
             edges.remove(origin)
         areas = {int(network.service_area[edge]) for edge in edges}
         if -1 in areas:
@@ -40,7 +46,9 @@ class TripScreen:
         return "unreachable" if len(areas) > 1 else None
 
     def _leads_in(self, origin: int, destination: int | None) -> bool:
-        return origin in self._on_way_in and (destination is None or destination in self._reachable_from(origin))
+        return origin in self._on_way_in and (
+            destination is None or destination in self._reachable_from(origin)
+        )
 
     def _reachable_from(self, edge: int) -> list[int]:
         graph = self._network.graph(np.ones(len(self._network.turns.source)))
@@ -48,7 +56,9 @@ class TripScreen:
         return edges
 
 
-def is_too_short(origin: Place, destination: Place, taxi_length_m: float, tolerance_m: float) -> bool:
+def is_too_short(
+    origin: Place, destination: Place, taxi_length_m: float, tolerance_m: float
+) -> bool:
     """SUMO merges a drop-off into a pick-up a car's length behind it, and lets riders out within `tolerance_m` more."""
     gap_m = abs(origin.position_m - destination.position_m)
     return origin.edge == destination.edge and gap_m <= taxi_length_m + tolerance_m

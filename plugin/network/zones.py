@@ -19,7 +19,9 @@ def read_taz_edges(path: Path, network: RoadNetwork) -> dict[str, Ints]:
             continue
         zone_id = required(path, element, "id")
         if zone_id in zones:
-            raise error_at(path, element, f"zone {zone_id!r} appears twice", "Give each zone its own id")
+            raise error_at(
+                path, element, f"zone {zone_id!r} appears twice", "Give each zone its own id"
+            )
         zones[zone_id] = _edges_of(path, element, network)
     if not zones:
         raise InputError.at(path, None, "there is no <taz> element", "Name a SUMO TAZ file")
@@ -33,7 +35,12 @@ def read_zones(path: Path, network: RoadNetwork) -> Zones:
     for index, edges in reversed(list(enumerate(zones.values()))):
         of_edge[edges] = index
     if (of_edge[network.service_area >= 0] < 0).all():
-        raise InputError.at(path, None, "no zone has an edge that taxis can reach and leave", "Check the zones' edges")
+        raise InputError.at(
+            path,
+            None,
+            "no zone has an edge that taxis can reach and leave",
+            "Check the zones' edges",
+        )
     return Zones.from_edges(network, list(zones), of_edge)
 
 
@@ -42,14 +49,20 @@ def _edges_of(path: Path, taz: Element, network: RoadNetwork) -> Ints:
     names += [required(path, child, "id") for child in taz if child.tag in ("tazSource", "tazSink")]
     for name in names:
         if name not in network.edge_index:
-            raise error_at(path, taz, f"edge {name!r} is not in the net", "Use the zones made for this net")
+            raise error_at(
+                path, taz, f"edge {name!r} is not in the net", "Use the zones made for this net"
+            )
     if names or not taz.get("shape"):
         return np.unique(np.array([network.edge_index[name] for name in names], dtype=np.int64))
 
     import shapely
 
     try:
-        outline = shapely.Polygon([tuple(map(float, point.split(",")[:2])) for point in taz.get("shape", "").split()])
+        outline = shapely.Polygon(
+            [tuple(map(float, point.split(",")[:2])) for point in taz.get("shape", "").split()]
+        )
     except ValueError:
-        raise error_at(path, taz, "the shape is not a polygon", 'Write it as "x,y x,y x,y"') from None
+        raise error_at(
+            path, taz, "the shape is not a polygon", 'Write it as "x,y x,y x,y"'
+        ) from None
     return np.flatnonzero(shapely.contains_xy(outline, *network.middle_xy.T))

@@ -24,7 +24,10 @@ class OwnOutputs:
         self.affixes = given.at_moment(now)
         self.options: dict[str, str] = {}  # those that now have the time in them
         if self.affixes != given:
-            self.options = {"output-prefix": self.affixes.prefix, "output-suffix": self.affixes.suffix}
+            self.options = {
+                "output-prefix": self.affixes.prefix,
+                "output-suffix": self.affixes.suffix,
+            }
         self.files: dict[str, list[Path]] = {}
         for option in (name for name in config.options if known[name].is_output):
             names = [at_moment(name, now) for name in config.file_names(option)]
@@ -32,7 +35,9 @@ class OwnOutputs:
                 self.options[option] = ",".join(names)
             self.files[option] = [self.affixes.applied_to(name).absolute() for name in names]
         named = named_files(config.files("additional-files"))
-        self.files["additional-files"] = [self.affixes.applied_to(str(file.path)) for file in named if not file.is_read]
+        self.files["additional-files"] = [
+            self.affixes.applied_to(str(file.path)) for file in named if not file.is_read
+        ]
         self._before = {file: _stamp(file) for files in self.files.values() for file in files}
         self._dropped: set[str] = set()
 
@@ -57,7 +62,11 @@ class OwnOutputs:
 
     def written(self, option: str) -> Path | None:
         """The output's file, if this run has written it. SUMO makes some only when it has something to say."""
-        files = (file for file in self.files.get(option, ()) if file.is_file() and _stamp(file) != self._before[file])
+        files = (
+            file
+            for file in self.files.get(option, ())
+            if file.is_file() and _stamp(file) != self._before[file]
+        )
         return next(files, None)
 
     def refuse_among(self, taken: Iterable[Path], what: str) -> None:
@@ -67,7 +76,9 @@ class OwnOutputs:
             for file in files:
                 if file.resolve() in places:
                     problem = f"{option} would have SUMO write over {file}, which is {what}"
-                    raise InputError.at(self._config.path, None, problem, "Give the output another name")
+                    raise InputError.at(
+                        self._config.path, None, problem, "Give the output another name"
+                    )
 
     def refuse_inputs(self, inputs: Iterable[Path]) -> None:
         """Refuse an output that would be written over an input."""

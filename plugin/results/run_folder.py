@@ -30,7 +30,12 @@ class RunResult:
 def load_run(folder: Path | str) -> RunResult:
     """A run's figures, from its event log. If the run was cut short, the summary says `partial`."""
     records = replay_events(read_events(Path(folder) / EVENTS_FILE))
-    return RunResult(Path(folder), records.summary(), list(records.requests.values()), list(records.vehicles.values()))
+    return RunResult(
+        Path(folder),
+        records.summary(),
+        list(records.requests.values()),
+        list(records.vehicles.values()),
+    )
 
 
 def summarise(folder: Path) -> RunResult:
@@ -49,14 +54,28 @@ def describe_sumo(api: Any, vehicle_classes: Iterable[str]) -> dict[str, Any]:
         for name in ("net-file", "route-files", "additional-files")
     }
     seed = None if option("random") == "true" else int(option("seed"))
-    return {"version": api.getVersion()[1], "seed": seed, **files, "vehicle_classes": sorted(vehicle_classes)}
+    return {
+        "version": api.getVersion()[1],
+        "seed": seed,
+        **files,
+        "vehicle_classes": sorted(vehicle_classes),
+    }
 
 
 def write_settings(folder: Path, settings: RunSettings, sumo: Mapping[str, Any]) -> None:
     """`sumo` describes the simulation: its version, seed, inputs and options."""
-    versions = {name: metadata.version(name) for name in ("sumopool", "numpy", "scipy", "numba", "highspy")}
-    content = {"format": SETTINGS_FORMAT, "settings": settings.model_dump(mode="json"), "sumo": dict(sumo)}
-    _write_json(folder / SETTINGS_FILE, content | {"versions": versions | {"python": platform.python_version()}})
+    versions = {
+        name: metadata.version(name) for name in ("sumopool", "numpy", "scipy", "numba", "highspy")
+    }
+    content = {
+        "format": SETTINGS_FORMAT,
+        "settings": settings.model_dump(mode="json"),
+        "sumo": dict(sumo),
+    }
+    _write_json(
+        folder / SETTINGS_FILE,
+        content | {"versions": versions | {"python": platform.python_version()}},
+    )
 
 
 def spreadsheet_safe(text: str) -> str:

@@ -48,7 +48,9 @@ def rewrite(file: Path, edit: Edit) -> None:
 
 def trimmed_trip(element: bytes, *, vehicles: bool, persons: bool, recording: bool) -> bytes:
     """A trip without what only sumopool asked for: unfinished vehicles, unfinished persons, the recording device."""
-    if (vehicles and _UNFINISHED_VEHICLE.match(element)) or (persons and _UNFINISHED_PERSON.match(element)):
+    if (vehicles and _UNFINISHED_VEHICLE.match(element)) or (
+        persons and _UNFINISHED_PERSON.match(element)
+    ):
         return b""
     return _RECORDING_DEVICE.sub(rb"\1", element, count=1) if recording else element
 
@@ -57,7 +59,11 @@ def trimmed_statistics(element: bytes, *, running_persons: int | None) -> bytes:
     """Statistics as they are without a tripinfo output, and before unfinished persons are cleared away."""
     if _TRIP_STATISTICS.match(element):
         return b""
-    return element if running_persons is None else _RUNNING_PERSONS.sub(rb"\g<1>%d" % running_persons, element)
+    return (
+        element
+        if running_persons is None
+        else _RUNNING_PERSONS.sub(rb"\g<1>%d" % running_persons, element)
+    )
 
 
 def persons_under_way(tripinfo: Path) -> int:

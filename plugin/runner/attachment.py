@@ -52,9 +52,13 @@ def attach(api: Any, out: Path | str, *, overwrite: bool = False, **settings: An
     with output.guarded(worth_keeping=EVENTS_FILE):
         folder = output.claim()
         if output.is_staged:
-            _logger.info("The run is written to %s, and replaces the earlier one when it ends.", folder)
+            _logger.info(
+                "The run is written to %s, and replaces the earlier one when it ends.", folder
+            )
         write_settings(folder, chosen, describe_sumo(api, classes) | sumo)
-        return _AttachedFleet(api, Setup(chosen, roads, demand, teams, folder, stopwatch, has_script=True), output)
+        return _AttachedFleet(
+            api, Setup(chosen, roads, demand, teams, folder, stopwatch, has_script=True), output
+        )
 
 
 class _AttachedFleet(Fleet):
@@ -88,12 +92,20 @@ def _output_folder(api: Any, out: Path, overwrite: bool, settings: RunSettings) 
     for option in known_options().values():
         if option.is_file:
             with suppress(error_types(api)[0]):  # an option that this SUMO does not have
-                files = [Path(name).absolute() for name in api.simulation.getOption(option.name).split(",") if name]
+                files = [
+                    Path(name).absolute()
+                    for name in api.simulation.getOption(option.name).split(",")
+                    if name
+                ]
                 (outputs if option.is_output else inputs).extend(files)
-    return OutputFolder(out, overwrite, tuple(inputs), FLEET_FILES, {file.resolve() for file in outputs})
+    return OutputFolder(
+        out, overwrite, tuple(inputs), FLEET_FILES, {file.resolve() for file in outputs}
+    )
 
 
-def join(port: int, out: Path | str, *, host: str = "127.0.0.1", order: int = 2, **settings: Any) -> RunResult:
+def join(
+    port: int, out: Path | str, *, host: str = "127.0.0.1", order: int = 2, **settings: Any
+) -> RunResult:
     """Control the taxis as one more client of a SUMO started with `--num-clients`, until the simulation ends."""
     connection = _connect(host, port)
     fatal = error_types(connection)[1]
@@ -102,7 +114,9 @@ def join(port: int, out: Path | str, *, host: str = "127.0.0.1", order: int = 2,
         fleet = attach(connection, out, **settings)
         return fleet.run_to_end()
     except fatal:
-        raise InputError(f"{host}:{port}: SUMO closed the connection. See its own messages for the cause.") from None
+        raise InputError(
+            f"{host}:{port}: SUMO closed the connection. See its own messages for the cause."
+        ) from None
     finally:
         connection.close(wait=False)
 
@@ -117,22 +131,33 @@ def _connect(host: str, port: int) -> Any:
         except OSError as error:
             if time.monotonic() > deadline or not isinstance(error, ConnectionRefusedError):
                 remedy = f"Start SUMO with --remote-port {port} --num-clients 2"
-                raise InputError.at(f"{host}:{port}", None, f"no SUMO answers ({error})", remedy) from None
+                raise InputError.at(
+                    f"{host}:{port}", None, f"no SUMO answers ({error})", remedy
+                ) from None
             time.sleep(0.1)
 
 
 def _check_simulation(api: Any, settings: RunSettings) -> None:
     for key in _ONLY_AT_START:
         if getattr(settings, key) != RunSettings.model_fields[key].default:
-            raise InputError(f"{key}: this applies only when sumopool starts SUMO. Set it in your own scenario.")
+            raise InputError(
+                f"{key}: this applies only when sumopool starts SUMO. Set it in your own scenario."
+            )
     try:
         option = api.simulation.getOption
-        is_mesoscopic, dispatcher = option("mesosim") == "true", option("device.taxi.dispatch-algorithm")
+        is_mesoscopic, dispatcher = (
+            option("mesosim") == "true",
+            option("device.taxi.dispatch-algorithm"),
+        )
     except error_types(api):
         raise InputError("No simulation is running. Start SUMO first, then attach.") from None
     if is_mesoscopic:
         raise InputError("SUMO's mesoscopic model loses taxis. Start SUMO without --mesosim.")
     if dispatcher != (wanted := settings.sumo_dispatcher or "traci"):
-        raise InputError(f"SUMO dispatches by {dispatcher!r}. Start it with --device.taxi.dispatch-algorithm {wanted}.")
+        raise InputError(
+            f"SUMO dispatches by {dispatcher!r}. Start it with --device.taxi.dispatch-algorithm {wanted}."
+        )
     if option("device.taxi.idle-algorithm") == "randomCircling" and wanted == "traci":
-        raise InputError("Circling taxis get lost in dead ends. Start SUMO with --device.taxi.idle-algorithm stop.")
+        raise InputError(
+            "Circling taxis get lost in dead ends. Start SUMO with --device.taxi.idle-algorithm stop."
+        )

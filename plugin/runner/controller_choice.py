@@ -50,7 +50,11 @@ class _Context:
     @cached_property
     def zones(self) -> Zones:
         file = self.settings.zones
-        return read_zones(file, self.network) if file else Zones.grid(self.network, self.settings.zone_size)
+        return (
+            read_zones(file, self.network)
+            if file
+            else Zones.grid(self.network, self.settings.zone_size)
+        )
 
 
 def _default_assigner(context: _Context, settings: RunSettings) -> Assigner:
@@ -83,7 +87,10 @@ class _Role(NamedTuple):
     built_ins: Mapping[str, Callable[[_Context, RunSettings], Any]]
 
 
-_CONTROLLER, _REBALANCER = _Role("controller", "assign", _ASSIGNERS), _Role("rebalancer", "rebalance", _REBALANCERS)
+_CONTROLLER, _REBALANCER = (
+    _Role("controller", "assign", _ASSIGNERS),
+    _Role("rebalancer", "rebalance", _REBALANCERS),
+)
 
 
 def check_lineup(settings: RunSettings, objects: Mapping[str, Any]) -> None:
@@ -93,22 +100,37 @@ def check_lineup(settings: RunSettings, objects: Mapping[str, Any]) -> None:
         return
     for line in settings.fleet_controllers:
         if not line.startswith("taxi:"):
-            raise InputError(f"fleet_controllers: {line!r} is not a fleet. Name its line, like taxi:A.")
-    for choice in (*settings.fleet_controllers.values(), objects.get("controller", settings.controller)):
+            raise InputError(
+                f"fleet_controllers: {line!r} is not a fleet. Name its line, like taxi:A."
+            )
+    for choice in (
+        *settings.fleet_controllers.values(),
+        objects.get("controller", settings.controller),
+    ):
         _resolve(_CONTROLLER, choice, settings)
     _resolve(_REBALANCER, objects.get("rebalancer", settings.rebalancer), settings)
 
 
-def build_teams(settings: RunSettings, network: RoadNetwork, objects: Mapping[str, Any]) -> list[Team]:
+def build_teams(
+    settings: RunSettings, network: RoadNetwork, objects: Mapping[str, Any]
+) -> list[Team]:
     """`objects` may hold a ready `controller` or `rebalancer`. There is no team where SUMO dispatches."""
     check_lineup(settings, objects)
     if settings.sumo_dispatcher:
         return []
-    context, rebalancer = _Context(settings, network), objects.get("rebalancer", settings.rebalancer)
-    choices = [*settings.fleet_controllers.items(), (None, objects.get("controller", settings.controller))]
+    context, rebalancer = (
+        _Context(settings, network),
+        objects.get("rebalancer", settings.rebalancer),
+    )
+    choices = [
+        *settings.fleet_controllers.items(),
+        (None, objects.get("controller", settings.controller)),
+    ]
     return [
         Team(
-            line, _resolve(_CONTROLLER, choice, settings)(context), _resolve(_REBALANCER, rebalancer, settings)(context)
+            line,
+            _resolve(_CONTROLLER, choice, settings)(context),
+            _resolve(_REBALANCER, rebalancer, settings)(context),
         )
         for line, choice in choices
     ]
@@ -116,10 +138,20 @@ def build_teams(settings: RunSettings, network: RoadNetwork, objects: Mapping[st
 
 def _check_sumo_dispatcher(name: str, settings: RunSettings) -> None:
     if name not in SUMO_DISPATCHERS:
-        raise InputError(f"controller: SUMO has no dispatcher {name!r}. Use one of {', '.join(SUMO_DISPATCHERS)}.")
-    for key in ("fleet_controllers", "pooling_share", "advance_share", "cancel_share", "no_show_share"):
+        raise InputError(
+            f"controller: SUMO has no dispatcher {name!r}. Use one of {', '.join(SUMO_DISPATCHERS)}."
+        )
+    for key in (
+        "fleet_controllers",
+        "pooling_share",
+        "advance_share",
+        "cancel_share",
+        "no_show_share",
+    ):
         if getattr(settings, key) != RunSettings.model_fields[key].default:
-            raise InputError(f"{key}: SUMO's own dispatchers cannot follow it. Drop it, or use another controller.")
+            raise InputError(
+                f"{key}: SUMO's own dispatchers cannot follow it. Drop it, or use another controller."
+            )
 
 
 def _resolve(role: _Role, choice: Any, settings: RunSettings) -> Callable[[_Context], Any]:
@@ -130,10 +162,14 @@ def _resolve(role: _Role, choice: Any, settings: RunSettings) -> Callable[[_Cont
         if choice in role.built_ins:
             return lambda context: role.built_ins[choice](context, settings)
         if ":" not in choice or choice.startswith("sumo:"):
-            raise InputError(f"{role.name}: {choice!r} is not known. Use {', '.join(role.built_ins)} or module:Class.")
+            raise InputError(
+                f"{role.name}: {choice!r} is not known. Use {', '.join(role.built_ins)} or module:Class."
+            )
         choice = _import_class(role.name, choice)
     if not callable(getattr(choice, role.method, None)):
-        raise InputError(f"{role.name}: {choice!r} has no method {role.method}. Add {role.method}(self, snapshot).")
+        raise InputError(
+            f"{role.name}: {choice!r} has no method {role.method}. Add {role.method}(self, snapshot)."
+        )
     return lambda _: choice() if isinstance(choice, type) else choice
 
 
@@ -143,6 +179,8 @@ def _import_class(role: str, name: str) -> Any:
     try:
         return getattr(importlib.import_module(module), attribute)
     except (ImportError, AttributeError, ValueError) as error:
-        raise InputError(f"{role}: {name!r} cannot be loaded ({error}). Put its module on the Python path.") from None
+        raise InputError(
+            f"{role}: {name!r} cannot be loaded ({error}). Put its module on the Python path."
+        ) from None
     finally:
         sys.path.pop()

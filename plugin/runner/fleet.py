@@ -70,7 +70,12 @@ def traffic_interval_s(router: Router) -> float:
 
 def _may_interfere(sumo: Sumo, setup: Setup) -> bool:
     """Whether a taxi can be removed or sent another way at any step, without notice."""
-    return sumo.removes_vehicles or setup.has_script or setup.demand.redirects_vehicles or not setup.teams
+    return (
+        sumo.removes_vehicles
+        or setup.has_script
+        or setup.demand.redirects_vehicles
+        or not setup.teams
+    )
 
 
 class Fleet(StepListener):  # type: ignore[misc]
@@ -96,14 +101,20 @@ class Fleet(StepListener):  # type: ignore[misc]
         self._tracker = Tracker(roads, ledger, desk, closures, self._margin, demand, settings)
         self._stalls = StallWatch(sumo, ledger, network)
         self._paths = Paths(sumo, ledger, self._traffic, closures)
-        self._driver = Driver(sumo, ledger, self._tracker, desk, self._paths, closures, settings, self._intake.poll)
+        self._driver = Driver(
+            sumo, ledger, self._tracker, desk, self._paths, closures, settings, self._intake.poll
+        )
         self._follows_closely = _may_interfere(sumo, setup)
         self._control = Control(setup.teams, ledger, self._paths, setup.stopwatch)
         self._next_epoch_s, self._learnt_s = sumo.time_s, sumo.time_s
         self._result: RunResult | None = None
         self._has_warned = False
         setup.stopwatch.switch("sumo_s")
-        self._log.add(events.RunStarted(sumo.time_s, events.FORMAT, round(setup.stopwatch.seconds["setup_s"], 3)))
+        self._log.add(
+            events.RunStarted(
+                sumo.time_s, events.FORMAT, round(setup.stopwatch.seconds["setup_s"], 3)
+            )
+        )
         self._tracker.survey()
         self._compiling = CompilingAsSetup(setup.stopwatch)
         self._listener = api.addStepListener(self)
@@ -116,7 +127,9 @@ class Fleet(StepListener):  # type: ignore[misc]
         sumo.tick()
         if sumo.took_several_steps and not self._has_warned:
             self._has_warned = True
-            _logger.warning("The script takes several steps at once: taxis wait for orders, and figures are rough.")
+            _logger.warning(
+                "The script takes several steps at once: taxis wait for orders, and figures are rough."
+            )
         roads_have_changed = self._closures.have_changed()
         self._tracker.step()
         if self._follows_closely:
@@ -150,7 +163,11 @@ class Fleet(StepListener):  # type: ignore[misc]
         except BaseException as error:
             self._finish(complete=False)
             if isinstance(error, KeyboardInterrupt):
-                _logger.warning("Stopped at %g s. %s has the figures so far.", self._sumo.time_s, self._setup.folder)
+                _logger.warning(
+                    "Stopped at %g s. %s has the figures so far.",
+                    self._sumo.time_s,
+                    self._setup.folder,
+                )
             raise
         return self._finish(complete=True)
 
@@ -192,7 +209,10 @@ class Fleet(StepListener):  # type: ignore[misc]
             if self._closures.have_changed() or self._closures.any:
                 self._review_closures()
             estimates = Estimates(
-                setup.router, self._traffic.stop_loss_s, self._margin.value, self._roads.pull_out.seconds
+                setup.router,
+                self._traffic.stop_loss_s,
+                self._margin.value,
+                self._roads.pull_out.seconds,
             )
             self._control.decide(observe(self._ledger, now_s, estimates, setup.settings))
 

@@ -45,19 +45,29 @@ def planned_controller(plan: Plan, network: RoadNetwork, settings: RunSettings) 
 
 def flow_rebalancer(plan: Plan, network: RoadNetwork, settings: RunSettings) -> Rebalancer:
     zones = plan_zones(plan, network, settings)
-    return FlowRebalancer(plan, zones, settings.max_wait, settings.rebalance_distance, settings.rebalance_rest)
+    return FlowRebalancer(
+        plan, zones, settings.max_wait, settings.rebalance_distance, settings.rebalance_rest
+    )
 
 
-def _require_edges(edges: Iterable[str], network: RoadNetwork, settings: RunSettings, remedy: str) -> None:
-    if (missing := next((edge for edge in edges if edge not in network.edge_index), None)) is not None:
-        raise InputError.at(settings.plan or "plan", None, f"the scenario's net has no edge {missing!r}", remedy)
+def _require_edges(
+    edges: Iterable[str], network: RoadNetwork, settings: RunSettings, remedy: str
+) -> None:
+    if (
+        missing := next((edge for edge in edges if edge not in network.edge_index), None)
+    ) is not None:
+        raise InputError.at(
+            settings.plan or "plan", None, f"the scenario's net has no edge {missing!r}", remedy
+        )
 
 
 def _named_like(plan: Plan, zones: Zones, settings: RunSettings) -> Zones:
     index = {name: zone for zone, name in enumerate(zones.ids)}
     if (missing := next((name for name in plan.zones.ids if name not in index), None)) is not None:
         problem = f"the plan's zone {missing!r} has no edge that taxis can serve"
-        raise InputError.at(str(settings.zones), None, problem, "Give each zone of the plan a <taz> with its id")
+        raise InputError.at(
+            str(settings.zones), None, problem, "Give each zone of the plan a <taz> with its id"
+        )
     order = np.array([index[name] for name in plan.zones.ids])
     renumbered = np.full(len(zones.ids) + 1, -1)  # the last entry is for edges in no zone
     renumbered[order] = np.arange(len(order))

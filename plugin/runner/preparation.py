@@ -30,7 +30,9 @@ _logger = logging.getLogger(__name__)
 _CHEAP_ROUTING = {"device.rerouting.adaptation-interval": "0", "routing-algorithm": "CHWrapper"}
 
 
-def read_roads(net_file: Path, demand: Demand, classes: Collection[str]) -> tuple[FleetRoads, ReservationRule]:
+def read_roads(
+    net_file: Path, demand: Demand, classes: Collection[str]
+) -> tuple[FleetRoads, ReservationRule]:
     """Read the net for a fleet of these vehicle classes, and fit the demand to it."""
     net = NetFile(net_file, demand.top_speed_mps)
     roads = FleetRoads(net, classes)
@@ -58,12 +60,26 @@ def prepare(
 
     folder = out.claim()
     rewriter = Rewriter(edits, folder / "inputs", demand.included_by)
-    files = {name: list(map(rewriter.safe_version, config.files(name))) for name in ("route-files", "additional-files")}
+    files = {
+        name: list(map(rewriter.safe_version, config.files(name)))
+        for name in ("route-files", "additional-files")
+    }
     if taxi_type is not None:
         fleet_file = folder / "inputs" / "fleet.rou.xml"
-        write_fleet(fleet_file, missing_taxis, config.time("begin", 0), network, taxi_type, settings.seed or 0)
+        write_fleet(
+            fleet_file,
+            missing_taxis,
+            config.time("begin", 0),
+            network,
+            taxi_type,
+            settings.seed or 0,
+        )
         files["route-files"].insert(0, fleet_file)
-    changed = {name: ",".join(map(str, paths)) for name, paths in files.items() if paths != config.files(name)}
+    changed = {
+        name: ",".join(map(str, paths))
+        for name, paths in files.items()
+        if paths != config.files(name)
+    }
     options = _defaults(config, settings, demand) | config.on_command_line | changed
     setup = Setup(settings, roads, demand, teams, folder, stopwatch, has_script=False)
     return setup, options | _required(config, settings, demand)
@@ -71,11 +87,20 @@ def prepare(
 
 def _check_options(config: SumoConfig) -> None:
     if config.is_on("mesosim"):
-        raise InputError.at(config.path, None, "SUMO's mesoscopic model loses taxis", "Run without mesosim")
+        raise InputError.at(
+            config.path, None, "SUMO's mesoscopic model loses taxis", "Run without mesosim"
+        )
     if config.get("remote-port"):
-        raise InputError.at(config.path, None, "remote-port is set", "Remove it, or start SUMO and use `sumopool join`")
+        raise InputError.at(
+            config.path,
+            None,
+            "remote-port is set",
+            "Remove it, or start SUMO and use `sumopool join`",
+        )
     if len(config.files("net-file")) > 1:
-        raise InputError.at(config.path, None, "several nets are named", "Merge them with netconvert")
+        raise InputError.at(
+            config.path, None, "several nets are named", "Merge them with netconvert"
+        )
 
 
 def _check_taxis(config: SumoConfig, demand: Demand, settings: RunSettings) -> None:
@@ -97,7 +122,9 @@ def _defaults(config: SumoConfig, settings: RunSettings, demand: Demand) -> dict
         options |= _CHEAP_ROUTING
     scaled = [ride for ride in demand.rides if ride.is_scaled and not ride.is_flow]
     if any(settings.advance_share or ride.terms.reservation_s is not None for ride in scaled):
-        options["route-steps"] = "0"  # only on loading a person does SUMO decide to copy or discard them
+        options["route-steps"] = (
+            "0"  # only on loading a person does SUMO decide to copy or discard them
+        )
     return {name: value for name, value in options.items() if config.get(name) is None}
 
 
@@ -110,6 +137,8 @@ def _required(config: SumoConfig, settings: RunSettings, demand: Demand) -> dict
         options["device.taxi.vclasses"] = ",".join(sorted(demand.reservation_classes))
     circles = config.get("device.taxi.idle-algorithm") == "randomCircling"
     if (circles or demand.self_steering) and not settings.sumo_dispatcher:
-        _logger.warning("Idle taxis park instead of circling, and SUMO does not swap their riders. Either loses taxis.")
+        _logger.warning(
+            "Idle taxis park instead of circling, and SUMO does not swap their riders. Either loses taxis."
+        )
         options |= {"device.taxi.idle-algorithm": "stop"} if circles else {}
     return options

@@ -20,7 +20,12 @@ from sumopool.plugin.results.run_folder import (
     describe_sumo,
     write_settings,
 )
-from sumopool.plugin.results.sumo_outputs import AFFIXED_FOLDER, LOG_FILE, SumoOutputs, check_output_path
+from sumopool.plugin.results.sumo_outputs import (
+    AFFIXED_FOLDER,
+    LOG_FILE,
+    SumoOutputs,
+    check_output_path,
+)
 from sumopool.plugin.scenario.config import SumoConfig, loaded_files
 from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.launch import running_sumo
@@ -67,19 +72,29 @@ def simulate(
     return replace(result, folder=folder)
 
 
-def _run_sumo(scenario: Path, options: dict[str, str], setup: Setup, watcher: Watcher | None) -> RunResult:
+def _run_sumo(
+    scenario: Path, options: dict[str, str], setup: Setup, watcher: Watcher | None
+) -> RunResult:
     settings = setup.settings
     with running_sumo(scenario, options, settings) as api:
-        started = {"config": str(scenario.absolute()), "options": options, "run_folder": str(setup.folder)}
+        started = {
+            "config": str(scenario.absolute()),
+            "options": options,
+            "run_folder": str(setup.folder),
+        }
         write_settings(
-            setup.folder, settings, describe_sumo(api, setup.demand.vehicle_classes) | loaded_files(api) | started
+            setup.folder,
+            settings,
+            describe_sumo(api, setup.demand.vehicle_classes) | loaded_files(api) | started,
         )
         fleet = Fleet(api, setup)
         if settings.gui:
             show_fleet(api, fleet, setup.router.network, bool(settings.sumo_dispatcher))
         end_s = api.simulation.getEndTime()
         if watcher:
-            fleet.subscribe(lambda event: watcher(event, end_s if end_s >= 0 else setup.demand.last_departure_s))
+            fleet.subscribe(
+                lambda event: watcher(event, end_s if end_s >= 0 else setup.demand.last_departure_s)
+            )
         with _old_objects_frozen():
             return fleet.run_to_end()
 

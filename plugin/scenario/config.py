@@ -33,11 +33,18 @@ class SumoConfig:
         config = cls(path, options_in_file(path), options_in_arguments(tuple(arguments), path))
         config = config._with_additions(arguments)
         if not config.get("net-file"):
-            raise InputError.at(path, None, "no net-file is named", "Give a SUMO configuration (.sumocfg)")
+            raise InputError.at(
+                path, None, "no net-file is named", "Give a SUMO configuration (.sumocfg)"
+            )
         for option in _SCENARIO_FILES:
             for file in config.files(option):
                 if not file.is_file():
-                    raise InputError.at(path, None, f"{option} names {file}, which does not exist", "Correct the path")
+                    raise InputError.at(
+                        path,
+                        None,
+                        f"{option} names {file}, which does not exist",
+                        "Correct the path",
+                    )
         return config
 
     @classmethod
@@ -60,7 +67,9 @@ class SumoConfig:
         try:
             return parse_time(self.get(option) or str(default))
         except ValueError as error:
-            raise InputError.at(self.path, None, f"{option}: {error}", "Write seconds or hh:mm:ss") from None
+            raise InputError.at(
+                self.path, None, f"{option}: {error}", "Write seconds or hh:mm:ss"
+            ) from None
 
     def files(self, option: str) -> list[Path]:
         """The absolute paths of the files that an option names."""
@@ -88,14 +97,19 @@ class SumoConfig:
     def input_files(self) -> list[Path]:
         """The .sumocfg, and all that its options have SUMO read."""
         known = known_options()
-        return [self.path, *(file for name in self.options if known[name].is_input for file in self.files(name))]
+        return [
+            self.path,
+            *(file for name in self.options if known[name].is_input for file in self.files(name)),
+        ]
 
     def _with_additions(self, arguments: Sequence[str]) -> "SumoConfig":
         """`+a FILE` adds to the list of the .sumocfg, where `-a FILE` replaces it."""
         in_file = replace(self, on_command_line={})
         values = dict(self.on_command_line)
         for name in added_to(arguments) & self.in_file.keys() & values.keys():
-            earlier = in_file.file_names(name) if known_options()[name].is_file else [self.in_file[name]]
+            earlier = (
+                in_file.file_names(name) if known_options()[name].is_file else [self.in_file[name]]
+            )
             values[name] = ",".join([*earlier, values[name]])
         return replace(self, on_command_line=values)
 
@@ -103,14 +117,21 @@ class SumoConfig:
 def added_to(arguments: Sequence[str]) -> set[str]:
     """The options that the arguments add to, as in `+a FILE`."""
     typed = {argument[1:].partition("=")[0] for argument in arguments if argument.startswith("+")}
-    return {name for name, option in known_options().items() if typed & {name, *option.synonyms}} if typed else set()
+    return (
+        {name for name, option in known_options().items() if typed & {name, *option.synonyms}}
+        if typed
+        else set()
+    )
 
 
 def loaded_files(api: Any) -> dict[str, list[str]]:
     """The absolute paths of a running SUMO's net, route files and additional files, by option."""
     option = api.simulation.getOption
     folder = option("configuration-file").removesuffix(Path(option("configuration-file")).name)
-    return {name: [_loaded(file, folder) for file in option(name).split(",") if file] for name in _SCENARIO_FILES}
+    return {
+        name: [_loaded(file, folder) for file in option(name).split(",") if file]
+        for name in _SCENARIO_FILES
+    }
 
 
 def _loaded(reported: str, config_folder: str) -> str:

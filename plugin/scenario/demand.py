@@ -81,14 +81,22 @@ class Demand:
     options: DemandOptions = field(default_factory=DemandOptions)
     rides: list[Ride] = field(default_factory=list)
     taxis: list[TaxiEntry] = field(default_factory=list)
-    taxi_types: dict[str, VehicleType] = field(default_factory=dict)  # also those that no vehicle has
+    taxi_types: dict[str, VehicleType] = field(
+        default_factory=dict
+    )  # also those that no vehicle has
     type_names: set[str] = field(default_factory=set)  # the taxis' types and type distributions
-    refused: list[tuple[Ride, str]] = field(default_factory=list)  # taken out before SUMO loads them, and why
+    refused: list[tuple[Ride, str]] = field(
+        default_factory=list
+    )  # taken out before SUMO loads them, and why
     closings: list[Closing] = field(default_factory=list)
     places: StoppingPlaces = field(default_factory=StoppingPlaces)
-    accesses: dict[tuple[str, str], Spot] = field(default_factory=dict)  # by a station's id and its own edge
+    accesses: dict[tuple[str, str], Spot] = field(
+        default_factory=dict
+    )  # by a station's id and its own edge
     included_by: dict[Path, Path] = field(default_factory=dict)
-    self_steering: set[Path] = field(default_factory=set)  # files with params by which SUMO steers taxis itself
+    self_steering: set[Path] = field(
+        default_factory=set
+    )  # files with params by which SUMO steers taxis itself
     has_other_vehicles: bool = False
     redirects_vehicles: bool = False  # there are rerouters, calibrators or vaporizers
     last_departure_s: float = 0.0
@@ -117,7 +125,11 @@ class Demand:
     def look_up(self, table: Mapping[Source, _Entry], name: str) -> _Entry | None:
         """The entry for a person or vehicle in SUMO: its own, its flow's, or that of the one which it is a copy of."""
         original = name.rpartition(self.options.copy_suffix)[0]
-        for source in (Source(name, False), Source(name.rpartition(".")[0], True), Source(original, False)):
+        for source in (
+            Source(name, False),
+            Source(name.rpartition(".")[0], True),
+            Source(original, False),
+        ):
             if source in table:
                 return table[source]
         return None
@@ -125,7 +137,9 @@ class Demand:
     def refuse(self, refused: Mapping[Source, tuple[Ride, str]]) -> None:
         """Take out these persons' rides, and all their later ones."""
         self.refused = list(refused.values())
-        self.rides = [r for r in self.rides if r.source not in refused or r.stage < refused[r.source][0].stage]
+        self.rides = [
+            r for r in self.rides if r.source not in refused or r.stage < refused[r.source][0].stage
+        ]
 
     def move_to_accesses(self, takes_reservations: Callable[[str], bool]) -> None:
         """Move the rides at stations that taxis cannot drive to, to the access at which SUMO serves them."""
@@ -146,5 +160,9 @@ class Demand:
         for ride in self.rides:
             for edge in (ride.origin, ride.destination):
                 if edge is not None and edge not in network.edge_index:
-                    problem = f"person {ride.person!r} rides on edge {edge!r}, which is not in the net"
-                    raise InputError.at(ride.file, ride.file_line, problem, "Use the demand made for this net")
+                    problem = (
+                        f"person {ride.person!r} rides on edge {edge!r}, which is not in the net"
+                    )
+                    raise InputError.at(
+                        ride.file, ride.file_line, problem, "Use the demand made for this net"
+                    )

@@ -36,10 +36,14 @@ class ReservationRule:
         options = self._options
         steps = math.ceil(round((time_s - options.begin_s) / options.step_s, 6))
         step_s = options.begin_s + steps * options.step_s
-        return (each for each in self._closings.get(edge, ()) if each.begin_s <= step_s <= each.end_s)
+        return (
+            each for each in self._closings.get(edge, ()) if each.begin_s <= step_s <= each.end_s
+        )
 
 
-def refused_rides(demand: Demand, network: RoadNetwork, rule: ReservationRule) -> dict[Source, tuple[Ride, str]]:
+def refused_rides(
+    demand: Demand, network: RoadNetwork, rule: ReservationRule
+) -> dict[Source, tuple[Ride, str]]:
     """Per person or flow: the first ride that cannot be left in, and the reason."""
     screen = TripScreen(network, (taxi.start_edge for taxi in demand.taxis))
     refused: dict[Source, tuple[Ride, str]] = {}
@@ -50,6 +54,8 @@ def refused_rides(demand: Demand, network: RoadNetwork, rule: ReservationRule) -
         start_s = ride.depart_s if ride.stage == 0 and not ride.is_flow else None
         if not all(rule.allows(edge, start_s) for edge in ends if edge is not None):
             refused[ride.source] = ride, "closed_edge"
-        elif problem := screen.edge_problem(*(None if edge is None else network.edge_index[edge] for edge in ends)):
+        elif problem := screen.edge_problem(
+            *(None if edge is None else network.edge_index[edge] for edge in ends)
+        ):
             refused[ride.source] = ride, problem
     return refused

@@ -6,7 +6,13 @@ from pathlib import Path
 from typing import NamedTuple, cast
 
 from sumopool.plugin.files import xml_reading
-from sumopool.plugin.files.xml_reading import Element, error_at, optional_number, params_of, required
+from sumopool.plugin.files.xml_reading import (
+    Element,
+    error_at,
+    optional_number,
+    params_of,
+    required,
+)
 from sumopool.plugin.network.rerouters import read_closings
 from sumopool.plugin.network.stopping_places import PLACE_TAGS, StoppingPlace
 
@@ -44,7 +50,10 @@ def is_taxi_line(lines: str) -> bool:
 
 def steers_itself(key: str | None, value: str | None) -> bool:
     """Whether a param of a taxi has SUMO send it circling, or hand it another taxi's riders."""
-    return (key, value) == ("device.taxi.idle-algorithm", "randomCircling") or key == "device.taxi.swapGroup"
+    return (key, value) == (
+        "device.taxi.idle-algorithm",
+        "randomCircling",
+    ) or key == "device.taxi.swapGroup"
 
 
 def source_of(element: Element) -> Source:
@@ -108,7 +117,9 @@ class _DemandReader:
     def _include(self, path: Path, element: Element, including: tuple[Path, ...]) -> None:
         included = (path.parent / required(path, element, "href")).resolve()
         if included in including:
-            raise error_at(path, element, f"{included.name} includes itself", "Remove the <include>")
+            raise error_at(
+                path, element, f"{included.name} includes itself", "Remove the <include>"
+            )
         self.demand.included_by[included] = path.resolve()
         self.read(included, (*including, included))
 
@@ -124,7 +135,12 @@ class _DemandReader:
         type_id = vehicle.get("type", DEFAULT_TYPE)
         kinds = self._types.drawn_from(type_id)
         if not kinds and xml_reading.is_true(params_of(vehicle).get("has.taxi.device")):
-            raise error_at(path, vehicle, f"vehicle type {type_id!r} is not known", "Define it before its vehicles")
+            raise error_at(
+                path,
+                vehicle,
+                f"vehicle type {type_id!r} is not known",
+                "Define it before its vehicles",
+            )
         chances = [device_chance("taxi", vehicle, kind, self._options) for kind in kinds]
         taxi_types = tuple(kind for kind, chance in zip(kinds, chances, strict=True) if chance)
         is_certain = min(chances, default=0) == 1
@@ -140,16 +156,27 @@ class _DemandReader:
         self.demand.has_other_vehicles |= not is_certain
 
     def _taxi(
-        self, path: Path, vehicle: Element, types: tuple[VehicleType, ...], is_certain: bool, departures: Departures
+        self,
+        path: Path,
+        vehicle: Element,
+        types: tuple[VehicleType, ...],
+        is_certain: bool,
+        departures: Departures,
     ) -> TaxiEntry:
         required(path, vehicle, "id")
         shift_end = params_of(vehicle).get("device.taxi.end")
         try:
             shift_end_s = None if shift_end is None else xml_reading.parse_time(shift_end)
         except ValueError as error:
-            raise error_at(path, vehicle, f"device.taxi.end: {error}", "Write seconds or hh:mm:ss") from None
+            raise error_at(
+                path, vehicle, f"device.taxi.end: {error}", "Write seconds or hh:mm:ss"
+            ) from None
         route = vehicle.find("route")
-        route_start = self._route_starts.get(vehicle.get("route", "")) if route is None else _first_edge(route)
+        route_start = (
+            self._route_starts.get(vehicle.get("route", ""))
+            if route is None
+            else _first_edge(route)
+        )
         return TaxiEntry(
             source=source_of(vehicle),
             types=types,
@@ -159,7 +186,9 @@ class _DemandReader:
             line=vehicle.get("line") or "taxi",
             start_edge=vehicle.get("from", route_start),
             shift_end_s=shift_end_s,
-            finds_stations=any(device_chance("stationfinder", vehicle, kind, self._options) for kind in types),
+            finds_stations=any(
+                device_chance("stationfinder", vehicle, kind, self._options) for kind in types
+            ),
             file=path,
             file_line=cast(int, vehicle.sourceline),
         )
@@ -200,7 +229,9 @@ class _DemandReader:
                     destination_stop=destination.stop,
                 )
                 self.demand.rides.append(ride)
-                self._count(path, person, "rides", max(expected, 1), MAX_RIDES)  # each takes memory here
+                self._count(
+                    path, person, "rides", max(expected, 1), MAX_RIDES
+                )  # each takes memory here
             origin = destination
         self._count(path, person, "vehicles and persons", expected, MAX_DEPARTURES)
 
@@ -211,7 +242,10 @@ class _DemandReader:
             edge = stage.get("edge") or stage.get("lane", "").rpartition("_")[0] or origin
             return _Whereabouts(edge, optional_number(stage.get("endPos")))
         walked = stage.get("edges", "").split()
-        return _Whereabouts(stage.get("to", walked[-1] if walked else None), optional_number(stage.get("arrivalPos")))
+        return _Whereabouts(
+            stage.get("to", walked[-1] if walked else None),
+            optional_number(stage.get("arrivalPos")),
+        )
 
     def _departures(self, path: Path, element: Element) -> Departures:
         departures = departures_of(path, element, self._options)
@@ -226,7 +260,9 @@ class _DemandReader:
         self._expected[what] += expected
         if self._expected[what] > limit or math.isnan(expected):
             problem = f"with {element.tag} {element.get('id')!r} there are over {limit:,} {what}"
-            raise error_at(path, element, problem, "Check its size, split the period or sample the demand")
+            raise error_at(
+                path, element, problem, "Check its size, split the period or sample the demand"
+            )
 
     def _note_self_steering(self, path: Path, params: Mapping[str, str]) -> None:
         if any(steers_itself(key, value) for key, value in params.items()):
@@ -239,5 +275,9 @@ def _first_edge(route: Element) -> str | None:
 
 def _refuse_taxi_container(path: Path, container: Element) -> None:
     if any(is_taxi_line(stage.get("lines", "")) for stage in container.iterchildren("transport")):
-        problem = f"container {container.get('id')!r} asks for a taxi, but sumopool carries only persons"
-        raise error_at(path, container, problem, "Remove the container, or run the scenario in plain sumo")
+        problem = (
+            f"container {container.get('id')!r} asks for a taxi, but sumopool carries only persons"
+        )
+        raise error_at(
+            path, container, problem, "Remove the container, or run the scenario in plain sumo"
+        )

@@ -27,7 +27,9 @@ class DemandOptions:
         self.scale = self.number("scale", 1.0)
         self.copy_suffix = get("scale-suffix") or "."
         self.loads_state = bool(get("load-state"))
-        self.taxi_classes = frozenset(map(class_name, self.names("device.taxi.vclasses") or ["taxi"]))
+        self.taxi_classes = frozenset(
+            map(class_name, self.names("device.taxi.vclasses") or ["taxi"])
+        )
 
     def _names(self, option: str) -> frozenset[str]:
         return frozenset(re.findall(r"[^,\s]+", self._get(option) or ""))

@@ -45,7 +45,11 @@ def _flow_departures(path: Path, flow: Element, options: DemandOptions) -> Depar
     begin_owner = flow if "begin" in flow.attrib else interval
     end_owner = flow if "end" in flow.attrib else interval
     is_word = begin_owner.get("begin", "").isalpha()
-    begin_s = options.begin_s if is_word else xml_reading.time(path, begin_owner, "begin", options.begin_s)
+    begin_s = (
+        options.begin_s
+        if is_word
+        else xml_reading.time(path, begin_owner, "begin", options.begin_s)
+    )
     end_s = xml_reading.time(path, end_owner, "end", math.inf)
     default_end_s = options.end_s if math.isfinite(options.end_s) else begin_s + _DEFAULT_FLOW_S
     per_s, is_random = _flow_rate(path, flow)
@@ -61,7 +65,10 @@ def _flow_departures(path: Path, flow: Element, options: DemandOptions) -> Depar
 def _flow_rate(path: Path, flow: Element) -> tuple[float, bool]:
     """Departures per second, and whether they are random."""
     period = flow.get("period", "")
-    if period.startswith("exp(") and (rate := xml_reading.optional_number(period[4:-1])) is not None:
+    if (
+        period.startswith("exp(")
+        and (rate := xml_reading.optional_number(period[4:-1])) is not None
+    ):
         return rate, True
     if period:
         return 1 / max(xml_reading.time(path, flow, "period"), 1e-9), False

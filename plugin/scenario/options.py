@@ -32,7 +32,9 @@ class Option:
         """Whether it names a file that SUMO writes."""
         if not self.is_file or self.name.endswith("input-file"):
             return False
-        return self.section in _WRITING_SECTIONS or self.name.endswith(("output", *_FILES_TYPED_AS_TEXT))
+        return self.section in _WRITING_SECTIONS or self.name.endswith(
+            ("output", *_FILES_TYPED_AS_TEXT)
+        )
 
     @property
     def is_input(self) -> bool:
@@ -101,10 +103,16 @@ def _options_in_arguments(binary: str, arguments: tuple[str, ...]) -> dict[str, 
 def _saved(binary: str, arguments: tuple[str, ...], folder: Path | None) -> dict[str, str]:
     """The configuration that SUMO saves for these arguments. Raises ValueError with its words if it refuses."""
     command = [binary, "--save-configuration", "stdout", *arguments]
-    done = subprocess.run(command, cwd=folder, env=sumo_environment(), capture_output=True, stdin=subprocess.DEVNULL)
+    done = subprocess.run(
+        command, cwd=folder, env=sumo_environment(), capture_output=True, stdin=subprocess.DEVNULL
+    )
     if done.returncode:
         lines = [line.strip() for line in done.stderr.decode(errors="replace").splitlines()]
-        said = [line.removeprefix("Error: ") for line in lines if not line.startswith(("Warning", "Quitting"))]
+        said = [
+            line.removeprefix("Error: ")
+            for line in lines
+            if not line.startswith(("Warning", "Quitting"))
+        ]
         raise ValueError(" ".join(said[:_ERROR_LINES]).strip(". "))
     try:
         root = etree.fromstring(done.stdout)

@@ -24,7 +24,9 @@ class Edits:
 
     sumo_dispatches: bool  # then groups, bookings and idling stay as they are; otherwise sumopool takes them over
     refused: dict[Source, tuple[Ride, str]] = field(default_factory=dict)
-    rides: dict[Source, list[Ride]] = field(default_factory=lambda: defaultdict(list))  # grouped or pre-booked
+    rides: dict[Source, list[Ride]] = field(
+        default_factory=lambda: defaultdict(list)
+    )  # grouped or pre-booked
     dropped_taxis: Collection[Source] = ()
     seats_of_type: dict[str, int] = field(default_factory=dict)
     files: set[Path] = field(default_factory=set)
@@ -32,11 +34,15 @@ class Edits:
     @classmethod
     def of(cls, demand: Demand, sumo_dispatches: bool) -> "Edits":
         """The edits for a demand whose refused rides have been taken out."""
-        edits = cls(sumo_dispatches, {ride.source: (ride, reason) for ride, reason in demand.refused})
+        edits = cls(
+            sumo_dispatches, {ride.source: (ride, reason) for ride, reason in demand.refused}
+        )
         for ride in demand.rides:
             if ride.terms.earliest_s is not None or (ride.group and not sumo_dispatches):
                 edits.rides[ride.source].append(ride)
-        files = {ride.file for ride, _ in demand.refused} | {rides[0].file for rides in edits.rides.values()}
+        files = {ride.file for ride, _ in demand.refused} | {
+            rides[0].file for rides in edits.rides.values()
+        }
         edits.files = {file.resolve() for file in files}
         if not sumo_dispatches:
             edits.files |= demand.self_steering
@@ -79,8 +85,13 @@ class Rewriter:
                 if (value := element.get(name)) and value not in _NOT_PATHS:
                     is_closing = name == "href" and top.tag == "rerouter"
                     target = included_file(path, element) if is_closing else path.parent / value
-                    element.set(name, str((self.safe_version(target) if name == "href" else target).absolute()))
-            if element.tag == "vType" and (seats := self._edits.seats_of_type.get(element.get("id", ""))):
+                    element.set(
+                        name,
+                        str((self.safe_version(target) if name == "href" else target).absolute()),
+                    )
+            if element.tag == "vType" and (
+                seats := self._edits.seats_of_type.get(element.get("id", ""))
+            ):
                 element.set("personCapacity", str(seats))
             if element.tag == "param" and not self._edits.sumo_dispatches:
                 _stop_self_steering(element)
@@ -110,7 +121,9 @@ class Rewriter:
                 person.remove(stage)
             if not ride.stage:
                 edge = ride.origin or ride.destination or ""
-                etree.SubElement(person, "stop", edge=edge, duration="1", actType=f"rejected: {reason}")
+                etree.SubElement(
+                    person, "stop", edge=edge, duration="1", actType=f"rejected: {reason}"
+                )
 
 
 def _stop_self_steering(param: Element) -> None:

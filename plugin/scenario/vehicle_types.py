@@ -46,7 +46,9 @@ class VehicleTypes:
         self._distributions: dict[str, list[VehicleType]] = {}
         for type_id, vehicle_class in _BUILT_IN_CLASSES.items():
             definition = etree.tostring(etree.Element("vType", id=type_id, vClass=vehicle_class))
-            self.by_id[type_id] = VehicleType(type_id, vehicle_class, _CAR_SEATS, math.inf, 1.0, {}, definition, None)
+            self.by_id[type_id] = VehicleType(
+                type_id, vehicle_class, _CAR_SEATS, math.inf, 1.0, {}, definition, None
+            )
 
     def drawn_from(self, type_id: str) -> list[VehicleType]:
         """The types that a vehicle with this `type` can get; none if the id is not known."""
@@ -61,7 +63,11 @@ class VehicleTypes:
             return
         names = element.get("vTypes", "").split()
         weights = element.get("probabilities", "").split()
-        members = [name for name, weight in zip(names, weights + ["1"] * len(names), strict=False) if _is_drawn(weight)]
+        members = [
+            name
+            for name, weight in zip(names, weights + ["1"] * len(names), strict=False)
+            if _is_drawn(weight)
+        ]
         for member in element.iterchildren("vType"):
             name = self._add_type(path, member).id if member.get("id") else member.get("refId", "")
             if _is_drawn(member.get("probability", "1")):
@@ -71,7 +77,10 @@ class VehicleTypes:
 
     def _add_type(self, path: Path, element: Element) -> VehicleType:
         whole = self._with_inherited(element)
-        speeds_mps = [xml_reading.number(path, whole, name, math.inf) for name in ("maxSpeed", "desiredMaxSpeed")]
+        speeds_mps = [
+            xml_reading.number(path, whole, name, math.inf)
+            for name in ("maxSpeed", "desiredMaxSpeed")
+        ]
         kind = VehicleType(
             id=required(path, element, "id"),
             vehicle_class=class_name(whole.get("vClass", "passenger")),
@@ -97,7 +106,9 @@ class VehicleTypes:
         return whole
 
 
-def device_chance(device: str, vehicle: Element, kind: VehicleType, options: DemandOptions) -> float:
+def device_chance(
+    device: str, vehicle: Element, kind: VehicleType, options: DemandOptions
+) -> float:
     """The chance that SUMO gives the device to a vehicle, or to a flow's vehicles, of this type.
 
     The first of these decides: its name in the option `explicit`, a `has` param on it or on its type, a probability on

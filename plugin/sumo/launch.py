@@ -24,7 +24,9 @@ _CLOSING_PATIENCE_S = 60
 def running_sumo(config: Path, options: Mapping[str, str], settings: RunSettings) -> Iterator[Any]:
     """Yield the API of a started SUMO, and close it afterwards so that its outputs are whole."""
     arguments = ["-c", str(config), *(f"--{name}={value}" for name, value in options.items())]
-    in_process = settings.backend == "libsumo" or (settings.backend == "auto" and not settings.gui and not own_home())
+    in_process = settings.backend == "libsumo" or (
+        settings.backend == "auto" and not settings.gui and not own_home()
+    )
     if in_process and settings.gui:
         raise InputError("backend: sumo-gui runs through traci. Drop --backend, or --gui.")
     with tempfile.TemporaryFile() as errors:
@@ -41,9 +43,13 @@ def _libsumo(command: list[str], errors: IO[bytes], config: Path) -> Iterator[An
     try:
         import libsumo
     except ImportError as error:
-        raise SimulationError(f"SUMO cannot be loaded ({error}). The README lists the system libraries.") from None
+        raise SimulationError(
+            f"SUMO cannot be loaded ({error}). The README lists the system libraries."
+        ) from None
     if libsumo.simulation.isLoaded():
-        raise InputError("libsumo is running a simulation already. Close it, attach to it, or set backend to traci.")
+        raise InputError(
+            "libsumo is running a simulation already. Close it, attach to it, or set backend to traci."
+        )
     try:
         with _stderr_into(errors):
             libsumo.start(command)
@@ -66,7 +72,10 @@ def _traci(command: list[str], errors: IO[bytes], config: Path) -> Iterator[Any]
         port = probe.getsockname()[1]
     # In a session of its own, SUMO outlives a Ctrl-C and is then closed in good order.
     process = subprocess.Popen(
-        [*command, "--remote-port", str(port)], stderr=errors, env=sumo_environment(), start_new_session=True
+        [*command, "--remote-port", str(port)],
+        stderr=errors,
+        env=sumo_environment(),
+        start_new_session=True,
     )
     connection = None
     try:
@@ -81,7 +90,9 @@ def _traci(command: list[str], errors: IO[bytes], config: Path) -> Iterator[Any]
                 time.sleep(0.02)
         yield connection
     finally:
-        with suppress(OSError, traci.FatalTraCIError, traci.TraCIException, subprocess.TimeoutExpired):
+        with suppress(
+            OSError, traci.FatalTraCIError, traci.TraCIException, subprocess.TimeoutExpired
+        ):
             if connection:
                 connection.close()
                 process.wait(_CLOSING_PATIENCE_S)
@@ -105,7 +116,9 @@ def _stderr_into(file: IO[bytes]) -> Iterator[None]:
 def _said(errors: IO[bytes]) -> str:
     errors.seek(0)
     lines = errors.read().decode(errors="replace").splitlines()
-    kept = [line.strip() for line in lines if not line.startswith(("Warning", "Quitting", "Fontconfig"))]
+    kept = [
+        line.strip() for line in lines if not line.startswith(("Warning", "Quitting", "Fontconfig"))
+    ]
     return " ".join(kept[-10:]).replace("Error: ", "").strip()
 
 

@@ -62,7 +62,10 @@ class _OpenEnding:
         if now_s > self._last_departure_s and self._stands_still(now_s):
             _logger.warning("The run ends at %g s, since nothing has moved for an hour.", now_s)
             return True
-        only_taxis = self._api.vehicle.getIDCount() <= len(ledger.taxis) and not simulation.getPendingVehicles()
+        only_taxis = (
+            self._api.vehicle.getIDCount() <= len(ledger.taxis)
+            and not simulation.getPendingVehicles()
+        )
         if (
             now_s <= self._last_departure_s
             or not only_taxis
@@ -71,7 +74,9 @@ class _OpenEnding:
             return False
         if not ledger.requests:
             return True
-        return now_s > self._last_event_s + _STANDSTILL_S and all(map(self._is_hopeless, ledger.requests.values()))
+        return now_s > self._last_event_s + _STANDSTILL_S and all(
+            map(self._is_hopeless, ledger.requests.values())
+        )
 
     def _is_hopeless(self, request: Request) -> bool:
         ride_s = _SLOWEST_RIDE * request.direct_s if math.isfinite(request.direct_s) else 0.0
@@ -85,7 +90,10 @@ class _OpenEnding:
         self._next_look_s = now_s + _STANDSTILL_S / _STANDSTILL_LOOKS
         vehicle, person = self._api.vehicle, self._api.person
         odometers_m = {name: round(vehicle.getDistance(name)) for name in vehicle.getIDList()}
-        places = {name: (person.getRoadID(name), round(person.getLanePosition(name))) for name in person.getIDList()}
+        places = {
+            name: (person.getRoadID(name), round(person.getLanePosition(name)))
+            for name in person.getIDList()
+        }
         self._looks.append((odometers_m, places))
         if self._looks.count(self._looks[-1]) <= _STANDSTILL_LOOKS:
             return False
@@ -93,8 +101,12 @@ class _OpenEnding:
         if any(vehicle.isStopped(name) and not vehicle.isStoppedTriggered(name) for name in others):
             return False
         staying = (name for name in places if name not in self._ledger.lingering)
-        is_awaited = any(request.earliest_s > now_s - _STANDSTILL_S for request in self._ledger.requests.values())
-        return not is_awaited and all(person.getStage(name).type != STAGE_WAITING for name in staying)
+        is_awaited = any(
+            request.earliest_s > now_s - _STANDSTILL_S for request in self._ledger.requests.values()
+        )
+        return not is_awaited and all(
+            person.getStage(name).type != STAGE_WAITING for name in staying
+        )
 
 
 @contextmanager

@@ -32,13 +32,28 @@ class Town:
         rows["origin"] = [self.edge(f"zone{origin}_out") for origin, _, _ in requests]
         rows["destination"] = [self.edge(f"zone{destination}_in") for _, destination, _ in requests]
         rows["earliest_s"] = [wanted_s for _, _, wanted_s in requests]
-        shared = {"origin_m": 20, "party": 1, "max_wait_s": max_wait_s, "max_delay_s": 1e6, "boarded_s": np.nan}
+        shared = {
+            "origin_m": 20,
+            "party": 1,
+            "max_wait_s": max_wait_s,
+            "max_delay_s": 1e6,
+            "boarded_s": np.nan,
+        }
         for name, value in (shared | {"taxi": -1, "offered": True, "new": True} | fields).items():
             rows[name] = value
         taxis["edge"] = [self.edge(f"zone{zone}_out") for zone in taxi_zones]
-        parked = {"ready_s": time_s, "seats": 4, "shift_end_s": np.inf, "target": -1, "rebalanced_s": -np.inf}
+        parked = {
+            "ready_s": time_s,
+            "seats": 4,
+            "shift_end_s": np.inf,
+            "target": -1,
+            "rebalanced_s": -np.inf,
+        }
         for name, value in (parked | {"idle": True, "available": True}).items():
             taxis[name] = value
-        names = [[f"{kind}{row}" for row in range(len(table))] for kind, table in (("t", taxis), ("r", rows))]
+        names = [
+            [f"{kind}{row}" for row in range(len(table))]
+            for kind, table in (("t", taxis), ("r", rows))
+        ]
         no_stops = np.zeros(0, np.int64), np.zeros(len(taxis) + 1, np.int64)
         return Snapshot(float(time_s), self.router, names[0], taxis, names[1], rows, *no_stops)

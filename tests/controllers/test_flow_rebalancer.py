@@ -32,7 +32,9 @@ def moves(town, taxi_zones, every_s=60, served_from=None, **settings):
 def test_as_many_return_as_the_live_rate_needs(commute):
     sent = moves(commute, [4] * 40)
     assert set(sent.values()) == {"zone1_out"}
-    assert 6 <= len(sent) <= 10  # ten requests come in ten minutes; the plan's rate would ask for fifty taxis
+    assert (
+        6 <= len(sent) <= 10
+    )  # ten requests come in ten minutes; the plan's rate would ask for fifty taxis
 
 
 def test_none_move_where_enough_stand_already(commute):
@@ -50,7 +52,9 @@ def test_none_move_for_a_request_that_is_unlikely(commute):
 
 def test_the_plans_flows_go_first_and_otherwise_the_nearest(commute):
     zones = [4] * 10 + [3] * 10
-    assert sum(zones[taxi] == 4 for taxi in moves(commute, zones)) >= 5  # the plan returns half a taxi per request
+    assert (
+        sum(zones[taxi] == 4 for taxi in moves(commute, zones)) >= 5
+    )  # the plan returns half a taxi per request
     commute.plan = replace(commute.plan, rebalancing=OdFlows())
     assert {zones[taxi] for taxi in moves(commute, zones)} == {3}
 

@@ -13,7 +13,12 @@ from sumopool.controllers.routing.router import Router
 from sumopool.controllers.schedules.prospects import price_prospects
 from sumopool.controllers.zones import Zones
 from sumopool.plugin.dispatch import decision_checks
-from tests.controllers.instances import grid_network, make_snapshot, plain_insertion_cost, random_snapshot
+from tests.controllers.instances import (
+    grid_network,
+    make_snapshot,
+    plain_insertion_cost,
+    random_snapshot,
+)
 
 ROUTER = Router(grid_network(8, block_m=300))
 EDGE = ROUTER.network.edge_index
@@ -24,7 +29,11 @@ def guide_for(network, streams, max_wait_s=300):
     """Each edge is a zone, and each stream a pair of edges."""
     edges = np.arange(len(network.edge_ids))
     origin, destination = np.array(sorted(streams), dtype=np.int64).reshape(-1, 2).T
-    return Guide(OdFlows(origin, destination, np.ones(len(origin))), Zones(network.edge_ids, edges, edges), max_wait_s)
+    return Guide(
+        OdFlows(origin, destination, np.ones(len(origin))),
+        Zones(network.edge_ids, edges, edges),
+        max_wait_s,
+    )
 
 
 def along_the_bottom():
@@ -34,7 +43,9 @@ def along_the_bottom():
 def advised(guide, taxis, schedules=None, requests=(), others=2):
     """`others` are new requests that only show the guide that people are calling."""
     elsewhere = {"origin": "0,7>1,7", "destination": "1,7>2,7"}
-    snapshot = make_snapshot(ROUTER, taxis, [*requests, *[elsewhere] * others]).with_schedules(schedules or {})
+    snapshot = make_snapshot(ROUTER, taxis, [*requests, *[elsewhere] * others]).with_schedules(
+        schedules or {}
+    )
     guide.advise(draft := Draft(snapshot, DRIVING))
     return draft
 
@@ -45,7 +56,10 @@ def worths(*arguments, **options):
 
 def test_a_prospect_costs_what_its_exact_insertion_does():
     """With no dwell, lax limits and all places at the starts of edges, nothing is left to approximate."""
-    random, lax = np.random.default_rng(0), {"origin_m": 0, "destination_m": 0, "max_wait_s": 1e4, "max_delay_s": 1e4}
+    random, lax = (
+        np.random.default_rng(0),
+        {"origin_m": 0, "destination_m": 0, "max_wait_s": 1e4, "max_delay_s": 1e4},
+    )
     shared = 0
     for _ in range(40):
         start, *ends = random.choice(len(EDGE), 7, replace=False).tolist()
@@ -54,7 +68,9 @@ def test_a_prospect_costs_what_its_exact_insertion_does():
         stops = [Stop(0, True), Stop(0, False), Stop(1, True), Stop(1, False)]
         if taxi["seats"] > 1:
             stops[1:3] = stops[2], stops[1]
-        draft = advised(guide_for(ROUTER.network, [ends[4:]], max_wait_s=1e4), [taxi], {0: stops}, trips)
+        draft = advised(
+            guide_for(ROUTER.network, [ends[4:]], max_wait_s=1e4), [taxi], {0: stops}, trips
+        )
         work = draft.work
         price_prospects(work.prospects, work.seconds, work.taxis[0], work.slots[0], 4)
         exact = plain_insertion_cost(draft.snapshot, DRIVING, 2, 0)
@@ -75,14 +91,19 @@ def test_a_schedule_is_worth_more_if_it_passes_the_plans_riders_with_a_seat_for_
 def test_a_taxi_is_worth_less_beside_a_rival_that_is_on_duty():
     here = {"edge": "2,0>3,0"}
     alone, off_duty, rival = (
-        worths(along_the_bottom(), [here, *more])[0] for more in ([], [here | {"available": False}], [here])
+        worths(along_the_bottom(), [here, *more])[0]
+        for more in ([], [here | {"available": False}], [here])
     )
     assert alone == off_duty > rival + 100 > 100
 
 
 def test_nothing_is_worth_anything_without_calls_or_without_planned_demand():
     taxis = [{"edge": "2,0>3,0"}]
-    assert worths(along_the_bottom(), taxis, others=0) == worths(guide_for(ROUTER.network, []), taxis) == 0
+    assert (
+        worths(along_the_bottom(), taxis, others=0)
+        == worths(guide_for(ROUTER.network, []), taxis)
+        == 0
+    )
 
 
 def test_a_zone_that_has_lost_its_edges_to_another_still_has_prospects():
@@ -95,14 +116,18 @@ def test_prospects_follow_the_traffic():
     router, guide = Router(ROUTER.network), along_the_bottom()
     for time_s, slowness in ((0, 1), (600, 2)):
         router.update(slowness * router.network.free_flow_s)
-        guide.advise(draft := Draft(make_snapshot(router, [{"edge": "1,0>2,0"}], [], time_s), DRIVING))
+        guide.advise(
+            draft := Draft(make_snapshot(router, [{"edge": "1,0>2,0"}], [], time_s), DRIVING)
+        )
         assert set(draft.work.prospects.sample["cost"].ravel()) == {slowness * 150}
 
 
 def test_a_plan_makes_the_default_spare_the_taxi_that_stands_near_the_next_riders():
     trip = {"origin": "3,3>3,4", "destination": "3,6>3,7"}
     snapshot = make_snapshot(ROUTER, [{"edge": "2,0>3,0"}, {"edge": "7,4>7,3"}], [trip])
-    plain, guided = (Iterative(2, 0.5, guide=guide).assign(snapshot) for guide in (None, along_the_bottom()))
+    plain, guided = (
+        Iterative(2, 0.5, guide=guide).assign(snapshot) for guide in (None, along_the_bottom())
+    )
     assert (list(plain), list(guided)) == ([0], [1])
 
 
@@ -112,8 +137,17 @@ def test_guided_decisions_pass_the_gate(weight):
     for seed in range(15):
         snapshot = replace(random_snapshot(seed, taxi_count=4, request_count=16), margin=1.0)
         streams = {
-            (origin, destination) for origin, destination in snapshot.requests[["origin", "destination"]].tolist()
+            (origin, destination)
+            for origin, destination in snapshot.requests[["origin", "destination"]].tolist()
         }
         assigner = Iterative(4, weight, guide=guide_for(snapshot.router.network, streams))
-        placed += sum(map(len, decision_checks.check_schedules(snapshot, assigner.assign(snapshot)).values())) // 2
+        placed += (
+            sum(
+                map(
+                    len,
+                    decision_checks.check_schedules(snapshot, assigner.assign(snapshot)).values(),
+                )
+            )
+            // 2
+        )
     assert placed > 60

@@ -41,7 +41,10 @@ def test_demand_remembers_past_requests_and_lets_a_rebalanced_taxi_rest():
 
 def test_thrifty_leaves_a_taxi_that_can_reach_the_demand_from_where_it_is():
     snapshot = make_snapshot(ROUTER, [{"edge": "2,5>3,5"}], [CORNER | {"earliest_s": 500}])
-    assert (BOTH[1]().rebalance(snapshot), BOTH[0]().rebalance(snapshot)) == ({}, {0: CORNER_CENTRE})
+    assert (BOTH[1]().rebalance(snapshot), BOTH[0]().rebalance(snapshot)) == (
+        {},
+        {0: CORNER_CENTRE},
+    )
 
 
 def moves_after_a_rush(quiet_s, **snapshot):

@@ -20,7 +20,9 @@ def test_times_distances_and_paths_match_dijkstra_even_where_turns_are_banned(se
     router.update(turn_s)
     expected = dijkstra(network.graph(turn_s))
     np.testing.assert_allclose(router.seconds(edges[:, None], 0, edges, 0), expected, atol=1e-6)
-    np.testing.assert_allclose(router.metres(edges[:, None], 0, edges, 0), dijkstra(network.graph(network.turn_metres)))
+    np.testing.assert_allclose(
+        router.metres(edges[:, None], 0, edges, 0), dijkstra(network.graph(network.turn_metres))
+    )
     cost = network.graph(turn_s).toarray()
     for source, target in random.choice(edges, (30, 2)).tolist():
         path = router.path(Place(source, 0), Place(target, 0))
@@ -45,7 +47,10 @@ def test_an_edge_outside_the_network_raises_instead_of_reading_stray_memory():
 def test_a_jam_is_put_on_the_turn_where_vehicles_stand_and_fades_once_they_pass():
     network = grid_network(3)
     route = [network.edge_index[name] for name in ("0,0>1,0", "1,0>2,0", "2,0>2,1", "2,1>2,2")]
-    turn = {pair: i for i, pair in enumerate(zip(network.turns.source, network.turns.target, strict=True))}
+    turn = {
+        pair: i
+        for i, pair in enumerate(zip(network.turns.source, network.turns.target, strict=True))
+    }
     before, jammed = turn[route[0], route[1]], turn[route[1], route[2]]
     traffic, start = Traffic(network), Sighting(0, 0, False, False)
     for _ in range(50):

@@ -41,15 +41,25 @@ def outcome_of(seed, folder):
 
 
 def main():
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("first", type=int)
     parser.add_argument("count", type=int)
-    parser.add_argument("--keep", type=Path, help="keep each scenario and its runs in a new folder here")
+    parser.add_argument(
+        "--keep", type=Path, help="keep each scenario and its runs in a new folder here"
+    )
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     with TemporaryDirectory() as name:  # load the kernels once, for all
         for controller in ("iterative", "greedy", "insertion"):
-            run("grid", Path(name, controller), report=False, controller=controller, sumo_options=["--end", "400"])
+            run(
+                "grid",
+                Path(name, controller),
+                report=False,
+                controller=controller,
+                sumo_options=["--end", "400"],
+            )
     counts = Counter()
     for seed in range(options.first, options.first + options.count):
         with TemporaryDirectory() as name:

@@ -22,7 +22,9 @@ def check_scenario(seed, folder):
     inputs = {file.name: file.read_bytes() for file in own.iterdir()}
     plain_trips = _run_plain(scenario, plain, folder / "plain.xml")
     try:
-        result = run(scenario.config, folder / "run", report=False, serve_all=True, **scenario.settings)
+        result = run(
+            scenario.config, folder / "run", report=False, serve_all=True, **scenario.settings
+        )
     except InputError as error:
         if plain_trips:
             raise
@@ -30,7 +32,9 @@ def check_scenario(seed, folder):
         return Counter({"refused, as by SUMO": 1})
     assert inputs == {name: (own / name).read_bytes() for name in inputs}
     assert result.summary["taxis_lost"] == 0
-    assert not {"cannot_board", "withdrawn", "taxi_lost", "changed", "no_show"} & set(result.summary["reasons"])
+    assert not {"cannot_board", "withdrawn", "taxi_lost", "changed", "no_show"} & set(
+        result.summary["reasons"]
+    )
     _check_figures(result, scenario)
     counts = Counter({"rides": result.summary["riders_served"]})
     if not plain_trips:
@@ -56,7 +60,12 @@ def _run_plain(scenario, folder, tripinfo):
         "device.taxi.dispatch-period": 30,
     }
     try:
-        run_binary("sumo", "-c", folder / "case.sumocfg", *(f"--{name}={value}" for name, value in options.items()))
+        run_binary(
+            "sumo",
+            "-c",
+            folder / "case.sumocfg",
+            *(f"--{name}={value}" for name, value in options.items()),
+        )
     except SimulationError:
         return None
     return tripinfo
@@ -66,11 +75,18 @@ def _check_sumo_dispatcher(scenario, folder):
     """The same run as the plain one, with sumopool only measuring."""
     settings = {"controller": f"sumo:{scenario.dispatcher}", "seed": scenario.settings["seed"]}
     end = ["--end", str(scenario.begin_s + PLAIN_S)]
-    _check_figures(run(scenario.config, folder / "measured", report=False, sumo_options=end, **settings), scenario)
+    _check_figures(
+        run(scenario.config, folder / "measured", report=False, sumo_options=end, **settings),
+        scenario,
+    )
 
 
 def _other_vehicles(tripinfo):
-    return {trip.get("id") for trip in ElementTree.parse(tripinfo).iter("tripinfo") if trip.find("taxi") is None}
+    return {
+        trip.get("id")
+        for trip in ElementTree.parse(tripinfo).iter("tripinfo")
+        if trip.find("taxi") is None
+    }
 
 
 def _parties(result):
@@ -90,10 +106,18 @@ def _arrivals(tripinfo):
 
 def _check_deliveries(result, plain_trips, scenario):
     """Whoever plain SUMO delivers, sumopool delivers, unless that would cost a taxi."""
-    own_arrivals, parties, counts = _arrivals(result.folder / "tripinfo.xml"), _parties(result), Counter()
+    own_arrivals, parties, counts = (
+        _arrivals(result.folder / "tripinfo.xml"),
+        _parties(result),
+        Counter(),
+    )
     for person, arrivals in _arrivals(plain_trips).items():
         if own_arrivals[person] < arrivals:
-            failed = [each for each in result.requests if person in parties[each.request] and each.status != "served"]
+            failed = [
+                each
+                for each in result.requests
+                if person in parties[each.request] and each.status != "served"
+            ]
             failed = [each for each in failed if each.reason != "too_short"]
             assert failed and _would_cost_a_taxi(failed[0], scenario), (person, failed)
             counts[f"spared a taxi: {failed[0].reason}"] += 1
@@ -111,16 +135,34 @@ def _check_figures(result, scenario):
     rides, taxis = sumo_rides(tripinfo), sumo_taxis(tripinfo)
     for request in sorted(result.requests, key=lambda each: each.ended_s or 1e18):
         if request.status == "served":
-            party = [rides[person].pop(0) for person in parties[request.request] if rides.get(person)]
-            assert len(party) == request.riders and {ride["vehicle"] for ride in party} == {request.taxi}, request
-            assert abs(max(float(ride["depart"]) for ride in party) - request.pickup_s) <= scenario.step_s, request
-            assert abs(max(float(ride["arrival"]) for ride in party) - request.dropoff_s) <= scenario.step_s, request
+            party = [
+                rides[person].pop(0) for person in parties[request.request] if rides.get(person)
+            ]
+            assert len(party) == request.riders and {ride["vehicle"] for ride in party} == {
+                request.taxi
+            }, request
+            assert (
+                abs(max(float(ride["depart"]) for ride in party) - request.pickup_s)
+                <= scenario.step_s
+            ), request
+            assert (
+                abs(max(float(ride["arrival"]) for ride in party) - request.dropoff_s)
+                <= scenario.step_s
+            ), request
     # SUMO also gives an arrival to the riders of a taxi that leaves the simulation.
     lost = {vehicle.taxi for vehicle in result.vehicles if vehicle.lost}
-    assert not [(person, ride) for person, left in rides.items() for ride in left if ride["vehicle"] not in lost]
+    assert not [
+        (person, ride)
+        for person, left in rides.items()
+        for ride in left
+        if ride["vehicle"] not in lost
+    ]
     assert {vehicle.taxi for vehicle in result.vehicles} == set(taxis)
     for vehicle in result.vehicles:
         trip = taxis[vehicle.taxi]
         assert (vehicle.left_s is None) == (float(trip["arrival"]) < 0), (vehicle, trip)
-        assert abs(1000 * vehicle.km - float(trip["routeLength"])) <= 10 * vehicle.km + 40, (vehicle, trip)
+        assert abs(1000 * vehicle.km - float(trip["routeLength"])) <= 10 * vehicle.km + 40, (
+            vehicle,
+            trip,
+        )
     assert abs(summary["fleet_km"] - sum(vehicle.km for vehicle in result.vehicles)) < 0.001

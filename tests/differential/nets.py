@@ -27,7 +27,10 @@ class Town:
         if vehicle_class not in self._circuits:
             edges = [edge for edge in self.net.getEdges() if edge.allows(vehicle_class)]
             reach = {edge: _reachable(edge, vehicle_class) for edge in edges}
-            parts = [[other for other in edges if other in reach[edge] and edge in reach[other]] for edge in edges]
+            parts = [
+                [other for other in edges if other in reach[edge] and edge in reach[other]]
+                for edge in edges
+            ]
             self._circuits[vehicle_class] = max(parts, key=len)
         return self._circuits[vehicle_class]
 
@@ -50,16 +53,24 @@ def draw_town(dice, folder):
         f"{'abcd'[x]}{y}": (x * block_m + dice.uniform(-8, 8), y * block_m + dice.uniform(-8, 8))
         for x, y in itertools.product(range(columns), range(rows))
     }
-    streets = [(f"{'abcd'[x]}{y}", f"{'abcd'[x + 1]}{y}") for x in range(columns - 1) for y in range(rows)]
-    streets += [(f"{'abcd'[x]}{y}", f"{'abcd'[x]}{y + 1}") for x in range(columns) for y in range(rows - 1)]
+    streets = [
+        (f"{'abcd'[x]}{y}", f"{'abcd'[x + 1]}{y}") for x in range(columns - 1) for y in range(rows)
+    ]
+    streets += [
+        (f"{'abcd'[x]}{y}", f"{'abcd'[x]}{y + 1}") for x in range(columns) for y in range(rows - 1)
+    ]
     oddness = dice.choice([0, 0.1, 0.3])
     edges = []
     for start, end in streets:
-        chain = _with_short_edge(dice, points, start, end) if dice.random() < oddness else [start, end]
+        chain = (
+            _with_short_edge(dice, points, start, end) if dice.random() < oddness else [start, end]
+        )
         ways = [chain] if dice.random() < oddness / 2 else [chain, chain[::-1]]
         for way in ways:
             attributes, lanes = _cross_section(dice, oddness)
-            edges += [_edge(tail, head, attributes, lanes) for tail, head in itertools.pairwise(way)]
+            edges += [
+                _edge(tail, head, attributes, lanes) for tail, head in itertools.pairwise(way)
+            ]
     if dice.random() < 0.3:  # a one-way road into the town, and one out of it
         points |= {"in": (-block_m, 0), "out": (0, -block_m)}
         edges += [_edge("in", "a0"), _edge("a0", "out")]
@@ -74,14 +85,31 @@ def draw_town(dice, folder):
     ]
     has_sidewalks = dice.random() < 0.5
     options = [f"--default.speed={dice.choice([8.3, 13.9, 13.9])}"]
-    options += ["--sidewalks.guess", f"--crossings.guess={dice.random() < 0.5}"] if has_sidewalks else []
-    options += [flag for flag in ("--lefthand", "--no-internal-links", "--no-turnarounds") if dice.random() < 0.1]
+    options += (
+        ["--sidewalks.guess", f"--crossings.guess={dice.random() < 0.5}"] if has_sidewalks else []
+    )
+    options += [
+        flag
+        for flag in ("--lefthand", "--no-internal-links", "--no-turnarounds")
+        if dice.random() < 0.1
+    ]
     if "--no-internal-links" in options:
-        options = [flag for flag in options if "crossings" not in flag]  # netconvert takes only one of the two
+        options = [
+            flag for flag in options if "crossings" not in flag
+        ]  # netconvert takes only one of the two
     (folder / "n.nod.xml").write_text(wrap("nodes", nodes))
     (folder / "n.edg.xml").write_text(wrap("edges", edges))
     net_file = folder / "city.net.xml"
-    run_binary("netconvert", "-n", folder / "n.nod.xml", "-e", folder / "n.edg.xml", "-o", net_file, *options)
+    run_binary(
+        "netconvert",
+        "-n",
+        folder / "n.nod.xml",
+        "-e",
+        folder / "n.edg.xml",
+        "-o",
+        net_file,
+        *options,
+    )
     return Town(sumolib.net.readNet(str(net_file)), has_rail, has_sidewalks)
 
 
@@ -90,7 +118,10 @@ def _with_short_edge(dice, points, start, end):
     length_m = ((x1 - x0) ** 2 + (y1 - y0) ** 2) ** 0.5
     shares = 0.5, 0.5 + dice.choice([0.3, 1, 4, 9]) / length_m
     names = [f"{start}{end}{letter}" for letter in "xy"]
-    points |= {name: (x0 + s * (x1 - x0), y0 + s * (y1 - y0)) for name, s in zip(names, shares, strict=True)}
+    points |= {
+        name: (x0 + s * (x1 - x0), y0 + s * (y1 - y0))
+        for name, s in zip(names, shares, strict=True)
+    }
     return [start, *names, end]
 
 

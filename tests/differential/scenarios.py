@@ -26,7 +26,9 @@ class Scenario:
 def draw_scenario(seed, folder):
     dice = random.Random(seed)
     town = draw_town(dice, folder)
-    while len(town.circuit("taxi")) < 6 or not set(town.circuit("bus")) & set(town.circuit("passenger")):
+    while len(town.circuit("taxi")) < 6 or not set(town.circuit("bus")) & set(
+        town.circuit("passenger")
+    ):
         town = draw_town(dice, folder)
     return _Writer(dice, town, folder).scenario(seed)
 
@@ -49,14 +51,27 @@ class _Writer:
 
     def scenario(self, seed):
         dice = self.dice
-        for part in (self.add_stops, self.add_rerouters, self.add_fleet, self.add_riders, self.add_traffic):
+        for part in (
+            self.add_stops,
+            self.add_rerouters,
+            self.add_fleet,
+            self.add_riders,
+            self.add_traffic,
+        ):
             part()
         self.add_options()
         self.add_outputs()
-        routes = [*self.types, *(xml for _, xml in sorted(self.departures, key=lambda each: each[0]))]
+        routes = [
+            *self.types,
+            *(xml for _, xml in sorted(self.departures, key=lambda each: each[0])),
+        ]
         (self.folder / "demand.rou.xml").write_text(wrap("routes", routes))
         (self.folder / "more.add.xml").write_text(wrap("additional", self.additional))
-        files = {"net-file": "city.net.xml", "route-files": "demand.rou.xml", "additional-files": "more.add.xml"}
+        files = {
+            "net-file": "city.net.xml",
+            "route-files": "demand.rou.xml",
+            "additional-files": "more.add.xml",
+        }
         options = [f'<{name} value="{value}"/>' for name, value in (files | self.options).items()]
         config = self.folder / "case.sumocfg"
         config.write_text(wrap("configuration", options))
@@ -68,7 +83,9 @@ class _Writer:
             "seed": seed,
         }
         dispatcher = dice.choice(DISPATCHERS)
-        return Scenario(config, self.town, self.begin_s, self.step_s, self.fleet_classes, dispatcher, settings)
+        return Scenario(
+            config, self.town, self.begin_s, self.step_s, self.fleet_classes, dispatcher, settings
+        )
 
     def chance(self, share):
         return self.dice.random() < share
@@ -87,9 +104,7 @@ class _Writer:
 
     def position(self, edge):
         length_m = edge.getLength()
-        return (
-            f"{self.dice.choice([0, length_m - 0.01, *(self.dice.uniform(0, length_m - 0.01) for _ in range(4))]):.2f}"
-        )
+        return f"{self.dice.choice([0, length_m - 0.01, *(self.dice.uniform(0, length_m - 0.01) for _ in range(4))]):.2f}"
 
     def add_stops(self):
         for number in range(self.dice.choice([0, 0, 2])):
@@ -102,7 +117,9 @@ class _Writer:
         edge = self.street(at_least_m=20)
         if self.town.has_rail and edge.allows("pedestrian"):
             access = f'<access lane="{self.lane_of(edge, "pedestrian")}" pos="{edge.getLength() / 2:.2f}"/>'
-            self.additional.append(f'<trainStop id="st" lane="rail_0" startPos="20" endPos="80">{access}</trainStop>')
+            self.additional.append(
+                f'<trainStop id="st" lane="rail_0" startPos="20" endPos="80">{access}</trainStop>'
+            )
             self.stops.append('trainStop="st"')
 
     def add_rerouters(self):
@@ -128,15 +145,21 @@ class _Writer:
                 interval = f'<include href="{self.folder}/closing{number}.xml"/>'
             more = dice.choice(["", "", "", 'probability="0"', 'off="true"', 'vTypes="car"'])
             trigger = self.street().getID()
-            self.additional.append(f'<rerouter id="r{number}" edges="{trigger}" {more}>{interval}</rerouter>')
+            self.additional.append(
+                f'<rerouter id="r{number}" edges="{trigger}" {more}>{interval}</rerouter>'
+            )
 
     def taxi_type(self, name, vehicle_class, device):
         dice = self.dice
         self.fleet_classes.add(vehicle_class)
         attributes = f'personCapacity="{dice.choice([1, 2, 4, 4, 8])}" tau="{max(self.step_s, 1)}" '
-        attributes += dice.choice(["", "", "", 'length="7"', 'maxSpeed="6"', 'carFollowModel="IDM"', 'decel="2.5"'])
+        attributes += dice.choice(
+            ["", "", "", 'length="7"', 'maxSpeed="6"', 'carFollowModel="IDM"', 'decel="2.5"']
+        )
         if self.chance(0.1):
-            attributes = attributes.replace(f'tau="{max(self.step_s, 1)}"', 'tau="2" actionStepLength="2"')
+            attributes = attributes.replace(
+                f'tau="{max(self.step_s, 1)}"', 'tau="2" actionStepLength="2"'
+            )
         own = device | {
             "device.taxi.pickUpDuration": dice.choice([0, 5, 20]),
             "device.taxi.dropOffDuration": dice.choice([0, 5, 20, 60]),
@@ -144,20 +167,30 @@ class _Writer:
         own |= dice.choice(
             [{}] * 6
             + [{"device.taxi.parking": "false"}, {"device.taxi.idle-algorithm": "randomCircling"}]
-            + [{"device.taxi.swapGroup": "all"}, {"has.rerouting.device": "true", "device.rerouting.period": 20}]
+            + [
+                {"device.taxi.swapGroup": "all"},
+                {"has.rerouting.device": "true", "device.rerouting.period": 20},
+            ]
         )
         return f'<vType id="{name}" vClass="{vehicle_class}" {attributes}>{params(own)}</vType>'
 
     def add_fleet(self):
         dice = self.dice
-        way = dice.choice(["param", "param", "probability", "explicit", "vehicle", "distribution", "inherited"])
+        way = dice.choice(
+            ["param", "param", "probability", "explicit", "vehicle", "distribution", "inherited"]
+        )
         device = {"probability": {"device.taxi.probability": 1}, "explicit": {}, "vehicle": {}}
         device = device.get(way, {"has.taxi.device": "true"})
         if way == "distribution":
-            members = self.taxi_type("small", "taxi", device) + self.taxi_type("large", "taxi", device)
+            members = self.taxi_type("small", "taxi", device) + self.taxi_type(
+                "large", "taxi", device
+            )
             self.types.append(f'<vTypeDistribution id="cab">{members}</vTypeDistribution>')
         elif way == "inherited":
-            self.types += [self.taxi_type("base", "taxi", device), '<vType id="cab" refId="base" color="red"/>']
+            self.types += [
+                self.taxi_type("base", "taxi", device),
+                '<vType id="cab" refId="base" color="red"/>',
+            ]
         else:
             self.types.append(self.taxi_type("cab", "taxi", device))
         own = params({"has.taxi.device": "true"}) if way == "vehicle" else ""
@@ -166,7 +199,11 @@ class _Writer:
             self.options["device.taxi.explicit"] = ",".join(names)
         for name in names:
             is_first = name == names[0]
-            shift = params({"device.taxi.end": self.time() + 100}) if not is_first and self.chance(0.2) else ""
+            shift = (
+                params({"device.taxi.end": self.time() + 100})
+                if not is_first and self.chance(0.2)
+                else ""
+            )
             depart_s = self.time() if self.chance(0.2) else self.begin_s
             self.add_vehicle(name, "cab", "taxi", depart_s, inside=own + shift)
         if self.chance(0.25):
@@ -176,7 +213,9 @@ class _Writer:
             self.lines.append(line)
             edge = self.street(other_class, at_least_m=30, always_open=True).getID()
             flow = f'begin="{self.begin_s}" end="{self.begin_s + 60}" number="{dice.randint(1, 2)}" line="{line}"'
-            self.departures.append((self.begin_s, f'<flow id="v" type="van" {flow}><route edges="{edge}"/></flow>'))
+            self.departures.append(
+                (self.begin_s, f'<flow id="v" type="van" {flow}><route edges="{edge}"/></flow>')
+            )
 
     def add_vehicle(self, name, kind, vehicle_class, depart_s, inside=""):
         route = f'<route edges="{self.street(vehicle_class, at_least_m=30, always_open=True).getID()}"/>'
@@ -191,7 +230,9 @@ class _Writer:
             to = self.dice.choice(self.stops)
         else:
             edge = self.ride_end()
-            to = f'to="{edge.getID()}"' + (f' arrivalPos="{self.position(edge)}"' if self.chance(0.8) else "")
+            to = f'to="{edge.getID()}"' + (
+                f' arrivalPos="{self.position(edge)}"' if self.chance(0.8) else ""
+            )
         start = f'from="{origin.getID()}"' if origin else ""
         return f'<ride {start} {to} lines="{self.dice.choice(self.lines)}" {group}>{params(terms or {})}</ride>'
 
@@ -202,12 +243,16 @@ class _Writer:
             depart_s = self.time()
             origin = self.ride_end()
             start = f'departPos="{self.position(origin)}"'
-            kind = dice.choice(["ride"] * 5 + ["group", "flow", "two", "booked", "walk", "stop", "trip"])
+            kind = dice.choice(
+                ["ride"] * 5 + ["group", "flow", "two", "booked", "walk", "stop", "trip"]
+            )
             plan = self.ride(origin)
             if kind == "flow":
                 rate = dice.choice(['number="3"', 'period="40"', 'perHour="100"'])
                 period = f'begin="{depart_s}" end="{depart_s + 100}" {rate}'
-                self.departures.append((depart_s, f'<personFlow id="{name}" {period} {start}>{plan}</personFlow>'))
+                self.departures.append(
+                    (depart_s, f'<personFlow id="{name}" {period} {start}>{plan}</personFlow>')
+                )
                 continue
             if kind == "group":
                 plan = self.ride(origin, f'group="g{number}"')
@@ -215,7 +260,10 @@ class _Writer:
                 plan += dice.choice(["", '<stop duration="30"/>']) + self.ride()
             elif kind == "booked":
                 terms = {"earliestPickupTime": depart_s + dice.choice([0, 0, 50])}
-                plan = self.ride(origin, terms=terms | ({"reservationTime": self.begin_s} if self.chance(0.5) else {}))
+                plan = self.ride(
+                    origin,
+                    terms=terms | ({"reservationTime": self.begin_s} if self.chance(0.5) else {}),
+                )
             elif kind == "walk" and origin.allows("pedestrian"):
                 plan = f'<walk edges="{origin.getID()}" arrivalPos="{self.position(origin)}"/>{self.ride()}'
             elif kind == "stop" and self.stops:
@@ -232,8 +280,13 @@ class _Writer:
         tau = f'tau="{max(self.step_s, 1)}"'
         self.types += [f'<vType id="car" {tau}/>', f'<vType id="bus" vClass="bus" {tau}/>']
         for number in range(self.dice.choice([0, 1, 3])):
-            kind, vehicle_class = self.dice.choice([("car", "passenger"), ("car", "passenger"), ("bus", "bus")])
-            ends = self.street(vehicle_class, at_least_m=30, always_open=True), self.street(vehicle_class)
+            kind, vehicle_class = self.dice.choice(
+                [("car", "passenger"), ("car", "passenger"), ("bus", "bus")]
+            )
+            ends = (
+                self.street(vehicle_class, at_least_m=30, always_open=True),
+                self.street(vehicle_class),
+            )
             edges, _ = self.town.net.getShortestPath(*ends, vClass=vehicle_class)
             if not edges or self.closed.intersection(edges):
                 continue
@@ -278,4 +331,6 @@ class _Writer:
         self.options |= {name: file for name, file in outputs.items() if self.chance(0.2)}
         if self.chance(0.3):
             lane = self.lane_of(self.street(), "taxi")
-            self.additional.append(f'<inductionLoop id="loop" lane="{lane}" pos="0" period="600" file="loop.xml"/>')
+            self.additional.append(
+                f'<inductionLoop id="loop" lane="{lane}" pos="0" period="600" file="loop.xml"/>'
+            )

@@ -13,18 +13,36 @@ from tempfile import TemporaryDirectory
 from sumopool.plugin import events
 from sumopool.plugin.network.net_file import read_network
 from sumopool.tools import run
-from tests.cities import generated_net, rider, sumo_rides, sumo_taxis, taxi, taxi_type, write_scenario
+from tests.cities import (
+    generated_net,
+    rider,
+    sumo_rides,
+    sumo_taxis,
+    taxi,
+    taxi_type,
+    write_scenario,
+)
 
 CONTROLLERS = ("iterative", "iterative-paper", "insertion", "greedy")
 
 
 def random_net(dice):
-    lanes, signals = f"--default.lanenumber={dice.choice([1, 1, 2])}", f"--tls.guess={dice.random() < 0.3}"
+    lanes, signals = (
+        f"--default.lanenumber={dice.choice([1, 1, 2])}",
+        f"--tls.guess={dice.random() < 0.3}",
+    )
     if dice.random() < 0.4:
-        shape = "--grid", f"--grid.number={dice.choice([3, 4])}", f"--grid.length={dice.choice([35, 80, 200])}"
+        shape = (
+            "--grid",
+            f"--grid.number={dice.choice([3, 4])}",
+            f"--grid.length={dice.choice([35, 80, 200])}",
+        )
         return generated_net(*shape, lanes, signals, f"--no-turnarounds={dice.random() < 0.3}")
     shape = "--rand", "--rand.iterations=25", "--rand.min-distance=25", "--rand.max-distance=160"
-    more = f"--bidi-probability={dice.choice([0.8, 1])}", f"--default.speed={dice.choice([9, 14, 25])}"
+    more = (
+        f"--bidi-probability={dice.choice([0.8, 1])}",
+        f"--default.speed={dice.choice([9, 14, 25])}",
+    )
     return generated_net(*shape, *more, lanes, signals, f"--seed={dice.randrange(30)}")
 
 
@@ -32,45 +50,80 @@ def random_riders(dice, network):
     def place():
         edge = dice.choice(hot) if dice.random() < 0.5 else dice.randrange(len(network.edge_ids))
         length = network.length_m[edge]
-        return network.edge_ids[edge], round(dice.choice([0, length, length / 2, dice.uniform(0, length)]), 2)
+        return network.edge_ids[edge], round(
+            dice.choice([0, length, length / 2, dice.uniform(0, length)]), 2
+        )
 
     hot = dice.sample(range(len(network.edge_ids)), 3)
     for number in range(dice.randrange(8, 40)):
         (origin, start), (destination, end), depart = place(), place(), dice.randrange(400)
         terms = dice.choice(
             [{}] * 6
-            + [{"solo": "true"}, {"maxWait": dice.choice([0, 60])}, {"maxDelay": 0}, {"noShow": "true"}]
+            + [
+                {"solo": "true"},
+                {"maxWait": dice.choice([0, 60])},
+                {"maxDelay": 0},
+                {"noShow": "true"},
+            ]
             + [{"cancelTime": depart + dice.randrange(120)}]
-            + [{"reservationTime": max(depart - 200, 0), "earliestPickupTime": depart + dice.choice([0, 60])}]
+            + [
+                {
+                    "reservationTime": max(depart - 200, 0),
+                    "earliestPickupTime": depart + dice.choice([0, 60]),
+                }
+            ]
         )
         size = dice.choice([1] * 5 + [2, 3, 7])
         for member in range(size):
             late = dice.choice([0, 0, 0, 20]) if member else 0
             group = f'group="g{number}"' if size > 1 else ""
             name = f"p{number}_{member}"
-            yield depart + late, name, rider(name, origin, destination, depart + late, start, end, extra=group, **terms)
+            yield (
+                depart + late,
+                name,
+                rider(name, origin, destination, depart + late, start, end, extra=group, **terms),
+            )
 
 
 def random_jams(dice, network):
     """Lorries that block a lane for minutes, so that taxis queue and teleport."""
-    roomy = [edge for edge, length in zip(network.edge_ids, network.length_m, strict=True) if length > 20]
+    roomy = [
+        edge for edge, length in zip(network.edge_ids, network.length_m, strict=True) if length > 20
+    ]
     for number in range(dice.choice([0, 0, 2, 5]) if roomy else 0):
         edge, depart = dice.choice(roomy), dice.randrange(300)
         stop = f'<stop lane="{edge}_0" endPos="-2" duration="{dice.choice([60, 300])}"/>'
-        yield depart, f'<vehicle id="jam{number}" depart="{depart}"><route edges="{edge}"/>{stop}</vehicle>'
+        yield (
+            depart,
+            f'<vehicle id="jam{number}" depart="{depart}"><route edges="{edge}"/>{stop}</vehicle>',
+        )
 
 
 def random_scenario(seed, folder):
     dice, net = random.Random(seed), folder / "probe.net.xml"
     net.write_text(text := random_net(dice))
     network = read_network(net)
-    starts = [edge for edge, usable in zip(network.edge_ids, network.in_main_area, strict=True) if usable]
+    starts = [
+        edge for edge, usable in zip(network.edge_ids, network.in_main_area, strict=True) if usable
+    ]
     device = dice.choice([{}, {}, {"parking": "false"}, {"end": 350}])
-    taxis = [(t, taxi(f"t{n}", dice.choice(starts), t)) for n, t in enumerate([0, 0, 0, 100][: dice.randint(1, 4)])]
+    taxis = [
+        (t, taxi(f"t{n}", dice.choice(starts), t))
+        for n, t in enumerate([0, 0, 0, 100][: dice.randint(1, 4)])
+    ]
     riders = list(random_riders(dice, network))
-    departures = sorted([*taxis, *((t, xml) for t, _, xml in riders), *random_jams(dice, network)], key=lambda x: x[0])
-    routes = [taxi_type(dice.choice([1, 2, 4, 6]), dice.choice([0, 5, 40]), **device), *(xml for _, xml in departures)]
-    options = {"step-length": dice.choice([1, 1, 1, 0.5]), "time-to-teleport": dice.choice([15, 60, 300])}
+    departures = sorted(
+        [*taxis, *((t, xml) for t, _, xml in riders), *random_jams(dice, network)],
+        key=lambda x: x[0],
+    )
+    routes = [
+        taxi_type(dice.choice([1, 2, 4, 6]), dice.choice([0, 5, 40]), **device),
+        *(xml for _, xml in departures),
+    ]
+    options = {
+        "step-length": dice.choice([1, 1, 1, 0.5]),
+        "time-to-teleport": dice.choice([15, 60, 300]),
+    }
     settings = {
         "controller": CONTROLLERS[seed % len(CONTROLLERS)],
         "rebalancer": dice.choice(["auto", "demand", "none"]),
@@ -84,7 +137,11 @@ def random_scenario(seed, folder):
         "cancel_share": dice.choice([0, 0.2]),
         "seed": seed,
     }
-    return write_scenario(folder, routes, text, options=options), settings, [name for _, name, _ in riders]
+    return (
+        write_scenario(folder, routes, text, options=options),
+        settings,
+        [name for _, name, _ in riders],
+    )
 
 
 def check_random_run(seed, folder):
@@ -96,7 +153,11 @@ def check_random_run(seed, folder):
     assert result.summary["unfinished"] == 0
     members = {event.request: event.persons for event in log if isinstance(event, events.Requested)}
     assert sorted(person for party in members.values() for person in party) == sorted(persons)
-    endings = [e.request for e in log if isinstance(e, events.DroppedOff | events.Rejected | events.Cancelled)]
+    endings = [
+        e.request
+        for e in log
+        if isinstance(e, events.DroppedOff | events.Rejected | events.Cancelled)
+    ]
     assert sorted(endings) == sorted(members)
     assert not {"cannot_board", "withdrawn", "taxi_lost"} & set(result.summary["reasons"])
     _check_against_sumo(result, members, step_s=1)
@@ -113,14 +174,31 @@ def _check_against_sumo(result, members, step_s):
             assert float(ride["depart"]) >= request.earliest_s
             on_board.append((request, float(ride["depart"]), float(ride["arrival"])))
         if party:
-            assert abs(max(float(ride["depart"]) for ride in party) - request.pickup_s) <= step_s, (request, party)
-            assert abs(max(float(ride["arrival"]) for ride in party) - request.dropoff_s) <= step_s, (request, party)
+            assert abs(max(float(ride["depart"]) for ride in party) - request.pickup_s) <= step_s, (
+                request,
+                party,
+            )
+            assert (
+                abs(max(float(ride["arrival"]) for ride in party) - request.dropoff_s) <= step_s
+            ), (request, party)
     seats = {vehicle.taxi: vehicle.seats for vehicle in result.vehicles}
     for request, depart_s, _ in on_board:
-        together = [other for other, start, end in on_board if other.taxi == request.taxi and start <= depart_s < end]
+        together = [
+            other
+            for other, start, end in on_board
+            if other.taxi == request.taxi and start <= depart_s < end
+        ]
         assert len(together) <= seats[request.taxi]
-        assert not any(other.solo and other is not another for other in together for another in together), request
-    sumo_km = sum(float(trip["routeLength"]) for trip in sumo_taxis(result.folder / "tripinfo.xml").values()) / 1000
+        assert not any(
+            other.solo and other is not another for other in together for another in together
+        ), request
+    sumo_km = (
+        sum(
+            float(trip["routeLength"])
+            for trip in sumo_taxis(result.folder / "tripinfo.xml").values()
+        )
+        / 1000
+    )
     assert abs(result.summary["fleet_km"] - sumo_km) <= 0.01 * sumo_km + 0.03 * len(seats)
 
 

@@ -17,7 +17,11 @@ TWO = [rider("p", "B0C0", "D2D3"), rider("q", "D1D2", "D2D3", end=150)]
 
 
 def command(folder, routes, dispatcher="traci"):
-    options = {"device.taxi.dispatch-algorithm": dispatcher, "tripinfo-output": "trips.xml", "no-step-log": "true"}
+    options = {
+        "device.taxi.dispatch-algorithm": dispatcher,
+        "tripinfo-output": "trips.xml",
+        "no-step-log": "true",
+    }
     return [find_binary("sumo"), "-c", str(write_scenario(folder, routes, options=options))]
 
 
@@ -57,7 +61,9 @@ def test_two_traci_connections_have_a_fleet_each(tmp_path):
     for name, riders in (("one", TWO[:1]), ("two", TWO)):
         traci.start(command(tmp_path / name, [*FLEET, *riders]), label=name)
         connections[name] = traci.getConnection(name)
-    fleets = [attach(connection, tmp_path / name / "out") for name, connection in connections.items()]
+    fleets = [
+        attach(connection, tmp_path / name / "out") for name, connection in connections.items()
+    ]
     for _ in range(300):
         for connection in connections.values():
             connection.simulationStep()
@@ -98,7 +104,11 @@ def test_a_script_that_takes_many_steps_at_once_loses_nobody(sumo, tmp_path, gap
     rides = sumo_rides(tmp_path / "trips.xml")
     for request in result.requests:
         assert request.pickup_s == float(rides[request.request][0]["depart"])
-        assert -1 <= float(rides[request.request][0]["arrival"]) - request.dropoff_s + gap_s <= gap_s + 1
+        assert (
+            -1
+            <= float(rides[request.request][0]["arrival"]) - request.dropoff_s + gap_s
+            <= gap_s + 1
+        )
 
 
 @pytest.mark.parametrize("person", "pq")
@@ -108,7 +118,9 @@ def test_the_script_may_remove_a_rider_at_any_moment(sumo, tmp_path, person, tim
     fleet = attach(api, tmp_path / "out")
     step_until(api, time_s)
     is_there = person in api.person.getIDList()
-    is_out = api.vehicle.getRoadID("t0") == "D2D3" and api.vehicle.isStopped("t0")  # as good as delivered
+    is_out = api.vehicle.getRoadID("t0") == "D2D3" and api.vehicle.isStopped(
+        "t0"
+    )  # as good as delivered
     if is_there:
         api.person.remove(person)
     step_until(api, 600)
@@ -121,12 +133,15 @@ def test_the_script_may_remove_a_rider_at_any_moment(sumo, tmp_path, person, tim
 
 def test_groups_and_bookings_that_sumo_has_loaded_itself(sumo, tmp_path):
     members = [("a", 0, 50), ("b", 0, 50), ("far", 0, 90), ("late", 45, 50)]
-    group = [rider(name, "B0C0", "C2C3", depart, start, extra='group="g"') for name, depart, start in members]
+    group = [
+        rider(name, "B0C0", "C2C3", depart, start, extra='group="g"')
+        for name, depart, start in members
+    ]
     booked = '<ride from="C0D0" to="A1A0" lines="taxi"><param key="earliestPickupTime" value="500"/></ride>'
-    after_stop = (
-        f'<person id="s" depart="50" departPos="20"><stop edge="C0D0" endPos="20" until="500"/>{booked}</person>'
+    after_stop = f'<person id="s" depart="50" departPos="20"><stop edge="C0D0" endPos="20" until="500"/>{booked}</person>'
+    api = sumo(
+        [*FLEET, *group, after_stop, rider("t", "A1A0", "C0D0", 700, earliestPickupTime=700)]
     )
-    api = sumo([*FLEET, *group, after_stop, rider("t", "A1A0", "C0D0", 700, earliestPickupTime=700)])
     fleet = attach(api, tmp_path / "out")
     step_until(api, 1000)
     result = fleet.detach()

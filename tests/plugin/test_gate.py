@@ -17,8 +17,21 @@ def ride(request):
 
 @pytest.fixture(scope="module")
 def snapshot():
-    taxis = [{"edge": 0, "seats": 2, "line": 1}, {"edge": 1}, {"edge": 2}, {"edge": 2, "available": False}]
-    kinds = [{"boarded_s": 0, "pinned": True}, {}, {"pinned": True}, {}, {"party": 2}, {"solo": True}, {"line": 2}]
+    taxis = [
+        {"edge": 0, "seats": 2, "line": 1},
+        {"edge": 1},
+        {"edge": 2},
+        {"edge": 2, "available": False},
+    ]
+    kinds = [
+        {"boarded_s": 0, "pinned": True},
+        {},
+        {"pinned": True},
+        {},
+        {"party": 2},
+        {"solo": True},
+        {"line": 2},
+    ]
     fresh = make_snapshot(Router(grid_network(3)), taxis, [TRIP | kind for kind in kinds])
     return fresh.with_schedules({0: [Stop(ABOARD, False)], 1: ride(WAITING) + ride(PINNED)})
 
@@ -56,7 +69,9 @@ def test_a_waiting_rider_may_move(snapshot):
     assert check_schedules(snapshot, decision) == decision
 
 
-@pytest.mark.parametrize(("targets", "rule"), [({0: 5}, "only an idle taxi"), ({2: 24}, "not the index of an edge")])
+@pytest.mark.parametrize(
+    ("targets", "rule"), [({0: 5}, "only an idle taxi"), ({2: 24}, "not the index of an edge")]
+)
 def test_an_unsafe_target_is_refused(snapshot, targets, rule):
     with pytest.raises(UnsafeDecisionError, match=rule):
         check_targets(snapshot, targets)
@@ -73,7 +88,11 @@ class IntoTheDeadEnd:
 
 
 @pytest.mark.parametrize("own", [{"controller": TakesAnything()}, {"rebalancer": IntoTheDeadEnd()}])
-def test_a_stop_out_of_reach_never_gets_to_sumo_and_the_run_is_marked_partial(run_routes, tmp_path, own):
+def test_a_stop_out_of_reach_never_gets_to_sumo_and_the_run_is_marked_partial(
+    run_routes, tmp_path, own
+):
     with pytest.raises(UnsafeDecisionError, match="taxi 't0' is refused: it cannot reach"):
-        run_routes([taxi_type(), taxi("t0", "ab"), rider("island", "xy", "yx")], awkward_net(), **own)
+        run_routes(
+            [taxi_type(), taxi("t0", "ab"), rider("island", "xy", "yx")], awkward_net(), **own
+        )
     assert load_run(tmp_path / "case0" / "out").summary["partial"]

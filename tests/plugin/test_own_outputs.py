@@ -23,8 +23,15 @@ ROUTES = [
     '<vehicle id="driving" depart="195"><route edges="A1B1 B1C1"/></vehicle>',
     rider("expected", "B0C0", "C0C1", 250),
 ]
-DETECTORS = ['<edgeData id="e" file="edges.xml"/>', '<inductionLoop id="d" lane="A1B1_0" pos="9" file="old/loop.xml"/>']
-SAME_TRAFFIC = {"end": 200, "device.taxi.dispatch-algorithm": "greedy", "device.taxi.dispatch-period": 30}
+DETECTORS = [
+    '<edgeData id="e" file="edges.xml"/>',
+    '<inductionLoop id="d" lane="A1B1_0" pos="9" file="old/loop.xml"/>',
+]
+SAME_TRAFFIC = {
+    "end": 200,
+    "device.taxi.dispatch-algorithm": "greedy",
+    "device.taxi.dispatch-period": 30,
+}
 UNFINISHED = "--tripinfo-output.write-unfinished"
 
 
@@ -39,7 +46,9 @@ def outputs_of(start, folder, options):
     found = {}
     for file in set(folder.rglob("*")) - inputs:
         if file.is_file() and not file.is_relative_to(folder / "run"):
-            content = gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()
+            content = (
+                gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()
+            )
             name = re.sub(r"\d{4}(-\d\d){5}(\.\d+)?", "DATE", str(file.relative_to(folder)))
             found[name] = re.sub(rb"(?s)<!--.*?-->|<performance .*?/>", b"", content)
     return found
@@ -50,7 +59,9 @@ def both(tmp_path):
     """The outputs of plain SUMO and of sumopool, and the run folder."""
 
     def run_both(options, *arguments):
-        plain = outputs_of(lambda config: run_binary("sumo", "-c", config, *arguments), tmp_path / "plain", options)
+        plain = outputs_of(
+            lambda config: run_binary("sumo", "-c", config, *arguments), tmp_path / "plain", options
+        )
         settings = {"controller": "sumo:greedy", "report": False, "sumo_options": arguments}
         ours = outputs_of(lambda config: run(config, "run", **settings), tmp_path / "ours", options)
         return plain, ours, tmp_path / "ours" / "run"
@@ -62,15 +73,36 @@ def both(tmp_path):
     ("options", "arguments", "can_be_replayed"),
     [
         ({"tripinfo": "trips.out", "fcd-output": "steps.csv"}, [], True),
-        ({"tripinfo-output": "never.xml"}, ["--tripinfo", "trips.xml.gz", "-H", "--precision", "4"], True),
+        (
+            {"tripinfo-output": "never.xml"},
+            ["--tripinfo", "trips.xml.gz", "-H", "--precision", "4"],
+            True,
+        ),
         ({"personinfo": "persons.xml", "statistics-output": "statistics.xml"}, [], True),
-        ({"tripinfo": "trips.xml", "personinfo": "persons.xml", "output-prefix": "results/TIME_"}, [], True),
-        ({"tripinfo": "tripinfo.xml", "output-prefix": "../results/", "output-suffix": "_b"}, [], True),
+        (
+            {
+                "tripinfo": "trips.xml",
+                "personinfo": "persons.xml",
+                "output-prefix": "results/TIME_",
+            },
+            [],
+            True,
+        ),
+        (
+            {"tripinfo": "tripinfo.xml", "output-prefix": "../results/", "output-suffix": "_b"},
+            [],
+            True,
+        ),
         ({"tripinfo": "${LOCALTIME}.xml", "output-suffix": ".second"}, [], True),
         ({"tripinfo": "trips.xml", "vehroutes": "routes.xml"}, [], False),
         ({"personroutes": "walks.xml"}, [], False),
         (
-            {"tripinfo": "trips.xml", "vehroutes": "routes.xml", "personroutes": "walks.xml", "output-prefix": "b_"},
+            {
+                "tripinfo": "trips.xml",
+                "vehroutes": "routes.xml",
+                "personroutes": "walks.xml",
+                "output-prefix": "b_",
+            },
             ["--vehroutes.exit-times", "--vehroute-output.write-unfinished"],
             True,
         ),
@@ -110,7 +142,9 @@ def test_trip_statistics_leave_out_the_unfinished_unless_they_are_asked_for(both
 
 
 def test_with_unfinished_trips_asked_for_the_run_has_everything(both):
-    plain, ours, folder = both({"tripinfo": "trips.xml", "statistic-output": "statistics.xml"}, UNFINISHED)
+    plain, ours, folder = both(
+        {"tripinfo": "trips.xml", "statistic-output": "statistics.xml"}, UNFINISHED
+    )
     for name in plain:  # SUMO has no fixed order for unfinished trips
         assert sorted(ours[name].splitlines()) == sorted(plain[name].splitlines())
     assert RunData(folder).taxi_passages.sum() == 2
@@ -154,12 +188,19 @@ def test_outputs_in_the_run_folder_are_the_users(tmp_path):
 
 @pytest.mark.parametrize(
     ("target", "problem"),
-    [("run/requests.csv", "a file of the run folder"), ("demand.rou.xml", "an input"), ("part.xml", "an input")],
+    [
+        ("run/requests.csv", "a file of the run folder"),
+        ("demand.rou.xml", "an input"),
+        ("part.xml", "an input"),
+    ],
 )
 def test_an_output_over_a_needed_file_is_refused(tmp_path, monkeypatch, target, problem):
     monkeypatch.chdir(tmp_path)
     config = write_scenario(tmp_path, ROUTES, additional=['<include href="part.xml"/>'])
     Path("part.xml").write_text("<additional/>")
-    with pytest.raises(InputError, match=f"summary-output would have SUMO write over .*{target}, which is {problem}"):
+    with pytest.raises(
+        InputError,
+        match=f"summary-output would have SUMO write over .*{target}, which is {problem}",
+    ):
         run(config, "run", sumo_options=["--summary", target])
     assert Path("part.xml").read_text() == "<additional/>"

@@ -17,11 +17,14 @@ def made(folder, **settings):
 
 
 @pytest.mark.parametrize(
-    "settings", [{}, {"model": "congestion", "penetration": 0.5}, {"model": "chaining", "tradeoff": 2}]
+    "settings",
+    [{}, {"model": "congestion", "penetration": 0.5}, {"model": "chaining", "tradeoff": 2}],
 )
 def test_a_plan_is_read_back_exactly(tmp_path, settings):
     plan = made(tmp_path, **settings)
-    np.testing.assert_equal(dataclasses.asdict(read_plan(tmp_path / "plan")), dataclasses.asdict(plan))
+    np.testing.assert_equal(
+        dataclasses.asdict(read_plan(tmp_path / "plan")), dataclasses.asdict(plan)
+    )
 
 
 def test_the_network_is_found_after_a_move_and_checked(tmp_path):

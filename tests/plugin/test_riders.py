@@ -46,7 +46,9 @@ def test_a_booked_ride_after_a_stop_and_without_a_from_edge(run_routes):
 
 def test_a_taxi_sets_off_no_earlier_than_it_may_wait(run_routes):
     routes = [*FLEET, rider("p", "B0C0", "C2C3", 900, earliestPickupTime=900)]
-    short, long = (run_routes(routes, max_early=limit, rebalancer="none").vehicles[0] for limit in (60, 600))
+    short, long = (
+        run_routes(routes, max_early=limit, rebalancer="none").vehicles[0] for limit in (60, 600)
+    )
     assert short.to_pickup_s < 90 and 550 < long.to_pickup_s < 640
 
 
@@ -56,18 +58,27 @@ def test_a_taxi_sets_off_no_earlier_than_it_may_wait(run_routes):
 )
 def test_who_shares(run_routes, first, settings, shared):
     result = run_routes([*FLEET, rider("p", "B0C0", "D2D3", **first), TWO_ALIKE[1]], **settings)
-    assert [(request.status, request.shared) for request in result.requests] == [("served", shared)] * 2
+    assert [(request.status, request.shared) for request in result.requests] == [
+        ("served", shared)
+    ] * 2
 
 
 def test_a_riders_own_delay_limit_holds(run_routes):
-    loose, strict = (run_routes([*FLEET, rider("p", "B0C0", "D2D3", maxDelay=s), TWO_ALIKE[1]]) for s in (100, 8))
+    loose, strict = (
+        run_routes([*FLEET, rider("p", "B0C0", "D2D3", maxDelay=s), TWO_ALIKE[1]]) for s in (100, 8)
+    )
     assert strict.requests[0].delay_s <= 8 < loose.requests[0].delay_s
 
 
 def test_the_delay_limit_is_the_larger_of_fixed_and_share(run_routes):
     routes = [*FLEET, rider("long", "B0C0", "D2D3"), rider("short", "B0C0", "C0D0")]
     requests = by_id(run_routes(routes, max_delay=60, delay_share=1))
-    assert requests["short"].max_delay_s == 60 < requests["long"].max_delay_s == requests["long"].direct_s
+    assert (
+        requests["short"].max_delay_s
+        == 60
+        < requests["long"].max_delay_s
+        == requests["long"].direct_s
+    )
 
 
 def test_an_impatient_rider_is_retried_then_rejected_and_leaves_sumo(run_routes):
@@ -86,33 +97,62 @@ def test_serve_all_rejects_nobody_who_can_be_reached(run_routes, controller):
 
 
 def test_cancelling_an_occupied_taxis_last_pick_up_keeps_the_taxi(run_routes):
-    routes = [*FLEET, TWO_ALIKE[0], rider("q", "D1D2", "D2D3", cancelTime=55), rider("r", "D3C3", "A0B0", 400)]
+    routes = [
+        *FLEET,
+        TWO_ALIKE[0],
+        rider("q", "D1D2", "D2D3", cancelTime=55),
+        rider("r", "D3C3", "A0B0", 400),
+    ]
     result = run_routes(routes)
-    assert endings(result) == {"p": "served", "q": "cancelled", "r": "served"} and by_id(result)["q"].taxi == "t0"
+    assert (
+        endings(result) == {"p": "served", "q": "cancelled", "r": "served"}
+        and by_id(result)["q"].taxi == "t0"
+    )
 
 
 def test_cancelling_an_empty_taxis_only_pick_up_keeps_the_taxi(run_routes):
-    result = run_routes([*FLEET, rider("q", "D3C3", "A0B0", cancelTime=50), rider("r", "D3C3", "A0B0", 400)])
-    assert endings(result) == {"q": "cancelled", "r": "served"} and result.summary["taxis_lost"] == 0
+    result = run_routes(
+        [*FLEET, rider("q", "D3C3", "A0B0", cancelTime=50), rider("r", "D3C3", "A0B0", 400)]
+    )
+    assert (
+        endings(result) == {"q": "cancelled", "r": "served"} and result.summary["taxis_lost"] == 0
+    )
 
 
 def test_a_taxi_waits_for_a_no_show_and_then_goes_on_with_its_rider(run_routes):
-    result = run_routes([*FLEET, TWO_ALIKE[0], rider("q", "C0D0", "D2D3", noShow="true")], no_show_wait=100)
-    assert endings(result) == {"p": "served", "q": "no_show"} and 100 < by_id(result)["p"].delay_s < 130
+    result = run_routes(
+        [*FLEET, TWO_ALIKE[0], rider("q", "C0D0", "D2D3", noShow="true")], no_show_wait=100
+    )
+    assert (
+        endings(result) == {"p": "served", "q": "no_show"}
+        and 100 < by_id(result)["p"].delay_s < 130
+    )
 
 
 @pytest.mark.parametrize("controller", ["iterative", "sumo:greedy"])
 def test_a_trip_that_sumo_would_abort_on_is_rejected_and_the_run_goes_on(run_routes, controller):
-    trips = {"closed_edge": ("ac", "cd"), "dead_end": ("ab", "be"), "unreachable": ("ab", "xy"), "served": ("bc", "cd")}
+    trips = {
+        "closed_edge": ("ac", "cd"),
+        "dead_end": ("ab", "be"),
+        "unreachable": ("ab", "xy"),
+        "served": ("bc", "cd"),
+    }
     riders = [rider(name, *trip) for name, trip in trips.items()]
     flow = '<personFlow id="f" begin="1" end="3" number="2"><ride from="fa" to="ab" lines="taxi"/></personFlow>'
-    result = run_routes([taxi_type(), taxi("t0", "ab"), *riders, flow], awkward_net(), controller=controller)
-    assert endings(result) == {name: name for name in trips} | {"f.0": "dead_end", "f.1": "dead_end"}
+    result = run_routes(
+        [taxi_type(), taxi("t0", "ab"), *riders, flow], awkward_net(), controller=controller
+    )
+    assert endings(result) == {name: name for name in trips} | {
+        "f.0": "dead_end",
+        "f.1": "dead_end",
+    }
 
 
 def test_rides_on_one_edge_and_on_an_island_without_taxis(run_routes):
     ends = {"near": 53, "just_behind": 47, "ahead": 150, "behind": 10}
     riders = [rider(name, "bc", "bc", end=end) for name, end in ends.items()]
-    result = run_routes([taxi_type(), taxi("t0", "ab"), *riders, rider("island", "xy", "yx")], awkward_net())
+    result = run_routes(
+        [taxi_type(), taxi("t0", "ab"), *riders, rider("island", "xy", "yx")], awkward_net()
+    )
     expected = ["too_short", "too_short", "served", "served", "no_suitable_taxi"]
     assert list(endings(result).values()) == expected and result.summary["taxis_lost"] == 0

@@ -34,16 +34,25 @@ def test_a_group_waits_for_the_taxi_that_holds_it(run_routes):
     ride = '<ride from="B0C0" to="C2C3" lines="taxi" group="g"/>'
     party = f'<personFlow id="p" begin="0" end="0" number="5">{ride}</personFlow>'
     result = run_routes([van, *FLEET, party, taxi("big", "D3C3", 100).replace('"taxi"', '"van"')])
-    assert [(request.riders, request.taxi, request.status) for request in result.requests] == [(5, "big", "served")]
+    assert [(request.riders, request.taxi, request.status) for request in result.requests] == [
+        (5, "big", "served")
+    ]
 
 
 def test_a_group_larger_than_any_taxi_is_split_as_sumo_would(run_routes):
-    result = run_routes([*FLEET, *(rider(f"p{n}", "B0C0", "C0C1", extra='group="g"') for n in range(6))])
-    assert [(request.riders, request.status) for request in result.requests] == [(4, "served"), (2, "served")]
+    result = run_routes(
+        [*FLEET, *(rider(f"p{n}", "B0C0", "C0C1", extra='group="g"') for n in range(6))]
+    )
+    assert [(request.riders, request.status) for request in result.requests] == [
+        (4, "served"),
+        (2, "served"),
+    ]
 
 
 def test_bus_stops_and_walks_before_and_after(run_routes):
-    stages = '<walk from="A0B0" busStop="here"/><ride busStop="there" lines="taxi"/><walk to="C3D3"/>'
+    stages = (
+        '<walk from="A0B0" busStop="here"/><ride busStop="there" lines="taxi"/><walk to="C3D3"/>'
+    )
     people = [f'<person id="p{n}" depart="{n}">{stages}</person>' for n in range(3)]
     result = run_routes([*FLEET, *people], grid_net(*SIDEWALKS), BUS_STOPS)
     assert set(endings(result).values()) == {"served"} and len(result.requests) == 3
@@ -52,13 +61,22 @@ def test_bus_stops_and_walks_before_and_after(run_routes):
 
 def test_rejecting_a_rider_at_a_bus_stop_leaves_no_reservation_of_a_person_who_is_gone(run_routes):
     stages = '<stop busStop="here" duration="1"/><ride busStop="there" lines="taxi"/><param key="maxWait" value="1"/>'
-    routes = [*FLEET, f'<person id="p" depart="0">{stages}</person>', rider("q", "B0C0", "C2C3", 200)]
-    assert endings(run_routes(routes, grid_net(*SIDEWALKS), BUS_STOPS)) == {"p": "no_taxi_in_time", "q": "served"}
+    routes = [
+        *FLEET,
+        f'<person id="p" depart="0">{stages}</person>',
+        rider("q", "B0C0", "C2C3", 200),
+    ]
+    assert endings(run_routes(routes, grid_net(*SIDEWALKS), BUS_STOPS)) == {
+        "p": "no_taxi_in_time",
+        "q": "served",
+    }
 
 
 def test_a_person_trip_that_chooses_the_taxi(run_routes):
     person = '<person id="p" depart="0"><personTrip from="B0C0" to="D2D3" modes="taxi"/></person>'
-    result = run_routes([*FLEET, person], grid_net(*SIDEWALKS), options={"persontrip.taxi.waiting-time": 0})
+    result = run_routes(
+        [*FLEET, person], grid_net(*SIDEWALKS), options={"persontrip.taxi.waiting-time": 0}
+    )
     assert endings(result) == {"p": "served"}
 
 
@@ -72,7 +90,11 @@ def test_riders_get_only_their_own_line_each_under_its_own_controller(run_routes
     taxis = [taxi("a", "D3C3", extra='line="taxi:A"'), taxi("b", "A0B0", extra='line="taxi:B"')]
     riders = [rider(line, "B0C0", "C2C3", line=f"taxi:{line}") for line in "ABC"]
     result = run_routes([taxi_type(), *taxis, *riders], fleet_controllers={"taxi:A": "greedy"})
-    assert [(r.taxi, r.reason) for r in result.requests] == [("a", ""), ("b", ""), ("", "no_suitable_taxi")]
+    assert [(r.taxi, r.reason) for r in result.requests] == [
+        ("a", ""),
+        ("b", ""),
+        ("", "no_suitable_taxi"),
+    ]
 
 
 def test_idle_taxis_go_to_their_stand(run_routes):
@@ -80,8 +102,15 @@ def test_idle_taxis_go_to_their_stand(run_routes):
         '<parkingArea id="stand" lane="D0D1_0" startPos="50" endPos="80" roadsideCapacity="2"/>',
         '<rerouter id="stands" edges="D0D1"><interval><parkingAreaReroute id="stand"/></interval></rerouter>',
     ]
-    routes = [taxi_type(**{"stands-rerouter": "stands"}), taxi("t0", "A0B0"), RIDER, rider("q", "D1D2", "A1A0", 400)]
-    result = run_routes(routes, additional=stand, options={"device.taxi.idle-algorithm": "taxistand", "end": 900})
+    routes = [
+        taxi_type(**{"stands-rerouter": "stands"}),
+        taxi("t0", "A0B0"),
+        RIDER,
+        rider("q", "D1D2", "A1A0", 400),
+    ]
+    result = run_routes(
+        routes, additional=stand, options={"device.taxi.idle-algorithm": "taxistand", "end": 900}
+    )
     assert endings(result) == {"p": "served", "q": "served"} and result.summary["taxis_lost"] == 0
     assert by_id(result)["q"].wait_s < 70
 
@@ -95,14 +124,21 @@ def test_flows_of_taxis_and_persons(run_routes):
 
 
 def test_a_taxi_finishes_its_ride_after_its_shift_and_takes_no_more(run_routes):
-    result = run_routes([taxi_type(end=80), taxi("t0", "A0B0"), RIDER, rider("late", "C2C3", "A0B0", 90)])
+    result = run_routes(
+        [taxi_type(end=80), taxi("t0", "A0B0"), RIDER, rider("late", "C2C3", "A0B0", 90)]
+    )
     assert endings(result) == {"p": "served", "late": "no_suitable_taxi"}
-    assert result.vehicles[0].left_s > by_id(result)["p"].dropoff_s > 80 and not result.vehicles[0].lost
+    assert (
+        result.vehicles[0].left_s > by_id(result)["p"].dropoff_s > 80
+        and not result.vehicles[0].lost
+    )
 
 
 def test_long_dwells_survive_short_epochs_and_are_expected(run_routes):
     riders = [rider(f"p{n}", "B0C0", "C2C3", depart=40 * n, start=30 + 20 * n) for n in range(4)]
-    result = run_routes([taxi_type(dwell=60), taxi("t0", "A0B0"), *riders], epoch=5, max_wait=2000, max_delay=2000)
+    result = run_routes(
+        [taxi_type(dwell=60), taxi("t0", "A0B0"), *riders], epoch=5, max_wait=2000, max_delay=2000
+    )
     assert set(endings(result).values()) == {"served"}
     assert result.requests[0].pickup_s == pytest.approx(result.requests[0].promised_pickup_s, abs=8)
 
@@ -124,7 +160,9 @@ def test_clock_times_a_late_begin_and_other_step_lengths(run_routes, step_s):
 def test_gzipped_and_included_files_and_persons_in_additional_files_stay_untouched(tmp_path):
     party = [rider(f"q{n}", "C0C1", "A1A0", extra='group="g"') for n in range(2)]
     detector = '<inductionLoop id="d" lane="B0C0_0" pos="9" period="999" file="loop.xml"/>'
-    config = write_scenario(tmp_path, [*FLEET, RIDER], additional=[detector, '<include href="party.xml"/>'])
+    config = write_scenario(
+        tmp_path, [*FLEET, RIDER], additional=[detector, '<include href="party.xml"/>']
+    )
     (tmp_path / "party.xml").write_text(wrap("additional", party))
     for name in ("city.net.xml", "demand.rou.xml"):
         (tmp_path / f"{name}.gz").write_bytes(gzip.compress((tmp_path / name).read_bytes()))
@@ -136,10 +174,14 @@ def test_gzipped_and_included_files_and_persons_in_additional_files_stay_untouch
 
 
 def test_the_users_own_tripinfo_and_options_are_kept(run_routes, tmp_path):
-    result = run_routes([*FLEET, RIDER], options={"tripinfo-output": "mine.xml"}, sumo_options=["--end", "70"])
+    result = run_routes(
+        [*FLEET, RIDER], options={"tripinfo-output": "mine.xml"}, sumo_options=["--end", "70"]
+    )
     assert (endings(result), result.summary["end_s"]) == ({"p": "unfinished"}, 70)
     assert list(sumo_taxis(result.folder / "tripinfo.xml")) == ["t0"]
-    assert ElementTree.parse(result.folder.parent / "mine.xml").find("*") is None  # nobody has arrived
+    assert (
+        ElementTree.parse(result.folder.parent / "mine.xml").find("*") is None
+    )  # nobody has arrived
 
 
 @pytest.mark.parametrize("own_taxis", [0, 2, 5])
@@ -153,7 +195,10 @@ def test_fleet_and_seats_replace_the_scenarios(run_routes, own_taxis):
 @pytest.mark.parametrize("how", ["", 'disallow="taxi"'])
 def test_taxis_keep_off_a_road_while_a_rerouter_closes_it(run_routes, how):
     interval = f'<interval begin="0" end="400"><closingReroute id="B0C0" {how}/></interval>'
-    riders = [rider("round", "A0B0", "C0D0", start=150), rider("onto", "A0B0", "B0C0", 5, start=150)]
+    riders = [
+        rider("round", "A0B0", "C0D0", start=150),
+        rider("onto", "A0B0", "B0C0", 5, start=150),
+    ]
     routes = [*FLEET, *riders, rider("later", "A0B0", "B0C0", 500)]
     result = run_routes(routes, additional=[f'<rerouter id="r" edges="D3C3">{interval}</rerouter>'])
     assert endings(result) == {"round": "served", "onto": "closed_edge", "later": "served"}
@@ -163,8 +208,14 @@ def test_taxis_keep_off_a_road_while_a_rerouter_closes_it(run_routes, how):
 def test_the_default_rebalancer_brings_taxis_back_when_all_trips_go_one_way(run_routes):
     net = generated_net("--grid", "--grid.number=4", "--grid.length=800")
     taxis = [taxi(f"t{n}", "A0B0", extra='departPos="random_free"') for n in range(12)]
-    routes = [taxi_type(), *taxis, *(rider(f"p{n}", "A0B0", "D2D3", 60 * n, start=700) for n in range(40))]
-    auto, none = (run_routes(routes, net, max_wait=240, rebalancer=name).summary for name in ("auto", "none"))
+    routes = [
+        taxi_type(),
+        *taxis,
+        *(rider(f"p{n}", "A0B0", "D2D3", 60 * n, start=700) for n in range(40)),
+    ]
+    auto, none = (
+        run_routes(routes, net, max_wait=240, rebalancer=name).summary for name in ("auto", "none")
+    )
     assert auto["served"] >= 30 > 20 > none["served"]
 
 
@@ -179,7 +230,9 @@ def test_a_taxi_goes_round_a_jam_that_other_cars_reveal(run_routes):
 def test_controllers_are_told_of_a_lane_that_a_stopped_taxi_could_not_get_back_into(run_routes):
     class Watcher:
         def assign(self, snapshot):
-            self.pull_out_s = dict(zip(snapshot.router.network.edge_ids, snapshot.pull_out_s, strict=True))
+            self.pull_out_s = dict(
+                zip(snapshot.router.network.edge_ids, snapshot.pull_out_s, strict=True)
+            )
             return {}
 
     lorry = '<vehicle id="lorry" depart="0"><route edges="B0C0"/><stop lane="B0C0_0" duration="900"/></vehicle>'

@@ -23,7 +23,9 @@ def config(tmp_path, monkeypatch):
         (tmp_path / name).write_text("<routes/>")
 
     def write(elements):
-        (tmp_path / "city" / "case.sumocfg").write_text(f"<configuration>{elements}</configuration>", encoding="utf-8")
+        (tmp_path / "city" / "case.sumocfg").write_text(
+            f"<configuration>{elements}</configuration>", encoding="utf-8"
+        )
         return (tmp_path / "city" / "case.sumocfg").relative_to(tmp_path)
 
     return write
@@ -32,7 +34,11 @@ def config(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("elements", "arguments", "demand"),
     [
-        ('<input><n v="n.xml"/><routes>a%20b.xml</routes></input><e value="0:01:30"/>', [], ["a b.xml"]),
+        (
+            '<input><n v="n.xml"/><routes>a%20b.xml</routes></input><e value="0:01:30"/>',
+            [],
+            ["a b.xml"],
+        ),
         (
             '<net value="${CITY}/n.xml"/><r value="$LAST.xml, r&amp;ü.xml"/><end value="${LAST}"/>',
             [],
@@ -48,7 +54,11 @@ def config(tmp_path, monkeypatch):
             ["+a", "here%20.xml", "--routes=", "-e=90"],
             ["a b.xml", "here%20.xml"],
         ),
-        ('<net value="n.xml"/><device.taxi.knownveh value="t"/>', ["--end", "90", "--time-to-teleport", "-1"], []),
+        (
+            '<net value="n.xml"/><device.taxi.knownveh value="t"/>',
+            ["--end", "90", "--time-to-teleport", "-1"],
+            [],
+        ),
     ],
 )
 def test_files_and_values_are_those_of_the_running_sumo(config, elements, arguments, demand):
@@ -83,13 +93,31 @@ def test_what_sumo_refuses_is_bad_input(config, elements, arguments, message):
 
 
 def test_an_edited_file_is_read_again(config):
-    ends = [SumoConfig.read(config(f'<net value="n.xml"/><end value="{end}"/>')).time("end", 0) for end in (10, 20)]
+    ends = [
+        SumoConfig.read(config(f'<net value="n.xml"/><end value="{end}"/>')).time("end", 0)
+        for end in (10, 20)
+    ]
     assert ends == [10, 20]
 
 
 def test_inputs_are_told_from_outputs():
     known = known_options()
-    inputs = ("load-state", "weight-files", "fcd-output.filter-edges.input-file", "astar.all-distances")
-    outputs = ("personinfo-output", "netstate-dump", "message-log", "device.rerouting.output", "device.ssm.file")
-    assert [name for name in (*inputs, *outputs, "output-prefix") if known[name].is_input] == list(inputs)
-    assert [name for name in (*inputs, *outputs, "output-prefix") if known[name].is_output] == list(outputs)
+    inputs = (
+        "load-state",
+        "weight-files",
+        "fcd-output.filter-edges.input-file",
+        "astar.all-distances",
+    )
+    outputs = (
+        "personinfo-output",
+        "netstate-dump",
+        "message-log",
+        "device.rerouting.output",
+        "device.ssm.file",
+    )
+    assert [name for name in (*inputs, *outputs, "output-prefix") if known[name].is_input] == list(
+        inputs
+    )
+    assert [name for name in (*inputs, *outputs, "output-prefix") if known[name].is_output] == list(
+        outputs
+    )

@@ -32,7 +32,11 @@ PARTLY_PUBLIC = {
 
 def public_names():
     """The dotted names of all that is public in the installed sumopool."""
-    names = [f"sumopool.{module}.{name}" for module, listed in ALSO_PUBLIC.items() for name in listed.split()]
+    names = [
+        f"sumopool.{module}.{name}"
+        for module, listed in ALSO_PUBLIC.items()
+        for name in listed.split()
+    ]
     for package in PACKAGES:
         top = importlib.import_module(f"sumopool.{package}")
         for found in (None, *pkgutil.walk_packages(top.__path__, f"{top.__name__}.")):
@@ -50,7 +54,9 @@ def current_interface():
     names = {name: describe(name) for name in public_names()}
     for name, listed in PARTLY_PUBLIC.items():
         members = describe(f"sumopool.{name}")["members"]
-        names[f"sumopool.{name}"] = {"members": {member: members[member] for member in listed.split()}}
+        names[f"sumopool.{name}"] = {
+            "members": {member: members[member] for member in listed.split()}
+        }
     studies = pkgutil.resolve_name("sumopool.tools.studies.study_file:bundled_studies")()
     return {"names": names, "commands": commands(), "studies": studies}
 
@@ -64,13 +70,20 @@ def describe(name):
     if not inspect.isclass(value):
         return {"parameters": parameters(value)} if callable(value) else {}
     is_built_by_users = not (issubclass(value, Exception) or getattr(value, "_is_protocol", False))
-    return ({"parameters": parameters(value)} if is_built_by_users else {}) | {"members": members(value)}
+    return ({"parameters": parameters(value)} if is_built_by_users else {}) | {
+        "members": members(value)
+    }
 
 
 def parameters(function):
     """As in a `def`, in one line: `a b= * c= **rest`. A default's value is left out."""
     if inspect.isclass(function) and issubclass(function, BaseModel):
-        return " ".join(["*", *(name + "=" * (not f.is_required()) for name, f in function.model_fields.items())])
+        return " ".join(
+            [
+                "*",
+                *(name + "=" * (not f.is_required()) for name, f in function.model_fields.items()),
+            ]
+        )
     words = []
     for parameter in inspect.signature(function).parameters.values():
         if parameter.kind == parameter.KEYWORD_ONLY and "*" not in words:
@@ -84,7 +97,11 @@ def parameters(function):
 
 def members(kind):
     """Each public field and property with None, and each public method with its parameters."""
-    found = dict.fromkeys(field.name for field in dataclasses.fields(kind)) if dataclasses.is_dataclass(kind) else {}
+    found = (
+        dict.fromkeys(field.name for field in dataclasses.fields(kind))
+        if dataclasses.is_dataclass(kind)
+        else {}
+    )
     for base in reversed(kind.__mro__):
         if base.__module__.startswith("sumopool."):
             for name, member in vars(base).items():
@@ -98,10 +115,15 @@ def commands():
     waiting = [("sumopool", typer.main.get_command(app))]
     found = {}
     for name, command in waiting:
-        waiting += [(f"{name} {word}", inner) for word, inner in getattr(command, "commands", {}).items()]
+        waiting += [
+            (f"{name} {word}", inner) for word, inner in getattr(command, "commands", {}).items()
+        ]
         arguments = [each for each in command.params if each.param_type_name == "argument"]
         options = [each for each in command.params if each.param_type_name == "option"]
-        words = [f"argument{place}" + "=" * (not each.required) for place, each in enumerate(arguments, 1)]
+        words = [
+            f"argument{place}" + "=" * (not each.required)
+            for place, each in enumerate(arguments, 1)
+        ]
         words.append("*")
         for option in options:
             marks = ":" * (not option.is_flag) + "=" * (not option.required)

@@ -42,15 +42,28 @@ ROUTES += [rider("single", "B0C0", "B0A0", 20), rider("late", "A0B0", "C0B0", 23
 
 def make_samples():
     """Write one folder of each kind into the working folder."""
-    run_binary("netgenerate", "--grid", "--grid.x-number=3", "--grid.y-number=1", "--grid.length=200", "-o", "net.xml")
+    run_binary(
+        "netgenerate",
+        "--grid",
+        "--grid.x-number=3",
+        "--grid.y-number=1",
+        "--grid.length=200",
+        "-o",
+        "net.xml",
+    )
     net = re.sub(r"(?s)<!--.*?-->\s*", "", Path("net.xml").read_text())
     Path("net.xml").unlink()
     write_scenario(Path("city"), ROUTES, net)
-    Path("city/zones.xml").write_text('<zones><taz id="west" edges="A0B0"/><taz id="east" edges="C0B0"/></zones>\n')
+    Path("city/zones.xml").write_text(
+        '<zones><taz id="west" edges="A0B0"/><taz id="east" edges="C0B0"/></zones>\n'
+    )
     Path("city/trips.csv").write_text("origin,destination,trips\nwest,east,90\neast,west,60\n")
     Path("study.toml").write_text(STUDY)
     export_replay(run("study.toml", "run", seed=1), "export")
-    make_plan(PlanSettings(net="city/city.net.xml", zones="city/zones.xml", demand="city/trips.csv"), Path("plan"))
+    make_plan(
+        PlanSettings(net="city/city.net.xml", zones="city/zones.xml", demand="city/trips.csv"),
+        Path("plan"),
+    )
     seed_scenario(Path("plan"), Path("demand"), 1, SeedSettings(duration=120))
     validate("plan", "validation", seeds=1, duration=120, warm_up=0, workers=1)
     sweep("study.toml", "sweep", workers=1)
@@ -78,7 +91,9 @@ def record(version):
         for report in Path().rglob("report.html"):  # large, and never read
             report.write_text("<!doctype html>\n")
         replace_in(Path(), re.escape(str(Path.cwd())), ROOT_MARK)
-        replace_in(Path(), re.escape(tempfile.gettempdir()) + r"/sumopool-\w+/work", f"{ROOT_MARK}/sweep")
+        replace_in(
+            Path(), re.escape(tempfile.gettempdir()) + r"/sumopool-\w+/work", f"{ROOT_MARK}/sweep"
+        )
         shutil.copytree(Path(), target / "samples")
 
 

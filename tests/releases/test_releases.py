@@ -42,7 +42,9 @@ def samples(release, tmp_path, monkeypatch):
     """Work in a copy of the release's folders, as if it had written them here."""
     folder = Path(shutil.copytree(release / "samples", tmp_path / "samples"))
     changed = replace_in(folder, ROOT_MARK, str(folder))
-    if len((folder / "run" / MARKER).read_text().splitlines()) > 1:  # the markers list their files' digests
+    if (
+        len((folder / "run" / MARKER).read_text().splitlines()) > 1
+    ):  # the markers list their files' digests
         note_rewritten([*changed, *folder.rglob("report.html")])
     monkeypatch.chdir(folder)
 
@@ -67,12 +69,19 @@ def test_names_and_their_parameters(interface):
     problems = []
     for name, released in interface["names"].items():
         current = describe(name)
-        found = broken_calls(released["parameters"], current["parameters"]) if "parameters" in released else []
+        found = (
+            broken_calls(released["parameters"], current["parameters"])
+            if "parameters" in released
+            else []
+        )
         for member, parameters in released.get("members", {}).items():
             if member not in current["members"]:
                 found.append(f"{member} is gone")
             elif parameters:
-                found += [f"{member}: {problem}" for problem in broken_calls(parameters, current["members"][member])]
+                found += [
+                    f"{member}: {problem}"
+                    for problem in broken_calls(parameters, current["members"][member])
+                ]
         problems += [f"{name}: {problem}" for problem in found]
     assert len(interface["names"]) > 80
     assert problems == []
@@ -80,7 +89,9 @@ def test_names_and_their_parameters(interface):
 
 def test_commands_flags_and_bundled_studies(interface):
     current = commands()
-    problems = {name: broken_calls(flags, current[name]) for name, flags in interface["commands"].items()}
+    problems = {
+        name: broken_calls(flags, current[name]) for name, flags in interface["commands"].items()
+    }
     assert problems == {name: [] for name in problems}
     assert set(interface["studies"]) <= set(bundled_studies())
 
@@ -102,14 +113,19 @@ def test_the_check_notices_each_way_to_break_a_call(current, expected):
 def test_a_run_opens_with_the_same_events_and_figures(samples):
     lines = [json.loads(line) for line in Path("run/events.jsonl").read_text().splitlines()]
     for event, line in zip(read_events(Path("run/events.jsonl")), lines, strict=True):
-        assert only(json.loads(json.dumps({"event": type(event).__name__, **event._asdict()})), line) == line
+        assert (
+            only(json.loads(json.dumps({"event": type(event).__name__, **event._asdict()})), line)
+            == line
+        )
     summary = stored("run/summary.json")
     assert only(load_run("run").summary, summary) == summary
 
     tables = {name: table(f"run/{name}.csv") for name in ("requests", "vehicles")}
     summarise(Path("run"))
     for name, rows in tables.items():
-        assert [only(new, old) for new, old in zip(table(f"run/{name}.csv"), rows, strict=True)] == rows
+        assert [
+            only(new, old) for new, old in zip(table(f"run/{name}.csv"), rows, strict=True)
+        ] == rows
 
 
 def test_a_run_is_exported_as_it_was(samples):
@@ -133,11 +149,17 @@ def test_a_plan_opens_whole(samples):
     write_plan(plan, Path("again"))
     for file in Path("plan").glob("*.csv"):
         rows = table(file)
-        assert [only(new, old) for new, old in zip(table(f"again/{file.name}"), rows, strict=True)] == rows
+        assert [
+            only(new, old) for new, old in zip(table(f"again/{file.name}"), rows, strict=True)
+        ] == rows
     totals = stored("plan/plan.json")["totals"]
     assert only(stored("again/plan.json")["totals"], totals) == totals
-    assert make_plan(PlanSettings(**plan.settings), Path("anew")).totals.fleet == pytest.approx(totals["fleet"])
-    assert seed_scenario(Path("plan"), Path("scenario")).requests == pytest.approx(totals["requests_per_h"], rel=0.3)
+    assert make_plan(PlanSettings(**plan.settings), Path("anew")).totals.fleet == pytest.approx(
+        totals["fleet"]
+    )
+    assert seed_scenario(Path("plan"), Path("scenario")).requests == pytest.approx(
+        totals["requests_per_h"], rel=0.3
+    )
 
 
 @pytest.mark.parametrize(
@@ -160,7 +182,9 @@ def test_a_sweep_goes_on_and_keeps_its_runs(samples):
     rows = table("sweep/results.csv")
     result = sweep("study.toml", "sweep", vary={"seats": [4]}, workers=1, report=False)
     assert [row["status"] for row in result.runs] == ["done"]
-    assert result.runs[0].keys() >= rows[0].keys() - {key for key in rows[0] if key.startswith("reasons.")}
+    assert result.runs[0].keys() >= rows[0].keys() - {
+        key for key in rows[0] if key.startswith("reasons.")
+    }
     folder = SweepFolder(Path("sweep"), "study", overwrite=False, inputs=())
     for row in rows:
         record = folder.finished(Path(row["run"]).name, with_files=True)
@@ -177,4 +201,6 @@ def test_overwrite_deletes_all_of_the_releases_files_and_none_of_the_users(sampl
         file.write_text("mine")
     with staged_folder(Path(folder), overwrite=True):
         pass
-    assert {file for file in Path(folder).rglob("*") if file.is_file()} == own | {Path(folder, MARKER)}
+    assert {file for file in Path(folder).rglob("*") if file.is_file()} == own | {
+        Path(folder, MARKER)
+    }

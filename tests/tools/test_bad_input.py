@@ -9,7 +9,9 @@ from tests.cities import rider, taxi, taxi_type, write_scenario
 
 FLEET = [taxi_type(), taxi("t0", "A0B0")]
 RIDER = rider("p", "B0C0", "C2C3")
-CONTAINER = '<container id="box" depart="0"><transport from="A0B0" to="B0C0" lines="taxi"/></container>'
+CONTAINER = (
+    '<container id="box" depart="0"><transport from="A0B0" to="B0C0" lines="taxi"/></container>'
+)
 
 
 @pytest.fixture
@@ -28,10 +30,22 @@ def refusal(tmp_path, capfd):
     ("routes", "expected"),
     [
         ([*FLEET, "<person"], "demand.rou.xml, line 9: broken XML"),
-        ([*FLEET, rider("p", "B0C0", "nowhere")], "demand.rou.xml, line 8: person 'p' rides on edge 'nowhere'"),
-        ([*FLEET, rider("p", "B0C0", "C2C3", "7,5")], "line 8: depart='7,5' is not a time. Write seconds or hh:mm:ss"),
-        ([*FLEET, rider("p", "B0C0", "C2C3", maxWait=-1)], "line 8: maxWait='-1' is not a time of 0 seconds or more"),
-        ([*FLEET, rider("p", "B0C0", "C2C3", solo="maybe")], "line 8: solo='maybe' is neither true nor false"),
+        (
+            [*FLEET, rider("p", "B0C0", "nowhere")],
+            "demand.rou.xml, line 8: person 'p' rides on edge 'nowhere'",
+        ),
+        (
+            [*FLEET, rider("p", "B0C0", "C2C3", "7,5")],
+            "line 8: depart='7,5' is not a time. Write seconds or hh:mm:ss",
+        ),
+        (
+            [*FLEET, rider("p", "B0C0", "C2C3", maxWait=-1)],
+            "line 8: maxWait='-1' is not a time of 0 seconds or more",
+        ),
+        (
+            [*FLEET, rider("p", "B0C0", "C2C3", solo="maybe")],
+            "line 8: solo='maybe' is neither true nor false",
+        ),
         ([*FLEET, CONTAINER], "line 8: container 'box' asks for a taxi"),
         ([RIDER], "case.sumocfg: the scenario has no taxis. Add --fleet N"),
     ],
@@ -51,7 +65,10 @@ def test_bad_demand(tmp_path, refusal, routes, expected):
         (["--controller", "best"], "'best' is not known. Use iterative, "),
         (["--controller", "no_such_module:Mine"], "cannot be loaded"),
         (["--controller", "sumo:best"], "SUMO has no dispatcher 'best'"),
-        (["--controller", "sumo:greedy", "--pooling-share", "0.5"], "pooling_share: SUMO's own dispatchers cannot"),
+        (
+            ["--controller", "sumo:greedy", "--pooling-share", "0.5"],
+            "pooling_share: SUMO's own dispatchers cannot",
+        ),
         (["--rebalancer", "flow"], "Name its folder with --plan"),
         (["--zones", "missing.xml"], "missing.xml: cannot be read"),
         (["--", "--mesosim"], "mesoscopic model loses taxis. Run without mesosim"),
@@ -69,13 +86,19 @@ def test_bad_flags(tmp_path, refusal, flags, expected):
     [
         ([], ["--no-such-option", "1"], "no-such-option"),
         ([taxi("t1", "nowhere")], [], "nowhere"),
-        ([rider("q", "B0C0", "C2C3", 500), taxi("t1", "nowhere", 900)], [], "nowhere"),  # SUMO reads this in mid-run
+        (
+            [rider("q", "B0C0", "C2C3", 500), taxi("t1", "nowhere", 900)],
+            [],
+            "nowhere",
+        ),  # SUMO reads this in mid-run
     ],
 )
 def test_sumos_own_errors_reach_the_user_and_do_not_block_a_second_try(
     tmp_path, refusal, backend, routes, options, expected
 ):
-    message = refusal(write_scenario(tmp_path, [*FLEET, RIDER, *routes]), "--backend", backend, "--", *options)
+    message = refusal(
+        write_scenario(tmp_path, [*FLEET, RIDER, *routes]), "--backend", backend, "--", *options
+    )
     assert "SUMO cannot run it" in message and expected in message
     flags = ["--overwrite"] if (tmp_path / "out" / "events.jsonl").exists() else []
     with pytest.raises(SystemExit, match="0"):
@@ -98,7 +121,9 @@ def test_entities_are_not_followed(tmp_path, refusal):
 @pytest.mark.parametrize(("module", "limit"), [(net_file, "MAX_EDGES"), (demand_file, "MAX_RIDES")])
 def test_sizes_beyond_the_limits(tmp_path, refusal, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 1)
-    assert " over 1 " in refusal(write_scenario(tmp_path, [*FLEET, RIDER, rider("q", "B0C0", "C2C3")]))
+    assert " over 1 " in refusal(
+        write_scenario(tmp_path, [*FLEET, RIDER, rider("q", "B0C0", "C2C3")])
+    )
 
 
 def test_an_output_folder_is_emptied_only_when_asked_and_only_if_it_is_ours(tmp_path, refusal):

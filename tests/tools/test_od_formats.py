@@ -33,12 +33,18 @@ def read(path, zones=ZONES):
     ("text", "hours"),
     [
         ("origin,destination,trips\n1,2,10.5\n2,3,1200\n3,1,4\n", None),
-        ("Fahrten für 2024\r\n\r\nTO;Note;From;COUNT\r\n2;;1;10,5\r\n;;;\r\n3;x;2;1.200\r\n1.0;;03;4\r\n", None),
+        (
+            "Fahrten für 2024\r\n\r\nTO;Note;From;COUNT\r\n2;;1;10,5\r\n;;;\r\n3;x;2;1.200\r\n1.0;;03;4\r\n",
+            None,
+        ),
         (",1,2,3\n1,0,10.5,0\n2,0,0,1200\n3,4,0,0\n", None),
         ("Matrix\n;from/to;3;2;1\n;1;;10,5;\n;2;1200\n;3;;;4\n", None),
         ('"1","2","3"\n"1",0,10.5,0\n"2",0,0,1200\n"3",4,0,0\n', None),
         ("$OR;D2\n* From To\n7.00 8.30\n* Factor\n2.0\n1 2 5.25\n2 3 600\n3 1 2\n", 1.5),
-        ('$VMR\n* type\n4\n0.00 24.00\n1.00\n3\n* names\n1 2\n3\n0 10.5 0\n0 0\n1200\n4 0 0\n$NAMES\n1 "a"\n', 24),
+        (
+            '$VMR\n* type\n4\n0.00 24.00\n1.00\n3\n* names\n1 2\n3\n0 10.5 0\n0 0\n1200\n4 0 0\n$NAMES\n1 "a"\n',
+            24,
+        ),
         ("from,to,trips\n1e+00,2,10.5\n2,3E+00,1200\n3,1,4\n", None),
         ("$ON\n1 2 10.5\n2 3 1200\n3 1 4\n", None),
     ],
@@ -64,7 +70,10 @@ def test_zone_names_in_another_case(tmp_path):
     [
         ("origin,destination,trips\n1,9,5\n", "line 2: zone '9' is unknown"),
         ("origin,destination,trips\n1,2,-5\n", "line 2: the trips from 1 to 2 are negative"),
-        ("origin,destination,trips\n1,2,5\n2,1,many\n", "line 3: 'many' in column 'trips' is not a number"),
+        (
+            "origin,destination,trips\n1,2,5\n2,1,many\n",
+            "line 3: 'many' in column 'trips' is not a number",
+        ),
         ("origin,destination,trips\n1,2,5\n2,1,\n", "line 3: '' in column 'trips' is not a number"),
         ("origin,destination,trips\n1,2,5\n2,1,5\n1,3,10,5\n", "line 4: there are 4 cells"),
         ("origin;destination;trips\n1;2;1,200\n", "may mean 1200 or 1.200"),
@@ -93,7 +102,11 @@ def test_tntp(tmp_path):
 @pytest.mark.parametrize(
     ("reader", "text", "message"),
     [
-        (read_tntp_trips, TNTP.replace("3:1200", "4:1200"), "line 6: destination 4 is out of range"),
+        (
+            read_tntp_trips,
+            TNTP.replace("3:1200", "4:1200"),
+            "line 6: destination 4 is out of range",
+        ),
         (read_tntp_trips, TNTP.replace("10.5", "-1"), "line 4: trips '-1'"),
         (read_tntp_trips, TNTP + "1 : 5;", "from 3 to 1 appear twice"),
         (read_tntp_net, NET.replace("LINKS> 1", "LINKS> 2"), "but 1 links follow"),
@@ -105,12 +118,16 @@ def test_bad_tntp_is_named(tmp_path, reader, text, message):
         reader(saved(tmp_path, text))
 
 
-@pytest.mark.parametrize("text", ["link,seconds\n-b,7.5\n", "-b,7.5\n", "Measured\nTime_s;Edge\n7,5;-b\n"])
+@pytest.mark.parametrize(
+    "text", ["link,seconds\n-b,7.5\n", "-b,7.5\n", "Measured\nTime_s;Edge\n7,5;-b\n"]
+)
 def test_link_times(tmp_path, text):
     np.testing.assert_equal(read_link_times(saved(tmp_path, text), ("a", "-b")), [np.nan, 7.5])
 
 
-@pytest.mark.parametrize(("rows", "message"), [("c,1", "not in the net"), ("a,1\na,2", "twice"), ("a,-1", "0 or more")])
+@pytest.mark.parametrize(
+    ("rows", "message"), [("c,1", "not in the net"), ("a,1\na,2", "twice"), ("a,-1", "0 or more")]
+)
 def test_bad_link_times_are_named(tmp_path, rows, message):
     with pytest.raises(InputError, match=message):
         read_link_times(saved(tmp_path, f"link,seconds\n{rows}\n"), ("a", "b"))
@@ -127,7 +144,15 @@ def test_bad_link_times_are_named(tmp_path, rows, message):
         "Quelle;Ziel;Fahrten;km\n1;2;10,5;3\n2;3;1200;4\n3;1;4;2\nZusammen;;1214,5;\n",
         "origin_name,origin_id,dest_name,dest_id,n\nA,1,B,2,10.5\nB,2,C,3,1200\nC,3,A,1,4\n",
     ],
-    ids=["totals-first", "japanese", "visum-sheet", "pandas", "subtotals", "german", "names-and-ids"],
+    ids=[
+        "totals-first",
+        "japanese",
+        "visum-sheet",
+        "pandas",
+        "subtotals",
+        "german",
+        "names-and-ids",
+    ],
 )
 def test_totals_names_and_notes_are_no_trips(tmp_path, text):
     trips = read(saved(tmp_path, text)).trips
@@ -140,7 +165,10 @@ def test_totals_names_and_notes_are_no_trips(tmp_path, text):
     [
         ("from,to,trips\n1,2,2\n1,3,3\n1,Airport,5\n", "zone 'Airport' is unknown"),
         (",1,2,Airport\n1,0,5,5\n2,6,0,6\n", "zone 'Airport' is unknown"),
-        ("from,to,trips\n1,2,20\n2,1,30\nTotal,,65\n", "the total is 65, but its cells add up to 50"),
+        (
+            "from,to,trips\n1,2,20\n2,1,30\nTotal,,65\n",
+            "the total is 65, but its cells add up to 50",
+        ),
         ("from,to,time\n1,2,300\n", "no column has trips"),
         ("from,to,trips\n1,2,1e300\n", "too large"),
         ("$V\n0.00 1.00\n1\n4000000000\n1 2\n", "claims 4,000,000,000 zones"),
@@ -162,7 +190,12 @@ def test_one_of_several_counts_and_a_column_of_times(tmp_path, caplog):
 def test_amitran_adds_up_vehicle_types_and_slices(tmp_path):
     cell = '<timeSlice startTime="{}" duration="900000"><odPair origin="2" destination="3" amount="{}"/></timeSlice>'
     actors = [cell.format(3_600_000, 5) + cell.format(4_500_000, 6), cell.format(3_600_000, 7)]
-    matrix = read(saved(tmp_path, f"<demand>{''.join(f'<actorConfig>{a}</actorConfig>' for a in actors)}</demand>"))
+    matrix = read(
+        saved(
+            tmp_path,
+            f"<demand>{''.join(f'<actorConfig>{a}</actorConfig>' for a in actors)}</demand>",
+        )
+    )
     assert (matrix.trips[1, 2], matrix.hours) == (18, 0.5)
 
 

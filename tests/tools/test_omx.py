@@ -20,7 +20,14 @@ def omx(folder, matrices, **lookups):
 
 
 def test_the_lookup_with_the_nets_zones_orders_the_rows(tmp_path):
-    path = omx(tmp_path, {"car": CELLS}, district=[1, 1], index=[0, 1], names=[b"West", b"East"], zone=[20, 10])
+    path = omx(
+        tmp_path,
+        {"car": CELLS},
+        district=[1, 1],
+        index=[0, 1],
+        names=[b"West", b"East"],
+        zone=[20, 10],
+    )
     assert read_omx(path, ("10", "20")).trips.tolist() == CELLS.T.tolist()
     assert read_omx(path, ("West", "East")).trips.tolist() == CELLS.tolist()
 
@@ -41,7 +48,9 @@ def test_several_matrices_or_lookups_need_a_name(tmp_path):
     assert read_omx(path, ("1", "2"), "pm", "new").trips.tolist() == [[0, 17], [6, 0]]
 
 
-@pytest.mark.parametrize(("cell", "message"), [(np.nan, "no number"), (-1, "negative"), (1e30, "too large")])
+@pytest.mark.parametrize(
+    ("cell", "message"), [(np.nan, "no number"), (-1, "negative"), (1e30, "too large")]
+)
 def test_bad_cells_are_named(tmp_path, cell, message):
     with pytest.raises(InputError, match=f"from 1 to 2 .*{message}"):
         read_omx(omx(tmp_path, {"car": [[0, cell], [1, 0]]}), ("1", "2"))

@@ -49,7 +49,9 @@ def test_the_users_files_stay_and_those_in_the_way_are_set_aside(tmp_path, caplo
         (tmp_path / name).write_text("mine")
     write(tmp_path, overwrite=True, edited="2", renewed="2", taken="2")
     ours = dict.fromkeys(("edited", "renewed", "taken"), b"2")
-    assert contents(tmp_path) == ours | dict.fromkeys(("notes", "kept/edited", "kept/taken"), b"mine")
+    assert contents(tmp_path) == ours | dict.fromkeys(
+        ("notes", "kept/edited", "kept/taken"), b"mine"
+    )
     assert caplog.text.count("was moved to") == 2
 
     (tmp_path / "edited").write_text("mine again")
@@ -61,7 +63,9 @@ def test_a_list_cannot_name_what_is_outside_its_folder(tmp_path):
     write(tmp_path / "out", result="1")
     (tmp_path / "mine").write_text("mine")
     with (tmp_path / "out" / ".sumopool").open("a") as marker:
-        marker.write(f'\n["../mine", null]\n{json.dumps([str(tmp_path / "mine"), None])}\n["cut sho')
+        marker.write(
+            f'\n["../mine", null]\n{json.dumps([str(tmp_path / "mine"), None])}\n["cut sho'
+        )
     write(tmp_path / "out", overwrite=True, other="2")
     assert contents(tmp_path) == {"mine": b"mine", "out/other": b"2"}
 
@@ -105,7 +109,9 @@ def test_a_run_that_is_cut_short_stays_beside_the_earlier_one(city, caplog, fail
     earlier = contents(Path("out"))
 
     def fail_at_the_pickup(event, _):
-        assert earlier.items() <= contents(Path("out")).items()  # so a kill would cost nothing either
+        assert (
+            earlier.items() <= contents(Path("out")).items()
+        )  # so a kill would cost nothing either
         if type(event).__name__ == "PickedUp":
             raise failure("Stop.")
 
@@ -133,7 +139,10 @@ def test_a_run_that_replaces_another_stores_its_final_paths(tmp_path):
         first["sumo"][key] for key in ("config", "route-files")
     ]
     assert checked_network(read_plan(out / "plan")) == out / "scenario" / "city.net.xml"
-    assert "unfinished-" not in (out / "settings.json").read_text() + (out / "plan" / "plan.json").read_text()
+    assert (
+        "unfinished-"
+        not in (out / "settings.json").read_text() + (out / "plan" / "plan.json").read_text()
+    )
 
     run("grid", out, overwrite=True, report=False, sumo_options=["--end", "5"])
     assert {name for name in contents(out) if "/" in name} == {
@@ -152,19 +161,33 @@ def test_edited_copies_of_the_demand_name_their_final_place(city):
 
 def test_a_folders_own_report_and_figures_go_with_it_and_the_users_edits_do_not(city):
     Path("out/requests.csv").write_text("my notes")
-    for command in ("summarise out", "report out --out out/report.html", "report out --out out/mine.html"):
+    for command in (
+        "summarise out",
+        "report out --out out/report.html",
+        "report out --out out/mine.html",
+    ):
         with pytest.raises(SystemExit, match="0"):
             main(command.split())
     run(city, "out", overwrite=True, report=False)
     files = contents(Path("out"))
-    assert {name for name in files if name.endswith(".html") or "/" in name} == {"mine.html", "kept/requests.csv"}
+    assert {name for name in files if name.endswith(".html") or "/" in name} == {
+        "mine.html",
+        "kept/requests.csv",
+    }
     assert files["kept/requests.csv"] == b"my notes"
 
 
 def test_an_attached_run_replaces_the_earlier_one_when_it_detaches(city):
     earlier = Path("out/summary.json").read_bytes()
     shutil.copy("demand.rou.xml", "out/own.rou.xml")
-    options = ["-r", "out/own.rou.xml", "--tripinfo", "out/tripinfo.xml", "--device.taxi.dispatch-algorithm", "traci"]
+    options = [
+        "-r",
+        "out/own.rou.xml",
+        "--tripinfo",
+        "out/tripinfo.xml",
+        "--device.taxi.dispatch-algorithm",
+        "traci",
+    ]
     libsumo.start(["sumo", "-c", str(city), *options])
     try:
         fleet = attach(libsumo, "out", overwrite=True)

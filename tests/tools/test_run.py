@@ -21,7 +21,14 @@ from tests.cities import rider, sumo_rides, sumo_taxis, taxi, taxi_type, write_s
 
 SUMOPOOL = Path(sys.executable).with_name("sumopool")
 EXAMPLES = Path(__file__).parents[2] / "docs" / "examples"
-CONTROLLERS = ["iterative", "iterative-paper", "insertion", "greedy", "sumo:greedyShared", "sumo:routeExtension"]
+CONTROLLERS = [
+    "iterative",
+    "iterative-paper",
+    "insertion",
+    "greedy",
+    "sumo:greedyShared",
+    "sumo:routeExtension",
+]
 
 
 def outcome(folder):
@@ -30,17 +37,32 @@ def outcome(folder):
 
 @pytest.mark.parametrize("controller", CONTROLLERS)
 def test_the_summary_agrees_with_sumos_own_output(tmp_path, controller):
-    result = run("grid", tmp_path, controller=controller, rebalancer="demand", zone_size=300, report=False)
+    result = run(
+        "grid", tmp_path, controller=controller, rebalancer="demand", zone_size=300, report=False
+    )
     summary = json.loads((tmp_path / "summary.json").read_text())
     rides = [ride for own in sumo_rides(tmp_path / "tripinfo.xml").values() for ride in own]
     taxis = sumo_taxis(tmp_path / "tripinfo.xml").values()
-    km, loaded_km = (sum(float(trip[key]) for trip in taxis) / 1000 for key in ("routeLength", "occupiedDistance"))
+    km, loaded_km = (
+        sum(float(trip[key]) for trip in taxis) / 1000
+        for key in ("routeLength", "occupiedDistance")
+    )
     assert summary == result.summary and not summary["partial"]
     assert summary["served"] == len(rides) >= 35 and summary["taxis"] == len(taxis) == 6
-    assert summary["requests"] == 40 == sum(summary[key] for key in ("served", "rejected", "cancelled", "unfinished"))
-    assert summary["mean_wait_s"] == pytest.approx(np.mean([float(ride["waitingTime"]) for ride in rides]), abs=0.1)
-    assert summary["mean_ride_s"] == pytest.approx(np.mean([float(ride["duration"]) for ride in rides]), abs=0.1)
-    assert (summary["fleet_km"], summary["empty_km"]) == pytest.approx((km, km - loaded_km), rel=0.005)
+    assert (
+        summary["requests"]
+        == 40
+        == sum(summary[key] for key in ("served", "rejected", "cancelled", "unfinished"))
+    )
+    assert summary["mean_wait_s"] == pytest.approx(
+        np.mean([float(ride["waitingTime"]) for ride in rides]), abs=0.1
+    )
+    assert summary["mean_ride_s"] == pytest.approx(
+        np.mean([float(ride["duration"]) for ride in rides]), abs=0.1
+    )
+    assert (summary["fleet_km"], summary["empty_km"]) == pytest.approx(
+        (km, km - loaded_km), rel=0.005
+    )
     rider_km = sum(float(ride["routeLength"]) for ride in rides) / 1000
     assert summary["mean_occupancy"] == pytest.approx(rider_km / km, rel=0.005)
     spans = [(ride["vehicle"], float(ride["depart"]), float(ride["arrival"])) for ride in rides]
@@ -49,32 +71,74 @@ def test_the_summary_agrees_with_sumos_own_output(tmp_path, controller):
 
 
 def test_a_seed_gives_one_result_in_libsumo_traci_and_a_sumo_of_ones_own(tmp_path, monkeypatch):
-    for name, settings in {"first": {}, "again": {}, "traci": {"backend": "traci"}, "other": {"seed": 4}}.items():
+    for name, settings in {
+        "first": {},
+        "again": {},
+        "traci": {"backend": "traci"},
+        "other": {"seed": 4},
+    }.items():
         run("grid", tmp_path / name, **{"seed": 3, "report": False} | settings)
     (own := tmp_path / "home" / "bin").mkdir(parents=True)
-    (own / "sumo").write_text(f'#!/bin/sh\ntouch "{own}/used"\nexec "{packaged_home()}/bin/sumo" -X never "$@"\n')
+    (own / "sumo").write_text(
+        f'#!/bin/sh\ntouch "{own}/used"\nexec "{packaged_home()}/bin/sumo" -X never "$@"\n'
+    )
     (own / "sumo").chmod(0o755)
     monkeypatch.setenv("SUMO_HOME", str(own.parent))
-    run(tmp_path / "first" / "scenario" / "scenario.sumocfg", tmp_path / "own", seed=3, fleet=6, seats=4, report=False)
-    first, *same, other = (outcome(tmp_path / name) for name in ("first", "again", "traci", "own", "other"))
+    run(
+        tmp_path / "first" / "scenario" / "scenario.sumocfg",
+        tmp_path / "own",
+        seed=3,
+        fleet=6,
+        seats=4,
+        report=False,
+    )
+    first, *same, other = (
+        outcome(tmp_path / name) for name in ("first", "again", "traci", "own", "other")
+    )
     assert same == [first] * 3 and other != first and (own / "used").exists()
 
 
 def test_flags_win_over_the_study_and_options_reach_sumo(tmp_path, capsys):
     write_scenario(tmp_path, [taxi_type(), taxi("t0", "A0B0"), rider("=1+1", "B0C0", "C2C3")])
-    (study := tmp_path / "study.toml").write_text('scenario = "case.sumocfg"\nmax-wait = 200\nepoch = 10\n')
+    (study := tmp_path / "study.toml").write_text(
+        'scenario = "case.sumocfg"\nmax-wait = 200\nepoch = 10\n'
+    )
     with pytest.raises(SystemExit, match="0"):
-        main(["run", str(study), "--out", str(tmp_path / "out"), "--epoch", "5", "--", "--end", "250"])
+        main(
+            [
+                "run",
+                str(study),
+                "--out",
+                str(tmp_path / "out"),
+                "--epoch",
+                "5",
+                "--",
+                "--end",
+                "250",
+            ]
+        )
     stored = json.loads((tmp_path / "out" / "settings.json").read_text())
-    assert (stored["settings"]["max_wait"], stored["settings"]["epoch"], stored["sumo"]["seed"]) == (200, 5, 23423)
-    assert load_run(tmp_path / "out").summary["end_s"] == 250 and "1 / 0 / 0 / 0" in capsys.readouterr().out
+    assert (
+        stored["settings"]["max_wait"],
+        stored["settings"]["epoch"],
+        stored["sumo"]["seed"],
+    ) == (200, 5, 23423)
+    assert (
+        load_run(tmp_path / "out").summary["end_s"] == 250
+        and "1 / 0 / 0 / 0" in capsys.readouterr().out
+    )
     with (tmp_path / "out" / "requests.csv").open() as table:
-        assert [(row["request"], row["status"]) for row in csv.DictReader(table)] == [("'=1+1", "served")]
+        assert [(row["request"], row["status"]) for row in csv.DictReader(table)] == [
+            ("'=1+1", "served")
+        ]
 
 
 def test_the_example_controller_runs_by_name(tmp_path, monkeypatch):
     monkeypatch.chdir(EXAMPLES)
-    own = {"controller": "my_controller:CheapestTaxi", "rebalancer": "my_controller:FollowTheLastRider"}
+    own = {
+        "controller": "my_controller:CheapestTaxi",
+        "rebalancer": "my_controller:FollowTheLastRider",
+    }
     summary = run("grid", tmp_path, report=False, **own).summary
     assert summary["served"] == 40 and summary["rebalancing_km"] > 1
 
@@ -96,7 +160,10 @@ def test_the_example_loop_runs(tmp_path):
 )
 def test_a_run_that_is_cut_short_keeps_its_figures(tmp_path, backend, victim, sign, status):
     routes = [taxi_type(), taxi("t0", "A0B0"), rider("p", "B0C0", "C2C3")]
-    config, log = write_scenario(tmp_path, routes, options={"end": 1e8}), tmp_path / "out" / "events.jsonl"
+    config, log = (
+        write_scenario(tmp_path, routes, options={"end": 1e8}),
+        tmp_path / "out" / "events.jsonl",
+    )
     command = [SUMOPOOL, "run", config, "--out", log.parent, "--backend", backend]
     # A test runner in the background hands down an ignored SIGINT.
     heeds = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
@@ -104,7 +171,9 @@ def test_a_run_that_is_cut_short_keeps_its_figures(tmp_path, backend, victim, si
     while not (log.exists() and "DroppedOff" in log.read_text()):
         assert process.poll() is None
         time.sleep(0.05)
-    os.kill(process.pid if victim == "sumopool" else psutil.Process(process.pid).children()[0].pid, sign)
+    os.kill(
+        process.pid if victim == "sumopool" else psutil.Process(process.pid).children()[0].pid, sign
+    )
     assert "Traceback" not in process.communicate(timeout=60)[1] and process.returncode == status
     if status < 0:
         with log.open("a") as stream:

@@ -24,28 +24,48 @@ def done(tmp_path_factory):
 def test_the_plan_comes_from_other_riders_and_guides_the_run(done):
     plan, folder = read_plan(done.folder / "plan"), done.folder
     assert plan.settings["demand"] == str(folder / "forecast" / "riders.rou.xml")
-    ridden, forecast = (read_demand([folder / name / "riders.rou.xml"]).rides for name in ("scenario", "forecast"))
+    ridden, forecast = (
+        read_demand([folder / name / "riders.rou.xml"]).rides for name in ("scenario", "forecast")
+    )
     assert [ride.origin for ride in ridden] != [ride.origin for ride in forecast]
-    assert plan.totals.requests_per_h + plan.details["intrazonal_requests_per_h"] == pytest.approx(160, rel=0.15)
+    assert plan.totals.requests_per_h + plan.details["intrazonal_requests_per_h"] == pytest.approx(
+        160, rel=0.15
+    )
     assert plan.max_wait_s == 300
-    assert json.loads((folder / "settings.json").read_text())["settings"]["plan"] == str(folder / "plan")
+    assert json.loads((folder / "settings.json").read_text())["settings"]["plan"] == str(
+        folder / "plan"
+    )
     assert done.summary["served"] >= 30
     assert (folder / "report.html").stat().st_size > 10_000
 
 
 def test_a_scenario_is_planned_from_the_demand_that_the_study_names(done, tmp_path):
-    scenario, history = done.folder / "scenario/scenario.sumocfg", done.folder / "forecast/riders.rou.xml"
+    scenario, history = (
+        done.folder / "scenario/scenario.sumocfg",
+        done.folder / "forecast/riders.rou.xml",
+    )
     text = f"scenario = '{scenario}'\nfleet = 6\n[planning]\nzones = 6\n"
     with pytest.raises(InputError, match="show the controller its future"):
         run(study(tmp_path, text), tmp_path / "out")
     (tmp_path / "monday.xml").write_bytes(history.read_bytes())
-    run(study(tmp_path, text + 'demand = "monday.xml"'), tmp_path / "out", controller="planned", report=False)
+    run(
+        study(tmp_path, text + 'demand = "monday.xml"'),
+        tmp_path / "out",
+        controller="planned",
+        report=False,
+    )
     assert read_plan(tmp_path / "out/plan").settings["demand"] == str(tmp_path / "monday.xml")
     assert not (tmp_path / "out/report.html").exists()
 
 
 def test_a_named_plan_wins(done, tmp_path):
-    run(study(tmp_path, GRID), tmp_path / "out", controller="planned", plan=done.folder / "plan", report=False)
+    run(
+        study(tmp_path, GRID),
+        tmp_path / "out",
+        controller="planned",
+        plan=done.folder / "plan",
+        report=False,
+    )
     assert not (tmp_path / "out/plan").exists()
 
 

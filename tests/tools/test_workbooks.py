@@ -59,7 +59,9 @@ def test_several_tables_need_a_name_and_hidden_ones_do_not_count(tmp_path):
     assert read_od_table(hidden, ZONES).trips.tolist() == TRIPS
 
 
-@pytest.mark.parametrize(("cell", "message"), [("=3+4", "compute its formulas"), ("#DIV/0!", "'#DIV/0!'")])
+@pytest.mark.parametrize(
+    ("cell", "message"), [("=3+4", "compute its formulas"), ("#DIV/0!", "'#DIV/0!'")]
+)
 def test_a_cell_without_a_value_is_not_zero(tmp_path, cell, message):
     with pytest.raises(InputError, match=f"sheet 'od', row 3: .*{message}"):
         read_od_table(workbook(tmp_path, od=[[None, 1, 2], [1, 0, 5], [2, cell, 0]]), ZONES)
@@ -74,14 +76,20 @@ def test_an_origin_merged_over_its_rows(tmp_path):
 def test_date_cells_and_time_cells(tmp_path):
     day = datetime.date(2023, 5, 16)
     rows = [[day, datetime.time(7, 10), 1, 2], [day, datetime.timedelta(hours=25, seconds=5), 2, 1]]
-    file = TripFile(workbook(tmp_path, trips=[["date", "time", "from", "to"], *rows]), {}, by_zone=True)
+    file = TripFile(
+        workbook(tmp_path, trips=[["date", "time", "from", "to"], *rows]), {}, by_zone=True
+    )
     times = TripTimes(file)
     departures = list(map(times.describe, times.seconds(next(file.batches()))))
     assert departures == ["2023-05-16 07:10:00", "2023-05-17 01:00:05"]
 
 
 def test_nodes_and_link_times_from_one_workbook(tmp_path):
-    path = workbook(tmp_path, nodes=[["node", "x", "y"], [1, 8.125, 50]], times=[["link", "seconds"], ["a", 12.125]])
+    path = workbook(
+        tmp_path,
+        nodes=[["node", "x", "y"], [1, 8.125, 50]],
+        times=[["link", "seconds"], ["a", 12.125]],
+    )
     assert read_nodes(path, 1).tolist() == [[8.125, 50]]
     assert read_link_times(path, ["a"]).tolist() == [12.125]
 
@@ -93,16 +101,25 @@ def test_open_document_with_a_computed_formula(tmp_path):
     def number(value, more=""):
         return f'<table:table-cell office:value-type="float" office:value="{value}" {more}></table:table-cell>'
 
-    rows = row("<table:table-cell/>", number(1), number(2)) + row(number(1), number(0), number(1.125))
+    rows = row("<table:table-cell/>", number(1), number(2)) + row(
+        number(1), number(0), number(1.125)
+    )
     rows += row(number(2), number(7, 'table:formula="of:=3+4"'), number(0))
     content = f'<office:spreadsheet><table:table table:name="od">{rows}</table:table></office:spreadsheet>'
-    members = {"mimetype": "application/vnd.oasis.opendocument.spreadsheet", "META-INF/manifest.xml": "<manifest/>"}
+    members = {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": "<manifest/>",
+    }
     path = archive(tmp_path / "od.ods", **members, **{"content.xml": content})
     assert read_od_table(path, ZONES).trips.tolist() == TRIPS
 
 
 def test_a_zipped_table(tmp_path):
-    members = {"od.csv": "from,to,trips\n1,2,1.125\n2,1,7\n", "README.txt": "Counted in May", "__MACOSX/._od.csv": "x"}
+    members = {
+        "od.csv": "from,to,trips\n1,2,1.125\n2,1,7\n",
+        "README.txt": "Counted in May",
+        "__MACOSX/._od.csv": "x",
+    }
     assert read_od_table(archive(tmp_path / "od.zip", **members), ZONES).trips.tolist() == TRIPS
 
 

@@ -14,15 +14,25 @@ from sumopool.plugin.errors import InputError
 _Command = TypeVar("_Command", bound=Callable[..., Any])
 
 
-def with_flags(model: type[BaseModel], skip: Collection[str] = ()) -> Callable[[_Command], _Command]:
+def with_flags(
+    model: type[BaseModel], skip: Collection[str] = ()
+) -> Callable[[_Command], _Command]:
     """The command's `**flags` receives every field, as None where the flag was not given."""
 
     def decorate(command: _Command) -> _Command:
         signature = inspect.signature(command)
-        own = [parameter for parameter in signature.parameters.values() if parameter.kind != parameter.VAR_KEYWORD]
-        flags = [_flag(name, field) for name, field in model.model_fields.items() if name not in skip]
+        own = [
+            parameter
+            for parameter in signature.parameters.values()
+            if parameter.kind != parameter.VAR_KEYWORD
+        ]
+        flags = [
+            _flag(name, field) for name, field in model.model_fields.items() if name not in skip
+        ]
         command.__signature__ = signature.replace(parameters=own + flags)  # type: ignore[attr-defined]
-        command.__annotations__ = {parameter.name: parameter.annotation for parameter in own + flags}
+        command.__annotations__ = {
+            parameter.name: parameter.annotation for parameter in own + flags
+        }
         return command
 
     return decorate
@@ -48,10 +58,14 @@ def _flag(name: str, field: FieldInfo) -> inspect.Parameter:
     extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
     shown = f"{field.default:g}" if isinstance(field.default, float) else str(field.default or "")
     option = typer.Option(
-        help=field.description, rich_help_panel=str(extra.get("topic") or "Options"), show_default=shown or False
+        help=field.description,
+        rich_help_panel=str(extra.get("topic") or "Options"),
+        show_default=shown or False,
     )
     annotation = Annotated[_flag_type(field.annotation) | None, option]  # type: ignore[valid-type]
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
 
 
 def _flag_type(annotation: Any) -> Any:

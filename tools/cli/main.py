@@ -12,7 +12,9 @@ from sumopool.plugin.errors import InputError, SimulationError
 
 from . import commands
 
-_HELP = "Run ride-pooling fleets in SUMO, plan them offline, and check the plan against the simulation."
+_HELP = (
+    "Run ride-pooling fleets in SUMO, plan them offline, and check the plan against the simulation."
+)
 
 
 def build_app() -> typer.Typer:

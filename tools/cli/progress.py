@@ -15,13 +15,19 @@ from sumopool.plugin.runner.simulate import Watcher
 
 _ROWS = (
     ("Requests", "{requests}"),
-    ("  served / rejected / cancelled / unfinished", "{served} / {rejected} / {cancelled} / {unfinished}"),
+    (
+        "  served / rejected / cancelled / unfinished",
+        "{served} / {rejected} / {cancelled} / {unfinished}",
+    ),
     ("Promises kept", "{promises_kept_share:.1%}"),
     ("Wait: mean / median / p95", "{mean_wait_s:.0f} / {median_wait_s:.0f} / {p95_wait_s:.0f} s"),
     ("Mean delay", "{mean_delay_s:.0f} s"),
     ("Shared rides", "{shared_share:.1%}"),
     ("Riders per km driven", "{mean_occupancy:.2f}"),
-    ("Distance: fleet / empty / rebalancing", "{fleet_km:.0f} / {empty_km:.0f} / {rebalancing_km:.0f} km"),
+    (
+        "Distance: fleet / empty / rebalancing",
+        "{fleet_km:.0f} / {empty_km:.0f} / {rebalancing_km:.0f} km",
+    ),
     ("Fleet km per direct km", "{fleet_km_per_direct_km:.2f}"),
     ("Taxis: all / active / lost", "{taxis} / {active_taxis} / {taxis_lost}"),
 )
@@ -29,11 +35,20 @@ _ROWS = (
 
 @contextmanager
 def live_progress() -> Iterator[Watcher]:
-    columns = TextColumn("{task.description}"), BarColumn(20), TaskProgressColumn(), TimeElapsedColumn()
+    columns = (
+        TextColumn("{task.description}"),
+        BarColumn(20),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+    )
     console = Console(stderr=True)
     with (
         Progress(
-            *columns, console=console, transient=True, refresh_per_second=2, disable=not console.is_terminal
+            *columns,
+            console=console,
+            transient=True,
+            refresh_per_second=2,
+            disable=not console.is_terminal,
         ) as bar,
         numba_events.install_listener("numba:compile", _CompileNotice(console)),
     ):
@@ -58,7 +73,9 @@ class _CompileNotice(numba_events.Listener):  # type: ignore[misc]
 
     def on_start(self, _: object) -> None:
         if self._console:
-            self._console.print("Compiling the kernels. This happens once per installation, and takes up to a minute.")
+            self._console.print(
+                "Compiling the kernels. This happens once per installation, and takes up to a minute."
+            )
             self._console = None
 
     def on_end(self, _: object) -> None:
@@ -87,4 +104,6 @@ class _LiveFigures:
                 f"rejected {counts[events.Rejected]}  wait {self._waited_s / max(counts[events.PickedUp], 1):.0f} s"
             )
             total_s = max(end_s, event.time_s + 1) - self._begin_s
-            self._bar.update(self._task, description=text, completed=event.time_s - self._begin_s, total=total_s)
+            self._bar.update(
+                self._task, description=text, completed=event.time_s - self._begin_s, total=total_s
+            )

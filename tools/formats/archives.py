@@ -13,7 +13,9 @@ from sumopool.plugin.files.xml_reading import MAX_FILE_BYTES, open_binary
 
 ZIP_MARK = b"PK\x03\x04"
 
-_MOST_RATIO = 150  # real tables unpack to 5 to 50 times their size; one repeated row gives 300 or more
+_MOST_RATIO = (
+    150  # real tables unpack to 5 to 50 times their size; one repeated row gives 300 or more
+)
 _HARMLESS_BYTES = 32 << 20  # a sparse matrix of 4,000 zones, which may pack as well as that
 _TABLE_SUFFIXES = (".csv", ".tsv")
 
@@ -57,15 +59,29 @@ def check_members(path: Path, members: Iterable[zipfile.ZipInfo], most_bytes: in
 
 def _check_size(path: Path, unpacked: int, packed: int, most_bytes: int) -> None:
     if unpacked > min(most_bytes, max(_HARMLESS_BYTES, _MOST_RATIO * packed)):
-        problem = f"the file is too large: {packed >> 10:,} kB of it unpack to {unpacked >> 20:,} MB"
-        raise InputError.at(path, None, problem, "If it is the right file, unpack it or save it as CSV")
+        problem = (
+            f"the file is too large: {packed >> 10:,} kB of it unpack to {unpacked >> 20:,} MB"
+        )
+        raise InputError.at(
+            path, None, problem, "If it is the right file, unpack it or save it as CSV"
+        )
 
 
 def _only_table(path: Path, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
-    files = [member for member in archive.infolist() if not member.is_dir() and "__MACOSX" not in member.filename]
-    tables = [member for member in files if PurePosixPath(member.filename).suffix.lower() in _TABLE_SUFFIXES] or files
+    files = [
+        member
+        for member in archive.infolist()
+        if not member.is_dir() and "__MACOSX" not in member.filename
+    ]
+    tables = [
+        member
+        for member in files
+        if PurePosixPath(member.filename).suffix.lower() in _TABLE_SUFFIXES
+    ] or files
     if len(tables) != 1:
-        raise InputError.at(path, None, f"the archive holds {len(tables)} files", "Unpack it and name one of them")
+        raise InputError.at(
+            path, None, f"the archive holds {len(tables)} files", "Unpack it and name one of them"
+        )
     return tables[0]
 
 

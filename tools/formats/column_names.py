@@ -77,7 +77,10 @@ class Name:
 
     def position(self, *kinds: str) -> int:
         """Where its best word of these kinds stands in the vocabulary; after all others if it has none."""
-        return min((_POSITION[word] for word in self.words if _KIND.get(word) in kinds), default=len(_POSITION))
+        return min(
+            (_POSITION[word] for word in self.words if _KIND.get(word) in kinds),
+            default=len(_POSITION),
+        )
 
     def comes_first(self, kind: str) -> bool:
         """Whether its first word with a meaning is of this kind."""
@@ -88,7 +91,11 @@ class Name:
         """The end of the trip that it speaks of: from, to, or None."""
         starts = self.has("pickup", "from", "depart")
         if starts and self.has("to"):  # a "pickup stop" is a place, not the moment of stopping
-            return "from" if all(word == "stop" for word in self.words if _KIND.get(word) == "to") else None
+            return (
+                "from"
+                if all(word == "stop" for word in self.words if _KIND.get(word) == "to")
+                else None
+            )
         return "to" if self.has("to") else "from" if starts else None
 
 
@@ -101,7 +108,9 @@ def read_name(text: str) -> Name:
     for part in re.split(r"[\W_]+", plain):
         tokens = [token.lower() for token in _TOKEN.findall(part)]
         split = [word for token in tokens for word in _known_words(token) or (token,)]
-        words += split if all(word in _KIND for word in split) else _known_words(part.lower()) or split
+        words += (
+            split if all(word in _KIND for word in split) else _known_words(part.lower()) or split
+        )
     kinds = frozenset(_KIND[word] for word in words if _KIND.get(word))
     return Name(tuple(words), kinds, sum(word not in _KIND for word in words))
 

@@ -18,7 +18,18 @@ SAMPLE_ROWS = 1000
 
 _DIGIT_DATE = re.compile(r"(19[7-9]|20\d)\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])")
 _LOOKED_AT = 60  # distinct values; enough to outvote a few broken cells
-_NOT_A_PLACE = (*COORDINATES, "time", "date", "day", "hours", "minutes", "duration", "unrelated", "trips", "count")
+_NOT_A_PLACE = (
+    *COORDINATES,
+    "time",
+    "date",
+    "day",
+    "hours",
+    "minutes",
+    "duration",
+    "unrelated",
+    "trips",
+    "count",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +69,11 @@ def sampled_columns(header: Sequence[str], rows: Sequence[Sequence[str]]) -> lis
 
 
 def best_column(
-    path: Path, role: str, columns: Iterable[Column], rank: Callable[[Column], tuple[float, ...]], remedy: str
+    path: Path,
+    role: str,
+    columns: Iterable[Column],
+    rank: Callable[[Column], tuple[float, ...]],
+    remedy: str,
 ) -> Column | None:
     """The column of the lowest rank. Two of that rank are an error, unless their values agree."""
     ranked = sorted(columns, key=rank)
@@ -69,7 +84,9 @@ def best_column(
         if other.title == best.title:
             raise InputError.at(path, None, f"two columns are named {best.title!r}", "Rename one")
         if rank(other) == rank(best) and other.values != best.values:
-            raise InputError.at(path, None, f"both {best.title!r} and {other.title!r} may be the {role}", remedy)
+            raise InputError.at(
+                path, None, f"both {best.title!r} and {other.title!r} may be the {role}", remedy
+            )
     return best
 
 
@@ -79,17 +96,31 @@ def may_name_zone(name: Name, end: str) -> bool:
 
 
 def zone_column(
-    path: Path, end: str, columns: Iterable[Column], is_zone: Callable[[str], bool] | None, remedy: str
+    path: Path,
+    end: str,
+    columns: Iterable[Column],
+    is_zone: Callable[[str], bool] | None,
+    remedy: str,
 ) -> Column | None:
     """The column with the zones at that end. Its values count before its name: station ids or station names."""
     fitting = [column for column in columns if may_name_zone(column.name, end)]
     known = {column: sum(map(is_zone, column.values)) if is_zone else 0 for column in fitting}
-    fitting = [column for column in fitting if known[column] or column.content not in ("stamps", "dates", "clocks")]
+    fitting = [
+        column
+        for column in fitting
+        if known[column] or column.content not in ("stamps", "dates", "clocks")
+    ]
     most = max(known.values(), default=0)
 
     def rank(column: Column) -> tuple[float, ...]:
         name = column.name
-        by_name = name.has("name"), name.unknown, name.position(*EVENTS), name.position("zone"), len(name.words)
+        by_name = (
+            name.has("name"),
+            name.unknown,
+            name.position(*EVENTS),
+            name.position("zone"),
+            len(name.words),
+        )
         return known[column] < most / 2, *by_name, -known[column]
 
     return best_column(path, f"{end}-zone", fitting, rank, remedy)

@@ -9,9 +9,7 @@ from typing import NamedTuple
 from .numbers import parse_number
 
 DAY_S = 86_400
-NO_DATE = (
-    r"^(1899-12-3[01]|1900-01-0[01]|1970-01-01|12/30/1899|30[./]12[./]1899)[ T]"  # what programs put before a bare time
-)
+NO_DATE = r"^(1899-12-3[01]|1900-01-0[01]|1970-01-01|12/30/1899|30[./]12[./]1899)[ T]"  # what programs put before a bare time
 
 _LATEST_S = 5e9  # in 2128
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -56,10 +54,14 @@ def parse_moment(text: str, spelling: str | None = None) -> Moment | None:
     if not day_text:
         return Moment(of_day, Kind.CLOCK)
     day = _day(day_text, spelling)
-    if day is None or not 0 <= day * DAY_S < _LATEST_S or of_day > DAY_S:  # 1900-01-01 and the like are placeholders
+    if (
+        day is None or not 0 <= day * DAY_S < _LATEST_S or of_day > DAY_S
+    ):  # 1900-01-01 and the like are placeholders
         return None
     if clock and (clock[5] or clock[6]):
-        offset_s = (int(clock[7] or 0) * 3600 + int(clock[8] or 0) * 60) * (-1 if clock[6] == "-" else 1)
+        offset_s = (int(clock[7] or 0) * 3600 + int(clock[8] or 0) * 60) * (
+            -1 if clock[6] == "-" else 1
+        )
         return Moment(day * DAY_S + of_day - offset_s, Kind.ABSOLUTE)
     return Moment(day * DAY_S + of_day, Kind.LOCAL)
 
@@ -69,7 +71,10 @@ def date_orders(text: str) -> set[str]:
     found = _YEAR_LAST.match(_WEEKDAY.sub("", text.lower()))
     if not found or int(found[1]) == int(found[3]):
         return set()
-    months = {"dmy": int(found[3]), "mdy": 0 if found[2] == "." else int(found[1])}  # 01.02.2024 is never January
+    months = {
+        "dmy": int(found[3]),
+        "mdy": 0 if found[2] == "." else int(found[1]),
+    }  # 01.02.2024 is never January
     return {order for order, month in months.items() if 1 <= month <= 12}
 
 
@@ -124,6 +129,9 @@ def _day(text: str, spelling: str | None) -> int | None:
         year, month, day = parts if len(parts[0]) == 4 else parts[::-1]
     try:
         month_number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
-        return date(int(year) + 2000 * (len(year) == 2), month_number, int(day)).toordinal() - _UNIX_DAY_0
+        return (
+            date(int(year) + 2000 * (len(year) == 2), month_number, int(day)).toordinal()
+            - _UNIX_DAY_0
+        )
     except (ValueError, OverflowError):
         return None

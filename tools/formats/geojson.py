@@ -21,16 +21,22 @@ def read_features(path: Path) -> tuple[list[Feature], str]:
     try:
         content = json.loads(read_text(path))
     except json.JSONDecodeError as error:
-        raise InputError.at(path, error.lineno, f"broken JSON ({error.msg})", "Export the file again") from None
+        raise InputError.at(
+            path, error.lineno, f"broken JSON ({error.msg})", "Export the file again"
+        ) from None
     except (RecursionError, ValueError):
         raise InputError.at(
             path, None, "the JSON is nested too deeply or has an endless number", "Export it again"
         ) from None
     try:
         features = [_feature(entry) for entry in content["features"]]
-        return features, str(content["crs"]["properties"]["name"]) if content.get("crs") else "EPSG:4326"
+        return features, str(content["crs"]["properties"]["name"]) if content.get(
+            "crs"
+        ) else "EPSG:4326"
     except (KeyError, TypeError, AttributeError, ValueError):
-        raise InputError.at(path, None, "this is not a GeoJSON FeatureCollection", "Export it as one") from None
+        raise InputError.at(
+            path, None, "this is not a GeoJSON FeatureCollection", "Export it as one"
+        ) from None
 
 
 def _feature(entry: dict[str, Any]) -> Feature:

@@ -29,14 +29,22 @@ _Node = tuple[int | None, float, float, float]  # line, number, x, y
 def read_nodes(path: Path, node_count: int) -> Floats:
     """Row n - 1 holds x and y of node n as the file gives them, or NaN if the file lacks the node."""
     xy = np.full((node_count, 2), np.nan)
-    for line, number, x, y in _points(path) if path.suffix.lower() in geojson.SUFFIXES else _rows(path):
+    for line, number, x, y in (
+        _points(path) if path.suffix.lower() in geojson.SUFFIXES else _rows(path)
+    ):
         if not (math.isfinite(x) and math.isfinite(y)):
-            raise InputError.at(path, line, f"node {number:g} lies at {x}, {y}", "Give it two numbers")
+            raise InputError.at(
+                path, line, f"node {number:g} lies at {x}, {y}", "Give it two numbers"
+            )
         if not (number.is_integer() and 1 <= number <= node_count):
-            raise InputError.at(path, line, f"the net has no node {number:g}", "Name the node file of this net")
+            raise InputError.at(
+                path, line, f"the net has no node {number:g}", "Name the node file of this net"
+            )
         known = xy[int(number) - 1]
         if not math.isnan(known[0]) and tuple(known) != (x, y):
-            raise InputError.at(path, line, f"node {number:g} lies in two places", "Keep one of them")
+            raise InputError.at(
+                path, line, f"node {number:g} lies in two places", "Keep one of them"
+            )
         known[:] = x, y
     return xy
 
@@ -76,11 +84,20 @@ def _tntp_table(path: Path) -> Table | None:
     nodes = [row for row in start if _TNTP_ROW.fullmatch(" ".join(row.cells))]
     if not nodes or len(nodes) < len(start) / 2:
         return None
-    header = next((row for row in start if row.line < nodes[0].line and _is_header(row.cells)), nodes[0])
-    if len({len(row.cells) for row in [header, *nodes]}) > 1:  # an empty cell, so only tabs tell the columns apart
+    header = next(
+        (row for row in start if row.line < nodes[0].line and _is_header(row.cells)), nodes[0]
+    )
+    if (
+        len({len(row.cells) for row in [header, *nodes]}) > 1
+    ):  # an empty cell, so only tabs tell the columns apart
         return None
     return Table(
-        path, tuple(header.cells), header.line, "\t", decimal_mark=".", source=lambda: _tntp_rows(path, header)
+        path,
+        tuple(header.cells),
+        header.line,
+        "\t",
+        decimal_mark=".",
+        source=lambda: _tntp_rows(path, header),
     )
 
 
@@ -92,7 +109,9 @@ def _tntp_rows(path: Path, header: Row | None = None) -> Iterator[Row]:
             text = comment
         text = text.strip().removesuffix(";")
         has_long_names = "\t" in text and not text[:1].isdigit()
-        cells = [cell.strip() for cell in text.split("\t" if has_long_names else None) if cell.strip()]
+        cells = [
+            cell.strip() for cell in text.split("\t" if has_long_names else None) if cell.strip()
+        ]
         if cells:
             yield Row(line, cells)
 
@@ -102,7 +121,9 @@ def _columns(table: Table) -> list[int]:
     if None not in named:
         return [column for column in named if column is not None]
     if len(table.header) < 3 or named[1] not in (None, 1) or named[2] not in (None, 2):
-        raise table.error(table.header_line, "cannot tell the columns apart", "Name them node, x and y")
+        raise table.error(
+            table.header_line, "cannot tell the columns apart", "Name them node, x and y"
+        )
     return [0, 1, 2]
 
 
@@ -114,5 +135,7 @@ def _points(path: Path) -> Iterator[_Node]:
             x, y = map(float, geometry["coordinates"][:2])
         except (StopIteration, KeyError, TypeError, ValueError):
             problem = f"feature {index} is not a point with a node number"
-            raise InputError.at(path, None, problem, 'Give each node a Point and a property "id"') from None
+            raise InputError.at(
+                path, None, problem, 'Give each node a Point and a property "id"'
+            ) from None
         yield None, number, x, y

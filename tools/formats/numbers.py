@@ -6,7 +6,9 @@ import re
 AMBIGUOUS = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d*))?", re.ASCII)
+_GROUPED = re.compile(
+    r"([+-]?[1-9]\d{0,2}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d*))?", re.ASCII
+)
 _AMBIGUOUS = re.compile(AMBIGUOUS, re.ASCII)
 _FULL_WIDTH = {code + 0xFEE0: code for code in b"0123456789+-.,"}
 _TYPOGRAPHY = str.maketrans("\u2212\u00a0\u202f\u2009\u2019", "-   '") | _FULL_WIDTH

@@ -35,8 +35,12 @@ def file_kind(path: Path) -> Literal["tntp", "xml", "visum", "omx", "table"]:
     if is_workbook(path):
         return "table"
     if b"$BI" in mark or b"$BK" in mark or b"$BL" in mark:
-        raise InputError.at(path, None, "this is a binary VISUM matrix", "Export it in the V or O format, or as OMX")
-    lines = [" ".join(line.upper().split()) for line in text_start(path, _START_CHARACTERS).splitlines()]
+        raise InputError.at(
+            path, None, "this is a binary VISUM matrix", "Export it in the V or O format, or as OMX"
+        )
+    lines = [
+        " ".join(line.upper().split()) for line in text_start(path, _START_CHARACTERS).splitlines()
+    ]
     if any(line.startswith(("<NUMBER OF", "<END OF METADATA")) for line in lines):
         return "tntp"
     first = next((line for line in lines if line and not line.startswith("*")), "")
@@ -47,7 +51,9 @@ def check_zone_count(path: Path, line: int | None, count: int, known: int) -> No
     """Refuse a matrix that claims far more zones than the net has, before it takes time and memory."""
     if count > 2 * known + _SPARE_ZONES:
         problem = f"the matrix claims {count:,} zones, and the net has {known:,}"
-        raise InputError.at(path, line, problem, "Correct the number, or name the matrix of this net")
+        raise InputError.at(
+            path, line, problem, "Correct the number, or name the matrix of this net"
+        )
 
 
 def some_of(names: Sequence[str], most: int = 5) -> str:
@@ -60,14 +66,20 @@ class OdMatrix:
 
     def __init__(self, path: Path, zone_ids: Sequence[str]) -> None:
         if len(zone_ids) > MOST_ZONES:
-            raise InputError.at(path, None, f"there are {len(zone_ids):,} zones", f"Use at most {MOST_ZONES:,}")
+            raise InputError.at(
+                path, None, f"there are {len(zone_ids):,} zones", f"Use at most {MOST_ZONES:,}"
+            )
         self.path = path
         self.trips = np.zeros((len(zone_ids),) * 2)
         self.hours: float | None = None  # the period, if the file states one
         self.lacks_period = False  # the file has a place for the period, and leaves it open
         self._zone_ids = zone_ids
         spellings = Counter(map(loose_zone_id, zone_ids))
-        self._loose = {key: zone for zone, key in enumerate(map(loose_zone_id, zone_ids)) if spellings[key] == 1}
+        self._loose = {
+            key: zone
+            for zone, key in enumerate(map(loose_zone_id, zone_ids))
+            if spellings[key] == 1
+        }
         self._exact = {name: zone for zone, name in enumerate(zone_ids)}
         self._warned = False
 
@@ -75,7 +87,9 @@ class OdMatrix:
         """Other letter case, leading zeros and a trailing ".0" are accepted where they leave one zone."""
         return self._exact[name] if name in self._exact else self._loose.get(loose_zone_id(name))
 
-    def add(self, line: int | None, origin: str, destination: str, trips: float, repeats: bool = False) -> None:
+    def add(
+        self, line: int | None, origin: str, destination: str, trips: float, repeats: bool = False
+    ) -> None:
         """Add a cell. Unless the format `repeats` cells, the first that comes twice gets a warning."""
         if trips < 0:
             problem = f"the trips from {origin} to {destination} are negative ({trips:g})"

@@ -18,7 +18,9 @@ _BLOCK_CELLS = 4_000_000  # read at once: 32 MB
 _LONGEST_ID_BYTES = 1000
 
 
-def read_omx(path: Path, zone_ids: Sequence[str], name: str | None = None, lookup: str | None = None) -> OdMatrix:
+def read_omx(
+    path: Path, zone_ids: Sequence[str], name: str | None = None, lookup: str | None = None
+) -> OdMatrix:
     """`name` and `lookup` are needed only where the file has several that fit."""
     import h5py  # type: ignore[import-untyped]
 
@@ -43,7 +45,9 @@ def _datasets(file: Any, group: str) -> dict[str, Any]:
         return parent[key] if isinstance(parent.get(key, getlink=True), h5py.HardLink) else None
 
     members = stored(file, group)
-    found = {key: stored(members, key) for key in members} if isinstance(members, h5py.Group) else {}
+    found = (
+        {key: stored(members, key) for key in members} if isinstance(members, h5py.Group) else {}
+    )
     datasets = {key: item for key, item in found.items() if isinstance(item, h5py.Dataset)}
     return {key: item for key, item in datasets.items() if not (item.is_virtual or item.external)}
 
@@ -55,10 +59,14 @@ def _chosen_matrix(path: Path, matrices: dict[str, Any], name: str | None) -> tu
         (name,) = matrices
     if name not in matrices:
         problem = f"there is no matrix {name!r}" if name else f"there are {len(matrices)} matrices"
-        raise InputError.at(path, None, problem, f"Name one of {some_of(list(matrices), 30)} with --matrix")
+        raise InputError.at(
+            path, None, problem, f"Name one of {some_of(list(matrices), 30)} with --matrix"
+        )
     cells = matrices[name]
     if cells.ndim != 2 or cells.shape[0] != cells.shape[1] or cells.dtype.kind not in "iuf":
-        raise InputError.at(path, None, f"matrix {name!r} is not a square of numbers", "Export one for all zones")
+        raise InputError.at(
+            path, None, f"matrix {name!r} is not a square of numbers", "Export one for all zones"
+        )
     if len(cells) > MOST_ZONES or math.prod(cells.chunks or ()) > MOST_ZONES**2 // 10:
         problem = f"matrix {name!r} is too large, with {len(cells):,} zones"
         raise InputError.at(path, None, problem, f"Use at most {MOST_ZONES:,} zones")
@@ -70,7 +78,9 @@ def _labels(matrix: OdMatrix, lookups: dict[str, Any], wanted: str | None, size:
     path = matrix.path
     check_zone_count(path, None, size, len(matrix.trips))
     if wanted is not None and wanted not in lookups:
-        raise InputError.at(path, None, f"there is no lookup {wanted!r}", f"Its lookups are {list(lookups)}")
+        raise InputError.at(
+            path, None, f"there is no lookup {wanted!r}", f"Its lookups are {list(lookups)}"
+        )
     if not lookups:
         numbers = [str(number) for number in range(1, size + 1)]
         if size != len(matrix.trips) or None in map(matrix.zone, numbers):
@@ -81,16 +91,22 @@ def _labels(matrix: OdMatrix, lookups: dict[str, Any], wanted: str | None, size:
     fitting = {
         key: list(map(_as_label, values[:].tolist()))
         for key, values in lookups.items()
-        if wanted in (None, key) and values.shape == (size,) and values.dtype.itemsize <= _LONGEST_ID_BYTES
+        if wanted in (None, key)
+        and values.shape == (size,)
+        and values.dtype.itemsize <= _LONGEST_ID_BYTES
     }
     fitting = {key: labels for key, labels in fitting.items() if len(set(labels)) == size}
     if not fitting:
-        raise InputError.at(path, None, f"no lookup names {size} different zones", "Export it with its zone numbers")
+        raise InputError.at(
+            path, None, f"no lookup names {size} different zones", "Export it with its zone numbers"
+        )
     zones = {key: tuple(map(matrix.zone, labels)) for key, labels in fitting.items()}
     fewest_unknown = min(known.count(None) for known in zones.values())
     best = [key for key in zones if zones[key].count(None) == fewest_unknown]
     if len({zones[key] for key in best}) > 1:
-        raise InputError.at(path, None, f"the zones may be in any of the lookups {best}", "Name one with --lookup")
+        raise InputError.at(
+            path, None, f"the zones may be in any of the lookups {best}", "Name one with --lookup"
+        )
     _log.info("%s: lookup %r is taken as the zones.", path, best[0])
     return fitting[best[0]]
 
@@ -102,6 +118,8 @@ def _as_label(value: object) -> str:
 def _add_cells(matrix: OdMatrix, cells: Any, labels: list[str]) -> None:
     step = max(1, _BLOCK_CELLS // max(len(labels), 1))
     for start in range(0, len(labels), step):
-        for origin, row in zip(labels[start : start + step], cells[start : start + step], strict=True):
+        for origin, row in zip(
+            labels[start : start + step], cells[start : start + step], strict=True
+        ):
             for column in np.flatnonzero(row).tolist():
                 matrix.add(None, origin, labels[column], float(row[column]))

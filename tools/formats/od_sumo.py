@@ -7,7 +7,14 @@ from itertools import islice
 from pathlib import Path
 
 from sumopool.plugin.errors import InputError
-from sumopool.plugin.files.xml_reading import Element, error_at, number, required, time, top_elements
+from sumopool.plugin.files.xml_reading import (
+    Element,
+    error_at,
+    number,
+    required,
+    time,
+    top_elements,
+)
 
 from .numbers import is_ambiguous, parse_number
 from .od_matrix import OdMatrix, check_zone_count
@@ -15,7 +22,10 @@ from .text import text_lines
 
 _CLOCK = re.compile(r"(\d{1,6})(?:[.:,]([0-5]\d|0))?(?::00)?")
 _FORMAT = re.compile(r"\$[VO][MNR]*")
-_CELL_ATTRIBUTES = {"tazRelation": ("from", "to", "count"), "odPair": ("origin", "destination", "amount")}
+_CELL_ATTRIBUTES = {
+    "tazRelation": ("from", "to", "count"),
+    "odPair": ("origin", "destination", "amount"),
+}
 _Words = Iterator[tuple[int, str]]
 
 
@@ -39,7 +49,9 @@ def read_taz_relations(path: Path, zone_ids: Sequence[str]) -> OdMatrix:
             has_cells = True
     if not has_cells:
         problem = "there is no <tazRelation>, no <odPair> and no taxi rider"
-        raise InputError.at(path, None, problem, "Name an OD matrix, or a route file with persons who ride a taxi")
+        raise InputError.at(
+            path, None, problem, "Name an OD matrix, or a route file with persons who ride a taxi"
+        )
     return matrix
 
 
@@ -50,7 +62,10 @@ def read_visum_matrix(path: Path, zone_ids: Sequence[str]) -> OdMatrix:
     letters = words[0].partition(";")[0].upper()
     if not _FORMAT.match(letters) or letters.startswith("$VISION"):
         raise InputError.at(
-            path, line, f"VISUM's format {letters} is not supported", "Export it as $V or $O, or as OMX"
+            path,
+            line,
+            f"VISUM's format {letters} is not supported",
+            "Export it as $V or $O, or as OMX",
         )
     matrix = OdMatrix(path, zone_ids)
     factor = 1.0
@@ -66,7 +81,9 @@ def read_visum_matrix(path: Path, zone_ids: Sequence[str]) -> OdMatrix:
         return matrix
     for line, words in lines:
         if len(words) != 3:
-            raise InputError.at(path, line, f"there are {len(words)} values", "Write origin, destination and trips")
+            raise InputError.at(
+                path, line, f"there are {len(words)} values", "Write origin, destination and trips"
+            )
         matrix.add(line, words[0], words[1], factor * _number(path, line, words[2]))
     return matrix
 
@@ -79,7 +96,9 @@ def _interval_s(path: Path, interval: Element) -> tuple[float, float]:
         begin = time(path, interval, "begin")
         end = time(path, interval, "end")
     if end <= begin:
-        raise error_at(path, interval, "the interval does not end after it begins", "Correct its times")
+        raise error_at(
+            path, interval, "the interval does not end after it begins", "Correct its times"
+        )
     return begin, end
 
 
@@ -93,13 +112,19 @@ def _content_lines(path: Path) -> Iterator[tuple[int, list[str]]]:
 
 def _next(path: Path, lines: Iterator[tuple[int, list[str]]], what: str) -> tuple[int, list[str]]:
     if (found := next(lines, None)) is None:
-        raise InputError.at(path, None, f"the file ends before the {what}", "Check that it is complete")
+        raise InputError.at(
+            path, None, f"the file ends before the {what}", "Check that it is complete"
+        )
     return found
 
 
 def _period_h(path: Path, line: int, words: list[str]) -> float | None:
     """None for a matrix without a time interval, which VISUM saves as "- -" or "0.00 0.00"."""
-    hours = [int(clock[1]) + int(clock[2] or 0) / 60 for word in words if (clock := _CLOCK.fullmatch(word))]
+    hours = [
+        int(clock[1]) + int(clock[2] or 0) / 60
+        for word in words
+        if (clock := _CLOCK.fullmatch(word))
+    ]
     if set(words) == {"-"} or (len(words) == len(hours) == 2 and hours[0] == hours[1]):
         return None
     if len(words) != 2 or len(hours) != 2 or hours[1] < hours[0]:
@@ -117,7 +142,12 @@ def _read_square(matrix: OdMatrix, factor: float, words: _Words) -> None:
     cells = 0
     for line, word in words:
         if cells < count**2 and count > 0:
-            matrix.add(line, names[cells // count], names[cells % count], factor * _number(path, line, word))
+            matrix.add(
+                line,
+                names[cells // count],
+                names[cells % count],
+                factor * _number(path, line, word),
+            )
         cells += 1
     if count < 1 or cells != count**2:
         problem = f"{count} zones need {count + count**2} names and cells, and there are {len(names) + cells}"

@@ -56,7 +56,9 @@ def _relative(path: Path, folder: Path) -> str:
 
 def _tables(plan: Plan) -> dict[str, _Columns]:
     links, reachable = plan.links, np.nonzero(np.isfinite(plan.time_s))
-    link_columns = {name: getattr(links, name) for name in Links.__dataclass_fields__ if name != "ids"}
+    link_columns = {
+        name: getattr(links, name) for name in Links.__dataclass_fields__ if name != "ids"
+    }
     return {
         "zones": _zones(plan),
         "times": _ends(plan, reachable[0], reachable[1]) | {"time_s": plan.time_s[reachable]},
@@ -69,7 +71,10 @@ def _tables(plan: Plan) -> dict[str, _Columns]:
         "loaded_paths": _paths(plan, plan.loaded_paths),
         "empty_paths": _paths(plan, plan.empty_paths),
         "private_paths": _paths(plan, plan.private_paths),
-        "tradeoff": {name: [getattr(p, name) for p in plan.tradeoff] for name in TradeoffPoint.__dataclass_fields__},
+        "tradeoff": {
+            name: [getattr(p, name) for p in plan.tradeoff]
+            for name in TradeoffPoint.__dataclass_fields__
+        },
     }
 
 
@@ -79,7 +84,10 @@ def _named(names: Sequence[str], indices: Ints) -> pl.Series:
 
 def _ends(plan: Plan, origin: Ints, destination: Ints, prefix: str = "") -> _Columns:
     ids = plan.zones.ids
-    return {f"{prefix}origin": _named(ids, origin), f"{prefix}destination": _named(ids, destination)}
+    return {
+        f"{prefix}origin": _named(ids, origin),
+        f"{prefix}destination": _named(ids, destination),
+    }
 
 
 def _streams(plan: Plan, streams: Ints, prefix: str = "") -> _Columns:
@@ -94,7 +102,11 @@ def _zones(plan: Plan) -> _Columns:
     zones = plan.zones
     if not zones.edges:
         return {"zone": zones.ids}
-    return {"zone": zones.ids, "centre_edge": zones.centre_edge, "edges": [" ".join(edges) for edges in zones.edges]}
+    return {
+        "zone": zones.ids,
+        "centre_edge": zones.centre_edge,
+        "edges": [" ".join(edges) for edges in zones.edges],
+    }
 
 
 def _pairs(plan: Plan) -> _Columns:

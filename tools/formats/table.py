@@ -61,7 +61,11 @@ class Table:
         A row is wider only if it has content beyond the header's last column.
         """
         width = len(self.header)
-        rows = self.source() if self.source else _split(self.path, text_lines(self.path, self.encoding), self.separator)
+        rows = (
+            self.source()
+            if self.source
+            else _split(self.path, text_lines(self.path, self.encoding), self.separator)
+        )
         for row in rows:
             if row.line > self.header_line:
                 row.cells.extend([""] * (width - len(row.cells)))
@@ -70,9 +74,13 @@ class Table:
     def column(self, *names: str) -> int | None:
         """The column with the first of `names` that the header has, whatever its case, spaces and punctuation."""
         for name in names:
-            found = [index for index, cell in enumerate(self.header) if name_key(cell) == name_key(name)]
+            found = [
+                index for index, cell in enumerate(self.header) if name_key(cell) == name_key(name)
+            ]
             if len(found) > 1:
-                raise self.error(self.header_line, f"{len(found)} columns are named {name!r}", "Keep one of them")
+                raise self.error(
+                    self.header_line, f"{len(found)} columns are named {name!r}", "Keep one of them"
+                )
             if found:
                 return found[0]
         return None
@@ -83,7 +91,11 @@ class Table:
         if value is None:
             problem = f"{row.cells[column]!r} in {self._label(column)} is not a number"
             is_formula = self.sheet is not None and row.cells[column].startswith("=")
-            remedy = "Open and save the workbook, to compute its formulas" if is_formula else "Write it like 12.5"
+            remedy = (
+                "Open and save the workbook, to compute its formulas"
+                if is_formula
+                else "Write it like 12.5"
+            )
             raise self.error(row.line, problem, remedy)
         return value
 
@@ -92,7 +104,12 @@ class Table:
         if not is_ambiguous(text):
             return parse_number(text)
         mark = self.decimal_mark_of(column)
-        if mark is None and "." in text and self.separator != ";" and not any(self._marks_shown.values()):
+        if (
+            mark is None
+            and "." in text
+            and self.separator != ";"
+            and not any(self._marks_shown.values())
+        ):
             mark = "."  # spreadsheets that group thousands with points separate with semicolons
         if mark is None:
             whole, decimal = re.sub("[.,]", "", text), text.replace(",", ".")
@@ -112,7 +129,10 @@ class Table:
         if self.sheet is None:
             return InputError.at(self.path, line, problem, remedy)
         return InputError.at(
-            f"{self.path}, sheet {self.sheet!r}{f', row {line}' if line else ''}", None, problem, remedy
+            f"{self.path}, sheet {self.sheet!r}{f', row {line}' if line else ''}",
+            None,
+            problem,
+            remedy,
         )
 
     def _label(self, column: int) -> str:
@@ -149,10 +169,16 @@ def open_table(
         layout = tuple(header.cells), header.line, "\t", None, decimal_mark
         return Table(path, *layout, chosen.name, lambda: map(Row._make, chosen.rows()))
     if sheet is not None:
-        raise InputError.at(path, None, "the file is no workbook, so it has no sheets", f"Leave out {sheet_flag}")
+        raise InputError.at(
+            path, None, "the file is no workbook, so it has no sheets", f"Leave out {sheet_flag}"
+        )
     lines = _first_lines(path, encoding)
     separator = _separator(path, lines)
-    rows = [row for row in _split(path, lines, separator, whole=False) if not row.cells[0].startswith("sep=")]
+    rows = [
+        row
+        for row in _split(path, lines, separator, whole=False)
+        if not row.cells[0].startswith("sep=")
+    ]
     header = _header(path, rows, is_header)
     return Table(path, tuple(header.cells), header.line, separator, encoding, decimal_mark)
 
@@ -178,24 +204,40 @@ def _header(path: Path, rows: list[Row], is_header: IsHeader | None) -> Row:
     if wide := next((row for row in rows if len(row.cells) > _MOST_COLUMNS), None):
         problem = f"the table is too large, with {len(wide.cells):,} columns"
         raise InputError.at(path, wide.line, problem, "Check that this is the right file")
-    return next((row for row in rows if is_header and is_header(row.cells)), None) or _first_full_row(rows)
+    return next(
+        (row for row in rows if is_header and is_header(row.cells)), None
+    ) or _first_full_row(rows)
 
 
-def _choose_sheet(path: Path, is_header: IsHeader | None, wanted: str | None, flag: str | None) -> Sheet:
+def _choose_sheet(
+    path: Path, is_header: IsHeader | None, wanted: str | None, flag: str | None
+) -> Sheet:
     sheets = read_sheets(path)
     if not sheets:
-        raise InputError.at(path, None, "the workbook is empty", "Name a table with a header and rows")
+        raise InputError.at(
+            path, None, "the workbook is empty", "Name a table with a header and rows"
+        )
     if wanted is not None:
-        fitting = [sheet for sheet in sheets if sheet.name.casefold().strip() == wanted.casefold().strip()]
+        fitting = [
+            sheet for sheet in sheets if sheet.name.casefold().strip() == wanted.casefold().strip()
+        ]
         if not fitting:
-            raise InputError.at(path, None, f"no sheet {wanted!r} has content", f"Name one of {_names(sheets)}")
+            raise InputError.at(
+                path, None, f"no sheet {wanted!r} has content", f"Name one of {_names(sheets)}"
+            )
         return fitting[0]
     visible = [sheet for sheet in sheets if sheet.is_visible] or sheets
-    fitting = [sheet for sheet in visible if is_header and any(is_header(row.cells) for row in _first_rows(sheet))]
+    fitting = [
+        sheet
+        for sheet in visible
+        if is_header and any(is_header(row.cells) for row in _first_rows(sheet))
+    ]
     fitting = fitting or visible
     if len(fitting) > 1:
         remedy = f"Name one with {flag}" if flag else "Hide or delete the other sheets"
-        raise InputError.at(path, None, f"the table may be on any of the sheets {_names(fitting)}", remedy)
+        raise InputError.at(
+            path, None, f"the table may be on any of the sheets {_names(fitting)}", remedy
+        )
     if others := [sheet for sheet in sheets if sheet is not fitting[0]]:
         _log.info("%s: sheet %r is read, and not %s.", path, fitting[0].name, _names(others))
     return fitting[0]
@@ -225,14 +267,18 @@ def _split(path: Path, lines: Iterable[str], separator: str, whole: bool = True)
             line = reader.line_num + 1
     except csv.Error as error:
         if whole:
-            raise InputError.at(path, line, f"broken CSV ({error})", "Close or remove the quotation mark") from None
+            raise InputError.at(
+                path, line, f"broken CSV ({error})", "Close or remove the quotation mark"
+            ) from None
 
 
 def _separator(path: Path, lines: list[str]) -> str:
     """The separator that uncovers the most numbers; spaces only if nothing else divides the rows."""
 
     def merit(separator: str) -> tuple[int, int]:
-        rows = [row.cells for row in _split(path, lines, separator, whole=False) if len(row.cells) > 1]
+        rows = [
+            row.cells for row in _split(path, lines, separator, whole=False) if len(row.cells) > 1
+        ]
         return sum(map(_count_numbers, rows)), len(rows)
 
     best = max(_SEPARATORS, key=merit)

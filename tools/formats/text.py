@@ -22,7 +22,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_NOT_TEXT = {b"PK\x03\x04": "a workbook or a zip archive", b"\xd0\xcf\x11\xe0": "a workbook", b"PAR1": "Parquet"}
+_NOT_TEXT = {
+    b"PK\x03\x04": "a workbook or a zip archive",
+    b"\xd0\xcf\x11\xe0": "a workbook",
+    b"PAR1": "Parquet",
+}
 _WESTERN = "sumopool-windows-1252"
 _LONGEST_LINE = 2_000_000  # a matrix row of 20,000 zones has a fifth of these characters
 _LONGEST_TEXT = 128 << 20  # as JSON, this already takes over a gigabyte of memory
@@ -41,7 +45,9 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     with _open_text(path, encoding) as stream:
         text = stream.read(_LONGEST_TEXT + 1)
     if len(text) > _LONGEST_TEXT:
-        raise InputError.at(path, None, f"the file is too large, at over {_LONGEST_TEXT >> 20} MB", "Cut it down")
+        raise InputError.at(
+            path, None, f"the file is too large, at over {_LONGEST_TEXT >> 20} MB", "Cut it down"
+        )
     return text.lstrip("\ufeff")
 
 
@@ -90,11 +96,17 @@ def _open_text(path: Path, encoding: str | None) -> Iterator[TextIO]:
         with open_unpacked(path) as stream:
             yield io.TextIOWrapper(stream, codec, _WESTERN if guessing else "strict")
     except LookupError:
-        raise InputError(f"{encoding!r} is not an encoding. Name one such as cp1252 or utf-16.") from None
+        raise InputError(
+            f"{encoding!r} is not an encoding. Name one such as cp1252 or utf-16."
+        ) from None
     except UnicodeError:
-        raise InputError.at(path, None, f"the text is not valid {codec}", "Save it again as UTF-8") from None
+        raise InputError.at(
+            path, None, f"the text is not valid {codec}", "Save it again as UTF-8"
+        ) from None
     except (OSError, EOFError, NotImplementedError, zlib.error, zipfile.BadZipFile) as error:
-        raise InputError.at(path, None, f"cannot be read to its end ({error})", "Copy the file again") from None
+        raise InputError.at(
+            path, None, f"cannot be read to its end ({error})", "Copy the file again"
+        ) from None
 
 
 def _detect(path: Path, head: bytes) -> str:
@@ -102,7 +114,9 @@ def _detect(path: Path, head: bytes) -> str:
         if head.startswith(mark):
             return codec
     if kind := _NOT_TEXT.get(head[:4]):
-        raise InputError.at(path, None, f"the file is {kind}, not text", "Unpack it, or save it as CSV")
+        raise InputError.at(
+            path, None, f"the file is {kind}, not text", "Unpack it, or save it as CSV"
+        )
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"

@@ -10,7 +10,13 @@ from sumopool.plugin.errors import InputError
 
 from .datetimes import DAY_S
 
-_UNIT_S = {"milliseconds": 0.001, "seconds": 1.0, "minutes": 60.0, "hours": 3600.0, "excel": float(DAY_S)}
+_UNIT_S = {
+    "milliseconds": 0.001,
+    "seconds": 1.0,
+    "minutes": 60.0,
+    "hours": 3600.0,
+    "excel": float(DAY_S),
+}
 _DIGIT_CLOCKS = {"%H%M": "hhmm", "%H%M%S": "hhmmss", "%H.%M": "hh.mm"}
 _UNITS = (*_UNIT_S, *_DIGIT_CLOCKS.values())
 _ORDERS = ("dmy", "mdy")
@@ -32,14 +38,20 @@ class TimeFormat:
     @classmethod
     def parse(cls, text: str | None) -> "TimeFormat":
         """A pattern; or an order, a unit, or both with a comma between them."""
-        words = [_DIGIT_CLOCKS.get(word.strip(), word.strip()) for word in text.split(",")] if text else []
+        words = (
+            [_DIGIT_CLOCKS.get(word.strip(), word.strip()) for word in text.split(",")]
+            if text
+            else []
+        )
         if any("%" in word for word in words):
             return cls(pattern=text)
         orders = [word for word in words if word.lower() in _ORDERS]
         units = [word for word in words if word.lower() in _UNITS]
         if len(orders) > 1 or len(units) > 1 or len(orders + units) < len(words):
             choices = ", ".join(_ORDERS + _UNITS)
-            raise InputError(f"--time-format {text}: use {choices} or a pattern like '%d/%m/%Y %H:%M'.")
+            raise InputError(
+                f"--time-format {text}: use {choices} or a pattern like '%d/%m/%Y %H:%M'."
+            )
         return cls(orders[0].lower() if orders else None, units[0].lower() if units else None)
 
     @property
@@ -58,7 +70,9 @@ def to_seconds(numbers: Floats, unit: str) -> Floats:
     hours = digits // 10_000
     minutes = digits // 100 % 100
     seconds = digits % 100
-    is_time = (hours < 2 * 24) & (minutes < 60) & (seconds < 60 if unit == "hhmmss" else seconds == 0)
+    is_time = (
+        (hours < 2 * 24) & (minutes < 60) & (seconds < 60 if unit == "hhmmss" else seconds == 0)
+    )
     return np.where(is_time, hours * 3600 + minutes * 60 + seconds, np.nan)
 
 
@@ -73,8 +87,16 @@ def rival_units(numbers: Floats, has_dates: bool) -> list[str]:
     first = values[0]
     last = values[-1]
     if last < _LAST_HOUR and (values != values.round()).any():
-        return ["excel"] * bool(last < _LAST_HOUR / 24) + ["hours"] + ["hh.mm"] * _all_fit(values, "hh.mm")
-    if _EXCEL_DAYS[0] < first and last < min(_EXCEL_DAYS[1], first + 366) and (values != values.round()).any():
+        return (
+            ["excel"] * bool(last < _LAST_HOUR / 24)
+            + ["hours"]
+            + ["hh.mm"] * _all_fit(values, "hh.mm")
+        )
+    if (
+        _EXCEL_DAYS[0] < first
+        and last < min(_EXCEL_DAYS[1], first + 366)
+        and (values != values.round()).any()
+    ):
         return ["excel"]
     if last <= 24:
         is_daytime = first >= _DAWN_HOUR and len(numbers) > 2
@@ -84,8 +106,10 @@ def rival_units(numbers: Floats, has_dates: bool) -> list[str]:
     is_daytime = first >= 100 and last >= 100 * _DAWN_HOUR
     likely = {
         "hhmm": 100 <= last < 100 * _LAST_HOUR and (has_dates or is_convincing or is_daytime),
-        "hhmmss": last >= 10_000 and (is_convincing or (first >= 10_000 * _DAWN_HOUR and last > DAY_S)),
-        "minutes": last < 60 * _LAST_HOUR and (has_dates or (first >= 60 * _DAWN_HOUR and len(values) > 2)),
+        "hhmmss": last >= 10_000
+        and (is_convincing or (first >= 10_000 * _DAWN_HOUR and last > DAY_S)),
+        "minutes": last < 60 * _LAST_HOUR
+        and (has_dates or (first >= 60 * _DAWN_HOUR and len(values) > 2)),
     }
     return [unit for unit, is_likely in likely.items() if is_likely and _all_fit(values, unit)]
 
@@ -93,7 +117,9 @@ def rival_units(numbers: Floats, has_dates: bool) -> list[str]:
 def padded_unit(texts: list[str], numbers: Floats) -> str | None:
     """hhmm or hhmmss if leading zeros show it, as in 0835."""
     for unit in ("hhmm", "hhmmss"):
-        is_padded = all(len(text) == len(unit) for text in texts) and any(text.startswith("0") for text in texts)
+        is_padded = all(len(text) == len(unit) for text in texts) and any(
+            text.startswith("0") for text in texts
+        )
         if is_padded and _all_fit(numbers[numbers >= 0], unit):
             return unit
     return None

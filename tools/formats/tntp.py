@@ -48,7 +48,9 @@ class TntpNet:
     b: Floats  # time = free_flow_time * (1 + b * (flow / capacity) ** power)
     power: Floats
     toll: Floats | None = None  # NaN where it is no number
-    cost_factors: Mapping[str, float] = field(default_factory=dict)  # those stated, of "toll" and "distance"
+    cost_factors: Mapping[str, float] = field(
+        default_factory=dict
+    )  # those stated, of "toll" and "distance"
     time_unit: str | None = None  # if the header of the links names one
 
     @property
@@ -67,11 +69,15 @@ def read_tntp_net(path: Path) -> TntpNet:
     tags, lines = _read_sections(path)
     zone_count = _count(path, tags, "NUMBER OF ZONES", MOST_ZONES)
     link_count = _count(path, tags, "NUMBER OF LINKS", 10 * _MAX_NODES)
-    stated_nodes = _count(path, tags, "NUMBER OF NODES", _MAX_NODES) if "NUMBER OF NODES" in tags else None
+    stated_nodes = (
+        _count(path, tags, "NUMBER OF NODES", _MAX_NODES) if "NUMBER OF NODES" in tags else None
+    )
     links = [_link(path, line, text, stated_nodes or _MAX_NODES) for line, text in lines]
     if len(links) != link_count:
         problem = f"<NUMBER OF LINKS> is {link_count}, but {len(links)} links follow"
-        raise InputError.at(path, None, problem, "Check that the file is complete, or correct the number")
+        raise InputError.at(
+            path, None, problem, "Check that the file is complete, or correct the number"
+        )
     tail, head, capacity, length, time, b, power, toll = np.array(links).T.copy()
     used = np.union1d(tail, head)
     node_count = stated_nodes or max(int(used[-1]), zone_count)
@@ -90,7 +96,9 @@ def read_tntp_net(path: Path) -> TntpNet:
         power=power,
         toll=toll,
         cost_factors=_cost_factors(path, tags),
-        time_unit={"s": "seconds", "min": "minutes", "h": "hours"}[unit[1].lower()] if unit else None,
+        time_unit={"s": "seconds", "min": "minutes", "h": "hours"}[unit[1].lower()]
+        if unit
+        else None,
     )
 
 
@@ -113,11 +121,21 @@ def read_tntp_matrix(path: Path, zone_ids: Sequence[str] | None = None) -> OdMat
             origin = _whole(path, line, heading[1], "origin", zone_count)
             text = text[heading.end() :]
         if origin is None or _CELL.sub("", text).strip("; \t"):
-            raise InputError.at(path, line, f"cannot read {text[:40]!r}", "Write 'Origin 1', then cells like '2 : 10;'")
+            raise InputError.at(
+                path,
+                line,
+                f"cannot read {text[:40]!r}",
+                "Write 'Origin 1', then cells like '2 : 10;'",
+            )
         for zone, amount in _CELL.findall(text):
             destination = _whole(path, line, zone, "destination", zone_count)
             if seen[origin, destination]:
-                raise InputError.at(path, line, f"trips from {origin} to {destination} appear twice", "Keep one cell")
+                raise InputError.at(
+                    path,
+                    line,
+                    f"trips from {origin} to {destination} appear twice",
+                    "Keep one cell",
+                )
             seen[origin, destination] = True
             trips = _amount(path, line, amount, "trips")
             matrix.add(line, str(origin), str(destination), trips)
@@ -142,9 +160,17 @@ def _read_sections(path: Path) -> tuple[_Tags, _Lines]:
     for line, raw in enumerate(text_lines(path), start=1):
         text, _, comment = raw.partition("~")
         text = text.strip()
-        is_heading = not lines and not any(map(str.isdigit, text))  # some nets name their columns without a "~"
+        is_heading = not lines and not any(
+            map(str.isdigit, text)
+        )  # some nets name their columns without a "~"
         if tag := _TAG.fullmatch(text):
-            _add_tag(path, tags, " ".join(tag[1].upper().split()), line, tag[2].strip("; \t\N{NO-BREAK SPACE}"))
+            _add_tag(
+                path,
+                tags,
+                " ".join(tag[1].upper().split()),
+                line,
+                tag[2].strip("; \t\N{NO-BREAK SPACE}"),
+            )
         elif text.strip(";") and not is_heading:
             lines.append((line, text))
         if not lines and (comment or text):
@@ -154,7 +180,9 @@ def _read_sections(path: Path) -> tuple[_Tags, _Lines]:
 
 def _add_tag(path: Path, tags: _Tags, name: str, line: int, value: str) -> None:
     if name in tags and tags[name][1] != value and parse_number(value) is not None:
-        raise InputError.at(path, line, f"<{name}> is {tags[name][1]} above, and {value} here", "Keep one of them")
+        raise InputError.at(
+            path, line, f"<{name}> is {tags[name][1]} above, and {value} here", "Keep one of them"
+        )
     tags[name] = line, value
 
 
@@ -162,17 +190,25 @@ def _check_counts(path: Path, zone_count: int, node_count: int, used: Floats) ->
     """Memory grows with the counts, so they must be in proportion to the nodes that the links use."""
     linked_zones = np.count_nonzero(used <= zone_count)
     if zone_count > node_count:
-        raise InputError.at(path, None, "there are more zones than nodes", "Correct <NUMBER OF ZONES>")
+        raise InputError.at(
+            path, None, "there are more zones than nodes", "Correct <NUMBER OF ZONES>"
+        )
     if zone_count > 2 * linked_zones + _SPARE_NODES:
-        problem = f"<NUMBER OF ZONES> is {zone_count:,}, but the links reach only {linked_zones:,} zones"
+        problem = (
+            f"<NUMBER OF ZONES> is {zone_count:,}, but the links reach only {linked_zones:,} zones"
+        )
         raise InputError.at(path, None, problem, "Correct the number")
     if node_count > min(2 * used[-1] + _SPARE_NODES, 10 * len(used) + _SPARSE_NODES):
         problem = f"<NUMBER OF NODES> is {node_count:,}, but the links use only {len(used):,} nodes"
-        raise InputError.at(path, None, problem, "Number the nodes from 1 without gaps, and correct the number")
+        raise InputError.at(
+            path, None, problem, "Number the nodes from 1 without gaps, and correct the number"
+        )
 
 
 def _first_thru_node(path: Path, tags: _Tags, zone_count: int, node_count: int) -> int:
-    if "FIRST THRU NODE" not in tags and zone_count == node_count:  # or no route could pass any node
+    if (
+        "FIRST THRU NODE" not in tags and zone_count == node_count
+    ):  # or no route could pass any node
         return 1
     if tags.get("FIRST THRU NODE", (0, ""))[1] == "0":  # no node is below it, as with 1
         return 1
@@ -181,12 +217,16 @@ def _first_thru_node(path: Path, tags: _Tags, zone_count: int, node_count: int) 
 
 def _cost_factors(path: Path, tags: _Tags) -> dict[str, float]:
     names = {cost: f"{cost.upper()} FACTOR" for cost in ("toll", "distance")}
-    return {cost: _amount(path, *tags[tag], f"<{tag}>") for cost, tag in names.items() if tag in tags}
+    return {
+        cost: _amount(path, *tags[tag], f"<{tag}>") for cost, tag in names.items() if tag in tags
+    }
 
 
 def _count(path: Path, tags: _Tags, tag: str, most: int) -> int:
     if tag not in tags:
-        raise InputError.at(path, None, f"there is no <{tag}>", "Add it at the top, or name another TNTP file")
+        raise InputError.at(
+            path, None, f"there is no <{tag}>", "Add it at the top, or name another TNTP file"
+        )
     return _whole(path, *tags[tag], f"<{tag}>", most)
 
 
@@ -196,21 +236,28 @@ def _link(path: Path, line: int, text: str, node_count: int) -> list[float]:
         remedy = f"Give tail, head, {', '.join(_LINK_COLUMNS)}"
         raise InputError.at(path, line, f"a link has only {len(cells)} values", remedy)
     nodes = [_whole(path, line, cell, "node", node_count) for cell in cells[:2]]
-    amounts = [_amount(path, line, cell, name) for cell, name in zip(cells[2:], _LINK_COLUMNS, strict=False)]
+    amounts = [
+        _amount(path, line, cell, name)
+        for cell, name in zip(cells[2:], _LINK_COLUMNS, strict=False)
+    ]
     return [*nodes, *amounts, _value(cells[_TOLL_COLUMN]) if len(cells) > _TOLL_COLUMN else 0.0]
 
 
 def _whole(path: Path, line: int, text: str, name: str, most: int) -> int:
     value = _amount(path, line, text, name)
     if not (value.is_integer() and 1 <= value <= most):
-        raise InputError.at(path, line, f"{name} {text} is out of range", f"Use a whole number from 1 to {most}")
+        raise InputError.at(
+            path, line, f"{name} {text} is out of range", f"Use a whole number from 1 to {most}"
+        )
     return int(value)
 
 
 def _amount(path: Path, line: int, text: str, name: str) -> float:
     value = _value(text)
     if not 0 <= value < math.inf:
-        raise InputError.at(path, line, f"{name} {text!r} is not a number of 0 or more", "Write it like 12.5")
+        raise InputError.at(
+            path, line, f"{name} {text!r} is not a number of 0 or more", "Write it like 12.5"
+        )
     return value
 
 
@@ -228,4 +275,9 @@ def _compare_total(path: Path, tags: _Tags, total: float) -> None:
     if "TOTAL OD FLOW" in tags:
         stated = _amount(path, *tags["TOTAL OD FLOW"], "<TOTAL OD FLOW>")
         if not math.isclose(stated, total, rel_tol=1e-4, abs_tol=0.5):
-            _log.warning("%s: <TOTAL OD FLOW> is %g, but the cells add up to %g. Is it complete?", path, stated, total)
+            _log.warning(
+                "%s: <TOTAL OD FLOW> is %g, but the cells add up to %g. Is it complete?",
+                path,
+                stated,
+                total,
+            )

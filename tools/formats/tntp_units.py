@@ -16,7 +16,9 @@ _USUAL_SPEEDS_KMH = (8.0, 160.0)  # of the median link, from a jammed town to a 
 
 def has_real_lengths(net: TntpNet) -> bool:
     """Many nets fill the column with one number, or with the times again."""
-    is_constant = np.ptp(net.length) == 0 and (net.length[0] in (0, 1) or np.ptp(net.free_flow_time) > 0)
+    is_constant = np.ptp(net.length) == 0 and (
+        net.length[0] in (0, 1) or np.ptp(net.free_flow_time) > 0
+    )
     return not (is_constant or np.array_equal(net.length, net.free_flow_time))
 
 
@@ -34,9 +36,14 @@ def check_minutes(path: Path, net: TntpNet, length_unit: str | None = None) -> N
     fitting = [
         unit
         for unit, seconds in TIME_UNITS_S.items()
-        if any(slowest <= 3.6 * speed * LENGTH_UNITS_M[length] / seconds <= fastest for length in lengths)
+        if any(
+            slowest <= 3.6 * speed * LENGTH_UNITS_M[length] / seconds <= fastest
+            for length in lengths
+        )
     ]
     if fitting and "minutes" not in fitting:
         problem = f"as minutes, the link times give no usual speed in {' or '.join(lengths)}"
         flags = " or ".join(f"--time-unit {unit}" for unit in fitting)
-        raise InputError.at(path, None, problem, f"Pass {flags}, or --time-unit minutes if they are")
+        raise InputError.at(
+            path, None, problem, f"Pass {flags}, or --time-unit minutes if they are"
+        )

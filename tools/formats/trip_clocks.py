@@ -21,7 +21,11 @@ _log = logging.getLogger(__name__)
 _NOON_S = DAY_S / 2
 _LATEST_S = 1e7  # four months; larger numbers are Unix times or slips
 _LATEST_STATED_S = 1e10  # if the user says that they are seconds
-_PARTS = {"hour": (3600, 48), "minute": (60, 60), "second": (1, 60)}  # the unit in seconds, and the value's limit
+_PARTS = {
+    "hour": (3600, 48),
+    "minute": (60, 60),
+    "second": (1, 60),
+}  # the unit in seconds, and the value's limit
 
 
 class Clocks:
@@ -36,7 +40,9 @@ class Clocks:
             if sum(parse_number(text) is not None for text in sample) > len(sample) / 2:
                 self.unit = stated.unit or self._find_unit(sample)
                 _log.info(
-                    "The numbers in %r are read as %s; --time-format changes that", trips.title("time"), self.unit
+                    "The numbers in %r are read as %s; --time-format changes that",
+                    trips.title("time"),
+                    self.unit,
                 )
 
     def seconds(self, batch: Batch) -> Floats:
@@ -53,7 +59,9 @@ class Clocks:
         if "am-pm" not in self._trips.columns:
             return seconds
         half = batch.text("am-pm").str.to_lowercase().str.head(1).to_numpy()
-        on_dial = (seconds >= 3600) & (seconds < _NOON_S + 3600) & np.isin(half, ("a", "p"))  # 1:00 to 12:59
+        on_dial = (
+            (seconds >= 3600) & (seconds < _NOON_S + 3600) & np.isin(half, ("a", "p"))
+        )  # 1:00 to 12:59
         return np.where(on_dial, seconds % _NOON_S + _NOON_S * (half == "p"), seconds)
 
     def _from_text(self, text: str) -> float | None:

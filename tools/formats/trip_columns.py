@@ -46,7 +46,9 @@ def find_columns(
     `sample` holds the first rows, and `is_zone` tells the known zone ids.
     """
     if unknown := given.keys() - set(_ROLES):
-        raise InputError(f"--column {min(unknown)}: there is no such role. Use one of {', '.join(_ROLES)}.")
+        raise InputError(
+            f"--column {min(unknown)}: there is no such role. Use one of {', '.join(_ROLES)}."
+        )
     columns = sampled_columns(header, sample)
     chosen = {role: _named(path, columns, role, title) for role, title in given.items()}
     free = [column for column in columns if column not in chosen.values()]
@@ -55,7 +57,9 @@ def find_columns(
     free = [column for column in free if column not in found.values()]
 
     places = _zones(path, free, chosen, is_zone) if by_zone else _coordinates(path, free, chosen)
-    missing = ["time"] * (not has_time) + [role for role, column in places.items() if column is None]
+    missing = ["time"] * (not has_time) + [
+        role for role, column in places.items() if column is None
+    ]
     if missing:
         if has_time and not by_zone and _has_zones(free, chosen):
             problem = "the trips have zones, not coordinates"
@@ -76,7 +80,9 @@ def likeness(column: Column) -> str | None:
         return "a date or a time"
     name = column.name
     counts = name.has(*_PEOPLE, "count", "trips") or (name.has("number") and len(name.words) == 1)
-    is_measure = name.has(*_NO_HEAD_COUNT) and not (name.has("riders", "count") and _are_small_counts(column))
+    is_measure = name.has(*_NO_HEAD_COUNT) and not (
+        name.has("riders", "count") and _are_small_counts(column)
+    )
     return "a party size" if counts and not is_measure else None
 
 
@@ -96,16 +102,22 @@ def _named(path: Path, columns: list[Column], role: str, title: str) -> Column |
     return found[0] if found else None
 
 
-def _zones(path: Path, columns: list[Column], given: _Given, is_zone: Callable[[str], bool] | None) -> _Given:
+def _zones(
+    path: Path, columns: list[Column], given: _Given, is_zone: Callable[[str], bool] | None
+) -> _Given:
     return {
-        role: given.get(role) or zone_column(path, end, columns, is_zone, f"Name one with --column {role}=NAME")
+        role: given.get(role)
+        or zone_column(path, end, columns, is_zone, f"Name one with --column {role}=NAME")
         for role, end in zip(ZONES, ("from", "to"), strict=True)
     }
 
 
 def _has_zones(columns: list[Column], given: _Given) -> bool:
     ends = ("from", "to")
-    return all(f"{end}-zone" in given or any(may_name_zone(column.name, end) for column in columns) for end in ends)
+    return all(
+        f"{end}-zone" in given or any(may_name_zone(column.name, end) for column in columns)
+        for end in ends
+    )
 
 
 def _coordinates(path: Path, columns: list[Column], given: _Given) -> _Given:
@@ -128,9 +140,19 @@ def _coordinate(path: Path, columns: list[Column], role: str) -> Column | None:
 
     def rank(column: Column) -> tuple[float, ...]:
         name = column.name
-        return name.unknown, name.has("zone"), len(name.words), name.position(*EVENTS), name.position(axis)
+        return (
+            name.unknown,
+            name.has("zone"),
+            len(name.words),
+            name.position(*EVENTS),
+            name.position(axis),
+        )
 
-    fitting = [column for column in columns if column.name.end == end and column.name.kinds & COORDINATES == {axis}]
+    fitting = [
+        column
+        for column in columns
+        if column.name.end == end and column.name.kinds & COORDINATES == {axis}
+    ]
     return best_column(path, role, fitting, rank, f"Name one with --column {role}=NAME")
 
 
@@ -139,13 +161,25 @@ def _party(path: Path, columns: list[Column], given: _Given) -> _Given:
     counts = [column for column in columns if _counts_people(column)]
 
     def find(role: str, fitting: list[Column]) -> Column | None:
-        return given[role] if role in given else best_column(path, role, fitting, _party_rank, _party_remedy(role))
+        return (
+            given[role]
+            if role in given
+            else best_column(path, role, fitting, _party_rank, _party_remedy(role))
+        )
 
-    party = find("party", [column for column in counts if not column.name.has("children", "companions")])
+    party = find(
+        "party", [column for column in counts if not column.name.has("children", "companions")]
+    )
     if party is None:
-        extra = [] if "party" in given else [column for column in counts if column.name.has("companions")]
+        extra = (
+            []
+            if "party" in given
+            else [column for column in counts if column.name.has("companions")]
+        )
     else:
-        extra = [column for column in counts if party.name.has("adults") and column.name.has("children")]
+        extra = [
+            column for column in counts if party.name.has("adults") and column.name.has("children")
+        ]
     return {"party": party, "companions": find("companions", extra)}
 
 
@@ -166,13 +200,21 @@ def _are_small_counts(column: Column) -> bool:
 def _counts_people(column: Column) -> bool:
     """A "number of persons" is a count. A "person", or a "person number", tells who travels."""
     name = column.name
-    if not name.has(*_PEOPLE) or name.has(*_NO_HEAD_COUNT) or (column.values and not column.numbers):
+    if (
+        not name.has(*_PEOPLE)
+        or name.has(*_NO_HEAD_COUNT)
+        or (column.values and not column.numbers)
+    ):
         return False
     are_small = _are_small_counts(column)
     # An unknown word may make it a part of the party, as in "wheelchair passengers", or the vehicle's seats.
-    if name.unknown and (not are_small or 2 * column.numbers.count(0) >= len(column.numbers) or "seats" in name.words):
+    if name.unknown and (
+        not are_small or 2 * column.numbers.count(0) >= len(column.numbers) or "seats" in name.words
+    ):
         return False
-    if name.has("riders", "adults", "children", "companions", "count") or name.comes_first("number"):
+    if name.has("riders", "adults", "children", "companions", "count") or name.comes_first(
+        "number"
+    ):
         return True
     are_ids = len(column.numbers) > 2 and len(set(column.numbers)) == len(column.numbers)
     return name.has("passenger") and not name.unknown and are_small and not are_ids

@@ -31,7 +31,9 @@ def date_order(trips: TripFile, role: str, sample: list[str]) -> str | None:
     """dmy or mdy, if the dates of that role need one. The whole file is searched: one day after the 12th settles it."""
     if short := next(filter(_SHORT_YEAR.match, sample), None):
         problem = f"the time {short!r} may have the year first or last"
-        raise InputError.at(trips.path, None, problem, "Pass a pattern like --time-format '%y-%m-%d %H:%M'")
+        raise InputError.at(
+            trips.path, None, problem, "Pass a pattern like --time-format '%y-%m-%d %H:%M'"
+        )
     if not any(re.match(r"(\w+\.?,? )?\d\d?[-/.]", text) for text in sample):
         return None
     examples: dict[str, str] = {}
@@ -53,7 +55,9 @@ def date_text(batch: Batch) -> pl.Series:
     """The date of each record, from its one column or its three, without any time."""
     if "date" in batch.cells.columns:
         return batch.text("date").str.replace(_CLOCK_AFTER_DATE, "")
-    year, month, day = (batch.text(role).str.replace(r"\.0+$", "") for role in ("year", "month", "day"))
+    year, month, day = (
+        batch.text(role).str.replace(r"\.0+$", "") for role in ("year", "month", "day")
+    )
     return year.str.replace(r"^(\d\d)$", "20$1") + "-" + month + "-" + day
 
 
@@ -91,11 +95,18 @@ class DayNumbers:
 
     def __init__(self, trips: TripFile) -> None:
         self._trips = trips
-        days = np.unique(np.concatenate([np.unique(self._numbers(batch)) for batch in trips.batches()]))
+        days = np.unique(
+            np.concatenate([np.unique(self._numbers(batch)) for batch in trips.batches()])
+        )
         days = days[~np.isnan(days)]
         title = trips.title("day")
         if not len(days):
-            raise InputError.at(trips.path, None, f"column {title!r} has no days", f"Add a column of dates, {_ONE_DAY}")
+            raise InputError.at(
+                trips.path,
+                None,
+                f"column {title!r} has no days",
+                f"Add a column of dates, {_ONE_DAY}",
+            )
         if "month" in trips.columns:
             has_leap_day = days[0] < date(1, 3, 1).toordinal() <= days[-1]
             is_unclear = has_leap_day or np.diff(days).max(initial=0) > 365 / 2
@@ -116,9 +127,14 @@ class DayNumbers:
         if "month" not in self._trips.columns:
             return day
         month = batch.text("month").str.replace(r"\.0+$", "")
-        starts = {text: parse_moment(f"2001-{text}-01") for text in month.unique()}  # any year without a leap day
+        starts = {
+            text: parse_moment(f"2001-{text}-01") for text in month.unique()
+        }  # any year without a leap day
         new_year_s = (date(2001, 1, 1) - date(1970, 1, 1)).total_seconds()
-        before = {text: (start.seconds - new_year_s) / DAY_S if start else None for text, start in starts.items()}
+        before = {
+            text: (start.seconds - new_year_s) / DAY_S if start else None
+            for text, start in starts.items()
+        }
         return np.asarray(day + month.replace_strict(before, return_dtype=pl.Float64).to_numpy())
 
 
@@ -134,13 +150,22 @@ class RowOrder:
         step_s = np.diff(unwrapped_s)
         if day.min() == 0 < day.max() and step_s.min() >= -_DISORDER_S:
             if day.max() > 1 or step_s[np.diff(day) > 0].max() > _NIGHT_GAP_S:
-                raise _asks_for_dates(trips, "the times start again after midnight, and may be of several days")
+                raise _asks_for_dates(
+                    trips, "the times start again after midnight, and may be of several days"
+                )
             self._next_day = line[day > 0]
-            _log.info("The times pass midnight, so the next day begins in %s", trips.place(self._next_day[0]))
+            _log.info(
+                "The times pass midnight, so the next day begins in %s",
+                trips.place(self._next_day[0]),
+            )
         elif _is_one_night(clock_s):
             if (np.diff(clock_s) < 0).any():
-                raise _asks_for_dates(trips, "the times lie before and after midnight, and may be of one night")
-            _log.warning("The trips after midnight count as the first of the day. If they are its last, add dates")
+                raise _asks_for_dates(
+                    trips, "the times lie before and after midnight, and may be of one night"
+                )
+            _log.warning(
+                "The trips after midnight count as the first of the day. If they are its last, add dates"
+            )
 
     def seconds(self, batch: Batch) -> Floats:
         """A day for each record after midnight, and 0 for the others."""
@@ -154,4 +179,6 @@ def _is_one_night(clock_s: Floats) -> bool:
 
 
 def _asks_for_dates(trips: TripFile, problem: str) -> InputError:
-    return InputError.at(trips.path, None, problem, f"Add a column of dates, write 00:20 as 24:20, {_ONE_DAY}")
+    return InputError.at(
+        trips.path, None, problem, f"Add a column of dates, write 00:20 as 24:20, {_ONE_DAY}"
+    )

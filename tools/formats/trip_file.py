@@ -20,7 +20,9 @@ from .trip_columns import find_columns, is_trip_header
 
 _BATCH_ROWS = 200_000
 _PARQUET_ROWS = 5 * _BATCH_ROWS
-_MOST_PARQUET_ROWS = 100_000_000  # five times New York's largest month; a tiny file can claim far more
+_MOST_PARQUET_ROWS = (
+    100_000_000  # five times New York's largest month; a tiny file can claim far more
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,9 @@ class TripFile:
         if first_bytes(path).startswith(b"PAR1"):
             self.header, self._sample = self._parquet_start()
         else:
-            self._table = open_table(path, lambda cells: is_trip_header(cells, given), encoding, None, sheet, "--sheet")
+            self._table = open_table(
+                path, lambda cells: is_trip_header(cells, given), encoding, None, sheet, "--sheet"
+            )
             self.header = self._table.header
             self._sample = [row.cells for row in islice(self._table.rows(), SAMPLE_ROWS)]
         self.columns = find_columns(path, self.header, given, by_zone, self._sample, is_zone)
@@ -70,7 +74,11 @@ class TripFile:
     def unused_columns(self) -> list[Column]:
         """The columns without a role that have a name or a value."""
         columns = sampled_columns(self.header, self._sample)
-        return [each for each in columns if each.index not in self.columns.values() and (each.title or each.values)]
+        return [
+            each
+            for each in columns
+            if each.index not in self.columns.values() and (each.title or each.values)
+        ]
 
     def place(self, line: int) -> str:
         """A record's place in the file, as a user would look for it."""
@@ -86,11 +94,19 @@ class TripFile:
             return batch.cells[role].cast(pl.Float64).to_numpy(writable=True)
         text = batch.text(role)
         column = self.columns[role]
-        values = text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False).to_numpy(writable=True)
+        values = (
+            text.str.replace(",", ".", literal=True)
+            .cast(pl.Float64, strict=False)
+            .to_numpy(writable=True)
+        )
         values[text.str.contains(f"^{AMBIGUOUS}$").to_numpy()] = np.nan
         for index in np.flatnonzero(~np.isfinite(values) & (text != "").to_numpy()).tolist():
             line = int(batch.line[index])
-            value = self._table.number_or_none(line, column, text[index]) if self._table else parse_number(text[index])
+            value = (
+                self._table.number_or_none(line, column, text[index])
+                if self._table
+                else parse_number(text[index])
+            )
             values[index] = np.nan if value is None else value
         return values
 
@@ -107,17 +123,26 @@ class TripFile:
         """The header and the first rows."""
         if (rows := self._collect(self._scan().select(pl.len())).item()) > _MOST_PARQUET_ROWS:
             raise InputError.at(
-                self.path, None, f"the file is too large, with {rows:,} rows", "Export a shorter period"
+                self.path,
+                None,
+                f"the file is too large, with {rows:,} rows",
+                "Export a shorter period",
             )
         start = self._collect(self._scan().head(SAMPLE_ROWS))
         return tuple(start.columns), list(zip(*map(_as_text, start.iter_columns()), strict=True))
 
     def _parquet_batches(self) -> Iterator[Batch]:
-        scan = self._scan().select(pl.nth(column).alias(role) for role, column in self.columns.items())
+        scan = self._scan().select(
+            pl.nth(column).alias(role) for role, column in self.columns.items()
+        )
         done = 0
         while len(rows := self._collect(scan.slice(done, _PARQUET_ROWS))):
             for cells in rows.iter_slices(_BATCH_ROWS):
-                yield Batch(cells, np.arange(done, done + len(cells)) + 1, np.zeros(len(cells), dtype=np.bool_))
+                yield Batch(
+                    cells,
+                    np.arange(done, done + len(cells)) + 1,
+                    np.zeros(len(cells), dtype=np.bool_),
+                )
                 done += len(cells)
 
     def _scan(self) -> pl.LazyFrame:
@@ -128,13 +153,18 @@ class TripFile:
             return query.collect()
         except (pl.exceptions.PolarsError, OSError) as error:
             problem = f"broken Parquet ({str(error).splitlines()[0]})"
-            raise InputError.at(self.path, None, problem, "Download or export the file again") from None
+            raise InputError.at(
+                self.path, None, problem, "Download or export the file again"
+            ) from None
 
 
 def _as_text(cells: pl.Series) -> pl.Series:
     if cells.dtype == pl.Duration:  # a time of day, counted from midnight
         seconds = cells.dt.total_seconds()
-        parts = [(part).cast(pl.String).str.zfill(2) for part in (seconds // 3600, seconds // 60 % 60, seconds % 60)]
+        parts = [
+            (part).cast(pl.String).str.zfill(2)
+            for part in (seconds // 3600, seconds // 60 % 60, seconds % 60)
+        ]
         cells = parts[0] + ":" + parts[1] + ":" + parts[2]
     elif cells.dtype.is_nested() or cells.dtype == pl.Binary:
         cells = cells.is_null().cast(pl.String).clear(len(cells))

@@ -27,21 +27,35 @@ _CLOCK_IN_A_ZONE = re.compile(r"\d\d?:[\d:.]+ ?(z|utc|gmt|[+-]\d\d)", re.IGNOREC
 class TripTimes:
     """The departures of a trip file. Each is one cell, or else a time of day and a day that are added up."""
 
-    def __init__(self, trips: TripFile, spelling: str | None = None, timezone: str | None = None) -> None:
+    def __init__(
+        self, trips: TripFile, spelling: str | None = None, timezone: str | None = None
+    ) -> None:
         stated = TimeFormat.parse(spelling)
         self._trips = trips
         self._zone = _time_zone(timezone) if timezone else None
         first = next(trips.batches(), None)
         if first is None:
-            raise InputError.at(trips.path, None, "there are no trips", "Name a file with rows below its header")
-        self._has_dates = "date" in trips.columns or trips.columns.keys() >= {"year", "month", "day"}
+            raise InputError.at(
+                trips.path, None, "there are no trips", "Name a file with rows below its header"
+            )
+        self._has_dates = "date" in trips.columns or trips.columns.keys() >= {
+            "year",
+            "month",
+            "day",
+        }
         self._joins_date = False
         self._parts: tuple[Clocks, Dates | DayNumbers | RowOrder | None] | None = None
         self.kind = self._whole_kind(first, stated) if "time" in trips.columns else Kind.CLOCK
         if self.kind not in _DATED:
             clocks = Clocks(trips, first, stated)
             self._parts = clocks, self._days(first, stated, clocks)
-            self.kind = Kind.LOCAL if self._has_dates else Kind.SECONDS if clocks.unit == "seconds" else Kind.CLOCK
+            self.kind = (
+                Kind.LOCAL
+                if self._has_dates
+                else Kind.SECONDS
+                if clocks.unit == "seconds"
+                else Kind.CLOCK
+            )
 
     def seconds(self, batch: Batch) -> Floats:
         """NaN where the time cannot be read."""
@@ -56,10 +70,20 @@ class TripTimes:
         moment = parse_moment(text, "seconds" if self.kind is Kind.SECONDS else None)
         if moment and {moment.kind, self.kind} <= {Kind.CLOCK, Kind.SECONDS}:
             return moment.seconds
-        if not moment or len(date_orders(text)) > 0 or not self._fits(moment.kind, f"{flag} {text}", None):
+        if (
+            not moment
+            or len(date_orders(text)) > 0
+            or not self._fits(moment.kind, f"{flag} {text}", None)
+        ):
             example = "'2015-01-10 08:00'" if self.kind in _DATED else "08:00"
-            raise InputError(f"{flag} {text}: the trips have {self.kind.value}. Write it like {example}.")
-        return float(self._from_local(np.array([moment.seconds]))[0]) if moment.kind is Kind.LOCAL else moment.seconds
+            raise InputError(
+                f"{flag} {text}: the trips have {self.kind.value}. Write it like {example}."
+            )
+        return (
+            float(self._from_local(np.array([moment.seconds]))[0])
+            if moment.kind is Kind.LOCAL
+            else moment.seconds
+        )
 
     def describe(self, seconds: float) -> str:
         """A time of `seconds` as the user would write it."""
@@ -75,18 +99,26 @@ class TripTimes:
         """Find how the time cells are spelt, and what they hold."""
         is_filled = ~first.is_blank("time")
         times = first.text("time").filter(is_filled).head(SAMPLE_ROWS)
-        self._joins_date = self._has_dates and (stated.has_date or any(map(_CLOCK_IN_A_ZONE.match, times)))
+        self._joins_date = self._has_dates and (
+            stated.has_date or any(map(_CLOCK_IN_A_ZONE.match, times))
+        )
         sample = self._text(first).filter(is_filled).head(SAMPLE_ROWS)
         if self._has_dates or sample.str.contains(NO_DATE).all():
             sample = sample.str.replace(NO_DATE, "")
         if stated.unit and stated.unit != "excel" and not sample.str.contains(":").any():
             return Kind.SECONDS
-        if stated.unit == "excel" and sample.str.contains(r"^[01]([.,]|$)").all():  # fractions of a day
+        if (
+            stated.unit == "excel" and sample.str.contains(r"^[01]([.,]|$)").all()
+        ):  # fractions of a day
             return Kind.CLOCK
-        self._spelling = stated.pattern or stated.order or stated.unit or self._find_spelling(sample.to_list())
+        self._spelling = (
+            stated.pattern or stated.order or stated.unit or self._find_spelling(sample.to_list())
+        )
         return self._usual_kind(sample.to_list())
 
-    def _days(self, first: Batch, stated: TimeFormat, clocks: Clocks) -> Dates | DayNumbers | RowOrder | None:
+    def _days(
+        self, first: Batch, stated: TimeFormat, clocks: Clocks
+    ) -> Dates | DayNumbers | RowOrder | None:
         trips = self._trips
         if self._has_dates:
             return Dates(trips, first, stated.order)
@@ -94,7 +126,9 @@ class TripTimes:
             return DayNumbers(trips)
         if "date" in trips.given:  # turned off: all trips are on one day
             return None
-        lines, seconds = zip(*((batch.line, clocks.seconds(batch)) for batch in trips.batches()), strict=True)
+        lines, seconds = zip(
+            *((batch.line, clocks.seconds(batch)) for batch in trips.batches()), strict=True
+        )
         clock_s = np.concatenate(seconds)
         is_read = ~np.isnan(clock_s)
         return RowOrder(trips, np.concatenate(lines)[is_read], clock_s[is_read])
@@ -104,8 +138,14 @@ class TripTimes:
         seconds = np.full(len(text), np.nan)
         is_local = np.full(len(text), self.kind is Kind.LOCAL)
         if self.kind is Kind.LOCAL and "%" not in (self._spelling or ""):
-            stamps = text.str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False, time_unit="ms").dt.epoch("ms")
-            seconds = np.where(text.str.contains(_ISO).to_numpy(), stamps.cast(pl.Float64).to_numpy() / 1000, np.nan)
+            stamps = text.str.to_datetime(
+                "%Y-%m-%d %H:%M:%S%.f", strict=False, time_unit="ms"
+            ).dt.epoch("ms")
+            seconds = np.where(
+                text.str.contains(_ISO).to_numpy(),
+                stamps.cast(pl.Float64).to_numpy() / 1000,
+                np.nan,
+            )
         others = np.flatnonzero(np.isnan(seconds))
         cells = text.gather(others).to_list()
         moments = {cell: parse_moment(cell, self._spelling) for cell in set(cells)}
@@ -124,31 +164,51 @@ class TripTimes:
 
     def _fits(self, kind: Kind, text: str, line: int | None) -> bool:
         if {kind, self.kind} == _DATED and not self._zone:
-            problem = (
-                f"the trips have {self.kind.value}, and {text!r} is {'not' if kind is Kind.LOCAL else 'in a zone'}"
+            problem = f"the trips have {self.kind.value}, and {text!r} is {'not' if kind is Kind.LOCAL else 'in a zone'}"
+            raise InputError.at(
+                self._trips.path,
+                line,
+                problem,
+                "Name the local zone, like --timezone Europe/Berlin",
             )
-            raise InputError.at(self._trips.path, line, problem, "Name the local zone, like --timezone Europe/Berlin")
         return kind is self.kind or {kind, self.kind} == _DATED
 
     def _from_local(self, seconds: Floats) -> Floats:
         if not self._zone:
             return seconds
-        local = pl.Series(seconds * 1000).round().cast(pl.Int64, strict=False).cast(pl.Datetime("ms"))
-        zoned = local.dt.replace_time_zone(self._zone.key, ambiguous="earliest", non_existent="null")
+        local = (
+            pl.Series(seconds * 1000).round().cast(pl.Int64, strict=False).cast(pl.Datetime("ms"))
+        )
+        zoned = local.dt.replace_time_zone(
+            self._zone.key, ambiguous="earliest", non_existent="null"
+        )
         return (zoned.dt.epoch("ms") / 1000).to_numpy()
 
     def _find_spelling(self, sample: list[str]) -> str | None:
         if days := next(filter(_DAY_WITH_FRACTION.fullmatch, sample), None):
             problem = f"the time {days!r} may be seconds or a spreadsheet's days"
-            raise InputError.at(self._trips.path, None, problem, "Pass --time-format seconds or --time-format excel")
-        return date_order(self._trips, "date" if self._joins_date and "date" in self._trips.columns else "time", sample)
+            raise InputError.at(
+                self._trips.path, None, problem, "Pass --time-format seconds or --time-format excel"
+            )
+        return date_order(
+            self._trips,
+            "date" if self._joins_date and "date" in self._trips.columns else "time",
+            sample,
+        )
 
     def _usual_kind(self, sample: list[str]) -> Kind:
-        kinds = Counter(moment.kind for text in sample if (moment := parse_moment(text, self._spelling)))
+        kinds = Counter(
+            moment.kind for text in sample if (moment := parse_moment(text, self._spelling))
+        )
         name = self._trips.title("time")
         if not kinds:
             problem = f"{(sample or [''])[0]!r} in column {name!r} is not a time"
-            raise InputError.at(self._trips.path, None, problem, "Pass a pattern like --time-format '%d/%m/%Y %H:%M'")
+            raise InputError.at(
+                self._trips.path,
+                None,
+                problem,
+                "Pass a pattern like --time-format '%d/%m/%Y %H:%M'",
+            )
         kind = kinds.most_common(1)[0][0]
         if (
             kind is Kind.LOCAL
@@ -156,7 +216,9 @@ class TripTimes:
             and "%" not in (self._spelling or "")
         ):
             problem = f"column {name!r} has days like {sample[0]!r}, without a time"
-            raise InputError.at(self._trips.path, None, problem, "Pass --column date=NAME and --column time=NAME")
+            raise InputError.at(
+                self._trips.path, None, problem, "Pass --column date=NAME and --column time=NAME"
+            )
         return kind
 
 
@@ -164,4 +226,6 @@ def _time_zone(name: str) -> ZoneInfo:
     try:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):
-        raise InputError(f"--timezone {name}: there is no such zone. Name one like America/New_York.") from None
+        raise InputError(
+            f"--timezone {name}: there is no such zone. Name one like America/New_York."
+        ) from None

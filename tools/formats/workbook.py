@@ -17,7 +17,11 @@ _XLS_MARK = b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _MOST_UNPACKED_BYTES = 1 << 30  # a full sheet of a million rows and 20 columns
 _MOST_SECONDS = 600  # several times what such a sheet takes
-_TOO_LARGE = ("memory", "capacity overflow", "limit exceeded")  # how Python, Rust and the library say so
+_TOO_LARGE = (
+    "memory",
+    "capacity overflow",
+    "limit exceeded",
+)  # how Python, Rust and the library say so
 _READER = Path(__file__).with_name("workbook_reader.py")
 
 
@@ -27,7 +31,9 @@ class Sheet:
 
     name: str
     is_visible: bool
-    _rows: list[bytes] = field(default_factory=list, repr=False)  # as JSON, which is far smaller than lists of strings
+    _rows: list[bytes] = field(
+        default_factory=list, repr=False
+    )  # as JSON, which is far smaller than lists of strings
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row that is not empty, with its number. Dates are in ISO order, and numbers have a decimal point."""
@@ -45,7 +51,9 @@ def is_workbook(path: Path) -> bool:
         with zipfile.ZipFile(path) as archive:
             return not _WORKBOOK_PARTS.isdisjoint(archive.namelist())
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
-        raise InputError.at(path, None, "the workbook or zip archive is damaged", "Copy or save it again") from None
+        raise InputError.at(
+            path, None, "the workbook or zip archive is damaged", "Copy or save it again"
+        ) from None
 
 
 def read_sheets(path: Path) -> list[Sheet]:
@@ -65,9 +73,13 @@ def read_sheets(path: Path) -> list[Sheet]:
 def _run_reader(path: Path) -> bytes:
     """In a process of its own, because the library aborts on a sheet that does not fit in memory."""
     try:
-        done = subprocess.run([sys.executable, "-P", _READER, path], capture_output=True, timeout=_MOST_SECONDS)
+        done = subprocess.run(
+            [sys.executable, "-P", _READER, path], capture_output=True, timeout=_MOST_SECONDS
+        )
     except subprocess.TimeoutExpired:
-        raise InputError.at(path, None, "the workbook is too large to read", "Save the table as CSV") from None
+        raise InputError.at(
+            path, None, "the workbook is too large to read", "Save the table as CSV"
+        ) from None
     if done.returncode == 0:
         return done.stdout
     printed = done.stderr.decode(errors="replace").strip()
@@ -82,4 +94,6 @@ def _as_text(cell: str | float) -> str:
     if isinstance(cell, str):
         return cell
     text = repr(cell).removesuffix(".0")
-    return f"{text}0" if is_ambiguous(text) else text  # the number 1.234 must not look like the text for 1234
+    return (
+        f"{text}0" if is_ambiguous(text) else text
+    )  # the number 1.234 must not look like the text for 1234

@@ -28,8 +28,14 @@ def _print_workbook(path: str) -> None:
         workbook = CalamineWorkbook.from_filelike(stream)
     for about in workbook.sheets_metadata:
         if about.typ == SheetTypeEnum.WorkSheet:
-            print(json.dumps({"name": about.name, "is_visible": about.visible == SheetVisibleEnum.Visible}))
-            for row in _rows(workbook.get_sheet_by_name(about.name), _cells_without_value(path, about.name)):
+            print(
+                json.dumps(
+                    {"name": about.name, "is_visible": about.visible == SheetVisibleEnum.Visible}
+                )
+            )
+            for row in _rows(
+                workbook.get_sheet_by_name(about.name), _cells_without_value(path, about.name)
+            ):
                 print(json.dumps(row))
 
 
@@ -38,7 +44,9 @@ def _rows(sheet: CalamineSheet, without_value: _Cells) -> Iterator[list[Any]]:
     merged_down = defaultdict(list)
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or []:
         merged_down[top].append((left, bottom))
-    carried: dict[int, tuple[int, Any]] = {}  # by column: the last row of the merged cell, and its value
+    carried: dict[
+        int, tuple[int, Any]
+    ] = {}  # by column: the last row of the merged cell, and its value
     for index, row in _all_rows(sheet, max(without_value, default=-1)):
         cells = [cell if type(cell) is float else _plain(cell) for cell in row]
         _put(cells, without_value.get(index, {}))
@@ -49,8 +57,12 @@ def _rows(sheet: CalamineSheet, without_value: _Cells) -> Iterator[list[Any]]:
         if merged_down:
             carried = {column: merged for column, merged in carried.items() if merged[0] >= index}
             _put(cells, {column: value for column, (_, value) in carried.items()})
-            starting = [(left, bottom) for left, bottom in merged_down.get(index, []) if left < len(cells)]
-            carried |= {left: (bottom, cells[left]) for left, bottom in starting if cells[left] != ""}
+            starting = [
+                (left, bottom) for left, bottom in merged_down.get(index, []) if left < len(cells)
+            ]
+            carried |= {
+                left: (bottom, cells[left]) for left, bottom in starting if cells[left] != ""
+            }
         yield [index + 1, *cells]
 
 
@@ -102,7 +114,11 @@ def _missing_value(cell: Any) -> str | None:
     if cell.get("t") == "e":
         return cell.findtext("{*}v") or "#ERROR"
     formula = cell.find("{*}f")
-    if formula is not None and not cell.findtext("{*}v") and cell.get("t") not in ("str", "inlineStr"):
+    if (
+        formula is not None
+        and not cell.findtext("{*}v")
+        and cell.get("t") not in ("str", "inlineStr")
+    ):
         return f"={formula.text or ''}"
     return None
 

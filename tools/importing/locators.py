@@ -28,25 +28,36 @@ _NET_MARGIN_M = 200.0
 class ByCoordinates:
     zone_ids: tuple[str, ...] = ()
 
-    def __init__(self, trips: TripFile, net: Path, network: RoadNetwork, crs: str | None, within_m: float) -> None:
+    def __init__(
+        self, trips: TripFile, net: Path, network: RoadNetwork, crs: str | None, within_m: float
+    ) -> None:
         in_degrees = trip_columns.DEGREES[0] in trips.columns
         if not (crs or in_degrees) and read_projection(net):
             remedy = f"Pass --crs {NET_CRS} for the net's own metres, or a system like --crs {DEGREES_CRS}"
             raise InputError.at(trips.path, None, "x and y may be in any coordinate system", remedy)
         self._crs = crs or (DEGREES_CRS if in_degrees else NET_CRS)
         self._roles = trip_columns.DEGREES if in_degrees else trip_columns.PLANAR
-        self._trips, self._to_net, self._kerbs, self._within_m = trips, to_net(net, self._crs), Kerbs(network), within_m
+        self._trips, self._to_net, self._kerbs, self._within_m = (
+            trips,
+            to_net(net, self._crs),
+            Kerbs(network),
+            within_m,
+        )
 
     def locate(self, sieve: Sieve, depart_s: Floats) -> Table:
         """The riders of the rows that stay in the sieve."""
-        ends = np.column_stack([self._trips.numbers(sieve.batch, role) for role in self._roles]).reshape(-1, 2, 2)
+        ends = np.column_stack(
+            [self._trips.numbers(sieve.batch, role) for role in self._roles]
+        ).reshape(-1, 2, 2)
         no_fix = np.asarray((ends == 0).all(axis=2).any(axis=1) & (self._crs != NET_CRS))
         unreadable = np.asarray(~np.isfinite(ends).all(axis=(1, 2)))
         if unreadable.any():
             no_fix |= np.any([sieve.batch.is_blank(role) for role in self._roles], axis=0)
         sieve.drop("no coordinates", no_fix)
         sieve.drop("unreadable coordinates", unreadable)
-        pick_up, starts_near = self._kerbs.nearest(self._to_net(ends[sieve.kept, 0]), self._within_m)
+        pick_up, starts_near = self._kerbs.nearest(
+            self._to_net(ends[sieve.kept, 0]), self._within_m
+        )
         drop_off, ends_near = self._kerbs.nearest(self._to_net(ends[sieve.kept, 1]), self._within_m)
         riders = rider_table(sieve.number[sieve.kept], depart_s[sieve.kept], pick_up, drop_off)
         sieve.drop_of_kept("pick-up too far from a street", ~starts_near)
@@ -55,7 +66,9 @@ class ByCoordinates:
 
 
 class ByZones:
-    def __init__(self, zones: dict[str, Ints], network: RoadNetwork, rng: np.random.Generator) -> None:
+    def __init__(
+        self, zones: dict[str, Ints], network: RoadNetwork, rng: np.random.Generator
+    ) -> None:
         self.zone_ids = tuple(zones)
         self._find = zone_finder(self.zone_ids)
         self._kerbs, self._rng = ZoneKerbs(network, list(zones.values())), rng
@@ -88,7 +101,9 @@ def zone_finder(zone_ids: Sequence[str]) -> Callable[[str], int]:
     return lambda cell: exact.get(cell, loose.get(loose_zone_id(zone_key(cell)), -1))
 
 
-def read_zone_edges(path: Path, id_field: str | None, net: Path, network: RoadNetwork) -> dict[str, Ints]:
+def read_zone_edges(
+    path: Path, id_field: str | None, net: Path, network: RoadNetwork
+) -> dict[str, Ints]:
     """Each zone's stop edges, from a map of zones or a TAZ file."""
     usable = stop_edges(network)
     if path.suffix.lower() not in zone_shapes.SUFFIXES:
@@ -99,9 +114,9 @@ def read_zone_edges(path: Path, id_field: str | None, net: Path, network: RoadNe
         [shapely.LineString(network.shape(edge)) for edge in edges.tolist()], 0.5, normalized=True
     )
     tree = shapely.STRtree(middles)
-    extent = shapely.multipoints(np.vstack([network.start_xy[edges], network.end_xy[edges]])).convex_hull.buffer(
-        _NET_MARGIN_M
-    )
+    extent = shapely.multipoints(
+        np.vstack([network.start_xy[edges], network.end_xy[edges]])
+    ).convex_hull.buffer(_NET_MARGIN_M)
     zones = {}
     for zone, parts in shapes.outlines.items():
         outline = shapely.transform(shapely.union_all(parts), project)
@@ -111,5 +126,7 @@ def read_zone_edges(path: Path, id_field: str | None, net: Path, network: RoadNe
         outline = shapely.make_valid(outline)
         # The trips of a zone that the net only touches would all crowd onto its few edges there.
         covered = outline.intersection(extent).area >= _LEAST_COVERED * outline.area
-        zones[zone] = np.sort(edges[tree.query(outline, predicate="intersects")]) if covered else edges[:0]
+        zones[zone] = (
+            np.sort(edges[tree.query(outline, predicate="intersects")]) if covered else edges[:0]
+        )
     return zones

@@ -32,7 +32,9 @@ def write_with_merges_only(source: Path, target: Path) -> None:
     target.write_bytes(etree.tostring(net, xml_declaration=True, encoding="UTF-8"))
 
 
-def _merge_only(junction: Element, links: list[Element], ranks: list[tuple[bool, int, bool, int]]) -> None:
+def _merge_only(
+    junction: Element, links: list[Element], ranks: list[tuple[bool, int, bool, int]]
+) -> None:
     """No two links have the same rank, so nobody waits in a circle."""
     targets = [(link.get("to"), link.get("toLane")) for link in links]
     for index, request in enumerate(junction.iterfind("request")):

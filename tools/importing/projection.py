@@ -24,7 +24,9 @@ def read_projection(net: Path) -> tuple[pyproj.CRS, Floats] | None:
                 offset = np.array(element.get("netOffset", "0,0").split(",")[:2], dtype=np.float64)
                 return pyproj.CRS(element.get("projParameter")), offset
             except (pyproj.exceptions.CRSError, ValueError):
-                raise error_at(net, element, "the projection cannot be read", "Build the net with --proj.utm") from None
+                raise error_at(
+                    net, element, "the projection cannot be read", "Build the net with --proj.utm"
+                ) from None
     return None
 
 
@@ -40,5 +42,7 @@ def to_net(net: Path, crs: str) -> Callable[[Floats], Floats]:
     try:
         transformer = pyproj.Transformer.from_crs(crs, target, always_xy=True)
     except pyproj.exceptions.ProjError:
-        raise InputError(f"{crs[:80]!r} is not a coordinate system. Name one like EPSG:2263.") from None
+        raise InputError(
+            f"{crs[:80]!r} is not a coordinate system. Name one like EPSG:2263."
+        ) from None
     return lambda xy: np.column_stack(transformer.transform(xy[:, 0], xy[:, 1])) + offset

@@ -39,12 +39,16 @@ _WRITTEN_LINE = re.compile(
 def rider_table(number: Ints, depart_s: Floats, pick_up: Places, drop_off: Places) -> Table:
     """Requests of one person each, without zones."""
     riders = np.empty(len(number), _RIDER)
-    for name, values in zip(_RIDER.names or (), (number, depart_s, *pick_up, *drop_off, 1, -1, -1), strict=True):
+    for name, values in zip(
+        _RIDER.names or (), (number, depart_s, *pick_up, *drop_off, 1, -1, -1), strict=True
+    ):
         riders[name] = values
     return riders
 
 
-def write_riders(path: Path, riders: Table, edge_ids: Sequence[str], zone_ids: Sequence[str] = ()) -> None:
+def write_riders(
+    path: Path, riders: Table, edge_ids: Sequence[str], zone_ids: Sequence[str] = ()
+) -> None:
     """By departure, as SUMO needs them. Request 7 is person r7, and the rest of its party are r7.2, r7.3 and so on."""
     write_xml(path, "routes", _persons(riders, list(map(escape, edge_ids)), zone_ids))
 
@@ -55,17 +59,31 @@ def is_rider_file(path: Path) -> bool:
         return False
     try:
         with open_binary(path) as stream:
-            return all(map(_WRITTEN_LINE.fullmatch, iter(lambda: stream.readline(_LONGEST_LINE), b"")))
+            return all(
+                map(_WRITTEN_LINE.fullmatch, iter(lambda: stream.readline(_LONGEST_LINE), b""))
+            )
     except (OSError, EOFError, zlib.error):
         return False
 
 
 def _persons(riders: Table, edges: list[str], zone_ids: Sequence[str]) -> Iterator[str]:
-    origins, destinations = ([*(param(key, zone) for zone in zone_ids), ""] for key in ("from_zone", "to_zone"))
+    origins, destinations = (
+        [*(param(key, zone) for zone in zone_ids), ""] for key in ("from_zone", "to_zone")
+    )
     order = np.argsort(riders["depart_s"], kind="stable")
     for start in range(0, len(order), _BLOCK_ROWS):
         for row in riders[order[start : start + _BLOCK_ROWS]].tolist():
-            number, depart_s, from_edge, from_pos_m, to_edge, to_pos_m, party, from_zone, to_zone = row
+            (
+                number,
+                depart_s,
+                from_edge,
+                from_pos_m,
+                to_edge,
+                to_pos_m,
+                party,
+                from_zone,
+                to_zone,
+            ) = row
             group = f' group="r{number}"' if party > 1 else ""
             rest = (
                 f'depart="{depart_s:.2f}" departPos="{from_pos_m:.2f}">{origins[from_zone]}{destinations[to_zone]}'

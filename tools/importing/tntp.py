@@ -48,13 +48,18 @@ _ASSUMED_MINUTES = cast(Literal["minutes"], _Assumed("minutes"))
 class TntpSettings:
     """The flags of `sumopool import tntp`."""
 
-    time_unit: Literal["seconds", "minutes", "hours"] = _ASSUMED_MINUTES  # unless it is given, the speeds must fit it
+    time_unit: Literal["seconds", "minutes", "hours"] = (
+        _ASSUMED_MINUTES  # unless it is given, the speeds must fit it
+    )
     length_unit: Literal["m", "km", "ft", "mi"] | None = None  # None: estimate it
     demand_hours: float = 1.0  # the hours that the capacities are for
     lane_capacity: float = 1800.0  # vehicles per hour
 
     def __post_init__(self) -> None:
-        for flag, value in (("--demand-hours", self.demand_hours), ("--lane-capacity", self.lane_capacity)):
+        for flag, value in (
+            ("--demand-hours", self.demand_hours),
+            ("--lane-capacity", self.lane_capacity),
+        ):
             if not 0 < value < math.inf:
                 raise InputError(f"{flag} {value}: give a number above 0.")
 
@@ -70,13 +75,25 @@ class SumoNet:
         with tempfile.TemporaryDirectory() as scratch:
             # TNTP's times include its junctions, so those of SUMO get no length and slow down no turn.
             plain = self.roads.write(Path(scratch))
-            run_binary("netconvert", *plain, "--no-internal-links", "--output-file", Path(scratch, NET_FILE))
+            run_binary(
+                "netconvert",
+                *plain,
+                "--no-internal-links",
+                "--output-file",
+                Path(scratch, NET_FILE),
+            )
             write_with_merges_only(Path(scratch, NET_FILE), folder / NET_FILE)
-        write_xml(folder / ZONES_FILE, "additional", map(_taz, range(1, self.roads.net.zone_count + 1)))
+        write_xml(
+            folder / ZONES_FILE, "additional", map(_taz, range(1, self.roads.net.zone_count + 1))
+        )
 
 
 def import_tntp(
-    net: Path, out: Path, nodes: Path | None = None, settings: TntpSettings | None = None, overwrite: bool = False
+    net: Path,
+    out: Path,
+    nodes: Path | None = None,
+    settings: TntpSettings | None = None,
+    overwrite: bool = False,
 ) -> Path:
     """Write net.net.xml and zones.taz.xml into the folder `out`, and return the net's path."""
     nodes = nodes or find_node_file(net)
@@ -89,7 +106,9 @@ def convert_tntp(path: Path, nodes: Path | None, settings: TntpSettings) -> Sumo
     """Read, check and lay out the net, without writing anything."""
     net = read_tntp_net(path)
     if len(loops := net.tail[net.tail == net.head]):
-        raise InputError.at(path, None, f"a link leads from node {loops[0]} to itself", "Remove the link")
+        raise InputError.at(
+            path, None, f"a link leads from node {loops[0]} to itself", "Remove the link"
+        )
     if isinstance(settings.time_unit, _Assumed):
         check_minutes(path, net, settings.length_unit)
     nodes = nodes or find_node_file(path)
@@ -97,8 +116,15 @@ def convert_tntp(path: Path, nodes: Path | None, settings: TntpSettings) -> Sumo
     link_s = net.free_flow_time * TIME_UNITS_S[settings.time_unit]
     layout = lay_out(net, link_s, nodes)
     if nodes:
-        _log.info("Coordinates: %s", "degrees" if layout.projection else "on a plane, since they do not fit as degrees")
-    unit_m = LENGTH_UNITS_M[settings.length_unit] if settings.length_unit else _length_unit_m(net, link_s, layout)
+        _log.info(
+            "Coordinates: %s",
+            "degrees" if layout.projection else "on a plane, since they do not fit as degrees",
+        )
+    unit_m = (
+        LENGTH_UNITS_M[settings.length_unit]
+        if settings.length_unit
+        else _length_unit_m(net, link_s, layout)
+    )
     speed_mps = _speeds_mps(link_s, net.length * unit_m)
     length_m = np.maximum(speed_mps * link_s, _SHORTEST_EDGE_M)
     roads = Roads(net, layout.scaled_to(net, length_m))
@@ -117,7 +143,9 @@ def convert_tntp(path: Path, nodes: Path | None, settings: TntpSettings) -> Sumo
         message = "%d centroids would be shortcuts, so taxis take up to %.0f s from drop-off to pick-up there"
         _log.info(message, np.count_nonzero(turning_s), turning_s.max())
     if net.toll is not None and net.toll.any():
-        _log.warning("The tolls of %d links are not part of the SUMO net", np.count_nonzero(net.toll))
+        _log.warning(
+            "The tolls of %d links are not part of the SUMO net", np.count_nonzero(net.toll)
+        )
     return SumoNet(roads)
 
 
@@ -129,7 +157,9 @@ def _length_unit_m(net: TntpNet, link_s: Floats, layout: Layout) -> float:
     metres = layout.straight_m(net) if layout.projection else link_s * _TOWN_SPEED_MPS
     unit_m = float(np.median(metres[known] / net.length[known]))
     if layout.projection:
-        unit_m = next((usual for usual in LENGTH_UNITS_M.values() if 0.75 < unit_m / usual < 1.1), unit_m)
+        unit_m = next(
+            (usual for usual in LENGTH_UNITS_M.values() if 0.75 < unit_m / usual < 1.1), unit_m
+        )
     source = "from the map" if layout.projection else "for a median speed of 50 km/h"
     _log.info("Lengths: one unit is taken as %.5g m, %s; --length-unit sets it", unit_m, source)
     return unit_m
@@ -137,10 +167,14 @@ def _length_unit_m(net: TntpNet, link_s: Floats, layout: Layout) -> float:
 
 def _speeds_mps(link_s: Floats, length_m: Floats) -> Floats:
     """Speeds that cars can drive, as SUMO stores them. A link without time is fast, so that nobody brakes for it."""
-    wanted = np.divide(length_m, link_s, out=np.full(len(link_s), _SPEED_RANGE_MPS[1]), where=link_s > 0)
+    wanted = np.divide(
+        length_m, link_s, out=np.full(len(link_s), _SPEED_RANGE_MPS[1]), where=link_s > 0
+    )
     speed = np.clip(wanted, *_SPEED_RANGE_MPS)
     if changed := np.count_nonzero(speed != wanted):
-        _log.warning("%d of %d links change length to keep their time at 10 to 180 km/h", changed, len(speed))
+        _log.warning(
+            "%d of %d links change length to keep their time at 10 to 180 km/h", changed, len(speed)
+        )
     return np.asarray(speed.round(2))
 
 
@@ -154,4 +188,6 @@ def _lanes(net: TntpNet, settings: TntpSettings) -> Ints:
 
 def _taz(zone: int) -> str:
     source = tag("tazSource", {"id": pick_up_edge_id(zone), "weight": 1})
-    return tag("taz", {"id": zone}, source, tag("tazSink", {"id": drop_off_edge_id(zone), "weight": 1}))
+    return tag(
+        "taz", {"id": zone}, source, tag("tazSink", {"id": drop_off_edge_id(zone), "weight": 1})
+    )

@@ -23,7 +23,10 @@ def zone_times_s(net: TntpNet, link_s: Floats) -> Floats:
     arrival = np.where(nodes + 1 < net.first_thru_node, nodes + net.node_count, nodes)
     graph = link_graph(net.tail - 1, arrival[net.head - 1], link_s, 2 * net.node_count)
     times: Floats = np.array(
-        [dijkstra(graph, indices=zone)[arrival[: net.zone_count]] for zone in nodes[: net.zone_count]]
+        [
+            dijkstra(graph, indices=zone)[arrival[: net.zone_count]]
+            for zone in nodes[: net.zone_count]
+        ]
     )
     np.fill_diagonal(times, 0.0)
     return times

@@ -44,20 +44,32 @@ def lay_out(net: TntpNet, link_s: Floats, nodes_path: Path | None) -> Layout:
     needed = np.union1d(np.union1d(net.tail, net.head), np.arange(1, net.zone_count + 1))
     missing = needed[np.isnan(xy[needed - 1, 0])]
     if len(missing):
-        problem = f"{len(missing)} of the net's nodes are missing, the first being node {missing[0]}"
-        raise InputError.at(nodes_path, None, problem, "Add them, or name the node file of this net")
+        problem = (
+            f"{len(missing)} of the net's nodes are missing, the first being node {missing[0]}"
+        )
+        raise InputError.at(
+            nodes_path, None, problem, "Add them, or name the node file of this net"
+        )
     return _as_degrees(net, link_s, xy) or Layout(xy)
 
 
 def _as_degrees(net: TntpNet, link_s: Floats, xy: Floats) -> Layout | None:
     """The map in UTM, if the coordinates are degrees. A sketch in small numbers fits no speeds or lengths."""
-    if (np.abs(xy) > (180, 90)).any() or not link_s.any() or (np.nanmedian(np.abs(xy), axis=0) < _OPEN_SEA).all():
+    if (
+        (np.abs(xy) > (180, 90)).any()
+        or not link_s.any()
+        or (np.nanmedian(np.abs(xy), axis=0) < _OPEN_SEA).all()
+    ):
         return None
     zone = int(np.nanmedian(xy[:, 0]) + 180) // 6 % 60 + 1
     projection = f"+proj=utm +zone={zone} +ellps=WGS84 +datum=WGS84 +units=m +no_defs"
     layout = Layout(np.column_stack(pyproj.Proj(projection)(*xy.T)), projection)
     speed_mps = np.median(layout.straight_m(net)[link_s > 0] / link_s[link_s > 0])
-    return layout if _ROAD_SPEEDS_MPS[0] < speed_mps < _ROAD_SPEEDS_MPS[1] and _fits_lengths(net, layout) else None
+    return (
+        layout
+        if _ROAD_SPEEDS_MPS[0] < speed_mps < _ROAD_SPEEDS_MPS[1] and _fits_lengths(net, layout)
+        else None
+    )
 
 
 def _fits_lengths(net: TntpNet, layout: Layout) -> bool:
@@ -65,7 +77,10 @@ def _fits_lengths(net: TntpNet, layout: Layout) -> bool:
         return True
     known = net.length > 0
     unit_m = np.median(layout.straight_m(net)[known] / net.length[known])
-    return any(_STRAIGHT_SHARES[0] < unit_m / usual_m < _STRAIGHT_SHARES[1] for usual_m in LENGTH_UNITS_M.values())
+    return any(
+        _STRAIGHT_SHARES[0] < unit_m / usual_m < _STRAIGHT_SHARES[1]
+        for usual_m in LENGTH_UNITS_M.values()
+    )
 
 
 def _sketch(net: TntpNet, link_s: Floats) -> Floats:
@@ -78,4 +93,6 @@ def _sketch(net: TntpNet, link_s: Floats) -> Floats:
     axes, weights, _ = np.linalg.svd(centred, full_matrices=False)
     xy = axes[:, :2] * np.sqrt(weights[:2])
     # Nodes with the same neighbours would lie on top of each other.
-    return np.asarray(xy + np.random.default_rng(0).normal(0, 0.02 * np.median(link_s + 1), xy.shape))
+    return np.asarray(
+        xy + np.random.default_rng(0).normal(0, 0.02 * np.median(link_s + 1), xy.shape)
+    )

@@ -70,7 +70,15 @@ class Roads:
     def add_links(self, length_m: Floats, speed_mps: Floats, lanes: Ints) -> None:
         for index, edge_id in enumerate(self.net.link_ids):
             tail, head = int(self.net.tail[index]), int(self.net.head[index])
-            edge = _Edge(edge_id, str(tail), str(head), length_m[index], speed_mps[index], lanes[index], index + 1)
+            edge = _Edge(
+                edge_id,
+                str(tail),
+                str(head),
+                length_m[index],
+                speed_mps[index],
+                lanes[index],
+                index + 1,
+            )
             self._edges.append(edge)
             self._out_of[tail].append(edge)
             self._into[head].append(edge)
@@ -91,8 +99,16 @@ class Roads:
         if turning_s:
             self._places[f"{turn}_end"] = centre + _BAY_DRAWN_M * _direction(angle + 0.6)
             slow_mps = max(round(BAY_EDGE_M / turning_s, 2), 1.0)
-            edges.append(_Edge(f"{turn}_turn", turn, f"{turn}_end", slow_mps * turning_s, slow_mps, _BAY_LANES))
-        edges.append(_Edge(pick_up_edge_id(zone), edges[-1].end, node, BAY_EDGE_M, _BAY_SPEED_MPS, _BAY_LANES))
+            edges.append(
+                _Edge(
+                    f"{turn}_turn", turn, f"{turn}_end", slow_mps * turning_s, slow_mps, _BAY_LANES
+                )
+            )
+        edges.append(
+            _Edge(
+                pick_up_edge_id(zone), edges[-1].end, node, BAY_EDGE_M, _BAY_SPEED_MPS, _BAY_LANES
+            )
+        )
         self._edges += edges
         for edge, following in pairwise(edges):
             self._connect(edge, following, range(_BAY_LANES))
@@ -104,12 +120,20 @@ class Roads:
 
     def busiest_junction(self) -> tuple[int, int]:
         """The node with the most connections between lanes, and how many it has."""
-        counts = {node: _connection_count(turns, _lanes_per_turn(turns)) for node, turns in self._turns.items()}
-        return max(((int(node), count) for node, count in counts.items() if node.isdecimal()), key=itemgetter(1))
+        counts = {
+            node: _connection_count(turns, _lanes_per_turn(turns))
+            for node, turns in self._turns.items()
+        }
+        return max(
+            ((int(node), count) for node, count in counts.items() if node.isdecimal()),
+            key=itemgetter(1),
+        )
 
     def crowded_junctions(self) -> list[str]:
         """The nodes where SUMO's limit leaves some lanes without a connection to some roads."""
-        return [node for node, turns in self._turns.items() if _lanes_per_turn(turns) < _widest(turns)]
+        return [
+            node for node, turns in self._turns.items() if _lanes_per_turn(turns) < _widest(turns)
+        ]
 
     def write(self, folder: Path) -> list[str | Path]:
         """Write the plain files and return the arguments that make netconvert read them."""
@@ -141,16 +165,26 @@ class Roads:
 
     def _widest_gap(self, zone: int) -> float:
         """The bearing from the zone's node that is farthest from its links."""
-        others = [edge.start for edge in self._into[zone]] + [edge.end for edge in self._out_of[zone]]
-        angles = sorted(math.atan2(*(self._places[other] - self.layout.xy[zone - 1])[::-1]) for other in others) or [0]
+        others = [edge.start for edge in self._into[zone]] + [
+            edge.end for edge in self._out_of[zone]
+        ]
+        angles = sorted(
+            math.atan2(*(self._places[other] - self.layout.xy[zone - 1])[::-1]) for other in others
+        ) or [0]
         gaps = np.diff([*angles, angles[0] + math.tau])
         return float(angles[gaps.argmax()] + gaps.max() / 2)
 
     def _nodes(self) -> Iterator[str]:
         if self.layout.projection:
             corners = np.nanpercentile(self.layout.xy, [0, 100], axis=0)
-            degrees = np.column_stack(pyproj.Proj(self.layout.projection)(corners[:, 0], corners[:, 1], inverse=True))
-            bounds = {"netOffset": "0,0", "convBoundary": "0,0,0,0", "origBoundary": ",".join(map(str, degrees.flat))}
+            degrees = np.column_stack(
+                pyproj.Proj(self.layout.projection)(corners[:, 0], corners[:, 1], inverse=True)
+            )
+            bounds = {
+                "netOffset": "0,0",
+                "convBoundary": "0,0,0,0",
+                "origBoundary": ",".join(map(str, degrees.flat)),
+            }
             yield tag("location", bounds | {"projParameter": self.layout.projection})
         for node, (x, y) in self._places.items():
             yield tag("node", {"id": node, "x": x, "y": y, "type": "priority"})
@@ -159,7 +193,9 @@ class Roads:
 def _lanes_per_turn(turns: list[_Turn]) -> int:
     """From how many lanes each turn can start within SUMO's limit; at least one."""
     fitting = (
-        lanes for lanes in range(_widest(turns), 1, -1) if _connection_count(turns, lanes) <= MAX_JUNCTION_CONNECTIONS
+        lanes
+        for lanes in range(_widest(turns), 1, -1)
+        if _connection_count(turns, lanes) <= MAX_JUNCTION_CONNECTIONS
     )
     return next(fitting, 1)
 

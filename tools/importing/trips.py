@@ -53,7 +53,9 @@ class TripSettings:
         if not 0 < self.sample <= 1:
             raise InputError(f"--sample {self.sample}: give a share above 0 and up to 1.")
         if not 1 <= self.max_party <= _LARGEST_PARTY:
-            raise InputError(f"--max-party {self.max_party}: give a number from 1 to {_LARGEST_PARTY}.")
+            raise InputError(
+                f"--max-party {self.max_party}: give a number from 1 to {_LARGEST_PARTY}."
+            )
         if not 0 < self.max_snap_m < 1e6:
             raise InputError(f"--max-snap {self.max_snap_m}: give a distance in metres, above 0.")
         if self.seed < 0:
@@ -82,8 +84,12 @@ class TripImport:
             lines.append(f"{count:>12,} dropped: {reason} (first in {self.first_dropped[reason]})")
         lines.append(f"{self.requests:>12,} requests with {self.riders:,} riders")
         if self.unknown_parties:
-            lines.append(f"{self.unknown_parties:>12,} of them have no party size and count as one rider")
-        lines.append(f"Time 0 is {self.time_zero}, and the last rider departs at {self.last_depart_s:,.0f} s")
+            lines.append(
+                f"{self.unknown_parties:>12,} of them have no party size and count as one rider"
+            )
+        lines.append(
+            f"Time 0 is {self.time_zero}, and the last rider departs at {self.last_depart_s:,.0f} s"
+        )
         return "\n".join(lines)
 
 
@@ -95,8 +101,14 @@ def import_trips(
     _check_output(out, overwrite, [trips, net, settings.zones or net])
     network = read_network(net)
     if not stop_edges(network).any():
-        raise InputError.at(net, None, "there is no street that a taxi can reach and leave", "Open the net to taxis")
-    zones = read_zone_edges(settings.zones, settings.zone_field, net, network) if settings.zones else None
+        raise InputError.at(
+            net, None, "there is no street that a taxi can reach and leave", "Open the net to taxis"
+        )
+    zones = (
+        read_zone_edges(settings.zones, settings.zone_field, net, network)
+        if settings.zones
+        else None
+    )
     file = _open_trips(trips, settings, zones)
     reader = _Reader(file, net, network, settings, zones)
     riders = np.concatenate([reader.riders(Sieve(batch, reader.tally)) for batch in file.batches()])
@@ -105,17 +117,27 @@ def import_trips(
     riders["depart_s"] -= reader.zero_s
     write_riders(out, riders, network.edge_ids, reader.locator.zone_ids)
     if not settings.end and (last_s := riders["depart_s"].max()) > 2 * DAY_S:
-        _log.warning("The trips span %.0f days. Choose a period with --start and --end", last_s / DAY_S)
+        _log.warning(
+            "The trips span %.0f days. Choose a period with --start and --end", last_s / DAY_S
+        )
     return reader.result(riders)
 
 
 def _check_output(out: Path, overwrite: bool, inputs: list[Path]) -> None:
-    if out.is_dir() or (out.exists() and any(path.exists() and out.samefile(path) for path in inputs)):
-        raise InputError.at(out, None, "this is a folder or one of the inputs", "Choose another --out")
+    if out.is_dir() or (
+        out.exists() and any(path.exists() and out.samefile(path) for path in inputs)
+    ):
+        raise InputError.at(
+            out, None, "this is a folder or one of the inputs", "Choose another --out"
+        )
     if out.exists() and not is_rider_file(out):
-        raise InputError.at(out, None, "the file exists, and is not as an import wrote it", "Choose another --out")
+        raise InputError.at(
+            out, None, "the file exists, and is not as an import wrote it", "Choose another --out"
+        )
     if out.exists() and not overwrite:
-        raise InputError.at(out, None, "the file exists", "Choose another --out, or pass --overwrite")
+        raise InputError.at(
+            out, None, "the file exists", "Choose another --out, or pass --overwrite"
+        )
 
 
 def _open_trips(path: Path, settings: TripSettings, zones: dict[str, Ints] | None) -> TripFile:
@@ -124,7 +146,14 @@ def _open_trips(path: Path, settings: TripSettings, zones: dict[str, Ints] | Non
     if not settings.parties:
         given |= {"party": NO_COLUMN, "companions": NO_COLUMN}
     find_zone = zone_finder(list(zones or ()))
-    file = TripFile(path, given, zones is not None, settings.encoding, settings.sheet, lambda id_: find_zone(id_) >= 0)
+    file = TripFile(
+        path,
+        given,
+        zones is not None,
+        settings.encoding,
+        settings.sheet,
+        lambda id_: find_zone(id_) >= 0,
+    )
     _log.info("Columns: %s", ", ".join(f"{role}={file.title(role)}" for role in file.columns))
     left = defaultdict(list)
     for column in file.unused_columns():
@@ -138,15 +167,24 @@ def _open_trips(path: Path, settings: TripSettings, zones: dict[str, Ints] | Non
 
 class _Reader:
     def __init__(
-        self, file: TripFile, net: Path, network: RoadNetwork, settings: TripSettings, zones: dict[str, Ints] | None
+        self,
+        file: TripFile,
+        net: Path,
+        network: RoadNetwork,
+        settings: TripSettings,
+        zones: dict[str, Ints] | None,
     ) -> None:
         self._file = file
         self._settings = settings
         self._times = TripTimes(file, settings.time_format, settings.timezone)
-        self._start_s = self._times.bound("--start", settings.start) if settings.start else -math.inf
+        self._start_s = (
+            self._times.bound("--start", settings.start) if settings.start else -math.inf
+        )
         self._end_s = self._times.bound("--end", settings.end) if settings.end else math.inf
         if self._start_s >= self._end_s:
-            raise InputError(f"--start {settings.start} is not before --end {settings.end}. Correct one of them.")
+            raise InputError(
+                f"--start {settings.start} is not before --end {settings.end}. Correct one of them."
+            )
         self._sampler, placer = np.random.default_rng(settings.seed).spawn(2)
         self.locator = (
             ByZones(zones, network, placer)
@@ -168,10 +206,14 @@ class _Reader:
     def riders(self, sieve: Sieve) -> Table:
         sieve.drop("more cells than the header", sieve.batch.too_wide)
         depart_s = self._departures(sieve)
-        sieve.drop("not in the sample", self._sampler.random(len(depart_s)) >= self._settings.sample)
+        sieve.drop(
+            "not in the sample", self._sampler.random(len(depart_s)) >= self._settings.sample
+        )
         party = self._parties(sieve)
         riders = self.locator.locate(sieve, depart_s)
-        pick_up, drop_off = (Places(riders[f"{end}_edge"], riders[f"{end}_pos_m"]) for end in ("from", "to"))
+        pick_up, drop_off = (
+            Places(riders[f"{end}_edge"], riders[f"{end}_pos_m"]) for end in ("from", "to")
+        )
         no_trip = too_close(pick_up, drop_off)
         sieve.drop_of_kept("ends where it starts", no_trip)
         riders = riders[~no_trip]
@@ -180,7 +222,9 @@ class _Reader:
         self._rider_count += int(riders["party"].sum())
         if self._rider_count > _MOST_RIDERS:
             problem = f"the trips are too many, with over {_MOST_RIDERS:,} riders"
-            raise InputError.at(self._file.path, None, problem, "Keep fewer with --start and --end, or --sample")
+            raise InputError.at(
+                self._file.path, None, problem, "Keep fewer with --start and --end, or --sample"
+            )
         return riders
 
     def _departures(self, sieve: Sieve) -> Floats:
@@ -188,12 +232,16 @@ class _Reader:
         sieve.drop("unreadable time", np.isnan(depart_s))
         self._earliest_s = depart_s[sieve.kept].min(initial=self._earliest_s)
         self._latest_s = depart_s[sieve.kept].max(initial=self._latest_s)
-        sieve.drop("outside the time window", (depart_s < self._start_s) | (depart_s >= self._end_s))
+        sieve.drop(
+            "outside the time window", (depart_s < self._start_s) | (depart_s >= self._end_s)
+        )
         return depart_s
 
     def _parties(self, sieve: Sieve) -> Floats:
         """0 where the record does not say."""
-        party = self._head_count(sieve, "party", default=1) + self._head_count(sieve, "companions", default=0)
+        party = self._head_count(sieve, "party", default=1) + self._head_count(
+            sieve, "companions", default=0
+        )
         sieve.drop("party too large", party > self._settings.max_party)
         return party
 
@@ -208,11 +256,16 @@ class _Reader:
     def nothing_left(self) -> InputError:
         dropped = self.tally.dropped
         remedy = "Check that the net covers the trips, and that no columns are swapped"
-        if "outside the time window" in dropped and dropped.keys() <= {"outside the time window", "unreadable time"}:
+        if "outside the time window" in dropped and dropped.keys() <= {
+            "outside the time window",
+            "unreadable time",
+        }:
             first, last = map(self._times.describe, (self._earliest_s, self._latest_s))
             remedy = f"Choose --start and --end between {first} and {last}"
         first_lines = map(self._file.place, self.tally.first_line.values())
-        reasons = "; ".join(map("{}: {:,}, first in {}".format, dropped, dropped.values(), first_lines))
+        reasons = "; ".join(
+            map("{}: {:,}, first in {}".format, dropped, dropped.values(), first_lines)
+        )
         return InputError.at(self._file.path, None, f"no trip is left ({reasons})", remedy)
 
     def result(self, riders: Table) -> TripImport:
@@ -221,7 +274,9 @@ class _Reader:
             requests=len(riders),
             riders=int(riders["party"].sum()),
             dropped=self.tally.dropped,
-            first_dropped={reason: self._file.place(line) for reason, line in self.tally.first_line.items()},
+            first_dropped={
+                reason: self._file.place(line) for reason, line in self.tally.first_line.items()
+            },
             unknown_parties=self._unknown_parties,
             time_zero=self._times.describe(self.zero_s),
             last_depart_s=float(riders["depart_s"].max()),

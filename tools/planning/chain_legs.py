@@ -46,7 +46,9 @@ class Legs:
     def detour_s(self, time_s: Floats) -> Floats:
         """The time that the rider who stays on board loses."""
         onward = np.where(self.stays == NOBODY, self.end, self.stays)
-        return np.asarray(time_s[self.start, self.end] + time_s[self.end, onward] - time_s[self.start, onward])
+        return np.asarray(
+            time_s[self.start, self.end] + time_s[self.end, onward] - time_s[self.start, onward]
+        )
 
 
 def all_legs(time_s: Floats, counts: Ints) -> Legs:
@@ -54,7 +56,9 @@ def all_legs(time_s: Floats, counts: Ints) -> Legs:
     start, end, rider, joiner = np.concatenate(list(_leg_blocks(counts)), axis=1)
     legs = Legs(start, end, rider, joiner)
     onward = np.where(legs.stays == NOBODY, end, legs.stays)
-    possible = (start != end) & (rider != start) & np.isfinite(time_s[start, end] + time_s[end, onward])
+    possible = (
+        (start != end) & (rider != start) & np.isfinite(time_s[start, end] + time_s[end, onward])
+    )
     return legs[np.flatnonzero(possible)]
 
 
@@ -71,7 +75,9 @@ def _leg_blocks(counts: Ints) -> Iterator[Ints]:
             yield block(start, np.union1d(origins, rider), rider, NOBODY)
             yield block(start, rider, rider, joiners)
             others = joiners[joiners != rider]
-            yield np.array([np.full(len(others), start), others, np.full(len(others), rider), others])
+            yield np.array(
+                [np.full(len(others), start), others, np.full(len(others), rider), others]
+            )
 
 
 def leg_program(legs: Legs, counts: Ints, cost: Floats) -> Program:
@@ -84,7 +90,11 @@ def leg_program(legs: Legs, counts: Ints, cost: Floats) -> Program:
     balance, joining, parity, row_count = zones + zones**2 * np.arange(4)
     rider, joiner, stays = (
         zone * zones + who
-        for zone, who in ((legs.start, legs.rider), (legs.start, legs.joiner), (legs.end, legs.stays))
+        for zone, who in (
+            (legs.start, legs.rider),
+            (legs.start, legs.joiner),
+            (legs.end, legs.stays),
+        )
     )
     always = np.ones(len(cost), dtype=np.bool_)
     terms = [  # the row, the sign, and the legs that it applies to
@@ -103,6 +113,10 @@ def leg_program(legs: Legs, counts: Ints, cost: Floats) -> Program:
     rows = coo_array((value, (row, column)), shape=(row_count, len(cost))).tocsc()
     arrivals = counts.sum(axis=0)
     upper = np.where(legs.rider == NOBODY, arrivals[legs.start], arrivals[legs.rider])
-    upper = np.where(legs.joiner == NOBODY, upper, counts[legs.start, legs.joiner]).astype(np.float64)
+    upper = np.where(legs.joiner == NOBODY, upper, counts[legs.start, legs.joiner]).astype(
+        np.float64
+    )
     row_lower = np.concatenate([np.zeros(zones), demand, np.full(2 * zones**2, -np.inf)])
-    return Program(cost, upper, rows, row_lower, np.concatenate([np.zeros(zones), demand, demand, demand // 2]))
+    return Program(
+        cost, upper, rows, row_lower, np.concatenate([np.zeros(zones), demand, demand, demand // 2])
+    )

@@ -46,7 +46,9 @@ class Chaining:
         self._counts: Ints = demand.matrix(len(time_s)).round().astype(np.int64)
         self._legs = all_legs(time_s, self._counts)
         self._detour_s = self._legs.detour_s(time_s)
-        self._small_detour_s = max(np.sort(self._detour_s)[: _DIRECT_LEGS_PER_ZONE_PAIR * time_s.size][-1], 0.0)
+        self._small_detour_s = max(
+            np.sort(self._detour_s)[: _DIRECT_LEGS_PER_ZONE_PAIR * time_s.size][-1], 0.0
+        )
         self._solutions: list[Solution] = []
         self._bounds: dict[float, float] = {}
         self.unpooled = self._keep(Chains())
@@ -67,39 +69,55 @@ class Chaining:
     def gap(self, fleet_weight: float) -> float:
         """No solution is better than `best` by more than this share of it."""
         fluid = fleet_weight * self.least_vehicle_s + (1 - fleet_weight) * self._least_rider_s
-        objective, bound = self.best(fleet_weight).objective(fleet_weight), self._bounds.get(fleet_weight, fluid)
+        objective, bound = (
+            self.best(fleet_weight).objective(fleet_weight),
+            self._bounds.get(fleet_weight, fluid),
+        )
         return max(round(1 - max(bound, fluid) / objective, 9), 0.0) if objective > 0 else 0.0
 
     def solve(self, fleet_weight: float, seconds: float) -> Solution:
         """Minimise fleet_weight * vehicle time + (1 - fleet_weight) * rider time, and then the sum of the two."""
         begin = time.monotonic()
         self.matched = self.matched or self._keep(self._matching(_MATCHING_ENDS * seconds))
-        baseline = min(self.matched, self.unpooled, key=lambda solution: solution.objective(fleet_weight))
+        baseline = min(
+            self.matched, self.unpooled, key=lambda solution: solution.objective(fleet_weight)
+        )
         vehicles = vehicles_of(self._legs, baseline.service, self._time_s)
 
         # Only the legs with the least detour are searched at first.
         direct = np.flatnonzero((self._detour_s <= self._small_detour_s) | (vehicles > 0))
         legs, is_small = self._legs[direct], len(vehicles) <= _MAX_EXACT_LEGS
         deadline = begin + seconds * (_DIVING_ENDS if is_small else 1)
-        vehicles[direct] = improve(self._program(legs, fleet_weight), legs, vehicles[direct], self._time_s, deadline)
+        vehicles[direct] = improve(
+            self._program(legs, fleet_weight), legs, vehicles[direct], self._time_s, deadline
+        )
         self._keep(chains_of(self._legs, vehicles, self._demand))
         if is_small:
             self._solve_exactly(fleet_weight, vehicles, begin, seconds)
         return self.best(fleet_weight)
 
-    def _solve_exactly(self, fleet_weight: float, vehicles: Floats, begin: float, seconds: float) -> None:
-        program, left_s = self._program(self._legs, fleet_weight), begin + _EXACT_ENDS * seconds - time.monotonic()
+    def _solve_exactly(
+        self, fleet_weight: float, vehicles: Floats, begin: float, seconds: float
+    ) -> None:
+        program, left_s = (
+            self._program(self._legs, fleet_weight),
+            begin + _EXACT_ENDS * seconds - time.monotonic(),
+        )
         vehicles, self._bounds[fleet_weight] = solve_integer(program, vehicles, left_s)
         self._keep(chains_of(self._legs, vehicles, self._demand))
 
         free = np.flatnonzero((self._detour_s <= self._small_detour_s) | (vehicles > 0))
-        tie_break = program.among_best(vehicles, self._leg_s(self._legs, 0.5)).around(vehicles, free)
+        tie_break = program.among_best(vehicles, self._leg_s(self._legs, 0.5)).around(
+            vehicles, free
+        )
         left_s = min(begin + seconds - time.monotonic(), (1 - _EXACT_ENDS) * seconds)
         vehicles[free], _ = solve_integer(tie_break, vehicles[free], left_s)
         self._keep(chains_of(self._legs, vehicles, self._demand))
 
     def _leg_s(self, legs: Legs, fleet_weight: float) -> Floats:
-        return self._time_s[legs.start, legs.end] * (fleet_weight + (1 - fleet_weight) * legs.riders)
+        return self._time_s[legs.start, legs.end] * (
+            fleet_weight + (1 - fleet_weight) * legs.riders
+        )
 
     def _program(self, legs: Legs, fleet_weight: float) -> Program:
         return leg_program(legs, self._counts, self._leg_s(legs, fleet_weight))
@@ -112,7 +130,9 @@ class Chaining:
 
     def _matching(self, seconds: float) -> Chains:
         """The paper's baseline: the pairs that save the most loaded time, whatever they leave to rebalance."""
-        pairs, partners_kept = best_partners(self._time_s, self._demand, np.inf, _MAX_MATCHING_PAIRS)
+        pairs, partners_kept = best_partners(
+            self._time_s, self._demand, np.inf, _MAX_MATCHING_PAIRS
+        )
         if not len(pairs.first):
             return Chains()
         counts, columns = self._demand.per_h, np.tile(np.arange(len(pairs.first)), 2)
@@ -120,12 +140,25 @@ class Chaining:
         rows = coo_array(entries, shape=(len(counts), len(pairs.first))).tocsc()
         upper = np.minimum(counts[pairs.first], counts[pairs.second])
         program = Program(-pairs.saving_s, upper, rows, np.zeros(len(counts)), counts)
-        vehicles, bound = solve_integer(program, _greedy_matching(counts, pairs.first, pairs.second), seconds)
-        self.matching_is_optimal = partners_kept is None and bool(program.cost @ vehicles <= bound + 1e-4)
+        vehicles, bound = solve_integer(
+            program, _greedy_matching(counts, pairs.first, pairs.second), seconds
+        )
+        self.matching_is_optimal = partners_kept is None and bool(
+            program.cost @ vehicles <= bound + 1e-4
+        )
         used = vehicles > 0
-        first, second, in_order = pairs.first[used], pairs.second[used], pairs.first_leaves_first[used]
-        stream = np.column_stack([first, second, np.where(in_order, first, second), np.where(in_order, second, first)])
-        boards, loops = np.tile([True, True, False, False], len(first)), np.zeros(len(first), dtype=np.bool_)
+        first, second, in_order = (
+            pairs.first[used],
+            pairs.second[used],
+            pairs.first_leaves_first[used],
+        )
+        stream = np.column_stack(
+            [first, second, np.where(in_order, first, second), np.where(in_order, second, first)]
+        )
+        boards, loops = (
+            np.tile([True, True, False, False], len(first)),
+            np.zeros(len(first), dtype=np.bool_),
+        )
         return Chains(4 * np.arange(len(first) + 1), stream.ravel(), boards, loops, vehicles[used])
 
 

@@ -32,7 +32,13 @@ def joint_pairs(time_s: Floats, demand: OdFlows) -> Pairs:
     """
     saving_s = time_s[demand.origin, demand.destination]
     streams = np.argsort(-saving_s, kind="stable")
-    return Pairs(streams, streams, np.ones(len(streams), dtype=np.bool_), saving_s[streams], demand.per_h[streams] / 2)
+    return Pairs(
+        streams,
+        streams,
+        np.ones(len(streams), dtype=np.bool_),
+        saving_s[streams],
+        demand.per_h[streams] / 2,
+    )
 
 
 def mixed_traffic(
@@ -51,7 +57,11 @@ def mixed_traffic(
     loaded = RouteSet(roads, vehicle_trips, Price(1.0, True))
     empty = RebalancingSet(roads, vehicle_trips, Price(max(float(rho), _LEAST_RHO), True))
     private = RouteSet(roads, private_trips, Price(1.0, False))
-    players = {"fleet_gap": [loaded, empty], "private_gap": [private]} if aware else {"private_gap": [private]}
+    players = (
+        {"fleet_gap": [loaded, empty], "private_gap": [private]}
+        if aware
+        else {"private_gap": [private]}
+    )
     moving = [routes for player in players.values() for routes in player]
     rounds = 0
     while True:
@@ -64,15 +74,23 @@ def mixed_traffic(
         for routes in moving * _SWEEPS_PER_ROUND:
             routes.shift(load)
     if gap > _WARNING_GAP:
-        _log.warning("The traffic has not settled: the gap is %.2g after %d rounds. Raise --max-rounds.", gap, rounds)
+        _log.warning(
+            "The traffic has not settled: the gap is %.2g after %d rounds. Raise --max-rounds.",
+            gap,
+            rounds,
+        )
     details = {"gap": gap, **gaps, "rounds": rounds}
-    return Traffic(loaded.routes(), empty.routes(), private.routes(), roads.time_s(load.total_per_h), details)
+    return Traffic(
+        loaded.routes(), empty.routes(), private.routes(), roads.time_s(load.total_per_h), details
+    )
 
 
 def _load(roads: Roads, *classes: RouteSet) -> Load:
     flows = np.array([routes.arc_flow for routes in classes])
     counted = np.array([routes.price.own * routes.price.in_fleet for routes in classes]) @ flows
-    load = Load(roads.free_flow_s, roads.capacity_per_h, roads.b, roads.power, flows.sum(axis=0), counted)
+    load = Load(
+        roads.free_flow_s, roads.capacity_per_h, roads.b, roads.power, flows.sum(axis=0), counted
+    )
     return load if roads.charge_s is None else load._replace(charge_s=roads.charge_s)
 
 

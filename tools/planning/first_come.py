@@ -40,7 +40,11 @@ def first_come_flows(per_h: Floats, first: Ints, second: Ints, wait_h: float) ->
     if wait_h == 0 or not len(first):
         return Matches(np.zeros(len(first)), per_h * wait_h)
     partners = _partners(len(per_h), first, second)
-    waiting = per_h * wait_h / (1 + 2 * wait_h * np.bincount(_owners(partners), per_h[partners.stream], len(per_h)))
+    waiting = (
+        per_h
+        * wait_h
+        / (1 + 2 * wait_h * np.bincount(_owners(partners), per_h[partners.stream], len(per_h)))
+    )
     # The overlaps are weighted by who waits, and cost far more than a round, so they are updated only once.
     for tolerance in (_ROUGH_TOLERANCE, _TOLERANCE):
         overlap = _overlaps(partners, waiting)
@@ -57,7 +61,9 @@ def _partners(streams: int, first: Ints, second: Ints) -> _Partners:
     pair = np.append(np.arange(len(first)), mixed)
     owner, other = np.append(first, second[mixed]), np.append(second, first[mixed])
     order = np.argsort(owner * len(first) + pair)
-    return _Partners(np.searchsorted(owner[order], np.arange(streams + 1)), other[order], pair[order])
+    return _Partners(
+        np.searchsorted(owner[order], np.arange(streams + 1)), other[order], pair[order]
+    )
 
 
 def _owners(partners: _Partners) -> Ints:
@@ -65,7 +71,12 @@ def _owners(partners: _Partners) -> Ints:
 
 
 def _settle(
-    partners: _Partners, overlap: Floats, per_h: Floats, waiting: Floats, wait_h: float, tolerance: float
+    partners: _Partners,
+    overlap: Floats,
+    per_h: Floats,
+    waiting: Floats,
+    wait_h: float,
+    tolerance: float,
 ) -> tuple[Floats, Floats]:
     """Per stream: the chance of somebody waiting. Per entry: the rate at which arrivals take that partner."""
     for _ in range(_MAX_ROUNDS):
@@ -79,15 +90,23 @@ def _settle(
 
 
 @kernel
-def _arrivals(partners: _Partners, overlap: Floats, per_h: Floats, waiting: Floats) -> tuple[Floats, Floats, Floats]:
+def _arrivals(
+    partners: _Partners, overlap: Floats, per_h: Floats, waiting: Floats
+) -> tuple[Floats, Floats, Floats]:
     """Per stream: the chance that an arrival finds nobody, and the rate at which its waiting request is taken."""
     start, partner_of, _ = partners
-    unmatched, hazard_per_h, taken_per_h = np.ones(len(per_h)), np.zeros(len(per_h)), np.zeros(len(overlap))
+    unmatched, hazard_per_h, taken_per_h = (
+        np.ones(len(per_h)),
+        np.zeros(len(per_h)),
+        np.zeros(len(overlap)),
+    )
     for stream in range(len(per_h)):
         nobody = 1.0
         for entry in range(start[stream], start[stream + 1]):
             partner = partner_of[entry]
-            reached = min(np.exp(np.log(nobody) * (1 - overlap[entry])), 0.999 * nobody / waiting[partner])
+            reached = min(
+                np.exp(np.log(nobody) * (1 - overlap[entry])), 0.999 * nobody / waiting[partner]
+            )
             hazard_per_h[partner] += per_h[stream] * reached
             taken_per_h[entry] = per_h[stream] * reached * waiting[partner]
             nobody = max(nobody - reached * waiting[partner], 1e-300)

@@ -58,7 +58,9 @@ def shift_flows(load: Load, price: Price, columns: Columns) -> None:
         best = _cheapest(columns, begin, end, cost)
         for column in range(begin, end):
             if column != best and columns.flow[column] > 0:
-                moved = _shift(load, price, step, _aim(columns, step, column, best), columns.flow[column])
+                moved = _shift(
+                    load, price, step, _aim(columns, step, column, best), columns.flow[column]
+                )
                 columns.flow[column] -= moved
                 columns.flow[best] += moved
 

@@ -25,4 +25,6 @@ def greedy_flows(remaining: Floats, first: Ints, second: Ints, wait_h: float) ->
 @kernel
 def meeting_probability(a_per_h: float, b_per_h: float, wait_h: float) -> float:
     """Lemma II.1: the chance that the first arrivals of two Poisson streams are at most `wait_h` apart."""
-    return -(a_per_h * math.expm1(-b_per_h * wait_h) + b_per_h * math.expm1(-a_per_h * wait_h)) / (a_per_h + b_per_h)
+    return -(a_per_h * math.expm1(-b_per_h * wait_h) + b_per_h * math.expm1(-a_per_h * wait_h)) / (
+        a_per_h + b_per_h
+    )

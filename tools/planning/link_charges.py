@@ -23,13 +23,18 @@ def link_charges(settings: PlanSettings, net: TntpNet) -> Floats:
     if file_kind(settings.demand) == "tntp":
         stated |= read_cost_factors(settings.demand)
     toll_factor = stated.get("toll") if settings.toll_factor is None else settings.toll_factor
-    distance_factor = stated.get("distance", 0.0) if settings.distance_factor is None else settings.distance_factor
+    distance_factor = (
+        stated.get("distance", 0.0)
+        if settings.distance_factor is None
+        else settings.distance_factor
+    )
     toll = np.zeros(len(net.tail)) if net.toll is None else net.toll
     tolled = np.count_nonzero(toll)
     if settings.penetration == 1:
         if tolled or distance_factor:
             _log.warning(
-                "%s: tolls and distance costs are left out. The fleet's routes follow time alone.", settings.net
+                "%s: tolls and distance costs are left out. The fleet's routes follow time alone.",
+                settings.net,
             )
         return np.zeros(len(toll))
     if tolled and toll_factor is None:

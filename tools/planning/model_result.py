@@ -78,7 +78,13 @@ def link_paths(roads: Roads, routes: Routes) -> Paths:
     """The routes without their turns."""
     is_link = routes.arcs.indices < len(roads.link_ids)
     start = np.append(0, np.cumsum(is_link))[routes.arcs.indptr]
-    return Paths(routes.origin, routes.destination, routes.per_h, start, routes.arcs.indices[is_link].astype(np.int64))
+    return Paths(
+        routes.origin,
+        routes.destination,
+        routes.per_h,
+        start,
+        routes.arcs.indices[is_link].astype(np.int64),
+    )
 
 
 def _mean(total: float, count: float) -> float | None:

@@ -42,7 +42,9 @@ def solve_plan(settings: PlanSettings) -> Plan:
         outcome = _MODELS[settings.model](settings, roads, shortest, demand)
     except StrandedError as error:
         problem = f"empty vehicles cannot return from zone {some_of([zone_ids[zone] for zone in error.zones])}"
-        raise InputError.at(settings.net, None, problem, "Add the roads back, or remove the trips there") from None
+        raise InputError.at(
+            settings.net, None, problem, "Add the roads back, or remove the trips there"
+        ) from None
     service, traffic = outcome.service, outcome.traffic
     paths = {name: str(value.resolve()) for name, value in settings if isinstance(value, Path)}
     return Plan(
@@ -72,5 +74,10 @@ def solve_plan(settings: PlanSettings) -> Plan:
 def _check_reachable(net: Path, zone_ids: Sequence[str], demand: OdFlows, time_s: Floats) -> None:
     cut = np.flatnonzero(np.isinf(time_s[demand.origin, demand.destination]))
     if len(cut):
-        trips = [f"{zone_ids[demand.origin[stream]]} to {zone_ids[demand.destination[stream]]}" for stream in cut]
-        raise InputError.at(net, None, f"no road leads from {some_of(trips)}", "Connect them, or remove those trips")
+        trips = [
+            f"{zone_ids[demand.origin[stream]]} to {zone_ids[demand.destination[stream]]}"
+            for stream in cut
+        ]
+        raise InputError.at(
+            net, None, f"no road leads from {some_of(trips)}", "Connect them, or remove those trips"
+        )

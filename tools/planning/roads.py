@@ -30,7 +30,9 @@ class Roads:
     power: Floats
     source: Ints
     sink: Ints
-    charge_s: Floats | None = None  # tolls and distance costs, as the time that private drivers would trade for them
+    charge_s: Floats | None = (
+        None  # tolls and distance costs, as the time that private drivers would trade for them
+    )
 
     @property
     def node_count(self) -> int:
@@ -73,7 +75,9 @@ class ShortestPaths:
         self._previous = np.empty((zones, nodes), dtype=np.int32)
         for begin in range(0, zones, batch):
             rows = slice(begin, begin + batch)
-            distance, self._previous[rows] = dijkstra(graph, indices=roads.source[rows], return_predecessors=True)
+            distance, self._previous[rows] = dijkstra(
+                graph, indices=roads.source[rows], return_predecessors=True
+            )
             self.cost[rows] = distance[:, roads.sink]
         np.fill_diagonal(self.cost, 0)
 
@@ -81,12 +85,17 @@ class ShortestPaths:
         """Put each flow on its cheapest path."""
         last_node = self._roads.sink[trips.destination]
         start, steps = _trace(self._previous, self._start, self._head, trips.origin, last_node)
-        arcs = csr_array((np.ones(len(steps)), self._arc[steps], start), (len(trips.per_h), len(self._roads.tail)))
+        arcs = csr_array(
+            (np.ones(len(steps)), self._arc[steps], start),
+            (len(trips.per_h), len(self._roads.tail)),
+        )
         return Routes(trips.origin, trips.destination, trips.per_h, arcs)
 
 
 @kernel
-def _trace(previous: Ints32, out_start: Ints, out_head: Ints, origin: Ints, last_node: Ints) -> tuple[Ints, Ints]:
+def _trace(
+    previous: Ints32, out_start: Ints, out_head: Ints, origin: Ints, last_node: Ints
+) -> tuple[Ints, Ints]:
     """Where each path starts, and the paths as positions in `out_head`."""
     start = np.zeros(len(origin) + 1, dtype=np.int64)
     for path in range(len(origin)):

@@ -37,14 +37,19 @@ class RouteSet:
         _, offers = self._offers(cost)
         self._round += 1
         used, column_cost, offer_cost = self._flow > 0, self._arcs @ cost, offers @ cost
-        known_cost = np.minimum.reduceat(np.where(used, column_cost, np.inf), self._columns.commodity_start[:-1])
+        known_cost = np.minimum.reduceat(
+            np.where(used, column_cost, np.inf), self._columns.commodity_start[:-1]
+        )
         new = np.flatnonzero(offer_cost < known_cost * (1 - _ROUNDING))
         paid = float(self._flow @ column_cost)
 
         commodity = np.append(self._commodity, new)
         kept = np.flatnonzero(np.append(used, np.ones(len(new), dtype=np.bool_)))
         kept = kept[np.argsort(commodity[kept], kind="stable")]
-        self._commodity, self._arcs = commodity[kept], vstack([self._arcs, offers[new]], format="csr")[kept]
+        self._commodity, self._arcs = (
+            commodity[kept],
+            vstack([self._arcs, offers[new]], format="csr")[kept],
+        )
         self._flow = np.append(self._flow, np.zeros(len(new)))[kept]
         self._offered_in = np.append(self._offered_in, np.full(len(new), self._round))[kept]
         self._pack()
@@ -56,7 +61,12 @@ class RouteSet:
     def routes(self) -> Routes:
         used = np.flatnonzero(self._flow > 0)
         trip = self._commodity[used]
-        return Routes(self.trips.origin[trip], self.trips.destination[trip], self._flow[used], self._arcs[used])
+        return Routes(
+            self.trips.origin[trip],
+            self.trips.destination[trip],
+            self._flow[used],
+            self._arcs[used],
+        )
 
     def _offers(self, cost: Floats) -> tuple[Floats, csr_array]:
         """Per commodity: its amount and its cheapest column. Here a commodity is an OD pair, and a column a path."""
@@ -81,16 +91,22 @@ class RebalancingSet(RouteSet):
             part = self._solutions[self._offered_in[column]]
             for path, flow in enumerate(part.per_h):
                 arcs: Ints = part.arcs.indices[part.arcs.indptr[path] : part.arcs.indptr[path + 1]]
-                per_h[part.origin[path], part.destination[path], *arcs.tolist()] += self._flow[column] * flow
+                per_h[part.origin[path], part.destination[path], *arcs.tolist()] += (
+                    self._flow[column] * flow
+                )
         keys = sorted(per_h)
         origin, destination = np.array([key[:2] for key in keys], dtype=np.int64).reshape(-1, 2).T
         arcs = np.array([arc for key in keys for arc in key[2:]], dtype=np.int64)
         start = np.cumsum([0, *(len(key) - 2 for key in keys)])
-        paths = csr_array((np.ones(len(arcs)), arcs, start), shape=(len(keys), len(self.roads.tail)))
+        paths = csr_array(
+            (np.ones(len(arcs)), arcs, start), shape=(len(keys), len(self.roads.tail))
+        )
         return Routes(origin, destination, np.array([per_h[key] for key in keys]), paths)
 
     def _offers(self, cost: Floats) -> tuple[Floats, csr_array]:
         shortest = ShortestPaths(self.roads, cost)
         self._solutions.append(shortest.route(rebalance(shortest.cost, self.trips)))
         commodities = min(len(self._solutions[-1].per_h), 1)
-        return np.ones(commodities), csr_array(self._solutions[-1].arc_flow[np.newaxis][:commodities])
+        return np.ones(commodities), csr_array(
+            self._solutions[-1].arc_flow[np.newaxis][:commodities]
+        )

@@ -19,14 +19,18 @@ class PairSums:
     def __init__(self, zone_count: int, demand: OdFlows) -> None:
         self._demand = demand
         self.pooled_per_h = np.zeros(len(demand.per_h))  # per stream
-        self.vehicles_per_h = np.zeros((2, zone_count, zone_count))  # from stop to stop, with one rider and with two
+        self.vehicles_per_h = np.zeros(
+            (2, zone_count, zone_count)
+        )  # from stop to stop, with one rider and with two
 
     def add(self, pairs: Pairs) -> None:
         for streams in (pairs.first, pairs.second):
             np.add.at(self.pooled_per_h, streams, pairs.per_h)
         stops = pairs.stops(self._demand)
         for leg, riders in enumerate((1, 2, 1)):
-            np.add.at(self.vehicles_per_h[riders - 1], (stops[:, leg], stops[:, leg + 1]), pairs.per_h)
+            np.add.at(
+                self.vehicles_per_h[riders - 1], (stops[:, leg], stops[:, leg + 1]), pairs.per_h
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,13 +47,19 @@ class Service:
     @cached_property
     def solo_per_h(self) -> Floats:
         chains = self.chains
-        chained = np.bincount(chains.stream, chains.per_h[chains.of_stop] * chains.boards, len(self.demand.per_h))
+        chained = np.bincount(
+            chains.stream, chains.per_h[chains.of_stop] * chains.boards, len(self.demand.per_h)
+        )
         solo = self.demand.per_h - self._pair_sums.pooled_per_h - chained
         return np.where(solo > 1e-12 * self.demand.per_h, solo, 0.0)
 
     @property
     def pooled_share(self) -> float:
-        return float(1 - self.solo_per_h.sum() / self.demand.per_h.sum()) if len(self.solo_per_h) else 0.0
+        return (
+            float(1 - self.solo_per_h.sum() / self.demand.per_h.sum())
+            if len(self.solo_per_h)
+            else 0.0
+        )
 
     @cached_property
     def vehicle_trips(self) -> OdFlows:
@@ -63,7 +73,9 @@ class Service:
 
     def vehicle_s_per_h(self, time_s: Floats) -> float:
         """Loaded and empty, with the best rebalancing at fixed times."""
-        return total_s(self.vehicle_trips, time_s) + total_s(rebalance(time_s, self.vehicle_trips), time_s)
+        return total_s(self.vehicle_trips, time_s) + total_s(
+            rebalance(time_s, self.vehicle_trips), time_s
+        )
 
     @cached_property
     def _pair_sums(self) -> PairSums:
@@ -82,7 +94,11 @@ class Service:
         following = np.arange(1, len(zones) + 1)
         following[chains.start[1:] - 1] = chains.start[:-1]
         on_board = np.cumsum(np.where(chains.boards, 1, -1)) + chains.loops[chains.of_stop]
-        np.add.at(per_h, (on_board - 1, zones, zones[following]), chains.per_h[chains.of_stop] * (on_board > 0))
+        np.add.at(
+            per_h,
+            (on_board - 1, zones, zones[following]),
+            chains.per_h[chains.of_stop] * (on_board > 0),
+        )
         return per_h
 
 

@@ -11,7 +11,15 @@ _Seconds = Annotated[float, Field(ge=0)]
 
 _ONLY_FOR = {
     "congestion": (
-        *("penetration", "pooling_share", "rho", "assignment", "routing", "lane_capacity", "max_rounds"),
+        *(
+            "penetration",
+            "pooling_share",
+            "rho",
+            "assignment",
+            "routing",
+            "lane_capacity",
+            "max_rounds",
+        ),
         *("toll_factor", "distance_factor"),
     ),
     "chaining": ("fleet_weight", "tradeoff", "period", "time_limit"),
@@ -29,7 +37,9 @@ class PlanSettings(BaseModel):
     zones: int | Path | None = None
     demand_hours: _Positive | None = None  # None: the period that the file states, or else 1
     demand_scale: _Positive = 1.0
-    time_unit: Literal["seconds", "minutes", "hours"] = "minutes"  # unless it is given, the speeds must fit it
+    time_unit: Literal["seconds", "minutes", "hours"] = (
+        "minutes"  # unless it is given, the speeds must fit it
+    )
     link_times: Path | None = None
     sheet: str | None = None  # of a demand workbook
     matrix: str | None = None  # of an OMX file, or the column of trips in a long table
@@ -57,7 +67,11 @@ class PlanSettings(BaseModel):
 
     @property
     def input_files(self) -> tuple[Path, ...]:
-        return tuple(path for path in (self.net, self.demand, self.zones, self.link_times) if isinstance(path, Path))
+        return tuple(
+            path
+            for path in (self.net, self.demand, self.zones, self.link_times)
+            if isinstance(path, Path)
+        )
 
     @field_validator("zones", mode="before")
     @classmethod
@@ -70,9 +84,16 @@ class PlanSettings(BaseModel):
 
     @model_validator(mode="after")
     def _nothing_ignored(self) -> Self:
-        needs = {name: f"--model {model}" for model in _ONLY_FOR if model != self.model for name in _ONLY_FOR[model]}
+        needs = {
+            name: f"--model {model}"
+            for model in _ONLY_FOR
+            if model != self.model
+            for name in _ONLY_FOR[model]
+        }
         if self.model != "pairs" and self.assignment != "decoupled":
-            needs |= dict.fromkeys(("matching", "max_pairs"), "--model pairs, or --assignment decoupled")
+            needs |= dict.fromkeys(
+                ("matching", "max_pairs"), "--model pairs, or --assignment decoupled"
+            )
         for name, need in needs.items():
             if getattr(self, name) != type(self).model_fields[name].default:
                 raise ValueError(f"--{name.replace('_', '-')} needs {need}")

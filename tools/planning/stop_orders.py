@@ -25,7 +25,9 @@ class _Trips(NamedTuple):
     max_delay_s: float
 
 
-def ranked_pairs(time_s: Floats, demand: OdFlows, max_delay_s: float, batch: int) -> Iterator[Pairs]:
+def ranked_pairs(
+    time_s: Floats, demand: OdFlows, max_delay_s: float, batch: int
+) -> Iterator[Pairs]:
     """All pairs that save vehicle time within the delay limit, each in its cheapest order, best saving first.
 
     Ties, within and between pairs, go to the smaller delay of the first to board, then of the second, then to the
@@ -40,12 +42,16 @@ def ranked_pairs(time_s: Floats, demand: OdFlows, max_delay_s: float, batch: int
         yield _ranked(trips, _pairs_in_bands(trips, band_s, wanted, counts[wanted].sum()))
 
 
-def best_partners(time_s: Floats, demand: OdFlows, max_delay_s: float, most: int) -> tuple[Pairs, int | None]:
+def best_partners(
+    time_s: Floats, demand: OdFlows, max_delay_s: float, most: int
+) -> tuple[Pairs, int | None]:
     """The ranked pairs at once. If there are over `most`, each stream keeps as many of its best as is returned."""
     trips = _Trips(time_s, demand.origin, demand.destination, float(max_delay_s))
     streams, count = len(demand.per_h), _count_by_band(trips, np.inf).sum()
     if count <= most:
-        return _ranked(trips, _pairs_in_bands(trips, np.inf, np.ones(1, dtype=np.bool_), count)), None
+        return _ranked(
+            trips, _pairs_in_bands(trips, np.inf, np.ones(1, dtype=np.bool_), count)
+        ), None
     kept, keys = max(1, most // streams), []
     for stream in range(streams):
         saving_s = _savings(trips, stream, 0)
@@ -58,11 +64,15 @@ def best_partners(time_s: Floats, demand: OdFlows, max_delay_s: float, most: int
 
 def _ranked(trips: _Trips, keys: Ints) -> Pairs:
     """A key is the lower stream * streams + the higher stream."""
-    first, second, first_leaves_first, times = _cheapest_orders(trips, *np.divmod(keys, max(len(trips.origin), 1)))
+    first, second, first_leaves_first, times = _cheapest_orders(
+        trips, *np.divmod(keys, max(len(trips.origin), 1))
+    )
     saving_s, first_delay_s, second_delay_s = times.T
     criteria = pl.DataFrame([-saving_s, first_delay_s, second_delay_s, first, second], orient="col")
     rank = criteria.select(pl.arg_sort_by(criteria.columns)).to_series().to_numpy()
-    return Pairs(first[rank], second[rank], first_leaves_first[rank], saving_s[rank], np.zeros(len(rank)))
+    return Pairs(
+        first[rank], second[rank], first_leaves_first[rank], saving_s[rank], np.zeros(len(rank))
+    )
 
 
 @kernel
@@ -116,7 +126,13 @@ def _cheapest_orders(trips: _Trips, low: Ints, high: Ints) -> tuple[Ints, Ints, 
         best = (0.0, 0.0, 0.0)
         for m, n in ((low[pair], high[pair]), (high[pair], low[pair])):
             for in_order in (True, False):
-                ride = _shared_ride(time_s, (origin[m], destination[m]), (origin[n], destination[n]), in_order, limit_s)
+                ride = _shared_ride(
+                    time_s,
+                    (origin[m], destination[m]),
+                    (origin[n], destination[n]),
+                    in_order,
+                    limit_s,
+                )
                 rank = (-_rounded(ride[0]), _rounded(ride[1]), _rounded(ride[2]))
                 if rank < best:
                     best, first[pair], second[pair], first_leaves_first[pair] = rank, m, n, in_order
@@ -132,7 +148,11 @@ def _rounded(seconds: float) -> float:
 
 @leaf_kernel
 def _shared_ride(
-    time_s: Floats, first: tuple[int, int], second: tuple[int, int], first_leaves_first: bool, limit_s: float
+    time_s: Floats,
+    first: tuple[int, int],
+    second: tuple[int, int],
+    first_leaves_first: bool,
+    limit_s: float,
 ) -> tuple[float, float, float]:
     """The saving and the two delays; all 0 if the order saves nothing or breaks the limit."""
     (o1, d1), (o2, d2) = first, second

@@ -37,7 +37,12 @@ class Site:
 def read_site(settings: PlanSettings) -> Site:
     kind = file_kind(settings.net)
     if kind not in ("tntp", "xml"):
-        raise InputError.at(settings.net, None, "this is no network", "Name a SUMO .net.xml or a TNTP net with --net")
+        raise InputError.at(
+            settings.net,
+            None,
+            "this is no network",
+            "Name a SUMO .net.xml or a TNTP net with --net",
+        )
     site = _tntp_site(settings) if kind == "tntp" else _sumo_site(settings)
     if settings.link_times is None:
         return site
@@ -50,7 +55,9 @@ def tntp_roads(net: TntpNet, seconds_per_unit: float = 60.0, capacity_hours: flo
     arrival = np.where(nodes < net.first_thru_node, nodes + net.node_count, nodes)
     zones = nodes[1 : net.zone_count + 1]
     times = net.free_flow_time * seconds_per_unit, net.capacity / capacity_hours, net.b, net.power
-    return Roads(net.link_ids, net.tail, arrival[net.head], *times, source=zones, sink=arrival[zones])
+    return Roads(
+        net.link_ids, net.tail, arrival[net.head], *times, source=zones, sink=arrival[zones]
+    )
 
 
 def sumo_roads(network: RoadNetwork, zones: Zones, lane_capacity_per_h: float) -> Roads:
@@ -61,7 +68,9 @@ def sumo_roads(network: RoadNetwork, zones: Zones, lane_capacity_per_h: float) -
         link_ids=network.edge_ids,
         tail=np.append(2 * edges, 2 * turns.source + 1),
         head=np.append(2 * edges + 1, 2 * turns.target),
-        free_flow_s=np.append(network.length_m / network.speed_mps, turns.crossing_s + turns.loss_s),
+        free_flow_s=np.append(
+            network.length_m / network.speed_mps, turns.crossing_s + turns.loss_s
+        ),
         capacity_per_h=np.append(network.lane_count * lane_capacity_per_h, no_limit),
         b=np.append(_BPR_B * (network.lane_count > 0), no_limit),
         power=np.full(len(edges) + len(no_limit), _BPR_POWER),
@@ -84,16 +93,24 @@ def _tntp_site(settings: PlanSettings) -> Site:
         problem = f"link {roads.link_ids[blocked[0]]} has no capacity"
         raise InputError.at(settings.net, None, problem, "Give it one, or set its B to 0")
     zones = PlanZones(tuple(str(number + 1) for number in range(net.zone_count)))
-    return Site(NetworkSource(settings.net.resolve(), "tntp", content_hash(settings.net)), roads, zones)
+    return Site(
+        NetworkSource(settings.net.resolve(), "tntp", content_hash(settings.net)), roads, zones
+    )
 
 
 def _sumo_site(settings: PlanSettings) -> Site:
     if settings.zones is None:
-        raise InputError.at(settings.net, None, "a SUMO net needs zones", "Pass --zones with a TAZ file or a number")
+        raise InputError.at(
+            settings.net, None, "a SUMO net needs zones", "Pass --zones with a TAZ file or a number"
+        )
     for name in ("time_unit", "toll_factor", "distance_factor"):
         if getattr(settings, name) != PlanSettings.model_fields[name].default:
-            raise InputError.at(settings.net, None, f"--{name.replace('_', '-')} is for TNTP nets", "Leave it out")
-    network = read_network(settings.net, ("taxi", "passenger") if settings.penetration < 1 else ("taxi",))
+            raise InputError.at(
+                settings.net, None, f"--{name.replace('_', '-')} is for TNTP nets", "Leave it out"
+            )
+    network = read_network(
+        settings.net, ("taxi", "passenger") if settings.penetration < 1 else ("taxi",)
+    )
     if isinstance(settings.zones, Path):
         zones = read_zones(settings.zones, network)
     else:
@@ -110,7 +127,12 @@ def _clustered_zones(path: Path, network: RoadNetwork, count: int) -> Zones:
     edges = np.flatnonzero(network.in_main_area)
     xy = network.middle_xy[edges]
     if count > (places := len(np.unique(xy, axis=0))):
-        raise InputError.at(path, None, f"taxis can serve only {places} streets", f"Ask for fewer zones than {count}")
+        raise InputError.at(
+            path,
+            None,
+            f"taxis can serve only {places} streets",
+            f"Ask for fewer zones than {count}",
+        )
     of_edge = np.full(len(network.edge_ids), -1)
     _, of_edge[edges] = kmeans2(xy, count, iter=20, minit="++", seed=np.random.default_rng(0))
     return Zones.from_edges(network, [str(number + 1) for number in range(count)], of_edge)

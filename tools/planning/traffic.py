@@ -26,4 +26,9 @@ class Traffic:
 def free_flow_traffic(roads: Roads, shortest: ShortestPaths, vehicle_trips: OdFlows) -> Traffic:
     """The fleet alone, on the fastest routes, at times that its flow does not change."""
     empty = rebalance(shortest.cost, vehicle_trips)
-    return Traffic(shortest.route(vehicle_trips), shortest.route(empty), shortest.route(OdFlows()), roads.free_flow_s)
+    return Traffic(
+        shortest.route(vehicle_trips),
+        shortest.route(empty),
+        shortest.route(OdFlows()),
+        roads.free_flow_s,
+    )

@@ -17,7 +17,12 @@ _FOLLOWING_M = 300.0  # from the middle of the picture to its nearer side
 
 class Camera:
     def __init__(self, api: Any, run: RunData, subject: Subject) -> None:
-        self._api, self._network, self._subject, self._is_following = api, run.network, subject, False
+        self._api, self._network, self._subject, self._is_following = (
+            api,
+            run.network,
+            subject,
+            False,
+        )
         self._events = deque(sorted(run.events, key=lambda event: event.time_s))
         self._view = FleetView(api)
         self._step_s: float = api.simulation.getDeltaT()
@@ -30,9 +35,13 @@ class Camera:
             self._advance(time_s)
             time.sleep(max(due - time.monotonic(), 0))
 
-    def take_frames(self, every_s: float, size_px: tuple[int, int], folder: Path) -> list[tuple[Path, float]]:
+    def take_frames(
+        self, every_s: float, size_px: tuple[int, int], folder: Path
+    ) -> list[tuple[Path, float]]:
         """Each picture's file and time."""
-        self._shoot(folder / "sizing.png", size_px)  # the view has the pictures' shape only after the first
+        self._shoot(
+            folder / "sizing.png", size_px
+        )  # the view has the pictures' shape only after the first
         self._view.frame(self._network)
         frames = []
         for number, due_s in enumerate(self._times_s(every_s)):
@@ -43,7 +52,10 @@ class Camera:
 
     def _times_s(self, every_s: float) -> list[float]:
         gap_s = max(round(every_s / self._step_s), 1) * self._step_s
-        return [round(float(time_s), 3) for time_s in np.arange(self._subject.begin_s, self._subject.end_s, gap_s)]
+        return [
+            round(float(time_s), 3)
+            for time_s in np.arange(self._subject.begin_s, self._subject.end_s, gap_s)
+        ]
 
     def _shoot(self, file: Path, size_px: tuple[int, int]) -> None:
         self._api.gui.screenshot(VIEW, str(file), *size_px)
@@ -62,6 +74,8 @@ class Camera:
         domain = self._api.vehicle if self._subject.is_taxi else self._api.person
         if name in domain.getIDList():
             x, y = domain.getPosition(name)
-            self._api.gui.setBoundary(VIEW, x - _FOLLOWING_M, y - _FOLLOWING_M, x + _FOLLOWING_M, y + _FOLLOWING_M)
+            self._api.gui.setBoundary(
+                VIEW, x - _FOLLOWING_M, y - _FOLLOWING_M, x + _FOLLOWING_M, y + _FOLLOWING_M
+            )
             self._api.gui.trackVehicle(VIEW, name)
             self._is_following = True

@@ -38,12 +38,16 @@ def export_replay(run: AnyRun, out: Path | str, *, overwrite: bool = False) -> P
     traffic = replayed_traffic(run)
     net = run.inputs("net-file")[0]
     sources = run.inputs("additional-files") + run.inputs("route-files")
-    with staged_folder(Path(out), overwrite, (run.folder, run.input(run.sumo["config"]), net, *sources)) as folder:
+    with staged_folder(
+        Path(out), overwrite, (run.folder, run.input(run.sumo["config"]), net, *sources)
+    ) as folder:
         _write_scenario(run, traffic, net, sources, folder)
     return Path(out) / CONFIG_FILE
 
 
-def _write_scenario(run: RunData, traffic: Element, net: Path, sources: list[Path], folder: Path) -> None:
+def _write_scenario(
+    run: RunData, traffic: Element, net: Path, sources: list[Path], folder: Path
+) -> None:
     files = {
         "net-file": "replay.net.xml",
         "additional-files": "replay.add.xml",
@@ -63,23 +67,40 @@ def _write_scenario(run: RunData, traffic: Element, net: Path, sources: list[Pat
 
 def _movement_options(run: RunData) -> dict[str, str]:
     given = options_in_file(run.input(run.sumo["config"])) | run.sumo["options"]
-    known = {name for name, option in known_options().items() if option.section in _SECTIONS and not option.is_file}
-    options = {name: value for name, value in given.items() if name in known and not name.startswith(_APPLIED_ALREADY)}
+    known = {
+        name
+        for name, option in known_options().items()
+        if option.section in _SECTIONS and not option.is_file
+    }
+    options = {
+        name: value
+        for name, value in given.items()
+        if name in known and not name.startswith(_APPLIED_ALREADY)
+    }
     seed = {} if run.sumo["seed"] is None else {"seed": str(run.sumo["seed"])}
     return options | seed | {"end": f"{run.records.end_s:.3f}"}
 
 
 def _view(run: RunData) -> Element:
     view, (low, high) = colour_scheme(len(run.records.vehicles)), service_bounds(run.network)
-    zoom = 100 * (np.ptp(run.network.shape_xy, axis=0) / (high - low)).min()  # 100 shows the whole net
+    zoom = (
+        100 * (np.ptp(run.network.shape_xy, axis=0) / (high - low)).min()
+    )  # 100 shows the whole net
     x, y = (low + high) / 2
     etree.SubElement(view, "viewport", x=f"{x:.1f}", y=f"{y:.1f}", zoom=f"{max(zoom, 90):.1f}")
     return view
 
 
 def _selection(run: RunData) -> str:
-    riders = dict.fromkeys(person for event in run.events if isinstance(event, Requested) for person in event.persons)
-    return "".join([*(f"vehicle:{taxi}\n" for taxi in run.records.vehicles), *(f"person:{name}\n" for name in riders)])
+    riders = dict.fromkeys(
+        person for event in run.events if isinstance(event, Requested) for person in event.persons
+    )
+    return "".join(
+        [
+            *(f"vehicle:{taxi}\n" for taxi in run.records.vehicles),
+            *(f"person:{name}\n" for name in riders),
+        ]
+    )
 
 
 def _configuration(options: Mapping[str, str]) -> Element:

@@ -11,9 +11,24 @@ from sumopool.plugin.files.xml_reading import Element, top_elements
 from sumopool.plugin.scenario.demand_file import PERSON_TAGS, VEHICLE_TAGS
 
 # The recording holds all traffic, as rerouters and calibrators left it.
-_TRAFFIC = {*PERSON_TAGS, *VEHICLE_TAGS, "container", "containerFlow", "interval", "route", "routeDistribution"}
+_TRAFFIC = {
+    *PERSON_TAGS,
+    *VEHICLE_TAGS,
+    "container",
+    "containerFlow",
+    "interval",
+    "route",
+    "routeDistribution",
+}
 _STEERING = {"rerouter", "calibrator"}
-_OUTPUTS = {"edgeData", "laneData", "routeProbe", "vTypeProbe", "timedEvent", "instantInductionLoop"}
+_OUTPUTS = {
+    "edgeData",
+    "laneData",
+    "routeProbe",
+    "vTypeProbe",
+    "timedEvent",
+    "instantInductionLoop",
+}
 _LEFT_OUT = _TRAFFIC | _STEERING | _OUTPUTS
 
 
@@ -25,7 +40,9 @@ def write_fixtures(sources: Iterable[Path], target: Path) -> None:
             if top.tag not in _LEFT_OUT:
                 for element in list(top.iter()):
                     _detach(element, source.parent, target.parent)
-                stream.write(b"    " + etree.tostring(top, encoding="utf-8", with_tail=False) + b"\n")
+                stream.write(
+                    b"    " + etree.tostring(top, encoding="utf-8", with_tail=False) + b"\n"
+                )
         stream.write(b"</additional>\n")
 
 
@@ -49,7 +66,9 @@ def _detach(element: Element, home: Path, folder: Path) -> None:
     if element.tag == "vType":
         drop_devices(element)
         element.attrib.pop("scale", "")
-    if element.tag == "param" and element.get("key") == "file":  # the detectors of an actuated signal
+    if (
+        element.tag == "param" and element.get("key") == "file"
+    ):  # the detectors of an actuated signal
         element.set("value", "NUL")
     for name in ("file", "output", "imgFile", "osgFile"):
         if not (value := element.get(name)):

@@ -20,21 +20,31 @@ def stamped(frame: Path, time_s: float) -> Image.Image:
         image = raw.convert("RGB")
     minutes, seconds = divmod(int(time_s), 60)
     clock, font = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}", ImageFont.load_default(18)
-    ImageDraw.Draw(image).text((image.width - 76, 10), clock, "black", font, stroke_width=3, stroke_fill="white")
+    ImageDraw.Draw(image).text(
+        (image.width - 76, 10), clock, "black", font, stroke_width=3, stroke_fill="white"
+    )
     return image
 
 
 def save_gif(frames: Sequence[tuple[Path, float]], path: Path, speed: float) -> None:
     """All frames share one palette with the fleet's exact colours, so that only what moves is stored again."""
-    frame_s = max((frames[-1][1] - frames[0][1]) / max(len(frames) - 1, 1) / speed, _SHORTEST_FRAME_S)
+    frame_s = max(
+        (frames[-1][1] - frames[0][1]) / max(len(frames) - 1, 1) / speed, _SHORTEST_FRAME_S
+    )
     palette = _palette(stamped(*frames[len(frames) // 2]))
-    images = (stamped(*frame).quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
+    images = (
+        stamped(*frame).quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames
+    )
     unfinished = path.with_name(f".{path.name}.part")
     try:
-        next(images).save(unfinished, "GIF", save_all=True, append_images=images, duration=1000 * frame_s, loop=0)
+        next(images).save(
+            unfinished, "GIF", save_all=True, append_images=images, duration=1000 * frame_s, loop=0
+        )
         unfinished.replace(path)
     except OSError as error:
-        raise InputError.at(path, None, f"cannot be written ({error.strerror})", "Choose another --gif") from None
+        raise InputError.at(
+            path, None, f"cannot be written ({error.strerror})", "Choose another --gif"
+        ) from None
     finally:
         unfinished.unlink(missing_ok=True)
 

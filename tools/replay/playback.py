@@ -13,9 +13,15 @@ class Playback(BaseModel):
     begin: float | None = Field(None, description="Show the run from this time.", ge=0)
     end: float | None = Field(None, description="Stop at this time.", gt=0)
     follow: str | None = Field(None, description="Keep this taxi or rider in the middle.")
-    speed: float = Field(30.0, description="Simulated seconds per second, on the screen and in a GIF.", gt=0)
+    speed: float = Field(
+        30.0, description="Simulated seconds per second, on the screen and in a GIF.", gt=0
+    )
     gif: Path | None = Field(None, description="Save an animation to this file.")
-    screenshots: Path | None = Field(None, description="Save pictures into this folder, named by their time.")
-    every: float | None = Field(None, description="Time between pictures; without it, about 100 are taken.", gt=0)
+    screenshots: Path | None = Field(
+        None, description="Save pictures into this folder, named by their time."
+    )
+    every: float | None = Field(
+        None, description="Time between pictures; without it, about 100 are taken.", gt=0
+    )
     width: int = Field(960, description="Of the pictures, in pixels.", ge=320, le=4096)
     height: int = Field(720, description="Of the pictures, in pixels.", ge=240, le=4096)

@@ -46,28 +46,42 @@ def _gui(run: RunData, scratch: Path, options: dict[str, str]) -> Iterator[Any]:
         "no-step-log": "true",
     }
     (config.parent / SELECTION_FILE).write_text("")  # the view selects the taxis itself
-    with running_sumo(config, WINDOW_OPTIONS | view | {"delay": "0"} | options, RunSettings(gui=True)) as api:
+    with running_sumo(
+        config, WINDOW_OPTIONS | view | {"delay": "0"} | options, RunSettings(gui=True)
+    ) as api:
         yield api
 
 
 def _watch(run: RunData, subject: Subject, chosen: Playback, scratch: Path) -> None:
     require_screen("Save pictures with --gif or --screenshots instead")
-    with _gui(run, scratch, {}) as api, suppress(error_types(api)[1]):  # closing the window ends the show
+    with (
+        _gui(run, scratch, {}) as api,
+        suppress(error_types(api)[1]),
+    ):  # closing the window ends the show
         Camera(api, run, subject).play(chosen.speed)
 
 
-def _photograph(run: RunData, subject: Subject, chosen: Playback, scratch: Path, overwrite: bool) -> None:
+def _photograph(
+    run: RunData, subject: Subject, chosen: Playback, scratch: Path, overwrite: bool
+) -> None:
     every_s = chosen.every or math.ceil((subject.end_s - subject.begin_s) / _DEFAULT_FRAMES)
     if (count := (subject.end_s - subject.begin_s) / every_s) > _MOST_FRAMES:
-        raise InputError(f"--every {every_s:g} makes {count:,.0f} pictures. Keep to {_MOST_FRAMES:,}, or set --end.")
+        raise InputError(
+            f"--every {every_s:g} makes {count:,.0f} pictures. Keep to {_MOST_FRAMES:,}, or set --end."
+        )
     if chosen.gif:
         _check_gif(chosen.gif, overwrite)
     width, height = chosen.width + _WINDOW_FRAME_PX[0], chosen.height + _WINDOW_FRAME_PX[1]
     album = chosen.screenshots and OutputFolder(chosen.screenshots, overwrite, (run.folder,))
     if album:
         album.check()
-    with some_screen(width, height), _gui(run, scratch, {"window-size": f"{width},{height}"}) as api:
-        frames = Camera(api, run, subject).take_frames(every_s, (chosen.width, chosen.height), scratch)
+    with (
+        some_screen(width, height),
+        _gui(run, scratch, {"window-size": f"{width},{height}"}) as api,
+    ):
+        frames = Camera(api, run, subject).take_frames(
+            every_s, (chosen.width, chosen.height), scratch
+        )
     if album:
         with album.guarded():
             folder = album.claim()
@@ -80,8 +94,14 @@ def _photograph(run: RunData, subject: Subject, chosen: Playback, scratch: Path,
 
 def _check_gif(path: Path, overwrite: bool) -> None:
     if path.suffix.lower() != ".gif" or path.is_dir():
-        raise InputError.at(path, None, "this is not the name of a GIF", "Name one, such as replay.gif")
+        raise InputError.at(
+            path, None, "this is not the name of a GIF", "Name one, such as replay.gif"
+        )
     if path.exists() and not overwrite:
-        raise InputError.at(path, None, "the file exists", "Choose another --gif, or pass --overwrite")
+        raise InputError.at(
+            path, None, "the file exists", "Choose another --gif, or pass --overwrite"
+        )
     if not path.parent.is_dir():
-        raise InputError.at(path.parent, None, "there is no such folder", "Make it, or choose another --gif")
+        raise InputError.at(
+            path.parent, None, "there is no such folder", "Make it, or choose another --gif"
+        )

@@ -17,9 +17,22 @@ def some_screen(width_px: int, height_px: int) -> Iterator[None]:
         yield
         return
     if not (xvfb := shutil.which("Xvfb")):
-        raise InputError("There is no screen, and no Xvfb to stand in for one. Install the package xvfb.")
-    command = [xvfb, "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", f"{width_px}x{height_px}x24"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        raise InputError(
+            "There is no screen, and no Xvfb to stand in for one. Install the package xvfb."
+        )
+    command = [
+        xvfb,
+        "-displayfd",
+        "1",
+        "-nolisten",
+        "tcp",
+        "-screen",
+        "0",
+        f"{width_px}x{height_px}x24",
+    ]
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as server:
         try:
             assert server.stdout
             if not (number := server.stdout.readline().strip()):

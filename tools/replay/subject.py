@@ -26,7 +26,12 @@ def choose_subject(run: RunData, chosen: Playback) -> Subject:
     end_s = min(chosen.end or (subject.end_s if begin_s < subject.end_s else last_s), last_s)
     if not first_s <= begin_s < end_s:
         problem = f"there is nothing to show from {begin_s:g} s to {end_s:g} s"
-        raise InputError.at(run.folder, None, problem, f"Choose --begin before --end, from {first_s:g} to {last_s:g}")
+        raise InputError.at(
+            run.folder,
+            None,
+            problem,
+            f"Choose --begin before --end, from {first_s:g} to {last_s:g}",
+        )
     return subject._replace(begin_s=begin_s, end_s=end_s)
 
 
@@ -36,10 +41,18 @@ def _find(run: RunData, name: str) -> Subject:
         return Subject(name, True, taxi.entered_s + _APPEARING_S, taxi.left_s or records.end_s)
     for event in run.events:
         if isinstance(event, Requested) and name in (event.request, *event.persons):
-            person, request = name if name in event.persons else event.persons[0], records.requests[event.request]
-            return Subject(person, False, request.earliest_s + _APPEARING_S, request.ended_s or records.end_s)
+            person, request = (
+                name if name in event.persons else event.persons[0],
+                records.requests[event.request],
+            )
+            return Subject(
+                person, False, request.earliest_s + _APPEARING_S, request.ended_s or records.end_s
+            )
     close = difflib.get_close_matches(name, [*records.vehicles, *records.requests], n=1)
     remedy = f"Did you mean {close[0]}? If not, see" if close else "See"
     raise InputError.at(
-        run.folder, None, f"there is no taxi or rider {name!r}", f"{remedy} vehicles.csv and requests.csv"
+        run.folder,
+        None,
+        f"there is no taxi or rider {name!r}",
+        f"{remedy} vehicles.csv and requests.csv",
     )

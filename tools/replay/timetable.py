@@ -23,14 +23,23 @@ def set_timetable(taxi: Element, rides: Sequence[Element], end_s: float) -> None
     _start_before_first_stop(taxi)
     added = 0
     for stop in taxi.findall("stop"):
-        started_s, ended_s = recorded_s(stop, "started") or 0.0, recorded_s(stop, "ended") or end_s + 1
+        started_s, ended_s = (
+            recorded_s(stop, "started") or 0.0,
+            recorded_s(stop, "ended") or end_s + 1,
+        )
         for name in ("triggered", "duration", "expected", "expectedContainers", "extension"):
             stop.attrib.pop(name, "")
         stop.set("until", f"{ended_s:.3f}")
         stop.set("permitted", stop.get("permitted", _NOBODY))
-        if index := stop.get("index"):  # counts the stops before it, plus the times it is passed on a loop
+        if index := stop.get(
+            "index"
+        ):  # counts the stops before it, plus the times it is passed on a loop
             stop.set("index", str(int(index) + added))
-        leaving = [ride for ride in rides if started_s + _PROMPT_S < (recorded_s(ride, "ended") or 0) <= ended_s]
+        leaving = [
+            ride
+            for ride in rides
+            if started_s + _PROMPT_S < (recorded_s(ride, "ended") or 0) <= ended_s
+        ]
         added += bool(leaving) and _keep_aboard(stop, leaving)
 
 

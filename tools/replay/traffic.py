@@ -23,7 +23,9 @@ _RESULTS = ("started", "ended", "vehicle", "exitTimes", "routeLength")
 def replayed_traffic(run: RunData) -> Element:
     """The root of a route file with all vehicles and persons of the run, by departure."""
     recorded = [copy.deepcopy(element) for element in top_elements(run.recording_file)]
-    movers = [element for element in recorded if element.get("depart") and _departure_s(element, 0) >= 0]
+    movers = [
+        element for element in recorded if element.get("depart") and _departure_s(element, 0) >= 0
+    ]
     taxis, end_s = run.records.vehicles, run.records.end_s
     rides_in: dict[str, list[Element]] = defaultdict(list)
     for person in (mover for mover in movers if mover.tag == "person"):
@@ -81,7 +83,9 @@ def _wait_in_vain(person: Element, ride: Element, end_s: float) -> None:
 
 
 def _fix_route(vehicle: Element) -> None:
-    edges = " ".join(edge for edge in final_route(vehicle).get("edges", "").split() if not edge.startswith(":"))
+    edges = " ".join(
+        edge for edge in final_route(vehicle).get("edges", "").split() if not edge.startswith(":")
+    )
     for old in [*vehicle.findall("route"), *vehicle.findall("routeDistribution")]:
         vehicle.remove(old)
     vehicle.insert(0, etree.Element("route", edges=edges))

@@ -25,19 +25,25 @@ def plot_compared(runs: Mapping[str, AnyRun], figure: str, ax: Axes | None = Non
     ax = chart_axes(ax, f"{measure.label} ({measure.unit})" if measure.unit else measure.label, "")
     values = [RunData.of(run).summary[figure] for run in runs.values()]
     lengths = [(value or 0) * (100 if measure.unit == "%" else 1) for value in values]
-    for index, bar in enumerate(draw_bars(ax, list(runs), lengths, [measure.text(value) for value in values])):
+    for index, bar in enumerate(
+        draw_bars(ax, list(runs), lengths, [measure.text(value) for value in values])
+    ):
         bar.set(color=series_style(index)["color"])
     return ax
 
 
 def plot_compared_waits(runs: Mapping[str, AnyRun], ax: Axes | None = None) -> Axes:
     """Per named run: the share of all requests that were served within a given wait."""
-    return _cumulative(runs, lambda request: request.wait_s, chart_axes(ax, "Wait (s)", "Requests (%)"))
+    return _cumulative(
+        runs, lambda request: request.wait_s, chart_axes(ax, "Wait (s)", "Requests (%)")
+    )
 
 
 def plot_compared_delays(runs: Mapping[str, AnyRun], ax: Axes | None = None) -> Axes:
     """Per named run: the share of all requests that were served within a given delay."""
-    return _cumulative(runs, lambda request: request.delay_s, chart_axes(ax, "Delay (s)", "Requests (%)"))
+    return _cumulative(
+        runs, lambda request: request.delay_s, chart_axes(ax, "Delay (s)", "Requests (%)")
+    )
 
 
 def comparison_page(runs: Sequence[RunData]) -> Page:
@@ -45,9 +51,21 @@ def comparison_page(runs: Sequence[RunData]) -> Page:
     names, table = list(named), figures_table(runs, list(named))
     count = len(KEY_MEASURES)
     key_table = Table("", table.header, table.rows[:count], definitions=table.definitions[:count])
-    rest = Table("More figures", table.header, table.rows[count:], definitions=table.definitions[count:])
-    warnings = [f"{name}: {warning}" for name, run in named.items() for warning in run_warnings(run)]
-    if len({frozenset((r.origin, r.destination, r.earliest_s) for r in run.requests) for run in runs}) > 1:
+    rest = Table(
+        "More figures", table.header, table.rows[count:], definitions=table.definitions[count:]
+    )
+    warnings = [
+        f"{name}: {warning}" for name, run in named.items() for warning in run_warnings(run)
+    ]
+    if (
+        len(
+            {
+                frozenset((r.origin, r.destination, r.earliest_s) for r in run.requests)
+                for run in runs
+            }
+        )
+        > 1
+    ):
         warnings.insert(0, "These runs did not have the same requests.")
     note = "Means cover served requests only, so a run that turns long waits down looks better on them."
     sections = [
@@ -56,7 +74,9 @@ def comparison_page(runs: Sequence[RunData]) -> Page:
         Section("Fleet occupancy", [_occupancy(name, run) for name, run in named.items()]),
         Section("Details", tables=[rest, run_settings_table(runs, names)]),
     ]
-    subtitle = "; ".join(f"{name}: dispatched by {run.settings['controller']}" for name, run in named.items())
+    subtitle = "; ".join(
+        f"{name}: dispatched by {run.settings['controller']}" for name, run in named.items()
+    )
     return Page(f"{len(runs)} runs compared", f"{subtitle}.", [], sections, warnings)
 
 
@@ -67,7 +87,10 @@ def _charts(runs: Mapping[str, RunData]) -> list[Chart]:
         Chart("Delay", caption.format("delay"), partial(plot_compared_delays, runs)),
     ]
     bars = {key: RUN_MEASURES[key] for key in _BAR_MEASURES}
-    return curves + [Chart(m.label, m.definition, partial(plot_compared, runs, key), BARS) for key, m in bars.items()]
+    return curves + [
+        Chart(m.label, m.definition, partial(plot_compared, runs, key), BARS)
+        for key, m in bars.items()
+    ]
 
 
 def _occupancy(name: str, run: RunData) -> Chart:
@@ -83,11 +106,19 @@ def _names(runs: Sequence[RunData]) -> list[str]:
     return names
 
 
-def _cumulative(runs: Mapping[str, AnyRun], value: Callable[[RequestRecord], float | None], ax: Axes) -> Axes:
+def _cumulative(
+    runs: Mapping[str, AnyRun], value: Callable[[RequestRecord], float | None], ax: Axes
+) -> Axes:
     lines = []
     for index, run in enumerate(map(RunData.of, runs.values())):
-        values = np.sort([seconds for request in run.served if (seconds := value(request)) is not None])
-        ranks = np.unique(np.linspace(0, len(values) - 1, min(len(values), _CURVE_POINTS)).round().astype(np.int64))
+        values = np.sort(
+            [seconds for request in run.served if (seconds := value(request)) is not None]
+        )
+        ranks = np.unique(
+            np.linspace(0, len(values) - 1, min(len(values), _CURVE_POINTS))
+            .round()
+            .astype(np.int64)
+        )
         shares = 100 * (ranks + 1) / max(len(run.requests), 1)
         lines += ax.step(values[ranks], shares, where="post", **series_style(index))
     ax.set_ylim(0, 102)

@@ -33,14 +33,21 @@ class Streets:
 
     def around(self, points: Floats) -> "Streets":
         """Only the streets in a square round these points."""
-        middle, reach = (points.min(axis=0) + points.max(axis=0)) / 2, 0.65 * np.ptp(points, axis=0).max()
+        middle, reach = (
+            (points.min(axis=0) + points.max(axis=0)) / 2,
+            0.65 * np.ptp(points, axis=0).max(),
+        )
         is_near = np.abs(self.xy - middle).max(axis=1) <= reach
-        return replace(self, is_open=self.is_open & np.logical_and.reduceat(is_near, self.start[:-1]))
+        return replace(
+            self, is_open=self.is_open & np.logical_and.reduceat(is_near, self.start[:-1])
+        )
 
     def line(self, chosen: Bools) -> Floats:
         """The x and the y of these links as one line with gaps, which draws far quicker than many lines."""
         counts = np.diff(self.start)
-        return np.insert(self.xy[np.repeat(chosen, counts)], np.cumsum(counts[chosen]), np.nan, axis=0).T
+        return np.insert(
+            self.xy[np.repeat(chosen, counts)], np.cumsum(counts[chosen]), np.nan, axis=0
+        ).T
 
 
 def map_axes(ax: Axes | None, streets: Streets) -> Axes:
@@ -59,17 +66,24 @@ def draw_links(ax: Axes, streets: Streets, chosen: Bools, colour: object, width:
     is_dense = streets.is_open.sum() > DENSE_POINTS
     x, y = streets.line(chosen)
     width *= 0.55 if is_dense else 1.0
-    return ax.plot(x, y, color=colour, linewidth=width, solid_capstyle="round", rasterized=is_dense, zorder=1)[0]
+    return ax.plot(
+        x, y, color=colour, linewidth=width, solid_capstyle="round", rasterized=is_dense, zorder=1
+    )[0]
 
 
-def draw_link_values(ax: Axes, streets: Streets, values: Floats, colour_map: str, unit: str) -> None:
+def draw_link_values(
+    ax: Axes, streets: Streets, values: Floats, colour_map: str, unit: str
+) -> None:
     """Links with a positive value, the darker and wider the higher it is."""
     if not (values > 0).any():
         return
     bounds = class_bounds(values[values > 0])
     classes = np.where(values > 0, class_of(values, bounds), -1)
     colours = colormaps[colour_map](np.linspace(0.35, 1, len(bounds) + 1))
-    lines = [draw_links(ax, streets, classes == k, colour, 1.0 + 0.55 * k) for k, colour in enumerate(colours)]
+    lines = [
+        draw_links(ax, streets, classes == k, colour, 1.0 + 0.55 * k)
+        for k, colour in enumerate(colours)
+    ]
     legend_above(ax, lines, class_labels(bounds, unit), columns=3)
 
 

@@ -20,7 +20,12 @@ from .style import CHART_INCHES, INK, MAP_INCHES
 NO_VALUE = "\N{EN DASH}"
 
 # Text stays text, which is quicker and smaller than outlines. The salt makes a report the same each time.
-_DRAWING = {"svg.fonttype": "none", "svg.hashsalt": "sumopool", "text.color": INK, "axes.labelcolor": INK}
+_DRAWING = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "sumopool",
+    "text.color": INK,
+    "axes.labelcolor": INK,
+}
 _RASTER_DPI = 220
 
 
@@ -96,15 +101,21 @@ def quantity(value: float | None, unit: str = "", decimals: int = 0) -> str:
 def write_page(page: Page, out: Path) -> Path:
     """Write the page to `out`, replacing it. The file appears whole or not at all."""
     loader = jinja2.FileSystemLoader(Path(__file__).parent)
-    templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    html = templates.get_template("page.html.j2").render(page=page, draw=_picture, version=metadata.version("sumopool"))
+    templates = jinja2.Environment(
+        loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    html = templates.get_template("page.html.j2").render(
+        page=page, draw=_picture, version=metadata.version("sumopool")
+    )
     unfinished = out.with_name(f".{out.name}.part")
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         unfinished.write_text(html, encoding="utf-8", errors="replace")
         unfinished.replace(out)
     except OSError as error:
-        raise InputError.at(out, None, f"cannot be written ({error.strerror})", "Choose another --out") from None
+        raise InputError.at(
+            out, None, f"cannot be written ({error.strerror})", "Choose another --out"
+        ) from None
     return out
 
 

@@ -65,9 +65,18 @@ def _tntp_geometry(path: Path, link_s: Floats) -> Geometry:
     layout = lay_out(net, link_s, nodes)
     tail, head = layout.xy[net.tail - 1], layout.xy[net.head - 1]
     lengths = layout.straight_m(net)
-    right = (head - tail)[:, ::-1] * (1, -1) * (_SIDESTEP * np.median(lengths) / np.maximum(lengths, 1e-9))[:, None]
+    right = (
+        (head - tail)[:, ::-1]
+        * (1, -1)
+        * (_SIDESTEP * np.median(lengths) / np.maximum(lengths, 1e-9))[:, None]
+    )
     xy = np.stack([tail + right, head + right], axis=1).reshape(-1, 2)
-    streets = Streets(xy, 2 * np.arange(len(tail) + 1), np.ones(len(tail), dtype=np.bool_), bool(layout.projection))
+    streets = Streets(
+        xy,
+        2 * np.arange(len(tail) + 1),
+        np.ones(len(tail), dtype=np.bool_),
+        bool(layout.projection),
+    )
     return Geometry(streets, layout.xy[: net.zone_count], is_sketch=nodes is None)
 
 
@@ -75,7 +84,9 @@ def _main_pairs(plan: Plan, count: int) -> list[Tour]:
     pairs = plan.pairs
     stops, streams = pairs.stops(plan.demand), np.column_stack([pairs.first, pairs.second])
     best = np.argsort(-pairs.per_h * pairs.saving_s, kind="stable")[:count]
-    return [Tour(stops[pair], streams[pair], pairs.per_h[pair], pairs.saving_s[pair]) for pair in best]
+    return [
+        Tour(stops[pair], streams[pair], pairs.per_h[pair], pairs.saving_s[pair]) for pair in best
+    ]
 
 
 def _chains(plan: Plan) -> list[Tour]:

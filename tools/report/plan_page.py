@@ -20,13 +20,18 @@ _logger = logging.getLogger(__name__)
 
 _LISTED_TOURS, _LISTED_STOPS = 12, 10
 _MAIN_SETTINGS = ("model", "max_wait", "max_delay")
-_LEFT_OUT = {"intrazonal_requests_per_h": "stay within one zone", "unzoned_requests_per_h": "start or end in no zone"}
+_LEFT_OUT = {
+    "intrazonal_requests_per_h": "stay within one zone",
+    "unzoned_requests_per_h": "start or end in no zone",
+}
 
 
 def plan_page(folder: Path) -> Page:
     data = PlanData(folder)
     plan, problem = data.plan, _map_problem(data)
-    subtitle = f"The {plan.model} model on {plan.network.path.name}, with {len(plan.zones.ids):,} zones."
+    subtitle = (
+        f"The {plan.model} model on {plan.network.path.name}, with {len(plan.zones.ids):,} zones."
+    )
     sections = [
         Section("Flows", notes=[problem]) if problem else _flows(data),
         _vehicle_time(data),
@@ -46,7 +51,9 @@ def _key_figures(plan: Plan) -> list[KeyFigure]:
     saved = quantity(1 - plan.totals.vehicle_min_per_h / unpooled if unpooled else None, "%", 1)
     keys = ("requests_per_h", "fleet", "pooled_share", "rebalancing_share", "mean_delay_s")
     figures = [PLAN_MEASURES[key].key_figure(totals[key]) for key in keys]
-    figures.insert(2, KeyFigure("Vehicle time saved", saved, "Against the same requests without pooling."))
+    figures.insert(
+        2, KeyFigure("Vehicle time saved", saved, "Against the same requests without pooling.")
+    )
     return figures
 
 
@@ -72,30 +79,53 @@ def _flows(data: PlanData) -> Section:
             links.loaded_per_h,
             "No vehicle has riders.",
         ),
-        ("Empty flows", "Vehicles that rebalance.", plots.plot_empty_flows, links.empty_per_h, "No vehicle is empty."),
-        ("Congestion", congestion, plots.plot_congestion, links.congestion, "No link is above its capacity."),
+        (
+            "Empty flows",
+            "Vehicles that rebalance.",
+            plots.plot_empty_flows,
+            links.empty_per_h,
+            "No vehicle is empty.",
+        ),
+        (
+            "Congestion",
+            congestion,
+            plots.plot_congestion,
+            links.congestion,
+            "No link is above its capacity.",
+        ),
     ):
         if values.any():
             charts.append(Chart(title, caption, partial(plot, data), MAP))
         else:
             notes.append(otherwise)
     if data.geometry.is_sketch:
-        notes.append("No node file lies beside the net, so the maps are sketches laid out by driving time.")
+        notes.append(
+            "No node file lies beside the net, so the maps are sketches laid out by driving time."
+        )
     return Section("Flows", charts, notes=notes)
 
 
 def _vehicle_time(data: PlanData) -> Section:
     plan = data.plan
-    caption = "Without pooling, each request has a vehicle to itself, and empty vehicles rebalance too."
-    charts, notes = [Chart("Vehicle time", caption, partial(plots.plot_vehicle_time, data), BARS)], []
+    caption = (
+        "Without pooling, each request has a vehicle to itself, and empty vehicles rebalance too."
+    )
+    charts, notes = (
+        [Chart("Vehicle time", caption, partial(plots.plot_vehicle_time, data), BARS)],
+        [],
+    )
     if "gap" in plan.details:
         notes.append(f"The solver ended with a relative gap of {plan.details['gap']:z.2g}.")
     if plan.tradeoff:
         gap = max(point.gap for point in plan.tradeoff)
         caption = f"From the least fleet to the least riding. The largest relative gap of a point is {gap:z.2g}."
-        charts.append(Chart("Fleet against rider time", caption, partial(plots.plot_tradeoff, data)))
+        charts.append(
+            Chart("Fleet against rider time", caption, partial(plots.plot_tradeoff, data))
+        )
     else:
-        notes.append("For the curve of fleet against rider time, plan with --model chaining --tradeoff N.")
+        notes.append(
+            "For the curve of fleet against rider time, plan with --model chaining --tradeoff N."
+        )
     return Section("Fleet and rider time", charts, notes=notes)
 
 
@@ -107,13 +137,18 @@ def _tours(data: PlanData, with_map: bool) -> Section:
     rows = [_tour_row(data.plan, rank, tour) for rank, tour in enumerate(tours, 1)]
     table = Table("", header, rows, "Savings are loaded vehicle time, against solo rides.")
     caption = f"The first {kind} of the table, from stop to stop. The labels are zones."
-    charts = [Chart(f"Where the main {kind} run", caption, partial(plots.plot_main_pairs, data), MAP)]
+    charts = [
+        Chart(f"Where the main {kind} run", caption, partial(plots.plot_main_pairs, data), MAP)
+    ]
     return Section(f"Main pooled {kind}", charts if with_map else [], [table])
 
 
 def _tour_row(plan: Plan, rank: int, tour: Tour) -> list[str]:
     names, demand = plan.zones.ids, plan.demand
-    requests = [f"{names[demand.origin[stream]]} to {names[demand.destination[stream]]}" for stream in tour.streams]
+    requests = [
+        f"{names[demand.origin[stream]]} to {names[demand.destination[stream]]}"
+        for stream in tour.streams
+    ]
     stops = [names[zone] for zone, _ in groupby(tour.zones)]
     return [
         str(rank),
@@ -133,7 +168,12 @@ def _totals(plan: Plan) -> Table:
     totals = asdict(plan.totals)
     known = {key: measure for key, measure in PLAN_MEASURES.items() if totals[key] is not None}
     rows = [[measure.label, measure.text(totals[key])] for key, measure in known.items()]
-    return Table("Figures", ["Figure", "Value"], rows, definitions=[measure.definition for measure in known.values()])
+    return Table(
+        "Figures",
+        ["Figure", "Value"],
+        rows,
+        definitions=[measure.definition for measure in known.values()],
+    )
 
 
 def _settings(plan: Plan) -> Table:

@@ -36,7 +36,11 @@ def plot_congestion(plan: AnyPlan, ax: Axes | None = None) -> Axes:
 def plot_main_pairs(plan: AnyPlan, ax: Axes | None = None) -> Axes:
     """The pairs or chains that save most vehicle time, as arrows from stop to stop, numbered by rank."""
     data = PlanData.of(plan)
-    streets, xy, tours = data.geometry.streets, data.geometry.zone_xy, data.main_tours(_MAPPED_TOURS)
+    streets, xy, tours = (
+        data.geometry.streets,
+        data.geometry.zone_xy,
+        data.main_tours(_MAPPED_TOURS),
+    )
     if not tours:
         return say(map_axes(ax, streets), "The plan lists no pairs.")
     zones = np.unique(np.concatenate([tour.zones for tour in tours]))
@@ -45,7 +49,12 @@ def plot_main_pairs(plan: AnyPlan, ax: Axes | None = None) -> Axes:
     for rank, tour in enumerate(tours):
         colour = series_style(rank)["color"]
         # Each tour bends differently, because the main ones often share their legs.
-        arrow = {"arrowstyle": "-|>", "color": colour, "lw": 1.8, "connectionstyle": f"arc3,rad={0.12 + 0.07 * rank}"}
+        arrow = {
+            "arrowstyle": "-|>",
+            "color": colour,
+            "lw": 1.8,
+            "connectionstyle": f"arc3,rad={0.12 + 0.07 * rank}",
+        }
         for start, end in dict.fromkeys(pairwise(tour.zones.tolist())):
             if start != end:
                 ax.annotate("", xy[end], xy[start], arrowprops=arrow | {"shrinkA": 7, "shrinkB": 7})
@@ -53,9 +62,17 @@ def plot_main_pairs(plan: AnyPlan, ax: Axes | None = None) -> Axes:
     for zone in zones:
         box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": GREY}
         ax.text(
-            xy[zone, 0], xy[zone, 1], literal(data.plan.zones.ids[zone]), ha="center", va="center", size=8, bbox=box
+            xy[zone, 0],
+            xy[zone, 1],
+            literal(data.plan.zones.ids[zone]),
+            ha="center",
+            va="center",
+            size=8,
+            bbox=box,
         )
-    legend_above(ax, lines, [f"no. {rank + 1}" for rank in range(len(tours))], columns=_MAPPED_TOURS)
+    legend_above(
+        ax, lines, [f"no. {rank + 1}" for rank in range(len(tours))], columns=_MAPPED_TOURS
+    )
     return ax
 
 
@@ -82,7 +99,9 @@ def plot_tradeoff(plan: AnyPlan, ax: Axes | None = None) -> Axes:
         return say(ax, "Plan with --model chaining --tradeoff N to get this curve.")
     fleet, ride_s = np.array([(point.fleet, point.mean_ride_s) for point in plan.tradeoff]).T
     lines = ax.plot(fleet, ride_s, "o-", color=BLUE, markersize=4)
-    lines += ax.plot([plan.totals.fleet], [plan.totals.mean_ride_s or np.nan], "o", ms=11, mfc="none", color=INK)
+    lines += ax.plot(
+        [plan.totals.fleet], [plan.totals.mean_ride_s or np.nan], "o", ms=11, mfc="none", color=INK
+    )
     legend_above(ax, lines, ["one weight each", "this plan"])
     return ax
 

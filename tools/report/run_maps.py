@@ -17,7 +17,9 @@ _NONE_COLOUR = "#c3c9d0"
 def plot_wait_map(run: AnyRun, ax: Axes | None = None) -> Axes:
     """The mean wait of the served requests, by where they start."""
     run = RunData.of(run)
-    return _origin_map(run, run.served, [request.wait_s or 0.0 for request in run.served], "viridis_r", "s", ax)
+    return _origin_map(
+        run, run.served, [request.wait_s or 0.0 for request in run.served], "viridis_r", "s", ax
+    )
 
 
 def plot_rejection_map(run: AnyRun, ax: Axes | None = None) -> Axes:
@@ -36,7 +38,12 @@ def plot_traffic_map(run: AnyRun, ax: Axes | None = None) -> Axes:
 
 
 def _origin_map(
-    run: RunData, requests: list[RequestRecord], values: list[float], colour_map: str, unit: str, ax: Axes | None
+    run: RunData,
+    requests: list[RequestRecord],
+    values: list[float],
+    colour_map: str,
+    unit: str,
+    ax: Axes | None,
 ) -> Axes:
     """A dot per square cell in which requests start, at their mean place and coloured by their mean value."""
     ax = map_axes(ax, Streets.of(run.network))
@@ -56,6 +63,9 @@ def _origin_map(
     if not means.all():
         classes.insert(0, ("none", _NONE_COLOUR, means == 0))
     size = 4.0 if len(requests) > DENSE_POINTS else 5.5
-    dots = [ax.plot(x[chosen], y[chosen], "o", color=colour, ms=size, mew=0)[0] for _, colour, chosen in classes]
+    dots = [
+        ax.plot(x[chosen], y[chosen], "o", color=colour, ms=size, mew=0)[0]
+        for _, colour, chosen in classes
+    ]
     legend_above(ax, dots, [label for label, _, _ in classes])
     return ax

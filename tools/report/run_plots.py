@@ -12,11 +12,27 @@ from sumopool.tools.run_data import AnyRun, RunData
 
 from .page import quantity
 from .run_series import occupancy, time_bins
-from .style import BLUE, DENSE_POINTS, GREY, INK, ORANGE, VERMILLION, chart_axes, draw_bars, legend_above, say
+from .style import (
+    BLUE,
+    DENSE_POINTS,
+    GREY,
+    INK,
+    ORANGE,
+    VERMILLION,
+    chart_axes,
+    draw_bars,
+    legend_above,
+    say,
+)
 
 NOBODY_SERVED = "No request was served."
 
-_OUTCOMES = (Look("served", BLUE), Look("rejected", VERMILLION), Look("cancelled", INK), Look("unfinished", GREY))
+_OUTCOMES = (
+    Look("served", BLUE),
+    Look("rejected", VERMILLION),
+    Look("cancelled", INK),
+    Look("unfinished", GREY),
+)
 _PHASES = {
     "setup_s": "Setting up",
     "sumo_s": "SUMO's steps",
@@ -43,8 +59,12 @@ def plot_requests(run: AnyRun, ax: Axes | None = None) -> Axes:
     ax, bounds = _time_axes(ax, bounds_s, f"Requests per {_span(bounds_s[1] - bounds_s[0])}")
     layers = {}
     for look in _OUTCOMES:
-        if times_s := [min(r.earliest_s, bounds_s[-1]) for r in run.requests if r.status == look.label]:
-            layers[look] = np.histogram(np.maximum(times_s, bounds_s[0]), bounds_s)[0].astype(np.float64)
+        if times_s := [
+            min(r.earliest_s, bounds_s[-1]) for r in run.requests if r.status == look.label
+        ]:
+            layers[look] = np.histogram(np.maximum(times_s, bounds_s[0]), bounds_s)[0].astype(
+                np.float64
+            )
     _stack(ax, bounds, layers)
     return ax
 
@@ -100,7 +120,9 @@ def plot_pickups(run: AnyRun, ax: Axes | None = None) -> Axes:
     lines: list[Artist] = [ax.axline((0, 0), slope=1, color=INK, linewidth=1, linestyle="--")]
     for chosen, marker, colour in ((moves == 0, "o", BLUE), (moves > 0, "^", ORANGE)):
         x, y = expected_s[chosen], actual_s[chosen]
-        ax.plot(x, y, marker, color=colour, markersize=size, markeredgewidth=0, alpha=alpha, zorder=1)
+        ax.plot(
+            x, y, marker, color=colour, markersize=size, markeredgewidth=0, alpha=alpha, zorder=1
+        )
         lines += ax.plot([], [], marker, color=colour, markersize=5)
     legend_above(ax, lines, ["as promised", "same taxi", "moved to another"])
     return ax
@@ -111,7 +133,9 @@ def plot_reasons(run: AnyRun, ax: Axes | None = None) -> Axes:
     summary, ax = RunData.of(run).summary, chart_axes(ax, "Requests", "")
     if not (reasons := summary["reasons"]):
         return say(ax, "No request was rejected or cancelled.")
-    texts = [f"{count:,} ({quantity(count / summary['requests'], '%', 1)})" for count in reasons.values()]
+    texts = [
+        f"{count:,} ({quantity(count / summary['requests'], '%', 1)})" for count in reasons.values()
+    ]
     draw_bars(ax, [reason.replace("_", " ") for reason in reasons], list(reasons.values()), texts)
     ax.locator_params(axis="x", integer=True)
     return ax
@@ -149,7 +173,13 @@ def _stack(ax: Axes, bounds: Floats, layers: Mapping[Look, Floats]) -> None:
 
 def _fill_steps(ax: Axes, bounds: Floats, low: Floats, high: Floats, look: Look) -> Artist:
     return ax.fill_between(
-        bounds, np.append(low, 0), np.append(high, 0), step="post", color=look.colour, label=look.label, linewidth=0
+        bounds,
+        np.append(low, 0),
+        np.append(high, 0),
+        step="post",
+        color=look.colour,
+        label=look.label,
+        linewidth=0,
     )
 
 
@@ -170,7 +200,9 @@ def _against_limit(ax: Axes | None, name: str, pairs: Sequence[tuple[float, floa
     bars = _fill_steps(ax, bounds, 0 * counts, counts, Look("served requests", BLUE))
     line = ax.axvline(limit_s if is_in_view else np.nan, color=INK, linestyle="--", linewidth=1)
     ax.set_ylim(bottom=0)
-    legend_above(ax, [bars, line], ["served requests", label if is_in_view else f"{label}, off the chart"])
+    legend_above(
+        ax, [bars, line], ["served requests", label if is_in_view else f"{label}, off the chart"]
+    )
     return ax
 
 

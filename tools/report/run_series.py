@@ -24,7 +24,9 @@ def time_bins(run: RunData, most: int) -> Floats:
     """The bounds of at most `most` spans of a round length, which cover the run. The last may be shorter."""
     begin_s, end_s = run.records.begin_s, max(run.records.end_s, run.records.begin_s + 1)
     least_s = (end_s - begin_s) / most
-    span_s = next((span for span in _ROUND_SPANS_S if span >= least_s), 3600 * np.ceil(least_s / 3600))
+    span_s = next(
+        (span for span in _ROUND_SPANS_S if span >= least_s), 3600 * np.ceil(least_s / 3600)
+    )
     return np.append(np.arange(begin_s, end_s, span_s), end_s)
 
 
@@ -45,7 +47,11 @@ def occupancy(run: RunData, bounds_s: Floats) -> dict[Look, Floats]:
 def _state(event: TaxiEntered | TaxiChanged) -> Look:
     if isinstance(event, TaxiEntered):
         return colours.IDLE
-    return _BY_RIDERS[min(event.riders, len(_BY_RIDERS)) - 1] if event.riders else colours.look_of(event)
+    return (
+        _BY_RIDERS[min(event.riders, len(_BY_RIDERS)) - 1]
+        if event.riders
+        else colours.look_of(event)
+    )
 
 
 def _mean_count(changes: list[tuple[float, int]], bounds_s: Floats) -> Floats:

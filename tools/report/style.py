@@ -10,7 +10,14 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, VERMILLION, SKY, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "#56b4e9", "#cc79a7"
+BLUE, ORANGE, GREEN, VERMILLION, SKY, PURPLE = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#56b4e9",
+    "#cc79a7",
+)
 INK, GREY, FAINT = "#1d2733", "#9a9a9a", "#dde1e5"
 
 CHART_INCHES, MAP_INCHES = (4.8, 3.2), (4.8, 4.8)
@@ -55,18 +62,34 @@ def chart_axes(ax: Axes | None, xlabel: str, ylabel: str, counts: bool = False) 
     return ax
 
 
-def legend_above(ax: Axes, handles: Sequence[Artist], labels: Sequence[str], columns: int = 4) -> None:
-    spacing = {"handlelength": 1.3, "handletextpad": 0.4, "columnspacing": 1.0, "labelspacing": 0.2, "borderpad": 0}
+def legend_above(
+    ax: Axes, handles: Sequence[Artist], labels: Sequence[str], columns: int = 4
+) -> None:
+    spacing = {
+        "handlelength": 1.3,
+        "handletextpad": 0.4,
+        "columnspacing": 1.0,
+        "labelspacing": 0.2,
+        "borderpad": 0,
+    }
     place = {"loc": "lower left", "bbox_to_anchor": (0, 1.02), "borderaxespad": 0}
     style: dict[str, Any] = {"ncols": columns, "frameon": False, "fontsize": 9, **spacing, **place}
     ax.legend(handles, [literal(label) for label in labels], **style)
 
 
-def draw_bars(ax: Axes, labels: Sequence[str], values: Sequence[float], texts: Sequence[str]) -> list[Artist]:
+def draw_bars(
+    ax: Axes, labels: Sequence[str], values: Sequence[float], texts: Sequence[str]
+) -> list[Artist]:
     """Horizontal bars, the first on top. Each has its label and text above it, where long ones fit."""
     bars = ax.barh(range(len(values)), values, height=0.36, color=BLUE)
     for row, (label, text) in enumerate(zip(labels, texts, strict=True)):
-        ax.text(0.005, row - 0.22, literal(f"{label}: {text}"), va="bottom", transform=ax.get_yaxis_transform())
+        ax.text(
+            0.005,
+            row - 0.22,
+            literal(f"{label}: {text}"),
+            va="bottom",
+            transform=ax.get_yaxis_transform(),
+        )
     ax.set(yticks=[], ylim=(max(len(values), 4) - 0.6, -0.7))
     return list(bars)
 

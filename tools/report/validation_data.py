@@ -72,7 +72,13 @@ def read_link_flows(folder: Path | str) -> Floats:
     """Rows of planned flow, simulated flow and GEH, for the links that have either flow."""
     path, columns = Path(folder, "links.csv"), ["planned_per_h", "simulated_per_h", "geh"]
     try:
-        flows = pl.read_csv(path.read_bytes(), infer_schema=False).select(pl.col(columns).cast(pl.Float64)).to_numpy()
+        flows = (
+            pl.read_csv(path.read_bytes(), infer_schema=False)
+            .select(pl.col(columns).cast(pl.Float64))
+            .to_numpy()
+        )
     except (OSError, pl.exceptions.PolarsError) as error:
-        raise InputError.at(path, None, f"cannot be read ({str(error).splitlines()[0]})", _REMEDY) from None
+        raise InputError.at(
+            path, None, f"cannot be read ({str(error).splitlines()[0]})", _REMEDY
+        ) from None
     return np.asarray(flows[flows[:, 0] + flows[:, 1] > 0])

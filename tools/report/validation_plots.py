@@ -7,11 +7,25 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from .plan_measures import VALIDATION_MEASURES
-from .style import BLUE, DENSE_POINTS, GREY, INK, ORANGE, VERMILLION, chart_axes, legend_above, literal, say
+from .style import (
+    BLUE,
+    DENSE_POINTS,
+    GREY,
+    INK,
+    ORANGE,
+    VERMILLION,
+    chart_axes,
+    legend_above,
+    literal,
+    say,
+)
 from .validation_data import Metric, read_link_flows, read_validation
 
 GAP_PARTS = {
-    "demand": ("Demand", "The drawn riders make more, fewer or longer trips than the plan's rates."),
+    "demand": (
+        "Demand",
+        "The drawn riders make more, fewer or longer trips than the plan's rates.",
+    ),
     "matching": ("Matching", "The tours that were formed differ from the planned ones."),
     "travel_times": ("Travel times", "Those tours take another time to drive than planned."),
     "dwell": ("Dwell", "Standing with riders on board, which a plan leaves out."),
@@ -26,14 +40,20 @@ _WIDEST_PERCENT = 100.0
 def plot_planned_and_simulated(validation: Path | str, ax: Axes | None = None) -> Axes:
     """How far each simulated figure lies from the planned one, with its interval and each seed's value."""
     found, ax = read_validation(validation), chart_axes(ax, "Simulated against planned (%)", "")
-    metrics = {key: metric for key, metric in found.metrics.items() if metric.planned and key in VALIDATION_MEASURES}
+    metrics = {
+        key: metric
+        for key, metric in found.metrics.items()
+        if metric.planned and key in VALIDATION_MEASURES
+    }
     if not metrics:
         return say(ax, "The plan has no figure to compare.")
     for row, metric in enumerate(metrics.values()):
         _draw_deviation(ax, row, metric)
     _name_rows(ax, [VALIDATION_MEASURES[key].label for key in metrics])
     handles = [ax.axvline(0, color=INK, linewidth=1), *ax.plot([], [], "o-", color=BLUE)]
-    legend_above(ax, [*handles, *ax.plot([], [], "|", color=GREY)], ["plan", "mean, interval", "seed"])
+    legend_above(
+        ax, [*handles, *ax.plot([], [], "|", color=GREY)], ["plan", "mean, interval", "seed"]
+    )
     return ax
 
 
@@ -43,9 +63,21 @@ def plot_link_flows(validation: Path | str, ax: Axes | None = None) -> Axes:
     planned, simulated, geh = read_link_flows(validation).T
     is_dense = len(geh) > DENSE_POINTS
     lines: list[Artist] = [ax.axline((0, 0), slope=1, color=INK, linewidth=1, linestyle="--")]
-    for chosen, marker, colour in ((geh < _GOOD_GEH, "o", BLUE), (geh >= _GOOD_GEH, "^", VERMILLION)):
+    for chosen, marker, colour in (
+        (geh < _GOOD_GEH, "o", BLUE),
+        (geh >= _GOOD_GEH, "^", VERMILLION),
+    ):
         x, y = planned[chosen], simulated[chosen]
-        lines += ax.plot(x, y, marker, color=colour, ms=2.5 if is_dense else 4.5, mew=0, alpha=0.7, rasterized=is_dense)
+        lines += ax.plot(
+            x,
+            y,
+            marker,
+            color=colour,
+            ms=2.5 if is_dense else 4.5,
+            mew=0,
+            alpha=0.7,
+            rasterized=is_dense,
+        )
     legend_above(ax, lines, ["as planned", "GEH below 5", "5 or more"])
     return ax
 
@@ -73,13 +105,19 @@ def part_label(name: str) -> str:
 
 def _draw_deviation(ax: Axes, row: int, metric: Metric) -> None:
     """A deviation from a tiny planned figure can be huge, so it is only written at the edge."""
-    values = np.array([metric.simulated, metric.ci_low, metric.ci_high, *metric.runs], dtype=np.float64)
+    values = np.array(
+        [metric.simulated, metric.ci_low, metric.ci_high, *metric.runs], dtype=np.float64
+    )
     mean, low, high, *runs = 100 * (values / (metric.planned or np.nan) - 1)
     if abs(mean) > _WIDEST_PERCENT:
         edge, text, side = (
-            (1, f"{mean:+,.0f}% \N{RIGHTWARDS ARROW}", "right") if mean > 0 else (0, f"{mean:,.0f}%", "left")
+            (1, f"{mean:+,.0f}% \N{RIGHTWARDS ARROW}", "right")
+            if mean > 0
+            else (0, f"{mean:,.0f}%", "left")
         )
-        ax.text(edge, row, text, ha=side, va="center", color=BLUE, transform=ax.get_yaxis_transform())
+        ax.text(
+            edge, row, text, ha=side, va="center", color=BLUE, transform=ax.get_yaxis_transform()
+        )
         return
     ax.plot(runs, [row] * len(runs), "|", color=GREY, markersize=9)
     ax.plot([low, high], [row, row], color=BLUE)

@@ -15,17 +15,27 @@ from .run_page import run_page
 REPORT_FILE = "report.html"
 
 
-def write_report(folders: Sequence[Path | str], out: Path | str, *, overwrite: bool = False) -> Path:
+def write_report(
+    folders: Sequence[Path | str], out: Path | str, *, overwrite: bool = False
+) -> Path:
     """Write the report of one run, plan or validation folder, or of several runs side by side, to the file `out`."""
     out = Path(out)
     if out.suffix.lower() not in (".html", ".htm") or out.is_dir():
-        raise InputError.at(out, None, "a report is an HTML file", f"Name one, such as {REPORT_FILE}")
+        raise InputError.at(
+            out, None, "a report is an HTML file", f"Name one, such as {REPORT_FILE}"
+        )
     if out.exists() and not overwrite:
-        raise InputError.at(out, None, "the file exists", "Choose another --out, or pass --overwrite")
+        raise InputError.at(
+            out, None, "the file exists", "Choose another --out, or pass --overwrite"
+        )
     page = _page([Path(folder) for folder in folders])
-    if [Path(folder).resolve() / REPORT_FILE for folder in folders] != [out.parent.resolve() / out.name]:
+    if [Path(folder).resolve() / REPORT_FILE for folder in folders] != [
+        out.parent.resolve() / out.name
+    ]:
         return write_page(page, out)
-    with writing_into(out.parent, REPORT_FILE):  # a folder's own report is one of its results, and goes with them
+    with writing_into(
+        out.parent, REPORT_FILE
+    ):  # a folder's own report is one of its results, and goes with them
         return write_page(page, out)
 
 
@@ -38,7 +48,9 @@ def _page(folders: Sequence[Path]) -> Page:
         if folder.resolve() in [earlier.resolve() for earlier in folders[:index]]:
             raise InputError.at(folder, None, "the folder is named twice", "Name each run once")
         if not (folder / EVENTS_FILE).is_file():
-            raise InputError.at(folder, None, "this is not a run folder", "Only runs can be set side by side")
+            raise InputError.at(
+                folder, None, "this is not a run folder", "Only runs can be set side by side"
+            )
     return comparison_page([RunData(folder) for folder in folders])
 
 

@@ -10,7 +10,9 @@ from .settings import SeedSettings
 _MOST_DEPARTURES = 10_000_000
 
 
-def poisson_departures(per_h: Floats, settings: SeedSettings, rng: np.random.Generator) -> tuple[Floats, Ints]:
+def poisson_departures(
+    per_h: Floats, settings: SeedSettings, rng: np.random.Generator
+) -> tuple[Floats, Ints]:
     """Sorted times of independent Poisson processes that follow the profile, and the process of each."""
     expected = per_h * settings.duration / 3600
     if expected.sum() > _MOST_DEPARTURES:

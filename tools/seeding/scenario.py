@@ -15,7 +15,14 @@ from sumopool.plugin.plan_folder import read_plan
 from sumopool.tools.importing.riders import rider_table, write_riders
 
 from .draws import apportion, poisson_departures
-from .scenario_files import CARS_FILE, RIDERS_FILE, TAXIS_FILE, write_cars, write_config, write_taxis
+from .scenario_files import (
+    CARS_FILE,
+    RIDERS_FILE,
+    TAXIS_FILE,
+    write_cars,
+    write_config,
+    write_taxis,
+)
 from .settings import SeedSettings
 from .zone_places import Ground, ground_of
 
@@ -35,7 +42,11 @@ class SeededScenario:
 
 
 def seed_scenario(
-    plan_folder: Path, out: Path, seed: int = 0, settings: SeedSettings | None = None, overwrite: bool = False
+    plan_folder: Path,
+    out: Path,
+    seed: int = 0,
+    settings: SeedSettings | None = None,
+    overwrite: bool = False,
 ) -> SeededScenario:
     """Write a scenario into the folder `out`. For one seed, the riders do not depend on the fleet or the cars."""
     settings = settings or SeedSettings()
@@ -46,10 +57,14 @@ def seed_scenario(
     rider_rng, taxi_rng, car_rng = np.random.default_rng(seed).spawn(3)
     riders = _riders(plan, ground, settings, rider_rng)
     stands = ground.stands(_taxi_zones(plan, settings), taxi_rng)
-    car_times_s, car_paths = poisson_departures(plan.private_paths.per_h * settings.private_cars, settings, car_rng)
+    car_times_s, car_paths = poisson_departures(
+        plan.private_paths.per_h * settings.private_cars, settings, car_rng
+    )
     end_s = _end_s(plan, settings)
 
-    with staged_folder(out, overwrite, (plan_folder, plan.network.path, settings.nodes or plan_folder)) as folder:
+    with staged_folder(
+        out, overwrite, (plan_folder, plan.network.path, settings.nodes or plan_folder)
+    ) as folder:
         net_file = ground.write(folder)
         route_files = [TAXIS_FILE, RIDERS_FILE]
         write_riders(folder / RIDERS_FILE, riders, ground.edge_ids, plan.zones.ids)
@@ -64,7 +79,9 @@ def seed_scenario(
 def _riders(plan: Plan, ground: Ground, settings: SeedSettings, rng: np.random.Generator) -> Table:
     depart_s, stream = poisson_departures(plan.demand.per_h, settings, rng)
     origin, destination = plan.demand.origin[stream], plan.demand.destination[stream]
-    riders = rider_table(np.arange(len(stream)) + 1, depart_s, *ground.trips(origin, destination, rng))
+    riders = rider_table(
+        np.arange(len(stream)) + 1, depart_s, *ground.trips(origin, destination, rng)
+    )
     riders["from_zone"], riders["to_zone"] = origin, destination
     return riders
 
@@ -83,7 +100,8 @@ def _taxi_zones(plan: Plan, settings: SeedSettings) -> Ints:
 def _end_s(plan: Plan, settings: SeedSettings) -> int:
     """Late enough for the last rider to wait, take the longest trip with a detour, and meet some traffic."""
     longest_s: float = max(
-        plan.time_s[flows.origin, flows.destination].max(initial=0) for flows in (plan.demand, plan.private)
+        plan.time_s[flows.origin, flows.destination].max(initial=0)
+        for flows in (plan.demand, plan.private)
     )
     last_trip_s = plan.max_wait_s + longest_s + plan.max_delay_s + 2 * settings.dwell
     return math.ceil((settings.duration + _SLOWER_THAN_PLANNED * last_trip_s) / 60) * 60

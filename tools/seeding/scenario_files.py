@@ -26,20 +26,37 @@ def copy_net(net: Path, folder: Path) -> Path:
     return Path(shutil.copyfile(net, folder / (NET_FILE + (".gz" if net.suffix == ".gz" else ""))))
 
 
-def write_taxis(folder: Path, stands: Places, edge_ids: Sequence[str], seats: int, dwell_s: float, end_s: int) -> None:
+def write_taxis(
+    folder: Path, stands: Places, edge_ids: Sequence[str], seats: int, dwell_s: float, end_s: int
+) -> None:
     device = {"has.taxi.device": "true", "device.taxi.end": end_s}
     device |= {"device.taxi.pickUpDuration": dwell_s, "device.taxi.dropOffDuration": dwell_s}
     # A teleport can skip a stop, and SUMO then loses the taxi.
-    kind = {"id": "taxi", "vClass": "taxi", "personCapacity": seats, "timeToTeleport": -1} | _STEADY_DRIVER
+    kind = {
+        "id": "taxi",
+        "vClass": "taxi",
+        "personCapacity": seats,
+        "timeToTeleport": -1,
+    } | _STEADY_DRIVER
     taxis = (
         tag(
             "vehicle",
-            {"id": f"taxi{number}", "type": "taxi", "depart": 0, "departPos": pos_m, "departSpeed": 0},
+            {
+                "id": f"taxi{number}",
+                "type": "taxi",
+                "depart": 0,
+                "departPos": pos_m,
+                "departSpeed": 0,
+            },
             tag("route", {"edges": edge_ids[edge]}),
         )
         for number, (edge, pos_m) in enumerate(zip(*stands, strict=True), start=1)
     )
-    write_xml(folder / TAXIS_FILE, "routes", [tag("vType", kind, *map(param, device, device.values())), *taxis])
+    write_xml(
+        folder / TAXIS_FILE,
+        "routes",
+        [tag("vType", kind, *map(param, device, device.values())), *taxis],
+    )
 
 
 def write_cars(folder: Path, plan: Plan, depart_s: Floats, path: Ints, vehicle_class: str) -> None:
@@ -61,6 +78,17 @@ def write_cars(folder: Path, plan: Plan, depart_s: Floats, path: Ints, vehicle_c
     write_xml(folder / CARS_FILE, "routes", elements())
 
 
-def write_config(folder: Path, net_file: str, route_files: Sequence[str], end_s: int, seed: int) -> Path:
-    options = {"net-file": net_file, "route-files": ",".join(route_files), "end": end_s, "seed": seed}
-    return write_xml(folder / CONFIG_FILE, "configuration", (tag(key, {"value": options[key]}) for key in options))
+def write_config(
+    folder: Path, net_file: str, route_files: Sequence[str], end_s: int, seed: int
+) -> Path:
+    options = {
+        "net-file": net_file,
+        "route-files": ",".join(route_files),
+        "end": end_s,
+        "seed": seed,
+    }
+    return write_xml(
+        folder / CONFIG_FILE,
+        "configuration",
+        (tag(key, {"value": options[key]}) for key in options),
+    )

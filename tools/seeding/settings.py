@@ -13,8 +13,12 @@ _LONGEST_S = 7 * 86_400
 @dataclass(frozen=True)
 class SeedSettings:
     duration: float = 3600.0  # seconds in which riders and cars depart
-    profile: tuple[float, ...] = (1.0,)  # relative rates in equal parts of the duration; their mean is the plan's rate
-    fleet: int | None = None  # None: the plan's fleet at the profile's peak, plus dwell and `margin`
+    profile: tuple[float, ...] = (
+        1.0,
+    )  # relative rates in equal parts of the duration; their mean is the plan's rate
+    fleet: int | None = (
+        None  # None: the plan's fleet at the profile's peak, plus dwell and `margin`
+    )
     margin: float = 0.5
     seats: int = 4
     dwell: float = 0.0  # seconds at each stop; a plan assumes none
@@ -29,7 +33,11 @@ class SeedSettings:
             ("duration", 1 <= self.duration <= _LONGEST_S, f"1 to {_LONGEST_S} seconds"),
             ("profile", weights_fit, "numbers of 0 or more, not all 0"),
             ("fleet", self.fleet is None or 1 <= self.fleet <= 1_000_000, "1 to 1000000 taxis"),
-            ("margin", -1 < self.margin <= 100, "a share above -1, like 0.5 for half as many again"),
+            (
+                "margin",
+                -1 < self.margin <= 100,
+                "a share above -1, like 0.5 for half as many again",
+            ),
             ("seats", 1 <= self.seats <= 1000, "1 to 1000 seats"),
             ("dwell", 0 <= self.dwell <= 3600, "0 to 3600 seconds"),
         ):

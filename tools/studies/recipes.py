@@ -20,7 +20,10 @@ def checked_recipe(study: Study, data: Path | None) -> Any:
     known = [module.removesuffix("_recipe") for module in modules if module.endswith("_recipe")]
     if name not in known:
         raise InputError.at(
-            study.source, None, f"there is no recipe {name!r}", f"Set name to one of {', '.join(known)}"
+            study.source,
+            None,
+            f"there is no recipe {name!r}",
+            f"Set name to one of {', '.join(known)}",
         )
     model = importlib.import_module(f"{sumo_scenarios.__name__}.{name}_recipe").Recipe
     if "data" in model.model_fields and (data or "data" in values):

@@ -55,7 +55,9 @@ def run(
         seed = chosen.seed or 0
         config = study.scenario or _build(recipe, output, _SCENARIO, seed)
         if planning:
-            plan = _plan_first(planning, recipe, SumoConfig.read(config, chosen.sumo_options), output, seed)
+            plan = _plan_first(
+                planning, recipe, SumoConfig.read(config, chosen.sumo_options), output, seed
+            )
             chosen = chosen.model_copy(update={"plan": plan})
         result = simulate(config, output, chosen, objects, watcher)
     if report:
@@ -75,7 +77,11 @@ def _planning(study: Study, settings: RunSettings) -> "StudyPlan | None":
 
 
 def _built_folders(has_recipe: bool, planning: "StudyPlan | None") -> list[str]:
-    is_built = {_SCENARIO: has_recipe, _FORECAST: planning and planning.needs_forecast, _PLAN: planning}
+    is_built = {
+        _SCENARIO: has_recipe,
+        _FORECAST: planning and planning.needs_forecast,
+        _PLAN: planning,
+    }
     return [name for name in is_built if is_built[name]]
 
 
@@ -85,7 +91,9 @@ def _build(recipe: Any, output: OutputFolder, name: str, seed: int) -> Path:
     return config
 
 
-def _plan_first(planning: "StudyPlan", recipe: Any, config: SumoConfig, output: OutputFolder, seed: int) -> Path:
+def _plan_first(
+    planning: "StudyPlan", recipe: Any, config: SumoConfig, output: OutputFolder, seed: int
+) -> Path:
     from sumopool.tools.formats.plan_writer import write_plan
 
     output.inputs += tuple(config.input_files)

@@ -44,7 +44,9 @@ def load_study(scenario: Study | Path | str) -> Study:
     """A study to simulate. `scenario` is a .sumocfg, a study file or the name of a bundled study."""
     study = scenario if isinstance(scenario, Study) else find_study(scenario)
     if study.only_plans:
-        raise InputError.at(study.source, None, "this study only makes plans", "Give it to `sumopool sweep`")
+        raise InputError.at(
+            study.source, None, "this study only makes plans", "Give it to `sumopool sweep`"
+        )
     return study
 
 
@@ -63,18 +65,27 @@ def _read_study(path: Path) -> Study:
     content = _with_underscores(path, _read_toml(path))
     if str(found := content.pop("format", FORMAT)) != str(FORMAT):
         raise InputError.at(
-            path, None, f"the format is {found!r}, and this sumopool reads {FORMAT}", "Upgrade sumopool"
+            path,
+            None,
+            f"the format is {found!r}, and this sumopool reads {FORMAT}",
+            "Upgrade sumopool",
         )
     tables = {name: content.pop(name, {}) for name in _TABLES}
     for name, table in tables.items():
         if not isinstance(table, dict):
-            raise InputError.at(path, None, f"{name} is not a table", f"Write [{name}], with its keys below")
+            raise InputError.at(
+                path, None, f"{name} is not a table", f"Write [{name}], with its keys below"
+            )
         tables[name] = _with_underscores(path, table)
     scenario = content.pop("scenario", None)
     checked(RunSettings, content, path)
     if scenario is not None and not (isinstance(scenario, str) and scenario):
-        raise InputError.at(path, None, f"scenario cannot be {scenario!r}", 'Name one file, like "city.sumocfg"')
-    only_plans = scenario is None and not tables["recipe"] and {"net", "demand"} <= tables["planning"].keys()
+        raise InputError.at(
+            path, None, f"scenario cannot be {scenario!r}", 'Name one file, like "city.sumocfg"'
+        )
+    only_plans = (
+        scenario is None and not tables["recipe"] and {"net", "demand"} <= tables["planning"].keys()
+    )
     if not only_plans and bool(scenario) == bool(tables["recipe"]):
         remedy = 'Give scenario = "city.sumocfg" or a [recipe], or only [planning] with a net and a demand'
         raise InputError.at(path, None, "a study needs one scenario", remedy)
@@ -85,18 +96,27 @@ def _read_study(path: Path) -> Study:
 def _read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path)
     if not is_unicode(path):
-        _log.warning("%s is not UTF-8, so its letters are read as Windows-1252. Check the file names in it.", path)
+        _log.warning(
+            "%s is not UTF-8, so its letters are read as Windows-1252. Check the file names in it.",
+            path,
+        )
     with contextlib.suppress(tomllib.TOMLDecodeError):
         return tomllib.loads(text)
     try:
-        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))  # as in text that was copied from a web page
+        return tomllib.loads(
+            text.replace("\N{NO-BREAK SPACE}", " ")
+        )  # as in text that was copied from a web page
     except tomllib.TOMLDecodeError as error:
-        raise InputError.at(path, None, f"broken TOML: {error}", 'Write each line as key = 1 or key = "text"') from None
+        raise InputError.at(
+            path, None, f"broken TOML: {error}", 'Write each line as key = 1 or key = "text"'
+        ) from None
 
 
 def _with_underscores(path: Path, table: dict[str, Any]) -> dict[str, Any]:
     """Keys may be spelt like the flags."""
     for key in table:
         if "-" in key and key.replace("-", "_") in table:
-            raise InputError.at(path, None, f"{key} is set twice, with - and with _", "Keep one of them")
+            raise InputError.at(
+                path, None, f"{key} is set twice, with - and with _", "Keep one of them"
+            )
     return {key.replace("-", "_"): value for key, value in table.items()}

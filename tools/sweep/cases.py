@@ -43,7 +43,9 @@ class Cases:
         self._fields = _prefixed(self._planning_prefix, PlanSettings.model_fields)
         if study.only_plans and study.settings:
             problem = f"{next(iter(study.settings))} is a setting of runs, and this study only makes plans"
-            raise InputError.at(study.source, None, problem, "Move it into [planning], or remove it")
+            raise InputError.at(
+                study.source, None, problem, "Move it into [planning], or remove it"
+            )
         if not study.only_plans:
             recipe = type(checked_recipe(study, data)).model_fields if study.recipe else {}
             own = _prefixed("recipe.", recipe) or {"scenario": FieldInfo()}
@@ -52,11 +54,20 @@ class Cases:
     def column(self, name: str, source: Path | str) -> str:
         """A setting's full name. Without a prefix, the run's own comes first, then the recipe's, then the plan's."""
         key = name.strip().lstrip("-").replace("-", "_")
-        for full in (key, f"recipe.{key}", f"planning.{key}", key.replace("planning.", self._planning_prefix)):
+        for full in (
+            key,
+            f"recipe.{key}",
+            f"planning.{key}",
+            key.replace("planning.", self._planning_prefix),
+        ):
             if full in self._fields:
                 return full
         close = difflib.get_close_matches(key, self._fields, n=1)
-        remedy = f"Did you mean {close[0]}? If not, remove it" if close else f"Use one of {', '.join(self._fields)}"
+        remedy = (
+            f"Did you mean {close[0]}? If not, remove it"
+            if close
+            else f"Use one of {', '.join(self._fields)}"
+        )
         kind = "plan setting" if self.study.only_plans else "setting"
         raise InputError.at(source, None, f"there is no {kind} {name!r}", remedy)
 
@@ -74,12 +85,17 @@ class Cases:
                 return dict(item.split("=", 1) for item in text.split())
             return shlex.split(text) if key == "sumo_options" else text
         except ValueError as error:
-            raise InputError.at(column, None, f"{text!r} cannot be read ({error})", "Write it like its flag") from None
+            raise InputError.at(
+                column, None, f"{text!r} cannot be read ({error})", "Write it like its flag"
+            ) from None
 
     def make(self, values: Mapping[str, Any]) -> Case:
         study, prefix = self.study, self._planning_prefix
         own = _prefixed(prefix, study.planning)
-        own = {name: self.value(self.column(name, study.source), own[name], study.source.parent) for name in own}
+        own = {
+            name: self.value(self.column(name, study.source), own[name], study.source.parent)
+            for name in own
+        }
         changes = ", ".join(f"{name}={value}" for name, value in values.items())
         source = f"{study.source.name} with {changes}" if changes else study.source
         planning = _unprefixed(prefix, own | dict(values))
@@ -92,7 +108,9 @@ class Cases:
         run = checked(RunSettings, study.settings | _unprefixed("", values), source)
         if run.gui:
             raise InputError.at(study.source, None, "a sweep cannot show sumo-gui", "Remove gui")
-        check_lineup(run.model_copy(update={"plan": Path("plan")}) if planning else run, {})  # each run plans first
+        check_lineup(
+            run.model_copy(update={"plan": Path("plan")}) if planning else run, {}
+        )  # each run plans first
         study = replace(study, settings=_set_values(run), planning=planning)
         study, origin = self._with_origin(study, values)
         return Case(study, dict(run) | origin | _prefixed(prefix, planning))
@@ -103,9 +121,13 @@ class Cases:
             scenario = Path(str(values.get("scenario", study.scenario)))
             return replace(study, scenario=scenario), {"scenario": scenario}
         changed = _unprefixed("recipe.", values)
-        recipe = checked_recipe(replace(study, recipe=study.recipe | changed), changed.get("data", self._data))
+        recipe = checked_recipe(
+            replace(study, recipe=study.recipe | changed), changed.get("data", self._data)
+        )
         values = {"name": study.recipe["name"]} | dict(recipe)
-        return replace(study, recipe={"name": values["name"]} | _set_values(recipe)), _prefixed("recipe.", values)
+        return replace(study, recipe={"name": values["name"]} | _set_values(recipe)), _prefixed(
+            "recipe.", values
+        )
 
     def _located(self, path: Path, base: Path) -> Path:
         """A plan study may name a public file alone, which is then in the --data folder."""
@@ -114,7 +136,9 @@ class Cases:
         if self._data is None:
             remedy = "Name the folder that holds it with --data"
             raise InputError.at(self.study.source, None, f"{path} was not found", remedy)
-        return find_file(self._data, (path.name,), "such file", f"the source that {self.study.source.name} names")
+        return find_file(
+            self._data, (path.name,), "such file", f"the source that {self.study.source.name} names"
+        )
 
 
 def _study_of_plan(path: Path) -> Study | None:
@@ -133,5 +157,9 @@ def _prefixed(prefix: str, values: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _unprefixed(prefix: str, values: Mapping[str, Any]) -> dict[str, Any]:
-    own = {name.removeprefix(prefix): value for name, value in values.items() if name.startswith(prefix)}
+    own = {
+        name.removeprefix(prefix): value
+        for name, value in values.items()
+        if name.startswith(prefix)
+    }
     return {name: value for name, value in own.items() if "." not in name and name != "scenario"}

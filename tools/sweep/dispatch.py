@@ -37,7 +37,11 @@ class _Waiting:
 
 class Dispatcher:
     def __init__(
-        self, folder: SweepFolder, keep_files: bool, is_remote: bool, watcher: Callable[[Progress], None] | None
+        self,
+        folder: SweepFolder,
+        keep_files: bool,
+        is_remote: bool,
+        watcher: Callable[[Progress], None] | None,
     ) -> None:
         self.records: dict[str, Record] = {}
         self.progress = Progress()
@@ -63,7 +67,11 @@ class Dispatcher:
         """Until the task is done, or must wait."""
         while True:
             try:
-                jobs = next(task) if ended is None else task.send([self.records[job_id] for job_id in ended])
+                jobs = (
+                    next(task)
+                    if ended is None
+                    else task.send([self.records[job_id] for job_id in ended])
+                )
             except StopIteration:
                 return
             ended = [job.id for job in jobs]
@@ -93,7 +101,9 @@ class Dispatcher:
 
     def _take(self, job: Job, outcome: Outcome[Any]) -> None:
         figures, archive = outcome.value or ({}, None)
-        record = Record(job.id, figures, _in_users_paths(outcome.error or "", job), outcome.is_bad_input)
+        record = Record(
+            job.id, figures, _in_users_paths(outcome.error or "", job), outcome.is_bad_input
+        )
         self.folder.keep(record, archive, _in_users_paths(outcome.log, job))
         self.records[job.id] = record
         self._count(job, **{"failed" if record.error else "made": 1})
@@ -101,7 +111,9 @@ class Dispatcher:
     def _count(self, job: Job, **steps: int) -> None:
         if job.kind == "estimate":
             return
-        self.progress = self.progress._replace(**{key: getattr(self.progress, key) + steps[key] for key in steps})
+        self.progress = self.progress._replace(
+            **{key: getattr(self.progress, key) + steps[key] for key in steps}
+        )
         if self._watcher:
             self._watcher(self.progress)
 

@@ -23,7 +23,11 @@ def planned_fleet(study: Study, folder: Path) -> float:
     """The vehicles that drive on average: in the run's plan, or else in one that is made for the scenario."""
     run = checked(RunSettings, study.settings)
     totals = (read_plan(run.plan) if run.plan else _plan(study, run, folder)).totals
-    return totals.unpooled_vehicle_min_per_h / 60 if run.seats == 1 or run.pooling_share == 0 else totals.fleet
+    return (
+        totals.unpooled_vehicle_min_per_h / 60
+        if run.seats == 1 or run.pooling_share == 0
+        else totals.fleet
+    )
 
 
 def _plan(study: Study, run: RunSettings, folder: Path) -> Plan:
@@ -33,7 +37,10 @@ def _plan(study: Study, run: RunSettings, folder: Path) -> Plan:
     values: dict[str, Any] = {"max_wait": run.max_wait, "max_delay": run.max_delay}
     if "net" not in study.planning:
         net = config.files("net-file")[0]
-        values |= {"net": net, "zones": max(min(int(read_network(net).in_main_area.sum()) // 2, _MOST_ZONES), 2)}
+        values |= {
+            "net": net,
+            "zones": max(min(int(read_network(net).in_main_area.sum()) // 2, _MOST_ZONES), 2),
+        }
     if "demand" not in study.planning:
         values |= _own_riders(config)
     return solve_plan(checked(PlanSettings, values | study.planning, study.source))
@@ -46,5 +53,7 @@ def _own_riders(config: SumoConfig) -> dict[str, Any]:
         raise InputError.at(config.path, None, "the scenario has no taxi riders", "Add some")
     by_file.update(ride.file for ride in rides)
     ((file, count),) = by_file.most_common(1)
-    span_s = max(max(ride.end_s for ride in rides) - min(ride.depart_s for ride in rides), _SHORTEST_S)
+    span_s = max(
+        max(ride.end_s for ride in rides) - min(ride.depart_s for ride in rides), _SHORTEST_S
+    )
     return {"demand": file, "demand_hours": span_s / 3600, "demand_scale": len(rides) / count}

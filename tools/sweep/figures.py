@@ -25,12 +25,20 @@ def plan_figures(head: Mapping[str, Any]) -> dict[str, Any]:
 def number(figures: Mapping[str, Any], name: str) -> float | None:
     """None for text, and for a figure over nothing."""
     value = figures.get(name, 0 if name.startswith(REASONS) else None)
-    return value if isinstance(value, int | float) and not isinstance(value, bool) and name != "format" else None
+    return (
+        value
+        if isinstance(value, int | float) and not isinstance(value, bool) and name != "format"
+        else None
+    )
 
 
 def check_figures(names: Iterable[str], of_plans: bool) -> None:
     """Find a misspelt figure before the runs, not after them."""
-    known = [*Totals.__dataclass_fields__, "saving_share"] if of_plans else list(flattened(RunRecords().summary()))
+    known = (
+        [*Totals.__dataclass_fields__, "saving_share"]
+        if of_plans
+        else list(flattened(RunRecords().summary()))
+    )
     for name in names:
         if name not in known and not name.startswith(_OPEN_ENDED[of_plans]):
             close = difflib.get_close_matches(name, known, n=3) or known

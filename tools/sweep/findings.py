@@ -32,18 +32,43 @@ class Findings:
     @cached_property
     def figures(self) -> list[str]:
         """Those that are a number in some run."""
-        ended = (self.records[run.id] for trial in self.trials for runs in trial.runs.values() for run in runs)
-        names = (name for record in ended for name in record.figures if number(record.figures, name) is not None)
+        ended = (
+            self.records[run.id]
+            for trial in self.trials
+            for runs in trial.runs.values()
+            for run in runs
+        )
+        names = (
+            name
+            for record in ended
+            for name in record.figures
+            if number(record.figures, name) is not None
+        )
         return list(dict.fromkeys(names))
 
-    def mean(self, trials: Sequence[Trial], figure: str, fleet: int | None = None) -> Interval | None:
+    def mean(
+        self, trials: Sequence[Trial], figure: str, fleet: int | None = None
+    ) -> Interval | None:
         """Several points are averaged seed by seed, on the seeds that all of them have."""
         samples = [trial.samples(self.records, figure, fleet) for trial in trials]
         seeds = [seed for seed in samples[0] if all(seed in sample for sample in samples)]
-        return mean_interval([statistics.fmean(one[seed] for one in samples) for seed in seeds]) if seeds else None
+        return (
+            mean_interval([statistics.fmean(one[seed] for one in samples) for seed in seeds])
+            if seeds
+            else None
+        )
 
     def varies(self, figure: str) -> bool:
-        return len({value for trial in self.trials for value in trial.samples(self.records, figure).values()}) > 1
+        return (
+            len(
+                {
+                    value
+                    for trial in self.trials
+                    for value in trial.samples(self.records, figure).values()
+                }
+            )
+            > 1
+        )
 
     def differences(self, figures: Sequence[str]) -> Iterator[Difference]:
         by_point = {repr(trial.point.varied): trial for trial in self.trials}
@@ -55,7 +80,11 @@ class Findings:
                             yield Difference(trial, setting, figure, interval)
 
     def where(self, values: Mapping[str, Any]) -> list[Trial]:
-        return [trial for trial in self.trials if all(trial.point.varied[name] == values[name] for name in values)]
+        return [
+            trial
+            for trial in self.trials
+            if all(trial.point.varied[name] == values[name] for name in values)
+        ]
 
     def _paired(self, trial: Trial, base: Trial, figure: str) -> Interval | None:
         own, others = trial.samples(self.records, figure), base.samples(self.records, figure)

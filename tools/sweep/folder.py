@@ -18,7 +18,12 @@ from .input_bundle import INPUTS, Parcel
 
 FORMAT = 1
 RUNS = "runs"
-RESULTS_FILE, MEANS_FILE, DIFFERENCES_FILE, FLEETS_FILE = "results.csv", "means.csv", "differences.csv", "fleets.csv"
+RESULTS_FILE, MEANS_FILE, DIFFERENCES_FILE, FLEETS_FILE = (
+    "results.csv",
+    "means.csv",
+    "differences.csv",
+    "fleets.csv",
+)
 REPORT_FILE = "report.html"
 UNFINISHED_FILE = "results.unfinished.csv"
 
@@ -43,7 +48,9 @@ class SweepFolder:
         head = {"format": FORMAT, "study": study}
         found = None if overwrite else _read_json(path / _HEAD_FILE)
         if found is not None and found != head:
-            problem = f"the folder holds a sweep of {found.get('study')}, in format {found.get('format')}"
+            problem = (
+                f"the folder holds a sweep of {found.get('study')}, in format {found.get('format')}"
+            )
             raise InputError.at(path, None, problem, "Choose another --out, or pass --overwrite")
         self._output = OutputFolder(path, overwrite, inputs, entries=(_HEAD_FILE,))
         self.path = path
@@ -57,7 +64,11 @@ class SweepFolder:
     def finished(self, job_id: str, with_files: bool) -> Record | None:
         """A run that failed does not count, and is tried again."""
         stored = _read_json(self.path / RUNS / job_id / _RECORD_FILE) or {}
-        if stored.get("format") != FORMAT or stored["error"] or (with_files and not stored["has_files"]):
+        if (
+            stored.get("format") != FORMAT
+            or stored["error"]
+            or (with_files and not stored["has_files"])
+        ):
             return None
         return Record(job_id, stored["figures"])
 
@@ -68,7 +79,9 @@ class SweepFolder:
         files = {_LOG_FILE: log.encode()} if log else {}
         if archive:
             with zipfile.ZipFile(io.BytesIO(archive)) as zipped:
-                files |= {name: zipped.read(name) for name in zipped.namelist() if _stays_inside(name)}
+                files |= {
+                    name: zipped.read(name) for name in zipped.namelist() if _stays_inside(name)
+                }
         stored = {"format": FORMAT, **asdict(record), "has_files": archive is not None}
         files[_RECORD_FILE] = (json.dumps(stored, indent=2) + "\n").encode()
         self._listing.remove(filter(self._listing.names, files_in(self.path / RUNS / record.id)))
@@ -76,8 +89,12 @@ class SweepFolder:
 
     def keep_inputs(self, parcel: Parcel) -> None:
         """The runs' folders refer to them, as for a report or a replay."""
-        inputs = {name: content for name, content in parcel.files.items() if name.startswith(f"{INPUTS}/")}
-        self._write({name: content for name, content in inputs.items() if not self._has(name, content)})
+        inputs = {
+            name: content for name, content in parcel.files.items() if name.startswith(f"{INPUTS}/")
+        }
+        self._write(
+            {name: content for name, content in inputs.items() if not self._has(name, content)}
+        )
 
     @property
     def has_means(self) -> bool:
@@ -87,9 +104,12 @@ class SweepFolder:
     def drop_tables(self) -> None:
         """So that none outlives the results.csv that it was made from."""
         tables = (
-            self.path / name for name in (MEANS_FILE, DIFFERENCES_FILE, FLEETS_FILE, REPORT_FILE, UNFINISHED_FILE)
+            self.path / name
+            for name in (MEANS_FILE, DIFFERENCES_FILE, FLEETS_FILE, REPORT_FILE, UNFINISHED_FILE)
         )
-        self._listing.remove(table for table in tables if table.is_file() and self._listing.names(table))
+        self._listing.remove(
+            table for table in tables if table.is_file() and self._listing.names(table)
+        )
 
     @contextmanager
     def writing(self, name: str) -> Iterator[Path]:

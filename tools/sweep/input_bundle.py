@@ -52,21 +52,29 @@ def of_path(path: Path) -> Parcel:
     paths = {file.relative_to(path).as_posix(): file for file in _files_in(path)}
     if sum(file.stat().st_size for file in paths.values()) > _MAX_BYTES:
         remedy = "Name a folder with only the files that the study needs"
-        raise InputError.at(path, None, f"over {_MAX_BYTES >> 30} GB would go to every worker", remedy)
+        raise InputError.at(
+            path, None, f"over {_MAX_BYTES >> 30} GB would go to every worker", remedy
+        )
     loose = as_named(paths)
     place = f"{INPUTS}/{loose.digest}"
-    return Parcel({f"{place}/{name}": content for name, content in loose.files.items()}, {place: path}, place)
+    return Parcel(
+        {f"{place}/{name}": content for name, content in loose.files.items()}, {place: path}, place
+    )
 
 
 def read_bytes(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except OSError as error:
-        raise InputError.at(path, None, f"cannot be read ({error.strerror})", "Check the path") from None
+        raise InputError.at(
+            path, None, f"cannot be read ({error.strerror})", "Check the path"
+        ) from None
 
 
 def _files_in(folder: Path) -> list[Path]:
     """Without hidden files, and without sumopool's outputs: the sweep's own may be among them."""
     entries = [entry for entry in folder.iterdir() if not entry.name.startswith(".")]
     inner = [entry for entry in entries if entry.is_dir() and not (entry / MARKER).exists()]
-    return [entry for entry in entries if entry.is_file()] + [file for entry in inner for file in _files_in(entry)]
+    return [entry for entry in entries if entry.is_file()] + [
+        file for entry in inner for file in _files_in(entry)
+    ]

@@ -31,7 +31,11 @@ class Jobs:
 
     def __init__(self, files: dict[str, Path]) -> None:
         self._extra = as_named(files)
-        self._of_path, self._scenario, self._class = cache(of_path), cache(pack_scenario), cache(pack_class)
+        self._of_path, self._scenario, self._class = (
+            cache(of_path),
+            cache(pack_scenario),
+            cache(pack_class),
+        )
         self._code = versions()
 
     def make(self, kind: Kind, case: Case, **changes: Any) -> Job:
@@ -50,14 +54,20 @@ class Jobs:
             sweep={},
         )
         # With the defaults filled in, so that experiments share the runs that they have in common.
-        values = self._moved(case.settings | changes | {"scenario": None, "sumo_options": options}, [])
+        values = self._moved(
+            case.settings | changes | {"scenario": None, "sumo_options": options}, []
+        )
         identity = [kind, values, [parcel.digest for parcel in parcels if parcel.files], self._code]
-        name = hashlib.sha256(json.dumps(identity, sort_keys=True, default=str).encode()).hexdigest()[:16]
+        name = hashlib.sha256(
+            json.dumps(identity, sort_keys=True, default=str).encode()
+        ).hexdigest()[:16]
         return Job(name, kind, packed, _joined(parcels))
 
     def _moved(self, values: Mapping[str, Any], parcels: list[Parcel]) -> dict[str, Any]:
         """The values with each path replaced by its place in a parcel, which is added to `parcels`."""
-        packed = {name: self._of_path(value) for name, value in values.items() if isinstance(value, Path)}
+        packed = {
+            name: self._of_path(value) for name, value in values.items() if isinstance(value, Path)
+        }
         parcels += packed.values()
         return {**values, **{name: parcel.main for name, parcel in packed.items()}}
 

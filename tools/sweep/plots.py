@@ -48,12 +48,17 @@ def plot_effect(findings: Findings, setting: str, figure: str, ax: Axes | None =
     lines = {}
     for values in itertools.product(*(axes[name] for name in drawn)):
         others = dict(zip(drawn, values, strict=True))
-        line = [(value, findings.mean(findings.where(others | {setting: value}), figure)) for value in axes[setting]]
+        line = [
+            (value, findings.mean(findings.where(others | {setting: value}), figure))
+            for value in axes[setting]
+        ]
         lines[", ".join(map(shown, values))] = line
     return _draw(chart_axes(ax, setting, figure), lines)
 
 
-def plot_search(findings: Findings, condition: Condition, first: int, ax: Axes | None = None) -> Axes:
+def plot_search(
+    findings: Findings, condition: Condition, first: int, ax: Axes | None = None
+) -> Axes:
     """The fleets that were tried for the points from number `first` on."""
     lines = {
         ", ".join(map(shown, trial.point.varied.values())): [
@@ -68,16 +73,29 @@ def plot_search(findings: Findings, condition: Condition, first: int, ax: Axes |
 
 def _draw(ax: Axes, lines: Mapping[str, _Line]) -> Axes:
     values = [value for line in lines.values() for value, _ in line]
-    is_numeric = all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
+    is_numeric = all(
+        isinstance(value, int | float) and not isinstance(value, bool) for value in values
+    )
     handles = []
     for index, line in enumerate(lines.values()):
         style: dict[str, Any] = series_style(index) | ({} if is_numeric else {"linestyle": "none"})
-        aside = 0.08 * (index - (len(lines) - 1) / 2)  # so that the bars of one category do not hide each other
-        placed = [(value if is_numeric else place + aside, interval) for place, (value, interval) in enumerate(line)]
+        aside = 0.08 * (
+            index - (len(lines) - 1) / 2
+        )  # so that the bars of one category do not hide each other
+        placed = [
+            (value if is_numeric else place + aside, interval)
+            for place, (value, interval) in enumerate(line)
+        ]
         placed.sort(key=lambda point: point[0])
         means = [interval.mean if interval else math.nan for _, interval in placed]
-        errors = [one.high - one.mean if one and one.high is not None else math.nan for _, one in placed]
-        handles.append(ax.errorbar([x for x, _ in placed], means, errors, marker="o", ms=4, capsize=2, **style)[0])
+        errors = [
+            one.high - one.mean if one and one.high is not None else math.nan for _, one in placed
+        ]
+        handles.append(
+            ax.errorbar(
+                [x for x, _ in placed], means, errors, marker="o", ms=4, capsize=2, **style
+            )[0]
+        )
     if is_numeric:
         _number_axis(ax, sorted(set(values)))
     else:

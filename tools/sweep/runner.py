@@ -14,7 +14,15 @@ from .cases import Cases
 from .design import Design, lay_out
 from .dispatch import Dispatcher, Progress
 from .findings import Findings
-from .folder import DIFFERENCES_FILE, FLEETS_FILE, MEANS_FILE, REPORT_FILE, RESULTS_FILE, UNFINISHED_FILE, SweepFolder
+from .folder import (
+    DIFFERENCES_FILE,
+    FLEETS_FILE,
+    MEANS_FILE,
+    REPORT_FILE,
+    RESULTS_FILE,
+    UNFINISHED_FILE,
+    SweepFolder,
+)
 from .jobs import Jobs
 from .report import means_table, sweep_page
 from .trials import Trial
@@ -63,9 +71,16 @@ def sweep(
     A run that fails raises nothing: its row has the error. So does one that takes over `timeout` seconds.
     """
     cases = Cases(scenario, Path(data) if data else None)
-    options: dict[str, Any] = {"vary": vary, "seeds": seeds, "figures": figures, "service_level": service_level}
+    options: dict[str, Any] = {
+        "vary": vary,
+        "seeds": seeds,
+        "figures": figures,
+        "service_level": service_level,
+    }
     options |= {"max_fleet": max_fleet, "files": files, "timeout": timeout}
-    design = lay_out(cases, {name: value for name, value in options.items() if value is not None}, settings)
+    design = lay_out(
+        cases, {name: value for name, value in options.items() if value is not None}, settings
+    )
     jobs = Jobs(design.files)
     inputs = (cases.study.source, *_read_inputs(design, jobs))
     with open_pool(workers, scheduler, design.timeout_s) as pool:
@@ -82,16 +97,22 @@ def sweep(
 def _read_inputs(design: Design, jobs: Jobs) -> set[Path]:
     """Before the folder is touched, so that a missing file costs nothing."""
     points = (point for experiment in design.experiments for point in experiment.points)
-    return {path for point in points for path in jobs.make("run", point.case).parcel.origins.values()}
+    return {
+        path for point in points for path in jobs.make("run", point.case).parcel.origins.values()
+    }
 
 
 def _carry_out(design: Design, jobs: Jobs, dispatcher: Dispatcher, pool: Pool) -> list[Findings]:
     all_findings = [
-        Findings(experiment, [Trial(design, point) for point in experiment.points], dispatcher.records)
+        Findings(
+            experiment, [Trial(design, point) for point in experiment.points], dispatcher.records
+        )
         for experiment in design.experiments
     ]
     try:
-        dispatcher.drive((trial.task(jobs) for findings in all_findings for trial in findings.trials), pool)
+        dispatcher.drive(
+            (trial.task(jobs) for findings in all_findings for trial in findings.trials), pool
+        )
     except BaseException:
         if dispatcher.progress.made:  # as after Ctrl-C: show what there is
             _write_results(_run_rows(all_findings, dispatcher), dispatcher.folder, is_whole=False)
@@ -101,7 +122,9 @@ def _carry_out(design: Design, jobs: Jobs, dispatcher: Dispatcher, pool: Pool) -
 
 
 def _run_rows(all_findings: list[Findings], dispatcher: Dispatcher) -> list[tables.Row]:
-    return tables.run_rows([trial for findings in all_findings for trial in findings.trials], dispatcher.records)
+    return tables.run_rows(
+        [trial for findings in all_findings for trial in findings.trials], dispatcher.records
+    )
 
 
 def _write_results(runs: list[tables.Row], folder: SweepFolder, is_whole: bool) -> str:
@@ -110,7 +133,9 @@ def _write_results(runs: list[tables.Row], folder: SweepFolder, is_whole: bool) 
     if name == RESULTS_FILE:
         folder.drop_tables()
     else:
-        _logger.warning("The earlier tables are unchanged, and %s has the new runs.", folder.path / name)
+        _logger.warning(
+            "The earlier tables are unchanged, and %s has the new runs.", folder.path / name
+        )
     with folder.writing(name) as path:
         tables.write_table(path, runs)
     return name
@@ -138,7 +163,9 @@ def _summarise(design: Design, all_findings: list[Findings], dispatcher: Dispatc
         differences=summaries[DIFFERENCES_FILE],
         fleets=summaries[FLEETS_FILE],
         reused=dispatcher.progress.reused,
-        overview={findings.experiment.name: means_table(design, findings) for findings in all_findings},
+        overview={
+            findings.experiment.name: means_table(design, findings) for findings in all_findings
+        },
         only_bad_input=all(record.is_bad_input for record in dispatcher.records.values()),
         results_file=results_file,
     )

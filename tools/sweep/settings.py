@@ -26,7 +26,9 @@ class SweepSettings(BaseModel):
     service_level: list[str] = []
     max_fleet: Annotated[int, Field(ge=1, le=100_000)] | None = None
     files: list[Path] = []  # that a user's own controller opens
-    timeout: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None  # wall seconds for one run
+    timeout: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = (
+        None  # wall seconds for one run
+    )
 
     @field_validator("figures", "service_level", "files", mode="before")
     @classmethod
@@ -37,13 +39,19 @@ class SweepSettings(BaseModel):
     @classmethod
     def _axes(cls, table: Any) -> Any:
         return (
-            {name: _listed(values) for name, values in flattened(table).items()} if isinstance(table, dict) else table
+            {name: _listed(values) for name, values in flattened(table).items()}
+            if isinstance(table, dict)
+            else table
         )
 
     @field_validator("experiments", mode="before")
     @classmethod
     def _named_axes(cls, tables: Any) -> Any:
-        return {name: cls._axes(table) for name, table in tables.items()} if isinstance(tables, dict) else tables
+        return (
+            {name: cls._axes(table) for name, table in tables.items()}
+            if isinstance(tables, dict)
+            else tables
+        )
 
 
 @dataclass(frozen=True)
@@ -61,11 +69,15 @@ class Condition:
             raise InputError.at("service_level", None, f"{text!r} is not a condition", remedy)
         figure, limit = match[1].replace("-", "_"), float(match[3]) / (100 if match[4] else 1)
         if figure.endswith("_share") and limit > 1:
-            raise InputError.at("service_level", None, f"{figure} lies between 0 and 1", f"Write {match[3]}%")
+            raise InputError.at(
+                "service_level", None, f"{figure} lies between 0 and 1", f"Write {match[3]}%"
+            )
         return cls(figure, match[2], limit)
 
     def holds(self, value: float | None) -> bool:
-        return value is not None and bool(_COMPARISONS[self.comparison](round(value, 9), round(self.limit, 9)))
+        return value is not None and bool(
+            _COMPARISONS[self.comparison](round(value, 9), round(self.limit, 9))
+        )
 
     def __str__(self) -> str:
         return f"{self.figure} {self.comparison} {self.limit:g}"

@@ -15,17 +15,22 @@ from sumopool.plugin.errors import InputError
 from .input_bundle import Parcel, as_named
 
 _PACKAGES = ("sumopool", "eclipse-sumo", "libsumo")
-_ONLY_PRESENT = ("cli", "replay", "report", "sweep", "validation")
+_ONLY_PRESENT = ("cli", "replay", "report", "sweep", "validation", "workers")
 
 
 def versions() -> dict[str, str]:
-    return {name: metadata.version(name) for name in _PACKAGES} | {"sumopool's source": _own_digest()}
+    return {name: metadata.version(name) for name in _PACKAGES} | {
+        "sumopool's source": _own_digest()
+    }
 
 
 @cache
 def _own_digest() -> str:
     """The version of a checkout stays the same while its results change."""
-    folders = {package.__name__: Path(package.__path__[0]) for package in (controllers, plugin, sumo_scenarios, tools)}
+    folders = {
+        package.__name__: Path(package.__path__[0])
+        for package in (controllers, plugin, sumo_scenarios, tools)
+    }
     sources = {
         f"{name}/{file.relative_to(folder).as_posix()}": file
         for name, folder in folders.items()
@@ -41,9 +46,15 @@ def pack_class(name: str) -> Parcel:
     top = module.partition(".")[0]
     if not is_own or top in ("sumo", "sumopool"):
         return Parcel()
-    spec = (PathFinder.find_spec(top, [*sys.path, str(Path.cwd())]) or find_spec(top)) if top else None
-    if spec is None or not (places := list(spec.submodule_search_locations or filter(None, [spec.origin]))):
-        raise InputError(f"{name!r} cannot be loaded. Put its module in this folder, or on the Python path.")
+    spec = (
+        (PathFinder.find_spec(top, [*sys.path, str(Path.cwd())]) or find_spec(top)) if top else None
+    )
+    if spec is None or not (
+        places := list(spec.submodule_search_locations or filter(None, [spec.origin]))
+    ):
+        raise InputError(
+            f"{name!r} cannot be loaded. Put its module in this folder, or on the Python path."
+        )
     place = Path(places[0]).absolute()
     files = set(place.rglob("*.py")) if place.is_dir() else {place}
     if str(place.parent) not in (*site.getsitepackages(), site.getusersitepackages()):
@@ -59,8 +70,15 @@ def _imported(files: set[Path], folder: Path) -> set[Path]:
         try:
             finder.run_script(str(file))
         except SyntaxError as error:
-            raise InputError.at(error.filename or file, error.lineno, error.msg, "Repair the code") from None
-        except (ImportError, AttributeError):  # relative imports and namespace packages: keep what was found so far
+            raise InputError.at(
+                error.filename or file, error.lineno, error.msg, "Repair the code"
+            ) from None
+        except (
+            ImportError,
+            AttributeError,
+        ):  # relative imports and namespace packages: keep what was found so far
             pass
-        found.update(Path(name) for module in finder.modules.values() if (name := vars(module)["__file__"]))
+        found.update(
+            Path(name) for module in finder.modules.values() if (name := vars(module)["__file__"])
+        )
     return found

@@ -6,7 +6,12 @@ from pathlib import Path, PurePosixPath
 from lxml import etree
 
 from sumopool.plugin.errors import InputError
-from sumopool.plugin.files.named_files import FROM_WORKING_FOLDER, file_attributes, named_in, named_path
+from sumopool.plugin.files.named_files import (
+    FROM_WORKING_FOLDER,
+    file_attributes,
+    named_in,
+    named_path,
+)
 from sumopool.plugin.files.xml_reading import open_binary
 from sumopool.plugin.scenario.config import SumoConfig, added_to
 from sumopool.plugin.scenario.options import known_options
@@ -27,12 +32,16 @@ def pack_scenario(path: Path | None, arguments: Sequence[str]) -> tuple[Parcel, 
     """The .sumocfg, if there is one yet, and SUMO's further options as the worker must give them."""
     packer = _Packer()
     config = SumoConfig.read(path, arguments) if path else SumoConfig.of_arguments(arguments)
-    added = set() if path else added_to(arguments)  # to the lists of a .sumocfg that the worker has yet to build
+    added = (
+        set() if path else added_to(arguments)
+    )  # to the lists of a .sumocfg that the worker has yet to build
     moved = []
     for name in config.on_command_line:
         value = packer.option(config, name, _root_on_command_line(name, is_built=path is None))
         moved += [f"+{name}", value] if name in added else [f"--{name}={value}"]
-    if not config.get(_STATE_PREFIX) and (config.get("save-state.times") or config.get("save-state.period")):
+    if not config.get(_STATE_PREFIX) and (
+        config.get("save-state.times") or config.get("save-state.period")
+    ):
         moved.append(f"--{_STATE_PREFIX}={OUTPUTS}/state")  # by default they go beside the .sumocfg
     if path is None:
         return packer.parcel, moved
@@ -41,7 +50,9 @@ def pack_scenario(path: Path | None, arguments: Sequence[str]) -> tuple[Parcel, 
         if name not in config.on_command_line:
             root_of_value = "" if name == _FROM_THE_WORKING_FOLDER else _FROM_AN_INPUT
             etree.SubElement(root, name, value=packer.option(config, name, root_of_value))
-    return of_content(path, etree.tostring(root, encoding="UTF-8", pretty_print=True)) | packer.parcel, moved
+    return of_content(
+        path, etree.tostring(root, encoding="UTF-8", pretty_print=True)
+    ) | packer.parcel, moved
 
 
 def _root_on_command_line(option: str, is_built: bool) -> str:
@@ -73,7 +84,9 @@ class _Packer:
         if path not in self._outputs:
             place = f"{OUTPUTS}/{path.name}"
             is_taken = place in self._outputs.values()
-            self._outputs[path] = f"{OUTPUTS}/{len(self._outputs)}-{path.name}" if is_taken else place
+            self._outputs[path] = (
+                f"{OUTPUTS}/{len(self._outputs)}-{path.name}" if is_taken else place
+            )
         return self._outputs[path]
 
     def _input(self, path: Path) -> str:
@@ -83,7 +96,9 @@ class _Packer:
         content = self._redirected(path) if path.is_file() else None
         self._open.pop()
         packed = (
-            of_path(path) if content is None else of_content(path.with_name(path.name.removesuffix(".gz")), content)
+            of_path(path)
+            if content is None
+            else of_content(path.with_name(path.name.removesuffix(".gz")), content)
         )
         self.parcel |= packed
         return packed.main

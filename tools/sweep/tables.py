@@ -30,7 +30,11 @@ def run_rows(trials: Sequence[Trial], records: Mapping[str, Record]) -> list[Row
         record = records.get(run.id)
         status = "pending" if record is None else "failed" if record.error else "done"
         row = {name: run.settings.get(name) for name in first}
-        row |= {"status": status, "error": record.error if record else "", "run": f"{RUNS}/{run.id}"}
+        row |= {
+            "status": status,
+            "error": record.error if record else "",
+            "run": f"{RUNS}/{run.id}",
+        }
         for name in figures:
             absent = 0 if name.startswith(REASONS) else None
             row[name] = record.figures.get(name, absent) if record and status == "done" else None
@@ -61,8 +65,15 @@ def difference_rows(all_findings: Sequence[Findings]) -> list[Row]:
 def fleet_rows(all_findings: Sequence[Findings]) -> list[Row]:
     return [
         _place(all_findings, findings, trial)
-        | {"smallest_fleet": trial.smallest_fleet, "planned_fleet": trial.planned_fleet, "tried": tuple(trial.runs)}
-        | {"service_level": " and ".join(map(str, trial.design.service_level)), "problem": trial.problem}
+        | {
+            "smallest_fleet": trial.smallest_fleet,
+            "planned_fleet": trial.planned_fleet,
+            "tried": tuple(trial.runs),
+        }
+        | {
+            "service_level": " and ".join(map(str, trial.design.service_level)),
+            "problem": trial.problem,
+        }
         for findings in all_findings
         for trial in findings.trials
         if trial.design.service_level
@@ -92,7 +103,11 @@ def as_text(value: Any) -> str:
     if isinstance(value, tuple):
         return shlex.join(map(str, value))
     return (
-        f"{value:.12g}" if isinstance(value, float) else str(value).lower() if isinstance(value, bool) else str(value)
+        f"{value:.12g}"
+        if isinstance(value, float)
+        else str(value).lower()
+        if isinstance(value, bool)
+        else str(value)
     )
 
 

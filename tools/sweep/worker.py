@@ -36,11 +36,15 @@ def perform(errand: Errand) -> tuple[dict[str, Any], bytes | None]:
     """The figures, and the job's folder as a zip archive."""
     for name, needed in errand.versions.items():
         if (own := versions()[name]) != needed:
-            raise SimulationError(f"The worker has {name} {own}, and the sweep has {needed}. Install the same on both.")
+            raise SimulationError(
+                f"The worker has {name} {own}, and the sweep has {needed}. Install the same on both."
+            )
     logging.basicConfig(format="%(message)s")
     _make_output_folder(errand.study)
     given = _files_here()
-    figures = {"run": _run, "plan": _plan, "estimate": _estimate}[errand.kind](errand.study, errand.folder)
+    figures = {"run": _run, "plan": _plan, "estimate": _estimate}[errand.kind](
+        errand.study, errand.folder
+    )
     return figures, _archive(errand.folder, given, errand.home) if errand.home else None
 
 
@@ -77,7 +81,9 @@ def _make_output_folder(study: Study) -> None:
 
 def _files_here() -> dict[Path, int]:
     """The files of the worker's folder, with the time of their last change."""
-    files = (file for file in files_in(Path()) if file.is_file() and "__pycache__" not in file.parts)
+    files = (
+        file for file in files_in(Path()) if file.is_file() and "__pycache__" not in file.parts
+    )
     return {file: file.stat().st_mtime_ns for file in files}
 
 
@@ -86,11 +92,17 @@ def _archive(folder: Path, given: dict[Path, int], home: Path) -> bytes:
     correct_paths(files_in(folder.absolute()), Path.cwd(), home)
     written = [file for file, changed in _files_here().items() if given.get(file) != changed]
     content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
+    with zipfile.ZipFile(
+        content, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
+    ) as archive:
         # SUMO's outputs come first, so that they keep their names.
         for file in sorted(written, key=lambda file: (not file.is_relative_to(OUTPUTS), file)):
-            wanted = file.relative_to(folder) if file.is_relative_to(folder) else _among_outputs(file)
-            numbered = (wanted.with_name(f"{number}-{wanted.name}") for number in itertools.count(1))
+            wanted = (
+                file.relative_to(folder) if file.is_relative_to(folder) else _among_outputs(file)
+            )
+            numbered = (
+                wanted.with_name(f"{number}-{wanted.name}") for number in itertools.count(1)
+            )
             names = (place.as_posix() for place in itertools.chain([wanted], numbered))
             archive.write(file, next(name for name in names if name not in archive.NameToInfo))
     return content.getvalue()
@@ -100,4 +112,7 @@ def _among_outputs(file: Path) -> Path:
     if file.is_relative_to(OUTPUTS):
         return file
     # Without a name of their own, some devices write beside the .sumocfg, in inputs/DIGEST/.
-    return Path(OUTPUTS, *(file.parts[2:] if file.is_relative_to(INPUTS) and len(file.parts) > 2 else file.parts))
+    return Path(
+        OUTPUTS,
+        *(file.parts[2:] if file.is_relative_to(INPUTS) and len(file.parts) > 2 else file.parts),
+    )

@@ -25,7 +25,11 @@ def interval(samples: ArrayLike) -> tuple[Floats, Floats, Floats]:
     """The mean over the first axis, and the ends of its Student's t interval: NaN for one sample."""
     values = np.asarray(samples, dtype=np.float64)
     count, mean = len(values), values.mean(axis=0)
-    half = stdtrit(count - 1, (1 + CONFIDENCE) / 2) * values.std(axis=0, ddof=1) / count**0.5 if count > 1 else np.nan
+    half = (
+        stdtrit(count - 1, (1 + CONFIDENCE) / 2) * values.std(axis=0, ddof=1) / count**0.5
+        if count > 1
+        else np.nan
+    )
     return mean, mean - half, mean + half
 
 
@@ -41,8 +45,15 @@ def compare_metrics(plan: Plan, runs: Sequence[Measurement]) -> dict[str, dict[s
     ).items():
         values = [run.metrics[name] for run in runs]
         if known := [value for value in values if value is not None]:
-            bounds = -np.inf if name == "mean_delay_s" else 0.0, 1.0 if name.endswith("_share") else np.inf
-            metrics[name] = {"planned": planned, **_estimate("simulated", known, *bounds), "runs": values}
+            bounds = (
+                -np.inf if name == "mean_delay_s" else 0.0,
+                1.0 if name.endswith("_share") else np.inf,
+            )
+            metrics[name] = {
+                "planned": planned,
+                **_estimate("simulated", known, *bounds),
+                "runs": values,
+            }
     return metrics
 
 
@@ -63,7 +74,8 @@ def compare_links(plan: Plan, runs: Sequence[Measurement], hours: float) -> pl.D
         "simulated_per_h": simulated,
         "ci_low": np.maximum(low, 0),
         "ci_high": high,
-        "geh": np.abs(simulated - planned) * np.sqrt(2 / np.where(simulated + planned > 0, simulated + planned, 1)),
+        "geh": np.abs(simulated - planned)
+        * np.sqrt(2 / np.where(simulated + planned > 0, simulated + planned, 1)),
         "planned_private_per_h": links.private_per_h,
         "simulated_private_per_h": cars.mean(axis=0) / hours,
         "planned_time_s": links.time_s,
@@ -74,7 +86,11 @@ def compare_links(plan: Plan, runs: Sequence[Measurement], hours: float) -> pl.D
 
 def summarise_links(links: pl.DataFrame) -> dict[str, Any]:
     geh = links.filter(pl.col("planned_per_h") + pl.col("simulated_per_h") > 0)["geh"]
-    return {"compared": len(geh), "mean_geh": geh.mean(), "geh_below_5_share": (geh < _GOOD_GEH).mean()}
+    return {
+        "compared": len(geh),
+        "mean_geh": geh.mean(),
+        "geh_below_5_share": (geh < _GOOD_GEH).mean(),
+    }
 
 
 def times_to_plan_with(plan: Plan, links: pl.DataFrame) -> pl.DataFrame:
@@ -89,16 +105,22 @@ def doubts(runs: Sequence[Measurement]) -> list[str]:
     """Reasons not to take the figures for those of a steady state."""
     found = []
     if unfinished := sum(run.unfinished for run in runs):
-        found.append(f"{unfinished} riders or cars never arrived, and are missing from the mean times. Look for jams.")
+        found.append(
+            f"{unfinished} riders or cars never arrived, and are missing from the mean times. Look for jams."
+        )
     if lost := sum(run.taxis_lost for run in runs):
         found.append(f"{lost} taxis left the simulation early. See sumo.log in the run folders.")
     if (in_use := max((run.metrics["fleet"] or 0) / run.taxis for run in runs)) > _CROWDED:
-        found.append(f"{in_use:.0%} of the taxis were in use, so riders queued for them. Raise --margin or --fleet.")
+        found.append(
+            f"{in_use:.0%} of the taxis were in use, so riders queued for them. Raise --margin or --fleet."
+        )
     return found
 
 
 def _estimate(
     name: str, samples: Sequence[float], low: float = -np.inf, high: float = np.inf
 ) -> dict[str, float | None]:
-    values = (None if np.isnan(value) else float(value) for value in np.clip(interval(samples), low, high))
+    values = (
+        None if np.isnan(value) else float(value) for value in np.clip(interval(samples), low, high)
+    )
     return dict(zip((name, "ci_low", "ci_high"), values, strict=True))

@@ -19,7 +19,11 @@ class FleetTime(NamedTuple):
 
 
 def taxi_time(
-    halts: Sequence[Halt], rides: Iterable[Span], left_s: float, window: Span, planned_s: Callable[[str, str], float]
+    halts: Sequence[Halt],
+    rides: Iterable[Span],
+    left_s: float,
+    window: Span,
+    planned_s: Callable[[str, str], float],
 ) -> FleetTime:
     """`planned_s` is the plan's time from one edge to another, and `left_s` is when the taxi left the simulation."""
     loaded = to_pickups = rebalancing = as_planned = 0.0
@@ -30,7 +34,9 @@ def taxi_time(
             continue
         if halt.riders_after:
             loaded += seconds
-            as_planned += planned_s(halt.edge, ahead[0].edge) * seconds / drive.seconds if ahead else 0.0
+            as_planned += (
+                planned_s(halt.edge, ahead[0].edge) * seconds / drive.seconds if ahead else 0.0
+            )
         elif _ends_at_pickup(ahead):
             to_pickups += seconds
         else:
@@ -43,7 +49,9 @@ def taxi_time(
 
 def _ends_at_pickup(ahead: Sequence[Halt]) -> bool:
     return any(
-        halt.boarded and halt.edge == ahead[0].edge and abs(halt.position_m - ahead[0].position_m) <= _HOLD_M
+        halt.boarded
+        and halt.edge == ahead[0].edge
+        and abs(halt.position_m - ahead[0].position_m) <= _HOLD_M
         for halt in ahead
     )
 

@@ -41,7 +41,9 @@ class Measurement:
     taxis_lost: int
 
 
-def measure(plan: Plan, zone_of: Mapping[str, int], run: RunResult, folder: Path, window: Span) -> Measurement:
+def measure(
+    plan: Plan, zone_of: Mapping[str, int], run: RunResult, folder: Path, window: Span
+) -> Measurement:
     """`folder` has the requested outputs. The run's own records say only what each rider asked for."""
     trips = sumo_outputs.read_trips(run.folder / TRIPINFO_FILE, run.summary["end_s"])
     halts = sumo_outputs.read_halts(folder / sumo_outputs.STOPS_FILE)
@@ -59,9 +61,13 @@ def measure(plan: Plan, zone_of: Mapping[str, int], run: RunResult, folder: Path
     ]
     minutes = FleetTime(*(np.sum(times, axis=0) * 60 / window.seconds).tolist())
     riders = [ride for ride in trips.rides if window.holds(ride.wanted_s)]
-    metrics = _fleet_figures(minutes) | _rider_figures(riders, set(_sharers(rides_of)), direct_s, window)
+    metrics = _fleet_figures(minutes) | _rider_figures(
+        riders, set(_sharers(rides_of)), direct_s, window
+    )
     if plan.model == "congestion":
-        metrics |= _class_figures(riders, {asked.request for asked in run.requests if asked.solo}, trips, window)
+        metrics |= _class_figures(
+            riders, {asked.request for asked in run.requests if asked.solo}, trips, window
+        )
     ends_s = [car.end_s for car in trips.cars if window.holds(car.start_s)]
     return Measurement(
         metrics=metrics,
@@ -83,7 +89,9 @@ def _fleet_figures(minutes: FleetTime) -> Figures:
     }
 
 
-def _rider_figures(riders: list[Ride], sharers: set[str], direct_s: Mapping[str, float], window: Span) -> Figures:
+def _rider_figures(
+    riders: list[Ride], sharers: set[str], direct_s: Mapping[str, float], window: Span
+) -> Figures:
     arrived = _arrived(riders)
     return {
         "pooled_share": _mean(ride.person in sharers for ride in riders),
@@ -99,9 +107,15 @@ def _class_figures(riders: list[Ride], solo: set[str], trips: Trips, window: Spa
     arrived, cars = _arrived(riders), trips.cars
     return {
         "mean_solo_ride_s": _mean(ride.span.seconds for ride in arrived if ride.person in solo),
-        "mean_pooling_ride_s": _mean(ride.span.seconds for ride in arrived if ride.person not in solo),
-        "mean_private_trip_s": _mean(car.seconds for car in cars if window.holds(car.start_s) and car.end_s < math.inf),
-        "private_vehicle_min_per_h": sum(car.overlap_s(window) for car in cars) * 60 / window.seconds,
+        "mean_pooling_ride_s": _mean(
+            ride.span.seconds for ride in arrived if ride.person not in solo
+        ),
+        "mean_private_trip_s": _mean(
+            car.seconds for car in cars if window.holds(car.start_s) and car.end_s < math.inf
+        ),
+        "private_vehicle_min_per_h": sum(car.overlap_s(window) for car in cars)
+        * 60
+        / window.seconds,
     }
 
 
@@ -111,7 +125,9 @@ def _gap(plan: Plan, minutes: FleetTime, carried: float) -> dict[str, float]:
     `carried` is the direct time of the rides that were made, in minutes per hour.
     """
     loaded, paths, demand = plan.totals.loaded_vehicle_min_per_h, plan.loaded_paths, plan.demand
-    for_these_riders = loaded * carried * 60 / float(demand.per_h @ plan.time_s[demand.origin, demand.destination])
+    for_these_riders = (
+        loaded * carried * 60 / float(demand.per_h @ plan.time_s[demand.origin, demand.destination])
+    )
     # Routes that avoid congestion take longer than the fastest, which is what `plan.time_s` has.
     route_factor = loaded * 60 / float(paths.per_h @ plan.time_s[paths.origin, paths.destination])
     for_these_tours = minutes.loaded_as_planned * route_factor
@@ -128,7 +144,9 @@ def _gap(plan: Plan, minutes: FleetTime, carried: float) -> dict[str, float]:
 def _carried_s(rides: list[Ride], direct_s: Mapping[str, float], window: Span) -> float:
     """Each ride counts by the part of it that lies in the window."""
     inside = (ride for ride in rides if ride.span.overlap_s(window))
-    return sum(direct_s[ride.person] * ride.span.overlap_s(window) / ride.span.seconds for ride in inside)
+    return sum(
+        direct_s[ride.person] * ride.span.overlap_s(window) / ride.span.seconds for ride in inside
+    )
 
 
 def _sharers(rides_of: Mapping[str | None, list[Ride]]) -> Iterator[str]:
@@ -136,19 +154,27 @@ def _sharers(rides_of: Mapping[str | None, list[Ride]]) -> Iterator[str]:
     for rides in rides_of.values():
         on_board: list[Ride] = []
         for ride in sorted((ride for ride in rides if ride.taxi), key=lambda ride: ride.span):
-            on_board = [other for other in on_board if other.span.end_s > ride.span.start_s] + [ride]
+            on_board = [other for other in on_board if other.span.end_s > ride.span.start_s] + [
+                ride
+            ]
             if len(on_board) > 1:
                 yield from (other.person for other in on_board)
 
 
-def _link_counts(plan: Plan, folder: Path, halts: Mapping[str, list[Halt]], window: Span) -> LinkCounts:
+def _link_counts(
+    plan: Plan, folder: Path, halts: Mapping[str, list[Halt]], window: Span
+) -> LinkCounts:
     def per_link(file: str) -> Floats:
         counts = sumo_outputs.read_edge_counts(folder / file)
-        return np.array([counts.get(link, (0, 0, 0, 0)) for link in plan.links.ids], dtype=np.float64).T
+        return np.array(
+            [counts.get(link, (0, 0, 0, 0)) for link in plan.links.ids], dtype=np.float64
+        ).T
 
     taxis_entered, _, *taxi_timing = per_link(sumo_outputs.FLEET_EDGES_FILE)
     cars_entered, cars_departed, *car_timing = per_link(sumo_outputs.CAR_EDGES_FILE)
-    pulled_out = Counter(halt.edge for own in halts.values() for halt in own if window.holds(halt.span.end_s))
+    pulled_out = Counter(
+        halt.edge for own in halts.values() for halt in own if window.holds(halt.span.end_s)
+    )
     taxis = np.maximum(taxis_entered - [pulled_out[link] for link in plan.links.ids], 0)
     return LinkCounts(taxis, cars_entered + cars_departed, *np.add(taxi_timing, car_timing))
 

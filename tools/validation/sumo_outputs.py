@@ -64,7 +64,10 @@ def request_outputs(folder: Path, window: Span) -> tuple[str, ...]:
     """The options that make SUMO write its stops and edge counts into `folder`."""
     period = {"begin": float(window.start_s), "end": float(window.end_s), "excludeEmpty": "true"}
     kinds = {_TAXI_TYPE: FLEET_EDGES_FILE, _CAR_TYPE: CAR_EDGES_FILE}
-    counters = (tag("edgeData", {"id": kind, "vTypes": kind, "file": file, **period}) for kind, file in kinds.items())
+    counters = (
+        tag("edgeData", {"id": kind, "vTypes": kind, "file": file, **period})
+        for kind, file in kinds.items()
+    )
     return (
         *("--additional-files", str(write_xml(folder / "edges.add.xml", "additional", counters))),
         *("--stop-output", str(folder / STOPS_FILE), "--stop-output.write-unfinished"),
@@ -94,7 +97,9 @@ def read_halts(path: Path) -> dict[str, list[Halt]]:
     """Each taxi's stops, in order. A last drop-off lasts until the taxi drives on."""
     halts: dict[str, list[Halt]] = defaultdict(list)
     for stop in top_elements(path):
-        before, boarded, left = (int(number(path, stop, f"{key}Persons")) for key in ("initial", "loaded", "unloaded"))
+        before, boarded, left = (
+            int(number(path, stop, f"{key}Persons")) for key in ("initial", "loaded", "unloaded")
+        )
         span = Span(number(path, stop, "started"), _or_never(number(path, stop, "ended")))
         edge = required(path, stop, "lane").rpartition("_")[0]
         halt = Halt(span, edge, number(path, stop, "pos"), boarded, before + boarded - left)
@@ -106,7 +111,10 @@ def read_edge_counts(path: Path) -> dict[str, EdgeCount]:
     counts = {}
     for interval in top_elements(path):
         for edge in interval:
-            seconds, time_s = number(path, edge, "sampledSeconds"), number(path, edge, "traveltime", 0.0)
+            seconds, time_s = (
+                number(path, edge, "sampledSeconds"),
+                number(path, edge, "traveltime", 0.0),
+            )
             vehicles = number(path, edge, "entered"), number(path, edge, "departed")
             timed = (seconds, seconds / time_s) if time_s else (0.0, 0.0)
             counts[required(path, edge, "id")] = EdgeCount(*vehicles, *timed)

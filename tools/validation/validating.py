@@ -59,7 +59,9 @@ def validate(
     replanning = _planning_settings(planned) if chosen.replan else None
     seeds = range(chosen.first_seed, chosen.first_seed + chosen.seeds)
     inputs = source, planned.network.path, chosen.nodes or source, *map(Path, others)
-    output = OutputFolder(Path(out), overwrite, (*inputs, *(replanning.input_files if replanning else ())))
+    output = OutputFolder(
+        Path(out), overwrite, (*inputs, *(replanning.input_files if replanning else ()))
+    )
     with output.guarded(worth_keeping="seed-*/run/events.jsonl"):
         with open_pool(workers, scheduler, chosen.timeout) as pool:
             folder = output.claim()
@@ -87,7 +89,9 @@ def _read_rival(folder: Path, plan: Plan) -> Plan:
     rival, zones = read_plan(folder), len(plan.zones.ids)
     same_place = rival.network.sha256 == plan.network.sha256 and rival.zones.ids == plan.zones.ids
     if not (same_place and np.allclose(rival.demand.matrix(zones), plan.demand.matrix(zones))):
-        problem = "its net, zones or demand differ from the plan's, so the runs say nothing about it"
+        problem = (
+            "its net, zones or demand differ from the plan's, so the runs say nothing about it"
+        )
         raise InputError.at(folder, None, problem, "Validate it on its own")
     return rival
 
@@ -95,7 +99,12 @@ def _read_rival(folder: Path, plan: Plan) -> Plan:
 def _checked_experiment(source: Path, plan: Plan, settings: ValidationSettings) -> Experiment:
     """Raise now what each run would raise later."""
     if not plan.totals.loaded_vehicle_min_per_h:
-        raise InputError.at(source, None, "the plan has no requests for a fleet", "Plan with a --penetration above 0")
+        raise InputError.at(
+            source,
+            None,
+            "the plan has no requests for a fleet",
+            "Plan with a --penetration above 0",
+        )
     experiment = Experiment.of(source, plan, settings)
     ground_of(plan, experiment.seeding)
     check_lineup(checked(RunSettings, experiment.run_settings), {})
@@ -103,14 +112,23 @@ def _checked_experiment(source: Path, plan: Plan, settings: ValidationSettings) 
 
 
 def _planning_settings(plan: Plan) -> PlanSettings:
-    settings = checked(PlanSettings, {**plan.settings, "net": plan.network.path, "link_times": None})
+    settings = checked(
+        PlanSettings, {**plan.settings, "net": plan.network.path, "link_times": None}
+    )
     for path in settings.input_files:
         if not path.is_file():
-            raise InputError.at(path, None, "this input of the plan is missing", "Put it back, or leave out --replan")
+            raise InputError.at(
+                path,
+                None,
+                "this input of the plan is missing",
+                "Put it back, or leave out --replan",
+            )
     return settings
 
 
-def _simulate(experiment: Experiment, seeds: range, folder: Path, pool: Pool) -> dict[int, Outcome[Measurement]]:
+def _simulate(
+    experiment: Experiment, seeds: range, folder: Path, pool: Pool
+) -> dict[int, Outcome[Measurement]]:
     """How each seed ended, in their order. One that fails leaves its log, and does not stop the rest."""
     for seed in seeds:
         pool.submit(seed, partial(experiment.simulate, seed, folder / f"seed-{seed}"))
@@ -120,7 +138,9 @@ def _simulate(experiment: Experiment, seeds: range, folder: Path, pool: Pool) ->
         if outcome.error is None:
             _logger.info("Seed %d is done (%d of %d).", seed, len(outcomes), len(seeds))
             continue
-        write_files({_LOG_FILE: f"{outcome.log}{outcome.error}\n".encode()}, folder / f"seed-{seed}")
+        write_files(
+            {_LOG_FILE: f"{outcome.log}{outcome.error}\n".encode()}, folder / f"seed-{seed}"
+        )
         if not outcome.is_bad_input:
             _logger.error("Seed %d failed. %s\n%s", seed, outcome.error, outcome.log)
     return {seed: outcomes[seed] for seed in seeds}
@@ -128,13 +148,17 @@ def _simulate(experiment: Experiment, seeds: range, folder: Path, pool: Pool) ->
 
 def _failure(outcomes: Mapping[int, Outcome[Measurement]]) -> Exception | None:
     """The error that the validation ends with, if any run failed."""
-    errors = {seed: outcome.error for seed, outcome in outcomes.items() if outcome.error is not None}
+    errors = {
+        seed: outcome.error for seed, outcome in outcomes.items() if outcome.error is not None
+    }
     if not errors:
         return None
     first = min(errors)
     if all(outcome.is_bad_input for outcome in outcomes.values()):
         return InputError(errors[first])
-    return SimulationError(f"Failed runs: {len(errors)} of {len(outcomes)}. The first, seed {first}: {errors[first]}")
+    return SimulationError(
+        f"Failed runs: {len(errors)} of {len(outcomes)}. The first, seed {first}: {errors[first]}"
+    )
 
 
 def _write_comparison(
@@ -145,19 +169,30 @@ def _write_comparison(
     outcomes: Mapping[int, Outcome[Measurement]],
 ) -> dict[str, Any]:
     """Write the tables of the runs that ended well, and return the content of validation.json."""
-    failed = {str(seed): outcome.error for seed, outcome in outcomes.items() if outcome.error is not None}
+    failed = {
+        str(seed): outcome.error for seed, outcome in outcomes.items() if outcome.error is not None
+    }
     seeds = [seed for seed, outcome in outcomes.items() if outcome.error is None]
     runs = [outcomes[seed].result() for seed in seeds]
     links = comparison.compare_links(plan, runs, settings.duration / 3600)
-    _write_table(folder / "links.csv", links.with_columns(pl.col("link").map_elements(spreadsheet_safe, pl.String)))
+    _write_table(
+        folder / "links.csv",
+        links.with_columns(pl.col("link").map_elements(spreadsheet_safe, pl.String)),
+    )
     _write_table(folder / "link_times.csv", comparison.times_to_plan_with(plan, links))
-    content: dict[str, Any] = {"format": FORMAT, "model": plan.model, "plan": str(experiment.plan_folder)}
+    content: dict[str, Any] = {
+        "format": FORMAT,
+        "model": plan.model,
+        "plan": str(experiment.plan_folder),
+    }
     content |= {"seeds": seeds, "failed_seeds": failed}
     content |= {"window_s": list(experiment.window), "settings": settings.model_dump(mode="json")}
     content |= _findings(plan, runs, links)
     if failed:
         doubt = "The figures leave them out, and may flatter the plan, since a run often fails where traffic is worst."
-        content["warnings"].insert(0, f"The runs of these seeds failed: {', '.join(failed)}. {doubt}")
+        content["warnings"].insert(
+            0, f"The runs of these seeds failed: {', '.join(failed)}. {doubt}"
+        )
     return content
 
 
@@ -177,8 +212,12 @@ def _findings(plan: Plan, runs: Sequence[Measurement], links: pl.DataFrame) -> d
 
 def _write_summary(folder: Path, content: dict[str, Any], others: Mapping[str, Plan]) -> None:
     names = list(content["metrics"])
-    content["other_plans"] = {name: comparison.planned_figures(plan, names) for name, plan in others.items()}
-    (folder / _SUMMARY_FILE).write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8")
+    content["other_plans"] = {
+        name: comparison.planned_figures(plan, names) for name, plan in others.items()
+    }
+    (folder / _SUMMARY_FILE).write_text(
+        json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8"
+    )
 
 
 def _write_table(path: Path, table: pl.DataFrame) -> None:

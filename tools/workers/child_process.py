@@ -63,7 +63,11 @@ def call_in_child(
         if status != _KILLED:
             break
     if status is None:
-        error = f"The run was stopped at its time limit of {timeout_s:g} s." if timeout_s else "The run was cancelled."
+        error = (
+            f"The run was stopped at its time limit of {timeout_s:g} s."
+            if timeout_s
+            else "The run was cancelled."
+        )
     else:
         error = _death(status)
     return pickle.dumps(Outcome(error=error)), log
@@ -83,11 +87,19 @@ def _wait_for_child(
     """The exit status, or None if the child had to be stopped."""
     command = [sys.executable, "-P", "-X", "faulthandler", "-m", __name__, str(folder)]
     # The child's temporary files go where they are removed even after a crash.
-    environment = os.environ | {"TMPDIR": str(folder), "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
+    environment = os.environ | {
+        "TMPDIR": str(folder),
+        "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
+    }
     with (
         (folder / "log").open("wb") as log,
         subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=log, stderr=log, cwd=working_folder, env=environment
+            command,
+            stdin=subprocess.PIPE,
+            stdout=log,
+            stderr=log,
+            cwd=working_folder,
+            env=environment,
         ) as child,
     ):
         deadline = time.monotonic() + timeout_s
@@ -139,6 +151,8 @@ def _end_with_parent() -> None:
 
 
 if __name__ == "__main__":
-    from .child_process import _answer as answer_as_module  # so that Outcome is pickled under its importable name
+    from .child_process import (
+        _answer as answer_as_module,  # so that Outcome is pickled under its importable name
+    )
 
     answer_as_module(Path(sys.argv[1]))

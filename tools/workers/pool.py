@@ -28,7 +28,9 @@ _ANY_LOOPBACK_PORT = "127.0.0.1:0"
 class Pool(Protocol):
     """Each call gets a new process. A call must pickle: use a module's function, or a `functools.partial` of one."""
 
-    def submit(self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None) -> None:
+    def submit(
+        self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None
+    ) -> None:
         """With `files`, the call starts in a temporary folder that holds them, on whichever machine makes it."""
         ...
 
@@ -62,7 +64,9 @@ def open_pool(
     if workers is not None and workers < 1:
         raise InputError(f"--workers cannot be {workers}. Give 1 or more.")
     if scheduler and workers:
-        raise InputError("--workers sizes a local cluster, and --scheduler names another. Give only one of them.")
+        raise InputError(
+            "--workers sizes a local cluster, and --scheduler names another. Give only one of them."
+        )
     if scheduler and not has_dask:
         raise InputError("--scheduler needs Dask. Install it with: pip install 'sumopool[cluster]'")
     if has_dask and workers != 1:
@@ -79,7 +83,9 @@ class _SerialPool:
         self._timeout_s = timeout_s
         self._waiting: deque[tuple[Hashable, bytes, Mapping[str, bytes] | None]] = deque()
 
-    def submit(self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None) -> None:
+    def submit(
+        self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None
+    ) -> None:
         self._waiting.append((key, pickle.dumps(call), files))
 
     def finished(self) -> Iterator[tuple[Any, Outcome[Any]]]:
@@ -100,9 +106,17 @@ class _DaskPool:
         self._keys: dict[Future[Any], Hashable] = {}
         self._uploads: dict[bytes, Future[bytes]] = {}
 
-    def submit(self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None) -> None:
-        uploads = None if files is None else {name: self._upload(content) for name, content in files.items()}
-        future = self._client.submit(_call_on_worker, pickle.dumps(call), uploads, self._timeout_s, pure=False)
+    def submit(
+        self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None
+    ) -> None:
+        uploads = (
+            None
+            if files is None
+            else {name: self._upload(content) for name, content in files.items()}
+        )
+        future = self._client.submit(
+            _call_on_worker, pickle.dumps(call), uploads, self._timeout_s, pure=False
+        )
         self._keys[future] = key
         self._ended.add(future)
 
@@ -123,13 +137,20 @@ class _DaskPool:
         return self._uploads[content]
 
 
-def _call_on_worker(call: bytes, files: Mapping[str, bytes] | None, timeout_s: float | None) -> tuple[bytes, str]:
+def _call_on_worker(
+    call: bytes, files: Mapping[str, bytes] | None, timeout_s: float | None
+) -> tuple[bytes, str]:
     """Dask cannot stop a task that has started, so after Ctrl-C the task stops its child itself."""
     from distributed import Status, get_worker
 
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
-    return call_in_child(call, files, lambda: task.state != "cancelled" and worker.status != Status.closing, timeout_s)
+    return call_in_child(
+        call,
+        files,
+        lambda: task.state != "cancelled" and worker.status != Status.closing,
+        timeout_s,
+    )
 
 
 def _unpacked(outcome: bytes, log: str) -> Outcome[Any]:
@@ -178,4 +199,6 @@ def _connect(scheduler: str) -> "Client":
         return Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         remedy = "Give the address that the scheduler printed, such as tcp://HOST:8786"
-        raise InputError.at(f"--scheduler {scheduler}", None, f"cannot connect ({error})", remedy) from None
+        raise InputError.at(
+            f"--scheduler {scheduler}", None, f"cannot connect ({error})", remedy
+        ) from None

@@ -41,7 +41,9 @@ class Intake:
         self._polled_s = -math.inf
         self._last_taxi_s = max((taxi.departures.last_s for taxi in demand.taxis), default=0.0)
         self._reservations = reservations
-        self._watch = PersonWatch(sumo, ledger, network, demand, book) if settings.sumo_dispatcher else None
+        self._watch = (
+            PersonWatch(sumo, ledger, network, demand, book) if settings.sumo_dispatcher else None
+        )
         self._bookings = Bookings(sumo, ledger, network, demand, settings, desk.rides_made)
         self._refused = {ride.source: (ride, reason) for ride, reason in demand.refused}
 
@@ -98,9 +100,17 @@ class Intake:
     def _cannot_board(self, request: Request) -> bool:
         """SUMO would let the taxi wait for good."""
         taxi = request.taxi
-        if not taxi or not taxi.halt or taxi.dwell_ends_s is None or request in taxi.aboard.values():
+        if (
+            not taxi
+            or not taxi.halt
+            or taxi.dwell_ends_s is None
+            or request in taxi.aboard.values()
+        ):
             return False
-        return self._sumo.time_s > taxi.dwell_ends_s + _BOARDING_PATIENCE_S and (request, True) in taxi.halt.visits
+        return (
+            self._sumo.time_s > taxi.dwell_ends_s + _BOARDING_PATIENCE_S
+            and (request, True) in taxi.halt.visits
+        )
 
     def _log_refused(self) -> None:
         by_reason: dict[str, list[Wish]] = {}

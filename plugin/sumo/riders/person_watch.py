@@ -18,14 +18,20 @@ from .ride_book import RIDING_STAGE, RideBook, Wish, timing_of
 class PersonWatch:
     """Follows every person whose plan has a taxi ride, or a trip that may become one, from stage to stage."""
 
-    def __init__(self, sumo: Sumo, ledger: Ledger, network: RoadNetwork, demand: Demand, book: RideBook) -> None:
+    def __init__(
+        self, sumo: Sumo, ledger: Ledger, network: RoadNetwork, demand: Demand, book: RideBook
+    ) -> None:
         self._sumo = sumo
         self._ledger = ledger
         self._network = network
         self._accesses = demand.accesses
         self._book = book
-        self._newcomers: list[str] = list(sumo.person.getIDList())  # from a saved state, or from before attaching
-        self._stages: dict[str, tuple[int, str]] = {}  # per person: the stages left, and what the present one is
+        self._newcomers: list[str] = list(
+            sumo.person.getIDList()
+        )  # from a saved state, or from before attaching
+        self._stages: dict[
+            str, tuple[int, str]
+        ] = {}  # per person: the stages left, and what the present one is
         self._held_back: list[Wish] = []
 
     def new_wishes(self) -> list[Wish]:
@@ -45,7 +51,9 @@ class PersonWatch:
     def _must_wait(self, wish: Wish) -> bool:
         """For the time of their reservation, or for the rest of the party to get out after the ride before."""
         earlier = self._ledger.by_person.get(wish.person)
-        return wish.made_s > self._sumo.time_s or bool(earlier and wish.person not in earlier.awaited)
+        return wish.made_s > self._sumo.time_s or bool(
+            earlier and wish.person not in earlier.awaited
+        )
 
     def _follow(self, person: str) -> list[Wish]:
         persons = self._sumo.person
@@ -62,17 +70,25 @@ class PersonWatch:
         if not _is_taxi_ride(stage):
             return []
         vehicle = persons.getVehicle(person)
-        is_on_board_from_before = vehicle and person not in self._ledger.by_person and stage.depart < self._sumo.event_s
+        is_on_board_from_before = (
+            vehicle and person not in self._ledger.by_person and stage.depart < self._sumo.event_s
+        )
         return [] if is_on_board_from_before else [self._wish(person, stage)]
 
     def _wish(self, person: str, stage: Any) -> Wish:
         persons = self._sumo.person
-        end = self._accesses.get((stage.destStop, stage.edges[-1]), Spot(stage.edges[-1], stage.arrivalPos))
+        end = self._accesses.get(
+            (stage.destStop, stage.edges[-1]), Spot(stage.edges[-1], stage.arrivalPos)
+        )
         ride = self._book.find(person, stage.edges[0], end.edge)
         terms = self._book.terms(person, ride)
-        is_at_stop = ride is not None and ride.origin_stop is not None  # the taxi halts at the stop's end
+        is_at_stop = (
+            ride is not None and ride.origin_stop is not None
+        )  # the taxi halts at the stop's end
         origin_m = ride.origin_m if ride and is_at_stop else persons.getLanePosition(person)
-        waiting_since_s = min(self._sumo.time_s - persons.getWaitingTime(person), self._sumo.event_s)
+        waiting_since_s = min(
+            self._sumo.time_s - persons.getWaitingTime(person), self._sumo.event_s
+        )
         made_s, earliest_s = timing_of(terms, round(waiting_since_s, 3))
         return Wish(
             person=person,

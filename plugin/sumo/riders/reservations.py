@@ -18,7 +18,9 @@ class Reservations:
     def __init__(self, sumo: Sumo, ledger: Ledger, network: RoadNetwork, book: RideBook) -> None:
         self._sumo, self._ledger, self._network, self._book = sumo, ledger, network, book
         self._known: dict[str, Wish] = {}
-        self._reissued: dict[str, tuple[str | None, float]] = {}  # the group and time of the first reservation
+        self._reissued: dict[
+            str, tuple[str | None, float]
+        ] = {}  # the group and time of the first reservation
         self._stale: set[tuple[str, str]] = set()  # reservation and person
 
     def waiting(self) -> list[Wish]:
@@ -28,7 +30,11 @@ class Reservations:
         for reservation in self._sumo.person.getTaxiReservations(_UNASSIGNED):
             if wish := known.get(reservation.id) or self._read(reservation):
                 self._known[reservation.id] = wish
-        return list(self._known.values()) if self._reissued.keys() <= reissued_before else self.waiting()
+        return (
+            list(self._known.values())
+            if self._reissued.keys() <= reissued_before
+            else self.waiting()
+        )
 
     def dismiss(self, person: str, reservation: str, note: str) -> None:
         """End the person's plan. A last stage of no duration leaves the note in SUMO's tripinfo."""
@@ -55,18 +61,24 @@ class Reservations:
             self._sumo.person.appendWaitingStage(person, _FOR_GOOD_S, "kept by sumopool")
 
     def _read(self, found: Any) -> Wish | None:
-        if not (members := [person for person in found.persons if (found.id, person) not in self._stale]):
+        if not (
+            members := [person for person in found.persons if (found.id, person) not in self._stale]
+        ):
             return None
         person, network = members[0], self._network
         ride = self._book.find(person, found.fromEdge, found.toEdge)
         grouped = found.group != person or len(found.persons) > 1
-        if person not in self._reissued and (grouped or (ride and ride.terms.earliest_s is not None)):
+        if person not in self._reissued and (
+            grouped or (ride and ride.terms.earliest_s is not None)
+        ):
             standing = [member for member in members if self._waits_on(member, found.fromEdge)]
             if grouped or not standing or self._is_misplaced(person, found.departPos):
                 for member in standing:
                     self._reissue(member, found.id, found.group if grouped else None)
                 return None
-        group, made_s = self._reissued.pop(person, (ride.group if ride else None, found.reservationTime))
+        group, made_s = self._reissued.pop(
+            person, (ride.group if ride else None, found.reservationTime)
+        )
         terms = self._book.terms(person, ride)
         origin = stop_place(network, found.fromEdge, found.departPos)
         destination = stop_place(network, found.toEdge, found.arrivalPos)
@@ -78,12 +90,16 @@ class Reservations:
         """SUMO issues a pre-booked reservation before its person is there."""
         persons = self._sumo.person
         try:
-            return bool(persons.getStage(person).type == RIDING_STAGE and persons.getRoadID(person) == edge)
+            return bool(
+                persons.getStage(person).type == RIDING_STAGE and persons.getRoadID(person) == edge
+            )
         except self._sumo.refusal:
             return False
 
     def _is_misplaced(self, person: str, position_m: float) -> bool:
-        return bool(abs(self._sumo.person.getLanePosition(person) - position_m) > _POSITION_TOLERANCE_M)
+        return bool(
+            abs(self._sumo.person.getLanePosition(person) - position_m) > _POSITION_TOLERANCE_M
+        )
 
     def _reissue(self, person: str, reservation: str, group: str | None) -> None:
         """A group's reservation can grow after dispatch, and a pre-booked one can name the wrong spot."""

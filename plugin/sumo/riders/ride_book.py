@@ -47,14 +47,24 @@ class RideBook:
     def find(self, person: str, origin: str, destination: str) -> Ride | None:
         """The person's ride between these edges."""
         rides = self._demand.look_up(self._rides, person) or []
-        fitting = (ride for ride in rides if ride.origin in (None, origin) and ride.destination in (None, destination))
+        fitting = (
+            ride
+            for ride in rides
+            if ride.origin in (None, origin) and ride.destination in (None, destination)
+        )
         return next(fitting, None) or next((ride for ride in rides if ride.is_trip), None)
 
     def terms(self, person: str, ride: Ride | None) -> RideTerms:
         if ride:
             return ride.terms
         try:
-            return parse_terms({key: text for key in OWN_KEYS if (text := self._sumo.person.getParameter(person, key))})
+            return parse_terms(
+                {
+                    key: text
+                    for key in OWN_KEYS
+                    if (text := self._sumo.person.getParameter(person, key))
+                }
+            )
         except ValueError as error:
             raise InputError(f"person {person!r}: {error}. Correct the parameter.") from None
 

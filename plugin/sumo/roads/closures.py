@@ -38,7 +38,9 @@ class Closures:
     rider who must be served cannot be served otherwise.
     """
 
-    def __init__(self, sumo: Sumo, ledger: Ledger, roads: FleetRoads, traffic: Traffic, demand: Demand) -> None:
+    def __init__(
+        self, sumo: Sumo, ledger: Ledger, roads: FleetRoads, traffic: Traffic, demand: Demand
+    ) -> None:
         self._sumo = sumo
         self._ledger = ledger
         self._roads = roads
@@ -47,10 +49,16 @@ class Closures:
         closings = [each for each in demand.closings if each.edge in self._index]
         type_ids = demand.type_names | demand.taxi_types.keys()
         self._diversions = [each for each in closings if each.is_diversion_for(type_ids)]
-        changes = {(time_s, self._index[each.edge]) for each in closings for time_s in (each.begin_s, each.end_s)}
+        changes = {
+            (time_s, self._index[each.edge])
+            for each in closings
+            for time_s in (each.begin_s, each.end_s)
+        }
         self._changes = deque(sorted(changes))  # when to ask SUMO about which edge
         self._ever_changed: set[int] = set()
-        self._scripted: set[int] = set()  # altered off the timetable, and so asked about at every step
+        self._scripted: set[int] = (
+            set()
+        )  # altered off the timetable, and so asked about at every step
         self._diverted: set[int] = set()
         self._undiverted_for: list[Request] = []
         self._access: dict[str, RoadAccess] = {}
@@ -79,7 +87,9 @@ class Closures:
         while self._changes and self._changes[0][0] <= self._sumo.event_s:
             due.add(self._changes.popleft()[1])
         if due or self._undiverted_for:
-            self._undiverted_for = [each for each in self._undiverted_for if each.id in self._ledger.requests]
+            self._undiverted_for = [
+                each for each in self._undiverted_for if each.id in self._ledger.requests
+            ]
             self._refresh(due)
         has_changed = self._has_changed
         self._has_changed = False

@@ -34,7 +34,11 @@ class LanePaths:
 
     def choice_on(self, edge: int, lane: int | None) -> Choice:
         """The lanes that a taxi on this one can get to."""
-        return self._lanes.within_reach(edge, lane) if lane is not None and self.is_divided(edge) else None
+        return (
+            self._lanes.within_reach(edge, lane)
+            if lane is not None and self.is_divided(edge)
+            else None
+        )
 
     def follow(self, choice: Choice, edges: Sequence[int]) -> Choice:
         """The choice on the last of the edges, from that on the first. It is empty if the way is barred."""
@@ -62,7 +66,11 @@ class LanePaths:
     def lane_to_stop_on(self, edge: int, arrival: Choice) -> int | None:
         """The edge's stop lane, unless a taxi that arrives with this choice cannot get to it."""
         stop_lane = self._lanes.stop_lane(edge)
-        return min(arrival) if arrival and stop_lane is not None and stop_lane not in arrival else stop_lane
+        return (
+            min(arrival)
+            if arrival and stop_lane is not None and stop_lane not in arrival
+            else stop_lane
+        )
 
     def _step(self, edge: int, choice: Choice, next_edge: int) -> Choice:
         if choice is None and not self.is_divided(next_edge):
@@ -73,12 +81,16 @@ class LanePaths:
             return None
         return frozenset().union(*(self._lanes.within_reach(next_edge, lane) for lane in entered))
 
-    def _search(self, source: int, choice: Choice, target: int, lane: int | None) -> list[int] | None:
+    def _search(
+        self, source: int, choice: Choice, target: int, lane: int | None
+    ) -> list[int] | None:
         """A* on the router's times. The target's edge is met only once, since SUMO stops at the first chance."""
         router = self._router
         network = router.network
         order = itertools.count()
-        queue: list[tuple[float, int, float, list[int], Choice]] = [(0.0, next(order), 0.0, [source], choice)]
+        queue: list[tuple[float, int, float, list[int], Choice]] = [
+            (0.0, next(order), 0.0, [source], choice)
+        ]
         seen: set[tuple[int, Choice]] = set()
         while queue and len(seen) < _MOST_SEARCHED:
             _, _, elapsed_s, edges, choice = heapq.heappop(queue)
@@ -90,12 +102,16 @@ class LanePaths:
             if (edge, choice) in seen:
                 continue
             seen.add((edge, choice))
-            for next_edge in network.turns.target[network.turn_start[edge] : network.turn_start[edge + 1]].tolist():
+            for next_edge in network.turns.target[
+                network.turn_start[edge] : network.turn_start[edge + 1]
+            ].tolist():
                 next_choice = self._step(edge, choice, next_edge)
                 next_s = elapsed_s + router.turn_seconds(edge, next_edge)
                 total_s = next_s + router.leg(Place(next_edge, 0.0), Place(target, 0.0))[0]
                 if math.isfinite(total_s) and (next_choice is None or next_choice):
-                    heapq.heappush(queue, (total_s, next(order), next_s, [*edges, next_edge], next_choice))
+                    heapq.heappush(
+                        queue, (total_s, next(order), next_s, [*edges, next_edge], next_choice)
+                    )
         return None
 
 

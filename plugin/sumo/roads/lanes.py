@@ -83,7 +83,9 @@ class Lanes:
             lanes = {lane}
             for direction in (_LEFT, _RIGHT):
                 here = lane
-                while here + direction in self.open_on(edge) and self._may_change(edge, here, direction):
+                while here + direction in self.open_on(edge) and self._may_change(
+                    edge, here, direction
+                ):
                     here += direction
                     lanes.add(here)
             self._reach[edge, lane] = frozenset(lanes)
@@ -94,4 +96,6 @@ class Lanes:
 
     def _may_change(self, edge: int, lane: int, direction: int) -> bool:
         lane_id = f"{self._network.edge_ids[edge]}_{lane}"
-        return self._class == IGNORING or self._class in self._api.lane.getChangePermissions(lane_id, direction)
+        return self._class == IGNORING or self._class in self._api.lane.getChangePermissions(
+            lane_id, direction
+        )

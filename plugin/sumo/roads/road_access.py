@@ -19,7 +19,9 @@ class RoadAccess:
     `fleet_network` is the one on which turn times are learnt.
     """
 
-    def __init__(self, api: Any, vehicle_class: str, roads: ClassRoads, fleet_network: RoadNetwork) -> None:
+    def __init__(
+        self, api: Any, vehicle_class: str, roads: ClassRoads, fleet_network: RoadNetwork
+    ) -> None:
         self.router = roads.router
         self.network = roads.router.network
         self.lanes = Lanes(api, self.network, vehicle_class)
@@ -28,7 +30,9 @@ class RoadAccess:
         self.onward: dict[int, int] = {}
         """Per edge: a next one that is open, and from which a taxi can drive on."""
         own_keys = _turn_keys(self.network)
-        _, self._own_turns, self._fleet_turns = np.intersect1d(own_keys, _turn_keys(fleet_network), return_indices=True)
+        _, self._own_turns, self._fleet_turns = np.intersect1d(
+            own_keys, _turn_keys(fleet_network), return_indices=True
+        )
         self.close_turns(diverted_edges=())
 
     def close_turns(self, diverted_edges: Collection[int]) -> None:
@@ -40,7 +44,9 @@ class RoadAccess:
             closed[turn] |= int(turns.target[turn]) not in self.lanes.links(int(turns.source[turn]))
         self.closed_turns = closed
         stays = (self.network.service_area[turns.target] >= 0) & ~closed
-        self.onward = dict(zip(turns.source[stays].tolist(), turns.target[stays].tolist(), strict=True))
+        self.onward = dict(
+            zip(turns.source[stays].tolist(), turns.target[stays].tolist(), strict=True)
+        )
 
     def own_turn_times(self, fleet_turn_s: Floats) -> Floats:
         """The fleet's turn times for this class's turns, with inf for the closed ones."""

@@ -11,7 +11,9 @@ _CAR_CLASSES = frozenset(("passenger", "private", "taxi", "hov", "evehicle", "de
 class BackgroundTraffic:
     def __init__(self, roads: Roads) -> None:
         self._roads = roads
-        self._trails: dict[str, Trail | None] = {}  # None for a vehicle that says little about a taxi's speed
+        self._trails: dict[
+            str, Trail | None
+        ] = {}  # None for a vehicle that says little about a taxi's speed
 
     def look(self, taxis: Container[str]) -> None:
         vehicle = self._roads.sumo.vehicle

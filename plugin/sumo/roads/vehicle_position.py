@@ -47,7 +47,9 @@ class Roads:
         """Only lanes where somebody was seen standing are read, which keeps it cheap on a large net."""
         network, occupancy_of = self.network, self.sumo.api.lane.getLastStepOccupancy
         edges = [edge for edge in self.standing_on if network.lane_count[edge]]
-        occupancy = [occupancy_of(f"{network.edge_ids[edge]}_{network.stop_lane[edge]}") for edge in edges]
+        occupancy = [
+            occupancy_of(f"{network.edge_ids[edge]}_{network.stop_lane[edge]}") for edge in edges
+        ]
         self.pull_out.add_lanes(edges, occupancy, self.sumo.time_s - self._read_s)
         self.standing_on, self._read_s = set(), self.sumo.time_s
 
@@ -82,11 +84,16 @@ class Trail:
             return
         before = self._index
         self._follow_route(road)
-        self.position_m, self.speed_mps = sumo.vehicle.getLanePosition(vehicle_id), sumo.vehicle.getSpeed(vehicle_id)
+        self.position_m, self.speed_mps = (
+            sumo.vehicle.getLanePosition(vehicle_id),
+            sumo.vehicle.getSpeed(vehicle_id),
+        )
         self.in_junction = road[0] == ":"
         if self.in_junction:
             self.position_m += self._roads.length_m[self._route[self._index - self._offset]]
-        sighting = Sighting(sumo.time_s, self.position_m, self.speed_mps < _STANDING_MPS and not at_stop, at_stop)
+        sighting = Sighting(
+            sumo.time_s, self.position_m, self.speed_mps < _STANDING_MPS and not at_stop, at_stop
+        )
         first, last = before - self._offset, self._index - self._offset + 1
         if sighting.standing:
             self._roads.standing_on.add(self._route[last - 1])
@@ -127,10 +134,14 @@ class Trail:
             last, position_m = last + 1, speed * seconds
         while speed > 0 and position_m > lengths[route[last]] and last + 1 < len(route):
             last, position_m = last + 1, position_m - lengths[route[last]]
-        return Outlook(route[first : last + 1], self.position_m, Place(route[last], position_m), seconds)
+        return Outlook(
+            route[first : last + 1], self.position_m, Place(route[last], position_m), seconds
+        )
 
     def has_route(self, edges: list[int]) -> bool:
-        return edges == self.ahead and self._roads.sumo.vehicle.getRouteID(self._id) == self._route_id
+        return (
+            edges == self.ahead and self._roads.sumo.vehicle.getRouteID(self._id) == self._route_id
+        )
 
     def has_lost_route(self) -> bool:
         """Whether the vehicle has been given another route since the last look."""

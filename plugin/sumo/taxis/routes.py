@@ -43,7 +43,12 @@ class Paths:
         """The edges after the point where the taxi can divert, up to that of its schedule's first stop."""
         if not taxi.schedule:
             return []
-        return self._leg(taxi, outlook.divert, self._lanes_ahead(taxi, outlook), taxi.schedule[0].place) or []
+        return (
+            self._leg(
+                taxi, outlook.divert, self._lanes_ahead(taxi, outlook), taxi.schedule[0].place
+            )
+            or []
+        )
 
     def first_cut_off(self, taxi: Taxi, source: Place) -> Visit | None:
         """The first visit that closed roads keep the taxi from."""
@@ -56,14 +61,18 @@ class Paths:
     def can_stop_at(self, taxi: Taxi, source: Place, place: Place) -> bool:
         """Whether an open way leads to the place, and its edge has a lane to stop on."""
         access = taxi.access
-        return access.lanes.stop_lane(place.edge) is not None and math.isfinite(access.router.leg(source, place)[0])
+        return access.lanes.stop_lane(place.edge) is not None and math.isfinite(
+            access.router.leg(source, place)[0]
+        )
 
     def place_to_park(self, taxi: Taxi, outlook: Outlook) -> Place:
         """The nearest place ahead at which the taxi can stop in comfort."""
         edge, position_m = outlook.divert
         access = taxi.access
         lengths = access.network.length_m
-        has_no_room = position_m + _PARKING_ROOM_M > lengths[edge] or access.lanes.stop_lane(edge) is None
+        has_no_room = (
+            position_m + _PARKING_ROOM_M > lengths[edge] or access.lanes.stop_lane(edge) is None
+        )
         if has_no_room and edge in access.onward:
             edge = access.onward[edge]
             position_m = 0.0
@@ -86,29 +95,46 @@ class Paths:
         route = self._route(taxi, outlook, [hold, *halts])
         has_route = route is not None and self._set_route(taxi, route.edges)
         lane = route.stop_lanes[0] if route else taxi.access.lanes.stop_lane(edge)
-        if lane is None or not (has_route or edge in taxi.trail.ahead or (not halts and self._head_for(taxi, name))):
+        if lane is None or not (
+            has_route or edge in taxi.trail.ahead or (not halts and self._head_for(taxi, name))
+        ):
             taxi.target = None
             self._ledger.to_steer_again[taxi] = None  # a road has just been found closed
             return
         # At another stop's position, setStop would change that stop instead.
-        if all(halt.place.edge != edge or abs(halt.place.position_m - position_m) > _SAME_STOP_M for halt in halts):
-            self._sumo.vehicle.setStop(taxi.id, name, position_m, lane, hold.duration_s, STOP_PARKING)
+        if all(
+            halt.place.edge != edge or abs(halt.place.position_m - position_m) > _SAME_STOP_M
+            for halt in halts
+        ):
+            self._sumo.vehicle.setStop(
+                taxi.id, name, position_m, lane, hold.duration_s, STOP_PARKING
+            )
         self._expect_arrival(taxi, outlook, hold.place)
 
     def end_route_if_off_duty(self, taxi: Taxi, outlook: Outlook) -> None:
         """A parked taxi whose shift has ended need not drive the spare edges of its route."""
-        if taxi.vehicle.shift_end_s <= self._sumo.time_s and len(self._sumo.vehicle.getStops(taxi.id)) == 1:
+        if (
+            taxi.vehicle.shift_end_s <= self._sumo.time_s
+            and len(self._sumo.vehicle.getStops(taxi.id)) == 1
+        ):
             self._set_route(taxi, outlook.edges)
 
     def reroute(self) -> None:
         """After new travel times: steer again each taxi for which another path is now clearly faster."""
         for taxi in self._ledger.taxis.values():
-            if taxi.stopped or taxi.halt is None or not (taxi.schedule or taxi.target) or taxi.id in self.finders:
+            if (
+                taxi.stopped
+                or taxi.halt is None
+                or not (taxi.schedule or taxi.target)
+                or taxi.id in self.finders
+            ):
                 continue
             ahead = taxi.trail.ahead[1:]
             goal = taxi.halt.place.edge
             if goal in ahead[2:]:
-                current_s, best_s = taxi.access.router.path_and_best_seconds(ahead[: ahead.index(goal) + 1])
+                current_s, best_s = taxi.access.router.path_and_best_seconds(
+                    ahead[: ahead.index(goal) + 1]
+                )
                 if current_s - best_s > max(_WORTH_REROUTING_S, _WORTH_REROUTING_SHARE * best_s):
                     self._ledger.to_steer[taxi] = None
 
@@ -140,10 +166,16 @@ class Paths:
 
     def _move_to_lane(self, taxi: Taxi, index: int, halt: Halt, lane: int | None) -> None:
         """SUMO puts a stop on the rightmost open lane, even where no taxi can get to that."""
-        if lane is None or halt.lane in (lane, -1) or not taxi.access.lane_paths.is_divided(halt.place.edge):
+        if (
+            lane is None
+            or halt.lane in (lane, -1)
+            or not taxi.access.lane_paths.is_divided(halt.place.edge)
+        ):
             return
         lane_id = f"{taxi.access.network.edge_ids[halt.place.edge]}_{lane}"
-        with suppress(self._sumo.refusal):  # while roads are closed, SUMO may find no route over the changed stop
+        with suppress(
+            self._sumo.refusal
+        ):  # while roads are closed, SUMO may find no route over the changed stop
             self._sumo.vehicle.setStopParameter(taxi.id, index, "lane", lane_id)
         taxi.trail.forget_route()
 
@@ -171,12 +203,16 @@ class Paths:
         path = finder.path(source, target) if finder else None
         if path is None or not router.is_path(source, path, target):
             path = router.path(source, target)
-        return None if path is None else taxi.access.lane_paths.drivable(source, lanes, path, target)
+        return (
+            None if path is None else taxi.access.lane_paths.drivable(source, lanes, path, target)
+        )
 
     def _set_route(self, taxi: Taxi, route: list[int]) -> bool:
         names = taxi.access.network.edge_ids
         try:
-            with overlooking_closures(self._sumo, taxi.id, is_needed=bool(taxi.access.lanes.altered)):
+            with overlooking_closures(
+                self._sumo, taxi.id, is_needed=bool(taxi.access.lanes.altered)
+            ):
                 self._sumo.vehicle.setRoute(taxi.id, [names[edge] for edge in route])
         except self._sumo.refusal:
             taxi.trail.forget_route()
@@ -195,5 +231,9 @@ class Paths:
 
     def _expect_arrival(self, taxi: Taxi, outlook: Outlook, place: Place) -> None:
         if taxi.leg is None or taxi.leg[0].edge != place.edge:
-            seconds = outlook.seconds + taxi.access.router.leg(outlook.divert, place)[0] + self._traffic.stop_loss_s
+            seconds = (
+                outlook.seconds
+                + taxi.access.router.leg(outlook.divert, place)[0]
+                + self._traffic.stop_loss_s
+            )
             taxi.leg = (place, self._sumo.time_s, seconds) if math.isfinite(seconds) else None

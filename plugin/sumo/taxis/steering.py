@@ -23,7 +23,9 @@ from .routes import Paths
 from .tracking import Tracker
 
 _HOLD_SHORT_M = 0.02  # a taxi at its hold must still have the pick-up ahead of it
-_REACHED_BEHIND_M = 0.1  # a stop this far behind counts as reached in SUMO, so a hold there starts no loop
+_REACHED_BEHIND_M = (
+    0.1  # a stop this far behind counts as reached in SUMO, so a hold there starts no loop
+)
 _NEXT_STOP_REACH_M = 20.0  # a pick-up this soon after a stop is committed together with it
 _NOBODY = "sumopool.nobody"
 _SPEEDING = 1.25
@@ -43,12 +45,22 @@ class Driver:
         settings: RunSettings,
         poll_requests: Callable[[], None],
     ) -> None:
-        self._sumo, self._ledger, self._tracker, self._desk, self._paths = sumo, ledger, tracker, desk, paths
+        self._sumo, self._ledger, self._tracker, self._desk, self._paths = (
+            sumo,
+            ledger,
+            tracker,
+            desk,
+            paths,
+        )
         self._settings, self._poll_requests = settings, poll_requests
         self._closures = closures
         self._network = network = desk.direct_rides.network
-        self._top_speed_mps = _SPEEDING * float(network.speed_mps[network.lane_count > 0].max(initial=1))
-        self._alarms: list[tuple[float, int, Taxi, float]] = []  # when, which, whose, at what odometer reading
+        self._top_speed_mps = _SPEEDING * float(
+            network.speed_mps[network.lane_count > 0].max(initial=1)
+        )
+        self._alarms: list[
+            tuple[float, int, Taxi, float]
+        ] = []  # when, which, whose, at what odometer reading
         self._alarm_of: dict[Taxi, int] = {}
         self._alarm_numbers = itertools.count()
         self._waiting_since_s: dict[Request, float] = {}
@@ -75,7 +87,9 @@ class Driver:
             short_m = halt.place.position_m - taxi.trail.position_m
             if taxi.trail.ahead[0] == halt.place.edge and 0 < short_m < _REACHED_BEHIND_M:
                 lane_id = f"{self._network.edge_ids[halt.place.edge]}_{halt.lane}"
-                if self._sumo.vehicle.getLaneID(taxi.id) == lane_id and self._sumo.vehicle.getWaitingTime(taxi.id):
+                if self._sumo.vehicle.getLaneID(
+                    taxi.id
+                ) == lane_id and self._sumo.vehicle.getWaitingTime(taxi.id):
                     self._sumo.vehicle.moveTo(taxi.id, lane_id, halt.place.position_m)
 
     def review_closures(self) -> None:
@@ -102,13 +116,18 @@ class Driver:
                 continue
             if request in taxi.aboard.values():
                 continue
-            customers = self._sumo.vehicle.getParameter(taxi.id, "device.taxi.currentCustomers").split()
+            customers = self._sumo.vehicle.getParameter(
+                taxi.id, "device.taxi.currentCustomers"
+            ).split()
             for person in [person for person in request.reservations if person not in customers]:
                 self._tracker.notice_gone(taxi, person)
 
     def _set_alarm(self, taxi: Taxi, time_s: float, odometer_m: float = 0.0) -> None:
         self._alarm_of[taxi] = number = next(self._alarm_numbers)
-        heapq.heappush(self._alarms, (max(time_s, self._sumo.time_s + self._sumo.step_s / 2), number, taxi, odometer_m))
+        heapq.heappush(
+            self._alarms,
+            (max(time_s, self._sumo.time_s + self._sumo.step_s / 2), number, taxi, odometer_m),
+        )
 
     def _ring_alarms(self) -> None:
         while self._alarms and self._alarms[0][0] <= self._sumo.time_s:
@@ -133,7 +152,9 @@ class Driver:
             else:
                 self._command(taxi, outlook, halts)
                 if _is_closed_ahead(taxi, outlook.edges[1:]):
-                    self._set_alarm(taxi, self._sumo.time_s)  # it is too fast to turn off, and can once it stands
+                    self._set_alarm(
+                        taxi, self._sumo.time_s
+                    )  # it is too fast to turn off, and can once it stands
         self._tracker.log_activity(taxi)
 
     def _must_wait(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> bool:
@@ -155,8 +176,12 @@ class Driver:
         if hold is None and not wanted and taxi.stopped:
             self._paths.end_route_if_off_duty(taxi, outlook)
             return
-        if wanted and (wanted != _visits_of(halts) or any(_is_on_closed_lane(taxi, halt) for halt in halts)):
-            if taxi.aboard or not self._tracker.expects_pickup(taxi):  # or else SUMO appends to its last stop
+        if wanted and (
+            wanted != _visits_of(halts) or any(_is_on_closed_lane(taxi, halt) for halt in halts)
+        ):
+            if taxi.aboard or not self._tracker.expects_pickup(
+                taxi
+            ):  # or else SUMO appends to its last stop
                 self._drop_plain_stops(taxi, halts, keep=None)
             is_sent = self._dispatch(taxi, outlook, wanted)
             halts = self._tracker.read_halts(taxi)
@@ -174,7 +199,9 @@ class Driver:
         taxi.halt = halts[0] if halts else None
         self._guard_stops(taxi, halts)
         if to_go_m > 0 and any(not visit.request.committed for visit in taxi.schedule[:3]):
-            self._set_alarm(taxi, self._sumo.time_s, self._sumo.vehicle.getDistance(taxi.id) + to_go_m)
+            self._set_alarm(
+                taxi, self._sumo.time_s, self._sumo.vehicle.getDistance(taxi.id) + to_go_m
+            )
 
     def _wait_for_road(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> None:
         """SUMO takes no dispatch with a stop on a closed road, so the stops stay as they are until it opens.
@@ -186,7 +213,11 @@ class Driver:
         if set(told) == set(taxi.schedule):  # otherwise a teleport has skipped a stop
             taxi.schedule = told
             first = next(halt for halt in halts if halt.visits)
-        if first and self._paths.can_stop_at(taxi, outlook.divert, first.place) and not _is_on_closed_lane(taxi, first):
+        if (
+            first
+            and self._paths.can_stop_at(taxi, outlook.divert, first.place)
+            and not _is_on_closed_lane(taxi, first)
+        ):
             self._drop_plain_stops(taxi, halts, keep=None)
             self._paths.send(taxi, outlook, halts)
         else:
@@ -201,13 +232,25 @@ class Driver:
         self._guard_stops(taxi, halts)
 
     def _hold_for_road(self, taxi: Taxi, outlook: Outlook, halts: list[Halt]) -> Halt:
-        present = halts[0] if halts and not halts[0].visits and not _is_on_closed_lane(taxi, halts[0]) else None
+        present = (
+            halts[0]
+            if halts and not halts[0].visits and not _is_on_closed_lane(taxi, halts[0])
+            else None
+        )
         for request in taxi.aboard.values():
-            is_there = present is not None and present.reached and present.place == request.destination
+            is_there = (
+                present is not None and present.reached and present.place == request.destination
+            )
             if is_there or self._paths.can_stop_at(taxi, outlook.divert, request.destination):
-                return Halt(request.destination, [], False, max(taxi.vehicle.dropoff_s, self._sumo.step_s))
+                return Halt(
+                    request.destination, [], False, max(taxi.vehicle.dropoff_s, self._sumo.step_s)
+                )
         is_parking = present is not None and present.duration_s > _UNTIL_RESUMED_S / 2
-        if present and is_parking and (present.reached or self._paths.can_stop_at(taxi, outlook.divert, present.place)):
+        if (
+            present
+            and is_parking
+            and (present.reached or self._paths.can_stop_at(taxi, outlook.divert, present.place))
+        ):
             return present
         return Halt(self._paths.place_to_park(taxi, outlook), [], False, _UNTIL_RESUMED_S)
 
@@ -260,7 +303,9 @@ class Driver:
         edges, first = [outlook.divert.edge, *path], taxi.schedule[0].place
         distance_m = sum(lengths[edges[:-1]]) - outlook.divert.position_m + first.position_m
         speed = _SPEEDING * self._network.speed_mps[edges[-4:]].max()
-        to_go_m = float(distance_m - 3 * speed * gap_s - speed**2 / (2 * taxi.vehicle.deceleration_mps2))
+        to_go_m = float(
+            distance_m - 3 * speed * gap_s - speed**2 / (2 * taxi.vehicle.deceleration_mps2)
+        )
         if to_go_m <= 1 or (taxi.stopped and _is_at(outlook.divert, first)):
             self._commit_chain(taxi, _NEXT_STOP_REACH_M + speed * (gap_s - self._sumo.step_s))
             return 0.0
@@ -291,7 +336,11 @@ class Driver:
         if request.taxi is not taxi:
             self._set_alarm(taxi, now_s)
             return False
-        if now_s >= request.earliest_s and None not in request.reservations.values() and not request.no_show:
+        if (
+            now_s >= request.earliest_s
+            and None not in request.reservations.values()
+            and not request.no_show
+        ):
             return True
         if is_next and taxi.stopped and now_s >= request.earliest_s:
             since_s = self._waiting_since_s.setdefault(request, now_s)
@@ -320,19 +369,34 @@ class Driver:
         return Halt(self._paths.place_to_park(taxi, outlook), [], False, self._sumo.step_s)
 
     def _dispatch(self, taxi: Taxi, outlook: Outlook, visits: list[Visit]) -> bool:
-        reservations = [reservation for visit in visits for reservation in visit.request.reservations.values()]
+        reservations = [
+            reservation for visit in visits for reservation in visit.request.reservations.values()
+        ]
         try:
             taxi.trail.forget_route()
-            with overlooking_closures(self._sumo, taxi.id, is_needed=_is_closed_ahead(taxi, outlook.edges)):
+            with overlooking_closures(
+                self._sumo, taxi.id, is_needed=_is_closed_ahead(taxi, outlook.edges)
+            ):
                 self._sumo.vehicle.dispatchTaxi(taxi.id, reservations)
         except self._sumo.refusal as error:
             known = {reservation.id for reservation in self._sumo.person.getTaxiReservations(0)}
-            gone = {person for v in visits for person, name in v.request.reservations.items() if name not in known}
+            gone = {
+                person
+                for v in visits
+                for person, name in v.request.reservations.items()
+                if name not in known
+            }
             if not gone:
-                raise SimulationError(f"SUMO refused the schedule of taxi {taxi.id!r}: {error}") from None
-            customers = self._sumo.vehicle.getParameter(taxi.id, "device.taxi.currentCustomers").split()
+                raise SimulationError(
+                    f"SUMO refused the schedule of taxi {taxi.id!r}: {error}"
+                ) from None
+            customers = self._sumo.vehicle.getParameter(
+                taxi.id, "device.taxi.currentCustomers"
+            ).split()
             for visit in visits:
-                visit.request.committed = any(person in customers for person in visit.request.reservations)
+                visit.request.committed = any(
+                    person in customers for person in visit.request.reservations
+                )
             for person in sorted(gone):
                 self._desk.withdraw(person)
             return False
@@ -340,7 +404,12 @@ class Driver:
 
     def _drop_plain_stops(self, taxi: Taxi, halts: list[Halt], keep: Halt | None) -> None:
         """Remove every stop without riders, from SUMO and from `halts`, except `keep` if it comes first."""
-        kept = bool(keep and halts and halts[0].place == keep.place and not _is_on_closed_lane(taxi, halts[0]))
+        kept = bool(
+            keep
+            and halts
+            and halts[0].place == keep.place
+            and not _is_on_closed_lane(taxi, halts[0])
+        )
         for index in range(len(halts) - 1, kept - 1, -1):
             if halts[index].visits:
                 continue
@@ -356,7 +425,9 @@ def _visits_of(halts: list[Halt]) -> list[Visit]:
 
 
 def _is_closed_ahead(taxi: Taxi, edges: list[int]) -> bool:
-    return not taxi.access.lanes.altered.isdisjoint(edges) and None in map(taxi.access.lanes.stop_lane, edges)
+    return not taxi.access.lanes.altered.isdisjoint(edges) and None in map(
+        taxi.access.lanes.stop_lane, edges
+    )
 
 
 def _is_on_closed_lane(taxi: Taxi, halt: Halt) -> bool:
@@ -368,7 +439,10 @@ def _short_of(place: Place) -> Place:
 
 
 def _is_at(taxi: Place, pickup: Place) -> bool:
-    return taxi.edge == pickup.edge and -_REACHED_BEHIND_M <= pickup.position_m - taxi.position_m <= SAME_HALT_M
+    return (
+        taxi.edge == pickup.edge
+        and -_REACHED_BEHIND_M <= pickup.position_m - taxi.position_m <= SAME_HALT_M
+    )
 
 
 def _has_seats(taxi: Taxi, request: Request) -> bool:

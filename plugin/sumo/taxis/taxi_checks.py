@@ -11,8 +11,12 @@ from sumopool.plugin.sumo.connection import Sumo
 
 _logger = logging.getLogger(__name__)
 
-STATIONFINDER_PROBLEM = "has SUMO's stationfinder device, whose charging stops clash with dispatching and crash SUMO"
-STATIONFINDER_REMEDY = "Take the device off the taxis, or use one of SUMO's dispatchers (--controller sumo:NAME)"
+STATIONFINDER_PROBLEM = (
+    "has SUMO's stationfinder device, whose charging stops clash with dispatching and crash SUMO"
+)
+STATIONFINDER_REMEDY = (
+    "Take the device off the taxis, or use one of SUMO's dispatchers (--controller sumo:NAME)"
+)
 
 
 def describe_taxi(
@@ -29,7 +33,9 @@ def describe_taxi(
         shift_end_s = parse_time(text) if text else math.inf
     line = vehicle.getLine(name)
     if not is_taxi_line(line):
-        _logger.warning("Nobody boards taxi %r, since its line %r is neither taxi nor taxi:NAME.", name, line)
+        _logger.warning(
+            "Nobody boards taxi %r, since its line %r is neither taxi nor taxi:NAME.", name, line
+        )
     traits = Vehicle(
         seats=vehicle.getPersonCapacity(name) if is_taxi_line(line) else 0,
         line=ledger.line_number(line),
@@ -47,7 +53,10 @@ def _react_every_step(sumo: Sumo, type_id: str) -> None:
     """A driver who reacts less often overshoots a stop at the end of a lane, and circles the block for good."""
     types = sumo.api.vehicletype
     if types.getActionStepLength(type_id) > sumo.step_s:
-        _logger.warning("Taxis of type %r react at every step: with their action step length they miss stops.", type_id)
+        _logger.warning(
+            "Taxis of type %r react at every step: with their action step length they miss stops.",
+            type_id,
+        )
         types.setActionStepLength(type_id, sumo.step_s)
 
 
@@ -58,4 +67,6 @@ def _check_devices(sumo: Sumo, name: str, type_id: str) -> None:
     for key in ("device.taxi.idle-algorithm", "device.taxi.swapGroup"):
         value = sumo.api.vehicletype.getParameter(type_id, key)
         if value and steers_itself(key, value):
-            raise InputError(f"Taxi {name!r} has {key}={value}, with which SUMO would steer it too. Remove that param.")
+            raise InputError(
+                f"Taxi {name!r} has {key}={value}, with which SUMO would steer it too. Remove that param."
+            )

@@ -62,9 +62,15 @@ class Tracker:
         if self._ours and self._sumo.took_several_steps:
             for taxi in taxis.values():
                 self._catch_up(taxi)
-        starting = [taxis[name] for name in simulation.getStopStartingVehiclesIDList() if name in taxis]
+        starting = [
+            taxis[name] for name in simulation.getStopStartingVehiclesIDList() if name in taxis
+        ]
         for name in simulation.getStopEndingVehiclesIDList():
-            if (taxi := taxis.get(name)) and taxi.stopped and (taxi in starting or not self._is_stopped(taxi)):
+            if (
+                (taxi := taxis.get(name))
+                and taxi.stopped
+                and (taxi in starting or not self._is_stopped(taxi))
+            ):
                 self._end_stop(taxi)
         for taxi in starting:
             self._begin_stop(taxi)
@@ -124,7 +130,15 @@ class Tracker:
         for stop in self._sumo.vehicle.getStops(taxi.id, limit):
             edge, _, lane = stop.lane.rpartition("_")
             place = Place(index.get(edge, -1), stop.endPos)
-            halts.append(Halt(place, self._visits(taxi, stop.actType), stop.arrival >= 0, stop.duration, int(lane)))
+            halts.append(
+                Halt(
+                    place,
+                    self._visits(taxi, stop.actType),
+                    stop.arrival >= 0,
+                    stop.duration,
+                    int(lane),
+                )
+            )
         taxi.halt = halts[0] if halts else None
         if halts and halts[0].reached:
             taxi.parking_lane = halts[0].lane
@@ -132,10 +146,16 @@ class Tracker:
 
     def log_activity(self, taxi: Taxi) -> None:
         riders = len(taxi.aboard) + taxi.unlisted_riders
-        state = "carrying" if riders else self._empty_activity(taxi), riders, len(set(taxi.aboard.values()))
+        state = (
+            "carrying" if riders else self._empty_activity(taxi),
+            riders,
+            len(set(taxi.aboard.values())),
+        )
         if state != taxi.logged:
             taxi.logged = state
-            self._ledger.log.add(events.TaxiChanged(self._sumo.event_s, taxi.id, *state, self._read_odometer(taxi)))
+            self._ledger.log.add(
+                events.TaxiChanged(self._sumo.event_s, taxi.id, *state, self._read_odometer(taxi))
+            )
 
     def expects_pickup(self, taxi: Taxi) -> bool:
         """As SUMO sees it."""
@@ -156,7 +176,9 @@ class Tracker:
     def _let_out(self, taxi: Taxi, request: Request) -> None:
         """Riders who get out before the taxi has left their pick-up have not ridden, in SUMO's tripinfo either."""
         if request.boarded_s is None:
-            self._ledger.close(request, events.Rejected(self._sumo.event_s, request.id, "too_short"))
+            self._ledger.close(
+                request, events.Rejected(self._sumo.event_s, request.id, "too_short")
+            )
         else:
             self._ledger.close(request, events.DroppedOff(self._sumo.event_s, request.id, taxi.id))
 
@@ -173,7 +195,11 @@ class Tracker:
             kind, _, rest = action.partition(" ")
             person, _, reservation = rest.partition(" (")
             request = self._ledger.by_person.get(person)
-            if request and request.taxi is taxi and request.reservations[person] == reservation[:-1]:
+            if (
+                request
+                and request.taxi is taxi
+                and request.reservations[person] == reservation[:-1]
+            ):
                 visit = Visit(request, kind == "pickup")
                 if visit not in visits:
                     visits.append(visit)
@@ -230,12 +256,20 @@ class Tracker:
     def _leave(self, taxi: Taxi) -> None:
         lost = taxi.has_customers or not self.is_off_duty(taxi)
         if lost:
-            _logger.warning("Taxi %r left the simulation at %g s, before its shift ended.", taxi.id, self._sumo.event_s)
-        for request in dict.fromkeys([*taxi.aboard.values(), *(visit.request for visit in taxi.schedule)]):
+            _logger.warning(
+                "Taxi %r left the simulation at %g s, before its shift ended.",
+                taxi.id,
+                self._sumo.event_s,
+            )
+        for request in dict.fromkeys(
+            [*taxi.aboard.values(), *(visit.request for visit in taxi.schedule)]
+        ):
             if request.boarded_s is not None and self._has_driven_to(taxi, request.destination):
                 self._let_out(taxi, request)
             elif request.committed:
-                self._ledger.close(request, events.Cancelled(self._sumo.event_s, request.id, "taxi_lost"))
+                self._ledger.close(
+                    request, events.Cancelled(self._sumo.event_s, request.id, "taxi_lost")
+                )
             else:
                 self._ledger.release(request)
         del self._ledger.taxis[taxi.id]
@@ -245,7 +279,11 @@ class Tracker:
 
     def _has_driven_to(self, taxi: Taxi, place: Place) -> bool:
         """Under SUMO's dispatchers a taxi can miss its last stop and leave where its route ends. The riders are there."""
-        return not self._ours and not self._sumo.removes_vehicles and taxi.trail.ahead[-1] == place.edge
+        return (
+            not self._ours
+            and not self._sumo.removes_vehicles
+            and taxi.trail.ahead[-1] == place.edge
+        )
 
     def _catch_up(self, taxi: Taxi) -> None:
         """Read from SUMO's past stops what the taxi did unseen, and when."""
@@ -257,7 +295,11 @@ class Tracker:
                     taxi.aboard.update(dict.fromkeys(request.reservations, request))
                     self._pick_up(taxi, request, stop.depart)
                 elif not is_pickup:
-                    taxi.aboard = {person: other for person, other in taxi.aboard.items() if other is not request}
+                    taxi.aboard = {
+                        person: other
+                        for person, other in taxi.aboard.items()
+                        if other is not request
+                    }
                     self._ledger.close(request, events.DroppedOff(stop.depart, request.id, taxi.id))
 
     def _begin_stop(self, taxi: Taxi) -> None:
@@ -272,7 +314,11 @@ class Tracker:
         if taxi.leg and _is_near(taxi.leg[0], halt.place):
             self._margin.add_leg(taxi.leg[2], self._sumo.time_s - taxi.leg[1])
         taxi.leg = None
-        if self._ours and halt.duration_s > 2 * self._sumo.step_s and not any(visit.is_pickup for visit in halt.visits):
+        if (
+            self._ours
+            and halt.duration_s > 2 * self._sumo.step_s
+            and not any(visit.is_pickup for visit in halt.visits)
+        ):
             self._notice_removed_riders(taxi)  # nobody gets out this early
         if halt.visits or taxi.engaged or not self._ours:
             taxi.dwell_ends_s, self._watched[taxi] = self._sumo.time_s + halt.duration_s, None
@@ -303,7 +349,9 @@ class Tracker:
         if taxi.teleporting:
             taxi.teleporting = not self._sumo.vehicle.getRoadID(taxi.id)
             self._ledger.to_steer[taxi] = None
-        elif taxi.stopped and (taxi.aboard or taxi.unlisted_riders or taxi.dwell_ends_s is not None):
+        elif taxi.stopped and (
+            taxi.aboard or taxi.unlisted_riders or taxi.dwell_ends_s is not None
+        ):
             self._count_riders(taxi)
             if self._stays_open(taxi):
                 taxi.dwell_ends_s = None
@@ -322,14 +370,20 @@ class Tracker:
             return False
         if not taxi.has_customers:
             return not ((taxi.engaged or not self._ours) and self.expects_pickup(taxi))
-        if not self._ours or taxi.halt is None or self._sumo.time_s <= taxi.dwell_ends_s + self._sumo.call_gap_s:
+        if (
+            not self._ours
+            or taxi.halt is None
+            or self._sumo.time_s <= taxi.dwell_ends_s + self._sumo.call_gap_s
+        ):
             return False
         awaits_rider = any(visit.is_pickup and visit in taxi.schedule for visit in taxi.halt.visits)
         return not awaits_rider and bool(self._sumo.vehicle.isStoppedTriggered(taxi.id))
 
     def _count_riders(self, taxi: Taxi) -> None:
         present = self._sumo.vehicle.getPersonIDList(taxi.id)
-        if len(present) == len(taxi.aboard) + taxi.unlisted_riders and all(person in present for person in taxi.aboard):
+        if len(present) == len(taxi.aboard) + taxi.unlisted_riders and all(
+            person in present for person in taxi.aboard
+        ):
             return
         for person in [person for person in taxi.aboard if person not in present]:
             if taxi.halt and taxi.halt.place.edge != taxi.aboard[person].destination.edge:
@@ -350,12 +404,16 @@ class Tracker:
         self._desk.direct_rides.settle(request, taxi)
         if Visit(request, True) in taxi.schedule:
             taxi.schedule.remove(Visit(request, True))
-        self._ledger.log.add(events.PickedUp(request.boarded_s, request.id, taxi.id, len(request.reservations)))
+        self._ledger.log.add(
+            events.PickedUp(request.boarded_s, request.id, taxi.id, len(request.reservations))
+        )
 
 
 def _could_get_out_at_once(taxi: Taxi, request: Request) -> bool:
     """SUMO lets a rider out in the step in which they board, if the destination is within reach of that stop."""
-    is_at_pickup = taxi.stopped and taxi.halt is not None and Visit(request, True) in taxi.halt.visits
+    is_at_pickup = (
+        taxi.stopped and taxi.halt is not None and Visit(request, True) in taxi.halt.visits
+    )
     return is_at_pickup and request.origin.edge == request.destination.edge
 
 

@@ -15,21 +15,29 @@ TNTP_LINKS = [(1, 4, 0), (4, 5, 2), (5, 6, 3), (6, 3, 0), (4, 2, 0.5), (2, 6, 1)
 def block_net(tmp_path_factory):
     folder = tmp_path_factory.mktemp("block")
     nodes = "".join(f'<node id="{name}" x="{x}" y="{y}"/>' for name, (x, y) in NODES.items())
-    edges = "".join(f'<edge id="{a}_{b}" from="{a}" to="{b}"/>' for ends in RING for a, b in (ends, ends[::-1]))
+    edges = "".join(
+        f'<edge id="{a}_{b}" from="{a}" to="{b}"/>' for ends in RING for a, b in (ends, ends[::-1])
+    )
     edges += '<edge id="trap" from="se" to="trap"/><edge id="path" from="sw" to="park" allow="pedestrian"/>'
     (folder / "nod.xml").write_text(f"<nodes>{nodes}</nodes>")
     (folder / "edg.xml").write_text(f"<edges>{edges}</edges>")
     net = folder / "block.net.xml"
-    run_binary("netconvert", "-n", folder / "nod.xml", "-e", folder / "edg.xml", "--proj.utm", "-o", net)
+    run_binary(
+        "netconvert", "-n", folder / "nod.xml", "-e", folder / "edg.xml", "--proj.utm", "-o", net
+    )
     return net
 
 
 @pytest.fixture
 def town(tmp_path):
     """A TNTP net with its trips beside it."""
-    links = [(*ends, minutes) for a, b, minutes in TNTP_LINKS for ends in ((a, b), (b, a))] + [(4, 5, 9)]
+    links = [(*ends, minutes) for a, b, minutes in TNTP_LINKS for ends in ((a, b), (b, a))] + [
+        (4, 5, 9)
+    ]
     head = f"<NUMBER OF ZONES> 3\n<NUMBER OF NODES> 6\n<FIRST THRU NODE> 4\n<NUMBER OF LINKS> {len(links)}\n"
-    rows = "".join(f"{a} {b} 3600 {minutes * 0.8} {minutes} 0.15 4 0 0 1 ;\n" for a, b, minutes in links)
+    rows = "".join(
+        f"{a} {b} 3600 {minutes * 0.8} {minutes} 0.15 4 0 0 1 ;\n" for a, b, minutes in links
+    )
     (tmp_path / "Town_net.tntp").write_text(f"{head}<END OF METADATA>\n{rows}")
     trips = "<NUMBER OF ZONES> 3\n<END OF METADATA>\nOrigin 1\n3 : 90;\nOrigin 3\n1 : 20; 2 : 10;\n"
     (tmp_path / "Town_trips.tntp").write_text(trips)

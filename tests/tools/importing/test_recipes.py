@@ -19,7 +19,9 @@ def build(study, data, out):
 
 
 def served_in_plain_sumo(config):
-    return int(re.search(r"Taxi: (\d+)", run_binary("sumo", "-c", config, "--duration-log.statistics"))[1])
+    return int(
+        re.search(r"Taxi: (\d+)", run_binary("sumo", "-c", config, "--duration-log.statistics"))[1]
+    )
 
 
 def test_a_study_without_data_says_where_to_get_it(tmp_path):
@@ -31,17 +33,25 @@ def test_sioux_falls_builds_from_files_in_a_subfolder(town, tmp_path):
     data = tmp_path / "data" / "SiouxFalls"
     data.mkdir(parents=True)
     shutil.copy(town, data / "SiouxFalls_net.tntp")
-    (data / "SiouxFalls_trips.tntp").write_text("<NUMBER OF ZONES> 3\nOrigin 1\n3 : 4000;\nOrigin 3\n1 : 4000;\n")
+    (data / "SiouxFalls_trips.tntp").write_text(
+        "<NUMBER OF ZONES> 3\nOrigin 1\n3 : 4000;\nOrigin 3\n1 : 4000;\n"
+    )
     with pytest.raises(InputError, match=r"SiouxFalls_node.tntp.*github.com/bstabler"):
         build("sioux-falls", data.parent, tmp_path / "out")
-    (data / "SiouxFalls_node.tntp").write_text("".join(f"{n} {n * 500} {n * n * 100} ;\n" for n in range(1, 7)))
+    (data / "SiouxFalls_node.tntp").write_text(
+        "".join(f"{n} {n * 500} {n * n * 100} ;\n" for n in range(1, 7))
+    )
     assert 8 < served_in_plain_sumo(build("sioux-falls", data.parent, tmp_path / "out")) < 35
 
 
 def test_manhattan_takes_a_tenth_of_the_busiest_hour_on_an_osm_extract(tmp_path):
-    nodes = "".join(f'<node id="{n}" lon="{x}" lat="{y}"/>' for n, (x, y) in enumerate(CORNERS, start=1))
+    nodes = "".join(
+        f'<node id="{n}" lon="{x}" lat="{y}"/>' for n, (x, y) in enumerate(CORNERS, start=1)
+    )
     street = '<tag k="highway" v="residential"/>'
-    ways = "".join(f'<way id="{n}"><nd ref="{n}"/><nd ref="{n % 4 + 1}"/>{street}</way>' for n in range(1, 5))
+    ways = "".join(
+        f'<way id="{n}"><nd ref="{n}"/><nd ref="{n % 4 + 1}"/>{street}</way>' for n in range(1, 5)
+    )
     ways += f'<way id="5"><nd ref="1"/><nd ref="3"/>{street}</way>'
     (tmp_path / "city.osm").write_text(f'<osm version="0.6">{nodes}{ways}</osm>')
     with pytest.raises(InputError, match=r"TLC trip file.*nyc.gov"):
@@ -59,7 +69,9 @@ def test_manhattan_takes_a_tenth_of_the_busiest_hour_on_an_osm_extract(tmp_path)
 def test_manhattan_finds_the_zones_for_newer_trip_files(block_net, tmp_path):
     shutil.copy(block_net, tmp_path)
     rows = "".join(f"2019-06-01 00:{n % 60:02}:00,4,4\n" for n in range(100))
-    (tmp_path / "yellow_tripdata_2019-06.csv").write_text(f"tpep_pickup_datetime,PULocationID,DOLocationID\n{rows}")
+    (tmp_path / "yellow_tripdata_2019-06.csv").write_text(
+        f"tpep_pickup_datetime,PULocationID,DOLocationID\n{rows}"
+    )
     with pytest.raises(InputError, match="map of taxi zones"):
         build("manhattan", tmp_path, tmp_path / "out")
     ring = [(-73.991, 40.749), (-73.979, 40.749), (-73.979, 40.761), (-73.991, 40.761)]

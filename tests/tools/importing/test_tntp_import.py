@@ -24,10 +24,14 @@ def drive(net, trips):
         for number, (depart, a, b) in enumerate(trips)
     )
     routes, report = net.with_name("trips.xml"), net.with_name("tripinfo.xml")
-    routes.write_text(f'<routes><vType id="taxi" vClass="taxi" sigma="0" speedDev="0"/>{rows}</routes>')
+    routes.write_text(
+        f'<routes><vType id="taxi" vClass="taxi" sigma="0" speedDev="0"/>{rows}</routes>'
+    )
     printed = run_binary("sumo", "-n", net, "-r", routes, "--tripinfo-output", report)
     assert "Teleporting" not in printed
-    durations = {int(trip.get("id")): float(trip.get("duration")) for trip in etree.parse(report).getroot()}
+    durations = {
+        int(trip.get("id")): float(trip.get("duration")) for trip in etree.parse(report).getroot()
+    }
     return [durations[number] for number in range(len(trips))]
 
 
@@ -44,7 +48,9 @@ def test_streams_that_merge_neither_collide_nor_lock_up(town, tmp_path):
 
 
 def test_edges_map_back_to_links_and_have_lanes_from_capacity(town, tmp_path):
-    net = sumolib.net.readNet(str(import_tntp(town, tmp_path / "out", settings=TntpSettings(length_unit="km"))))
+    net = sumolib.net.readNet(
+        str(import_tntp(town, tmp_path / "out", settings=TntpSettings(length_unit="km")))
+    )
     road, twin = net.getEdge("4_5"), net.getEdge("4_5.2")
     assert (road.getParam("tntp.link"), twin.getParam("tntp.link")) == ("3", "13")
     assert road.getLaneNumber() == 2
@@ -128,12 +134,15 @@ def test_every_turn_of_a_crowded_junction_can_be_driven(tmp_path):
     (tmp_path / "star.tntp").write_text(f"<NUMBER OF ZONES> 11\n<NUMBER OF LINKS> 20\n{links}")
     pairs = [(a, b) for a in (1, 2, 7) for b in ends if a != b]
     durations = drive(
-        import_tntp(tmp_path / "star.tntp", tmp_path / "out"), [(20 * n, *p) for n, p in enumerate(pairs)]
+        import_tntp(tmp_path / "star.tntp", tmp_path / "out"),
+        [(20 * n, *p) for n, p in enumerate(pairs)],
     )
     assert durations == pytest.approx([66 if a == 1 else 126 for a, _ in pairs], abs=6)
 
 
-def test_overwrite_keeps_the_users_files_and_a_result_until_the_next_is_complete(town, tmp_path, monkeypatch):
+def test_overwrite_keeps_the_users_files_and_a_result_until_the_next_is_complete(
+    town, tmp_path, monkeypatch
+):
     net = import_tntp(town, tmp_path / "out")
     own = net.with_name("riders.rou.xml")
     own.write_text("<routes/>")

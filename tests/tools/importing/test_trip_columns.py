@@ -17,7 +17,9 @@ STAMP = "2023-05-16 07:10:00"
 def table(tmp_path):
     def table(header, *rows, by_zone=False, **given):
         (tmp_path / "trips.csv").write_text("\n".join([header, *rows]), "utf-8")
-        return TripFile(tmp_path / "trips.csv", given, by_zone, is_zone=lambda cell: cell in ("7", "8"))
+        return TripFile(
+            tmp_path / "trips.csv", given, by_zone, is_zone=lambda cell: cell in ("7", "8")
+        )
 
     return table
 
@@ -27,7 +29,11 @@ def offsets(table):
     """Each departure after the first, counted from it."""
 
     def offsets(header, rows, time_format=None, **given):
-        file = table(f"{header},from_x,from_y,to_x,to_y", *(f"{row},0,0,1,1" for row in rows.split("|")), **given)
+        file = table(
+            f"{header},from_x,from_y,to_x,to_y",
+            *(f"{row},0,0,1,1" for row in rows.split("|")),
+            **given,
+        )
         first, *others = TripTimes(file, time_format).seconds(next(file.batches())).tolist()
         return [seconds - first for seconds in others]
 
@@ -58,16 +64,33 @@ def offsets(table):
             "2,07:10,07:30,7,8,3,4",
             "depart_time|o_taz|d_taz|num_travelers",
         ),
-        ("Datum,Abfahrtszeit,Von,Nach,Fahrgäste", "16.05.2023,07:10,7,8,2", "Abfahrtszeit|Datum|Von|Nach|Fahrgäste"),
+        (
+            "Datum,Abfahrtszeit,Von,Nach,Fahrgäste",
+            "16.05.2023,07:10,7,8,2",
+            "Abfahrtszeit|Datum|Von|Nach|Fahrgäste",
+        ),
         (
             "Booked,Pickup stop,Drop-off stop,# Pax,passenger_id",
             f"{STAMP},7,8,2,3",
             "Booked|Pickup stop|Drop-off stop|# Pax",
         ),
         ("time,otaz,dtaz,adults,children", "0,7,8,2,1", "time|otaz|dtaz|adults|children"),
-        ("time,from,to,rider,group,vehicle_seats,wheelchair_passengers", "0,7,8,4,2,8,0", "time|from|to"),
+        (
+            "time,from,to,rider,group,vehicle_seats,wheelchair_passengers",
+            "0,7,8,4,2,8,0",
+            "time|from|to",
+        ),
     ],
-    ids=["chicago", "for-hire", "bike-share", "survey", "german", "dial-a-ride", "family", "no-party"],
+    ids=[
+        "chicago",
+        "for-hire",
+        "bike-share",
+        "survey",
+        "german",
+        "dial-a-ride",
+        "family",
+        "no-party",
+    ],
 )
 def test_columns_are_known_by_their_words_and_values(table, header, row, taken):
     file = table(header, row, by_zone=True)
@@ -129,7 +152,9 @@ def test_a_day_and_five_minutes_later(offsets, header, rows):
         ("0.3125|0.5", "excel", "excel", [16200]),
     ],
 )
-def test_numbers_that_may_not_be_seconds_need_their_unit(offsets, rows, time_format, rival, seconds):
+def test_numbers_that_may_not_be_seconds_need_their_unit(
+    offsets, rows, time_format, rival, seconds
+):
     with pytest.raises(InputError, match=f"--time-format {rival}"):
         offsets("time", rows)
     assert offsets("time", rows, time_format) == seconds
@@ -157,7 +182,11 @@ def test_a_sorted_night_passes_midnight_and_a_diary_does_not(offsets):
         ("time", "00:30|22:00|01:00|23:00|21:00", "before and after midnight"),
         ("time", "06:00|14:00|22:00|06:30", "several days"),
         ("weekday,time", "Mon,07:00|Tue,07:00", "'weekday' may tell the days apart"),
-        ("booking date,time", "2023-05-01,07:00|2023-05-02,07:00", "'booking date' may tell the days apart"),
+        (
+            "booking date,time",
+            "2023-05-01,07:00|2023-05-02,07:00",
+            "'booking date' may tell the days apart",
+        ),
         ("day,time", "31,07:00|1,07:00", "month or year"),
     ],
 )
@@ -173,8 +202,15 @@ def test_two_equally_good_columns_are_not_guessed_between(offsets):
 
 
 def test_parquet_with_typed_dates_durations_and_lists(tmp_path):
-    cells = {"trip_date": [datetime.date(2023, 5, 16), datetime.date(2023, 5, 17)], "tags": [[1], [2]]}
-    cells |= {"departure": [datetime.timedelta(hours=7), datetime.timedelta(hours=8)], "from": [7, 7], "to": [8, 8]}
+    cells = {
+        "trip_date": [datetime.date(2023, 5, 16), datetime.date(2023, 5, 17)],
+        "tags": [[1], [2]],
+    }
+    cells |= {
+        "departure": [datetime.timedelta(hours=7), datetime.timedelta(hours=8)],
+        "from": [7, 7],
+        "to": [8, 8],
+    }
     pl.DataFrame(cells).write_parquet(tmp_path / "trips.parquet")
     file = TripFile(tmp_path / "trips.parquet", {}, by_zone=True)
     first, second = TripTimes(file).seconds(next(file.batches()))

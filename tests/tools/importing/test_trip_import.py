@@ -18,7 +18,13 @@ from sumopool.tools.importing import TripSettings, import_trips
 HEADER = "tpep_pickup_datetime,pickup_longitude,pickup_latitude,dropoff_longitude,dropoff_latitude,passenger_count\n"
 PLACES = "-73.9875,40.7499,-73.9799,40.7550"  # just south of the south street, and just east of the east one
 CLEAN = f"{HEADER}2015-01-17 13:02:30,{PLACES},2\n2015-01-17 13:00:05,{PLACES},1\n"
-WEST = [(-73.991, 40.749), (-73.991, 40.761), (-73.988, 40.761), (-73.988, 40.749), (-73.991, 40.749)]
+WEST = [
+    (-73.991, 40.749),
+    (-73.991, 40.761),
+    (-73.988, 40.761),
+    (-73.988, 40.749),
+    (-73.991, 40.749),
+]
 ZONES = {7: WEST, 8: [(x + 0.01, y) for x, y in WEST], 9: [(x + 1, y) for x, y in WEST]}
 
 
@@ -49,7 +55,9 @@ def test_riders_are_snapped_sorted_grouped_and_served_by_sumo(convert, block_net
     assert (result.requests, result.riders, result.time_zero) == (2, 3, "2015-01-17 13:00:00")
     assert (persons[0][0].get("from"), persons[0][0].get("to")) == ("sw_se", "se_ne")
     net = sumolib.net.readNet(str(block_net))
-    along_m, _ = net.getLane("sw_se_0").getClosestLanePosAndDist(net.convertLonLat2XY(-73.9875, 40.7499))
+    along_m, _ = net.getLane("sw_se_0").getClosestLanePosAndDist(
+        net.convertLonLat2XY(-73.9875, 40.7499)
+    )
     assert float(persons[0].get("departPos")) == pytest.approx(along_m, abs=0.1)
 
     taxi = '<trip id="t" depart="0" from="sw_se" to="sw_se" type="t"><param key="has.taxi.device" value="true"/></trip>'
@@ -76,7 +84,9 @@ def test_every_dropped_row_is_counted_under_its_reason(convert, monkeypatch):
     text = HEADER + "\n".join([*rows.values(), f"{now},{PLACES},"])
     result, persons = convert(text, start="2015-01-17 13:00", end="2015-01-17 14:00")
     assert result.dropped == dict.fromkeys(rows, 1)
-    assert result.first_dropped == {reason: f"line {line}" for line, reason in enumerate(rows, start=2)}
+    assert result.first_dropped == {
+        reason: f"line {line}" for line, reason in enumerate(rows, start=2)
+    }
     assert (result.rows, result.unknown_parties, departures(persons)) == (11, 1, [600])
 
 
@@ -86,7 +96,9 @@ def test_every_dropped_row_is_counted_under_its_reason(convert, monkeypatch):
         CLEAN.encode("utf-16"),
         CLEAN.encode("utf-16-be"),
         gzip.compress(CLEAN.encode("utf-8-sig")),
-        ("Fahrten, März\r\n\r\n" + CLEAN.replace(",", ";").replace(".", ",") + ";;;\n").encode("cp1252"),
+        ("Fahrten, März\r\n\r\n" + CLEAN.replace(",", ";").replace(".", ",") + ";;;\n").encode(
+            "cp1252"
+        ),
         CLEAN.upper().replace(",", "\t").replace("\n", "\r"),
         CLEAN.replace(HEADER, "Start time, Start lng, Start lat, End lng, End lat, Party size\n"),
         CLEAN.replace("tpep_pickup_datetime", "date,time").replace("17 ", "17,"),
@@ -127,7 +139,9 @@ def test_spellings_of_one_time(convert, time, settings):
 
 
 def test_placeholder_dates_do_not_become_time_zero(convert):
-    result, persons = convert(with_times("0000-01-01 00:00:00", "1900-01-01 00:00:00", "2015-01-17 13:00:05"))
+    result, persons = convert(
+        with_times("0000-01-01 00:00:00", "1900-01-01 00:00:00", "2015-01-17 13:00:05")
+    )
     assert (result.dropped, departures(persons)) == ({"unreadable time": 2}, [5])
 
 
@@ -161,7 +175,10 @@ def test_an_ambiguity_is_named(convert, content, settings, message):
 
 def test_a_sample_depends_on_the_seed_and_is_part_of_a_larger_one(convert):
     def kept(share, seed):
-        return {person.get("id") for person in convert(with_times(*range(1000)), sample=share, seed=seed)[1]}
+        return {
+            person.get("id")
+            for person in convert(with_times(*range(1000)), sample=share, seed=seed)[1]
+        }
 
     assert 70 < len(kept(0.1, 1)) < 130
     assert kept(0.1, 1) < kept(0.2, 1)
@@ -188,7 +205,9 @@ def loose_shapefile(folder):
 
 def geojson(folder):
     polygons = {zone: {"type": "Polygon", "coordinates": [ring]} for zone, ring in ZONES.items()}
-    features = [{"properties": {"location_id": str(zone)}, "geometry": polygons[zone]} for zone in ZONES]
+    features = [
+        {"properties": {"location_id": str(zone)}, "geometry": polygons[zone]} for zone in ZONES
+    ]
     (folder / "zones.geojson").write_text(json.dumps({"features": features}))
     return folder / "zones.geojson"
 
@@ -202,11 +221,16 @@ def test_zone_ids_become_places_in_their_zones(convert, tmp_path, write_zones):
     assert {person[2].get("from") for person in persons} == {"nw_sw", "sw_nw"}
     assert {person[2].get("to") for person in persons[:20]} == {"se_ne", "ne_se"}
     on_one_edge = [person for person in persons if person[2].get("from") == person[2].get("to")]
-    assert min(abs(float(p.get("departPos")) - float(p[2].get("arrivalPos"))) for p in on_one_edge) >= 20
+    assert (
+        min(abs(float(p.get("departPos")) - float(p[2].get("arrivalPos"))) for p in on_one_edge)
+        >= 20
+    )
 
 
 def test_zone_names_stay_text(convert, tmp_path):
-    (tmp_path / "taz.xml").write_text('<a><taz id="A&amp;&quot;&lt;" edges="sw_se"/><taz id="B" edges="ne_nw"/></a>')
+    (tmp_path / "taz.xml").write_text(
+        '<a><taz id="A&amp;&quot;&lt;" edges="sw_se"/><taz id="B" edges="ne_nw"/></a>'
+    )
     _, persons = convert('time,origin,destination\n0,"A&""<",B\n', zones=tmp_path / "taz.xml")
     assert persons[0][0].get("value") == 'A&"<'
 
@@ -214,7 +238,17 @@ def test_zone_names_stay_text(convert, tmp_path):
 def test_command_maps_columns_and_overwrites_nothing(block_net, tmp_path, capsys):
     trips, out = tmp_path / "trips.csv", tmp_path / "riders.rou.xml"
     trips.write_text(CLEAN.replace("tpep_pickup_datetime", "booked"))
-    command = ["import", "trips", str(trips), "--net", str(block_net), "--column", "time=Booked", "--single", "--out"]
+    command = [
+        "import",
+        "trips",
+        str(trips),
+        "--net",
+        str(block_net),
+        "--column",
+        "time=Booked",
+        "--single",
+        "--out",
+    ]
     for flags, status in (([str(out)], "0"), ([str(out)], "2"), ([str(trips), "--overwrite"], "2")):
         with pytest.raises(SystemExit, match=status):
             main([*command, *flags])
@@ -241,4 +275,7 @@ def test_the_import_says_which_columns_it_leaves(convert, caplog):
     result, _ = convert(f"{header}2015-01-17 13:00:05,{PLACES},2,13:20,4,9.5\n")
     assert (result.riders, result.columns["companions"]) == (3, "companions")
     assert result.unused_columns == ("dropoff_time", "count", "fare")
-    assert "like a date or a time: dropoff_time" in caplog.text and "like a party size: count" in caplog.text
+    assert (
+        "like a date or a time: dropoff_time" in caplog.text
+        and "like a party size: count" in caplog.text
+    )

@@ -25,7 +25,11 @@ def chained(folder, links, trips, **settings):
         ([(A, B, 1), (B, C, 1), (C, D, 1)], [(A, D), (A, B), (B, C), (C, D)], (12, 10, 6)),
         ([(A, B, 1), (B, C, 2)], [(A, C), (B, C)], (10, 6, 6)),
         # A transfer at H would make it 12.
-        ([(A, H, 1), (B, H, 1), (H, C, 3), (C, D, 1)], [(A, C), (B, D), (A, H), (D, B)], (20, 16, 14)),
+        (
+            [(A, H, 1), (B, H, 1), (H, C, 3), (C, D, 1)],
+            [(A, C), (B, D), (A, H), (D, B)],
+            (20, 16, 14),
+        ),
     ],
 )
 def test_hand_cases(tmp_path, roads, trips, minutes):
@@ -37,7 +41,10 @@ def test_hand_cases(tmp_path, roads, trips, minutes):
         totals.vehicle_min_per_h,
     ) == minutes
     assert details["gap"] == 0
-    assert (details["fleet_lower_bound"], details["fleet_upper_bound"]) == (minutes[0] / 120, minutes[0] / 60)
+    assert (details["fleet_lower_bound"], details["fleet_upper_bound"]) == (
+        minutes[0] / 120,
+        minutes[0] / 60,
+    )
 
 
 def test_a_vehicle_that_is_never_empty_is_a_loop(tmp_path):
@@ -55,7 +62,10 @@ def test_a_loop_with_a_rider_that_nobody_is_has_no_chain():
 def test_the_weight_trades_fleet_against_riding(tmp_path):
     plan = chained(tmp_path, DETOUR, {(A, C): 1, (B, C): 1}, fleet_weight=0, tradeoff=3)
     assert (plan.totals.vehicle_min_per_h, plan.totals.mean_delay_s) == (38, 0)
-    curve = [(point.fleet_weight, round(60 * point.fleet, 9), point.mean_ride_s) for point in plan.tradeoff]
+    curve = [
+        (point.fleet_weight, round(60 * point.fleet, 9), point.mean_ride_s)
+        for point in plan.tradeoff
+    ]
     assert curve == [(0, 38, 570), (0.5, 21, 600), (1, 21, 600)]
 
 
@@ -63,7 +73,11 @@ def test_rounding_is_per_period_and_reported(tmp_path, caplog):
     plan = chained(tmp_path, DETOUR, {(A, C): 18, (B, C): 5}, period=300)
     assert (plan.totals.requests_per_h, plan.totals.vehicle_min_per_h) == (24, 240)
     rounding = plan.details["rounding"]
-    assert (rounding["riders_before"], rounding["riders"], rounding["od_pairs_lost"]) == (pytest.approx(23 / 12), 2, 1)
+    assert (rounding["riders_before"], rounding["riders"], rounding["od_pairs_lost"]) == (
+        pytest.approx(23 / 12),
+        2,
+        1,
+    )
     assert "became 2" in caplog.text
     with pytest.raises(InputError, match="half a rider"):
         chained(tmp_path, DETOUR, {(A, C): 0.4})

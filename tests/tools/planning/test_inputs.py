@@ -21,15 +21,28 @@ def ring(tmp_path_factory):
     folder = tmp_path_factory.mktemp("ring")
     places = {"a": (0, 0), "b": (1000, 0), "c": (1000, 1000), "d": (0, 1000), "e": (-1000, 0)}
     nodes = "".join(f'<node id="{name}" x="{x}" y="{y}"/>' for name, (x, y) in places.items())
-    edges = "".join(f'<edge id="{e}" from="{e[0]}" to="{e[1]}" speed="10"/>' for e in ("ab", "bc", "cd", "da", "ae"))
+    edges = "".join(
+        f'<edge id="{e}" from="{e[0]}" to="{e[1]}" speed="10"/>'
+        for e in ("ab", "bc", "cd", "da", "ae")
+    )
     (folder / "n.xml").write_text(f"<nodes>{nodes}</nodes>")
     (folder / "e.xml").write_text(f"<edges>{edges}</edges>")
     inputs = "-n", folder / "n.xml", "-e", folder / "e.xml"
     run_binary("netconvert", *inputs, "--no-internal-links", "-o", folder / "net.xml")
-    (folder / "taz.xml").write_text('<tazs><taz id="=south" edges="ab"/><taz id="nörd, 1" edges="cd"/></tazs>', "utf-8")
+    (folder / "taz.xml").write_text(
+        '<tazs><taz id="=south" edges="ab"/><taz id="nörd, 1" edges="cd"/></tazs>', "utf-8"
+    )
     ride = '<ride from="{}" to="{}" lines="taxi" {}/>'
-    rides = [("ab", "cd", ""), ("ab", "cd", 'group="g"'), ("ab", "cd", 'group="g"'), ("ab", "ab", ""), ("ab", "ae", "")]
-    persons = "".join(f'<person id="p{n}" depart="0">{ride.format(*r)}</person>' for n, r in enumerate(rides))
+    rides = [
+        ("ab", "cd", ""),
+        ("ab", "cd", 'group="g"'),
+        ("ab", "cd", 'group="g"'),
+        ("ab", "ab", ""),
+        ("ab", "ae", ""),
+    ]
+    persons = "".join(
+        f'<person id="p{n}" depart="0">{ride.format(*r)}</person>' for n, r in enumerate(rides)
+    )
     flow = f'<personFlow id="f" begin="0" end="3600" number="5">{ride.format("cd", "ab", "")}</personFlow>'
     (folder / "riders.xml").write_text(f"<routes>{persons}{flow}</routes>")
     return {"net": folder / "net.xml", "demand": folder / "riders.xml", "zones": folder / "taz.xml"}
@@ -41,7 +54,10 @@ def test_riders_become_rates_and_those_left_out_are_named(ring, tmp_path, caplog
     assert plan.zones.ids == ("=south", "nörd, 1")
     assert "\n'=south," in (tmp_path / "zones.csv").read_text("utf-8")
     assert plan.demand.matrix(2).tolist() == [[0, 2], [5, 0]]
-    assert (plan.details["intrazonal_requests_per_h"], plan.details["unzoned_requests_per_h"]) == (1, 1)
+    assert (plan.details["intrazonal_requests_per_h"], plan.details["unzoned_requests_per_h"]) == (
+        1,
+        1,
+    )
     assert "p4 start or end on no edge" in caplog.text
     assert plan.time_s[0, 1] == pytest.approx(200, abs=5)
     assert [plan.links.ids[link] for link in plan.loaded_paths.links(0)] == ["bc", "cd"]
@@ -70,12 +86,19 @@ def test_no_route_passes_through_a_centroid_and_connectors_may_take_no_time(tmp_
 
 
 def test_units_of_tntp(tmp_path):
-    plan = solve_plan(town(tmp_path, LINE, {(1, 3): 48}, demand_hours=24, demand_scale=3, time_unit="hours"))
-    assert (plan.totals.requests_per_h, plan.time_s[0, 2], plan.links.capacity_per_h[0]) == (6, 18000, 1000 / 24)
+    plan = solve_plan(
+        town(tmp_path, LINE, {(1, 3): 48}, demand_hours=24, demand_scale=3, time_unit="hours")
+    )
+    assert (plan.totals.requests_per_h, plan.time_s[0, 2], plan.links.capacity_per_h[0]) == (
+        6,
+        18000,
+        1000 / 24,
+    )
 
 
 @pytest.mark.parametrize(
-    ("trips", "message"), [({(3, 1): 1}, "no road leads from 3 to 1"), ({(1, 3): 1}, "cannot return from zone 3")]
+    ("trips", "message"),
+    [({(3, 1): 1}, "no road leads from 3 to 1"), ({(1, 3): 1}, "cannot return from zone 3")],
 )
 def test_one_way_trouble_is_named(tmp_path, trips, message):
     with pytest.raises(InputError, match=message):
@@ -85,7 +108,18 @@ def test_one_way_trouble_is_named(tmp_path, trips, message):
 def command(folder, *flags):
     settings = town(folder, LINE, {(1, 3): 6})
     with pytest.raises(SystemExit) as stop:
-        main(["plan", "--net", str(settings.net), "--demand", str(settings.demand), "--out", str(folder / "p"), *flags])
+        main(
+            [
+                "plan",
+                "--net",
+                str(settings.net),
+                "--demand",
+                str(settings.demand),
+                "--out",
+                str(folder / "p"),
+                *flags,
+            ]
+        )
     return stop.value.code
 
 

@@ -15,7 +15,12 @@ SETTINGS = {
     "paper": {},
     "queue": {"matching": "queue"},
     "joint": {"model": "congestion", "penetration": 0.6, "pooling_share": 0.7, "rho": 0.5},
-    "decoupled": {"model": "congestion", "penetration": 0.6, "pooling_share": 0.7, "assignment": "decoupled"},
+    "decoupled": {
+        "model": "congestion",
+        "penetration": 0.6,
+        "pooling_share": 0.7,
+        "assignment": "decoupled",
+    },
     "chaining": {"model": "chaining", "time_limit": 1},
 }
 
@@ -33,8 +38,14 @@ def tours(plan):
     pairs, chains = plan.pairs, plan.chains
     for stream, per_h in enumerate(plan.solo_per_h):
         yield per_h, [(stream, True), (stream, False)], False
-    for m, n, in_order, per_h in zip(pairs.first, pairs.second, pairs.first_leaves_first, pairs.per_h, strict=True):
-        yield per_h, [(m, True), (n, True), (m if in_order else n, False), (n if in_order else m, False)], False
+    for m, n, in_order, per_h in zip(
+        pairs.first, pairs.second, pairs.first_leaves_first, pairs.per_h, strict=True
+    ):
+        yield (
+            per_h,
+            [(m, True), (n, True), (m if in_order else n, False), (n if in_order else m, False)],
+            False,
+        )
     for chain, (begin, end) in enumerate(itertools.pairwise(chains.start)):
         stops = list(zip(chains.stream[begin:end], chains.boards[begin:end], strict=True))
         yield chains.per_h[chain], stops, chains.loops[chain]
@@ -63,7 +74,10 @@ def test_every_request_is_served_in_one_vehicle_with_two_seats(plan):
 def test_paths_carry_every_drive_from_stop_to_stop(plan):
     drives = np.zeros((NODES, NODES))
     for per_h, stops, loops in tours(plan):
-        zones = [(plan.demand.origin if boards else plan.demand.destination)[stream] for stream, boards in stops]
+        zones = [
+            (plan.demand.origin if boards else plan.demand.destination)[stream]
+            for stream, boards in stops
+        ]
         for start, end in itertools.pairwise(zones + zones[: int(loops)]):
             drives[start, end] += per_h * (start != end)
     assert by_zones(plan.loaded_paths) == pytest.approx(drives)
@@ -86,7 +100,9 @@ def test_paths_are_connected_and_add_up_to_the_link_flows(plan, kind):
 
 def test_totals_follow_from_the_tables_and_pooling_never_costs_more(plan):
     totals, links = plan.totals, plan.links
-    assert totals.vehicle_min_per_h == pytest.approx((links.loaded_per_h + links.empty_per_h) @ links.time_s / 60)
+    assert totals.vehicle_min_per_h == pytest.approx(
+        (links.loaded_per_h + links.empty_per_h) @ links.time_s / 60
+    )
     assert totals.fleet == pytest.approx(totals.vehicle_min_per_h / 60)
     assert totals.pooled_share == pytest.approx(1 - plan.solo_per_h.sum() / totals.requests_per_h)
     assert totals.vehicle_min_per_h < totals.unpooled_vehicle_min_per_h
@@ -97,8 +113,13 @@ def test_totals_follow_from_the_tables_and_pooling_never_costs_more(plan):
 def test_a_fleet_in_which_nobody_pools_drives_as_much_as_an_unpooled_one(tmp_path, assignment):
     settings = {"model": "congestion", "pooling_share": 0, "assignment": assignment}
     make_plan(
-        town(tmp_path, random_links(0, NODES, capacity=6), random_trips(0, NODES, most=3), **settings),
+        town(
+            tmp_path, random_links(0, NODES, capacity=6), random_trips(0, NODES, most=3), **settings
+        ),
         tmp_path / "plan",
     )
     totals = read_plan(tmp_path / "plan").totals
-    assert (totals.pooled_share, totals.vehicle_min_per_h) == (0, pytest.approx(totals.unpooled_vehicle_min_per_h))
+    assert (totals.pooled_share, totals.vehicle_min_per_h) == (
+        0,
+        pytest.approx(totals.unpooled_vehicle_min_per_h),
+    )

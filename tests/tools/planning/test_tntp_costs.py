@@ -13,8 +13,13 @@ BRIDGE = [(1, 2, 6, 4, 2), (1, 3, 2, 3, 0), (3, 2, 2, 4, 0)]
 
 
 def files(folder, links, net_tags="", trip_tags="", zones=2, nodes=3):
-    rows = [f"{a} {b} 1000 {length} {time} 0 4 0 {toll} 1;" for a, b, length, time, toll in two_way(links)]
-    counts = f"<NUMBER OF ZONES> {zones}\n<NUMBER OF NODES> {nodes}\n<NUMBER OF LINKS> {len(rows)}\n"
+    rows = [
+        f"{a} {b} 1000 {length} {time} 0 4 0 {toll} 1;"
+        for a, b, length, time, toll in two_way(links)
+    ]
+    counts = (
+        f"<NUMBER OF ZONES> {zones}\n<NUMBER OF NODES> {nodes}\n<NUMBER OF LINKS> {len(rows)}\n"
+    )
     (folder / "net.tntp").write_text("\n".join([f"{counts}<FIRST THRU NODE> 1", net_tags, *rows]))
     (folder / "trips.tntp").write_text(f"<NUMBER OF ZONES> 2\n{trip_tags}\nOrigin 1\n2 : 60;")
     return {"net": folder / "net.tntp", "demand": folder / "trips.tntp"}
@@ -31,7 +36,9 @@ def files(folder, links, net_tags="", trip_tags="", zones=2, nodes=3):
         ("", "", {"distance_factor": 1.6}, 7),
     ],
 )
-def test_private_cars_weigh_costs_and_the_figures_stay_times(tmp_path, net_tags, trip_tags, flags, minutes):
+def test_private_cars_weigh_costs_and_the_figures_stay_times(
+    tmp_path, net_tags, trip_tags, flags, minutes
+):
     inputs = files(tmp_path, BRIDGE, net_tags, trip_tags)
     totals = solve_plan(PlanSettings(**inputs, model="congestion", penetration=0.5, **flags)).totals
     assert totals.mean_private_trip_s == pytest.approx(60 * minutes)
@@ -63,7 +70,11 @@ def test_times_that_are_not_minutes_need_their_unit(tmp_path, links, tags, unit)
 
 @pytest.mark.parametrize(
     ("links", "zones", "nodes", "tag"),
-    [(BRIDGE, 2, 50_000, "NODES"), (BRIDGE, 9000, 9000, "ZONES"), ([(1, 9_000_000, 1, 1, 0)], 1, 9_000_000, "NODES")],
+    [
+        (BRIDGE, 2, 50_000, "NODES"),
+        (BRIDGE, 9000, 9000, "ZONES"),
+        ([(1, 9_000_000, 1, 1, 0)], 1, 9_000_000, "NODES"),
+    ],
 )
 def test_counts_far_beyond_the_links(tmp_path, links, zones, nodes, tag):
     with pytest.raises(InputError, match=f"<NUMBER OF {tag}> is"):

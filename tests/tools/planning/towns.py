@@ -8,7 +8,9 @@ from sumopool.tools.planning import PlanSettings
 
 
 def two_way(roads):
-    return [link for tail, head, *rest in roads for link in ((tail, head, *rest), (head, tail, *rest))]
+    return [
+        link for tail, head, *rest in roads for link in ((tail, head, *rest), (head, tail, *rest))
+    ]
 
 
 def write_net(folder, links, zones=None, first_thru=1):
@@ -20,7 +22,8 @@ def write_net(folder, links, zones=None, first_thru=1):
         f"<NUMBER OF LINKS> {len(links)}\n<END OF METADATA>\n~ tail head capacity length time b power\n"
     )
     text += "".join(
-        f"{t} {h} {capacity} 1 {minutes} {b} {power} 0 0 1 ;\n" for t, h, minutes, capacity, b, power in rows
+        f"{t} {h} {capacity} 1 {minutes} {b} {power} 0 0 1 ;\n"
+        for t, h, minutes, capacity, b, power in rows
     )
     (folder / "net.tntp").write_text(text)
     return folder / "net.tntp"
@@ -28,22 +31,33 @@ def write_net(folder, links, zones=None, first_thru=1):
 
 def town(folder, links, trips, zones=None, first_thru=1, **settings):
     """Settings for a TNTP net and `trips`, a mapping from (origin, destination) to trips per hour."""
-    rows = "".join(f"{origin},{destination},{count}\n" for (origin, destination), count in trips.items())
+    rows = "".join(
+        f"{origin},{destination},{count}\n" for (origin, destination), count in trips.items()
+    )
     (folder / "od.csv").write_text("origin,destination,trips\n" + rows)
-    return PlanSettings(net=write_net(folder, links, zones, first_thru), demand=folder / "od.csv", **settings)
+    return PlanSettings(
+        net=write_net(folder, links, zones, first_thru), demand=folder / "od.csv", **settings
+    )
 
 
 def random_links(seed, nodes=7, capacity=30):
     """A two-way ring with one-way chords, in whole minutes so that there are ties."""
     rng = np.random.default_rng(seed)
     ring = two_way([(node, node % nodes + 1, rng.integers(1, 6)) for node in range(1, nodes + 1)])
-    chords = [(*(rng.choice(nodes, 2, replace=False) + 1), rng.integers(2, 8)) for _ in range(nodes // 2)]
+    chords = [
+        (*(rng.choice(nodes, 2, replace=False) + 1), rng.integers(2, 8)) for _ in range(nodes // 2)
+    ]
     return [(*link, capacity, 0.15, 4) for link in ring + chords]
 
 
 def random_trips(seed, nodes=7, most=8):
     rng = np.random.default_rng(seed)
-    cells = [(o, d) for o in range(1, nodes + 1) for d in range(1, nodes + 1) if o != d and rng.random() < 0.6]
+    cells = [
+        (o, d)
+        for o in range(1, nodes + 1)
+        for d in range(1, nodes + 1)
+        if o != d and rng.random() < 0.6
+    ]
     return {cell: int(rng.integers(1, most + 1)) for cell in cells}
 
 

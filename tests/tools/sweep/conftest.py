@@ -21,7 +21,9 @@ def city(_built_city, tmp_path):
     (folder / "parts" / "loop.xml").write_text(
         '<additional><inductionLoop id="d" lane="A0A1_0" pos="20" period="9999" file="../counts.xml"/></additional>'
     )
-    (folder / "extra.add.xml").write_text('<additional><include href="parts/loop.xml"/></additional>')
+    (folder / "extra.add.xml").write_text(
+        '<additional><include href="parts/loop.xml"/></additional>'
+    )
     (folder / "scenario.sumocfg").write_text(
         f"""<configuration>
             <net-file value="{folder / "city.net.xml"}"/>

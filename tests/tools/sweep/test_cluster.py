@@ -35,10 +35,17 @@ def cluster(tmp_path):
     """A scheduler and two workers, each a process on loopback."""
     home = tmp_path / "cluster"
     home.mkdir()
-    common = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0", "--scheduler-file=at.json"]
+    common = [
+        "--host=127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address=127.0.0.1:0",
+        "--scheduler-file=at.json",
+    ]
     roles = [["scheduler", "--port=0"], *2 * [["worker", "--no-nanny", "--nthreads=1"]]]
     place = {"cwd": home, "env": os.environ | {"TMPDIR": str(home)}, "stderr": subprocess.DEVNULL}
-    processes = [subprocess.Popen([sys.executable, "-m", "dask", *role, *common], **place) for role in roles]
+    processes = [
+        subprocess.Popen([sys.executable, "-m", "dask", *role, *common], **place) for role in roles
+    ]
     try:
         with Client(scheduler_file=str(home / "at.json"), timeout=60) as client:
             client.wait_for_workers(2, timeout=60)
@@ -76,6 +83,6 @@ def test_a_cluster_needs_no_shared_disk_and_outlives_crashes(cluster, city, tmp_
     (net,) = json.loads((folder / "settings.json").read_text())["sumo"]["net-file"]
     assert Path(net).read_bytes() == (tmp_path / "hidden" / "city.net.xml").read_bytes()
 
-    monkeypatch.setattr(code, "_own_digest", lambda: "newer")
+    monkeypatch.setattr(source_versions, "_own_digest", lambda: "newer")
     (refused,) = sweep("grid", tmp_path / "other", scheduler=address, seeds=1, report=False).runs
     assert "the sweep has newer" in refused["error"]

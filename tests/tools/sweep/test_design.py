@@ -37,7 +37,9 @@ def test_flags_win_over_the_study_in_every_experiment(tmp_path):
     assert size.axes == {"fleet": [7, 8]}
     assert limits.axes == {"max_wait": [300, 420], "fleet": [7, 8]}
     columns = ("seats", "recipe.riders", "planning.matching")
-    assert [tuple(point.case.settings[name] for name in columns) for point in size.points] == 2 * [(3, 20, "queue")]
+    assert [tuple(point.case.settings[name] for name in columns) for point in size.points] == 2 * [
+        (3, 20, "queue")
+    ]
 
 
 @pytest.mark.parametrize(
@@ -70,14 +72,18 @@ def test_bad_input_is_refused_before_the_folder_is_emptied(tmp_path, options, me
     assert (tmp_path / "results.csv").exists()
 
 
-def test_a_run_is_the_same_wherever_its_files_lie_and_whether_or_not_defaults_are_spelt_out(city, tmp_path):
+def test_a_run_is_the_same_wherever_its_files_lie_and_whether_or_not_defaults_are_spelt_out(
+    city, tmp_path
+):
     before = job_id(city)
     moved = city.parent.rename(tmp_path / "moved") / city.name
     moved.write_text(moved.read_text().replace("my city", "moved"))
     assert job_id(moved, weight="0.50") == before != job_id(moved, weight=0.6)
 
 
-@pytest.mark.parametrize("name", ["city.net.xml", "riders.rou.xml", "parts/loop.xml", "mine.py", "aid.py", "weights"])
+@pytest.mark.parametrize(
+    "name", ["city.net.xml", "riders.rou.xml", "parts/loop.xml", "mine.py", "aid.py", "weights"]
+)
 def test_a_change_to_any_input_makes_another_run(city, monkeypatch, name):
     monkeypatch.chdir(city.parent)
     for file, text in (("mine.py", "from aid import Class\n"), ("aid.py", AID), ("weights", "1")):
@@ -89,7 +95,9 @@ def test_a_change_to_any_input_makes_another_run(city, monkeypatch, name):
 
 
 def test_a_file_that_includes_itself_is_refused(city):
-    (city.parent / "parts" / "loop.xml").write_text('<additional><include href="../extra.add.xml"/></additional>')
+    (city.parent / "parts" / "loop.xml").write_text(
+        '<additional><include href="../extra.add.xml"/></additional>'
+    )
     with pytest.raises(InputError, match="includes itself"):
         job_id(city)
 
@@ -105,12 +113,16 @@ def test_the_search_finds_any_threshold_in_few_tries(start):
         assert len(tried) <= 19
 
 
-@pytest.mark.parametrize("name", ["vakayil", "ma", "paparella-pairs", "paparella-congestion", "samaranayake"])
+@pytest.mark.parametrize(
+    "name", ["vakayil", "ma", "paparella-pairs", "paparella-congestion", "samaranayake"]
+)
 def test_the_papers_studies_lay_out_and_use_only_published_algorithms(name, tmp_path):
     for part in ("net", "trips"):
         (tmp_path / f"SiouxFalls_{part}.tntp").touch()
     design = lay_out(Cases(name, tmp_path), {}, {})
-    settings = [point.case.settings for experiment in design.experiments for point in experiment.points]
+    settings = [
+        point.case.settings for experiment in design.experiments for point in experiment.points
+    ]
     if design.only_plans:
         assert {one["net"] for one in settings} == {tmp_path / "SiouxFalls_net.tntp"}
         with pytest.raises(InputError, match="--data"):
@@ -119,4 +131,6 @@ def test_the_papers_studies_lay_out_and_use_only_published_algorithms(name, tmp_
             load_study(name)
     else:
         assert {one["controller"] for one in settings} <= {"iterative-paper", "greedy", "insertion"}
-        assert {(one["confidence"], one["rebalancer"] == "auto") for one in settings} == {(0, False)}
+        assert {(one["confidence"], one["rebalancer"] == "auto") for one in settings} == {
+            (0, False)
+        }

@@ -45,7 +45,9 @@ def in_this_process(monkeypatch, tmp_path_factory):
                 patch.chdir(write_files(files or {}, tmp_path_factory.mktemp("worker")))
                 return pickle.dumps(Outcome(pickle.loads(call)())), ""
         except (InputError, SimulationError) as error:
-            return pickle.dumps(Outcome(error=str(error), is_bad_input=isinstance(error, InputError))), ""
+            return pickle.dumps(
+                Outcome(error=str(error), is_bad_input=isinstance(error, InputError))
+            ), ""
 
     monkeypatch.setattr(pool, "call_in_child", call_here)
 
@@ -56,7 +58,11 @@ def test_a_call_past_its_time_limit_is_ended_with_all_that_it_started(tmp_path, 
     calls = {"stuck": partial(subprocess.run, sleeper, start_new_session=True)}
     ((_, outcome),) = pool.spread(calls, workers, timeout_s=1.5)
     assert outcome.error == "The run was stopped at its time limit of 1.5 s."
-    left = [process for process in psutil.process_iter(["cmdline"]) if process.info["cmdline"] == sleeper]
+    left = [
+        process
+        for process in psutil.process_iter(["cmdline"])
+        if process.info["cmdline"] == sleeper
+    ]
     assert psutil.wait_procs(left, 10)[1] == []
 
 
@@ -64,12 +70,16 @@ def test_a_call_past_its_time_limit_is_ended_with_all_that_it_started(tmp_path, 
 def test_a_sweep_marks_a_run_that_ran_out_of_time(tmp_path, source):
     study = tmp_path / "study.toml"
     study.write_text(
-        'fleet = 1\n[recipe]\nname = "grid"\n[sweep]\nseeds = 1\n' + "timeout = 0.01" * (source == "study")
+        'fleet = 1\n[recipe]\nname = "grid"\n[sweep]\nseeds = 1\n'
+        + "timeout = 0.01" * (source == "study")
     )
     flags = ["--timeout", "0.01"] * (source == "flag")
     with pytest.raises(SystemExit, match="1"):
         main(["sweep", str(study), "--out", str(tmp_path / "out"), "--workers", "1", *flags])
-    assert ",failed,The run was stopped at its time limit of 0.01 s." in (tmp_path / "out/results.csv").read_text()
+    assert (
+        ",failed,The run was stopped at its time limit of 0.01 s."
+        in (tmp_path / "out/results.csv").read_text()
+    )
 
 
 def test_a_sweep_that_fails_leaves_the_earlier_tables(city, tmp_path, in_this_process):
@@ -85,7 +95,13 @@ def test_a_sweep_that_fails_leaves_the_earlier_tables(city, tmp_path, in_this_pr
     assert [row["status"] for row in replaced.runs] == ["done", "failed"]
 
     (last,) = sweep(city, out, overwrite=True, seats=2, **ONE_RUN).runs
-    assert {entry.name for entry in out.iterdir()} == {".sumopool", "sweep.json", "inputs", "runs", *tables}
+    assert {entry.name for entry in out.iterdir()} == {
+        ".sumopool",
+        "sweep.json",
+        "inputs",
+        "runs",
+        *tables,
+    }
     assert [file.name for file in (out / first["run"]).iterdir()] == ["notes.txt"]
     (net,) = json.loads((out / last["run"] / "settings.json").read_text())["sumo"]["net-file"]
     assert Path(net).resolve().parents[1] == out / "inputs"
@@ -97,11 +113,29 @@ def test_each_run_has_all_its_outputs_to_itself(city, tmp_path, monkeypatch):
     Path("diary.py").write_text(DIARY)
     Path("routes.xml").write_text("an earlier output, and no input")
     before = {file: file.read_bytes() for file in city.parent.rglob("*.*")}
-    options = ["--vehroutes", "routes.xml", "--personinfo", "persons.xml", "--save-state.times", "5", "-l", "own.log"]
-    (row,) = sweep(city, tmp_path / "out", controller="diary:Diary", sumo_options=options, **ONE_RUN).runs
+    options = [
+        "--vehroutes",
+        "routes.xml",
+        "--personinfo",
+        "persons.xml",
+        "--save-state.times",
+        "5",
+        "-l",
+        "own.log",
+    ]
+    (row,) = sweep(
+        city, tmp_path / "out", controller="diary:Diary", sumo_options=options, **ONE_RUN
+    ).runs
     outputs = tmp_path / "out" / row["run"] / "outputs"
     assert {file.relative_to(outputs).as_posix() for file in outputs.rglob("*.*")} == {
-        *("counts.xml", "statistics.xml", "routes.xml", "persons.xml", "state_5.00.xml.gz", "own.log"),
+        *(
+            "counts.xml",
+            "statistics.xml",
+            "routes.xml",
+            "persons.xml",
+            "state_5.00.xml.gz",
+            "own.log",
+        ),
         *("1-persons.xml", "early/persons.xml"),
     }
     assert "<personinfo " in (outputs / "persons.xml").read_text()
@@ -109,18 +143,24 @@ def test_each_run_has_all_its_outputs_to_itself(city, tmp_path, monkeypatch):
 
 
 def test_a_prefix_does_not_lead_out_of_the_runs_outputs(city, tmp_path, in_this_process):
-    (row,) = sweep(city, tmp_path / "out", sumo_options=["--output-prefix", "../../results/b_"], **ONE_RUN).runs
+    (row,) = sweep(
+        city, tmp_path / "out", sumo_options=["--output-prefix", "../../results/b_"], **ONE_RUN
+    ).runs
     results = tmp_path / "out" / row["run"] / "outputs" / "results"
     assert {file.name for file in results.iterdir()} == {"b_counts.xml", "b_statistics.xml"}
 
 
-def test_a_list_of_edges_is_found_from_the_working_folder(city, tmp_path, monkeypatch, in_this_process):
+def test_a_list_of_edges_is_found_from_the_working_folder(
+    city, tmp_path, monkeypatch, in_this_process
+):
     monkeypatch.chdir(tmp_path)
     Path("chosen.txt").write_text("edge:A0A1\n")
     counter = '<edgeData id="e" file="edges.xml" edgesFile="chosen.txt"/>'
     city.with_name("extra.add.xml").write_text(wrap("additional", [counter]))
     (row,) = sweep(city, "out", **ONE_RUN).runs
-    assert re.findall(r'<edge id="(\w+)"', Path("out", row["run"], "outputs/edges.xml").read_text()) == ["A0A1"]
+    assert re.findall(
+        r'<edge id="(\w+)"', Path("out", row["run"], "outputs/edges.xml").read_text()
+    ) == ["A0A1"]
 
 
 def test_a_route_file_that_is_added_to_a_recipe_keeps_its_riders(tmp_path, in_this_process):
@@ -144,8 +184,12 @@ def test_a_validation_compares_the_runs_that_did_not_fail(tmp_path, monkeypatch,
     simulate_or_fail.__name__ = "simulate"
     monkeypatch.setattr(Experiment, "simulate", simulate_or_fail)
     out = tmp_path / "out"
-    check = partial(validate, tmp_path / "plan", out, workers=1, duration=120, warm_up=0, report=False)
-    with pytest.raises(SimulationError, match=r"Failed runs: 1 of 2. The first, seed 2: Gridlock\."):
+    check = partial(
+        validate, tmp_path / "plan", out, workers=1, duration=120, warm_up=0, report=False
+    )
+    with pytest.raises(
+        SimulationError, match=r"Failed runs: 1 of 2. The first, seed 2: Gridlock\."
+    ):
         check(first_seed=2, seeds=2)
     found = json.loads((out / "validation.json").read_text())
     assert (found["seeds"], found["failed_seeds"]) == ([3], {"2": "Gridlock."})

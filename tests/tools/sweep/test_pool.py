@@ -34,7 +34,9 @@ def test_without_dask_failures_are_outcomes_and_stop_nothing(monkeypatch):
 
 def test_a_local_cluster_stays_on_loopback_and_gives_each_call_a_process():
     with pool.open_pool(workers=2) as cluster:
-        listening = {link.laddr.ip for link in psutil.Process().net_connections() if link.status == "LISTEN"}
+        listening = {
+            link.laddr.ip for link in psutil.Process().net_connections() if link.status == "LISTEN"
+        }
         for key in range(3):
             cluster.submit(key, os.getpid)
         processes = {outcome.result() for _, outcome in cluster.finished()}

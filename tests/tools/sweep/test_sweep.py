@@ -62,7 +62,12 @@ def test_a_grid_that_is_interrupted_goes_on_and_gives_the_figures_of_single_runs
 
     with pytest.raises(KeyboardInterrupt):
         sweep(study, out, vary={"fleet": [1, 4]}, workers=1, watcher=interrupt)
-    assert [row["status"] for row in table(out / "results.csv")] == ["done", "pending", "pending", "pending"]
+    assert [row["status"] for row in table(out / "results.csv")] == [
+        "done",
+        "pending",
+        "pending",
+        "pending",
+    ]
     assert command(study, "--vary", "fleet=1,4", "--out", out) == 0
 
     rows = {(int(row["fleet"]), int(row["seed"])): row for row in table(out / "results.csv")}
@@ -73,32 +78,49 @@ def test_a_grid_that_is_interrupted_goes_on_and_gives_the_figures_of_single_runs
     assert int(rows[1, 1]["reasons.no_taxi_in_time"]) == int(rows[1, 1]["rejected"]) > 0
     assert rows[4, 1]["reasons.no_taxi_in_time"] == "0"
 
-    riders = {key: (out / row["run"] / "scenario" / "riders.rou.xml").read_text() for key, row in rows.items()}
+    riders = {
+        key: (out / row["run"] / "scenario" / "riders.rou.xml").read_text()
+        for key, row in rows.items()
+    }
     assert riders[1, 1] == riders[4, 1] != riders[4, 2] == riders[1, 2]
 
-    gaps = [float(rows[4, seed]["mean_wait_s"]) - float(rows[1, seed]["mean_wait_s"]) for seed in (1, 2)]
+    gaps = [
+        float(rows[4, seed]["mean_wait_s"]) - float(rows[1, seed]["mean_wait_s"]) for seed in (1, 2)
+    ]
     (paired,) = (row for row in table(out / "differences.csv") if row["figure"] == "mean_wait_s")
     half = 12.7062 * statistics.stdev(gaps) / 2**0.5  # Student's t for one degree of freedom
     assert float(paired["difference"]) == pytest.approx(statistics.mean(gaps))
     assert float(paired["ci_high"]) - float(paired["ci_low"]) == pytest.approx(2 * half, rel=1e-5)
 
-    pictures = [base64.b64decode(data) for data in re.findall(r'base64,([^"]+)', (out / "report.html").read_text())]
-    assert [b">mean_wait_s<" in picture and b">fleet<" in picture for picture in pictures] == [False, True]
+    pictures = [
+        base64.b64decode(data)
+        for data in re.findall(r'base64,([^"]+)', (out / "report.html").read_text())
+    ]
+    assert [b">mean_wait_s<" in picture and b">fleet<" in picture for picture in pictures] == [
+        False,
+        True,
+    ]
     assert sweep(study, out, vary={"fleet": [4]}, workers=1, report=False).reused == 2
     with pytest.raises(InputError, match="holds a sweep of town"):
         sweep("grid", out, workers=1)
 
 
 def test_the_search_ends_on_a_fleet_that_is_enough_above_one_that_is_not(study, tmp_path):
-    result = sweep(study, tmp_path / "out", service_level="served_share >= 100%", seeds=1, workers=1)
+    result = sweep(
+        study, tmp_path / "out", service_level="served_share >= 100%", seeds=1, workers=1
+    )
     (found,) = result.fleets
     served = {row["fleet"]: row["served"] for row in result.runs}
     assert served[found["smallest_fleet"]] == 12 > served[found["smallest_fleet"] - 1]
     assert 0 <= found["tried"][0] - found["planned_fleet"] < 1
-    assert [row["mean"] for row in result.means if row["figure"] == "taxis"] == [found["smallest_fleet"]]
+    assert [row["mean"] for row in result.means if row["figure"] == "taxis"] == [
+        found["smallest_fleet"]
+    ]
 
     most = found["smallest_fleet"] - 1
-    again = sweep(study, tmp_path / "out", service_level="served >= 12", max_fleet=most, seeds=1, workers=1)
+    again = sweep(
+        study, tmp_path / "out", service_level="served >= 12", max_fleet=most, seeds=1, workers=1
+    )
     assert again.fleets[0]["smallest_fleet"] is None
     assert f"Not met with {most} taxis" in (tmp_path / "out" / "report.html").read_text()
 
@@ -106,10 +128,21 @@ def test_the_search_ends_on_a_fleet_that_is_enough_above_one_that_is_not(study, 
 def test_plans_are_swept_and_a_failure_names_the_users_own_file(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "data").mkdir()
-    for name, text in (("net.tntp", NET), ("trips.tntp", TRIPS), ("=<b>.tntp", TRIPS.replace("6", "six"))):
+    for name, text in (
+        ("net.tntp", NET),
+        ("trips.tntp", TRIPS),
+        ("=<b>.tntp", TRIPS.replace("6", "six")),
+    ):
         (tmp_path / "data" / name).write_text(text)
-    (tmp_path / "plans.toml").write_text('[planning]\nnet = "net.tntp"\ndemand = "trips.tntp"\nmax_wait = 300')
-    assert command("plans.toml", "--data", "data", "--vary", "demand=trips.tntp,=<b>.tntp", "--out", "out") == 1
+    (tmp_path / "plans.toml").write_text(
+        '[planning]\nnet = "net.tntp"\ndemand = "trips.tntp"\nmax_wait = 300'
+    )
+    assert (
+        command(
+            "plans.toml", "--data", "data", "--vary", "demand=trips.tntp,=<b>.tntp", "--out", "out"
+        )
+        == 1
+    )
     assert "data/=<b>.tntp, line 4" in capsys.readouterr().err
 
     good, bad = table(tmp_path / "out" / "results.csv")
@@ -118,6 +151,12 @@ def test_plans_are_swept_and_a_failure_names_the_users_own_file(tmp_path, monkey
     assert (bad["status"], bad["pooled_share"]) == ("failed", "")
     assert "<b>" not in (tmp_path / "out" / "report.html").read_text()
 
-    again = sweep(tmp_path / "out" / good["run"], "more", vary={"demand-scale": [2]}, workers=1, keep_files=False)
+    again = sweep(
+        tmp_path / "out" / good["run"],
+        "more",
+        vary={"demand-scale": [2]},
+        workers=1,
+        keep_files=False,
+    )
     assert again.runs[0]["pooled_share"] == pytest.approx(0.63212, abs=1e-5)
     assert not list(again.folder.rglob("plan.json"))

@@ -54,7 +54,9 @@ def test_first_come_rates_predict_the_pooled_share(found, folder):
 
 def test_sumo_pools_exactly_those_whom_the_policy_pairs(found, folder):
     """Riders to 3 all pool with one another, and so do riders to 1, so each group has at most one waiting."""
-    riders = sorted(load_run(folder / "out/seed-1/run").requests, key=lambda rider: rider.earliest_s)
+    riders = sorted(
+        load_run(folder / "out/seed-1/run").requests, key=lambda rider: rider.earliest_s
+    )
     waiting, paired = {}, set()
     for rider in riders:
         other = waiting.pop(rider.destination, None)
@@ -68,8 +70,16 @@ def test_sumo_pools_exactly_those_whom_the_policy_pairs(found, folder):
 
 def test_sumos_outputs_agree_with_the_event_log(found, folder):
     start_s, end_s = found["window_s"]
-    riders = [one for one in load_run(folder / "out/seed-1/run").requests if start_s <= one.earliest_s < end_s]
-    for metric, column in (("pooled_share", "shared"), ("mean_ride_s", "ride_s"), ("mean_wait_s", "wait_s")):
+    riders = [
+        one
+        for one in load_run(folder / "out/seed-1/run").requests
+        if start_s <= one.earliest_s < end_s
+    ]
+    for metric, column in (
+        ("pooled_share", "shared"),
+        ("mean_ride_s", "ride_s"),
+        ("mean_wait_s", "wait_s"),
+    ):
         logged = sum(getattr(rider, column) for rider in riders) / len(riders)
         assert found["metrics"][metric]["runs"][0] == pytest.approx(logged, rel=0.01)
 
@@ -78,7 +88,10 @@ def test_the_parts_add_up_and_each_has_its_cause(found):
     gap, metrics = found["gap"], found["metrics"]
     parts = {name: part["value"] for name, part in gap["parts"].items()}
     assert gap["planned"] + sum(parts.values()) == pytest.approx(gap["simulated"])
-    requests_per_h, loaded = metrics["requests_per_h"]["simulated"], metrics["loaded_vehicle_min_per_h"]["planned"]
+    requests_per_h, loaded = (
+        metrics["requests_per_h"]["simulated"],
+        metrics["loaded_vehicle_min_per_h"]["planned"],
+    )
     assert parts["demand"] / loaded == pytest.approx(requests_per_h / 72 - 1, abs=0.04)
     assert abs(parts["matching"]) < 0.05 * loaded
     assert 0 < parts["travel_times"] < 0.06 * loaded
@@ -97,10 +110,17 @@ def test_a_second_pickup_is_driven_to_directly(folder):
 
 
 def test_link_flows_and_times_are_measured_and_fed_back(found, folder):
-    links = {row["link"]: row for row in csv.DictReader((folder / "out/links.csv").read_text().splitlines())}
-    planned, simulated, geh = (float(links["2_3"][key]) for key in ("planned_per_h", "simulated_per_h", "geh"))
+    links = {
+        row["link"]: row
+        for row in csv.DictReader((folder / "out/links.csv").read_text().splitlines())
+    }
+    planned, simulated, geh = (
+        float(links["2_3"][key]) for key in ("planned_per_h", "simulated_per_h", "geh")
+    )
     assert simulated == pytest.approx(planned, rel=0.25)
-    assert geh == pytest.approx(math.sqrt(2 * (simulated - planned) ** 2 / (simulated + planned)), abs=0.002)
+    assert geh == pytest.approx(
+        math.sqrt(2 * (simulated - planned) ** 2 / (simulated + planned)), abs=0.002
+    )
     measured_s, again = float(links["2_3"]["simulated_time_s"]), read_plan(folder / "out/plan")
     assert 180 < measured_s < 185
     assert again.time_s[1, 2] == pytest.approx(measured_s)
@@ -108,25 +128,40 @@ def test_link_flows_and_times_are_measured_and_fed_back(found, folder):
 
 def test_congestion_has_a_time_for_each_class(tmp_path):
     make_plan(
-        town(tmp_path, TRIANGLE, {(1, 3): 400}, model="congestion", penetration=0.2, pooling_share=0.5), tmp_path / "p"
+        town(
+            tmp_path,
+            TRIANGLE,
+            {(1, 3): 400},
+            model="congestion",
+            penetration=0.2,
+            pooling_share=0.5,
+        ),
+        tmp_path / "p",
     )
     run = simulate(tmp_path / "p", duration=1800)
     for name in ("mean_solo_ride_s", "mean_pooling_ride_s", "mean_private_trip_s"):
         assert run.metrics[name] == pytest.approx(210, abs=12)
     assert run.metrics["pooled_share"] == pytest.approx(0.5, abs=0.2)
-    assert run.metrics["private_vehicle_min_per_h"] == pytest.approx(run.links.cars.sum() * 2 * 3.5, rel=0.1)
+    assert run.metrics["private_vehicle_min_per_h"] == pytest.approx(
+        run.links.cars.sum() * 2 * 3.5, rel=0.1
+    )
     assert run.links.cars.sum() == pytest.approx(160, rel=0.2)
 
 
 def test_chains_carry_more_than_two_riders(tmp_path):
     trips = {(1, 3): 21, (1, 2): 21, (2, 3): 21}
-    plan = make_plan(town(tmp_path, two_way([(1, 2, 3), (2, 3, 3)]), trips, model="chaining"), tmp_path / "p")
+    plan = make_plan(
+        town(tmp_path, two_way([(1, 2, 3), (2, 3, 3)]), trips, model="chaining"), tmp_path / "p"
+    )
     run = simulate(tmp_path / "p", margin=2)
     assert run.metrics["served_share"] == 1
     assert plan.totals.loaded_vehicle_min_per_h + sum(list(run.gap.values())[:4]) == pytest.approx(
         run.metrics["loaded_vehicle_min_per_h"]
     )
-    loads = ["".join(str(h.riders_after) for h in own) for own in read_halts(tmp_path / "seed/stops.xml").values()]
+    loads = [
+        "".join(str(h.riders_after) for h in own)
+        for own in read_halts(tmp_path / "seed/stops.xml").values()
+    ]
     assert any("212" in load for load in loads)
     assert not any("3" in load for load in loads)
 
@@ -134,10 +169,20 @@ def test_chains_carry_more_than_two_riders(tmp_path):
 @pytest.mark.parametrize("centres", [True, False])
 def test_on_a_sumo_net_a_stop_is_not_counted_as_a_passage(tmp_path, centres):
     net, zones, trips = tmp_path / "grid.net.xml", tmp_path / "zones.xml", tmp_path / "od.csv"
-    run_binary("netgenerate", "--grid", "--grid.x-number=5", "--grid.y-number=1", "--grid.length=300", "-o", net)
+    run_binary(
+        "netgenerate",
+        "--grid",
+        "--grid.x-number=5",
+        "--grid.y-number=1",
+        "--grid.length=300",
+        "-o",
+        net,
+    )
     zones.write_text('<a><taz id="west" edges="A0B0"/><taz id="east" edges="D0E0"/></a>')
     trips.write_text("origin,destination,trips\nwest,east,60\n")
-    plan = make_plan(PlanSettings(net=net, zones=zones, demand=trips, model="congestion"), tmp_path / "p")
+    plan = make_plan(
+        PlanSettings(net=net, zones=zones, demand=trips, model="congestion"), tmp_path / "p"
+    )
     run = simulate(tmp_path / "p", centres=centres, margin=4)
     taxis = dict(zip(plan.links.ids, run.links.taxis, strict=True))
     assert taxis["C0D0"] > 20

@@ -8,7 +8,9 @@ import threading
 from contextlib import contextmanager
 from tempfile import TemporaryDirectory
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+CHROMIUM = (
+    shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+)
 
 _QUIET = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
 _QUIET += " --disable-component-update --disable-sync --remote-debugging-pipe"
@@ -17,7 +19,13 @@ _PATIENCE_S = 120
 
 class Tab:
     def __init__(self, process):
-        self._process, self._buffer, self._calls, self._session, self._events = process, b"", 0, {}, []
+        self._process, self._buffer, self._calls, self._session, self._events = (
+            process,
+            b"",
+            0,
+            {},
+            [],
+        )
         target = self.call("Target.createTarget", url="about:blank")
         self._session = self.call("Target.attachToTarget", flatten=True, **target)
         for domain in ("Page", "Network", "Log", "Runtime"):
@@ -33,18 +41,28 @@ class Tab:
 
     def open(self, path, width_px):
         """Return the URLs that the page asked for, and what it put on the console."""
-        self.call("Emulation.setDeviceMetricsOverride", width=width_px, height=800, deviceScaleFactor=1, mobile=False)
+        self.call(
+            "Emulation.setDeviceMetricsOverride",
+            width=width_px,
+            height=800,
+            deviceScaleFactor=1,
+            mobile=False,
+        )
         self._events.clear()
         self.call("Page.navigate", url=path.as_uri())
-        while self.evaluate("location.protocol + document.readyState") != "file:complete" or not self._heard(
-            "Page.loadEventFired"
-        ):
+        while self.evaluate(
+            "location.protocol + document.readyState"
+        ) != "file:complete" or not self._heard("Page.loadEventFired"):
             pass
         urls = [params["request"]["url"] for params in self._heard("Network.requestWillBeSent")]
-        return urls, self._heard("Log.entryAdded", "Runtime.consoleAPICalled", "Runtime.exceptionThrown")
+        return urls, self._heard(
+            "Log.entryAdded", "Runtime.consoleAPICalled", "Runtime.exceptionThrown"
+        )
 
     def evaluate(self, expression):
-        return self.call("Runtime.evaluate", expression=expression, returnByValue=True)["result"].get("value")
+        return self.call("Runtime.evaluate", expression=expression, returnByValue=True)[
+            "result"
+        ].get("value")
 
     def _heard(self, *methods):
         return [event["params"] for event in self._events if event.get("method") in methods]
@@ -62,9 +80,21 @@ class Tab:
 @contextmanager
 def chromium_tab():
     with TemporaryDirectory(ignore_cleanup_errors=True) as profile:
-        command = [CHROMIUM, *_QUIET.split(), f"--user-data-dir={profile}", *["--no-sandbox"] * (os.geteuid() == 0)]
-        on_pipe = ["sh", "-c", 'exec "$@" 3<&0 4>&1 >/dev/null 2>&1', "sh"]  # Chromium talks on descriptors 3 and 4
-        with subprocess.Popen(on_pipe + command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as process:
+        command = [
+            CHROMIUM,
+            *_QUIET.split(),
+            f"--user-data-dir={profile}",
+            *["--no-sandbox"] * (os.geteuid() == 0),
+        ]
+        on_pipe = [
+            "sh",
+            "-c",
+            'exec "$@" 3<&0 4>&1 >/dev/null 2>&1',
+            "sh",
+        ]  # Chromium talks on descriptors 3 and 4
+        with subprocess.Popen(
+            on_pipe + command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0
+        ) as process:
             watchdog = threading.Timer(_PATIENCE_S, process.kill)
             watchdog.start()
             try:

@@ -7,7 +7,9 @@ from tests.cities import rider, taxi, taxi_type, write_scenario
 @pytest.fixture(scope="session")
 def grid_run(tmp_path_factory):
     """The bundled grid, with too few taxis to serve everyone."""
-    return run("grid", tmp_path_factory.mktemp("runs") / "grid", fleet=3, max_wait=150, report=False)
+    return run(
+        "grid", tmp_path_factory.mktemp("runs") / "grid", fleet=3, max_wait=150, report=False
+    )
 
 
 @pytest.fixture(scope="session")
@@ -33,4 +35,6 @@ def pair_scenario(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def pair_run(pair_scenario, tmp_path_factory):
-    return run(pair_scenario, tmp_path_factory.mktemp("runs") / "pair", rebalancer="none", report=False)
+    return run(
+        pair_scenario, tmp_path_factory.mktemp("runs") / "pair", rebalancer="none", report=False
+    )

@@ -20,7 +20,9 @@ def key_figures(page):
 
 def table_row(page, name):
     """The cells after the first that reads `name`."""
-    return [_plain(cell) for cell in page.xpath("//tr/th[1][text()=$name]", name=name)[0].itersiblings()]
+    return [
+        _plain(cell) for cell in page.xpath("//tr/th[1][text()=$name]", name=name)[0].itersiblings()
+    ]
 
 
 def _plain(element):

@@ -13,13 +13,22 @@ def status(*arguments):
 
 
 def test_plan_writes_a_report_that_report_replaces_only_when_asked(tmp_path):
-    settings, page = town(tmp_path, two_way([(1, 2, 1)]), {(1, 2): 90}), tmp_path / "plan" / "report.html"
-    assert status("plan", "--net", settings.net, "--demand", settings.demand, "--out", page.parent) == 0
+    settings, page = (
+        town(tmp_path, two_way([(1, 2, 1)]), {(1, 2): 90}),
+        tmp_path / "plan" / "report.html",
+    )
+    assert (
+        status("plan", "--net", settings.net, "--demand", settings.demand, "--out", page.parent)
+        == 0
+    )
     assert key_figures(html.parse(page))["Requests"] == "90.0 per h"
     first = page.read_bytes()
     page.write_text("mine")
     assert (status("report", page.parent, "--out", page), page.read_text()) == (2, "mine")
-    assert (status("report", page.parent, "--out", page, "--overwrite"), page.read_bytes()) == (0, first)
+    assert (status("report", page.parent, "--out", page, "--overwrite"), page.read_bytes()) == (
+        0,
+        first,
+    )
 
 
 def test_replay_exports_only_the_whole_run(pair_run, tmp_path, capsys):

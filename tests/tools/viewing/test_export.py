@@ -20,7 +20,9 @@ def assert_repeats(folder, config, rides, within_s):
 @pytest.mark.parametrize("name", ["grid_run", "sumo_run"])
 def test_plain_sumo_repeats_a_run(name, request, tmp_path):
     result = request.getfixturevalue(name)
-    assert_repeats(result.folder, export_replay(result, tmp_path), result.summary["served"], within_s=3)
+    assert_repeats(
+        result.folder, export_replay(result, tmp_path), result.summary["served"], within_s=3
+    )
 
 
 def test_riders_get_out_after_the_dwell_as_in_the_run(pair_run, tmp_path):
@@ -34,7 +36,9 @@ def test_rejected_riders_wait_as_long_as_they_did(grid_run, tmp_path):
         stop.getparent().get("id"): float(stop.get("arrival"))
         for stop in etree.parse(tmp_path / "tripinfo.xml").iter("stop")
     }
-    assert left_s == pytest.approx({r.request: r.ended_s for r in grid_run.requests if r.status == "rejected"}, abs=1)
+    assert left_s == pytest.approx(
+        {r.request: r.ended_s for r in grid_run.requests if r.status == "rejected"}, abs=1
+    )
 
 
 def test_a_whole_city_is_exported_without_its_inputs_and_outputs(tmp_path):
@@ -57,9 +61,13 @@ def test_a_whole_city_is_exported_without_its_inputs_and_outputs(tmp_path):
         '<stop busStop="west" duration="20"/><stop busStop="east" duration="20"/></trip>',
         rider("booked", "B2B1", "A0B0", depart=500, reservationTime=100, earliestPickupTime=500),
     ]
-    config = write_scenario(city := tmp_path / "city", routes, additional=additional, options={"step-length": 0.5})
+    config = write_scenario(
+        city := tmp_path / "city", routes, additional=additional, options={"step-length": 0.5}
+    )
     (city / "sign.xml").write_text('<vss><step time="0" speed="4"/></vss>')
-    (city / "types.xml").write_text('<additional><vType id="car"/><vType id="bus" vClass="bus"/></additional>')
+    (city / "types.xml").write_text(
+        '<additional><vType id="car"/><vType id="bus" vClass="bus"/></additional>'
+    )
     result = run(config, tmp_path / "run", report=False)
     export_replay(result, tmp_path / "export")
     shutil.rmtree(city)
@@ -87,12 +95,20 @@ def test_a_moved_run_is_exported_but_never_over_itself(tmp_path):
 
 def test_the_users_own_route_output_is_left_alone(pair_scenario, pair_run, tmp_path):
     own = ("--vehroute-output", str(tmp_path / "own.xml"))
-    result = run(pair_scenario, tmp_path / "plain", rebalancer="none", sumo_options=own, report=False)
+    result = run(
+        pair_scenario, tmp_path / "plain", rebalancer="none", sumo_options=own, report=False
+    )
     assert (result.requests, result.vehicles) == (pair_run.requests, pair_run.vehicles)
-    assert etree.parse(tmp_path / "own.xml").xpath("*/@id") == ["anna", "bob", "late"]  # no unfinished taxi
+    assert etree.parse(tmp_path / "own.xml").xpath("*/@id") == [
+        "anna",
+        "bob",
+        "late",
+    ]  # no unfinished taxi
     with pytest.raises(InputError, match=r"also set vehroute-output\.exit-times"):
         export_replay(result, tmp_path / "export")
 
     full = (*own, "--vehroute-output.exit-times", "--vehroute-output.write-unfinished")
-    result = run(pair_scenario, tmp_path / "full", rebalancer="none", sumo_options=full, report=False)
+    result = run(
+        pair_scenario, tmp_path / "full", rebalancer="none", sumo_options=full, report=False
+    )
     assert_repeats(result.folder, export_replay(result, tmp_path / "export"), rides=3, within_s=5)

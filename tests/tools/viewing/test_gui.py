@@ -31,24 +31,45 @@ def pixels(image, look):
 def assert_shows_the_pooled_ride(image):
     legend = image.crop((0, 0, LEGEND_PX, LEGEND_PX))
     assert all(len(pixels(legend, look)) > 20 for look in colours.TAXI_LOOKS)
-    city = image.crop((LEGEND_PX, 0, image.width - 100, image.height))  # without the scale and the clock
+    city = image.crop(
+        (LEGEND_PX, 0, image.width - 100, image.height)
+    )  # without the scale and the clock
     sizes = {look: len(pixels(city, look)) for look in (*colours.TAXI_LOOKS, colours.WAITING)}
-    assert {look for look, size in sizes.items() if size > 20} == {colours.POOLED, colours.IDLE, colours.WAITING}
+    assert {look for look, size in sizes.items() if size > 20} == {
+        colours.POOLED,
+        colours.IDLE,
+        colours.WAITING,
+    }
     assert sizes[colours.POOLED] > 70
-    assert pixels(city, colours.IDLE)[:, 1].mean() < 0.2 * image.height  # in the top row, and in frame
+    assert (
+        pixels(city, colours.IDLE)[:, 1].mean() < 0.2 * image.height
+    )  # in the top row, and in frame
 
 
 @needs_xvfb
 def test_watching_shows_the_fleet_and_changes_nothing(pair_scenario, pair_run, tmp_path):
     own_view = tmp_path / "own.xml"
-    own_view.write_text(f'<viewsettings><snapshot file="shot.png" time="{POOLING_S - 3}"/></viewsettings>')
+    own_view.write_text(
+        f'<viewsettings><snapshot file="shot.png" time="{POOLING_S - 3}"/></viewsettings>'
+    )
     options = ("--gui-settings-file", str(own_view), "--delay", "0", "--window-size", "900,700")
     options += ("--fcd-output", str(tmp_path / "fcd.xml"), "--fcd-output.params", SCHEDULE_KEY)
     with some_screen(900, 700):
-        watched = run(pair_scenario, tmp_path / "run", gui=True, rebalancer="none", sumo_options=options, report=False)
+        watched = run(
+            pair_scenario,
+            tmp_path / "run",
+            gui=True,
+            rebalancer="none",
+            sumo_options=options,
+            report=False,
+        )
     assert (watched.requests, watched.vehicles) == (pair_run.requests, pair_run.vehicles)
     assert_shows_the_pooled_ride(Image.open(tmp_path / "shot.png"))
-    schedules = list(dict.fromkeys(etree.parse(tmp_path / "fcd.xml").xpath(f"*/vehicle[@id='cab']/@{SCHEDULE_KEY}")))
+    schedules = list(
+        dict.fromkeys(
+            etree.parse(tmp_path / "fcd.xml").xpath(f"*/vehicle[@id='cab']/@{SCHEDULE_KEY}")
+        )
+    )
     assert schedules[0].startswith("pick up anna, pick up bob, drop off")
     assert schedules[1].startswith("pick up bob, drop off")
     assert "no stops" in schedules
@@ -57,7 +78,14 @@ def test_watching_shows_the_fleet_and_changes_nothing(pair_scenario, pair_run, t
 @needs_xvfb
 def test_a_replay_is_photographed_without_a_screen(pair_run, tmp_path):
     times = {"begin": POOLING_S - 3, "end": POOLING_S + 20, "every": 10, "speed": 50}
-    replay(pair_run, screenshots=tmp_path / "shots", gif=tmp_path / "a.gif", width=800, height=480, **times)
+    replay(
+        pair_run,
+        screenshots=tmp_path / "shots",
+        gif=tmp_path / "a.gif",
+        width=800,
+        height=480,
+        **times,
+    )
     shots = sorted((tmp_path / "shots").glob("*.png"))
     assert [shot.name for shot in shots] == ["000147.png", "000157.png", "000167.png"]
     assert_shows_the_pooled_ride(Image.open(shots[0]))
@@ -79,7 +107,9 @@ def test_a_followed_rider_stays_in_the_middle(pair_run, tmp_path):
         height=480,
     )
     for name in ("000150.png", "000170.png"):
-        x, y = pixels(Image.open(tmp_path / name).crop((LEGEND_PX, 0, 640, 480)), colours.POOLED).mean(axis=0)
+        x, y = pixels(
+            Image.open(tmp_path / name).crop((LEGEND_PX, 0, 640, 480)), colours.POOLED
+        ).mean(axis=0)
         assert (x + LEGEND_PX, y) == pytest.approx((320, 240), abs=25)
 
 

@@ -17,7 +17,9 @@ def test_a_plans_report_has_its_flows_and_main_pair(tmp_path):
     make_plan(town(tmp_path, LINE, {(1, 3): 120}, model="congestion"), tmp_path / "plan")
     page = page_of([tmp_path / "plan"], tmp_path)
     figures = key_figures(page)
-    assert [figures[name] for name in ("Vehicles driving", "Vehicle time saved", "Empty driving")] == [
+    assert [
+        figures[name] for name in ("Vehicles driving", "Vehicle time saved", "Empty driving")
+    ] == [
         "6.0",
         "50.0%",
         "50.0%",
@@ -37,13 +39,17 @@ def test_the_savings_of_all_chains_are_the_plans(tmp_path):
         solo_min - plan.totals.loaded_vehicle_min_per_h
     )
     curve = report.plot_tradeoff(plan, axes()).lines[0]
-    assert curve.get_xydata().tolist() == [[point.fleet, point.mean_ride_s] for point in plan.tradeoff]
+    assert curve.get_xydata().tolist() == [
+        [point.fleet, point.mean_ride_s] for point in plan.tradeoff
+    ]
 
 
 def test_a_validations_report_has_its_intervals_and_gap(tmp_path):
     make_plan(town(tmp_path, LINE, {(1, 3): 60, (3, 2): 30}, matching="queue"), tmp_path / "plan")
     folder = tmp_path / "validation"
-    found = validate(tmp_path / "plan", folder, seeds=2, duration=600, warm_up=120, workers=1, report=False)
+    found = validate(
+        tmp_path / "plan", folder, seeds=2, duration=600, warm_up=120, workers=1, report=False
+    )
     fleet, gap = found["metrics"]["fleet"], found["gap"]
     assert table_row(page_of([folder], tmp_path), "Vehicles driving") == [
         f"{fleet['planned']:.1f}",
@@ -51,7 +57,9 @@ def test_a_validations_report_has_its_intervals_and_gap(tmp_path):
         f"{fleet['ci_low']:.1f} to {fleet['ci_high']:.1f}",
     ]
     *_, last_part, whole = report.plot_gap(folder, axes()).patches
-    assert last_part.get_x() + last_part.get_width() == pytest.approx(gap["simulated"] - gap["planned"])
+    assert last_part.get_x() + last_part.get_width() == pytest.approx(
+        gap["simulated"] - gap["planned"]
+    )
     assert whole.get_width() == pytest.approx(gap["simulated"] - gap["planned"])
     points = sum(len(line.get_xdata()) for line in report.plot_link_flows(folder, axes()).lines[1:])
     assert points == found["links"]["compared"]

@@ -28,7 +28,9 @@ def test_a_browser_shows_it_on_a_phone_without_errors_or_requests(grid_report, t
         urls, errors = tab.open(grid_report, width_px=360)
         assert [url for url in urls if not url.startswith("data:")] == [grid_report.as_uri()]
         assert errors == []
-        assert tab.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 11
+        assert (
+            tab.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 11
+        )
         assert tab.evaluate("document.documentElement.scrollWidth") <= 360
 
         urls, errors = tab.open(needy, width_px=360)  # the browser does tell of both
@@ -50,14 +52,21 @@ def test_occupancy_adds_up_to_the_fleet_and_to_each_activitys_time(grid_run):
     seconds = {label: taxis @ np.diff(bounds_s) for label, taxis in layers.items()}
     assert sum(layers.values()) == pytest.approx(3)
     assert seconds["idle"] == pytest.approx(sum(vehicle.idle_s for vehicle in grid_run.vehicles))
-    assert seconds["to a pick-up"] == pytest.approx(sum(vehicle.to_pickup_s for vehicle in grid_run.vehicles))
+    assert seconds["to a pick-up"] == pytest.approx(
+        sum(vehicle.to_pickup_s for vehicle in grid_run.vehicles)
+    )
     assert seconds["2 riders"] > 0
 
 
 def test_the_traffic_map_counts_the_edges_that_were_driven(pair_run):
     data = RunData(pair_run.folder)
     counts = dict(zip(data.network.edge_ids, data.taxi_passages, strict=True))
-    assert [counts[edge] for edge in ("A0B0", "B0C0", "B0A0", "D1D2")] == [1, 1, 0, 0]  # it parks on D1D2
+    assert [counts[edge] for edge in ("A0B0", "B0C0", "B0A0", "D1D2")] == [
+        1,
+        1,
+        0,
+        0,
+    ]  # it parks on D1D2
 
 
 def test_plots_draw_the_requests_into_the_given_axes(grid_run):
@@ -66,7 +75,9 @@ def test_plots_draw_the_requests_into_the_given_axes(grid_run):
     assert report.plot_pickups(grid_run, ax) is ax
     drawn = sorted(wait for line in ax.lines[1:] for wait in line.get_ydata())
     assert drawn == sorted(request.wait_s for request in served)
-    assert [bar.get_width() for bar in report.plot_reasons(grid_run.folder, axes()).patches] == [40 - len(served)]
+    assert [bar.get_width() for bar in report.plot_reasons(grid_run.folder, axes()).patches] == [
+        40 - len(served)
+    ]
     assert list(report.plot_waits(grid_run, axes()).lines[0].get_xdata()) == [150, 150]
     curve = report.plot_compared_waits({"only": grid_run}, axes()).lines[0]
     assert curve.get_xydata()[-1].tolist() == [max(drawn), pytest.approx(100 * len(served) / 40)]
@@ -77,7 +88,9 @@ def test_a_plot_makes_its_own_axes(grid_run):
 
     ax = report.plot_timing(grid_run)
     assert isinstance(ax.figure, Figure)
-    assert sum(bar.get_width() for bar in ax.patches) == pytest.approx(sum(grid_run.summary["timing"].values()))
+    assert sum(bar.get_width() for bar in ax.patches) == pytest.approx(
+        sum(grid_run.summary["timing"].values())
+    )
     pyplot.close(ax.figure)
 
 
@@ -86,18 +99,26 @@ def test_runs_side_by_side_keep_odd_names_as_text(grid_run, sumo_run, tmp_path):
     page = page_of([grid_run.folder, odd], tmp_path)
     assert table_row(page, "Figure") == ["grid", odd.name]
     assert table_row(page, "--controller") == ["iterative", "sumo:greedyShared"]
-    assert table_row(page, "Fleet distance") == [f"{one.summary['fleet_km']:.1f} km" for one in (grid_run, sumo_run)]
+    assert table_row(page, "Fleet distance") == [
+        f"{one.summary['fleet_km']:.1f} km" for one in (grid_run, sumo_run)
+    ]
     assert all(source.startswith("data:") for source in page.xpath("//img/@src"))
     assert "same requests" not in page.getroot().text_content()
 
 
 def test_a_run_that_served_nobody_and_lost_its_net_says_so(tmp_path):
     routes = [taxi_type(), taxi("cab", "A0B0"), rider("anna", "D3C3", "A1A0")]
-    result = run(write_scenario(tmp_path, routes, options={"end": 40}), tmp_path / "run", report=False)
+    result = run(
+        write_scenario(tmp_path, routes, options={"end": 40}), tmp_path / "run", report=False
+    )
     (tmp_path / "city.net.xml").unlink()
     page = page_of([result.folder], tmp_path)
     assert key_figures(page)["Mean wait"] == "\N{EN DASH}"
-    for words in ("1 of 1 requests were still waiting", "No request was served", "There are no maps"):
+    for words in (
+        "1 of 1 requests were still waiting",
+        "No request was served",
+        "There are no maps",
+    ):
         assert words in page.getroot().text_content()
 
 

@@ -7,12 +7,18 @@ import typer
 
 from sumopool.plugin.errors import InputError
 
-_TNTP_EXAMPLE = "Example: sumopool import tntp --net SiouxFalls_net.tntp --demand-hours 24 --out sioux-falls"
-_TRIPS_EXAMPLE = "Example: sumopool import trips trips.csv --net city.net.xml --sample 0.1 --out riders.rou.xml"
+_TNTP_EXAMPLE = (
+    "Example: sumopool import tntp --net SiouxFalls_net.tntp --demand-hours 24 --out sioux-falls"
+)
+_TRIPS_EXAMPLE = (
+    "Example: sumopool import trips trips.csv --net city.net.xml --sample 0.1 --out riders.rou.xml"
+)
 
 
 def register(app: typer.Typer) -> None:
-    group = typer.Typer(no_args_is_help=True, help="Turn a TNTP net or trip records into SUMO files.")
+    group = typer.Typer(
+        no_args_is_help=True, help="Turn a TNTP net or trip records into SUMO files."
+    )
     group.command(epilog=_TNTP_EXAMPLE)(tntp)
     group.command(epilog=_TRIPS_EXAMPLE)(trips)
     app.add_typer(group, name="import", epilog=_TRIPS_EXAMPLE)
@@ -25,49 +31,86 @@ def _flag(metavar: str, text: str, panel: str | None = None) -> Any:
 def tntp(
     net: Annotated[Path, _flag("FILE", "The TNTP net.")],
     out: Annotated[Path, _flag("DIR", "The folder for net.net.xml and zones.taz.xml.")],
-    nodes: Annotated[Path | None, _flag("FILE", "Node file, table or GeoJSON; else the one beside the net.")] = None,
-    time_unit: Annotated[
-        Literal["seconds", "minutes", "hours"] | None, typer.Option(help="Of the link times.", show_default="minutes")
+    nodes: Annotated[
+        Path | None, _flag("FILE", "Node file, table or GeoJSON; else the one beside the net.")
     ] = None,
-    length_unit: Annotated[Literal["m", "km", "ft", "mi"] | None, typer.Option(help="Else estimated.")] = None,
+    time_unit: Annotated[
+        Literal["seconds", "minutes", "hours"] | None,
+        typer.Option(help="Of the link times.", show_default="minutes"),
+    ] = None,
+    length_unit: Annotated[
+        Literal["m", "km", "ft", "mi"] | None, typer.Option(help="Else estimated.")
+    ] = None,
     demand_hours: Annotated[float, _flag("H", "The hours that the capacities are for.")] = 1.0,
     lane_capacity: Annotated[float, _flag("N", "Vehicles per hour that make one lane.")] = 1800.0,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier import in that folder.")] = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace an earlier import in that folder.")
+    ] = False,
 ) -> None:
     """Build a SUMO net with the free-flow times of a TNTP net, and a taxi bay for each zone."""
     from sumopool.tools.importing import TntpSettings, import_tntp
 
-    settings = TntpSettings(time_unit or TntpSettings.time_unit, length_unit, demand_hours, lane_capacity)
+    settings = TntpSettings(
+        time_unit or TntpSettings.time_unit, length_unit, demand_hours, lane_capacity
+    )
     typer.echo(f"Wrote {import_tntp(net, out, nodes, settings, overwrite)} and its zones")
 
 
 def trips(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Trip records in CSV, a workbook or Parquet.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="Trip records in CSV, a workbook or Parquet.")
+    ],
     net: Annotated[Path, _flag("FILE", "The SUMO net.")],
     out: Annotated[Path, _flag("FILE", "The route file to write.")],
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace an earlier import.")] = False,
-    start: Annotated[str | None, _flag("TIME", "The first time to keep; it becomes 0 s.", "Choice")] = None,
-    end: Annotated[str | None, _flag("TIME", "Keep trips before this, like '2015-01-10 09:00'.", "Choice")] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace an earlier import.")
+    ] = False,
+    start: Annotated[
+        str | None, _flag("TIME", "The first time to keep; it becomes 0 s.", "Choice")
+    ] = None,
+    end: Annotated[
+        str | None, _flag("TIME", "Keep trips before this, like '2015-01-10 09:00'.", "Choice")
+    ] = None,
     sample: Annotated[float, _flag("SHARE", "The chance that a trip is kept.", "Choice")] = 1.0,
     seed: Annotated[int, _flag("N", "For the sample, and for places within zones.", "Choice")] = 0,
     parties: Annotated[
-        bool, typer.Option("--parties/--single", help="Or one rider a trip.", rich_help_panel="Choice")
+        bool,
+        typer.Option("--parties/--single", help="Or one rider a trip.", rich_help_panel="Choice"),
     ] = True,
     max_party: Annotated[int, _flag("N", "Drop larger parties.", "Choice")] = 9,
-    zones: Annotated[Path | None, _flag("FILE", "Shapefile, GeoJSON or TAZ file, for zone ids.", "Places")] = None,
-    zone_field: Annotated[str | None, _flag("NAME", "The field of that file with the ids.", "Places")] = None,
-    crs: Annotated[str | None, _flag("CRS", "Of the coordinates: like EPSG:2263, or net.", "Places")] = None,
-    max_snap: Annotated[float, _flag("M", "Drop trips that lie farther from a street.", "Places")] = 150.0,
+    zones: Annotated[
+        Path | None, _flag("FILE", "Shapefile, GeoJSON or TAZ file, for zone ids.", "Places")
+    ] = None,
+    zone_field: Annotated[
+        str | None, _flag("NAME", "The field of that file with the ids.", "Places")
+    ] = None,
+    crs: Annotated[
+        str | None, _flag("CRS", "Of the coordinates: like EPSG:2263, or net.", "Places")
+    ] = None,
+    max_snap: Annotated[
+        float, _flag("M", "Drop trips that lie farther from a street.", "Places")
+    ] = 150.0,
     column: Annotated[
         list[str] | None,
-        _flag("ROLE=NAME", "Like time=booked, date=none or from-lon=X. A wrong role lists all.", "Reading"),
+        _flag(
+            "ROLE=NAME",
+            "Like time=booked, date=none or from-lon=X. A wrong role lists all.",
+            "Reading",
+        ),
     ] = None,
     time_format: Annotated[
-        str | None, _flag("FORMAT", "dmy, mdy, seconds, minutes, hours, hhmm, excel or strptime.", "Reading")
+        str | None,
+        _flag("FORMAT", "dmy, mdy, seconds, minutes, hours, hhmm, excel or strptime.", "Reading"),
     ] = None,
-    timezone: Annotated[str | None, _flag("ZONE", "Of local times, like America/New_York.", "Reading")] = None,
-    encoding: Annotated[str | None, _flag("NAME", "Of a file in a code page, like cp1250.", "Reading")] = None,
-    sheet: Annotated[str | None, _flag("NAME", "Of a workbook with several tables of trips.", "Reading")] = None,
+    timezone: Annotated[
+        str | None, _flag("ZONE", "Of local times, like America/New_York.", "Reading")
+    ] = None,
+    encoding: Annotated[
+        str | None, _flag("NAME", "Of a file in a code page, like cp1250.", "Reading")
+    ] = None,
+    sheet: Annotated[
+        str | None, _flag("NAME", "Of a workbook with several tables of trips.", "Reading")
+    ] = None,
 ) -> None:
     """Turn trip records into SUMO riders, and count every dropped row by reason."""
     from sumopool.tools.importing import TripSettings, import_trips

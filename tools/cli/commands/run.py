@@ -9,32 +9,46 @@ from sumopool.plugin.settings import RunSettings
 from sumopool.tools.cli.flags import given, with_flags
 
 _Out = Annotated[Path | None, typer.Option(help="The run folder.", show_default="runs/NAME")]
-_Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier run in that folder.")]
+_Overwrite = Annotated[
+    bool, typer.Option("--overwrite", help="Replace an earlier run in that folder.")
+]
 
 
 def register(app: typer.Typer) -> None:
-    app.command(epilog="Example: sumopool run city.sumocfg --out runs/city --fleet 50 -- --end 3600")(run)
+    app.command(
+        epilog="Example: sumopool run city.sumocfg --out runs/city --fleet 50 -- --end 3600"
+    )(run)
     app.command(epilog="Example: sumopool join 8813 --out runs/joined")(join)
     app.command(epilog="Example: sumopool summarise runs/city")(summarise)
 
 
 @with_flags(RunSettings, skip=("sumo_options",))
 def run(
-    scenario: Annotated[str, typer.Argument(help="A .sumocfg, a study .toml, or a bundled study such as berlin.")],
-    sumo_options: Annotated[list[str] | None, typer.Argument(help="Options for SUMO, after --.")] = None,
+    scenario: Annotated[
+        str, typer.Argument(help="A .sumocfg, a study .toml, or a bundled study such as berlin.")
+    ],
+    sumo_options: Annotated[
+        list[str] | None, typer.Argument(help="Options for SUMO, after --.")
+    ] = None,
     out: _Out = None,
     overwrite: _Overwrite = False,
-    data: Annotated[Path | None, typer.Option(help="The folder with a recipe's public files.")] = None,
+    data: Annotated[
+        Path | None, typer.Option(help="The folder with a recipe's public files.")
+    ] = None,
     **flags: Any,
 ) -> None:
     """Run a pooled fleet in SUMO. Times are seconds and lengths are metres."""
     from sumopool.tools.cli.progress import live_progress, print_summary
     from sumopool.tools.studies import running
 
-    settings: dict[str, Any] = given(flags) | ({"sumo_options": sumo_options} if sumo_options else {})
+    settings: dict[str, Any] = given(flags) | (
+        {"sumo_options": sumo_options} if sumo_options else {}
+    )
     folder = out or Path("runs", Path(scenario).stem)
     with live_progress() as watcher:
-        result = running.run(scenario, folder, overwrite=overwrite, data=data, watcher=watcher, **settings)
+        result = running.run(
+            scenario, folder, overwrite=overwrite, data=data, watcher=watcher, **settings
+        )
     print_summary(result.summary)
     typer.echo(f"Written to {folder}", err=True)
 
@@ -53,7 +67,11 @@ def join(
     from sumopool.tools.cli.progress import print_summary
 
     folder = out or Path("runs", "joined")
-    print_summary(attachment.join(port, folder, host=host, order=order, overwrite=overwrite, **given(flags)).summary)
+    print_summary(
+        attachment.join(
+            port, folder, host=host, order=order, overwrite=overwrite, **given(flags)
+        ).summary
+    )
 
 
 def summarise(run: Annotated[Path, typer.Argument(help="A run folder.")]) -> None:
@@ -65,7 +83,9 @@ def summarise(run: Annotated[Path, typer.Argument(help="A run folder.")]) -> Non
     from sumopool.tools.cli.progress import print_summary
 
     for stage in stages_in(run):
-        typer.echo(f"A later run was cut short. For its figures: sumopool summarise {stage}", err=True)
+        typer.echo(
+            f"A later run was cut short. For its figures: sumopool summarise {stage}", err=True
+        )
     run_folder.load_run(run)  # so that a folder with no readable run is left as it is
     with writing_into(run, *FIGURE_FILES):
         result = run_folder.summarise(run)

@@ -19,19 +19,35 @@ def register(app: typer.Typer) -> None:
 
 @with_flags(ValidationSettings)
 def validate(
-    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A folder that `sumopool plan` wrote.")],
+    plan: Annotated[
+        Path, typer.Argument(metavar="PLAN", help="A folder that `sumopool plan` wrote.")
+    ],
     out: Annotated[Path, Option(metavar="DIR", help="The validation folder to write.")],
-    overwrite: Annotated[bool, Option("--overwrite", help="Replace an earlier validation in that folder.")] = False,
-    compare: Annotated[list[Path] | None, Option(metavar="PLAN", help="Another plan for the same runs.")] = None,
-    workers: Annotated[int | None, Option(metavar="N", min=1, help="Runs at a time; else one per core.")] = None,
-    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run them on.")] = None,
+    overwrite: Annotated[
+        bool, Option("--overwrite", help="Replace an earlier validation in that folder.")
+    ] = False,
+    compare: Annotated[
+        list[Path] | None, Option(metavar="PLAN", help="Another plan for the same runs.")
+    ] = None,
+    workers: Annotated[
+        int | None, Option(metavar="N", min=1, help="Runs at a time; else one per core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run them on.")
+    ] = None,
     **flags: Any,
 ) -> None:
     """Simulate a plan's own policy in SUMO, and show how far the plan is off and why. Times are seconds."""
     from sumopool.tools import validation
 
     found = validation.validate(
-        plan, out, compare=compare or (), overwrite=overwrite, workers=workers, scheduler=scheduler, **given(flags)
+        plan,
+        out,
+        compare=compare or (),
+        overwrite=overwrite,
+        workers=workers,
+        scheduler=scheduler,
+        **given(flags),
     )
     _print_findings(found)
     typer.echo(f"Written to {out}", err=True)
@@ -44,14 +60,26 @@ def _print_findings(found: Mapping[str, Any]) -> None:
 
     def table(label: str, *headers: str) -> Table:
         return Table(
-            Column(label, no_wrap=True), *(Column(escape(text), justify="right") for text in headers), box=None
+            Column(label, no_wrap=True),
+            *(Column(escape(text), justify="right") for text in headers),
+            box=None,
         )
 
-    others, interval, links = found["other_plans"], f"{found['confidence']:.0%} interval", found["links"]
+    others, interval, links = (
+        found["other_plans"],
+        f"{found['confidence']:.0%} interval",
+        found["links"],
+    )
     metrics = table("", "planned", "simulated", interval, *(Path(folder).name for folder in others))
     for name, metric in found["metrics"].items():
-        cells = _number(name, metric["planned"]), _number(name, metric["simulated"]), _interval(name, metric)
-        metrics.add_row(name, *cells, *(_number(name, figures[name]) for figures in others.values()))
+        cells = (
+            _number(name, metric["planned"]),
+            _number(name, metric["simulated"]),
+            _interval(name, metric),
+        )
+        metrics.add_row(
+            name, *cells, *(_number(name, figures[name]) for figures in others.values())
+        )
     gap = table("Gap", "vehicle-min/h", interval)
     for name, part in found["gap"]["parts"].items():
         gap.add_row(name, f"{part['value']:+,.1f}", _interval(name, part))
