@@ -49,7 +49,7 @@ class _Roads(NamedTuple):
     loss_s: Floats  # the last entry is that of a stop
 
 
-class Traffic:
+class TurnTimes:
     def __init__(self, network: RoadNetwork) -> None:
         self._network = network
         self._limit_s = network.free_flow_s - network.turns.loss_s

@@ -2,7 +2,7 @@
 
 import math
 
-from sumopool.controllers.estimates.turn_times import Traffic
+from sumopool.controllers.estimates.turn_times import TurnTimes
 from sumopool.controllers.routing.router import Router
 from sumopool.plugin import events
 from sumopool.plugin.settings import RunSettings
@@ -23,7 +23,7 @@ class DirectRides:
         sumo: Sumo,
         ledger: Ledger,
         router: Router,
-        traffic: Traffic,
+        traffic: TurnTimes,
         closures: Closures,
         settings: RunSettings,
     ) -> None:

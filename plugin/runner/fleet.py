@@ -10,7 +10,7 @@ from typing import Any
 from traci import StepListener
 
 from sumopool.controllers.estimates.safety_margin import SafetyMargin
-from sumopool.controllers.estimates.turn_times import Traffic
+from sumopool.controllers.estimates.turn_times import TurnTimes
 from sumopool.controllers.routing.router import Router
 from sumopool.plugin import events
 from sumopool.plugin.dispatch.decisions import Control
@@ -86,7 +86,7 @@ class Fleet(StepListener):  # type: ignore[misc]
         settings, router, network = setup.settings, setup.router, setup.router.network
         self._log = events.EventLog(setup.folder / EVENTS_FILE)
         self._ledger = ledger = Ledger(self._log)
-        self._traffic, self._margin = Traffic(network), SafetyMargin(settings.confidence)
+        self._traffic, self._margin = TurnTimes(network), SafetyMargin(settings.confidence)
         self._roads = roads = Roads(sumo, network, self._traffic)
         demand = setup.demand
         self._closures = closures = Closures(sumo, ledger, setup.roads, self._traffic, demand)

@@ -6,7 +6,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from sumopool.controllers.estimates.pull_out import PullOut
 from sumopool.controllers.estimates.safety_margin import SafetyMargin
-from sumopool.controllers.estimates.turn_times import Sighting, Traffic
+from sumopool.controllers.estimates.turn_times import Sighting, TurnTimes
 from sumopool.controllers.routing.router import Place, Router
 from tests.controllers.instances import grid_network
 
@@ -52,7 +52,7 @@ def test_a_jam_is_put_on_the_turn_where_vehicles_stand_and_fades_once_they_pass(
         for i, pair in enumerate(zip(network.turns.source, network.turns.target, strict=True))
     }
     before, jammed = turn[route[0], route[1]], turn[route[1], route[2]]
-    traffic, start = Traffic(network), Sighting(0, 0, False, False)
+    traffic, start = TurnTimes(network), Sighting(0, 0, False, False)
     for _ in range(50):
         traffic.add_probe(route[:3], start, standing := Sighting(80, 99, True, False))
         traffic.add_probe(route[1:], standing, Sighting(80.1, 0, False, False))

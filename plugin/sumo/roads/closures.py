@@ -7,7 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 from traci.constants import ROUTING_MODE_IGNORE_TRANSIENT_PERMISSIONS
 
-from sumopool.controllers.estimates.turn_times import Traffic
+from sumopool.controllers.estimates.turn_times import TurnTimes
 from sumopool.plugin.dispatch.state import Ledger, Request
 from sumopool.plugin.network.fleet_roads import FleetRoads
 from sumopool.plugin.scenario.demand import Demand
@@ -39,7 +39,7 @@ class Closures:
     """
 
     def __init__(
-        self, sumo: Sumo, ledger: Ledger, roads: FleetRoads, traffic: Traffic, demand: Demand
+        self, sumo: Sumo, ledger: Ledger, roads: FleetRoads, traffic: TurnTimes, demand: Demand
     ) -> None:
         self._sumo = sumo
         self._ledger = ledger

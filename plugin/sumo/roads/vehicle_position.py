@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from sumopool.controllers.estimates.pull_out import PullOut
-from sumopool.controllers.estimates.turn_times import Sighting, Traffic
+from sumopool.controllers.estimates.turn_times import Sighting, TurnTimes
 from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.routing.router import Place
 from sumopool.plugin.sumo.connection import Sumo
@@ -36,7 +36,7 @@ class Outlook(NamedTuple):
 class Roads:
     """What all trails share. Lists, since single items of an array are slow to read."""
 
-    def __init__(self, sumo: Sumo, network: RoadNetwork, traffic: Traffic) -> None:
+    def __init__(self, sumo: Sumo, network: RoadNetwork, traffic: TurnTimes) -> None:
         self.sumo, self.network, self.traffic = sumo, network, traffic
         self.length_m: list[float] = network.length_m.tolist()
         self.pull_out = PullOut(network)

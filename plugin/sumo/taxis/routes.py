@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from traci.constants import STOP_PARKING
 
-from sumopool.controllers.estimates.turn_times import Traffic
+from sumopool.controllers.estimates.turn_times import TurnTimes
 from sumopool.controllers.routing.router import Place
 from sumopool.controllers.snapshot import PathFinder
 from sumopool.plugin.dispatch.state import Halt, Ledger, Taxi, Visit
@@ -32,7 +32,7 @@ class _Route(NamedTuple):
 class Paths:
     """Finds each taxi's route over its stops, on the roads of its vehicle class, and sends it to SUMO."""
 
-    def __init__(self, sumo: Sumo, ledger: Ledger, traffic: Traffic, closures: Closures) -> None:
+    def __init__(self, sumo: Sumo, ledger: Ledger, traffic: TurnTimes, closures: Closures) -> None:
         self._sumo = sumo
         self._ledger = ledger
         self._traffic = traffic
