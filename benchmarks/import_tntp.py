@@ -14,7 +14,8 @@ import numpy as np
 from lxml import etree
 
 from sumopool.plugin.binaries import run_binary
-from sumopool.tools.formats.tntp import read_tntp_net, read_tntp_trips
+from sumopool.tools.formats.tntp.demand import read_tntp_trips
+from sumopool.tools.formats.tntp.net import read_tntp_net
 from sumopool.tools.importing import TntpSettings, drop_off_edge_id, import_tntp, pick_up_edge_id
 from sumopool.tools.importing.tntp_graph import zone_times_s
 from sumopool.tools.importing.tntp_roads import DROP_OFF_POS_M, PICK_UP_POS_M

@@ -12,9 +12,9 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from sumopool.plugin.binaries import run_binary
 from sumopool.plugin.errors import InputError, SimulationError
 from sumopool.plugin.files.xml_reading import number, required, top_elements
-from sumopool.tools.formats.trip_columns import MissingZonesError
-from sumopool.tools.formats.trip_file import TripFile
-from sumopool.tools.formats.trip_times import TripTimes
+from sumopool.tools.formats.trips.trip_columns import MissingZonesError
+from sumopool.tools.formats.trips.trip_file import TripFile
+from sumopool.tools.formats.trips.trip_times import TripTimes
 from sumopool.tools.importing import TripSettings, import_trips
 from sumopool.tools.importing.data_folder import find_file
 from sumopool.tools.importing.stop_places import Places

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 
 from sumopool.plugin.errors import InputError
+from sumopool.tools.formats.file_kind import file_kind
 from sumopool.tools.formats.link_times import read_link_times
-from sumopool.tools.formats.od_matrix import file_kind
-from sumopool.tools.formats.od_sumo import read_taz_relations, read_visum_matrix
-from sumopool.tools.formats.od_table import read_od_table
-from sumopool.tools.formats.tntp import read_tntp_net, read_tntp_trips
+from sumopool.tools.formats.matrices.od_sumo import read_taz_relations, read_visum_matrix
+from sumopool.tools.formats.matrices.od_table import read_od_table
+from sumopool.tools.formats.tntp.demand import read_tntp_trips
+from sumopool.tools.formats.tntp.net import read_tntp_net
 
 ZONES = ("1", "2", "3")
 TRIPS = [[0, 10.5, 0], [0, 0, 1200], [4, 0, 0]]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from sumopool.plugin.errors import InputError
-from sumopool.tools.formats.od_omx import read_omx
+from sumopool.tools.formats.matrices.od_omx import read_omx
 
 CELLS = np.array([[0, 3], [8.5, 0]])
 

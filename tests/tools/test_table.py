@@ -1,8 +1,8 @@
 import pytest
 
 from sumopool.plugin.errors import InputError
-from sumopool.tools.formats.numbers import parse_number
-from sumopool.tools.formats.table import open_table
+from sumopool.tools.formats.tables.numbers import parse_number
+from sumopool.tools.formats.tables.table import open_table
 
 
 def read(tmp_path, content):

@@ -8,12 +8,12 @@ import openpyxl
 import pytest
 
 from sumopool.plugin.errors import InputError
+from sumopool.tools.formats.geography.zone_shapes import read_zone_shapes
 from sumopool.tools.formats.link_times import read_link_times
-from sumopool.tools.formats.nodes import read_nodes
-from sumopool.tools.formats.od_table import read_od_table
-from sumopool.tools.formats.trip_file import TripFile
-from sumopool.tools.formats.trip_times import TripTimes
-from sumopool.tools.formats.zone_shapes import read_zone_shapes
+from sumopool.tools.formats.matrices.od_table import read_od_table
+from sumopool.tools.formats.tntp.nodes import read_nodes
+from sumopool.tools.formats.trips.trip_file import TripFile
+from sumopool.tools.formats.trips.trip_times import TripTimes
 
 ZONES = ("1", "2")
 LONG = [["origin", "destination", "trips"], [1, 2, 1.125], [2, 1, 7]]

@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from sumopool.controllers.arrays import Floats
-
-from .numbers import parse_number
-from .od_matrix import some_of
-from .table import Row, name_key, open_table
+from sumopool.tools.formats.messages import some_of
+from sumopool.tools.formats.tables.numbers import parse_number
+from sumopool.tools.formats.tables.table import Row, name_key, open_table
 
 _LINK = ("link", "linkid", "edge", "edgeid", "id")
 _SECONDS = ("seconds", "times", "traveltimes", "traveltime", "time")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sumopool.controllers.arrays import Bools, Ints
-from sumopool.tools.formats.trip_file import Batch
+from sumopool.tools.formats.trips.trip_file import Batch
 
 
 @dataclass

@@ -11,15 +11,16 @@ from sumopool.controllers.arrays import Floats, Ints, Table
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.network.zones import read_taz_edges
-from sumopool.tools.formats import trip_columns, zone_shapes
-from sumopool.tools.formats.od_matrix import loose_zone_id
-from sumopool.tools.formats.trip_file import Batch, TripFile
-from sumopool.tools.formats.zone_shapes import read_zone_shapes, zone_key
+from sumopool.tools.formats.geography import zone_shapes
+from sumopool.tools.formats.geography.zone_shapes import read_zone_shapes, zone_key
+from sumopool.tools.formats.matrices.od_matrix import loose_zone_id
+from sumopool.tools.formats.trips import trip_columns
+from sumopool.tools.formats.trips.trip_file import Batch, TripFile
 
 from .dropped_rows import Sieve
 from .projection import DEGREES_CRS, NET_CRS, read_projection, to_net
 from .riders import rider_table
-from .stop_places import Kerbs, ZoneKerbs, stop_edges
+from .stop_places import Kerbs, RandomStopPlaces, stop_edges
 
 _LEAST_COVERED = 0.5
 _NET_MARGIN_M = 200.0
@@ -71,7 +72,7 @@ class ByZones:
     ) -> None:
         self.zone_ids = tuple(zones)
         self._find = zone_finder(self.zone_ids)
-        self._kerbs, self._rng = ZoneKerbs(network, list(zones.values())), rng
+        self._kerbs, self._rng = RandomStopPlaces(network, list(zones.values())), rng
 
     def locate(self, sieve: Sieve, depart_s: Floats) -> Table:
         """The riders of the rows that stay in the sieve."""

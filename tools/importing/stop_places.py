@@ -86,7 +86,7 @@ class Kerbs:
         )
 
 
-class ZoneKerbs:
+class RandomStopPlaces:
     """Draws places evenly along the edges of a zone."""
 
     def __init__(self, network: RoadNetwork, edges_by_zone: Sequence[Ints]) -> None:

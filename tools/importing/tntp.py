@@ -15,10 +15,10 @@ from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.output_folder import staged_folder
 from sumopool.plugin.files.xml_writing import tag, write_xml
 from sumopool.plugin.network.tntp_zone_edges import drop_off_edge_id, pick_up_edge_id
-from sumopool.tools.formats.nodes import find_node_file
-from sumopool.tools.formats.od_matrix import some_of
-from sumopool.tools.formats.tntp import TntpNet, read_tntp_net
-from sumopool.tools.formats.tntp_units import LENGTH_UNITS_M, TIME_UNITS_S, check_minutes
+from sumopool.tools.formats.messages import some_of
+from sumopool.tools.formats.tntp.net import TntpNet, read_tntp_net
+from sumopool.tools.formats.tntp.nodes import find_node_file
+from sumopool.tools.formats.tntp.units import LENGTH_UNITS_M, TIME_UNITS_S, check_minutes
 
 from .merge_junctions import MAX_JUNCTION_CONNECTIONS, write_with_merges_only
 from .tntp_graph import turning_times_s

@@ -5,7 +5,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from sumopool.controllers.arrays import Floats, Ints
-from sumopool.tools.formats.tntp import TntpNet
+from sumopool.tools.formats.tntp.net import TntpNet
 
 _MARGIN_S = 10.0  # so that passing through loses clearly, not by a rounding error
 

@@ -9,9 +9,9 @@ from scipy.sparse.csgraph import dijkstra
 
 from sumopool.controllers.arrays import Floats
 from sumopool.plugin.errors import InputError
-from sumopool.tools.formats.nodes import read_nodes
-from sumopool.tools.formats.tntp import TntpNet
-from sumopool.tools.formats.tntp_units import LENGTH_UNITS_M, has_real_lengths
+from sumopool.tools.formats.tntp.net import TntpNet
+from sumopool.tools.formats.tntp.nodes import read_nodes
+from sumopool.tools.formats.tntp.units import LENGTH_UNITS_M, has_real_lengths
 
 from .tntp_graph import link_graph
 

@@ -14,7 +14,7 @@ import pyproj
 from sumopool.controllers.arrays import Floats, Ints
 from sumopool.plugin.files.xml_writing import param, tag, write_xml
 from sumopool.plugin.network.tntp_zone_edges import drop_off_edge_id, pick_up_edge_id
-from sumopool.tools.formats.tntp import TntpNet
+from sumopool.tools.formats.tntp.net import TntpNet
 
 from .merge_junctions import MAX_JUNCTION_CONNECTIONS
 from .tntp_layout import Layout

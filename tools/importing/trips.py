@@ -13,10 +13,10 @@ from sumopool.controllers.arrays import Floats, Ints, Table
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.network.net_file import read_network
-from sumopool.tools.formats.datetimes import DAY_S, Kind
-from sumopool.tools.formats.trip_columns import NO_COLUMN, likeness
-from sumopool.tools.formats.trip_file import TripFile
-from sumopool.tools.formats.trip_times import TripTimes
+from sumopool.tools.formats.tables.datetimes import DAY_S, Kind
+from sumopool.tools.formats.trips.trip_columns import NO_COLUMN, likeness
+from sumopool.tools.formats.trips.trip_file import TripFile
+from sumopool.tools.formats.trips.trip_times import TripTimes
 
 from .dropped_rows import Sieve, Tally
 from .locators import ByCoordinates, ByZones, read_zone_edges, zone_finder

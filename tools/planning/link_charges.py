@@ -6,8 +6,8 @@ import numpy as np
 
 from sumopool.controllers.arrays import Floats
 from sumopool.plugin.errors import InputError
-from sumopool.tools.formats.od_matrix import file_kind
-from sumopool.tools.formats.tntp import TntpNet, read_cost_factors
+from sumopool.tools.formats.file_kind import file_kind
+from sumopool.tools.formats.tntp.net import TntpNet, read_cost_factors
 
 from .settings import PlanSettings
 

@@ -9,7 +9,7 @@ from sumopool.controllers.arrays import Floats
 from sumopool.controllers.plan import OdFlows, Plan
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.output_folder import staged_folder
-from sumopool.tools.formats.od_matrix import some_of
+from sumopool.tools.formats.messages import some_of
 from sumopool.tools.formats.plan_writer import write_plan
 
 from .model_result import link_paths

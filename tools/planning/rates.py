@@ -8,11 +8,13 @@ import numpy as np
 from sumopool.controllers.plan import OdFlows
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.scenario.demand_file import Demand, Ride, read_demand
-from sumopool.tools.formats.od_matrix import MOST_TRIPS, OdMatrix, file_kind, some_of
-from sumopool.tools.formats.od_omx import read_omx
-from sumopool.tools.formats.od_sumo import read_taz_relations, read_visum_matrix
-from sumopool.tools.formats.od_table import read_od_table
-from sumopool.tools.formats.tntp import read_tntp_matrix
+from sumopool.tools.formats.file_kind import file_kind
+from sumopool.tools.formats.matrices.od_matrix import MOST_TRIPS, OdMatrix
+from sumopool.tools.formats.matrices.od_omx import read_omx
+from sumopool.tools.formats.matrices.od_sumo import read_taz_relations, read_visum_matrix
+from sumopool.tools.formats.matrices.od_table import read_od_table
+from sumopool.tools.formats.messages import some_of
+from sumopool.tools.formats.tntp.demand import read_tntp_matrix
 
 from .settings import PlanSettings
 from .study_area import Site

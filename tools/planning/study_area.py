@@ -14,10 +14,10 @@ from sumopool.plugin.errors import InputError
 from sumopool.plugin.network.net_file import read_network
 from sumopool.plugin.network.zones import read_zones
 from sumopool.plugin.plan_folder import content_hash
+from sumopool.tools.formats.file_kind import file_kind
 from sumopool.tools.formats.link_times import read_link_times
-from sumopool.tools.formats.od_matrix import file_kind
-from sumopool.tools.formats.tntp import TntpNet, read_tntp_net
-from sumopool.tools.formats.tntp_units import TIME_UNITS_S, check_minutes
+from sumopool.tools.formats.tntp.net import TntpNet, read_tntp_net
+from sumopool.tools.formats.tntp.units import TIME_UNITS_S, check_minutes
 
 from .link_charges import link_charges
 from .roads import Roads

@@ -10,8 +10,8 @@ from sumopool.controllers.arrays import Floats, Ints
 from sumopool.controllers.plan import Plan
 from sumopool.plugin.network.net_file import read_network
 from sumopool.plugin.plan_folder import checked_network, read_plan
-from sumopool.tools.formats.nodes import find_node_file
-from sumopool.tools.formats.tntp import read_tntp_net
+from sumopool.tools.formats.tntp.net import read_tntp_net
+from sumopool.tools.formats.tntp.nodes import find_node_file
 from sumopool.tools.importing.tntp_layout import lay_out
 
 from .maps import Streets

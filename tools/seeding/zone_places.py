@@ -13,7 +13,7 @@ from sumopool.plugin.files.xml_writing import tag, write_xml
 from sumopool.plugin.network.net_file import read_network
 from sumopool.plugin.network.tntp_zone_edges import drop_off_edge_id, pick_up_edge_id
 from sumopool.plugin.plan_folder import checked_network
-from sumopool.tools.importing.stop_places import Places, ZoneKerbs, stop_edges
+from sumopool.tools.importing.stop_places import Places, RandomStopPlaces, stop_edges
 from sumopool.tools.importing.tntp import NET_FILE, ZONES_FILE, TntpSettings, convert_tntp
 from sumopool.tools.importing.tntp_roads import DROP_OFF_POS_M, PICK_UP_POS_M
 
@@ -100,7 +100,7 @@ class _Streets:
         )
         edges = [np.flatnonzero((zones.of_edge == zone) & usable) for zone in range(len(zones.ids))]
         edges = [own if len(own) else zones.centre_edge[[zone]] for zone, own in enumerate(edges)]
-        self._kerbs = ZoneKerbs(self._network, edges)
+        self._kerbs = RandomStopPlaces(self._network, edges)
 
     def trips(
         self, origin: Ints, destination: Ints, rng: np.random.Generator

@@ -10,7 +10,7 @@ from typing import Any
 from sumopool import sumo_scenarios
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.settings import RunSettings, checked
-from sumopool.tools.formats.text import is_unicode, read_text
+from sumopool.tools.formats.tables.text import is_unicode, read_text
 
 _log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from sumopool.plugin.errors import InputError
 from sumopool.plugin.network.net_file import read_network
 from sumopool.plugin.network.zones import read_zones
 from sumopool.tools.cli.main import main
-from sumopool.tools.formats.nodes import read_nodes
+from sumopool.tools.formats.tntp.nodes import read_nodes
 from sumopool.tools.importing import TntpSettings, import_tntp
 
 DEGREES = [(8.0, 50.0), (8.005, 50.003), (8.05, 50.0), (8.001, 50.0), (8.021, 50.0), (8.049, 50.0)]

@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 from sumopool.plugin.errors import InputError
-from sumopool.tools.formats.trip_file import TripFile
-from sumopool.tools.formats.trip_times import TripTimes
+from sumopool.tools.formats.trips.trip_file import TripFile
+from sumopool.tools.formats.trips.trip_times import TripTimes
 
 DAY_S = 86_400
 STAMP = "2023-05-16 07:10:00"

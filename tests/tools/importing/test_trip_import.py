@@ -12,7 +12,7 @@ from lxml import etree
 from sumopool.plugin.binaries import run_binary
 from sumopool.plugin.errors import InputError
 from sumopool.tools.cli.main import main
-from sumopool.tools.formats import trip_file
+from sumopool.tools.formats.trips import trip_file
 from sumopool.tools.importing import TripSettings, import_trips
 
 HEADER = "tpep_pickup_datetime,pickup_longitude,pickup_latitude,dropoff_longitude,dropoff_latitude,passenger_count\n"

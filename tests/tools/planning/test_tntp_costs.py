@@ -3,7 +3,7 @@
 import pytest
 
 from sumopool.plugin.errors import InputError
-from sumopool.tools.formats.tntp import read_tntp_net
+from sumopool.tools.formats.tntp.net import read_tntp_net
 from sumopool.tools.importing import TntpSettings, import_tntp
 from sumopool.tools.planning import PlanSettings, solve_plan
 from tests.tools.planning.towns import two_way

@@ -10,9 +10,9 @@ import polars as pl
 
 from sumopool.controllers.arrays import Floats
 from sumopool.plugin.errors import InputError
+from sumopool.tools.formats.tables.columns import SAMPLE_ROWS
+from sumopool.tools.formats.tables.datetimes import NO_DATE, Kind, date_orders, parse_moment
 
-from .columns import SAMPLE_ROWS
-from .datetimes import NO_DATE, Kind, date_orders, parse_moment
 from .time_format import TimeFormat
 from .trip_clocks import Clocks
 from .trip_days import Dates, DayNumbers, RowOrder, date_order, date_text

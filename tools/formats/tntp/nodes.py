@@ -10,12 +10,11 @@ import numpy as np
 
 from sumopool.controllers.arrays import Floats
 from sumopool.plugin.errors import InputError
-
-from . import geojson
-from .numbers import parse_number
-from .table import Row, Table, name_key, open_table
-from .text import text_lines
-from .workbook import is_workbook
+from sumopool.tools.formats.geography import geojson
+from sumopool.tools.formats.tables.numbers import parse_number
+from sumopool.tools.formats.tables.table import Row, Table, name_key, open_table
+from sumopool.tools.formats.tables.text import text_lines
+from sumopool.tools.formats.tables.workbook import is_workbook
 
 _ID_NAMES = ("node", "nodeid", "id", "n", "nodeno", "nodenumber", "no")
 _X_NAMES = ("x", "xcoord", "xcoordinate", "easting", "lon", "lng", "long", "longitude")

@@ -15,10 +15,10 @@ from sumopool.plugin.files.xml_reading import (
     time,
     top_elements,
 )
+from sumopool.tools.formats.tables.numbers import is_ambiguous, parse_number
+from sumopool.tools.formats.tables.text import text_lines
 
-from .numbers import is_ambiguous, parse_number
 from .od_matrix import OdMatrix, check_zone_count
-from .text import text_lines
 
 _CLOCK = re.compile(r"(\d{1,6})(?:[.:,]([0-5]\d|0))?(?::00)?")
 _FORMAT = re.compile(r"\$[VO][MNR]*")

@@ -7,8 +7,7 @@ import numpy as np
 
 from sumopool.controllers.arrays import Floats
 from sumopool.plugin.errors import InputError
-
-from .datetimes import DAY_S
+from sumopool.tools.formats.tables.datetimes import DAY_S
 
 _UNIT_S = {
     "milliseconds": 0.001,

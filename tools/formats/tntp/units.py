@@ -6,7 +6,7 @@ import numpy as np
 
 from sumopool.plugin.errors import InputError
 
-from .tntp import TntpNet
+from .net import TntpNet
 
 TIME_UNITS_S = {"seconds": 1.0, "minutes": 60.0, "hours": 3600.0}
 LENGTH_UNITS_M = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}

@@ -9,9 +9,9 @@ import polars as pl
 
 from sumopool.controllers.arrays import Floats, Ints
 from sumopool.plugin.errors import InputError
+from sumopool.tools.formats.tables.datetimes import DAY_S, Kind, date_orders, parse_moment
+from sumopool.tools.formats.tables.numbers import parse_number
 
-from .datetimes import DAY_S, Kind, date_orders, parse_moment
-from .numbers import parse_number
 from .trip_file import Batch, TripFile
 
 _log = logging.getLogger(__name__)

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from sumopool.plugin.errors import InputError
+from sumopool.tools.formats.messages import some_of
 
-from .od_matrix import MOST_ZONES, OdMatrix, check_zone_count, some_of
+from .od_matrix import MOST_ZONES, OdMatrix, check_zone_count
 
 _log = logging.getLogger(__name__)
 

@@ -5,8 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from sumopool.plugin.errors import InputError
-
-from .text import read_text
+from sumopool.tools.formats.tables.text import read_text
 
 SUFFIXES = (".geojson", ".json")
 

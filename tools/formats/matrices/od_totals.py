@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .numbers import parse_number
-from .od_matrix import OdMatrix, some_of
-from .table import Table
+from sumopool.tools.formats.messages import some_of
+from sumopool.tools.formats.tables.numbers import parse_number
+from sumopool.tools.formats.tables.table import Table
+
+from .od_matrix import OdMatrix
 
 _log = logging.getLogger(__name__)
 

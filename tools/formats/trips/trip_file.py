@@ -11,11 +11,11 @@ import polars as pl
 
 from sumopool.controllers.arrays import Bools, Floats, Ints
 from sumopool.plugin.errors import InputError
+from sumopool.tools.formats.tables.archives import first_bytes
+from sumopool.tools.formats.tables.columns import BLANK, SAMPLE_ROWS, Column, sampled_columns
+from sumopool.tools.formats.tables.numbers import AMBIGUOUS, parse_number
+from sumopool.tools.formats.tables.table import Table, open_table
 
-from .archives import first_bytes
-from .columns import BLANK, SAMPLE_ROWS, Column, sampled_columns
-from .numbers import AMBIGUOUS, parse_number
-from .table import Table, open_table
 from .trip_columns import find_columns, is_trip_header
 
 _BATCH_ROWS = 200_000

@@ -5,13 +5,20 @@ from collections.abc import Sequence
 from itertools import islice
 from pathlib import Path
 
-from .column_names import read_name
-from .columns import SAMPLE_ROWS, Column, may_name_zone, sampled_columns, zone_column
-from .numbers import parse_number
+from sumopool.tools.formats.tables.column_names import read_name
+from sumopool.tools.formats.tables.columns import (
+    SAMPLE_ROWS,
+    Column,
+    may_name_zone,
+    sampled_columns,
+    zone_column,
+)
+from sumopool.tools.formats.tables.numbers import parse_number
+from sumopool.tools.formats.tables.table import Row, Table, name_key, open_table
+from sumopool.tools.formats.tables.time_columns import looks_like_time
+
 from .od_matrix import OdMatrix
 from .od_totals import TableCells, names_total
-from .table import Row, Table, name_key, open_table
-from .time_columns import looks_like_time
 
 _log = logging.getLogger(__name__)
 

@@ -4,11 +4,21 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from sumopool.plugin.errors import InputError
-
-from .column_names import COORDINATES, EVENTS, read_name
-from .columns import Column, best_column, may_name_zone, sampled_columns, zone_column
-from .table import name_key
-from .time_columns import TIME_ROLES, find_time_columns, looks_like_time, names_a_time
+from sumopool.tools.formats.tables.column_names import COORDINATES, EVENTS, read_name
+from sumopool.tools.formats.tables.columns import (
+    Column,
+    best_column,
+    may_name_zone,
+    sampled_columns,
+    zone_column,
+)
+from sumopool.tools.formats.tables.table import name_key
+from sumopool.tools.formats.tables.time_columns import (
+    TIME_ROLES,
+    find_time_columns,
+    looks_like_time,
+    names_a_time,
+)
 
 DEGREES = ("from-lon", "from-lat", "to-lon", "to-lat")
 PLANAR = ("from-x", "from-y", "to-x", "to-y")

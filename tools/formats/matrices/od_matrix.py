@@ -6,45 +6,19 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 
 from sumopool.plugin.errors import InputError
-
-from .archives import first_bytes
-from .text import text_start
-from .workbook import is_workbook
+from sumopool.tools.formats.messages import some_of
 
 _log = logging.getLogger(__name__)
 
 MOST_ZONES = 20_000  # one matrix of them takes 3.2 GB
 MOST_TRIPS = 1e9  # in a cell, or in an hour: beyond any region, so a placeholder or a slip
 
-_HDF5_MARK = b"\x89HDF"
 _EXPONENT = re.compile(r"\d(\.\d+)?[eE]\+\d\d", re.ASCII)  # R writes zone 100000 as 1e+05
-_START_CHARACTERS = 20_000  # room for a long comment before the first telling line
 _SPARE_ZONES = 1000  # a matrix may list zones without trips that the net lacks
-
-
-def file_kind(path: Path) -> Literal["tntp", "xml", "visum", "omx", "table"]:
-    """By content, whatever the name."""
-    mark = first_bytes(path)
-    if mark.startswith(_HDF5_MARK):
-        return "omx"
-    if is_workbook(path):
-        return "table"
-    if b"$BI" in mark or b"$BK" in mark or b"$BL" in mark:
-        raise InputError.at(
-            path, None, "this is a binary VISUM matrix", "Export it in the V or O format, or as OMX"
-        )
-    lines = [
-        " ".join(line.upper().split()) for line in text_start(path, _START_CHARACTERS).splitlines()
-    ]
-    if any(line.startswith(("<NUMBER OF", "<END OF METADATA")) for line in lines):
-        return "tntp"
-    first = next((line for line in lines if line and not line.startswith("*")), "")
-    return "visum" if re.match(r"\$[A-Z]", first) else "xml" if first.startswith("<") else "table"
 
 
 def check_zone_count(path: Path, line: int | None, count: int, known: int) -> None:
@@ -54,11 +28,6 @@ def check_zone_count(path: Path, line: int | None, count: int, known: int) -> No
         raise InputError.at(
             path, line, problem, "Correct the number, or name the matrix of this net"
         )
-
-
-def some_of(names: Sequence[str], most: int = 5) -> str:
-    """A list that is short enough for a message."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 class OdMatrix:

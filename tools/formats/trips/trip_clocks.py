@@ -7,12 +7,12 @@ import polars as pl
 
 from sumopool.controllers.arrays import Floats
 from sumopool.plugin.errors import InputError
+from sumopool.tools.formats.tables.column_names import read_name
+from sumopool.tools.formats.tables.columns import SAMPLE_ROWS
+from sumopool.tools.formats.tables.datetimes import DAY_S, NO_DATE, Kind, parse_moment
+from sumopool.tools.formats.tables.numbers import parse_number
+from sumopool.tools.formats.tables.time_columns import UNITS
 
-from .column_names import read_name
-from .columns import SAMPLE_ROWS
-from .datetimes import DAY_S, NO_DATE, Kind, parse_moment
-from .numbers import parse_number
-from .time_columns import UNITS
 from .time_format import TimeFormat, padded_unit, rival_units, to_seconds
 from .trip_file import Batch, TripFile
 

@@ -15,11 +15,11 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from sumopool.plugin.errors import InputError
+from sumopool.tools.formats.tables.archives import check_members
+from sumopool.tools.formats.tables.numbers import parse_number
+from sumopool.tools.formats.tables.table import name_key
 
 from . import geojson
-from .archives import check_members
-from .numbers import parse_number
-from .table import name_key
 
 SUFFIXES = (".shp", ".zip", *geojson.SUFFIXES)
 

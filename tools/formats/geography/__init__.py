@@ -1,0 +1,1 @@
+"""Read points and outlines from GIS files."""

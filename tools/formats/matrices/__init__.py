@@ -1,0 +1,1 @@
+"""Read origin-destination (OD) matrices."""

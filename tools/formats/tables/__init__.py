@@ -1,0 +1,1 @@
+"""Read text files, CSV tables and workbooks as people save them."""

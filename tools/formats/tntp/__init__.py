@@ -1,0 +1,1 @@
+"""Read the TNTP format of github.com/bstabler/TransportationNetworks."""

@@ -1,0 +1,1 @@
+"""Read trip records: tables with one row for each trip."""
