@@ -1,6 +1,6 @@
 """What the totals of a plan, and the metrics of its validation, mean in words."""
 
-from .run_measures import RUN_MEASURES, Measure
+from .measures import RUN_MEASURES, Measure
 
 _RATE = "min/h"
 

@@ -12,9 +12,8 @@ from typing import Any
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.file_listing import Listing, files_in
 from sumopool.plugin.files.output_folder import OutputFolder
+from sumopool.tools.sweep.jobs.input_bundle import INPUTS, Parcel
 from sumopool.tools.workers.child_process import write_files
-
-from .input_bundle import INPUTS, Parcel
 
 FORMAT = 1
 RUNS = "runs"

@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from sumopool.tools.report.page import Table, write_page
+from sumopool.tools.sweep.jobs.job import Jobs
+from sumopool.tools.sweep.jobs.job_queue import Dispatcher, Progress
+from sumopool.tools.sweep.results.findings import Findings
+from sumopool.tools.sweep.results.page import means_table, sweep_page
 from sumopool.tools.workers.pool import Pool, open_pool
 
-from . import tables
 from .cases import Cases
 from .design import Design, lay_out
-from .dispatch import Dispatcher, Progress
-from .findings import Findings
 from .folder import (
     DIFFERENCES_FILE,
     FLEETS_FILE,
@@ -23,8 +24,7 @@ from .folder import (
     UNFINISHED_FILE,
     SweepFolder,
 )
-from .jobs import Jobs
-from .report import means_table, sweep_page
+from .results import tables
 from .trials import Trial
 
 _logger = logging.getLogger(__name__)

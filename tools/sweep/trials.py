@@ -6,12 +6,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from sumopool.tools.sweep.jobs.job import Job, Jobs
+from sumopool.tools.sweep.jobs.job_queue import Task
+
 from .design import Design, Point
-from .dispatch import Task
 from .figures import number
+from .fleet_search import next_fleet, smallest_enough
 from .folder import Record
-from .jobs import Job, Jobs
-from .search import next_fleet, smallest_enough
 
 _logger = logging.getLogger(__name__)
 

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 from distributed import Client
 
-from sumopool.tools.sweep import source_versions, sweep
+from sumopool.tools.sweep import sweep
+from sumopool.tools.sweep.jobs import source_versions
 
 CONTROLLERS = """
 import ctypes, os, signal, time

@@ -7,8 +7,8 @@ from sumopool.tools.studies.study_file import load_study
 from sumopool.tools.sweep import sweep
 from sumopool.tools.sweep.cases import Cases
 from sumopool.tools.sweep.design import lay_out
-from sumopool.tools.sweep.jobs import Jobs
-from sumopool.tools.sweep.search import next_fleet, smallest_enough
+from sumopool.tools.sweep.fleet_search import next_fleet, smallest_enough
+from sumopool.tools.sweep.jobs.job import Jobs
 
 EXPERIMENTS = """
 [recipe]

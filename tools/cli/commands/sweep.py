@@ -13,7 +13,7 @@ from sumopool.tools.cli.flags import given, with_flags
 
 if TYPE_CHECKING:
     from sumopool.tools.sweep import SweepResult
-    from sumopool.tools.sweep.dispatch import Progress
+    from sumopool.tools.sweep.jobs.job_queue import Progress
 
 _EXAMPLE = "Example: sumopool sweep grid --vary fleet=4,6,8 --vary controller=greedy,iterative --out sweeps/grid"
 _WIDE = 1000  # a table in a file or a pipe is never squeezed

@@ -9,11 +9,11 @@ from typing import Any
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.results.run_folder import spreadsheet_safe
 from sumopool.tools.intervals import Interval
+from sumopool.tools.sweep.figures import REASONS
+from sumopool.tools.sweep.folder import RUNS, Record
+from sumopool.tools.sweep.trials import Trial
 
-from .figures import REASONS
 from .findings import Findings
-from .folder import RUNS, Record
-from .trials import Trial
 
 Row = dict[str, Any]
 

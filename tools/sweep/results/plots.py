@@ -11,9 +11,9 @@ from matplotlib.ticker import NullLocator
 
 from sumopool.tools.intervals import Interval
 from sumopool.tools.report.style import INK, chart_axes, legend_above, literal, series_style
+from sumopool.tools.sweep.settings import Condition
 
 from .findings import Findings
-from .settings import Condition
 from .tables import as_text
 
 MAX_LINES = 6

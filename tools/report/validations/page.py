@@ -3,20 +3,23 @@
 from functools import partial
 from pathlib import Path, PurePath
 
+from sumopool.tools.report.measures import Measure
+from sumopool.tools.report.page import (
+    NO_VALUE,
+    ROWS,
+    Chart,
+    KeyFigure,
+    Page,
+    Section,
+    Table,
+    quantity,
+)
+from sumopool.tools.report.plan_measures import VALIDATION_MEASURES
+from sumopool.tools.report.settings_table import settings_table
 from sumopool.tools.validation_settings import ValidationSettings
 
-from .page import NO_VALUE, ROWS, Chart, KeyFigure, Page, Section, Table, quantity
-from .plan_measures import VALIDATION_MEASURES
-from .run_measures import Measure
-from .settings_table import settings_table
-from .validation_data import GapPart, Metric, Validation, read_validation
-from .validation_plots import (
-    GAP_PARTS,
-    part_label,
-    plot_gap,
-    plot_link_flows,
-    plot_planned_and_simulated,
-)
+from .data import GapPart, Metric, Validation, read_validation
+from .plots import GAP_PARTS, part_label, plot_gap, plot_link_flows, plot_planned_and_simulated
 
 _KEY_METRICS = ("pooled_share", "loaded_vehicle_min_per_h", "fleet", "mean_ride_s", "served_share")
 _MINUTES = VALIDATION_MEASURES["vehicle_min_per_h"]

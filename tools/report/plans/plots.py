@@ -7,10 +7,20 @@ from matplotlib.axes import Axes
 
 from sumopool.controllers.arrays import Floats
 from sumopool.plugin.results import colours
+from sumopool.tools.report.maps import draw_link_values, map_axes
+from sumopool.tools.report.style import (
+    BLUE,
+    GREY,
+    INK,
+    chart_axes,
+    draw_bars,
+    legend_above,
+    literal,
+    say,
+    series_style,
+)
 
-from .maps import draw_link_values, map_axes
-from .plan_data import AnyPlan, PlanData
-from .style import BLUE, GREY, INK, chart_axes, draw_bars, legend_above, literal, say, series_style
+from .data import AnyPlan, PlanData
 
 _MAPPED_TOURS = 6
 

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from functools import partial
 
 from sumopool.tools.intervals import Interval
+from sumopool.tools.report.measures import KEY_MEASURES, RUN_MEASURES
 from sumopool.tools.report.page import NO_VALUE, Chart, Page, Section, Table, quantity
-from sumopool.tools.report.run_measures import KEY_MEASURES, RUN_MEASURES
+from sumopool.tools.sweep.design import Design
 
-from .design import Design
 from .findings import Findings
 from .plots import MAX_LINES, label, plot_effect, plot_search, shown, split_axes
 from .tables import Row

@@ -9,12 +9,12 @@ from pathlib import Path
 from sumopool.controllers.plan import Plan
 from sumopool.plugin.errors import InputError
 from sumopool.tools.planning.settings import PlanSettings
+from sumopool.tools.report.page import BARS, MAP, Chart, KeyFigure, Page, Section, Table, quantity
+from sumopool.tools.report.plan_measures import PLAN_MEASURES
+from sumopool.tools.report.settings_table import settings_table
 
-from . import plan_plots as plots
-from .page import BARS, MAP, Chart, KeyFigure, Page, Section, Table, quantity
-from .plan_data import PlanData, Tour
-from .plan_measures import PLAN_MEASURES
-from .settings_table import settings_table
+from . import plots as plots
+from .data import PlanData, Tour
 
 _logger = logging.getLogger(__name__)
 

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from .plan_measures import VALIDATION_MEASURES
-from .style import (
+from sumopool.tools.report.plan_measures import VALIDATION_MEASURES
+from sumopool.tools.report.style import (
     BLUE,
     DENSE_POINTS,
     GREY,
@@ -19,7 +19,8 @@ from .style import (
     literal,
     say,
 )
-from .validation_data import Metric, read_link_flows, read_validation
+
+from .data import Metric, read_link_flows, read_validation
 
 GAP_PARTS = {
     "demand": (

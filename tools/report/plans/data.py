@@ -13,8 +13,7 @@ from sumopool.plugin.plan_folder import checked_network, read_plan
 from sumopool.tools.formats.tntp.net import read_tntp_net
 from sumopool.tools.formats.tntp.nodes import find_node_file
 from sumopool.tools.importing.tntp_layout import lay_out
-
-from .maps import Streets
+from sumopool.tools.report.maps import Streets
 
 _SIDESTEP = 0.04  # of the median link, so that both directions of a TNTP road show
 

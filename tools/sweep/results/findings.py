@@ -7,11 +7,10 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from sumopool.tools.intervals import Interval, mean_interval
-
-from .design import Experiment
-from .figures import number
-from .folder import Record
-from .trials import Trial
+from sumopool.tools.sweep.design import Experiment
+from sumopool.tools.sweep.figures import number
+from sumopool.tools.sweep.folder import Record
+from sumopool.tools.sweep.trials import Trial
 
 
 class Difference(NamedTuple):

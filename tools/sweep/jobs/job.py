@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from sumopool.tools.studies.study_file import Study
+from sumopool.tools.sweep.cases import Case
 
-from .cases import Case
 from .input_bundle import Parcel, as_named, of_path
 from .source_versions import pack_class, versions
 from .sumo_files import pack_scenario

@@ -15,10 +15,10 @@ from sumopool.plugin.files.file_names import Affixes
 from sumopool.plugin.files.stored_paths import correct_paths
 from sumopool.plugin.scenario.options import options_in_arguments, options_in_file
 from sumopool.tools.studies.study_file import Study
+from sumopool.tools.sweep.figures import plan_figures
+from sumopool.tools.sweep.settings import flattened
 
-from .figures import plan_figures
 from .input_bundle import INPUTS
-from .settings import flattened
 from .source_versions import versions
 from .sumo_files import OUTPUTS
 
@@ -66,7 +66,7 @@ def _plan(study: Study, folder: Path) -> dict[str, Any]:
 
 
 def _estimate(study: Study, folder: Path) -> dict[str, Any]:
-    from .estimate import planned_fleet
+    from .fleet_estimate import planned_fleet
 
     return {"fleet": planned_fleet(study, folder)}
 

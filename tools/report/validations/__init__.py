@@ -1,0 +1,1 @@
+"""The report of a plan's validation against SUMO."""

@@ -1,0 +1,1 @@
+"""Pack a run with its inputs, hand it to a worker, and take in its result."""

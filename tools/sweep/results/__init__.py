@@ -1,0 +1,1 @@
+"""Turn the finished runs of a sweep into means, differences, tables and a report."""
