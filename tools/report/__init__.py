@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from sumopool.controllers.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from .plans.plots import (
+    from .plan.plots import (
         plot_congestion,
         plot_empty_flows,
         plot_loaded_flows,
@@ -13,9 +13,9 @@ if TYPE_CHECKING:
         plot_tradeoff,
         plot_vehicle_time,
     )
-    from .runs.comparison import plot_compared, plot_compared_delays, plot_compared_waits
-    from .runs.maps import plot_rejection_map, plot_traffic_map, plot_wait_map
-    from .runs.plots import (
+    from .run.comparison import plot_compared, plot_compared_delays, plot_compared_waits
+    from .run.maps import plot_rejection_map, plot_traffic_map, plot_wait_map
+    from .run.plots import (
         plot_delays,
         plot_occupancy,
         plot_pickups,
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
         plot_waits,
         plot_waits_over_time,
     )
-    from .validations.plots import plot_gap, plot_link_flows, plot_planned_and_simulated
+    from .validation.plots import plot_gap, plot_link_flows, plot_planned_and_simulated
     from .writing import REPORT_FILE, write_report
 
 __all__ = [
@@ -59,29 +59,29 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__,
     {
-        "plot_compared": ".runs.comparison",
-        "plot_compared_delays": ".runs.comparison",
-        "plot_compared_waits": ".runs.comparison",
-        "plot_congestion": ".plans.plots",
-        "plot_empty_flows": ".plans.plots",
-        "plot_loaded_flows": ".plans.plots",
-        "plot_main_pairs": ".plans.plots",
-        "plot_tradeoff": ".plans.plots",
-        "plot_vehicle_time": ".plans.plots",
-        "plot_rejection_map": ".runs.maps",
-        "plot_traffic_map": ".runs.maps",
-        "plot_wait_map": ".runs.maps",
-        "plot_delays": ".runs.plots",
-        "plot_occupancy": ".runs.plots",
-        "plot_pickups": ".runs.plots",
-        "plot_reasons": ".runs.plots",
-        "plot_requests": ".runs.plots",
-        "plot_timing": ".runs.plots",
-        "plot_waits": ".runs.plots",
-        "plot_waits_over_time": ".runs.plots",
-        "plot_gap": ".validations.plots",
-        "plot_link_flows": ".validations.plots",
-        "plot_planned_and_simulated": ".validations.plots",
+        "plot_compared": ".run.comparison",
+        "plot_compared_delays": ".run.comparison",
+        "plot_compared_waits": ".run.comparison",
+        "plot_congestion": ".plan.plots",
+        "plot_empty_flows": ".plan.plots",
+        "plot_loaded_flows": ".plan.plots",
+        "plot_main_pairs": ".plan.plots",
+        "plot_tradeoff": ".plan.plots",
+        "plot_vehicle_time": ".plan.plots",
+        "plot_rejection_map": ".run.maps",
+        "plot_traffic_map": ".run.maps",
+        "plot_wait_map": ".run.maps",
+        "plot_delays": ".run.plots",
+        "plot_occupancy": ".run.plots",
+        "plot_pickups": ".run.plots",
+        "plot_reasons": ".run.plots",
+        "plot_requests": ".run.plots",
+        "plot_timing": ".run.plots",
+        "plot_waits": ".run.plots",
+        "plot_waits_over_time": ".run.plots",
+        "plot_gap": ".validation.plots",
+        "plot_link_flows": ".validation.plots",
+        "plot_planned_and_simulated": ".validation.plots",
         "REPORT_FILE": ".writing",
         "write_report": ".writing",
     },

@@ -6,8 +6,8 @@ from pathlib import Path
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.file_listing import writing_into
 from sumopool.plugin.results.run_folder import EVENTS_FILE
-from sumopool.tools.report.runs.comparison import comparison_page
-from sumopool.tools.report.runs.page import run_page
+from sumopool.tools.report.run.comparison import comparison_page
+from sumopool.tools.report.run.page import run_page
 from sumopool.tools.run_data import RunData
 
 from .page import Page, write_page
@@ -59,11 +59,11 @@ def _single_page(folder: Path) -> Page:
         return run_page(RunData(folder))
     # These two load libraries that a run's report has no time for.
     if (folder / "validation.json").is_file():
-        from sumopool.tools.report.validations.page import validation_page
+        from sumopool.tools.report.validation.page import validation_page
 
         return validation_page(folder)
     if (folder / "plan.json").is_file():
-        from sumopool.tools.report.plans.page import plan_page
+        from sumopool.tools.report.plan.page import plan_page
 
         return plan_page(folder)
     remedy = "Name a folder that `sumopool run`, `plan` or `validate` wrote"

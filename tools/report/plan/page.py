@@ -13,7 +13,7 @@ from sumopool.tools.report.page import BARS, MAP, Chart, KeyFigure, Page, Sectio
 from sumopool.tools.report.plan_measures import PLAN_MEASURES
 from sumopool.tools.report.settings_table import settings_table
 
-from . import plots as plots
+from . import plots
 from .data import PlanData, Tour
 
 _logger = logging.getLogger(__name__)

@@ -1,0 +1,1 @@
+"""The report of one run, and of several side by side."""
