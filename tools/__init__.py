@@ -1,12 +1,6 @@
 """Work offline: plans, imports, validation, reports and sweeps."""
 
-from typing import TYPE_CHECKING
+import lazy_loader
 
-from sumopool.controllers.lazy import lazy_exports
-
-if TYPE_CHECKING:
-    from .studies.running import run
-
-__all__ = ["run"]
-
-__getattr__ = lazy_exports(__name__, {"run": ".studies.running"})
+# The names are listed in __init__.pyi, and imported on first use so that `--help` stays quick.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

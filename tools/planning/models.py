@@ -7,11 +7,11 @@ import numpy as np
 
 from sumopool.controllers.plan import OdFlows, TradeoffPoint
 from sumopool.plugin.errors import InputError
+from sumopool.tools.planning.chaining.search import MAX_ZONES, Chaining
+from sumopool.tools.planning.congestion.equilibrium import joint_pairs, mixed_traffic
+from sumopool.tools.planning.pairs.matching import match_pairs
 
-from .chaining import MAX_ZONES, Chaining
-from .congestion import joint_pairs, mixed_traffic
 from .model_result import Outcome
-from .pairs import match_pairs
 from .roads import Roads, ShortestPaths
 from .service import Service
 from .settings import PlanSettings

@@ -11,14 +11,14 @@ from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.output_folder import staged_folder
 from sumopool.tools.formats.messages import some_of
 from sumopool.tools.formats.plan_writer import write_plan
+from sumopool.tools.planning.inputs.rates import read_rates
+from sumopool.tools.planning.inputs.study_area import read_site
 
 from .model_result import link_paths
 from .models import plan_chaining, plan_congestion, plan_pairs
-from .rates import read_rates
 from .rebalancing import StrandedError
 from .roads import ShortestPaths
 from .settings import PlanSettings
-from .study_area import read_site
 
 _MODELS = {"pairs": plan_pairs, "congestion": plan_congestion, "chaining": plan_chaining}
 

@@ -1,14 +1,11 @@
-"""Set a plan beside simulations of it; see docs/validation.md."""
+"""Set a plan beside simulations of it; see docs/validation.md.
 
-from typing import TYPE_CHECKING
+`validating` runs one `experiment` for each seed. `measuring` takes each run's figures from
+`sumo_outputs`, with the help of `fleet_time`, and `comparison` sets them beside the plan's.
+"""
 
-from sumopool.controllers.lazy import lazy_exports
+from sumopool.tools.validation_settings import ValidationSettings
 
-if TYPE_CHECKING:
-    from sumopool.tools.validation_settings import ValidationSettings
-
-    from .validating import validate
+from .validating import validate
 
 __all__ = ["ValidationSettings", "validate"]
-
-__getattr__ = lazy_exports(__name__, {"ValidationSettings": "_settings", "validate": ".validating"})

@@ -6,31 +6,15 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
-from sumopool.controllers.arrays import Floats
 from sumopool.controllers.plan import Plan
+from sumopool.tools.intervals import interval
 
 from .measuring import Figures, Measurement
-
-CONFIDENCE = 0.95
 
 _GOOD_GEH = 5.0
 _FEWEST_PASSAGES = 5  # over all runs, for a link's time to count as measured
 _CROWDED = 0.9  # of the taxis in use
-
-
-def interval(samples: ArrayLike) -> tuple[Floats, Floats, Floats]:
-    """The mean over the first axis, and the ends of its Student's t interval: NaN for one sample."""
-    values = np.asarray(samples, dtype=np.float64)
-    count, mean = len(values), values.mean(axis=0)
-    half = (
-        stdtrit(count - 1, (1 + CONFIDENCE) / 2) * values.std(axis=0, ddof=1) / count**0.5
-        if count > 1
-        else np.nan
-    )
-    return mean, mean - half, mean + half
 
 
 def planned_figures(plan: Plan, names: Sequence[str]) -> Figures:

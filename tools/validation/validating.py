@@ -17,6 +17,7 @@ from sumopool.plugin.plan_folder import read_plan
 from sumopool.plugin.results.run_folder import spreadsheet_safe
 from sumopool.plugin.runner.controller_choice import check_lineup
 from sumopool.plugin.settings import RunSettings, checked
+from sumopool.tools.intervals import CONFIDENCE
 from sumopool.tools.planning import PlanSettings, make_plan
 from sumopool.tools.seeding.zone_places import ground_of
 from sumopool.tools.validation_settings import ValidationSettings
@@ -202,7 +203,7 @@ def _findings(plan: Plan, runs: Sequence[Measurement], links: pl.DataFrame) -> d
         _logger.warning("%s", warning)
     return {
         "taxis": runs[0].taxis,
-        "confidence": comparison.CONFIDENCE,
+        "confidence": CONFIDENCE,
         "metrics": metrics,
         "gap": comparison.explain_gap(plan, runs, metrics["vehicle_min_per_h"]["simulated"]),
         "links": comparison.summarise_links(links),

@@ -4,9 +4,9 @@ import pytest
 from sumopool.controllers.linear_program import solve_integer
 from sumopool.plugin.errors import InputError
 from sumopool.tools.planning import solve_plan
-from sumopool.tools.planning.chain_legs import Legs, all_legs, leg_program
-from sumopool.tools.planning.chains import chains_of, vehicles_of
-from sumopool.tools.planning.diving import improve
+from sumopool.tools.planning.chaining.chains import chains_of, vehicles_of
+from sumopool.tools.planning.chaining.diving import improve
+from sumopool.tools.planning.chaining.legs import Legs, all_legs, leg_program
 from sumopool.tools.planning.service import Service
 from tests.tools.planning.towns import flows, random_links, random_trips, times_s, town, two_way
 

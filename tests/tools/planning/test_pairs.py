@@ -6,10 +6,10 @@ import pytest
 
 from benchmarks.planning_queue import simulate_first_come
 from sumopool.tools.planning import solve_plan
-from sumopool.tools.planning.first_come import first_come_flows
-from sumopool.tools.planning.greedy import meeting_probability
-from sumopool.tools.planning.pairs import match_pairs
-from sumopool.tools.planning.stop_orders import best_partners, ranked_pairs
+from sumopool.tools.planning.pairs.first_come import first_come_flows
+from sumopool.tools.planning.pairs.greedy import meeting_probability
+from sumopool.tools.planning.pairs.matching import match_pairs
+from sumopool.tools.planning.pairs.stop_orders import best_partners, ranked_pairs
 from tests.tools.planning.towns import flows, random_links, random_trips, times_s, town, two_way
 
 

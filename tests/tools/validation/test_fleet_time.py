@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from sumopool.tools.validation.comparison import interval
+from sumopool.tools.intervals import interval
 from sumopool.tools.validation.fleet_time import FleetTime, taxi_time
 from sumopool.tools.validation.sumo_outputs import Halt, Span
 

@@ -8,8 +8,7 @@ from sumopool.controllers.arrays import Floats
 from sumopool.plugin.errors import InputError
 from sumopool.tools.formats.file_kind import file_kind
 from sumopool.tools.formats.tntp.net import TntpNet, read_cost_factors
-
-from .settings import PlanSettings
+from sumopool.tools.planning.settings import PlanSettings
 
 _log = logging.getLogger(__name__)
 

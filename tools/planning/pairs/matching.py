@@ -8,10 +8,10 @@ import numpy as np
 
 from sumopool.controllers.arrays import Bools, Floats
 from sumopool.controllers.plan import OdFlows, Pairs
+from sumopool.tools.planning.service import PairSums, Service
 
 from .first_come import first_come_flows
 from .greedy import greedy_flows
-from .service import PairSums, Service
 from .stop_orders import best_partners, ranked_pairs
 
 _log = logging.getLogger(__name__)

@@ -15,8 +15,8 @@ from sumopool.tools.formats.matrices.od_sumo import read_taz_relations, read_vis
 from sumopool.tools.formats.matrices.od_table import read_od_table
 from sumopool.tools.formats.messages import some_of
 from sumopool.tools.formats.tntp.demand import read_tntp_matrix
+from sumopool.tools.planning.settings import PlanSettings
 
-from .settings import PlanSettings
 from .study_area import Site
 
 _log = logging.getLogger(__name__)

@@ -13,12 +13,12 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 from sumopool.controllers.arrays import Floats, Ints
 from sumopool.controllers.linear_program import Program, solve_integer
 from sumopool.controllers.plan import Chains, OdFlows
+from sumopool.tools.planning.pairs.stop_orders import best_partners
+from sumopool.tools.planning.service import Service, total_s
 
-from .chain_legs import Legs, all_legs, leg_program
 from .chains import chains_of, vehicles_of
 from .diving import improve
-from .service import Service, total_s
-from .stop_orders import best_partners
+from .legs import Legs, all_legs, leg_program
 
 MAX_ZONES = 100
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from sumopool.controllers.arrays import Floats, Ints
 from sumopool.controllers.plan import Chains, OdFlows
+from sumopool.tools.planning.rebalancing import rebalance
+from sumopool.tools.planning.service import Service
 
-from .chain_legs import NOBODY, Legs
-from .rebalancing import rebalance
-from .service import Service
+from .legs import NOBODY, Legs
 
 
 class _Stop(NamedTuple):

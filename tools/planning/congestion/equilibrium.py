@@ -10,11 +10,11 @@ import numpy as np
 
 from sumopool.controllers.arrays import Floats
 from sumopool.controllers.plan import OdFlows, Pairs
+from sumopool.tools.planning.roads import Roads
+from sumopool.tools.planning.traffic import Traffic
 
 from .flow_shifts import Load, Price
-from .roads import Roads
 from .route_sets import RebalancingSet, RouteSet
-from .traffic import Traffic
 
 _log = logging.getLogger(__name__)
 

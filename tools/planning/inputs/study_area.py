@@ -18,10 +18,10 @@ from sumopool.tools.formats.file_kind import file_kind
 from sumopool.tools.formats.link_times import read_link_times
 from sumopool.tools.formats.tntp.net import TntpNet, read_tntp_net
 from sumopool.tools.formats.tntp.units import TIME_UNITS_S, check_minutes
+from sumopool.tools.planning.roads import Roads
+from sumopool.tools.planning.settings import PlanSettings
 
 from .link_charges import link_charges
-from .roads import Roads
-from .settings import PlanSettings
 
 _BPR_B, _BPR_POWER = 0.15, 4.0
 

@@ -11,7 +11,7 @@ import numpy as np
 from sumopool.controllers.arrays import Bools, Floats
 from sumopool.controllers.linear_program import Program, Relaxation
 
-from .chain_legs import NOBODY, Legs
+from .legs import NOBODY, Legs
 
 _WHOLE = 1e-6
 _SLACK = 1e-9

@@ -7,10 +7,10 @@ from scipy.sparse import csr_array, vstack
 
 from sumopool.controllers.arrays import Floats, Ints
 from sumopool.controllers.plan import OdFlows
+from sumopool.tools.planning.rebalancing import rebalance
+from sumopool.tools.planning.roads import Roads, Routes, ShortestPaths
 
 from .flow_shifts import Columns, Load, Price, arc_prices, shift_flows
-from .rebalancing import rebalance
-from .roads import Roads, Routes, ShortestPaths
 
 _ROUNDING = 1e-12
 

@@ -1,0 +1,3 @@
+from .studies.running import run
+
+__all__ = ["run"]

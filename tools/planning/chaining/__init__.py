@@ -1,0 +1,12 @@
+"""The `chaining` model: a vehicle takes a new rider whenever one of its two seats is free.
+
+After Samaranayake et al., "Ridepooling with Trip-Chaining in a Shared-Vehicle Mobility-on-Demand
+System". Everything here counts whole riders in one period, so `per_h` means per period.
+
+`legs` states the paper's integer program, and `search` solves it with the help of `diving`.
+`chains` turns a solution into the stops that vehicles make.
+"""
+
+from .search import Chaining
+
+__all__ = ["Chaining"]

@@ -1,0 +1,1 @@
+"""Read what a plan is made from: the net, its zones, and the demand between them."""
