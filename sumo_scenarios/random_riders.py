@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from sumopool.controllers.arrays import Floats
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.network.net_file import read_network
+from sumopool.plugin.scenario.config import RANDOM_RIDERS_LAYOUT, write_config
 
 _ROOMY_EDGE_M = 25.0
 _HOTSPOT_SHARE = 0.6
@@ -39,14 +40,11 @@ class RandomRiders(BaseModel):
             )
             ends = {"from": network.edge_ids[origin], "to": network.edge_ids[destination]}
             etree.SubElement(person, "ride", ends, arrivalPos=end_m, lines="taxi")
-        config = etree.Element("configuration")
-        etree.SubElement(config, "net-file", value=net_file.name)
-        etree.SubElement(config, "route-files", value="riders.rou.xml")
-        for root, name in ((routes, "riders.rou.xml"), (config, "scenario.sumocfg")):
-            etree.ElementTree(root).write(
-                folder / name, encoding="UTF-8", xml_declaration=True, pretty_print=True
-            )
-        return folder / "scenario.sumocfg"
+        etree.ElementTree(routes).write(
+            folder / "riders.rou.xml", encoding="UTF-8", xml_declaration=True, pretty_print=True
+        )
+        options = {"net-file": net_file.name, "route-files": "riders.rou.xml"}
+        return write_config(folder / "scenario.sumocfg", options, RANDOM_RIDERS_LAYOUT)
 
     def _popularity(self, network: RoadNetwork, layout: int) -> Floats:
         """The hotspots belong to the city, so they are the same for every seed."""

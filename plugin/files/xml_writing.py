@@ -2,55 +2,44 @@
 
 import gzip
 import re
-import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from sumopool.plugin.errors import InputError
+from .writing import explaining_write_errors, replacing
+
+DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
 _ESCAPES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\n": "&#10;", "\t": "&#9;"}
 )
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")  # XML cannot hold these, even escaped
 
 
 def escape(value: object) -> str:
     """An attribute's value, without its quotation marks. Floats get SUMO's two decimals."""
-    return (
-        f"{value:.2f}"
-        if isinstance(value, float)
-        else _NOT_XML.sub("\ufffd", str(value).translate(_ESCAPES))
-    )
+    if isinstance(value, float):
+        return f"{value:.2f}"
+    return _NOT_XML.sub("\ufffd", str(value).translate(_ESCAPES))
 
 
 def tag(name: str, attributes: Mapping[str, object], *children: str) -> str:
+    """The text of an element, on one line. Each child is the text of another element."""
     opening = name + "".join(f' {key}="{escape(value)}"' for key, value in attributes.items())
     return f"<{opening}>{''.join(children)}</{name}>" if children else f"<{opening}/>"
 
 
 def param(key: str, value: object) -> str:
+    """The text of a <param>, SUMO's element for a value that has no attribute of its own."""
     return tag("param", {"key": key, "value": value})
 
 
 def write_xml(path: Path, root: str, elements: Iterable[str]) -> Path:
-    """Write one element a line, gzipped if the name ends in .gz."""
-    partial = path.with_name(
-        f".{path.name}.{uuid.uuid4().hex[:8]}.partial"
-    )  # a name that is nobody's
-    try:
+    """Write one element a line inside `root`, gzipped if the name ends in .gz. Returns `path`."""
+    open_file = gzip.open if path.suffix == ".gz" else open
+    with explaining_write_errors(path):
         path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with (gzip.open if path.suffix == ".gz" else open)(
-                partial, "wt", encoding="utf-8"
-            ) as stream:
-                stream.write(f'<?xml version="1.0" encoding="UTF-8"?>\n<{root}>\n')
-                stream.writelines(f"    {element}\n" for element in elements)
-                stream.write(f"</{root}>\n")
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError.at(
-            path, None, f"cannot be written ({error.strerror})", "Choose another --out"
-        ) from None
+        with replacing(path) as unfinished, open_file(unfinished, "wt", encoding="utf-8") as stream:
+            stream.write(f"{DECLARATION}<{root}>\n")
+            stream.writelines(f"    {element}\n" for element in elements)
+            stream.write(f"</{root}>\n")
     return path

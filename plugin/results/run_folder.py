@@ -1,7 +1,5 @@
-"""The files of a run folder."""
+"""The files of a run folder: write its figures and settings, and load it again."""
 
-import csv
-import json
 import platform
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
@@ -11,16 +9,34 @@ from typing import Any
 
 from sumopool.plugin.events import read_events
 from sumopool.plugin.figures import RequestRecord, VehicleRecord, replay_events
+from sumopool.plugin.files.writing import RUN_CSV, write_json
 from sumopool.plugin.settings import RunSettings
 
 EVENTS_FILE = "events.jsonl"
 SETTINGS_FILE = "settings.json"
-SETTINGS_FORMAT = 1
 TRIPINFO_FILE = "tripinfo.xml"
+
+SETTINGS_FORMAT = 1  # of settings.json; raise it when a key goes or changes its meaning
+
+_PACKAGES_THAT_SHAPE_RESULTS = ("sumopool", "numpy", "scipy", "numba", "highspy")
 
 
 @dataclass(frozen=True)
 class RunResult:
+    """The figures of one run.
+
+    Attributes
+    ----------
+    folder
+        The run folder.
+    summary
+        The content of summary.json.
+    requests
+        The rows of requests.csv, in the order in which the requests were made.
+    vehicles
+        The rows of vehicles.csv, in the order in which the taxis entered.
+    """
+
     folder: Path
     summary: dict[str, Any]
     requests: list[RequestRecord]
@@ -28,26 +44,44 @@ class RunResult:
 
 
 def load_run(folder: Path | str) -> RunResult:
-    """A run's figures, from its event log. If the run was cut short, the summary says `partial`."""
+    """Work out a run's figures from its event log.
+
+    Parameters
+    ----------
+    folder
+        A run folder. The run may have been cut short, or still be going.
+
+    Returns
+    -------
+    RunResult
+        The figures up to the log's last epoch. Unless the run reached its end, the summary's
+        `partial` is true.
+
+    Raises
+    ------
+    InputError
+        If the folder has no event log, or the log is damaged or of a later format.
+    """
     records = replay_events(read_events(Path(folder) / EVENTS_FILE))
     return RunResult(
-        Path(folder),
-        records.summary(),
-        list(records.requests.values()),
-        list(records.vehicles.values()),
+        folder=Path(folder),
+        summary=records.summary(),
+        requests=list(records.requests.values()),
+        vehicles=list(records.vehicles.values()),
     )
 
 
 def summarise(folder: Path) -> RunResult:
     """Write summary.json, requests.csv and vehicles.csv from the event log."""
     result = load_run(folder)
-    _write_table(folder / "requests.csv", RequestRecord, result.requests)
-    _write_table(folder / "vehicles.csv", VehicleRecord, result.vehicles)
-    _write_json(folder / "summary.json", result.summary)
+    _write_records(folder / "requests.csv", RequestRecord, result.requests)
+    _write_records(folder / "vehicles.csv", VehicleRecord, result.vehicles)
+    write_json(folder / "summary.json", result.summary)
     return result
 
 
 def describe_sumo(api: Any, vehicle_classes: Iterable[str]) -> dict[str, Any]:
+    """A running SUMO's version, seed and input files, and the fleet's classes, for the settings."""
     option = api.simulation.getOption
     files = {
         name: [str(Path(file).absolute()) for file in option(name).split(",") if file]
@@ -63,41 +97,18 @@ def describe_sumo(api: Any, vehicle_classes: Iterable[str]) -> dict[str, Any]:
 
 
 def write_settings(folder: Path, settings: RunSettings, sumo: Mapping[str, Any]) -> None:
-    """`sumo` describes the simulation: its version, seed, inputs and options."""
-    versions = {
-        name: metadata.version(name) for name in ("sumopool", "numpy", "scipy", "numba", "highspy")
-    }
+    """Write settings.json. `sumo` describes the simulation: version, seed, inputs and options."""
+    versions = {name: metadata.version(name) for name in _PACKAGES_THAT_SHAPE_RESULTS}
+    versions["python"] = platform.python_version()
     content = {
         "format": SETTINGS_FORMAT,
         "settings": settings.model_dump(mode="json"),
         "sumo": dict(sumo),
+        "versions": versions,
     }
-    _write_json(
-        folder / SETTINGS_FILE,
-        content | {"versions": versions | {"python": platform.python_version()}},
-    )
+    write_json(folder / SETTINGS_FILE, content)
 
 
-def spreadsheet_safe(text: str) -> str:
-    """Put an apostrophe before text that a spreadsheet would run as a formula."""
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r", "'")) else text
-
-
-def _write_json(path: Path, content: Mapping[str, Any]) -> None:
-    path.write_text(json.dumps(content, indent=2) + "\n", encoding="utf-8")
-
-
-def _write_table(path: Path, kind: type, rows: Iterable[object]) -> None:
-    names = [field.name for field in fields(kind)]
-    with path.open("w", newline="", encoding="utf-8") as stream:
-        writer = csv.writer(stream)
-        writer.writerow(names)
-        writer.writerows([_cell(getattr(row, name)) for name in names] for row in rows)
-
-
-def _cell(value: object) -> object:
-    if isinstance(value, str):
-        return spreadsheet_safe(value)
-    if isinstance(value, bool):
-        return str(value).lower()
-    return round(value, 3) if isinstance(value, float) else value
+def _write_records(path: Path, record_class: type, records: Iterable[object]) -> None:
+    columns = [field.name for field in fields(record_class)]
+    RUN_CSV.write(path, columns, map(vars, records))

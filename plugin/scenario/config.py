@@ -1,25 +1,30 @@
-"""The options that SUMO will run with: the .sumocfg, overridden by the command line."""
+"""Read and write a .sumocfg. A run has its options, overridden by those of the command line."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote
+
+from lxml import etree
 
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.file_names import is_file_name, with_environment
+from sumopool.plugin.files.writing import explaining_write_errors, replacing
 from sumopool.plugin.files.xml_reading import is_true, parse_time, top_elements
+from sumopool.plugin.files.xml_writing import DECLARATION
 
 from .options import known_options, options_in_arguments, options_in_file
 
+SCENARIO_FILES = ("net-file", "route-files", "additional-files")
+
 _BESIDE_THE_CONFIG = ("device.ssm.file",)  # even when it is set on the command line
-_SCENARIO_FILES = ("net-file", "route-files", "additional-files")
 
 
 @dataclass(frozen=True)
 class SumoConfig:
-    """Options go by their main names, whichever synonym the user wrote."""
+    """The options that SUMO will run with, by their main names whichever synonym the user wrote."""
 
     path: Path
     in_file: dict[str, str]
@@ -27,24 +32,13 @@ class SumoConfig:
 
     @classmethod
     def read(cls, path: Path, arguments: Sequence[str] = ()) -> "SumoConfig":
-        """Have SUMO read the file and the arguments, and check that the net and the demand exist."""
-        for _ in top_elements(path):  # names the line of broken XML, and keeps entities from SUMO
+        """Have SUMO read the file and the arguments, and check that the net and demand exist."""
+        # Parsing it here first names the line of broken XML, and keeps entities from SUMO.
+        for _ in top_elements(path):
             pass
         config = cls(path, options_in_file(path), options_in_arguments(tuple(arguments), path))
         config = config._with_additions(arguments)
-        if not config.get("net-file"):
-            raise InputError.at(
-                path, None, "no net-file is named", "Give a SUMO configuration (.sumocfg)"
-            )
-        for option in _SCENARIO_FILES:
-            for file in config.files(option):
-                if not file.is_file():
-                    raise InputError.at(
-                        path,
-                        None,
-                        f"{option} names {file}, which does not exist",
-                        "Correct the path",
-                    )
+        config._check_scenario_files()
         return config
 
     @classmethod
@@ -63,13 +57,12 @@ class SumoConfig:
         return is_true(self.get(option))
 
     def time(self, option: str, default: float) -> float:
-        """A time in seconds."""
+        """A time in seconds, or `default` if the option is not set."""
         try:
             return parse_time(self.get(option) or str(default))
         except ValueError as error:
-            raise InputError.at(
-                self.path, None, f"{option}: {error}", "Write seconds or hh:mm:ss"
-            ) from None
+            problem = f"{option}: {error}"
+            raise InputError.at(self.path, None, problem, "Write seconds or hh:mm:ss") from None
 
     def files(self, option: str) -> list[Path]:
         """The absolute paths of the files that an option names."""
@@ -78,7 +71,8 @@ class SumoConfig:
     def file_names(self, option: str) -> list[str]:
         """The same files as SUMO names them: from the working folder."""
         names = (name.strip() for name in (self.get(option) or "").split(","))
-        paths = [Path(os.path.expanduser(name)) for name in names if is_file_name(name)]  # noqa: PTH111 (never raises)
+        # Path.expanduser would raise for an unknown user.
+        paths = [Path(os.path.expanduser(name)) for name in names if is_file_name(name)]  # noqa: PTH111
         if option in self.on_command_line and option not in _BESIDE_THE_CONFIG:
             return list(map(str, paths))
         return [str(self.path.parent / unquote(str(path))) for path in paths]
@@ -97,47 +91,85 @@ class SumoConfig:
     def input_files(self) -> list[Path]:
         """The .sumocfg, and all that its options have SUMO read."""
         known = known_options()
-        return [
-            self.path,
-            *(file for name in self.options if known[name].is_input for file in self.files(name)),
-        ]
+        inputs = [name for name in self.options if known[name].is_input]
+        return [self.path, *(file for name in inputs for file in self.files(name))]
 
     def _with_additions(self, arguments: Sequence[str]) -> "SumoConfig":
         """`+a FILE` adds to the list of the .sumocfg, where `-a FILE` replaces it."""
-        in_file = replace(self, on_command_line={})
+        file_alone = replace(self, on_command_line={})
         values = dict(self.on_command_line)
         for name in added_to(arguments) & self.in_file.keys() & values.keys():
-            earlier = (
-                in_file.file_names(name) if known_options()[name].is_file else [self.in_file[name]]
-            )
+            is_file = known_options()[name].is_file
+            earlier = file_alone.file_names(name) if is_file else [self.in_file[name]]
             values[name] = ",".join([*earlier, values[name]])
         return replace(self, on_command_line=values)
+
+    def _check_scenario_files(self) -> None:
+        if not self.get("net-file"):
+            remedy = "Give a SUMO configuration (.sumocfg)"
+            raise InputError.at(self.path, None, "no net-file is named", remedy)
+        for option in SCENARIO_FILES:
+            for file in self.files(option):
+                if not file.is_file():
+                    problem = f"{option} names {file}, which does not exist"
+                    raise InputError.at(self.path, None, problem, "Correct the path")
 
 
 def added_to(arguments: Sequence[str]) -> set[str]:
     """The options that the arguments add to, as in `+a FILE`."""
     typed = {argument[1:].partition("=")[0] for argument in arguments if argument.startswith("+")}
-    return (
-        {name for name, option in known_options().items() if typed & {name, *option.synonyms}}
-        if typed
-        else set()
-    )
+    if not typed:
+        return set()  # without starting SUMO to ask for the synonyms
+    return {name for name, option in known_options().items() if typed & {name, *option.synonyms}}
 
 
 def loaded_files(api: Any) -> dict[str, list[str]]:
     """The absolute paths of a running SUMO's net, route files and additional files, by option."""
     option = api.simulation.getOption
-    folder = option("configuration-file").removesuffix(Path(option("configuration-file")).name)
+    config_file = option("configuration-file")
+    config_folder = config_file.removesuffix(Path(config_file).name)
     return {
-        name: [_loaded(file, folder) for file in option(name).split(",") if file]
-        for name in _SCENARIO_FILES
+        name: [_loaded_path(file, config_folder) for file in option(name).split(",") if file]
+        for name in SCENARIO_FILES
     }
 
 
-def _loaded(reported: str, config_folder: str) -> str:
-    """SUMO reports a name of the .sumocfg with that file's folder in front, but otherwise as it was typed."""
+def _loaded_path(reported: str, config_folder: str) -> str:
+    """SUMO reports a name as it was typed, but with the .sumocfg's folder in front of its names."""
     if Path(reported).is_file():
         return str(Path(reported).absolute())
     folder = config_folder if reported.startswith(config_folder) else ""
     typed = SumoConfig(Path(folder, "any.sumocfg"), {"file": reported.removeprefix(folder)}, {})
     return str(typed.files("file")[0])
+
+
+class ConfigLayout(NamedTuple):
+    """The first line and the indent of a .sumocfg. SUMO minds neither, but a file's digest does."""
+
+    declaration: str
+    indent: str
+
+
+_SINGLE_QUOTED = DECLARATION.replace('"', "'")
+SCENARIO_LAYOUT = ConfigLayout(DECLARATION, "    ")
+REPLAY_LAYOUT = ConfigLayout(_SINGLE_QUOTED, "    ")
+RANDOM_RIDERS_LAYOUT = ConfigLayout(_SINGLE_QUOTED, "  ")
+SWEEP_LAYOUT = ConfigLayout("", "  ")
+
+
+def config_content(options: Mapping[str, object], layout: ConfigLayout = SCENARIO_LAYOUT) -> bytes:
+    """A .sumocfg that sets these options, in their order."""
+    root = etree.Element("configuration")
+    for name, value in options.items():
+        etree.SubElement(root, name, value=str(value))
+    etree.indent(root, layout.indent)
+    return f"{layout.declaration}{etree.tostring(root, encoding='unicode')}\n".encode()
+
+
+def write_config(
+    path: Path, options: Mapping[str, object], layout: ConfigLayout = SCENARIO_LAYOUT
+) -> Path:
+    """Write a .sumocfg and return `path`. SUMO looks for the options' files from its folder."""
+    with explaining_write_errors(path), replacing(path) as unfinished:
+        unfinished.write_bytes(config_content(options, layout))
+    return path

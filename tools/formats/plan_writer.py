@@ -1,6 +1,5 @@
 """Write a plan folder; docs/plan-format.md describes it, and `plugin.plan_folder` reads it."""
 
-import json
 import os
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -14,10 +13,8 @@ import polars as pl
 
 from sumopool.controllers.arrays import Ints
 from sumopool.controllers.plan import Links, OdFlows, Paths, Plan, TradeoffPoint
+from sumopool.plugin.files.writing import PLAN_CSV, write_json
 from sumopool.plugin.plan_folder import PLAN_FORMAT
-
-# What a spreadsheet would run. A plain "-12#0" stays, since half the edges of a SUMO net are named so.
-_FORMULA = r"^([=+@'\t\r]|-.*[(|!=+])"
 
 _Columns = dict[str, Any]
 
@@ -27,8 +24,7 @@ def write_plan(plan: Plan, folder: Path) -> None:
     rows = {}
     for name, columns in _tables(plan).items():
         frame = pl.DataFrame(columns)
-        with (folder / f"{name}.csv").open("wb") as stream:
-            frame.with_columns(pl.col(pl.String).str.replace(_FORMULA, "'$1")).write_csv(stream)
+        PLAN_CSV.write(folder / f"{name}.csv", frame)
         rows[name] = len(frame)
     net = plan.network.path.resolve()
     head = {
@@ -46,7 +42,7 @@ def write_plan(plan: Plan, folder: Path) -> None:
         },
         "rows": rows,
     }
-    (folder / "plan.json").write_text(json.dumps(head, indent=2, allow_nan=False) + "\n")
+    write_json(folder / "plan.json", head, allow_nan=False)
 
 
 def _relative(path: Path, folder: Path) -> str:

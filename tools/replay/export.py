@@ -1,7 +1,6 @@
 """Write a run as a scenario that plain SUMO plays back, with no dispatcher."""
 
 import shutil
-from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ from sumopool.plugin.events import Requested
 from sumopool.plugin.files.output_folder import staged_folder
 from sumopool.plugin.files.xml_reading import Element, open_binary
 from sumopool.plugin.gui.view_settings import colour_scheme, service_bounds
+from sumopool.plugin.scenario.config import REPLAY_LAYOUT, write_config
 from sumopool.plugin.scenario.options import known_options, options_in_file
 from sumopool.tools.run_data import AnyRun, RunData
 
@@ -62,7 +62,7 @@ def _write_scenario(
     _write_xml(_view(run), folder / files["gui-settings-file"])
     (folder / files["selection-file"]).write_text(_selection(run), encoding="utf-8")
     at_once = {"route-steps": "0"}  # sumo-gui calls it an error to select what is not loaded yet
-    _write_xml(_configuration(files | _movement_options(run) | at_once), folder / CONFIG_FILE)
+    write_config(folder / CONFIG_FILE, files | _movement_options(run) | at_once, REPLAY_LAYOUT)
 
 
 def _movement_options(run: RunData) -> dict[str, str]:
@@ -101,13 +101,6 @@ def _selection(run: RunData) -> str:
             *(f"person:{name}\n" for name in riders),
         ]
     )
-
-
-def _configuration(options: Mapping[str, str]) -> Element:
-    root = etree.Element("configuration")
-    for name, value in options.items():
-        etree.SubElement(root, name, value=value)
-    return root
 
 
 def _write_xml(root: Element, path: Path) -> None:

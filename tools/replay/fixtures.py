@@ -7,6 +7,7 @@ from pathlib import Path
 
 from lxml import etree
 
+from sumopool.plugin.files.named_files import file_attributes
 from sumopool.plugin.files.xml_reading import Element, top_elements
 from sumopool.plugin.scenario.demand_file import PERSON_TAGS, VEHICLE_TAGS
 
@@ -66,14 +67,9 @@ def _detach(element: Element, home: Path, folder: Path) -> None:
     if element.tag == "vType":
         drop_devices(element)
         element.attrib.pop("scale", "")
-    if (
-        element.tag == "param" and element.get("key") == "file"
-    ):  # the detectors of an actuated signal
-        element.set("value", "NUL")
-    for name in ("file", "output", "imgFile", "osgFile"):
-        if not (value := element.get(name)):
-            continue
-        if name in ("file", "output") and element.tag != "variableSpeedSign":
+    for name, is_read in file_attributes(element, pictures=True, streams=True):
+        value = element.get(name, "")
+        if not is_read:
             element.set(name, "NUL")
         elif (home / value).is_file():
             element.set(name, _copy(home / value, folder))

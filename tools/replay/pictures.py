@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from sumopool.plugin.errors import InputError
+from sumopool.plugin.files.writing import explaining_write_errors, replacing
 from sumopool.plugin.results.colours import TAXI_LOOKS, WAITING
 
 _COLOURS, _NEAR_MISS = 64, 8
@@ -35,18 +35,10 @@ def save_gif(frames: Sequence[tuple[Path, float]], path: Path, speed: float) -> 
     images = (
         stamped(*frame).quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames
     )
-    unfinished = path.with_name(f".{path.name}.part")
-    try:
+    with explaining_write_errors(path, "Choose another --gif"), replacing(path) as unfinished:
         next(images).save(
             unfinished, "GIF", save_all=True, append_images=images, duration=1000 * frame_s, loop=0
         )
-        unfinished.replace(path)
-    except OSError as error:
-        raise InputError.at(
-            path, None, f"cannot be written ({error.strerror})", "Choose another --gif"
-        ) from None
-    finally:
-        unfinished.unlink(missing_ok=True)
 
 
 def _palette(sample: Image.Image) -> Image.Image:

@@ -12,6 +12,7 @@ from lxml import etree
 from sumopool.plugin.files.xml_reading import Element, parse_time, top_elements
 from sumopool.plugin.results.colours import POOLED, WAITING
 from sumopool.plugin.results.route_recording import final_route
+from sumopool.plugin.scenario.demand_file import is_taxi_line
 from sumopool.tools.run_data import RunData
 
 from .fixtures import drop_devices
@@ -67,7 +68,7 @@ def _taxi_rides(person: Element, end_s: float) -> list[Element]:
 
 
 def _is_by_taxi(ride: Element) -> bool:
-    return ride.get("lines", "").partition(":")[0] == "taxi"
+    return is_taxi_line(ride.get("lines", ""))
 
 
 def _wait_in_vain(person: Element, ride: Element, end_s: float) -> None:

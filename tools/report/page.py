@@ -13,7 +13,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from sumopool.plugin.errors import InputError
+from sumopool.plugin.files.writing import explaining_write_errors, replacing
 
 from .style import CHART_INCHES, INK, MAP_INCHES
 
@@ -107,15 +107,10 @@ def write_page(page: Page, out: Path) -> Path:
     html = templates.get_template("page.html.j2").render(
         page=page, draw=_picture, version=metadata.version("sumopool")
     )
-    unfinished = out.with_name(f".{out.name}.part")
-    try:
+    with explaining_write_errors(out):
         out.parent.mkdir(parents=True, exist_ok=True)
-        unfinished.write_text(html, encoding="utf-8", errors="replace")
-        unfinished.replace(out)
-    except OSError as error:
-        raise InputError.at(
-            out, None, f"cannot be written ({error.strerror})", "Choose another --out"
-        ) from None
+        with replacing(out) as unfinished:
+            unfinished.write_text(html, encoding="utf-8", errors="replace")
     return out
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from sumopool.controllers.arrays import Floats, Ints
 from sumopool.controllers.plan import Plan
 from sumopool.plugin.files.xml_writing import param, tag, write_xml
+from sumopool.plugin.scenario import config
 from sumopool.tools.importing.stop_places import Places
 from sumopool.tools.importing.tntp import NET_FILE
 
@@ -87,8 +88,4 @@ def write_config(
         "end": end_s,
         "seed": seed,
     }
-    return write_xml(
-        folder / CONFIG_FILE,
-        "configuration",
-        (tag(key, {"value": options[key]}) for key in options),
-    )
+    return config.write_config(folder / CONFIG_FILE, options)

@@ -13,8 +13,8 @@ import polars as pl
 from sumopool.controllers.plan import Plan
 from sumopool.plugin.errors import InputError, SimulationError
 from sumopool.plugin.files.output_folder import OutputFolder
+from sumopool.plugin.files.writing import LINK_TIMES_CSV, VALIDATION_CSV, write_json
 from sumopool.plugin.plan_folder import read_plan
-from sumopool.plugin.results.run_folder import spreadsheet_safe
 from sumopool.plugin.runner.controller_choice import check_lineup
 from sumopool.plugin.settings import RunSettings, checked
 from sumopool.tools.intervals import CONFIDENCE
@@ -176,11 +176,8 @@ def _write_comparison(
     seeds = [seed for seed, outcome in outcomes.items() if outcome.error is None]
     runs = [outcomes[seed].result() for seed in seeds]
     links = comparison.compare_links(plan, runs, settings.duration / 3600)
-    _write_table(
-        folder / "links.csv",
-        links.with_columns(pl.col("link").map_elements(spreadsheet_safe, pl.String)),
-    )
-    _write_table(folder / "link_times.csv", comparison.times_to_plan_with(plan, links))
+    VALIDATION_CSV.write(folder / "links.csv", links)
+    LINK_TIMES_CSV.write(folder / "link_times.csv", comparison.times_to_plan_with(plan, links))
     content: dict[str, Any] = {
         "format": FORMAT,
         "model": plan.model,
@@ -216,11 +213,4 @@ def _write_summary(folder: Path, content: dict[str, Any], others: Mapping[str, P
     content["other_plans"] = {
         name: comparison.planned_figures(plan, names) for name, plan in others.items()
     }
-    (folder / _SUMMARY_FILE).write_text(
-        json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8"
-    )
-
-
-def _write_table(path: Path, table: pl.DataFrame) -> None:
-    with path.open("wb") as stream:
-        table.write_csv(stream, float_precision=3)
+    write_json(folder / _SUMMARY_FILE, content, allow_nan=False)

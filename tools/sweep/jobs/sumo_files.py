@@ -13,7 +13,7 @@ from sumopool.plugin.files.named_files import (
     named_path,
 )
 from sumopool.plugin.files.xml_reading import open_binary
-from sumopool.plugin.scenario.config import SumoConfig, added_to
+from sumopool.plugin.scenario.config import SWEEP_LAYOUT, SumoConfig, added_to, config_content
 from sumopool.plugin.scenario.options import known_options
 
 from .input_bundle import Parcel, of_content, of_path
@@ -45,14 +45,12 @@ def pack_scenario(path: Path | None, arguments: Sequence[str]) -> tuple[Parcel, 
         moved.append(f"--{_STATE_PREFIX}={OUTPUTS}/state")  # by default they go beside the .sumocfg
     if path is None:
         return packer.parcel, moved
-    root = etree.Element("configuration")
+    options = {}
     for name in config.in_file:
         if name not in config.on_command_line:
             root_of_value = "" if name == _FROM_THE_WORKING_FOLDER else _FROM_AN_INPUT
-            etree.SubElement(root, name, value=packer.option(config, name, root_of_value))
-    return of_content(
-        path, etree.tostring(root, encoding="UTF-8", pretty_print=True)
-    ) | packer.parcel, moved
+            options[name] = packer.option(config, name, root_of_value)
+    return of_content(path, config_content(options, SWEEP_LAYOUT)) | packer.parcel, moved
 
 
 def _root_on_command_line(option: str, is_built: bool) -> str:

@@ -1,13 +1,11 @@
 """The tables of a sweep, as rows and as CSV files."""
 
-import csv
 import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from sumopool.plugin.errors import InputError
-from sumopool.plugin.results.run_folder import spreadsheet_safe
+from sumopool.plugin.files.writing import SWEEP_CSV, explaining_write_errors
 from sumopool.tools.intervals import Interval
 from sumopool.tools.sweep.figures import REASONS
 from sumopool.tools.sweep.folder import RUNS, Record
@@ -84,16 +82,9 @@ def write_table(path: Path, rows: Sequence[Row]) -> None:
     """The file appears whole or not at all. Without rows there is none."""
     if not rows:
         return
-    unfinished = path.with_name(f".{path.name}.part")
-    try:
-        with unfinished.open("w", newline="", encoding="utf-8", errors="replace") as stream:
-            writer = csv.DictWriter(stream, list(rows[0]))
-            writer.writeheader()
-            writer.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
-        unfinished.replace(path)
-    except OSError as error:
-        remedy = "Close it and start the sweep again; its runs are kept"
-        raise InputError.at(path, None, f"cannot be written ({error.strerror})", remedy) from None
+    cells = ({name: _cell(value) for name, value in row.items()} for row in rows)
+    with explaining_write_errors(path, "Close it and start the sweep again; its runs are kept"):
+        SWEEP_CSV.write(path, list(rows[0]), cells)
 
 
 def as_text(value: Any) -> str:
@@ -121,7 +112,5 @@ def _interval(name: str, interval: Interval) -> Row:
     return {name: interval.mean, "ci_low": interval.low, "ci_high": interval.high, "n": interval.n}
 
 
-def _cell(value: Any) -> str:
-    if value is None:
-        return ""
-    return as_text(value) if isinstance(value, int | float) else spreadsheet_safe(as_text(value))
+def _cell(value: Any) -> Any:
+    return as_text(value) if isinstance(value, dict | tuple) else value
