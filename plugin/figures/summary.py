@@ -1,0 +1,129 @@
+"""The figures of summary.json.
+
+To add a figure, add one entry to the dictionary that `RunRecords.summary` returns, with a comment
+that defines it and the unit in its name. Then describe it in the manual. If the records lack what
+it needs, add a field in `records` and fill it in `event_replay`.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .records import RequestRecord, VehicleRecord
+
+SUMMARY_FORMAT = 1  # of summary.json; raise it when a key goes or changes its meaning
+
+
+@dataclass
+class RunRecords:
+    """All that the event log says of a run. Requests and taxis go by their ids."""
+
+    requests: dict[str, RequestRecord] = field(default_factory=dict)
+    vehicles: dict[str, VehicleRecord] = field(default_factory=dict)
+    timing: dict[str, float] = field(default_factory=dict)  # computing time, by phase
+    begin_s: float = 0.0
+    end_s: float = 0.0  # of the last epoch, if the run was cut short
+    complete: bool = False
+    solver_failures: int = 0
+    watched_for_stalls: bool = True  # not in a log of format 1
+
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json, in its order. A figure over nothing is None."""
+        requests = list(self.requests.values())
+        statuses = Counter(request.status for request in requests)
+        reasons = Counter(request.reason for request in requests if request.reason)
+        promises_kept = [each.promise_kept for each in requests if each.promise_kept is not None]
+
+        served = [request for request in requests if request.status == "served"]
+        waits_s = [request.wait_s for request in served if request.wait_s is not None]
+        rides_s = [request.ride_s for request in served if request.ride_s is not None]
+        delays_s = [request.delay_s for request in served if request.delay_s is not None]
+        direct_km = sum(request.direct_m or 0 for request in served) / 1000
+
+        taxis = list(self.vehicles.values())
+        fleet_km = sum(taxi.km for taxi in taxis)
+        empty_km = sum(taxi.empty_km for taxi in taxis)
+        loaded_km = fleet_km - empty_km
+        rider_km = sum(taxi.rider_km for taxi in taxis)
+        busy_s = sum(taxi.to_pickup_s + taxi.carrying_s + taxi.rebalancing_s for taxi in taxis)
+        stalls_s = [taxi.stalled_s for taxi in taxis]
+        stalled_taxis = sum(stalled_s > 0 for stalled_s in stalls_s)
+
+        return {
+            # The run. It is partial if it was cut short.
+            "format": SUMMARY_FORMAT,
+            "partial": not self.complete,
+            "begin_s": self.begin_s,
+            "end_s": self.end_s,
+            # All requests, by how they ended. A request is one party, of one or more riders.
+            "requests": len(requests),
+            "served": statuses["served"],
+            "rejected": statuses["rejected"],
+            "cancelled": statuses["cancelled"],
+            "unfinished": statuses["unfinished"],
+            "riders_served": sum(request.riders for request in served),
+            "served_share": _ratio(len(served), len(requests)),
+            # Why requests were rejected or cancelled, the commonest reason first.
+            "reasons": dict(reasons.most_common()),
+            # Of the promises that were decided, those whose limits on wait and delay both held.
+            "promises_kept_share": _mean(promises_kept),
+            # Over served requests: from the wanted departure until the taxi leaves the pick-up.
+            "mean_wait_s": _mean(waits_s),
+            "median_wait_s": _percentile(waits_s, 50),
+            "p95_wait_s": _percentile(waits_s, 95),
+            # From then until the drop-off.
+            "mean_ride_s": _mean(rides_s),
+            # Wait and ride together.
+            "mean_journey_s": _ratio(sum(waits_s) + sum(rides_s), len(served)),
+            # The ride less the direct ride that was expected at booking.
+            "mean_delay_s": _mean(delays_s),
+            "p95_delay_s": _percentile(delays_s, 95),
+            # Served requests that had another request on board at some time.
+            "shared_share": _mean([request.shared for request in served]),
+            # Served requests that were given a taxi more than once.
+            "reassigned_share": _mean([request.reassignments > 0 for request in served]),
+            # Taxis that entered, that served a request, and that left before their shift ended.
+            "taxis": len(taxis),
+            "active_taxis": sum(taxi.requests_served > 0 for taxi in taxis),
+            "taxis_lost": sum(taxi.lost for taxi in taxis),
+            # The distance driven, the part with nobody on board, and the rebalancing part of that.
+            "fleet_km": round(fleet_km, 3),
+            "empty_km": round(empty_km, 3),
+            "rebalancing_km": round(sum(taxi.rebalancing_km for taxi in taxis), 3),
+            # Below 1, the fleet drove less than the served parties would have in their own cars.
+            "fleet_km_per_direct_km": _ratio(fleet_km, direct_km),
+            # All of the fleet's driving, divided among the served requests.
+            "fleet_km_per_request": _ratio(fleet_km, len(served)),
+            "loaded_km_per_request": _ratio(loaded_km, len(served)),
+            "empty_km_per_request": _ratio(empty_km, len(served)),
+            # The time in which taxis were not idle.
+            "vehicle_hours": round(busy_s / 3600, 3),
+            "vehicle_min_per_request": _ratio(busy_s / 60, len(served)),
+            # Riders on board: by distance, by distance with somebody on board, and at most.
+            "mean_occupancy": _ratio(rider_km, fleet_km),
+            "mean_loaded_occupancy": _ratio(rider_km, loaded_km),
+            "max_occupancy": max((taxi.max_riders for taxi in taxis), default=0),
+            # Taxis that had somewhere to go and did not get on, and for how long in all.
+            "taxis_stalled": stalled_taxis if self.watched_for_stalls else None,
+            "stalled_hours": round(sum(stalls_s) / 3600, 3) if self.watched_for_stalls else None,
+            # How often a controller's or a rebalancer's solver failed in an epoch.
+            "solver_failures": self.solver_failures,
+            # Seconds of computing time, by phase.
+            "timing": self.timing,
+        }
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return round(part / whole, 4) if whole else None
+
+
+def _mean(values: Sequence[float]) -> float | None:
+    """Of truth values, this is the share that are true."""
+    return _ratio(sum(values), len(values))
+
+
+def _percentile(values: Sequence[float], percent: int) -> float | None:
+    return round(float(np.percentile(values, percent)), 2) if values else None
