@@ -1,9 +1,13 @@
-"""Show the fleet in sumo-gui. It changes only colours, the selection and one parameter, none of which SUMO acts on."""
+"""Show the fleet in sumo-gui.
+
+The view changes only colours, the selection and one parameter. SUMO acts on none of them, so a run
+gives the same results whether it is watched or not.
+"""
 
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 from traci import StepListener
 from traci.constants import STAGE_DRIVING
@@ -11,36 +15,72 @@ from traci.constants import STAGE_DRIVING
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin import events
 from sumopool.plugin.results.colours import IDLE, WAITING, Look, look_of
-from sumopool.plugin.runner.fleet import Fleet
+from sumopool.plugin.scenario.demand_file import is_taxi_line
 
 from .view_settings import service_bounds
 
-VIEW = "View #0"
-SCHEDULE_KEY = "sumopool.schedule"
+VIEW = "View #0"  # sumo-gui's name for its first window
+SCHEDULE_KEY = "sumopool.schedule"  # the taxi's parameter that lists its stops
 
-_STOPS_SHOWN = 12
+_STOPS_SHOWN = 12  # of a taxi that SUMO dispatches; simply chosen
+_ALL_TAXIS = -1  # for getTaxiFleet: in whichever state
 _ACTION = re.compile(r"(pickup|dropOff) (\S+) \(")
 
 Schedule = Sequence[tuple[str, bool]]
+"""A taxi's stops ahead, each as the name of a request or person and whether it is the pick-up."""
+
+
+class WatchedFleet(Protocol):
+    """What the view needs of a running fleet."""
+
+    def subscribe(self, subscriber: Callable[[events.Event], None], /) -> object:
+        """Pass on every event from now on.
+
+        Parameters
+        ----------
+        subscriber
+            Is called with each event as it is logged.
+        """
+
+    def schedule(self, taxi: str, /) -> Schedule:
+        """Tell a taxi's stops ahead.
+
+        Parameters
+        ----------
+        taxi
+            The taxi's id in SUMO.
+
+        Returns
+        -------
+        Schedule
+            The stops in the order in which the taxi will make them.
+        """
 
 
 class FleetView(StepListener):  # type: ignore[misc]
     """Hears events at any time, and shows them at the next `step`.
 
-    The view settings enlarge what is selected, so the selection holds the taxis and the waiting riders.
+    The view settings enlarge what is selected, so the selection holds the taxis and the waiting
+    riders. `schedule_of` gives the stops of the taxi with an id; without it, SUMO is asked.
     """
 
     def __init__(self, api: Any, schedule_of: Callable[[str], Schedule] | None = None) -> None:
-        self._api, self._schedule_of = api, schedule_of or partial(_stops_in_sumo, api)
-        self._looks: dict[str, Look] = dict.fromkeys(api.vehicle.getTaxiFleet(-1), IDLE)
-        self._shown: dict[str, Look] = {}
-        self._schedules: dict[str, str] = {}
-        self._outdated: set[str] = set(self._looks)  # taxis
-        self._persons_of: dict[str, list[str]] = {}
-        self._waiting: set[str] = set()
-        self._marked: set[str] = set()
+        self._api = api
+        self._schedule_of = schedule_of or partial(_stops_in_sumo, api)
+
+        # What the events say.
+        self._looks: dict[str, Look] = dict.fromkeys(api.vehicle.getTaxiFleet(_ALL_TAXIS), IDLE)
+        self._persons_of_request: dict[str, list[str]] = {}
+        self._waiting_persons: set[str] = set()
+
+        # What the window shows, so that only changes are sent.
+        self._shown_looks: dict[str, Look] = {}
+        self._shown_schedules: dict[str, str] = {}
+        self._marked_persons: set[str] = set()
+        self._outdated_taxis: set[str] = set(self._looks)
 
     def take(self, event: events.Event) -> None:
+        """Note what an event changes in the picture. Nothing is sent to SUMO yet."""
         match event:
             case events.TaxiEntered():
                 self._looks[event.taxi] = IDLE
@@ -49,23 +89,26 @@ class FleetView(StepListener):  # type: ignore[misc]
             case events.TaxiLeft():
                 self._looks.pop(event.taxi, None)
             case events.Requested():
-                self._persons_of[event.request] = event.persons
-                self._waiting.update(event.persons)
+                self._persons_of_request[event.request] = event.persons
+                self._waiting_persons.update(event.persons)
             case events.PickedUp() | events.Rejected() | events.Cancelled():
-                self._waiting.difference_update(self._persons_of.pop(event.request, ()))
+                persons = self._persons_of_request.pop(event.request, ())
+                self._waiting_persons.difference_update(persons)
             case events.EpochEnded():
-                self._outdated.update(self._looks)
+                self._outdated_taxis.update(self._looks)  # any schedule may have changed
         if isinstance(event, events.TaxiEntered | events.TaxiChanged | events.PickedUp):
-            self._outdated.add(event.taxi)
+            self._outdated_taxis.add(event.taxi)
 
     def step(self, _: float = 0) -> bool:
-        self._outdated &= self._looks.keys()
-        if self._outdated:
-            for taxi in self._outdated.intersection(self._api.vehicle.getLoadedIDList()):
-                self._show_taxi(taxi)
-                self._outdated.remove(taxi)
+        """Send the changes to sumo-gui. Returns True, by which TraCI keeps a step listener."""
+        self._outdated_taxis &= self._looks.keys()
+        if self._outdated_taxis:
+            for taxi in self._outdated_taxis.intersection(self._api.vehicle.getLoadedIDList()):
+                self._show_look(taxi)
+                self._show_schedule(taxi)
+                self._outdated_taxis.remove(taxi)
         self._notice_riders()
-        if self._waiting != self._marked:
+        if self._waiting_persons != self._marked_persons:
             self._mark_riders()
         return True
 
@@ -74,37 +117,44 @@ class FleetView(StepListener):  # type: ignore[misc]
         low, high = service_bounds(network)
         self._api.gui.setBoundary(VIEW, *low.tolist(), *high.tolist())
 
-    def _show_taxi(self, taxi: str) -> None:
-        if taxi not in self._shown:
+    def _show_look(self, taxi: str) -> None:
+        if taxi not in self._shown_looks:
             self._api.gui.toggleSelection(taxi, "vehicle")
-        if self._shown.get(taxi) != (look := self._looks[taxi]):
-            self._shown[taxi] = look
+        look = self._looks[taxi]
+        if self._shown_looks.get(taxi) != look:
+            self._shown_looks[taxi] = look
             self._api.vehicle.setColor(taxi, look.rgba)
+
+    def _show_schedule(self, taxi: str) -> None:
         stops = (
             f"{'pick up' if is_pickup else 'drop off'} {name}"
             for name, is_pickup in self._schedule_of(taxi)
         )
-        if self._schedules.get(taxi) != (text := ", ".join(stops) or "no stops"):
-            self._schedules[taxi] = text
+        text = ", ".join(stops) or "no stops"
+        if self._shown_schedules.get(taxi) != text:
+            self._shown_schedules[taxi] = text
             self._api.vehicle.setParameter(taxi, SCHEDULE_KEY, text)
 
     def _notice_riders(self) -> None:
-        """The fleet hears of a rider only at the next epoch."""
-        if departed := set(self._api.simulation.getDepartedPersonIDList()):
-            for person in departed.intersection(self._api.person.getIDList()):
-                stage = self._api.person.getStage(person)
-                if stage.type == STAGE_DRIVING and stage.line.partition(":")[0] == "taxi":
-                    self._waiting.add(person)
+        """Ask SUMO, because the fleet hears of a rider only at the next epoch."""
+        departed = set(self._api.simulation.getDepartedPersonIDList())
+        if not departed:
+            return
+        for person in departed.intersection(self._api.person.getIDList()):
+            stage = self._api.person.getStage(person)
+            if stage.type == STAGE_DRIVING and is_taxi_line(stage.line):
+                self._waiting_persons.add(person)
 
     def _mark_riders(self) -> None:
         present = set(self._api.person.getIDList())
-        for person in (self._waiting ^ self._marked) & present:
+        changed = self._waiting_persons.symmetric_difference(self._marked_persons)
+        for person in changed & present:
             self._api.gui.toggleSelection(person, "person")
             self._api.person.setColor(person, WAITING.rgba)
-        self._marked = self._waiting & present
+        self._marked_persons = self._waiting_persons & present
 
 
-def show_fleet(api: Any, fleet: Fleet, network: RoadNetwork, sumo_dispatches: bool) -> None:
+def show_fleet(api: Any, fleet: WatchedFleet, network: RoadNetwork, sumo_dispatches: bool) -> None:
     """Keep sumo-gui's picture of a running fleet up to date."""
     view = FleetView(api, None if sumo_dispatches else fleet.schedule)
     view.frame(network)
