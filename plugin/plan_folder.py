@@ -3,11 +3,13 @@
 import hashlib
 import json
 from collections.abc import Sequence
+from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import polars as pl
+from pydantic import BaseModel, ValidationError
 
 from sumopool.controllers.arrays import Bools, Floats, Ints
 from sumopool.controllers.plan import (
@@ -26,30 +28,68 @@ from sumopool.plugin.files.xml_reading import open_binary
 
 from .errors import InputError
 
-PLAN_FORMAT = 1
+PLAN_FORMAT = 1  # of the whole folder; raise it when a key or column goes or changes its meaning
 
+_HEAD_FILE = "plan.json"
 _REMEDY = "Make the plan again with `sumopool plan`"
+_BLOCK_BYTES = 2**20  # hashed at a time; any size would do
+_FIRST_ROW_LINE = 2  # of a table, whose header is line 1
 
 
 def read_plan(folder: Path) -> Plan:
-    """Read the folder, or the folder of a plan.json. The network need not exist; see `checked_network`."""
-    folder = folder.parent if folder.name == "plan.json" else folder
-    head = _read_head(folder / "plan.json")
+    """Read a plan that `sumopool plan` wrote.
+
+    Parameters
+    ----------
+    folder
+        The plan's folder, or its plan.json.
+
+    Returns
+    -------
+    Plan
+        The plan. Its network file need not exist; see `checked_network`.
+
+    Raises
+    ------
+    InputError
+        If a file is missing, damaged or of another format.
+    """
+    if folder.name == _HEAD_FILE:
+        folder = folder.parent
+    content = _read_head(folder / _HEAD_FILE)
     try:
-        return _read_tables(folder, head)
-    except (KeyError, TypeError) as error:
-        raise InputError.at(
-            folder / "plan.json", None, f"a key is missing or wrong ({error})", _REMEDY
-        ) from None
+        return _read_tables(folder, _Head.model_validate(content))
+    except ValidationError as error:
+        culprit = repr(error.errors()[0]["loc"][-1])
+    except (KeyError, TypeError) as error:  # within the head's rows, settings or totals
+        culprit = str(error)
+    raise InputError.at(
+        folder / _HEAD_FILE, None, f"a key is missing or wrong ({culprit})", _REMEDY
+    )
 
 
 def checked_network(plan: Plan) -> Path:
-    """The plan's network file, after checking that it has not changed."""
+    """Find the network that a plan was made on.
+
+    Parameters
+    ----------
+    plan
+        A plan, as made or as read.
+
+    Returns
+    -------
+    Path
+        The network's file.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, or its content has changed since the plan was made.
+    """
     path = plan.network.path
     if not path.is_file():
-        raise InputError.at(
-            path, None, "the plan's network is missing", "Put it back, or make the plan again"
-        )
+        remedy = "Put it back, or make the plan again"
+        raise InputError.at(path, None, "the plan's network is missing", remedy)
     if content_hash(path) != plan.network.sha256:
         raise InputError.at(path, None, "the network has changed since the plan was made", _REMEDY)
     return path
@@ -59,110 +99,135 @@ def content_hash(path: Path) -> str:
     """SHA-256 of the file, unzipped."""
     digest = hashlib.sha256()
     with open_binary(path) as stream:
-        while block := stream.read(1 << 20):
+        while block := stream.read(_BLOCK_BYTES):
             digest.update(block)
     return digest.hexdigest()
 
 
-def _read_head(path: Path) -> dict[str, Any]:
+class _NetworkEntry(BaseModel):
+    """Where plan.json says that the network is."""
+
+    kind: Literal["sumo", "tntp"]
+    path: str
+    relative_path: str  # from the plan's folder
+    sha256: str
+
+
+class _Head(BaseModel):
+    """What is needed of plan.json."""
+
+    model: Literal["pairs", "congestion", "chaining"]
+    totals: dict[str, Any]
+    details: dict[str, Any]
+    settings: dict[str, Any]
+    network: _NetworkEntry
+    rows: dict[str, int]  # by table, so that one that was cut short is noticed
+
+
+def _read_head(path: Path) -> object:
+    """The content of plan.json, once its format is known to be this one."""
     try:
-        head = json.loads(path.read_bytes())
+        content = json.loads(path.read_bytes())
     except OSError as error:
         remedy = "Name a folder that `sumopool plan` wrote"
         raise InputError.at(path, None, f"cannot be read ({error.strerror})", remedy) from None
     except ValueError as error:
         raise InputError.at(path, None, f"broken JSON ({error})", _REMEDY) from None
-    found = head.get("format") if isinstance(head, dict) else None
+    found = content.get("format") if isinstance(content, dict) else None
     if found != PLAN_FORMAT:
-        raise InputError.at(
-            path, None, f"the format is {found!r}, and this version reads {PLAN_FORMAT}", _REMEDY
-        )
-    return dict(head)
+        problem = f"the format is {found!r}, and this version reads {PLAN_FORMAT}"
+        raise InputError.at(path, None, problem, _REMEDY)
+    return content
 
 
 class _Table:
-    """A CSV table whose cells are checked as they are converted."""
+    """A CSV table whose cells are checked as they are converted. Each array has an entry a row."""
 
-    def __init__(self, folder: Path, name: str, head: dict[str, Any]) -> None:
-        self.path = folder / f"{name}.csv"
+    def __init__(self, path: Path, expected_rows: int) -> None:
+        self._path = path
         try:
-            self.frame = pl.read_csv(self.path.read_bytes(), infer_schema=False)
+            self._frame = pl.read_csv(path.read_bytes(), infer_schema=False)
         except (OSError, pl.exceptions.PolarsError) as error:
-            raise InputError.at(
-                self.path, None, f"cannot be read ({str(error).splitlines()[0]})", _REMEDY
-            ) from None
-        if len(self.frame) != head["rows"][name]:
-            problem = f"there are {len(self.frame)} rows, and plan.json counts {head['rows'][name]}"
-            raise InputError.at(self.path, None, problem, _REMEDY)
+            reason = str(error).splitlines()[0]
+            raise InputError.at(path, None, f"cannot be read ({reason})", _REMEDY) from None
+        if len(self._frame) != expected_rows:
+            problem = f"there are {len(self._frame)} rows, and plan.json counts {expected_rows}"
+            raise InputError.at(path, None, problem, _REMEDY)
 
     def text(self, column: str) -> pl.Series:
-        if column not in self.frame.columns:
-            raise InputError.at(self.path, 1, f"there is no column {column!r}", _REMEDY)
-        return self.frame[column].fill_null("").str.strip_prefix("'")
+        """The cells, without the apostrophe that keeps a spreadsheet from running them."""
+        if column not in self._frame.columns:
+            raise InputError.at(self._path, 1, f"there is no column {column!r}", _REMEDY)
+        return self._frame[column].fill_null("").str.strip_prefix("'")
 
     def numbers(self, column: str) -> Floats:
+        """The cells as finite numbers of 0 or more."""
         values = self.text(column).cast(pl.Float64, strict=False).to_numpy(writable=True)
         self.require(np.isfinite(values) & (values >= 0), f"{column} is not a number of 0 or more")
         return values
 
     def indices(self, column: str, names: Sequence[str]) -> Ints:
+        """The place of each cell among `names`."""
         found = _positions(self.text(column), names)
         self.require(found >= 0, f"{column} is unknown")
         return found
 
-    def either(self, column: str, false: str, true: str) -> Bools:
+    def either(self, column: str, *, false: str, true: str) -> Bools:
+        """The cells of a column that holds one of two words."""
         return self.indices(column, (false, true)).astype(np.bool_)
 
     def ends(self, zones: PlanZones, prefix: str = "") -> tuple[Ints, Ints]:
-        return self.indices(f"{prefix}origin", zones.ids), self.indices(
-            f"{prefix}destination", zones.ids
-        )
+        """The zones in the columns `origin` and `destination`, whose names may have a prefix."""
+        origin = self.indices(f"{prefix}origin", zones.ids)
+        destination = self.indices(f"{prefix}destination", zones.ids)
+        return origin, destination
 
     def flows(self, zones: PlanZones) -> OdFlows:
-        return OdFlows(*self.ends(zones), self.numbers("per_h"))
+        """The columns `origin`, `destination` and `per_h`."""
+        origin, destination = self.ends(zones)
+        return OdFlows(origin, destination, self.numbers("per_h"))
 
     def streams(self, zones: PlanZones, demand: OdFlows, prefix: str = "") -> Ints:
-        stream_of = np.full((len(zones.ids),) * 2, -1)
+        """The rows of demand.csv that have the same `ends`."""
+        stream_of = np.full((len(zones.ids), len(zones.ids)), -1)
         stream_of[demand.origin, demand.destination] = np.arange(len(demand.per_h))
         streams: Ints = stream_of[self.ends(zones, prefix)]
         self.require(streams >= 0, "demand.csv has no such trip")
         return streams
 
-    def require(self, fine: Bools, problem: str) -> None:
-        if not fine.all():
-            raise InputError.at(self.path, int(fine.argmin()) + 2, problem, _REMEDY)
+    def require(self, is_fine: Bools, problem: str) -> None:
+        """Refuse the table at its first row that is not fine."""
+        if not is_fine.all():
+            line = int(is_fine.argmin()) + _FIRST_ROW_LINE
+            raise InputError.at(self._path, line, problem, _REMEDY)
 
 
 def _positions(texts: pl.Series, names: Sequence[str]) -> Ints:
-    codes = texts.cast(pl.Enum(list(dict.fromkeys(names))), strict=False).to_physical()
+    """The place of each text among the distinct `names`, or -1."""
+    known = pl.Enum(list(dict.fromkeys(names)))
+    codes = texts.cast(known, strict=False).to_physical()
     return codes.cast(pl.Int64).fill_null(-1).to_numpy(writable=True)
 
 
-def _read_tables(folder: Path, head: dict[str, Any]) -> Plan:
+def _read_tables(folder: Path, head: _Head) -> Plan:
     def table(name: str) -> _Table:
-        return _Table(folder, name, head)
+        return _Table(folder / f"{name}.csv", head.rows[name])
 
-    zones, links, streams = (
-        _zones(table("zones"), head["network"]["kind"]),
-        _links(table("links")),
-        table("demand"),
-    )
-    demand, times, curve = streams.flows(zones), table("times"), table("tradeoff")
-    time_s = np.full((len(zones.ids),) * 2, np.inf)
-    time_s[times.ends(zones)] = times.numbers("time_s")
-    points = zip(
-        *(curve.numbers(name).tolist() for name in TradeoffPoint.__dataclass_fields__), strict=True
-    )
+    # The other tables refer to the rows of these three.
+    zones = _zones(table("zones"), head.network.kind)
+    links = _links(table("links"))
+    demand_table = table("demand")
+    demand = demand_table.flows(zones)
     return Plan(
-        model=head["model"],
-        max_wait_s=head["settings"]["max_wait"],
-        max_delay_s=head["settings"]["max_delay"],
-        settings=head["settings"],
-        network=_network(folder, head["network"]),
+        model=head.model,
+        max_wait_s=head.settings["max_wait"],
+        max_delay_s=head.settings["max_delay"],
+        settings=head.settings,
+        network=_network(folder, head.network),
         zones=zones,
-        time_s=time_s,
+        time_s=_times(table("times"), zones),
         demand=demand,
-        solo_per_h=streams.numbers("solo_per_h"),
+        solo_per_h=demand_table.numbers("solo_per_h"),
         pairs=_pairs(table("pairs"), zones, demand),
         chains=_chains(table("chains"), zones, demand),
         rebalancing=table("rebalancing").flows(zones),
@@ -171,52 +236,67 @@ def _read_tables(folder: Path, head: dict[str, Any]) -> Plan:
         loaded_paths=_paths(table("loaded_paths"), zones, links),
         empty_paths=_paths(table("empty_paths"), zones, links),
         private_paths=_paths(table("private_paths"), zones, links),
-        totals=Totals(**head["totals"]),
-        details=head["details"],
-        tradeoff=tuple(TradeoffPoint(*point) for point in points),
+        totals=Totals(**head.totals),
+        details=head.details,
+        tradeoff=_tradeoff(table("tradeoff")),
     )
 
 
-def _network(folder: Path, entry: dict[str, Any]) -> NetworkSource:
-    """The plan may have moved alone or together with its network."""
-    places = dict.fromkeys([(folder / entry["relative_path"]).resolve(), Path(entry["path"])])
-    found = [path for path in places if path.is_file()] or list(places)
-    if len(found) > 1 and found[0].is_file() and content_hash(found[0]) != entry["sha256"]:
-        del found[0]
-    return NetworkSource(found[0], entry["kind"], entry["sha256"])
+def _network(folder: Path, entry: _NetworkEntry) -> NetworkSource:
+    """The plan may have moved together with its network, or alone."""
+    moved = (folder / entry.relative_path).resolve()
+    original = Path(entry.path)
+    use_original = (
+        moved != original
+        and original.is_file()
+        and (not moved.is_file() or content_hash(moved) != entry.sha256)
+    )
+    return NetworkSource(original if use_original else moved, entry.kind, entry.sha256)
 
 
-def _zones(table: _Table, kind: str) -> PlanZones:
+def _zones(table: _Table, network_kind: str) -> PlanZones:
     ids = table.text("zone")
     table.require(ids.is_first_distinct().to_numpy(), "a zone appears twice")
-    if kind == "tntp":
+    if network_kind == "tntp":
         return PlanZones(tuple(ids))
     edges = tuple(tuple(cell.split()) for cell in table.text("edges"))
     return PlanZones(tuple(ids), edges, tuple(table.text("centre_edge")))
 
 
 def _links(table: _Table) -> Links:
-    columns = [name for name in Links.__dataclass_fields__ if name != "ids"]
-    return Links(tuple(table.text("link")), *map(table.numbers, columns))
+    ids = tuple(table.text("link"))
+    columns = [field.name for field in fields(Links) if field.name != "ids"]
+    return Links(ids, **{column: table.numbers(column) for column in columns})
+
+
+def _times(table: _Table, zones: PlanZones) -> Floats:
+    """Seconds from zone to zone; the table has no row where there is no way."""
+    time_s = np.full((len(zones.ids), len(zones.ids)), np.inf)
+    time_s[table.ends(zones)] = table.numbers("time_s")
+    return time_s
 
 
 def _pairs(table: _Table, zones: PlanZones, demand: OdFlows) -> Pairs:
-    first, second = table.streams(zones, demand, "first_"), table.streams(zones, demand, "second_")
-    first_leaves_first = table.either("leaves_first", "second", "first")
     return Pairs(
-        first, second, first_leaves_first, table.numbers("saving_s"), table.numbers("per_h")
+        first=table.streams(zones, demand, "first_"),
+        second=table.streams(zones, demand, "second_"),
+        first_leaves_first=table.either("leaves_first", false="second", true="first"),
+        saving_s=table.numbers("saving_s"),
+        per_h=table.numbers("per_h"),
     )
 
 
 def _chains(table: _Table, zones: PlanZones, demand: OdFlows) -> Chains:
-    heads = np.flatnonzero(np.diff(table.numbers("chain"), prepend=-1))
-    boards, loops = (
-        table.either("action", "dropoff", "pickup"),
-        table.either("loops", "false", "true"),
-    )
-    start = np.append(heads, len(boards))
+    """The table has a row for each stop, and repeats the values of a chain in all its rows."""
+    first_rows = np.flatnonzero(np.diff(table.numbers("chain"), prepend=-1))
+    boards = table.either("action", false="dropoff", true="pickup")
+    loops = table.either("loops", false="false", true="true")
     return Chains(
-        start, table.streams(zones, demand), boards, loops[heads], table.numbers("per_h")[heads]
+        start=np.append(first_rows, len(boards)),
+        stream=table.streams(zones, demand),
+        boards=boards,
+        loops=loops[first_rows],
+        per_h=table.numbers("per_h")[first_rows],
     )
 
 
@@ -224,5 +304,12 @@ def _paths(table: _Table, zones: PlanZones, links: Links) -> Paths:
     names = table.text("links").str.split(" ")
     start = np.append(0, np.cumsum(names.list.len().to_numpy(), dtype=np.int64))
     link = _positions(names.explode(), links.ids)[: start[-1]]
-    table.require(np.minimum.reduceat(link, start[:-1]) >= 0, "a link is unknown")
-    return Paths(*table.ends(zones), table.numbers("per_h"), start, link)
+    lowest_of_path = np.minimum.reduceat(link, start[:-1])
+    table.require(lowest_of_path >= 0, "a link is unknown")
+    origin, destination = table.ends(zones)
+    return Paths(origin, destination, per_h=table.numbers("per_h"), start=start, link=link)
+
+
+def _tradeoff(table: _Table) -> tuple[TradeoffPoint, ...]:
+    columns = [table.numbers(field.name).tolist() for field in fields(TradeoffPoint)]
+    return tuple(TradeoffPoint(*row) for row in zip(*columns, strict=True))

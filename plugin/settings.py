@@ -9,18 +9,97 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from .errors import InputError
 
+# No study comes near these limits. They turn away a slip of the keyboard.
 _Seconds = Annotated[float, Field(ge=0, le=1e7)]
 _Metres = Annotated[float, Field(ge=0, le=1e7)]
 _Share = Annotated[float, Field(ge=0, le=1)]
 _Model = TypeVar("_Model", bound=BaseModel)
 
+_MAY_BE_OBJECTS = ("controller", "rebalancer")
+
 
 def _setting(default: Any, topic: str, description: str, **limits: Any) -> Any:
+    """A field whose flag `--help` lists under `topic`. `limits` are Pydantic's, such as ge=0."""
     return Field(default, description=description, json_schema_extra={"topic": topic}, **limits)
 
 
 class RunSettings(BaseModel):
-    """Times are seconds and lengths are metres."""
+    """The settings of a run. Each is also a flag, a key of a study file and a keyword of `run`.
+
+    Times are seconds, lengths are metres, and shares lie between 0 and 1.
+
+    Attributes
+    ----------
+    controller
+        What assigns requests to taxis: a built-in name, `sumo:NAME` for one of SUMO's own
+        dispatchers, or `module:Class`.
+    rebalancer
+        What moves idle taxis: a built-in name, `none`, or `module:Class`.
+    plan
+        A plan folder that guides the controller.
+    epoch
+        The time between decisions.
+    fleet_controllers
+        Another controller for the taxis of a line, by line.
+    serve_all
+        Whether to serve a request late rather than reject it.
+    max_wait
+        The longest wait from the wanted departure to the pick-up.
+    max_delay
+        The longest delay against the direct ride.
+    delay_share
+        The delay limit is this share of the direct ride where that is more than `max_delay`.
+    confidence
+        The share of recent drives whose lateness the safety margin covers; 0 for no margin.
+    fleet
+        The number of taxis, instead of the scenario's.
+    seats
+        The seats per taxi, instead of the scenario's.
+    dwell
+        The time per stop, where the scenario has no taxi type.
+    pooling_share
+        The share of riders who will pool; the rest ride solo.
+    advance_share
+        The share of riders who book ahead.
+    horizon
+        How far ahead they book.
+    max_early
+        The longest that a taxi waits when it is early for a booking.
+    cancel_share
+        The share of riders who cancel at a random time, unless picked up by then.
+    no_show_share
+        The share of riders who never turn up.
+    no_show_wait
+        How long a taxi waits for a missing rider.
+    candidates
+        For `iterative`: how many of the nearest taxis are tried for each request.
+    weight
+        For `iterative`: 1 minds only the operator's cost, and 0 only the riders' time.
+    plan_values
+        For `iterative`: whether to value schedules by the riders that the plan expects.
+    idle_priority
+        For `insertion`: the extra distance at which an idle taxi still wins.
+    max_angle
+        For `greedy`: the largest angle between trips that share a taxi, in degrees.
+    zones
+        A TAZ file with the rebalancing zones, instead of a grid.
+    zone_size
+        The side of the grid's cells.
+    rebalance_distance
+        For `demand` and `flow`: the longest rebalancing trip.
+    rebalance_rest
+        For `demand` and `flow`: a taxi's rest after a rebalancing trip.
+    traffic_interval
+        The time between updates of the travel times. None leaves it to sumopool.
+    seed
+        The seed for SUMO and for sumopool's own draws.
+    gui
+        Whether to watch the run in sumo-gui.
+    backend
+        How to talk to SUMO: `libsumo` in this process, `traci` over a socket, or `auto`.
+    sumo_options
+        Further arguments for SUMO, as on its command line.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
@@ -105,25 +184,26 @@ class RunSettings(BaseModel):
     @property
     def sumo_dispatcher(self) -> str | None:
         """The name of SUMO's own dispatcher, if dispatch is left to it."""
-        return (
-            self.controller.removeprefix("sumo:") if self.controller.startswith("sumo:") else None
-        )
+        if not self.controller.startswith("sumo:"):
+            return None
+        return self.controller.removeprefix("sumo:")
 
 
 def split_objects(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Separate a controller or rebalancer given as an object; the settings record only its name."""
-    objects = {
-        key: options[key]
-        for key in ("controller", "rebalancer")
-        if not isinstance(options.get(key, ""), str)
-    }
-    kinds = {
-        key: value if isinstance(value, type) else type(value) for key, value in objects.items()
-    }
-    return {
-        **options,
-        **{key: f"{kind.__module__}:{kind.__name__}" for key, kind in kinds.items()},
-    }, objects
+    """Take out a controller or rebalancer that is given as an object or a class.
+
+    Returns the options with `module:Class` in its place, which is all that the settings can
+    record, and the objects by their keys.
+    """
+    values = dict(options)
+    objects = {}
+    for key in _MAY_BE_OBJECTS:
+        given = options.get(key, "")
+        if not isinstance(given, str):
+            objects[key] = given
+            given_class = given if isinstance(given, type) else type(given)
+            values[key] = f"{given_class.__module__}:{given_class.__name__}"
+    return values, objects
 
 
 def checked(
@@ -133,17 +213,21 @@ def checked(
     try:
         return model(**values)
     except ValidationError as error:
-        first = error.errors()[0]
-    key = str(first["loc"][0]) if first["loc"] else "settings"
-    if first["type"] == "extra_forbidden":
-        close = difflib.get_close_matches(key, model.model_fields, n=1)
-        remedy = (
-            f"Did you mean {close[0]}? If not, remove it"
-            if close
-            else f"Use one of {', '.join(model.model_fields)}"
-        )
-        raise InputError.at(source, None, f"there is no setting {key!r}", remedy)
-    problem = (
-        f"{key} is missing" if first["type"] == "missing" else f"{key} cannot be {first['input']!r}"
-    )
-    raise InputError.at(source, None, problem, first["msg"].replace("Input", "It", 1).rstrip("."))
+        fault = error.errors()[0]
+
+    key = str(fault["loc"][0]) if fault["loc"] else "settings"
+    if fault["type"] == "extra_forbidden":
+        raise InputError.at(source, None, f"there is no setting {key!r}", _other_keys(model, key))
+    is_missing = fault["type"] == "missing"
+    problem = f"{key} is missing" if is_missing else f"{key} cannot be {fault['input']!r}"
+    # Pydantic's "Input should be ..." serves as the remedy.
+    remedy = fault["msg"].replace("Input", "It", 1).rstrip(".")
+    raise InputError.at(source, None, problem, remedy)
+
+
+def _other_keys(model: type[BaseModel], unknown_key: str) -> str:
+    """The remedy for a key that the model does not have."""
+    close = difflib.get_close_matches(unknown_key, model.model_fields, n=1)
+    if close:
+        return f"Did you mean {close[0]}? If not, remove it"
+    return f"Use one of {', '.join(model.model_fields)}"
