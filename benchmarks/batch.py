@@ -22,8 +22,8 @@ from sumopool.controllers.assignment.iterative_paper import PaperIterative
 from sumopool.controllers.routing.router import Place, Router
 from sumopool.controllers.snapshot import REQUEST, TAXI, Snapshot
 from sumopool.plugin.binaries import run_binary
+from sumopool.plugin.dispatch.session import traffic_interval_s
 from sumopool.plugin.network.net_file import read_network
-from sumopool.plugin.runner.fleet import traffic_interval_s
 
 TAXIS, REQUESTS, CANDIDATES, BATCHES, EPOCH_S, LIMIT_S, TRIP_SPREAD_M = (
     2500,

@@ -7,19 +7,43 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from .errors import InputError
 
+# Format 1 is the same without DirectRideRevised, TaxiStalled, TaxiMovedAgain and SolverFailed.
 FORMAT = 2
-"""Format 1 is the same without `DirectRideRevised`, `TaxiStalled`, `TaxiMovedAgain` and `SolverFailed`."""
 
 Activity: TypeAlias = Literal["idle", "to_pickup", "carrying", "rebalancing"]
 
 
 class RunStarted(NamedTuple):
+    """The first event of a log.
+
+    Attributes
+    ----------
+    time_s
+        The simulation's time, as in every event.
+    format
+        The version of the log's format.
+    setup_s
+        The computing time spent so far.
+    """
+
     time_s: float
     format: int
     setup_s: float
 
 
 class TaxiEntered(NamedTuple):
+    """A taxi has come into the simulation. It is idle, with 0 on its odometer.
+
+    Attributes
+    ----------
+    taxi
+        Its id in SUMO.
+    seats
+        How many riders it can carry.
+    line
+        `taxi`, or `taxi:NAME` for one of several fleets.
+    """
+
     time_s: float
     taxi: str
     seats: int
@@ -27,7 +51,19 @@ class TaxiEntered(NamedTuple):
 
 
 class TaxiChanged(NamedTuple):
-    """What the taxi does from now on. It enters idle, with 0 on its odometer."""
+    """What a taxi does from now on.
+
+    Attributes
+    ----------
+    activity
+        `idle`, `to_pickup`, `carrying` or `rebalancing`.
+    riders
+        The persons on board.
+    requests
+        How many requests they belong to.
+    odometer_m
+        The distance driven since it entered.
+    """
 
     time_s: float
     taxi: str
@@ -38,14 +74,32 @@ class TaxiChanged(NamedTuple):
 
 
 class TaxiLeft(NamedTuple):
+    """A taxi has left the simulation.
+
+    Attributes
+    ----------
+    lost
+        It left before the end of its shift, or with riders.
+    odometer_m
+        The distance driven since it entered.
+    """
+
     time_s: float
     taxi: str
-    lost: bool  # before the end of its shift
+    lost: bool
     odometer_m: float
 
 
 class TaxiStalled(NamedTuple):
-    """The taxi has somewhere to go, and has not got on since `since_s`."""
+    """A taxi has somewhere to go, and makes no progress.
+
+    Attributes
+    ----------
+    since_s
+        When it last made any.
+    edge
+        Where it stands.
+    """
 
     time_s: float
     taxi: str
@@ -61,6 +115,30 @@ class TaxiMovedAgain(NamedTuple):
 
 
 class Requested(NamedTuple):
+    """The operator has heard of a request.
+
+    Attributes
+    ----------
+    request
+        Its id: that of its first person, with `;2` added for their second request, and so on.
+    persons
+        The party.
+    line
+        The line that it asks for.
+    origin, origin_m, destination, destination_m
+        The edges where the taxi is to stop, and the positions on them.
+    earliest_s
+        The wanted departure.
+    max_wait_s, max_delay_s
+        The limits that are promised if it is accepted.
+    direct_s, direct_m
+        The direct ride, or None if there is no way.
+    solo
+        It shares the taxi with nobody.
+    booked
+        It was made before the wanted departure.
+    """
+
     time_s: float
     request: str
     persons: list[str]
@@ -72,14 +150,14 @@ class Requested(NamedTuple):
     earliest_s: float
     max_wait_s: float
     max_delay_s: float
-    direct_s: float | None  # None if there is no way
+    direct_s: float | None
     direct_m: float | None
     solo: bool
     booked: bool
 
 
 class DirectRideRevised(NamedTuple):
-    """In place of the request's first values: its taxi takes another time to drop off, or a closed road has opened."""
+    """New values for a request: its taxi takes another time to drop off, or a road has opened."""
 
     time_s: float
     request: str
@@ -88,13 +166,23 @@ class DirectRideRevised(NamedTuple):
 
 
 class Assigned(NamedTuple):
+    """A request has got a taxi, or another one.
+
+    Attributes
+    ----------
+    pickup_s
+        When the taxi is expected to leave the pick-up.
+    """
+
     time_s: float
     request: str
     taxi: str
-    pickup_s: float  # expected
+    pickup_s: float
 
 
 class PickedUp(NamedTuple):
+    """The taxi has left the pick-up with a request's `riders`, which ends their wait."""
+
     time_s: float
     request: str
     taxi: str
@@ -102,25 +190,39 @@ class PickedUp(NamedTuple):
 
 
 class DroppedOff(NamedTuple):
+    """The last person of a request is out of the taxi. The request is served."""
+
     time_s: float
     request: str
     taxi: str
 
 
 class Rejected(NamedTuple):
+    """The operator will not serve a request, for a `reason` such as `no_taxi_in_time`."""
+
     time_s: float
     request: str
     reason: str
 
 
 class Cancelled(NamedTuple):
+    """A request has ended for a `reason` that is not the operator's, such as `no_show`."""
+
     time_s: float
     request: str
     reason: str
 
 
 class SolverFailed(NamedTuple):
-    """In this epoch, requests were placed by cheapest insertion instead, or no taxi was rebalanced."""
+    """In this epoch, requests were placed by cheapest insertion, or no taxi was rebalanced.
+
+    Attributes
+    ----------
+    role
+        `controller` or `rebalancer`.
+    message
+        What the solver said.
+    """
 
     time_s: float
     role: Literal["controller", "rebalancer"]
@@ -128,12 +230,24 @@ class SolverFailed(NamedTuple):
 
 
 class EpochEnded(NamedTuple):
+    """An epoch's orders have been sent.
+
+    Attributes
+    ----------
+    timing
+        The computing time so far, in seconds per phase.
+    odometers_m
+        The readings of the taxis that have moved since the epoch before.
+    """
+
     time_s: float
-    timing: dict[str, float]  # so far
-    odometers_m: dict[str, float]  # of the taxis that have moved
+    timing: dict[str, float]
+    odometers_m: dict[str, float]
 
 
 class RunEnded(NamedTuple):
+    """The last event of a log. The run is not `complete` if it was cut short."""
+
     time_s: float
     complete: bool
 
@@ -168,6 +282,7 @@ class EventLog:
         self.subscribers: list[Callable[[Event], None]] = []
 
     def add(self, event: Event) -> None:
+        """Log the event, and tell the subscribers."""
         self._lines.append(json.dumps({"event": type(event).__name__, **event._asdict()}) + "\n")
         if isinstance(event, RunStarted | EpochEnded | RunEnded):
             with self._path.open("a", encoding="utf-8") as stream:
@@ -178,26 +293,44 @@ class EventLog:
 
 
 def read_events(path: Path) -> Iterator[Event]:
-    """The events in order. A last line that a crash cut short is left out."""
+    """Read an event log. A last line that a crash cut short is left out.
+
+    Parameters
+    ----------
+    path
+        The events.jsonl of a run folder.
+
+    Yields
+    ------
+    Event
+        The events in order.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, is damaged, or has a newer format.
+    """
     try:
         stream = path.open(encoding="utf-8-sig", errors="replace")
     except OSError as error:
-        raise InputError.at(
-            path, None, f"cannot be read ({error.strerror})", "Name a run folder"
-        ) from None
+        problem = f"cannot be read ({error.strerror})"
+        raise InputError.at(path, None, problem, "Name a run folder") from None
     with stream:
         for number, line in enumerate(stream, 1):
             if not line.strip():
                 continue
             try:
-                fields = json.loads(line)
-                if fields.get("format", FORMAT) > FORMAT:
-                    raise InputError.at(
-                        path, number, f"format {fields['format']} is too new", "Upgrade sumopool"
-                    )
-                yield _KINDS[fields.pop("event")](**fields)
+                yield _parse_event(line, path, number)
             except (ValueError, KeyError, TypeError, AttributeError):
                 if line.endswith("\n"):
-                    raise InputError.at(
-                        path, number, "this is not an event", "Restore the file or run again"
-                    ) from None
+                    remedy = "Restore the file or run again"
+                    raise InputError.at(path, number, "this is not an event", remedy) from None
+
+
+def _parse_event(line: str, path: Path, number: int) -> Event:
+    fields = json.loads(line)
+    if fields.get("format", FORMAT) > FORMAT:
+        problem = f"format {fields['format']} is too new"
+        raise InputError.at(path, number, problem, "Upgrade sumopool")
+    event: Event = _KINDS[fields.pop("event")](**fields)
+    return event

@@ -1,132 +1,141 @@
-"""One epoch's decisions: ask each team, pass the answers through the gate, and enter them in the ledger."""
+"""Check a decision, make its offers, and enter it in the fleet's state."""
 
-import logging
 from collections.abc import Mapping
 from dataclasses import replace
+from types import MappingProxyType
+from typing import NamedTuple
 
-import numpy as np
-
-from sumopool.controllers.assignment.insertion import Insertion
-from sumopool.controllers.linear_program import SolverError
 from sumopool.controllers.routing.router import Place
-from sumopool.controllers.snapshot import (
-    ANY_LINE,
-    Assigner,
-    PathFinder,
-    Rebalancer,
-    Schedules,
-    Snapshot,
-    Stop,
-)
-from sumopool.plugin import events
-from sumopool.plugin.results.stopwatch import Stopwatch
-from sumopool.plugin.runner.controller_choice import Team
-from sumopool.plugin.sumo.taxis.routes import Paths
+from sumopool.controllers.snapshot import PathFinder, Schedules, Snapshot, Stop
 
 from . import decision_checks
+from .records import ScheduledStop
+from .requests.handler import RequestHandler
+from .requests.offers import Offers
 from .snapshots import Observation
-from .state import Ledger, Visit
+from .state import FleetState
+from .teams import Team, Teams
 
-_logger = logging.getLogger(__name__)
+_CheckedSchedules = dict[int, list[Stop]]
 
 
-class Control:
+class Decision(NamedTuple):
+    """What the operator wants done. Taxis and requests are named by their rows in the snapshot.
+
+    Attributes
+    ----------
+    schedules
+        The whole new schedule of each taxi whose schedule changes, as an `Assigner` returns it.
+    targets
+        The edge to which each chosen idle taxi should drive, as a `Rebalancer` returns it.
+    """
+
+    schedules: Schedules = MappingProxyType({})
+    targets: Mapping[int, int] = MappingProxyType({})
+
+
+class Epoch:
+    """One round of decisions. `snapshot` is the whole fleet with all decisions so far in force."""
+
     def __init__(
-        self, teams: list[Team], ledger: Ledger, paths: Paths, stopwatch: Stopwatch
+        self,
+        seen: Observation,
+        state: FleetState,
+        requests: RequestHandler,
+        teams: Teams,
+        offers: Offers,
     ) -> None:
-        self._teams, self._ledger, self._paths, self._stopwatch = teams, ledger, paths, stopwatch
-        self._has_warned = False
+        self._seen = seen
+        self._state = state
+        self._requests = requests
+        self._teams = teams
+        self._offers = offers
+        self.snapshot = seen.snapshot
 
-    def decide(self, seen: Observation) -> None:
-        whole = seen.snapshot
-        for team in self._teams:
-            snapshot = self._view_of(team, whole)
-            self._stopwatch.switch("decide_s")
-            decision = self._assign(team.assigner, snapshot)
-            self._stopwatch.switch("command_s")
-            schedules = decision_checks.check_schedules(snapshot, decision)
-            snapshot = snapshot.with_schedules(schedules)
-            self._enter_schedules(seen, snapshot, schedules)
-            if team.rebalancer:
-                self._stopwatch.switch("decide_s")
-                targets = self._rebalance(team.rebalancer, snapshot)
-                self._stopwatch.switch("command_s")
-                self._enter_targets(seen, decision_checks.check_targets(snapshot, targets))
-            if isinstance(team.assigner, PathFinder):
-                rows = np.flatnonzero(snapshot.taxis["available"]).tolist()
-                self._paths.finders.update({snapshot.taxi_ids[row]: team.assigner for row in rows})
-            whole = whole.with_schedules(schedules) if team is not self._teams[-1] else whole
-        for request in seen.requests:
-            request.new = False
+    def apply(self, decision: Decision, team: Team | None) -> None:
+        """Enter a decision about the team's taxis. If it breaks a rule, nothing changes."""
+        before = self._teams.view_of(team, self.snapshot)
+        schedules = decision_checks.check_schedules(before, decision.schedules)
+        proposed = self.snapshot.with_schedules(schedules)
+        leave_times_s = decision_checks.leave_times_s(proposed, list(schedules))
+        after = self._teams.view_of(team, proposed)
+        targets = decision_checks.check_targets(after, decision.targets)
 
-    def _assign(self, assigner: Assigner, snapshot: Snapshot) -> Schedules:
-        try:
-            return assigner.assign(snapshot)
-        except SolverError as error:
-            self._log_failure(events.SolverFailed(snapshot.time_s, "controller", str(error)))
-            return Insertion(0.0).assign(snapshot)
+        declined = self._make_offers(proposed, schedules, leave_times_s)
+        if declined:
+            schedules = _without_requests(schedules, declined)
+            proposed = _no_longer_offered(self.snapshot.with_schedules(schedules), declined)
+            leave_times_s = decision_checks.leave_times_s(proposed, list(schedules))
 
-    def _rebalance(self, rebalancer: Rebalancer, snapshot: Snapshot) -> Mapping[int, int]:
-        try:
-            return rebalancer.rebalance(snapshot)
-        except SolverError as error:
-            self._log_failure(events.SolverFailed(snapshot.time_s, "rebalancer", str(error)))
-            return {}
+        self.snapshot = proposed
+        self._enter_schedules(schedules, leave_times_s)
+        self._enter_targets(targets)
 
-    def _log_failure(self, event: events.SolverFailed) -> None:
-        if not self._has_warned:
-            self._has_warned = True
-            message = "The %s's solver failed at %g s (%s). The run goes on, and its summary counts such epochs."
-            _logger.warning(message, event.role, event.time_s, event.message)
-        self._ledger.log.add(event)
+    def hand_paths_to(self, path_finder: PathFinder, team: Team) -> None:
+        """Let a controller choose the paths of its team's taxis."""
+        available = self._teams.view_of(team, self.snapshot).taxis["available"]
+        for taxi, is_available in zip(self._seen.taxis, available.tolist(), strict=True):
+            if is_available:
+                taxi.path_finder = path_finder
 
-    def _view_of(self, team: Team, snapshot: Snapshot) -> Snapshot:
-        """Only the team's own taxis are available, and only requests that they may take are on offer."""
-        if len(self._teams) == 1:
-            return snapshot
-        taxis, requests = snapshot.taxis.copy(), snapshot.requests.copy()
-        if team.line:
-            taxis["available"] &= taxis["line"] == self._ledger.line_number(team.line)
-        else:
-            others = [self._ledger.line_number(other.line) for other in self._teams if other.line]
-            taxis["available"] &= ~np.isin(taxis["line"], others)
-        lines = taxis["line"][taxis["available"]]
-        wanted = (
-            np.isin(requests["line"], lines) | (requests["line"] == ANY_LINE) | (ANY_LINE in lines)
-        )
-        requests["offered"] = np.where(
-            requests["taxi"] < 0, wanted, np.append(taxis["available"], False)[requests["taxi"]]
-        )
-        return replace(snapshot, taxis=taxis, requests=requests)
+    def end(self) -> None:
+        """The requests of this snapshot have now been seen."""
+        for request in self._seen.requests:
+            request.is_new = False
+
+    def _make_offers(
+        self, proposed: Snapshot, schedules: _CheckedSchedules, leave_times_s: dict[Stop, float]
+    ) -> set[int]:
+        """Offer each request that gets its first taxi the ride. End those that decline."""
+        requests = self._seen.requests
+        pickups = [stop for stops in schedules.values() for stop in stops if stop.is_pickup]
+        rows = [stop.request for stop in pickups if not requests[stop.request].has_accepted]
+        declined = set(self._offers.declined(proposed, rows, leave_times_s))
+        for row in rows:
+            if row in declined:
+                self._requests.cancel(requests[row], "declined")
+            else:
+                requests[row].has_accepted = True
+        return declined
 
     def _enter_schedules(
-        self, seen: Observation, snapshot: Snapshot, schedules: dict[int, list[Stop]]
+        self, schedules: _CheckedSchedules, leave_times_s: dict[Stop, float]
     ) -> None:
-        pickups_s = decision_checks.expected_pickups(snapshot, list(schedules)) if schedules else {}
+        requests = self._seen.requests
         for row, stops in schedules.items():
-            taxi = seen.taxis[row]
-            orders = taxi.orders
-            taxi.schedule = seen.begun[row] + [
-                Visit(seen.requests[index], is_pickup) for index, is_pickup in stops
-            ]
-            taxi.target = None if stops else taxi.target
-            if taxi.orders != orders:
-                self._ledger.to_steer[taxi] = None
-            for index, _ in stops:
-                if (request := seen.requests[index]).taxi is not taxi:
-                    request.taxi = taxi
-                    request.needs_new_taxi = False
-                    self._ledger.log.add(
-                        events.Assigned(
-                            snapshot.time_s, request.id, taxi.id, round(pickups_s[index], 1)
-                        )
-                    )
+            taxi = self._seen.taxis[row]
+            orders_before = taxi.orders
+            ahead = [ScheduledStop(requests[stop.request], stop.is_pickup) for stop in stops]
+            taxi.schedule = self._seen.begun[row] + ahead
+            if stops:
+                taxi.target = None
+            if taxi.orders != orders_before:
+                self._state.mark_for_steering(taxi)
 
-    def _enter_targets(self, seen: Observation, targets: dict[int, int]) -> None:
-        lengths = seen.snapshot.router.network.length_m
+            for stop in stops:
+                if requests[stop.request].taxi is not taxi:
+                    self._state.assign(requests[stop.request], taxi, leave_times_s[stop])
+
+    def _enter_targets(self, targets: dict[int, int]) -> None:
+        lengths_m = self.snapshot.router.network.length_m
         for row, edge in targets.items():
-            taxi, target = seen.taxis[row], Place(edge, float(lengths[edge]) / 2)
-            parked_there = taxi.stopped and seen.snapshot.taxis["edge"][row] == edge
-            if taxi.target != target and not parked_there:
-                taxi.target = target
-                self._ledger.to_steer[taxi] = None
+            taxi = self._seen.taxis[row]
+            middle = Place(edge, float(lengths_m[edge]) / 2)
+            is_parked_there = taxi.stopped and self.snapshot.taxis["edge"][row] == edge
+            if taxi.target != middle and not is_parked_there:
+                taxi.target = middle
+                self._state.mark_for_steering(taxi)
+
+
+def _without_requests(schedules: _CheckedSchedules, rows: set[int]) -> _CheckedSchedules:
+    return {
+        taxi: [stop for stop in stops if stop.request not in rows]
+        for taxi, stops in schedules.items()
+    }
+
+
+def _no_longer_offered(snapshot: Snapshot, rows: set[int]) -> Snapshot:
+    """Rows keep their numbers for the whole epoch, so a request that has ended keeps its own."""
+    requests = snapshot.requests.copy()
+    requests["offered"][list(rows)] = False
+    return replace(snapshot, requests=requests)

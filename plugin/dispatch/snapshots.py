@@ -1,21 +1,24 @@
-"""Turn the ledger into the snapshot that controllers see."""
+"""Turn the fleet's state into the snapshot that controllers see."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from sumopool.controllers.arrays import Floats
-from sumopool.controllers.routing.router import Place, Router
+from sumopool.controllers.arrays import Table
+from sumopool.controllers.routing.router import Router
 from sumopool.controllers.snapshot import REQUEST, TAXI, Snapshot
+from sumopool.controllers.stops import Stop, stop_table
 from sumopool.plugin.settings import RunSettings
 
+from .protocols import Estimates, TravelTimes
+from .records import Availability, Request, ScheduledStop, Taxi
 from .road_groups import road_groups_of
-from .state import Ledger, Request, Taxi, Visit
+from .state import FleetState
 
-# A queue can keep a parked taxi off the road for many minutes. The longer it has, the longer it is likely to.
-_STILL_BLOCKED = 3.0
-_CUT_OFF_S = 1e6  # stands for a leg behind a closed road
+_CUT_OFF_S = 1e6  # stands for a leg behind a closed road: longer than any run, and yet finite
+# Under `serve_all`, a request may be placed beyond its limits once this share of its wait is over.
+_SOFT_AFTER_SHARE = 0.5
 
 
 class Observation(NamedTuple):
@@ -24,79 +27,46 @@ class Observation(NamedTuple):
     snapshot: Snapshot
     taxis: list[Taxi]
     requests: list[Request]
-    begun: list[list[Visit]]  # per taxi: the visits that the snapshot counts as done
+    begun: list[list[ScheduledStop]]  # per taxi: the stops that the snapshot counts as done
 
 
-class Estimates(NamedTuple):
-    router: Router
-    stop_loss_s: float
-    margin: float
-    pull_out_s: Floats
+def observe(state: FleetState, travel_times: TravelTimes, settings: RunSettings) -> Observation:
+    """Take the snapshot of this epoch."""
+    time_s = state.clock.time_s
+    router = travel_times.router
+    estimates = travel_times.estimates()
+    taxis = list(state.taxis.values())
+    starts = [_after_committed_pickups(taxi, router, estimates) for taxi in taxis]
+    begun = {stop: left_s for start in starts for stop, left_s in start.begun.items()}
 
-
-def observe(
-    ledger: Ledger, time_s: float, estimates: Estimates, settings: RunSettings
-) -> Observation:
-    taxis = list(ledger.taxis.values())
-    starts = [_start(taxi, time_s, estimates) for taxi in taxis]
-    boarding_s = {
-        visit.request: left_s
-        for start in starts
-        for visit, left_s in start.begun.items()
-        if visit.is_pickup
-    }
-    leaving = {visit.request for _, _, begun in starts for visit in begun if not visit.is_pickup}
-    # A request to which closed roads leave no way waits outside the snapshot.
+    # Left out are the requests that are being dropped off, and those to which no road is open.
     requests = [
-        each
-        for each in ledger.requests.values()
-        if each not in leaving and math.isfinite(each.direct_s)
+        request
+        for request in state.requests.values()
+        if ScheduledStop(request, is_pickup=False) not in begun and math.isfinite(request.direct_s)
     ]
-    road_groups, barred = road_groups_of(taxis, requests, estimates.router)
     request_row = {request: row for row, request in enumerate(requests)}
-    taxi_row = {taxi: row for row, taxi in enumerate(taxis)}
-    codes, stop_start, taxi_rows = [], [0], []
-    for taxi, (place, ready_s, begun), road_group in zip(taxis, starts, road_groups, strict=True):
-        visits = (
-            [visit for visit in taxi.schedule if visit not in begun] if begun else taxi.schedule
-        )
-        codes += [2 * request_row[request] + (not is_pickup) for request, is_pickup in visits]
-        stop_start.append(len(codes))
-        target = taxi.target.edge if taxi.target else -1
-        state = (
-            target,
-            taxi.rebalanced_s,
-            not taxi.schedule,
-            taxi.takes_orders(time_s),
-            road_group,
-        )
-        taxi_rows.append((*place, ready_s, *taxi.vehicle[:6], *state))
-    soft_from_s = time_s + settings.epoch if settings.serve_all else -math.inf
-    request_rows = [
-        (
-            *(*request.origin, *request.destination, len(request.reservations), request.line),
-            *(request.earliest_s, request.max_wait_s, request.direct_s, request.max_delay_s),
-            boarding_s.get(request, math.nan) if request.boarded_s is None else request.boarded_s,
-            -1 if request.taxi is None else taxi_row[request.taxi],
-            *(request.solo, request.new, request.committed),
-            request.taxi is None
-            and (
-                request.needs_new_taxi or request.earliest_s + request.max_wait_s / 2 < soft_from_s
-            ),
-            request.taxi is None or request.taxi.takes_orders(time_s),
-            *(request.traffic_s, barred_groups),
-        )
-        for request, barred_groups in zip(requests, barred, strict=True)
+    schedules = [
+        [Stop(request_row[stop.request], stop.is_pickup) for stop in ahead if stop not in begun]
+        for ahead in (taxi.schedule for taxi in taxis)
     ]
+    stops, stop_start = stop_table(schedules)
+
+    taxi_table = _taxi_table(taxis, starts, time_s)
+    request_table = _request_table(requests, taxis, begun, time_s, settings)
+    road_groups = road_groups_of(taxis, requests, router)
+    taxi_table["road_group"] = road_groups.of_taxi
+    request_table["barred"] = road_groups.barred
+
     snapshot = Snapshot(
         time_s=time_s,
-        router=estimates.router,
-        taxi_ids=tuple(ledger.taxis),
-        taxis=np.array(taxi_rows, dtype=TAXI),
+        router=router,
+        taxi_ids=tuple(state.taxis),
+        taxis=taxi_table,
         request_ids=tuple(request.id for request in requests),
-        requests=np.array(request_rows, dtype=REQUEST),
-        stop_codes=np.array(codes, dtype=np.int64),
-        stop_start=np.array(stop_start, dtype=np.int64),
+        requests=request_table,
+        stops=stops,
+        stop_start=stop_start,
         stop_loss_s=estimates.stop_loss_s,
         margin=estimates.margin,
         max_early_s=settings.max_early,
@@ -105,56 +75,86 @@ def observe(
     return Observation(snapshot, taxis, requests, [list(start.begun) for start in starts])
 
 
-class _Start(NamedTuple):
-    """Where and when a taxi can next divert, and when it leaves each visit that it makes before."""
-
-    place: Place
-    ready_s: float
-    begun: dict[Visit, float]
-
-
-def _start(taxi: Taxi, time_s: float, estimates: Estimates) -> _Start:
-    """Committed pick-ups count as begun too: SUMO would stop for one even on the way to something else."""
-    place, ready_s, begun = start = _after_halt(taxi, time_s, estimates.pull_out_s)
-    last = 0
-    for index, (request, is_pickup) in enumerate(taxi.schedule, 1):
-        if is_pickup and request.committed:
-            last = index
-    if not last:
-        return start
-    for visit in taxi.schedule[:last]:
-        if visit not in begun:
-            dwell_s = taxi.vehicle.pickup_s if visit.is_pickup else taxi.vehicle.dropoff_s
-            if not begun or visit.place != place:
-                ready_s += (
-                    min(estimates.router.leg(place, visit.place)[0], _CUT_OFF_S)
-                    + estimates.stop_loss_s
-                )
-                ready_s += dwell_s + estimates.pull_out_s[visit.place.edge]
-            place, begun[visit] = visit.place, ready_s
-    return _Start(place, ready_s, begun)
+def _taxi_table(taxis: list[Taxi], starts: list[Availability], time_s: float) -> Table:
+    table = np.zeros(len(taxis), dtype=TAXI)
+    table["edge"] = [start.place.edge for start in starts]
+    table["position_m"] = [start.place.position_m for start in starts]
+    table["ready_s"] = [start.ready_s for start in starts]
+    table["seats"] = [taxi.vehicle.seats for taxi in taxis]
+    table["line"] = [taxi.vehicle.line for taxi in taxis]
+    table["pickup_s"] = [taxi.vehicle.pickup_s for taxi in taxis]
+    table["dropoff_s"] = [taxi.vehicle.dropoff_s for taxi in taxis]
+    table["boarding_s"] = [taxi.vehicle.boarding_s for taxi in taxis]
+    table["shift_end_s"] = [taxi.vehicle.shift_end_s for taxi in taxis]
+    table["target"] = [taxi.target.edge if taxi.target else -1 for taxi in taxis]
+    table["rebalanced_s"] = [taxi.rebalanced_s for taxi in taxis]
+    table["idle"] = [not taxi.schedule for taxi in taxis]
+    table["available"] = [taxi.takes_orders(time_s) for taxi in taxis]
+    return table
 
 
-def _after_halt(taxi: Taxi, time_s: float, pull_out_s: Floats) -> _Start:
-    halt, outlook = taxi.halt, taxi.trail.outlook(taxi.vehicle.deceleration_mps2)
-    blocked_s = _STILL_BLOCKED * taxi.trail.blocked_s
-    if taxi.stopped or blocked_s:
-        blocked_s = max(blocked_s, pull_out_s[outlook.divert.edge])
-    free = _Start(outlook.divert, time_s + outlook.seconds + blocked_s, {})
-    if halt is None or (not taxi.schedule and taxi.dwell_ends_s is None):
-        return free
-    if taxi.dwell_ends_s is not None:
-        blocked_s = max(_STILL_BLOCKED * (time_s - taxi.dwell_ends_s), pull_out_s[halt.place.edge])
-        ready_s = max(taxi.dwell_ends_s, time_s) + blocked_s
-    elif outlook.covers(halt.place):
-        ready_s = (
-            time_s
-            + 2 * outlook.seconds
-            + (halt.duration_s if halt.visits else 0)
-            + pull_out_s[halt.place.edge]
-        )
-    else:
-        return free
-    return _Start(
-        halt.place, ready_s, {visit: ready_s for visit in halt.visits if visit in taxi.schedule}
-    )
+def _request_table(
+    requests: list[Request],
+    taxis: list[Taxi],
+    begun: dict[ScheduledStop, float],
+    time_s: float,
+    settings: RunSettings,
+) -> Table:
+    taxi_row = {taxi: row for row, taxi in enumerate(taxis)}
+    soft_by_s = time_s + settings.epoch if settings.serve_all else -math.inf
+
+    table = np.zeros(len(requests), dtype=REQUEST)
+    table["origin"] = [each.origin.edge for each in requests]
+    table["origin_m"] = [each.origin.position_m for each in requests]
+    table["destination"] = [each.destination.edge for each in requests]
+    table["destination_m"] = [each.destination.position_m for each in requests]
+    table["party"] = [each.party for each in requests]
+    table["line"] = [each.line for each in requests]
+    table["earliest_s"] = [each.earliest_s for each in requests]
+    table["max_wait_s"] = [each.max_wait_s for each in requests]
+    table["direct_s"] = [each.direct_s for each in requests]
+    table["traffic_s"] = [each.traffic_s for each in requests]
+    table["max_delay_s"] = [each.max_delay_s for each in requests]
+    table["boarded_s"] = [_boarded_s(each, begun) for each in requests]
+    table["taxi"] = [taxi_row[each.taxi] if each.taxi else -1 for each in requests]
+    table["solo"] = [each.solo for each in requests]
+    table["new"] = [each.is_new for each in requests]
+    table["pinned"] = [each.committed for each in requests]
+    table["soft"] = [_is_soft(each, soft_by_s) for each in requests]
+    table["offered"] = [each.taxi is None or each.taxi.takes_orders(time_s) for each in requests]
+    return table
+
+
+def _boarded_s(request: Request, begun: dict[ScheduledStop, float]) -> float:
+    """When the taxi left the pick-up, or will leave one that it has begun."""
+    if request.boarded_s is not None:
+        return request.boarded_s
+    return begun.get(ScheduledStop(request, is_pickup=True), math.nan)
+
+
+def _is_soft(request: Request, soft_by_s: float) -> bool:
+    """Whether an open request may be placed beyond its limits."""
+    soft_from_s = request.earliest_s + request.max_wait_s * _SOFT_AFTER_SHARE
+    return request.taxi is None and (request.needs_new_taxi or soft_from_s < soft_by_s)
+
+
+def _after_committed_pickups(taxi: Taxi, router: Router, estimates: Estimates) -> Availability:
+    """A committed pick-up counts as begun, since the taxi would stop there on any other way too."""
+    place, ready_s, begun = taxi.availability(estimates.pull_out_s)
+    unavoidable = 0
+    for count, stop in enumerate(taxi.schedule, 1):
+        if stop.is_pickup and stop.request.committed:
+            unavoidable = count
+
+    for stop in taxi.schedule[:unavoidable]:
+        if stop in begun:
+            continue
+        is_with_previous = bool(begun) and stop.place == place
+        if not is_with_previous:
+            drive_s, _ = router.leg(place, stop.place)
+            dwell_s = taxi.vehicle.pickup_s if stop.is_pickup else taxi.vehicle.dropoff_s
+            ready_s += min(drive_s, _CUT_OFF_S) + estimates.stop_loss_s
+            ready_s += dwell_s + estimates.pull_out_s[stop.place.edge]
+        place = stop.place
+        begun[stop] = ready_s
+    return Availability(place, ready_s, begun)

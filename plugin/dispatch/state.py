@@ -1,166 +1,163 @@
-"""The live records of requests and taxis, and the events that their changes log."""
+"""The state of the fleet and its requests. Each change that a figure depends on is logged here."""
 
+import logging
 import math
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Iterator
 
-from sumopool.controllers.routing.router import Place
-from sumopool.controllers.snapshot import ANY_LINE
+from sumopool.controllers.lines import ANY_LINE
 from sumopool.plugin import events
-from sumopool.plugin.events import Activity, EventLog
-from sumopool.plugin.sumo.roads.road_access import RoadAccess
-from sumopool.plugin.sumo.roads.vehicle_position import Trail
+
+from .clock import Clock
+from .records import LoggedActivity, Request, ScheduledStop, Taxi
+
+_logger = logging.getLogger(__name__)
+
+Ending = events.DroppedOff | events.Rejected | events.Cancelled
 
 
-@dataclass(eq=False, slots=True)
-class Request:
-    id: str
-    reservations: dict[str, str | None]  # per person; None until they stand waiting in SUMO
-    origin: Place
-    destination: Place
-    line: int
-    earliest_s: float
-    max_wait_s: float
-    solo: bool
-    awaited: set[str] = field(default_factory=set)  # persons who have booked and are not there yet
-    max_delay_s: float = 0.0
-    direct_s: float = math.inf
-    traffic_s: float = 0.0
-    cancel_s: float = math.inf
-    no_show: bool = False
-    taxi: "Taxi | None" = None
-    committed: bool = False  # SUMO has been told which taxi
-    boarded_s: float | None = None  # when the taxi left with it
-    new: bool = True
-    drive_s: float = (
-        math.inf
-    )  # the part of direct_s before the drop-off; inf while closed roads leave no way
-    fixed_max_delay_s: float | None = (
-        None  # the rider's own limit, which does not grow with the direct ride
-    )
-    needs_new_taxi: bool = False  # taken off a stalled taxi, and so to be served even if late
+class FleetState:
+    """The taxis in the simulation and the requests that have not ended.
 
-    @property
-    def party(self) -> int:
-        """How many persons ride."""
-        return len(self.reservations)
+    Attributes
+    ----------
+    taxis, requests
+        By id, in the order in which they came.
+    by_person
+        Each person's request. A person has one at a time.
+    """
 
-
-class Visit(NamedTuple):
-    request: Request
-    is_pickup: bool
-
-    @property
-    def place(self) -> Place:
-        return self.request.origin if self.is_pickup else self.request.destination
-
-
-class Halt(NamedTuple):
-    """A stop as SUMO has it. Without visits it only holds or parks the taxi."""
-
-    place: Place
-    visits: list[Visit]
-    reached: bool
-    duration_s: float
-    lane: int = -1  # known only for a stop that was read from SUMO
-
-
-class Vehicle(NamedTuple):
-    seats: int
-    line: int
-    pickup_s: float
-    dropoff_s: float
-    boarding_s: float
-    shift_end_s: float
-    deceleration_mps2: float
-    length_m: float
-
-    def suits(self, request: Request) -> bool:
-        """Whether it has the request's line and the seats for its party."""
-        return self.seats >= request.party and (
-            self.line == request.line or ANY_LINE in (self.line, request.line)
-        )
-
-    def dropoff_time_s(self, party: int) -> float:
-        """How long it stands to let the party out."""
-        return self.dropoff_s + party * self.boarding_s
-
-
-@dataclass(eq=False, slots=True)
-class Taxi:
-    id: str
-    vehicle: Vehicle
-    trail: Trail
-    access: RoadAccess
-    schedule: list[Visit] = field(default_factory=list)
-    aboard: dict[str, Request] = field(default_factory=dict)  # by person
-    halt: Halt | None = None  # the next one
-    stopped: bool = False
-    parking_lane: int | None = None  # of its latest stop
-    dwell_ends_s: float | None = None  # set while it serves a stop
-    teleporting: bool = False
-    engaged: bool = False  # with riders from before sumopool took over
-    target: Place | None = None
-    rebalanced_s: float = -math.inf
-    leg: tuple[Place, float, float] | None = None  # where to, since when, expected seconds
-    logged: tuple[Activity, int, int] = ("idle", 0, 0)
-    odometer_m: float = 0.0  # since sumopool first saw it
-    driven_before_m: float = 0.0  # in a saved state, or before a script attached sumopool
-    unlisted_riders: int = 0  # on board from before then, and so in no request
-    is_cut_off: bool = False  # closed roads keep it from a stop that SUMO has been told of
-    is_stalled: bool = False
-
-    @property
-    def orders(self) -> list[Visit]:
-        """The part of the schedule that SUMO's stops and route depend on."""
-        return self.schedule[:2] + [visit for visit in self.schedule[2:] if visit.request.committed]
-
-    def may_make(self, halt: Halt) -> bool:
-        """Whether nothing that SUMO has been told of must come before this stop."""
-        told = [visit for visit in self.schedule if visit.request.committed]
-        return halt.visits == told[: len(halt.visits)]
-
-    def takes_orders(self, time_s: float) -> bool:
-        """Whether a controller may give it work."""
-        is_held_up = self.engaged or self.is_cut_off or self.is_stalled
-        return self.vehicle.shift_end_s > time_s and self.vehicle.seats > 0 and not is_held_up
-
-    @property
-    def has_customers(self) -> bool:
-        """As SUMO sees it."""
-        return bool(self.aboard) or any(visit.request.committed for visit in self.schedule)
-
-
-class Ledger:
-    def __init__(self, log: EventLog) -> None:
+    def __init__(self, log: events.EventLog, clock: Clock) -> None:
         self.log = log
-        self.requests: dict[str, Request] = {}  # those not yet ended
+        self.clock = clock
         self.taxis: dict[str, Taxi] = {}
+        self.requests: dict[str, Request] = {}
         self.by_person: dict[str, Request] = {}
-        self.lingering: set[str] = set()  # persons who must stay in SUMO after their trip
-        self.to_steer: dict[Taxi, None] = {}  # an ordered set
-        self.to_steer_again: dict[Taxi, None] = {}  # in the next step
-        self._lines = {"taxi": ANY_LINE}
+        self._line_numbers = {"taxi": ANY_LINE}
+        self._to_steer: dict[Taxi, None] = {}  # a set that keeps its order, so that runs repeat
+        self._logged_odometers_m: dict[str, float] = {}
 
     def line_number(self, line: str) -> int:
-        return self._lines.setdefault(line, len(self._lines))
+        """The number by which snapshots name this line."""
+        return self._line_numbers.setdefault(line, len(self._line_numbers))
+
+    def mark_for_steering(self, taxi: Taxi) -> None:
+        """Have the simulator look at the taxi's orders at the end of this step."""
+        self._to_steer[taxi] = None
+
+    def taxis_to_steer(self) -> Iterator[Taxi]:
+        """Hand out the marked taxis, also those that are marked meanwhile, until none is left."""
+        while self._to_steer:
+            taxi = next(iter(self._to_steer))
+            yield taxi
+            self._to_steer.pop(taxi, None)
+
+    def add_taxi(self, taxi: Taxi, line: str) -> None:
+        """A taxi of this line has entered the simulation."""
+        self.taxis[taxi.id] = taxi
+        self.log.add(events.TaxiEntered(self.clock.event_s, taxi.id, taxi.vehicle.seats, line))
+
+    def remove_taxi(self, taxi: Taxi, arrived: list[Request]) -> None:
+        """A taxi has left the simulation. Of its requests, those in `arrived` were delivered."""
+        now_s = self.clock.event_s
+        is_lost = taxi.has_customers or not taxi.is_off_duty(self.clock.time_s)
+        if is_lost:
+            message = "Taxi %r left the simulation at %g s, before its shift ended."
+            _logger.warning(message, taxi.id, now_s)
+
+        scheduled = (stop.request for stop in taxi.schedule)
+        for request in dict.fromkeys([*taxi.aboard.values(), *scheduled]):
+            if request in arrived:
+                self.drop_off(taxi, request, now_s)
+            elif request.committed:
+                self.close(request, events.Cancelled(now_s, request.id, "taxi_lost"))
+            else:
+                self.release(request)
+
+        del self.taxis[taxi.id]
+        self._to_steer.pop(taxi, None)
+        self.log.add(events.TaxiLeft(now_s, taxi.id, is_lost, taxi.odometer_m))
+
+    def log_activity(self, taxi: Taxi) -> None:
+        """Log what the taxi does and whom it carries, if that has changed."""
+        riders = len(taxi.aboard) + taxi.unlisted_riders
+        now = LoggedActivity(
+            activity="carrying" if riders else taxi.empty_activity(),
+            riders=riders,
+            requests=len(set(taxi.aboard.values())),
+        )
+        if now != taxi.logged:
+            taxi.logged = now
+            event = events.TaxiChanged(
+                time_s=self.clock.event_s,
+                taxi=taxi.id,
+                activity=now.activity,
+                riders=now.riders,
+                requests=now.requests,
+                odometer_m=taxi.read_odometer(),
+            )
+            self.log.add(event)
+
+    def changed_odometers_m(self) -> dict[str, float]:
+        """The readings of the taxis that have moved since the last call."""
+        for taxi in self.taxis.values():
+            if not taxi.stopped:
+                taxi.read_odometer()
+        before = self._logged_odometers_m
+        readings = {name: taxi.odometer_m for name, taxi in self.taxis.items()}
+        self._logged_odometers_m = readings
+        return {name: metres for name, metres in readings.items() if metres != before.get(name, 0)}
 
     def open(self, request: Request) -> None:
+        """Add a new request."""
         self.requests[request.id] = request
-        self.by_person.update(dict.fromkeys(request.reservations, request))
+        for person in request.reservations:
+            self.by_person[person] = request
+
+    def assign(self, request: Request, taxi: Taxi, pickup_s: float) -> None:
+        """The taxi's schedule now has the request, and expects to leave its pick-up then."""
+        request.taxi = taxi
+        request.needs_new_taxi = False
+        self.log.add(events.Assigned(self.clock.time_s, request.id, taxi.id, round(pickup_s, 1)))
 
     def release(self, request: Request) -> None:
-        """Take the request off its taxi's schedule."""
-        if taxi := request.taxi:
-            taxi.schedule = [visit for visit in taxi.schedule if visit.request is not request]
-            self.to_steer[taxi] = None
-        request.taxi, request.committed = None, False
+        """Take the request off its taxi's schedule. It stays open for another."""
+        taxi = request.taxi
+        if taxi is not None:
+            taxi.schedule = [stop for stop in taxi.schedule if stop.request is not request]
+            self.mark_for_steering(taxi)
+        request.taxi = None
+        request.committed = False
 
-    def close(
-        self, request: Request, event: events.DroppedOff | events.Rejected | events.Cancelled
-    ) -> None:
+    def board(self, taxi: Taxi, person: str) -> None:
+        """One person of a request has got in. The taxi is still at the stop."""
+        request = self.by_person[person]
+        request.taxi = taxi
+        request.committed = True
+        taxi.aboard[person] = request
+        taxi.rebalanced_s = -math.inf
+
+    def pick_up(self, taxi: Taxi, request: Request, time_s: float) -> None:
+        """The taxi has left the pick-up with the request's persons, which ends their wait."""
+        request.boarded_s = time_s
+        pickup = ScheduledStop(request, is_pickup=True)
+        if pickup in taxi.schedule:
+            taxi.schedule.remove(pickup)
+        self.log.add(events.PickedUp(time_s, request.id, taxi.id, request.party))
+
+    def drop_off(self, taxi: Taxi, request: Request, time_s: float) -> None:
+        """The request's persons are out of the taxi, at their destination."""
+        taxi.aboard = {person: own for person, own in taxi.aboard.items() if own is not request}
+        if request.boarded_s is None:
+            # They got out before the taxi had left their pick-up, which is no ride.
+            self.close(request, events.Rejected(time_s, request.id, "too_short"))
+        else:
+            self.close(request, events.DroppedOff(time_s, request.id, taxi.id))
+
+    def close(self, request: Request, ending: Ending) -> None:
+        """End the request with this event."""
         self.release(request)
+        request.has_ended = True
         del self.requests[request.id]
         for person in request.reservations:
             del self.by_person[person]
-        self.log.add(event)
+        self.log.add(ending)

@@ -4,10 +4,8 @@ The view changes only colours, the selection and one parameter. SUMO acts on non
 gives the same results whether it is watched or not.
 """
 
-import re
 from collections.abc import Callable, Sequence
-from functools import partial
-from typing import Any, Protocol
+from typing import Any
 
 from traci import StepListener
 from traci.constants import STAGE_DRIVING
@@ -22,51 +20,22 @@ from .view_settings import service_bounds
 VIEW = "View #0"  # sumo-gui's name for its first window
 SCHEDULE_KEY = "sumopool.schedule"  # the taxi's parameter that lists its stops
 
-_STOPS_SHOWN = 12  # of a taxi that SUMO dispatches; simply chosen
 _ALL_TAXIS = -1  # for getTaxiFleet: in whichever state
-_ACTION = re.compile(r"(pickup|dropOff) (\S+) \(")
 
 Schedule = Sequence[tuple[str, bool]]
 """A taxi's stops ahead, each as the name of a request or person and whether it is the pick-up."""
-
-
-class WatchedFleet(Protocol):
-    """What the view needs of a running fleet."""
-
-    def subscribe(self, subscriber: Callable[[events.Event], None], /) -> object:
-        """Pass on every event from now on.
-
-        Parameters
-        ----------
-        subscriber
-            Is called with each event as it is logged.
-        """
-
-    def schedule(self, taxi: str, /) -> Schedule:
-        """Tell a taxi's stops ahead.
-
-        Parameters
-        ----------
-        taxi
-            The taxi's id in SUMO.
-
-        Returns
-        -------
-        Schedule
-            The stops in the order in which the taxi will make them.
-        """
 
 
 class FleetView(StepListener):  # type: ignore[misc]
     """Hears events at any time, and shows them at the next `step`.
 
     The view settings enlarge what is selected, so the selection holds the taxis and the waiting
-    riders. `schedule_of` gives the stops of the taxi with an id; without it, SUMO is asked.
+    riders. `schedule_of` gives the stops of the taxi with an id.
     """
 
-    def __init__(self, api: Any, schedule_of: Callable[[str], Schedule] | None = None) -> None:
+    def __init__(self, api: Any, schedule_of: Callable[[str], Schedule]) -> None:
         self._api = api
-        self._schedule_of = schedule_of or partial(_stops_in_sumo, api)
+        self._schedule_of = schedule_of
 
         # What the events say.
         self._looks: dict[str, Look] = dict.fromkeys(api.vehicle.getTaxiFleet(_ALL_TAXIS), IDLE)
@@ -152,17 +121,3 @@ class FleetView(StepListener):  # type: ignore[misc]
             self._api.gui.toggleSelection(person, "person")
             self._api.person.setColor(person, WAITING.rgba)
         self._marked_persons = self._waiting_persons & present
-
-
-def show_fleet(api: Any, fleet: WatchedFleet, network: RoadNetwork, sumo_dispatches: bool) -> None:
-    """Keep sumo-gui's picture of a running fleet up to date."""
-    view = FleetView(api, None if sumo_dispatches else fleet.schedule)
-    view.frame(network)
-    fleet.subscribe(view.take)
-    api.addStepListener(view)
-
-
-def _stops_in_sumo(api: Any, taxi: str) -> Schedule:
-    """From the stops' labels, which name persons."""
-    labels = ",".join(stop.actType for stop in api.vehicle.getStops(taxi, _STOPS_SHOWN))
-    return [(person, action == "pickup") for action, person in _ACTION.findall(labels)]

@@ -17,102 +17,111 @@ from sumopool.plugin.scenario.demand_file import read_demand
 from sumopool.plugin.scenario.demand_options import DemandOptions
 from sumopool.plugin.scenario.options import known_options
 from sumopool.plugin.settings import RunSettings, checked, split_objects
-from sumopool.plugin.sumo.connection import error_types
+from sumopool.plugin.sumo.connection import connect, error_types
 
 from .controller_choice import build_teams
-from .fleet import Fleet, Setup
-from .preparation import read_roads
+from .fleet import Fleet
+from .preparation import SumoSetup, read_roads
 from .simulate import FLEET_FILES
 
 _logger = logging.getLogger(__name__)
 
 _ONLY_AT_START = ("fleet", "seats", "gui", "backend", "sumo_options")
-_CONNECT_PATIENCE_S = 60.0
+_CONNECT_PATIENCE_S = 60.0  # enough to start SUMO by hand in another terminal
 
 
 def attach(api: Any, out: Path | str, *, overwrite: bool = False, **settings: Any) -> Fleet:
     """Control the taxis of a started simulation from now on, at every `simulationStep`.
 
-    `api` is `traci`, `libsumo` or a traci connection. The settings are those of `sumopool run`. Call `detach` on the
-    result before closing SUMO, to get the figures.
+    Parameters
+    ----------
+    api
+        `traci`, `libsumo` or a traci connection.
+    out
+        The run folder.
+    overwrite
+        Replace an earlier run in that folder, once this one has ended.
+    **settings
+        Those of `sumopool run`. `controller` and `rebalancer` may be objects.
+
+    Returns
+    -------
+    Fleet
+        Call its `detach` before closing SUMO, to get the figures.
+
+    Raises
+    ------
+    InputError
+        If a setting is wrong, or SUMO was started in a way that sumopool cannot work with.
     """
     stopwatch = Stopwatch()
     values, objects = split_objects(settings)
     chosen = checked(RunSettings, values)
     _check_simulation(api, chosen)
-    sumo = loaded_files(api)
-    files = [Path(file) for file in sumo["additional-files"] + sumo["route-files"]]
-    demand = read_demand(files, DemandOptions(api.simulation.getOption))
+
+    loaded = loaded_files(api)
+    demand_files = [Path(file) for file in loaded["additional-files"] + loaded["route-files"]]
+    demand = read_demand(demand_files, DemandOptions(api.simulation.getOption))
+    # The script may have added taxis that no file knows.
     classes = {api.vehicle.getVehicleClass(taxi) for taxi in api.vehicle.getTaxiFleet(-1)}
-    classes |= demand.vehicle_classes if demand.fleet_types or not classes else set()
-    roads, _ = read_roads(Path(sumo["net-file"][0]), demand, classes)
+    if demand.fleet_types or not classes:
+        classes |= demand.vehicle_classes
+    roads, _ = read_roads(Path(loaded["net-file"][0]), demand, classes)
     teams = build_teams(chosen, roads.router.network, objects)
+
     output = _output_folder(api, Path(out), overwrite, chosen)
-    output.inputs += tuple(files)
+    output.inputs += tuple(demand_files)
     with output.guarded(worth_keeping=EVENTS_FILE):
         folder = output.claim()
         if output.is_staged:
-            _logger.info(
-                "The run is written to %s, and replaces the earlier one when it ends.", folder
-            )
-        write_settings(folder, chosen, describe_sumo(api, classes) | sumo)
-        return _AttachedFleet(
-            api, Setup(chosen, roads, demand, teams, folder, stopwatch, has_script=True), output
+            message = "The run is written to %s, and replaces the earlier one when it ends."
+            _logger.info(message, folder)
+        write_settings(folder, chosen, describe_sumo(api, classes) | loaded)
+        setup = SumoSetup(
+            settings=chosen,
+            demand=demand,
+            teams=teams,
+            folder=folder,
+            stopwatch=stopwatch,
+            roads=roads,
+            has_script=True,
         )
-
-
-class _AttachedFleet(Fleet):
-    """A fleet that also finishes its run folder, since the script that drives it does not."""
-
-    def __init__(self, api: Any, setup: Setup, output: OutputFolder) -> None:
-        super().__init__(api, setup)
-        self._output = output
-        self._stored: RunResult | None = None
-
-    def detach(self) -> RunResult:
-        """Stop controlling, write the run folder and return its figures. Taxis deliver the riders on board."""
-        return self._store(super().detach)
-
-    def run_to_end(self) -> RunResult:
-        """Step the simulation to its end. If it is cut short, the figures so far are kept."""
-        return self._store(super().run_to_end)
-
-    def _store(self, ending: Callable[[], RunResult]) -> RunResult:
-        if self._stored is None:
-            with self._output.guarded(worth_keeping=EVENTS_FILE):
-                result = ending()
-            self._stored = replace(result, folder=self._output.kept_in or self._output.finish())
-        return self._stored
-
-
-def _output_folder(api: Any, out: Path, overwrite: bool, settings: RunSettings) -> OutputFolder:
-    """The run folder, which spares what the running SUMO reads and writes."""
-    inputs = [path for path in (settings.plan, settings.zones) if path]
-    outputs: list[Path] = []
-    for option in known_options().values():
-        if option.is_file:
-            with suppress(error_types(api)[0]):  # an option that this SUMO does not have
-                files = [
-                    Path(name).absolute()
-                    for name in api.simulation.getOption(option.name).split(",")
-                    if name
-                ]
-                (outputs if option.is_output else inputs).extend(files)
-    return OutputFolder(
-        out, overwrite, tuple(inputs), FLEET_FILES, {file.resolve() for file in outputs}
-    )
+        return _AttachedFleet(api, setup, output)
 
 
 def join(
     port: int, out: Path | str, *, host: str = "127.0.0.1", order: int = 2, **settings: Any
 ) -> RunResult:
-    """Control the taxis as one more client of a SUMO started with `--num-clients`, until the simulation ends."""
+    """Control the taxis as one more client of a SUMO, until the simulation ends.
+
+    Parameters
+    ----------
+    port
+        SUMO's `--remote-port`. Its `--num-clients` must count this client.
+    out
+        The run folder.
+    host
+        The machine that SUMO runs on.
+    order
+        This client's turn within each step. No two clients may have the same.
+    **settings
+        As for `attach`.
+
+    Returns
+    -------
+    RunResult
+        The run's figures.
+
+    Raises
+    ------
+    InputError
+        If no SUMO answers, or it closes the connection.
+    """
     connection = _connect(host, port)
-    fatal = error_types(connection)[1]
+    _, fatal = error_types(connection)
     try:
         connection.setOrder(order)
-        fleet = attach(connection, out, **settings)
-        return fleet.run_to_end()
+        return attach(connection, out, **settings).run_to_end()
     except fatal:
         raise InputError(
             f"{host}:{port}: SUMO closed the connection. See its own messages for the cause."
@@ -121,20 +130,45 @@ def join(
         connection.close(wait=False)
 
 
-def _connect(host: str, port: int) -> Any:
-    import traci
+class _AttachedFleet(Fleet):
+    """A fleet that also finishes its run folder, since the script that drives it does not."""
 
-    deadline = time.monotonic() + _CONNECT_PATIENCE_S
-    while True:
-        try:
-            return traci.connection.Connection(host, port, None, None, False)
-        except OSError as error:
-            if time.monotonic() > deadline or not isinstance(error, ConnectionRefusedError):
-                remedy = f"Start SUMO with --remote-port {port} --num-clients 2"
-                raise InputError.at(
-                    f"{host}:{port}", None, f"no SUMO answers ({error})", remedy
-                ) from None
-            time.sleep(0.1)
+    def __init__(self, api: Any, setup: SumoSetup, output: OutputFolder) -> None:
+        super().__init__(api, setup)
+        self._output = output
+        self._stored: RunResult | None = None
+
+    def _end(self, close_session: Callable[[], RunResult]) -> RunResult:
+        if self._stored is None:
+            with self._output.guarded(worth_keeping=EVENTS_FILE):
+                result = super()._end(close_session)
+            self._stored = replace(result, folder=self._output.kept_in or self._output.finish())
+        return self._stored
+
+
+def _output_folder(api: Any, out: Path, overwrite: bool, settings: RunSettings) -> OutputFolder:
+    """The run folder, which spares what the running SUMO reads and writes."""
+    inputs = [path for path in (settings.plan, settings.zones) if path]
+    outputs: list[Path] = []
+    refusal, _ = error_types(api)
+    for option in known_options().values():
+        if not option.is_file:
+            continue
+        with suppress(refusal):  # an option that this SUMO does not have
+            names = api.simulation.getOption(option.name).split(",")
+            files = outputs if option.is_output else inputs
+            files.extend(Path(name).absolute() for name in names if name)
+    spared = {file.resolve() for file in outputs}
+    return OutputFolder(out, overwrite, tuple(inputs), FLEET_FILES, spared)
+
+
+def _connect(host: str, port: int) -> Any:
+    deadline_s = time.monotonic() + _CONNECT_PATIENCE_S
+    try:
+        return connect(host, port, may_still_start=lambda: time.monotonic() <= deadline_s)
+    except OSError as error:
+        remedy = f"Start SUMO with --remote-port {port} --num-clients 2"
+        raise InputError.at(f"{host}:{port}", None, f"no SUMO answers ({error})", remedy) from None
 
 
 def _check_simulation(api: Any, settings: RunSettings) -> None:
@@ -143,21 +177,24 @@ def _check_simulation(api: Any, settings: RunSettings) -> None:
             raise InputError(
                 f"{key}: this applies only when sumopool starts SUMO. Set it in your own scenario."
             )
+
     try:
         option = api.simulation.getOption
-        is_mesoscopic, dispatcher = (
-            option("mesosim") == "true",
-            option("device.taxi.dispatch-algorithm"),
-        )
+        is_mesoscopic = option("mesosim") == "true"
     except error_types(api):
         raise InputError("No simulation is running. Start SUMO first, then attach.") from None
     if is_mesoscopic:
         raise InputError("SUMO's mesoscopic model loses taxis. Start SUMO without --mesosim.")
-    if dispatcher != (wanted := settings.sumo_dispatcher or "traci"):
+
+    dispatcher = option("device.taxi.dispatch-algorithm")
+    wanted = settings.sumo_dispatcher or "traci"
+    if dispatcher != wanted:
         raise InputError(
-            f"SUMO dispatches by {dispatcher!r}. Start it with --device.taxi.dispatch-algorithm {wanted}."
+            f"SUMO dispatches by {dispatcher!r}. "
+            f"Start it with --device.taxi.dispatch-algorithm {wanted}."
         )
-    if option("device.taxi.idle-algorithm") == "randomCircling" and wanted == "traci":
+    if option("device.taxi.idle-algorithm") == "randomCircling" and not settings.sumo_dispatcher:
         raise InputError(
-            "Circling taxis get lost in dead ends. Start SUMO with --device.taxi.idle-algorithm stop."
+            "Circling taxis get lost in dead ends. "
+            "Start SUMO with --device.taxi.idle-algorithm stop."
         )

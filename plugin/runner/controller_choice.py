@@ -1,186 +1,124 @@
-"""Build the assigners and rebalancers that the settings name."""
+"""Build the controllers and rebalancers that the settings name."""
 
 import importlib
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sumopool.controllers.assignment.greedy import Greedy
-from sumopool.controllers.assignment.insertion import Insertion
-from sumopool.controllers.assignment.iterative import Iterative
-from sumopool.controllers.assignment.iterative_paper import PaperIterative
-from sumopool.controllers.assignment.plan_guidance import Guide
 from sumopool.controllers.network import RoadNetwork
-from sumopool.controllers.plan import Plan
-from sumopool.controllers.rebalancing.auto import ThriftyRebalancer
-from sumopool.controllers.rebalancing.demand import DemandRebalancer
-from sumopool.controllers.snapshot import Assigner, Rebalancer
-from sumopool.controllers.zones import Zones
+from sumopool.plugin.dispatch.teams import Team
 from sumopool.plugin.errors import InputError
-from sumopool.plugin.network.zones import read_zones
-from sumopool.plugin.plan_folder import read_plan
 from sumopool.plugin.settings import RunSettings
 
-from .plan_controllers import flow_rebalancer, plan_zones, planned_controller
+from .built_ins import CONTROLLERS, NEED_A_PLAN, REBALANCERS, RunInputs
 
 SUMO_DISPATCHERS = ("greedy", "greedyClosest", "greedyShared", "routeExtension")
+_BEYOND_SUMO_DISPATCHERS = (
+    "fleet_controllers",
+    "pooling_share",
+    "advance_share",
+    "cancel_share",
+    "no_show_share",
+)
 
-
-class Team(NamedTuple):
-    """Who controls the taxis of one line; `line` None stands for all lines without a team of their own."""
-
-    line: str | None
-    assigner: Assigner
-    rebalancer: Rebalancer | None
-
-
-@dataclass
-class _Context:
-    settings: RunSettings
-    network: RoadNetwork
-
-    @cached_property
-    def plan(self) -> Plan:
-        assert self.settings.plan is not None
-        return read_plan(self.settings.plan)
-
-    @cached_property
-    def zones(self) -> Zones:
-        file = self.settings.zones
-        return (
-            read_zones(file, self.network)
-            if file
-            else Zones.grid(self.network, self.settings.zone_size)
-        )
-
-
-def _default_assigner(context: _Context, settings: RunSettings) -> Assigner:
-    guide, seed = None, settings.seed or 0
-    if settings.plan and settings.plan_values:
-        zones = plan_zones(context.plan, context.network, settings)
-        guide = Guide(context.plan.demand, zones, settings.max_wait, seed)
-    return Iterative(settings.candidates, settings.weight, seed, guide)
-
-
-_ASSIGNERS: dict[str, Callable[[_Context, RunSettings], Assigner]] = {
-    "iterative": _default_assigner,
-    "iterative-paper": lambda _, s: PaperIterative(s.candidates, s.weight),
-    "insertion": lambda _, s: Insertion(s.idle_priority),
-    "greedy": lambda _, s: Greedy(s.max_angle),
-    "planned": lambda c, s: planned_controller(c.plan, c.network, s),
-}
-
-_REBALANCERS: dict[str, Callable[[_Context, RunSettings], Rebalancer | None]] = {
-    "auto": lambda c, s: ThriftyRebalancer(c.zones, s.max_wait),
-    "demand": lambda c, s: DemandRebalancer(c.zones, s.rebalance_distance, s.rebalance_rest),
-    "flow": lambda c, s: flow_rebalancer(c.plan, c.network, s),
-    "none": lambda _, s: None,
-}
+_Builder = Callable[[RunInputs], Any]
 
 
 class _Role(NamedTuple):
-    name: str
+    """One of a team's two parts: its setting, the method that it needs, and its built-ins."""
+
+    setting: str
     method: str
-    built_ins: Mapping[str, Callable[[_Context, RunSettings], Any]]
+    built_ins: Mapping[str, _Builder]
 
 
-_CONTROLLER, _REBALANCER = (
-    _Role("controller", "assign", _ASSIGNERS),
-    _Role("rebalancer", "rebalance", _REBALANCERS),
-)
+_CONTROLLER = _Role("controller", "assign", CONTROLLERS)
+_REBALANCER = _Role("rebalancer", "rebalance", REBALANCERS)
 
 
-def check_lineup(settings: RunSettings, objects: Mapping[str, Any]) -> None:
+def check_controllers(settings: RunSettings, objects: Mapping[str, Any]) -> None:
     """Refuse bad names before any work is done. The plan need not exist yet."""
-    if (dispatcher := settings.sumo_dispatcher) is not None:
-        _check_sumo_dispatcher(dispatcher, settings)
-        return
-    for line in settings.fleet_controllers:
-        if not line.startswith("taxi:"):
-            raise InputError(
-                f"fleet_controllers: {line!r} is not a fleet. Name its line, like taxi:A."
-            )
-    for choice in (
-        *settings.fleet_controllers.values(),
-        objects.get("controller", settings.controller),
-    ):
-        _resolve(_CONTROLLER, choice, settings)
-    _resolve(_REBALANCER, objects.get("rebalancer", settings.rebalancer), settings)
+    _builders(settings, objects)
 
 
 def build_teams(
     settings: RunSettings, network: RoadNetwork, objects: Mapping[str, Any]
 ) -> list[Team]:
-    """`objects` may hold a ready `controller` or `rebalancer`. There is no team where SUMO dispatches."""
-    check_lineup(settings, objects)
-    if settings.sumo_dispatcher:
-        return []
-    context, rebalancer = (
-        _Context(settings, network),
-        objects.get("rebalancer", settings.rebalancer),
-    )
-    choices = [
-        *settings.fleet_controllers.items(),
-        (None, objects.get("controller", settings.controller)),
-    ]
+    """One team per line with a controller of its own, and a last for all other lines.
+
+    `objects` may hold a ready `controller` or `rebalancer`. There is no team where SUMO dispatches.
+    """
+    run = RunInputs(settings, network)
     return [
-        Team(
-            line,
-            _resolve(_CONTROLLER, choice, settings)(context),
-            _resolve(_REBALANCER, rebalancer, settings)(context),
-        )
-        for line, choice in choices
+        Team(line, build_controller(run), build_rebalancer(run))
+        for line, build_controller, build_rebalancer in _builders(settings, objects)
     ]
+
+
+def _builders(
+    settings: RunSettings, objects: Mapping[str, Any]
+) -> list[tuple[str | None, _Builder, _Builder]]:
+    """Per team: its line, and the functions that build its controller and its rebalancer."""
+    if settings.sumo_dispatcher is not None:
+        _check_sumo_dispatcher(settings.sumo_dispatcher, settings)
+        return []
+    for line in settings.fleet_controllers:
+        if not line.startswith("taxi:"):
+            raise InputError(
+                f"fleet_controllers: {line!r} is not a fleet. Name its line, like taxi:A."
+            )
+
+    choices: dict[str | None, Any] = dict(settings.fleet_controllers.items())
+    choices[None] = objects.get("controller", settings.controller)
+    controllers = {line: _builder(_CONTROLLER, each, settings) for line, each in choices.items()}
+    rebalancer = _builder(_REBALANCER, objects.get("rebalancer", settings.rebalancer), settings)
+    return [(line, controller, rebalancer) for line, controller in controllers.items()]
 
 
 def _check_sumo_dispatcher(name: str, settings: RunSettings) -> None:
     if name not in SUMO_DISPATCHERS:
-        raise InputError(
-            f"controller: SUMO has no dispatcher {name!r}. Use one of {', '.join(SUMO_DISPATCHERS)}."
-        )
-    for key in (
-        "fleet_controllers",
-        "pooling_share",
-        "advance_share",
-        "cancel_share",
-        "no_show_share",
-    ):
+        known = ", ".join(SUMO_DISPATCHERS)
+        raise InputError(f"controller: SUMO has no dispatcher {name!r}. Use one of {known}.")
+    for key in _BEYOND_SUMO_DISPATCHERS:
         if getattr(settings, key) != RunSettings.model_fields[key].default:
             raise InputError(
-                f"{key}: SUMO's own dispatchers cannot follow it. Drop it, or use another controller."
+                f"{key}: SUMO's own dispatchers cannot follow it. "
+                "Drop it, or use another controller."
             )
 
 
-def _resolve(role: _Role, choice: Any, settings: RunSettings) -> Callable[[_Context], Any]:
-    """The function that builds a choice: a name, a class or an object."""
-    if isinstance(choice, str):
-        if choice in ("planned", "flow") and choice in role.built_ins and settings.plan is None:
-            raise InputError(f"{role.name}: {choice} follows a plan. Name its folder with --plan.")
-        if choice in role.built_ins:
-            return lambda context: role.built_ins[choice](context, settings)
-        if ":" not in choice or choice.startswith("sumo:"):
+def _builder(role: _Role, choice: Any, settings: RunSettings) -> _Builder:
+    """A choice is a built-in's name, `module:Class`, a class or an object."""
+    if isinstance(choice, str) and choice in role.built_ins:
+        if choice in NEED_A_PLAN and settings.plan is None:
             raise InputError(
-                f"{role.name}: {choice!r} is not known. Use {', '.join(role.built_ins)} or module:Class."
+                f"{role.setting}: {choice} follows a plan. Name its folder with --plan."
             )
-        choice = _import_class(role.name, choice)
+        return role.built_ins[choice]
+
+    if isinstance(choice, str):
+        choice = _import_class(role, choice)
     if not callable(getattr(choice, role.method, None)):
         raise InputError(
-            f"{role.name}: {choice!r} has no method {role.method}. Add {role.method}(self, snapshot)."
+            f"{role.setting}: {choice!r} has no method {role.method}. "
+            f"Add {role.method}(self, snapshot)."
         )
     return lambda _: choice() if isinstance(choice, type) else choice
 
 
-def _import_class(role: str, name: str) -> Any:
+def _import_class(role: _Role, name: str) -> Any:
+    if ":" not in name or name.startswith("sumo:"):
+        known = ", ".join(role.built_ins)
+        raise InputError(f"{role.setting}: {name!r} is not known. Use {known} or module:Class.")
     module, _, attribute = name.partition(":")
     sys.path.append(str(Path.cwd()))  # a console script does not look there by itself
     try:
         return getattr(importlib.import_module(module), attribute)
     except (ImportError, AttributeError, ValueError) as error:
         raise InputError(
-            f"{role}: {name!r} cannot be loaded ({error}). Put its module on the Python path."
+            f"{role.setting}: {name!r} cannot be loaded ({error}). "
+            "Put its module on the Python path."
         ) from None
     finally:
         sys.path.pop()

@@ -2,9 +2,12 @@
 
 import logging
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from sumopool.controllers.network import RoadNetwork
+from sumopool.plugin.dispatch.run_setup import Setup
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.output_folder import OutputFolder
 from sumopool.plugin.network.fleet_roads import FleetRoads
@@ -18,16 +21,36 @@ from sumopool.plugin.scenario.demand_options import DemandOptions
 from sumopool.plugin.scenario.fleet_size import added_taxi_type, resize_fleet, write_fleet
 from sumopool.plugin.scenario.safe_copies import Edits, Rewriter
 from sumopool.plugin.settings import RunSettings
-from sumopool.plugin.sumo.taxis.taxi_checks import STATIONFINDER_PROBLEM, STATIONFINDER_REMEDY
+from sumopool.plugin.sumo.simulator import SumoSimulator
+from sumopool.plugin.sumo.taxis.traits import STATIONFINDER_PROBLEM, STATIONFINDER_REMEDY
 
 from .controller_choice import build_teams
-from .fleet import Setup
 
 _logger = logging.getLogger(__name__)
 
 # sumopool sets its taxis' routes, so with no other traffic SUMO's own routing only costs time.
 # SUMO's CCH is quicker still, but drops stops, and crashes the second run in a process.
 _CHEAP_ROUTING = {"device.rerouting.adaptation-interval": "0", "routing-algorithm": "CHWrapper"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SumoSetup(Setup):
+    """A session's setup, with what SUMO's side needs too.
+
+    Attributes
+    ----------
+    roads
+        The net, for each vehicle class of the fleet.
+    has_script
+        Someone else's loop runs the simulation, and may change anything in it.
+    """
+
+    roads: FleetRoads
+    has_script: bool
+
+    def simulator(self, api: Any) -> SumoSimulator:
+        """The started SUMO, as a session sees it."""
+        return SumoSimulator(api, self.roads, self.demand, self.settings, self.has_script)
 
 
 def read_roads(
@@ -44,8 +67,11 @@ def read_roads(
 
 def prepare(
     config: SumoConfig, settings: RunSettings, objects: Mapping[str, Any], out: OutputFolder
-) -> tuple[Setup, dict[str, str]]:
-    """The run's setup, and SUMO's options beyond the .sumocfg, except for outputs. Bad input writes nothing."""
+) -> tuple[SumoSetup, dict[str, str]]:
+    """The run's setup, and SUMO's options beyond the .sumocfg, except for the outputs.
+
+    Bad input is refused before anything is written.
+    """
     stopwatch = Stopwatch()
     _check_options(config)
     demand = read_demand(config.demand_files, DemandOptions(config.get))
@@ -54,91 +80,108 @@ def prepare(
     network = roads.router.network
     teams = build_teams(settings, network, objects)
     demand.refuse(refused_rides(demand, network, rule))
-    edits = Edits.of(demand, sumo_dispatches=not teams)
-    missing_taxis = resize_fleet(demand, settings, edits)
-    taxi_type = added_taxi_type(demand, settings) if missing_taxis else None
 
-    folder = out.claim()
-    rewriter = Rewriter(edits, folder / "inputs", demand.included_by)
-    files = {
-        name: list(map(rewriter.safe_version, config.files(name)))
-        for name in ("route-files", "additional-files")
-    }
-    if taxi_type is not None:
-        fleet_file = folder / "inputs" / "fleet.rou.xml"
-        write_fleet(
-            fleet_file,
-            missing_taxis,
-            config.time("begin", 0),
-            network,
-            taxi_type,
-            settings.seed or 0,
-        )
-        files["route-files"].insert(0, fleet_file)
-    changed = {
-        name: ",".join(map(str, paths))
-        for name, paths in files.items()
-        if paths != config.files(name)
-    }
-    options = _defaults(config, settings, demand) | config.on_command_line | changed
-    setup = Setup(settings, roads, demand, teams, folder, stopwatch, has_script=False)
-    return setup, options | _required(config, settings, demand)
+    file_options = _write_inputs(config, demand, network, settings, out)
+    options = _default_options(config, settings, demand)
+    options |= config.on_command_line
+    options |= file_options
+    options |= _required_options(config, settings, demand)
+    setup = SumoSetup(
+        settings=settings,
+        demand=demand,
+        teams=teams,
+        folder=out.claim(),
+        stopwatch=stopwatch,
+        roads=roads,
+        has_script=False,
+    )
+    return setup, options
 
 
 def _check_options(config: SumoConfig) -> None:
     if config.is_on("mesosim"):
-        raise InputError.at(
-            config.path, None, "SUMO's mesoscopic model loses taxis", "Run without mesosim"
-        )
+        problem = "SUMO's mesoscopic model loses taxis"
+        raise InputError.at(config.path, None, problem, "Run without mesosim")
     if config.get("remote-port"):
-        raise InputError.at(
-            config.path,
-            None,
-            "remote-port is set",
-            "Remove it, or start SUMO and use `sumopool join`",
-        )
+        remedy = "Remove it, or start SUMO and use `sumopool join`"
+        raise InputError.at(config.path, None, "remote-port is set", remedy)
     if len(config.files("net-file")) > 1:
-        raise InputError.at(
-            config.path, None, "several nets are named", "Merge them with netconvert"
-        )
+        remedy = "Merge them with netconvert"
+        raise InputError.at(config.path, None, "several nets are named", remedy)
 
 
 def _check_taxis(config: SumoConfig, demand: Demand, settings: RunSettings) -> None:
     if not (demand.taxis or settings.fleet or demand.options.loads_state):
         remedy = "Add --fleet N, or vehicles with a taxi device"
         raise InputError.at(config.path, None, "the scenario has no taxis", remedy)
-    for taxi in () if settings.sumo_dispatcher else demand.taxis:
-        if taxi.finds_stations:
+    for taxi in demand.taxis:
+        if taxi.finds_stations and not settings.sumo_dispatcher:
             problem = f"taxi {taxi.source.id!r} {STATIONFINDER_PROBLEM}"
             raise InputError.at(taxi.file, taxi.file_line, problem, STATIONFINDER_REMEDY)
 
 
-def _defaults(config: SumoConfig, settings: RunSettings, demand: Demand) -> dict[str, str]:
+def _write_inputs(
+    config: SumoConfig,
+    demand: Demand,
+    network: RoadNetwork,
+    settings: RunSettings,
+    out: OutputFolder,
+) -> dict[str, str]:
+    """Write changed copies of the demand files, and added taxis. Return SUMO's options."""
+    edits = Edits.of(demand, sumo_dispatches=bool(settings.sumo_dispatcher))
+    missing_taxis = resize_fleet(demand, settings, edits)
+    taxi_type = added_taxi_type(demand, settings) if missing_taxis else None
+
+    folder = out.claim() / "inputs"
+    rewriter = Rewriter(edits, folder, demand.included_by)
+    files = {
+        option: [rewriter.safe_version(file) for file in config.files(option)]
+        for option in ("route-files", "additional-files")
+    }
+    if taxi_type is not None:
+        fleet_file = folder / "fleet.rou.xml"
+        begin_s = config.time("begin", 0)
+        write_fleet(fleet_file, missing_taxis, begin_s, network, taxi_type, settings.seed or 0)
+        files["route-files"].insert(0, fleet_file)
+    return {
+        option: ",".join(map(str, paths))
+        for option, paths in files.items()
+        if paths != config.files(option)
+    }
+
+
+def _default_options(config: SumoConfig, settings: RunSettings, demand: Demand) -> dict[str, str]:
     """Options that give way to the user's own."""
     options = {}
     if settings.sumo_dispatcher:
         options["device.taxi.dispatch-period"] = f"{settings.epoch:f}"
     elif not (demand.has_other_vehicles or demand.redirects_vehicles or demand.options.loads_state):
         options |= _CHEAP_ROUTING
+
+    # Only on loading a person does SUMO decide to copy or discard them. For their bookings to be
+    # heard in time, it must load all at the start.
     scaled = [ride for ride in demand.rides if ride.is_scaled and not ride.is_flow]
     if any(settings.advance_share or ride.terms.reservation_s is not None for ride in scaled):
-        options["route-steps"] = (
-            "0"  # only on loading a person does SUMO decide to copy or discard them
-        )
+        options["route-steps"] = "0"
     return {name: value for name, value in options.items() if config.get(name) is None}
 
 
-def _required(config: SumoConfig, settings: RunSettings, demand: Demand) -> dict[str, str]:
+def _required_options(config: SumoConfig, settings: RunSettings, demand: Demand) -> dict[str, str]:
+    """Options that win over the user's own."""
     options = {"device.taxi.dispatch-algorithm": settings.sumo_dispatcher or "traci"}
     if settings.seed is not None:
-        options |= {"seed": str(settings.seed), "random": "false"}
+        options["seed"] = str(settings.seed)
+        options["random"] = "false"
     if demand.reservation_classes != demand.options.taxi_classes:
         # SUMO adds a taxi's class only on loading the taxi, and may abort on a ride before then.
         options["device.taxi.vclasses"] = ",".join(sorted(demand.reservation_classes))
+
     circles = config.get("device.taxi.idle-algorithm") == "randomCircling"
     if (circles or demand.self_steering) and not settings.sumo_dispatcher:
         _logger.warning(
-            "Idle taxis park instead of circling, and SUMO does not swap their riders. Either loses taxis."
+            "Idle taxis park instead of circling, and SUMO does not swap their riders. "
+            "Either loses taxis."
         )
-        options |= {"device.taxi.idle-algorithm": "stop"} if circles else {}
+        if circles:
+            options["device.taxi.idle-algorithm"] = "stop"
     return options

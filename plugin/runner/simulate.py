@@ -1,15 +1,20 @@
-"""Run a .sumocfg from start to end."""
+"""Start SUMO on a .sumocfg, and run it to its end or epoch by epoch."""
 
 import gc
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from sumopool.controllers.offers import Pricer
+from sumopool.plugin.dispatch.requests.offers import RiderChoice
+from sumopool.plugin.dispatch.session import Session
+from sumopool.plugin.errors import InputError
 from sumopool.plugin.events import Event
 from sumopool.plugin.files.output_folder import OutputFolder
-from sumopool.plugin.gui.live_view import show_fleet
+from sumopool.plugin.gui.live_view import FleetView
 from sumopool.plugin.gui.view_settings import gui_options, require_screen
 from sumopool.plugin.results.route_recording import RECORDING_FILE
 from sumopool.plugin.results.run_folder import (
@@ -27,11 +32,12 @@ from sumopool.plugin.results.sumo_outputs import (
     check_output_path,
 )
 from sumopool.plugin.scenario.config import SumoConfig, loaded_files
-from sumopool.plugin.settings import RunSettings
+from sumopool.plugin.settings import RunSettings, checked, split_objects
 from sumopool.plugin.sumo.launch import running_sumo
+from sumopool.plugin.sumo.taxis.stops import stops_by_person
 
-from .fleet import Fleet, Setup
-from .preparation import prepare
+from .fleet import Fleet
+from .preparation import SumoSetup, prepare
 
 FIGURE_FILES = ("summary.json", "requests.csv", "vehicles.csv")
 FLEET_FILES = (EVENTS_FILE, SETTINGS_FILE, *FIGURE_FILES)
@@ -42,6 +48,15 @@ Watcher = Callable[[Event, float], None]
 """Hears each event, with the time at which the run is expected to end."""
 
 
+@dataclass
+class _StartedRun:
+    """A started SUMO, the run's setup, and where the run's files are at present."""
+
+    api: Any
+    setup: SumoSetup
+    folder: Path
+
+
 def simulate(
     scenario: Path,
     out: OutputFolder,
@@ -50,11 +65,92 @@ def simulate(
     watcher: Watcher | None = None,
 ) -> RunResult:
     """Run into `out`, whose earlier results are replaced only when the run has reached its end."""
+    with _started(scenario, out, settings, objects) as run:
+        fleet = Fleet(run.api, run.setup)
+        if settings.gui:
+            _show_fleet(run, fleet)
+        if watcher is not None:
+            end_s = run.api.simulation.getEndTime()
+            expected_end_s = end_s if end_s >= 0 else run.setup.demand.last_departure_s
+            fleet.subscribe(lambda event: watcher(event, expected_end_s))
+        with _old_objects_frozen():
+            result = fleet.run_to_end()
+    return replace(result, folder=run.folder)
+
+
+@contextmanager
+def open_session(
+    scenario: Path | str,
+    out: Path | str,
+    *,
+    overwrite: bool = False,
+    pricer: Pricer | None = None,
+    choice: RiderChoice | None = None,
+    **settings: Any,
+) -> Iterator[Session]:
+    """Start SUMO on a scenario, for a `with` block that drives the run epoch by epoch.
+
+    When the block ends, SUMO is closed and the run folder is complete, so that `load_run` reads it.
+
+    Parameters
+    ----------
+    scenario
+        A .sumocfg file.
+    out
+        The run folder.
+    overwrite
+        Replace an earlier run in that folder, once the block has ended without an error.
+    pricer
+        Sets the fare in each offer. Without one, fares are 0.
+    choice
+        Decides whether riders take their offers. Without one, all do.
+    **settings
+        Those of `sumopool run`. `controller` and `rebalancer` may be objects.
+
+    Yields
+    ------
+    Session
+        At the start of the simulation.
+
+    Raises
+    ------
+    InputError
+        If a setting or the scenario is wrong.
+    """
+    values, objects = split_objects(settings)
+    chosen = checked(RunSettings, values)
+    if chosen.sumo_dispatcher:
+        raise InputError(
+            "controller: SUMO's own dispatchers leave nothing to decide. "
+            "Use another controller, or `run`."
+        )
+    inputs = tuple(path for path in (chosen.plan, chosen.zones) if path)
+    output = OutputFolder(Path(out), overwrite, inputs, RUN_ENTRIES)
+
+    with _started(Path(scenario), output, chosen, objects) as run:
+        setup = replace(run.setup, pricer=pricer, choice=choice)
+        session = Session(setup, setup.simulator(run.api))
+        if chosen.gui:
+            _show_fleet(run, session)
+        try:
+            yield session
+        except BaseException:
+            session.abort()
+            raise
+        session.close()
+
+
+@contextmanager
+def _started(
+    scenario: Path, out: OutputFolder, settings: RunSettings, objects: Mapping[str, Any]
+) -> Iterator[_StartedRun]:
+    """Prepare the scenario and start SUMO. Afterwards, close it and finish the run folder."""
     config = SumoConfig.read(scenario, settings.sumo_options)
     if settings.gui:
         require_screen("Drop --gui, and save pictures afterwards with `sumopool replay`")
     check_output_path(out.path)
     out.inputs += tuple(config.input_files)
+
     with out.guarded(worth_keeping=EVENTS_FILE):
         outputs = SumoOutputs(config, out)
         out.check()
@@ -64,44 +160,40 @@ def simulate(
         out.expect_only(_WRITTEN_WHILE_RUNNING)
         options |= outputs.options(setup.folder)
         try:
-            result = _run_sumo(scenario, options, setup, watcher)
+            with running_sumo(scenario, options, settings) as api:
+                _record_start(api, scenario, options, setup)
+                run = _StartedRun(api, setup, setup.folder)
+                yield run
         finally:
             outputs.collect(setup.folder)
-    folder = out.finish()
-    outputs.report(folder)
-    return replace(result, folder=folder)
+    run.folder = out.finish()
+    outputs.report(run.folder)
 
 
-def _run_sumo(
-    scenario: Path, options: dict[str, str], setup: Setup, watcher: Watcher | None
-) -> RunResult:
-    settings = setup.settings
-    with running_sumo(scenario, options, settings) as api:
-        started = {
-            "config": str(scenario.absolute()),
-            "options": options,
-            "run_folder": str(setup.folder),
-        }
-        write_settings(
-            setup.folder,
-            settings,
-            describe_sumo(api, setup.demand.vehicle_classes) | loaded_files(api) | started,
-        )
-        fleet = Fleet(api, setup)
-        if settings.gui:
-            show_fleet(api, fleet, setup.router.network, bool(settings.sumo_dispatcher))
-        end_s = api.simulation.getEndTime()
-        if watcher:
-            fleet.subscribe(
-                lambda event: watcher(event, end_s if end_s >= 0 else setup.demand.last_departure_s)
-            )
-        with _old_objects_frozen():
-            return fleet.run_to_end()
+def _record_start(api: Any, scenario: Path, options: dict[str, str], setup: SumoSetup) -> None:
+    started = {
+        "config": str(scenario.absolute()),
+        "options": options,
+        "run_folder": str(setup.folder),
+    }
+    sumo = describe_sumo(api, setup.demand.vehicle_classes) | loaded_files(api) | started
+    write_settings(setup.folder, setup.settings, sumo)
+
+
+def _show_fleet(run: _StartedRun, fleet: Fleet | Session) -> None:
+    """Keep sumo-gui's picture of a running fleet up to date."""
+    if run.setup.settings.sumo_dispatcher:
+        view = FleetView(run.api, partial(stops_by_person, run.api))
+    else:
+        view = FleetView(run.api, fleet.schedule)
+    view.frame(run.setup.roads.router.network)
+    fleet.subscribe(view.take)
+    run.api.addStepListener(view)
 
 
 @contextmanager
 def _old_objects_frozen() -> Iterator[None]:
-    """Otherwise the garbage collector keeps walking through all that Numba and the demand have loaded."""
+    """Otherwise the garbage collector keeps walking through all that was loaded before the run."""
     gc.freeze()
     try:
         yield

@@ -1,45 +1,49 @@
 """Start SUMO, in this process or as another, and say why if it fails."""
 
 import os
-import socket
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
+import traci
+from sumolib.miscutils import getFreeSocketPort
+
 from sumopool.plugin.binaries import find_binary, own_home, sumo_environment
 from sumopool.plugin.errors import InputError, SimulationError
 from sumopool.plugin.settings import RunSettings
 
-from .connection import error_types
+from .connection import connect, error_types
 
-_CLOSING_PATIENCE_S = 60
+_CLOSING_PATIENCE_S = 60  # for SUMO to finish writing large outputs
+_LINES_QUOTED = 10  # of SUMO's last messages: enough for an error and its context
 
 
 @contextmanager
 def running_sumo(config: Path, options: Mapping[str, str], settings: RunSettings) -> Iterator[Any]:
     """Yield the API of a started SUMO, and close it afterwards so that its outputs are whole."""
     arguments = ["-c", str(config), *(f"--{name}={value}" for name, value in options.items())]
-    in_process = settings.backend == "libsumo" or (
-        settings.backend == "auto" and not settings.gui and not own_home()
-    )
+    # libsumo is the faster, but it has no window and is always the packaged SUMO.
+    suits_libsumo = not settings.gui and not own_home()
+    in_process = settings.backend == "libsumo" or (settings.backend == "auto" and suits_libsumo)
     if in_process and settings.gui:
         raise InputError("backend: sumo-gui runs through traci. Drop --backend, or --gui.")
-    with tempfile.TemporaryFile() as errors:
-        binary = "sumo" if in_process else find_binary("sumo-gui" if settings.gui else "sumo")
-        with (_libsumo if in_process else _traci)([binary, *arguments], errors, config) as api:
-            try:
-                yield api
-            except error_types(api)[1] as error:
-                raise _failure(config, _said(errors), error) from None
+    start = _start_libsumo if in_process else _start_traci
+    binary = "sumo" if in_process else find_binary("sumo-gui" if settings.gui else "sumo")
+
+    with tempfile.TemporaryFile() as errors, start([binary, *arguments], errors, config) as api:
+        _, fatal = error_types(api)
+        try:
+            yield api
+        except fatal as error:
+            raise _failure(config, _said(errors), error) from None
 
 
 @contextmanager
-def _libsumo(command: list[str], errors: IO[bytes], config: Path) -> Iterator[Any]:
+def _start_libsumo(command: list[str], errors: IO[bytes], config: Path) -> Iterator[Any]:
     try:
         import libsumo
     except ImportError as error:
@@ -48,7 +52,8 @@ def _libsumo(command: list[str], errors: IO[bytes], config: Path) -> Iterator[An
         ) from None
     if libsumo.simulation.isLoaded():
         raise InputError(
-            "libsumo is running a simulation already. Close it, attach to it, or set backend to traci."
+            "libsumo is running a simulation already. "
+            "Close it, attach to it, or set backend to traci."
         )
     try:
         with _stderr_into(errors):
@@ -64,12 +69,8 @@ def _libsumo(command: list[str], errors: IO[bytes], config: Path) -> Iterator[An
 
 
 @contextmanager
-def _traci(command: list[str], errors: IO[bytes], config: Path) -> Iterator[Any]:
-    import traci
-
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+def _start_traci(command: list[str], errors: IO[bytes], config: Path) -> Iterator[Any]:
+    port = getFreeSocketPort()
     # In a session of its own, SUMO outlives a Ctrl-C and is then closed in good order.
     process = subprocess.Popen(
         [*command, "--remote-port", str(port)],
@@ -79,20 +80,16 @@ def _traci(command: list[str], errors: IO[bytes], config: Path) -> Iterator[Any]
     )
     connection = None
     try:
-        while connection is None:
-            try:
-                connection = traci.connection.Connection("127.0.0.1", port, None, None, False)
-                connection.getVersion()
-            except (OSError, traci.FatalTraCIError):
-                if connection is not None or process.poll() is not None:
-                    process.wait()
-                    raise _refusal(config, _said(errors)) from None
-                time.sleep(0.02)
+        try:
+            connection = connect("127.0.0.1", port, lambda: process.poll() is None)
+            connection.getVersion()  # answered only once the scenario has loaded
+        except (OSError, traci.FatalTraCIError):
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_CLOSING_PATIENCE_S)
+            raise _refusal(config, _said(errors)) from None
         yield connection
     finally:
-        with suppress(
-            OSError, traci.FatalTraCIError, traci.TraCIException, subprocess.TimeoutExpired
-        ):
+        with suppress(OSError, subprocess.TimeoutExpired, *error_types(traci)):
             if connection:
                 connection.close()
                 process.wait(_CLOSING_PATIENCE_S)
@@ -114,12 +111,13 @@ def _stderr_into(file: IO[bytes]) -> Iterator[None]:
 
 
 def _said(errors: IO[bytes]) -> str:
+    """SUMO's last error messages, in one line."""
     errors.seek(0)
     lines = errors.read().decode(errors="replace").splitlines()
     kept = [
         line.strip() for line in lines if not line.startswith(("Warning", "Quitting", "Fontconfig"))
     ]
-    return " ".join(kept[-10:]).replace("Error: ", "").strip()
+    return " ".join(kept[-_LINES_QUOTED:]).replace("Error: ", "").strip()
 
 
 def _refusal(config: Path, said: str) -> InputError:

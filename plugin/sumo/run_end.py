@@ -1,23 +1,23 @@
-"""Step a simulation until it is over."""
+"""Tell when a simulation is over."""
 
 import logging
 import math
-import signal
-import threading
 from collections import deque
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Set
+from typing import NamedTuple
 
 from traci.constants import STAGE_WAITING
 
 from sumopool.plugin import events
-from sumopool.plugin.dispatch.state import Ledger, Request
+from sumopool.plugin.dispatch.records import Request
+from sumopool.plugin.dispatch.state import FleetState
+
+from .connection import Sumo
 
 _logger = logging.getLogger(__name__)
 
 _STANDSTILL_S = 3600.0  # with nothing happening for so long, nothing more will
-_STANDSTILL_LOOKS = 6
+_STANDSTILL_LOOKS = 6  # within that time; each look reads every vehicle and person
 _SLOWEST_RIDE = 3.0  # times the direct ride; with the hour above, no ride that gets on takes longer
 _PROGRESS = (
     events.Requested,
@@ -29,100 +29,100 @@ _PROGRESS = (
 )
 
 
-def step_to_end(api: Any, ledger: Ledger, last_departure_s: float) -> None:
-    end_s, ending = api.simulation.getEndTime(), _OpenEnding(api, ledger, last_departure_s)
-    with _interrupt_between_steps() as interrupted:
-        while not (api.simulation.getTime() >= end_s if end_s >= 0 else ending.is_reached()):
-            api.simulationStep()
-            if interrupted.is_set():
-                raise KeyboardInterrupt
+class _Positions(NamedTuple):
+    """Where everybody is, to the metre."""
+
+    vehicles: dict[str, int]  # the odometer
+    persons: dict[str, tuple[str, int]]  # the edge, and the position on it
 
 
-class _OpenEnding:
-    """When a scenario without an end is over. SUMO's own count is misled by taxis."""
+class RunEnd:
+    """A scenario ends at its `end`, or else when nothing is left to do.
 
-    def __init__(self, api: Any, ledger: Ledger, last_departure_s: float) -> None:
-        self._api, self._ledger, self._last_departure_s = api, ledger, last_departure_s
-        self._last_event_s = -math.inf
+    SUMO's own count of what is left is misled by taxis, which never arrive. `kept_persons` are
+    those who stay in SUMO only because their leaving would crash it.
+    """
+
+    def __init__(
+        self, sumo: Sumo, state: FleetState, kept_persons: Set[str], last_departure_s: float
+    ) -> None:
+        self._sumo = sumo
+        self._state = state
+        self._kept_persons = kept_persons
+        self._last_departure_s = last_departure_s
+        self._end_s: float = sumo.simulation.getEndTime()  # negative if there is none
+        self._last_progress_s = -math.inf
         self._next_look_s = -math.inf
-        self._looks: deque[object] = deque(maxlen=_STANDSTILL_LOOKS + 1)
-        ledger.log.subscribers.append(self._note)
-
-    def _note(self, event: events.Event) -> None:
-        if isinstance(event, _PROGRESS):
-            self._last_event_s = max(self._last_event_s, event.time_s)
+        self._looks: deque[_Positions] = deque(maxlen=_STANDSTILL_LOOKS + 1)
+        state.log.subscribers.append(self._note_progress)
 
     def is_reached(self) -> bool:
-        simulation, ledger = self._api.simulation, self._ledger
-        now_s = simulation.getTime()
-        if now_s <= self._last_departure_s < math.inf:
+        """Ask before each step."""
+        now_s = self._sumo.time_s
+        if self._end_s >= 0:
+            return now_s >= self._end_s
+        more_depart = now_s <= self._last_departure_s
+        if more_depart and math.isfinite(self._last_departure_s):
             return False
-        if simulation.getMinExpectedNumber() == 0 and not ledger.requests:
+        if self._sumo.simulation.getMinExpectedNumber() == 0 and not self._state.requests:
             return True
-        if now_s > self._last_departure_s and self._stands_still(now_s):
+        if more_depart:
+            return False
+
+        if self._stands_still():
             _logger.warning("The run ends at %g s, since nothing has moved for an hour.", now_s)
             return True
-        only_taxis = (
-            self._api.vehicle.getIDCount() <= len(ledger.taxis)
-            and not simulation.getPendingVehicles()
-        )
-        if (
-            now_s <= self._last_departure_s
-            or not only_taxis
-            or self._api.person.getIDCount() > len(ledger.lingering | ledger.by_person.keys())
-        ):
+        if self._has_others():
             return False
-        if not ledger.requests:
+        return all(map(self._is_hopeless, self._state.requests.values()))
+
+    def _note_progress(self, event: events.Event) -> None:
+        if isinstance(event, _PROGRESS):
+            self._last_progress_s = max(self._last_progress_s, event.time_s)
+
+    def _has_others(self) -> bool:
+        """Whether anybody is under way besides the taxis and their riders."""
+        if self._sumo.vehicle.getIDCount() > len(self._state.taxis):
             return True
-        return now_s > self._last_event_s + _STANDSTILL_S and all(
-            map(self._is_hopeless, ledger.requests.values())
-        )
+        if self._sumo.simulation.getPendingVehicles():
+            return True
+        own_persons = self._kept_persons | self._state.by_person.keys()
+        return bool(self._sumo.person.getIDCount() > len(own_persons))
 
     def _is_hopeless(self, request: Request) -> bool:
         ride_s = _SLOWEST_RIDE * request.direct_s if math.isfinite(request.direct_s) else 0.0
-        since_s = max(self._last_event_s, request.earliest_s + request.max_wait_s)
-        return bool(self._api.simulation.getTime() > since_s + ride_s + _STANDSTILL_S)
+        since_s = max(self._last_progress_s, request.latest_pickup_s)
+        return self._sumo.time_s > since_s + ride_s + _STANDSTILL_S
 
-    def _stands_still(self, now_s: float) -> bool:
+    def _stands_still(self) -> bool:
         """A gridlock without teleports, or persons who wait for a bus that never comes."""
-        if now_s < self._next_look_s:
+        if self._sumo.time_s < self._next_look_s:
             return False
-        self._next_look_s = now_s + _STANDSTILL_S / _STANDSTILL_LOOKS
-        vehicle, person = self._api.vehicle, self._api.person
-        odometers_m = {name: round(vehicle.getDistance(name)) for name in vehicle.getIDList()}
-        places = {
-            name: (person.getRoadID(name), round(person.getLanePosition(name)))
-            for name in person.getIDList()
-        }
-        self._looks.append((odometers_m, places))
-        if self._looks.count(self._looks[-1]) <= _STANDSTILL_LOOKS:
-            return False
-        others = (name for name in vehicle.getLoadedIDList() if name not in self._ledger.taxis)
+        self._next_look_s = self._sumo.time_s + _STANDSTILL_S / _STANDSTILL_LOOKS
+        positions = self._positions()
+        self._looks.append(positions)
+        is_unchanged = self._looks.count(positions) > _STANDSTILL_LOOKS
+        return is_unchanged and not self._waits_for_a_time(positions)
+
+    def _positions(self) -> _Positions:
+        vehicle = self._sumo.vehicle
+        person = self._sumo.person
+        return _Positions(
+            vehicles={name: round(vehicle.getDistance(name)) for name in vehicle.getIDList()},
+            persons={
+                name: (person.getRoadID(name), round(person.getLanePosition(name)))
+                for name in person.getIDList()
+            },
+        )
+
+    def _waits_for_a_time(self, positions: _Positions) -> bool:
+        """Whether anybody stands on purpose: at a long stop, at an activity, or with a booking."""
+        vehicle = self._sumo.vehicle
+        others = (name for name in vehicle.getLoadedIDList() if name not in self._state.taxis)
         if any(vehicle.isStopped(name) and not vehicle.isStoppedTriggered(name) for name in others):
-            return False
-        staying = (name for name in places if name not in self._ledger.lingering)
-        is_awaited = any(
-            request.earliest_s > now_s - _STANDSTILL_S for request in self._ledger.requests.values()
-        )
-        return not is_awaited and all(
-            person.getStage(name).type != STAGE_WAITING for name in staying
-        )
-
-
-@contextmanager
-def _interrupt_between_steps() -> Iterator[threading.Event]:
-    """Hold back a first Ctrl-C, which would otherwise cut a command to SUMO in half."""
-    interrupted = threading.Event()
-    if threading.current_thread() is not threading.main_thread():
-        yield interrupted
-        return
-
-    def note(*_: object) -> None:
-        interrupted.set()
-        signal.signal(signal.SIGINT, signal.default_int_handler)
-
-    before = signal.signal(signal.SIGINT, note)
-    try:
-        yield interrupted
-    finally:
-        signal.signal(signal.SIGINT, before or signal.default_int_handler)
+            return True
+        since_s = self._sumo.time_s - _STANDSTILL_S
+        if any(request.earliest_s > since_s for request in self._state.requests.values()):
+            return True
+        persons = (name for name in positions.persons if name not in self._kept_persons)
+        return any(self._sumo.person.getStage(name).type == STAGE_WAITING for name in persons)

@@ -125,8 +125,9 @@ def _check_deliveries(result, plain_trips, scenario):
 
 
 def _would_cost_a_taxi(request, scenario):
-    circuit = {edge.getID() for edge in scenario.town.circuit("taxi")}
-    return request.status == "rejected" and not {request.origin, request.destination} <= circuit
+    """It would be stranded in a dead end, or be teleported round a lane that it cannot get to."""
+    ends = {request.origin, request.destination}
+    return request.status == "rejected" and not ends <= scenario.town.edges_to_stop_on("taxi")
 
 
 def _check_figures(result, scenario):

@@ -1,7 +1,10 @@
 """Random small nets with what real ones have: sidewalks, lanes for others, solid lines, very short edges, rails."""
 
 import itertools
+from collections import Counter
 from dataclasses import dataclass, field
+from pathlib import Path
+from xml.etree import ElementTree
 
 import sumolib
 
@@ -13,6 +16,7 @@ from tests.cities import wrap
 class Town:
     """A drawn net, read back with sumolib so that nothing here depends on sumopool's own reading."""
 
+    file: Path
     net: sumolib.net.Net
     has_rail: bool
     has_sidewalks: bool
@@ -34,14 +38,49 @@ class Town:
             self._circuits[vehicle_class] = max(parts, key=len)
         return self._circuits[vehicle_class]
 
+    def edges_to_stop_on(self, vehicle_class):
+        """The ids of the circuit's edges whose rightmost open lane can be reached lane by lane."""
+        circuit = self.circuit(vehicle_class)
+        steps = self._lane_steps(vehicle_class)
+        open_lanes = [_open_lanes(edge, vehicle_class) for edge in circuit]
+        # Most lanes lead to the same others, so count a lane that more than half of them lead to.
+        starts = [lane for lanes in open_lanes for lane in lanes]
+        reached = Counter(lane for start in starts for lane in _closure(start, steps.__getitem__))
+        kerbs = (lanes[0] for lanes in open_lanes)
+        return {lane.getEdge().getID() for lane in kerbs if 2 * reached[lane] > len(starts)}
+
+    def _lane_steps(self, vehicle_class):
+        """Per lane: those that a vehicle can turn or change into."""
+        markings = {lane.get("id"): lane for lane in ElementTree.parse(self.file).iter("lane")}
+        steps = {}
+        for edge in self.net.getEdges():
+            lanes = _open_lanes(edge, vehicle_class)
+            for lane in lanes:
+                ahead = [link.getToLane() for link in lane.getOutgoing()]
+                steps[lane] = [other for other in ahead if other.allows(vehicle_class)]
+                for side, offset in (("changeLeft", 1), ("changeRight", -1)):
+                    if vehicle_class in markings[lane.getID()].get(side, vehicle_class).split():
+                        index = lane.getIndex() + offset
+                        steps[lane] += [other for other in lanes if other.getIndex() == index]
+        return steps
+
+
+def _open_lanes(edge, vehicle_class):
+    return [lane for lane in edge.getLanes() if lane.allows(vehicle_class)]
+
 
 def _reachable(start, vehicle_class):
-    found, todo = set(), [start]
+    return _closure(start, lambda edge: edge.getAllowedOutgoing(vehicle_class))
+
+
+def _closure(start, successors):
+    found = set()
+    todo = [start]
     while todo:
-        for edge in todo.pop().getAllowedOutgoing(vehicle_class):
-            if edge not in found:
-                found.add(edge)
-                todo.append(edge)
+        for successor in successors(todo.pop()):
+            if successor not in found:
+                found.add(successor)
+                todo.append(successor)
     return found
 
 
@@ -110,7 +149,7 @@ def draw_town(dice, folder):
         net_file,
         *options,
     )
-    return Town(sumolib.net.readNet(str(net_file)), has_rail, has_sidewalks)
+    return Town(net_file, sumolib.net.readNet(str(net_file)), has_rail, has_sidewalks)
 
 
 def _with_short_edge(dice, points, start, end):

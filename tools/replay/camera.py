@@ -2,12 +2,14 @@
 
 import time
 from collections import deque
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from sumopool.plugin.gui.live_view import VIEW, FleetView
+from sumopool.plugin.sumo.taxis.stops import stops_by_person
 from sumopool.tools.run_data import RunData
 
 from .subject import Subject
@@ -24,7 +26,7 @@ class Camera:
             False,
         )
         self._events = deque(sorted(run.events, key=lambda event: event.time_s))
-        self._view = FleetView(api)
+        self._view = FleetView(api, partial(stops_by_person, api))
         self._step_s: float = api.simulation.getDeltaT()
 
     def play(self, speed: float) -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from sumopool.plugin.files.output_folder import OutputFolder, staged_folder
 from sumopool.plugin.results.run_folder import EVENTS_FILE, RunResult
-from sumopool.plugin.runner.controller_choice import check_lineup
+from sumopool.plugin.runner.controller_choice import check_controllers
 from sumopool.plugin.runner.simulate import RUN_ENTRIES, Watcher, simulate
 from sumopool.plugin.scenario.config import SumoConfig
 from sumopool.plugin.settings import RunSettings, checked, split_objects
@@ -49,7 +49,7 @@ def run(
     inputs += planning.input_files if planning else ()
     entries = (*_ENTRIES, *_built_folders(recipe is not None, planning))
     output = OutputFolder(Path(out), overwrite, tuple(filter(None, inputs)), entries)
-    check_lineup(chosen.model_copy(update={"plan": Path(_PLAN)}) if planning else chosen, objects)
+    check_controllers(chosen.model_copy(update={"plan": Path(_PLAN)}) if planning else chosen, objects)
 
     with output.guarded(worth_keeping=EVENTS_FILE):
         seed = chosen.seed or 0

@@ -12,7 +12,7 @@ from pydantic.fields import FieldInfo
 
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.plan_folder import read_plan
-from sumopool.plugin.runner.controller_choice import check_lineup
+from sumopool.plugin.runner.controller_choice import check_controllers
 from sumopool.plugin.settings import RunSettings, checked
 from sumopool.tools.importing.data_folder import find_file
 from sumopool.tools.planning.settings import PlanSettings
@@ -108,7 +108,7 @@ class Cases:
         run = checked(RunSettings, study.settings | _unprefixed("", values), source)
         if run.gui:
             raise InputError.at(study.source, None, "a sweep cannot show sumo-gui", "Remove gui")
-        check_lineup(
+        check_controllers(
             run.model_copy(update={"plan": Path("plan")}) if planning else run, {}
         )  # each run plans first
         study = replace(study, settings=_set_values(run), planning=planning)

@@ -15,7 +15,7 @@ from sumopool.plugin.errors import InputError, SimulationError
 from sumopool.plugin.files.output_folder import OutputFolder
 from sumopool.plugin.files.writing import LINK_TIMES_CSV, VALIDATION_CSV, write_json
 from sumopool.plugin.plan_folder import read_plan
-from sumopool.plugin.runner.controller_choice import check_lineup
+from sumopool.plugin.runner.controller_choice import check_controllers
 from sumopool.plugin.settings import RunSettings, checked
 from sumopool.tools.intervals import CONFIDENCE
 from sumopool.tools.planning import PlanSettings, make_plan
@@ -108,7 +108,7 @@ def _checked_experiment(source: Path, plan: Plan, settings: ValidationSettings) 
         )
     experiment = Experiment.of(source, plan, settings)
     ground_of(plan, experiment.seeding)
-    check_lineup(checked(RunSettings, experiment.run_settings), {})
+    check_controllers(checked(RunSettings, experiment.run_settings), {})
     return experiment
 
 

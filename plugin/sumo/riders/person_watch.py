@@ -1,99 +1,103 @@
-"""Find taxi riders without their reservations, which TraCI hides while one of SUMO's own dispatchers runs."""
+"""Find taxi riders without their reservations, which TraCI hides under SUMO's own dispatchers."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from traci.constants import STAGE_TRIP
+from traci.constants import STAGE_DRIVING, STAGE_TRIP
 
 from sumopool.controllers.network import RoadNetwork
-from sumopool.plugin.dispatch.state import Ledger
+from sumopool.plugin.dispatch.records import PersonRequest
+from sumopool.plugin.dispatch.state import FleetState
 from sumopool.plugin.network.stopping_places import Spot
 from sumopool.plugin.network.trip_checks import stop_place
 from sumopool.plugin.scenario.demand import Demand
 from sumopool.plugin.scenario.demand_file import is_taxi_line
 from sumopool.plugin.sumo.connection import Sumo
 
-from .ride_book import RIDING_STAGE, RideBook, Wish, timing_of
+from .ride_book import RideBook, timing_of
+
+
+class _StageMark(NamedTuple):
+    """Tells one stage of a person from the next. Routing a trip adds stages, so a count fails."""
+
+    stages_left: int
+    kind: int
+    last_edge: tuple[str, ...]  # empty for a stage without edges
 
 
 class PersonWatch:
-    """Follows every person whose plan has a taxi ride, or a trip that may become one, from stage to stage."""
+    """Follows from stage to stage each person with a taxi ride, or a trip that may become one."""
 
-    def __init__(
-        self, sumo: Sumo, ledger: Ledger, network: RoadNetwork, demand: Demand, book: RideBook
-    ) -> None:
+    def __init__(self, sumo: Sumo, network: RoadNetwork, demand: Demand, book: RideBook) -> None:
         self._sumo = sumo
-        self._ledger = ledger
         self._network = network
         self._accesses = demand.accesses
         self._book = book
-        self._newcomers: list[str] = list(
-            sumo.person.getIDList()
-        )  # from a saved state, or from before attaching
-        self._stages: dict[
-            str, tuple[int, str]
-        ] = {}  # per person: the stages left, and what the present one is
-        self._held_back: list[Wish] = []
+        # Persons may be there already: from a saved state, or from before attaching.
+        self._stages: dict[str, _StageMark | None] = dict.fromkeys(sumo.person.getIDList())
+        self._held_back: list[PersonRequest] = []
 
-    def new_wishes(self) -> list[Wish]:
-        """Once a step: the wishes that the operator now hears of."""
-        for person in (*self._newcomers, *self._sumo.simulation.getDepartedPersonIDList()):
-            self._stages[person] = (0, "")
-        self._newcomers = []
-        wishes = self._held_back
+    def new_requests(self, state: FleetState) -> list[PersonRequest]:
+        """Once a step: what the operator now hears of."""
+        for person in self._sumo.simulation.getDepartedPersonIDList():
+            self._stages[person] = None
+
+        found = self._held_back
         for person in list(self._stages):
             try:
-                wishes += self._follow(person)
+                asked = self._follow(person, state)
             except self._sumo.refusal:
                 self._stages.pop(person, None)  # they have left
-        self._held_back = [wish for wish in wishes if self._must_wait(wish)]
-        return [wish for wish in wishes if not self._must_wait(wish)]
+                continue
+            if asked is not None:
+                found.append(asked)
+        self._held_back = [asked for asked in found if self._must_wait(asked, state)]
+        return [asked for asked in found if not self._must_wait(asked, state)]
 
-    def _must_wait(self, wish: Wish) -> bool:
-        """For the time of their reservation, or for the rest of the party to get out after the ride before."""
-        earlier = self._ledger.by_person.get(wish.person)
-        return wish.made_s > self._sumo.time_s or bool(
-            earlier and wish.person not in earlier.awaited
-        )
+    def _must_wait(self, asked: PersonRequest, state: FleetState) -> bool:
+        """For the time of the reservation, or for the rest of the party to end the ride before."""
+        earlier = state.by_person.get(asked.person)
+        is_on_earlier_ride = earlier is not None and asked.person not in earlier.awaited
+        return asked.made_s > self._sumo.time_s or is_on_earlier_ride
 
-    def _follow(self, person: str) -> list[Wish]:
+    def _follow(self, person: str, state: FleetState) -> PersonRequest | None:
+        """The person's request, if they have just begun to wait for a taxi."""
         persons = self._sumo.person
-        left = persons.getRemainingStages(person)
+        stages_left = persons.getRemainingStages(person)
         stage = persons.getStage(person)
-        # Routing a trip adds stages, so their number alone does not show that a new one has begun.
-        now = (left, f"{stage.type} {stage.edges[-1:]}")
-        if now == self._stages[person]:
-            return []
-        self._stages[person] = now
-        later = (persons.getStage(person, index) for index in range(1, left))
+        mark = _StageMark(stages_left, stage.type, tuple(stage.edges[-1:]))
+        if mark == self._stages[person]:
+            return None
+        self._stages[person] = mark
+
+        later = (persons.getStage(person, index) for index in range(1, stages_left))
         if not any(_is_taxi_ride(each) or each.type == STAGE_TRIP for each in later):
             del self._stages[person]
         if not _is_taxi_ride(stage):
-            return []
-        vehicle = persons.getVehicle(person)
-        is_on_board_from_before = (
-            vehicle and person not in self._ledger.by_person and stage.depart < self._sumo.event_s
-        )
-        return [] if is_on_board_from_before else [self._wish(person, stage)]
+            return None
 
-    def _wish(self, person: str, stage: Any) -> Wish:
+        is_unknown_rider = persons.getVehicle(person) and person not in state.by_person
+        if is_unknown_rider and stage.depart < self._sumo.event_s:
+            return None  # on board from before the run
+        return self._as_request(person, stage)
+
+    def _as_request(self, person: str, stage: Any) -> PersonRequest:
         persons = self._sumo.person
-        end = self._accesses.get(
-            (stage.destStop, stage.edges[-1]), Spot(stage.edges[-1], stage.arrivalPos)
-        )
-        ride = self._book.find(person, stage.edges[0], end.edge)
+        origin = stage.edges[0]
+        stage_end = Spot(stage.edges[-1], stage.arrivalPos)
+        destination = self._accesses.get((stage.destStop, stage_end.edge), stage_end)
+        ride = self._book.find(person, origin, destination.edge)
         terms = self._book.terms(person, ride)
-        is_at_stop = (
-            ride is not None and ride.origin_stop is not None
-        )  # the taxi halts at the stop's end
-        origin_m = ride.origin_m if ride and is_at_stop else persons.getLanePosition(person)
-        waiting_since_s = min(
-            self._sumo.time_s - persons.getWaitingTime(person), self._sumo.event_s
-        )
-        made_s, earliest_s = timing_of(terms, round(waiting_since_s, 3))
-        return Wish(
+
+        if ride is not None and ride.origin_stop is not None:
+            origin_m = ride.origin_m  # the taxi stops at the stop's end, wherever they stand
+        else:
+            origin_m = persons.getLanePosition(person)
+        waiting_since_s = self._sumo.time_s - persons.getWaitingTime(person)
+        made_s, earliest_s = timing_of(terms, round(min(waiting_since_s, self._sumo.event_s), 3))
+        return PersonRequest(
             person=person,
-            origin=stop_place(self._network, stage.edges[0], origin_m),
-            destination=stop_place(self._network, *end),
+            origin=stop_place(self._network, origin, origin_m),
+            destination=stop_place(self._network, *destination),
             line=stage.line,
             group=ride.group if ride else None,
             made_s=made_s,
@@ -103,4 +107,4 @@ class PersonWatch:
 
 
 def _is_taxi_ride(stage: Any) -> bool:
-    return bool(stage.type == RIDING_STAGE and is_taxi_line(stage.line))
+    return bool(stage.type == STAGE_DRIVING and is_taxi_line(stage.line))

@@ -1,40 +1,61 @@
-"""SUMO's taxi reservations, tamed so that each waiting person has one of their own."""
+"""SUMO's taxi reservations, reissued so that each waiting person has one of their own."""
 
-from typing import Any
+from typing import Any, NamedTuple
+
+from traci.constants import STAGE_DRIVING
 
 from sumopool.controllers.network import RoadNetwork
-from sumopool.plugin.dispatch.state import Ledger
+from sumopool.plugin.dispatch.records import PersonRequest
 from sumopool.plugin.network.trip_checks import stop_place
+from sumopool.plugin.scenario.demand import Ride
 from sumopool.plugin.sumo.connection import Sumo
 
-from .ride_book import RIDING_STAGE, RideBook, Wish, timing_of
+from .ride_book import RideBook, timing_of
 
-_UNASSIGNED = 1 | 2
-_POSITION_TOLERANCE_M = 5.0
-_FOR_GOOD_S = 1e7
+_NEW = 1  # SUMO's bit for a reservation that nobody has read yet
+_RETRIEVED = 2  # and for one that has been read, but not dispatched
+_UNASSIGNED = _NEW | _RETRIEVED
+_POSITION_TOLERANCE_M = 5.0  # a car's length: a taxi that stops this near still takes the rider
+_FOR_GOOD_S = 1e7  # longer than any run
+
+
+class _FirstReservation(NamedTuple):
+    """What a reissued reservation no longer says."""
+
+    group: str | None
+    made_s: float
 
 
 class Reservations:
-    def __init__(self, sumo: Sumo, ledger: Ledger, network: RoadNetwork, book: RideBook) -> None:
-        self._sumo, self._ledger, self._network, self._book = sumo, ledger, network, book
-        self._known: dict[str, Wish] = {}
-        self._reissued: dict[
-            str, tuple[str | None, float]
-        ] = {}  # the group and time of the first reservation
-        self._stale: set[tuple[str, str]] = set()  # reservation and person
+    """Reads the reservations that wait for a dispatch, and withdraws them.
 
-    def waiting(self) -> list[Wish]:
+    Attributes
+    ----------
+    kept_persons
+        Those whose reservation SUMO has failed to withdraw, and who therefore must not leave.
+    """
+
+    def __init__(self, sumo: Sumo, network: RoadNetwork, book: RideBook) -> None:
+        self._sumo = sumo
+        self._network = network
+        self._book = book
+        self._known: dict[str, PersonRequest] = {}  # by reservation
+        self._reissued: dict[str, _FirstReservation] = {}  # by person, until the new one is read
+        self._stale: set[tuple[str, str]] = set()  # reservation and person
+        self.kept_persons: set[str] = set()
+
+    def waiting(self) -> list[PersonRequest]:
         """The persons who stand waiting for a taxi that SUMO has not been told of."""
-        known, self._known = self._known, {}
+        known_before = self._known
         reissued_before = set(self._reissued)
+        self._known = {}
         for reservation in self._sumo.person.getTaxiReservations(_UNASSIGNED):
-            if wish := known.get(reservation.id) or self._read(reservation):
-                self._known[reservation.id] = wish
-        return (
-            list(self._known.values())
-            if self._reissued.keys() <= reissued_before
-            else self.waiting()
-        )
+            asked = known_before.get(reservation.id) or self._read(reservation)
+            if asked is not None:
+                self._known[reservation.id] = asked
+        if not self._reissued.keys() <= reissued_before:
+            return self.waiting()  # for the reservations that have just been issued
+        return list(self._known.values())
 
     def dismiss(self, person: str, reservation: str, note: str) -> None:
         """End the person's plan. A last stage of no duration leaves the note in SUMO's tripinfo."""
@@ -46,64 +67,82 @@ class Reservations:
             return  # gone already
         persons.appendWaitingStage(person, 0, note)
         persons.removeStage(person, 0)
-        self._outlive(person, reservation)
+        self._keep_if_still_reserved(person, reservation)
 
-    def _outlive(self, person: str, reservation: str) -> None:
+    def _keep_if_still_reserved(self, person: str, reservation: str) -> None:
         """SUMO fails to withdraw someone who stands off the reserved spot, as at a bus stop.
 
-        Reading that reservation would crash it once the person is gone, so they stay in the simulation.
+        Reading that reservation would crash it once the person is gone, so they stay.
         """
         self._known.pop(reservation, None)
         still_open = self._sumo.person.getTaxiReservations(_UNASSIGNED)
         if any(each.id == reservation and person in each.persons for each in still_open):
             self._stale.add((reservation, person))
-            self._ledger.lingering.add(person)
+            self.kept_persons.add(person)
             self._sumo.person.appendWaitingStage(person, _FOR_GOOD_S, "kept by sumopool")
 
-    def _read(self, found: Any) -> Wish | None:
-        if not (
-            members := [person for person in found.persons if (found.id, person) not in self._stale]
-        ):
+    def _read(self, reservation: Any) -> PersonRequest | None:
+        """What the reservation's person asks for, or None if it cannot be used as it is."""
+        members = [
+            name for name in reservation.persons if (reservation.id, name) not in self._stale
+        ]
+        if not members:
             return None
-        person, network = members[0], self._network
-        ride = self._book.find(person, found.fromEdge, found.toEdge)
-        grouped = found.group != person or len(found.persons) > 1
-        if person not in self._reissued and (
-            grouped or (ride and ride.terms.earliest_s is not None)
-        ):
-            standing = [member for member in members if self._waits_on(member, found.fromEdge)]
-            if grouped or not standing or self._is_misplaced(person, found.departPos):
-                for member in standing:
-                    self._reissue(member, found.id, found.group if grouped else None)
-                return None
-        group, made_s = self._reissued.pop(
-            person, (ride.group if ride else None, found.reservationTime)
-        )
-        terms = self._book.terms(person, ride)
-        origin = stop_place(network, found.fromEdge, found.departPos)
-        destination = stop_place(network, found.toEdge, found.arrivalPos)
-        line = ride.line if ride else self._sumo.person.getStage(person).line
-        made_s, earliest_s = timing_of(terms, made_s)
-        return Wish(person, origin, destination, line, group, made_s, earliest_s, terms, found.id)
+        person = members[0]
+        ride = self._book.find(person, reservation.fromEdge, reservation.toEdge)
+        if person not in self._reissued and self._reissue_if_unsafe(reservation, members, ride):
+            return None
 
-    def _waits_on(self, person: str, edge: str) -> bool:
-        """SUMO issues a pre-booked reservation before its person is there."""
+        as_issued = _FirstReservation(ride.group if ride else None, reservation.reservationTime)
+        first = self._reissued.pop(person, as_issued)
+        terms = self._book.terms(person, ride)
+        made_s, earliest_s = timing_of(terms, first.made_s)
+        return PersonRequest(
+            person=person,
+            origin=stop_place(self._network, reservation.fromEdge, reservation.departPos),
+            destination=stop_place(self._network, reservation.toEdge, reservation.arrivalPos),
+            line=ride.line if ride else self._sumo.person.getStage(person).line,
+            group=first.group,
+            made_s=made_s,
+            earliest_s=earliest_s,
+            terms=terms,
+            reservation=reservation.id,
+        )
+
+    def _reissue_if_unsafe(self, reservation: Any, members: list[str], ride: Ride | None) -> bool:
+        """Return whether it is unsafe to dispatch. Those who stand there then get a new one.
+
+        A group's reservation can grow after the dispatch. A pre-booked one is issued before its
+        person is there, and can name the wrong spot.
+        """
+        person = members[0]
+        is_grouped = reservation.group != person or len(reservation.persons) > 1
+        is_prebooked = ride is not None and ride.terms.earliest_s is not None
+        if not is_grouped and not is_prebooked:
+            return False
+        standing = [member for member in members if self._waits_on(member, reservation.fromEdge)]
+        if not is_grouped and standing and self._stands_at(person, reservation.departPos):
+            return False
+        for member in standing:
+            self._reissue(member, reservation.id, reservation.group if is_grouped else None)
+        return True
+
+    def _waits_on(self, person: str, edge_id: str) -> bool:
         persons = self._sumo.person
         try:
-            return bool(
-                persons.getStage(person).type == RIDING_STAGE and persons.getRoadID(person) == edge
-            )
+            is_at_ride = persons.getStage(person).type == STAGE_DRIVING
+            return bool(is_at_ride and persons.getRoadID(person) == edge_id)
         except self._sumo.refusal:
             return False
 
-    def _is_misplaced(self, person: str, position_m: float) -> bool:
-        return bool(
-            abs(self._sumo.person.getLanePosition(person) - position_m) > _POSITION_TOLERANCE_M
-        )
+    def _stands_at(self, person: str, position_m: float) -> bool:
+        off_m = abs(self._sumo.person.getLanePosition(person) - position_m)
+        return bool(off_m <= _POSITION_TOLERANCE_M)
 
     def _reissue(self, person: str, reservation: str, group: str | None) -> None:
-        """A group's reservation can grow after dispatch, and a pre-booked one can name the wrong spot."""
+        """Replacing the ride by itself makes SUMO issue a reservation for the person alone."""
         persons = self._sumo.person
-        self._reissued[person] = group, self._sumo.time_s - persons.getWaitingTime(person)
+        waiting_since_s = self._sumo.time_s - persons.getWaitingTime(person)
+        self._reissued[person] = _FirstReservation(group, waiting_since_s)
         persons.replaceStage(person, 0, persons.getStage(person))
-        self._outlive(person, reservation)
+        self._keep_if_still_reserved(person, reservation)

@@ -1,41 +1,15 @@
-"""A person's wish to ride, and what the demand files add to it."""
+"""What the demand files add to that which TraCI tells of a ride."""
 
-import hashlib
 from collections import defaultdict
-from typing import NamedTuple
 
-from sumopool.controllers.routing.router import Place
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.scenario.demand import Demand, Ride, Source
 from sumopool.plugin.scenario.ride_terms import OWN_KEYS, RideTerms, parse_terms
 from sumopool.plugin.sumo.connection import Sumo
 
-RIDING_STAGE = 3
-
-
-class Wish(NamedTuple):
-    """One person's wish to ride."""
-
-    person: str
-    origin: Place
-    destination: Place
-    line: str
-    group: str | None
-    made_s: float
-    earliest_s: float
-    terms: RideTerms
-    reservation: str | None = None
-    is_present: bool = True  # false for a booking
-
-
-def draw(seed: int | None, purpose: str, name: str) -> float:
-    """Uniform in [0, 1), and the same for a rider whatever else happens in the run."""
-    digest = hashlib.blake2b(f"{seed or 0} {purpose} {name}".encode(), digest_size=6).digest()
-    return int.from_bytes(digest) / 2**48
-
 
 class RideBook:
-    """The rides of the demand files, for what TraCI does not tell of them."""
+    """The rides of the demand files, by person."""
 
     def __init__(self, sumo: Sumo, demand: Demand) -> None:
         self._sumo = sumo
@@ -45,26 +19,20 @@ class RideBook:
             self._rides[ride.source].append(ride)
 
     def find(self, person: str, origin: str, destination: str) -> Ride | None:
-        """The person's ride between these edges."""
+        """The person's ride between these edges, or else a trip of which it may be a part."""
         rides = self._demand.look_up(self._rides, person) or []
-        fitting = (
-            ride
-            for ride in rides
-            if ride.origin in (None, origin) and ride.destination in (None, destination)
-        )
-        return next(fitting, None) or next((ride for ride in rides if ride.is_trip), None)
+        for ride in rides:
+            if ride.origin in (None, origin) and ride.destination in (None, destination):
+                return ride
+        return next((ride for ride in rides if ride.is_trip), None)
 
     def terms(self, person: str, ride: Ride | None) -> RideTerms:
-        if ride:
+        """The ride's terms. A person whom a script has added has theirs as parameters."""
+        if ride is not None:
             return ride.terms
+        params = {key: self._sumo.person.getParameter(person, key) for key in OWN_KEYS}
         try:
-            return parse_terms(
-                {
-                    key: text
-                    for key in OWN_KEYS
-                    if (text := self._sumo.person.getParameter(person, key))
-                }
-            )
+            return parse_terms({key: text for key, text in params.items() if text})
         except ValueError as error:
             raise InputError(f"person {person!r}: {error}. Correct the parameter.") from None
 

@@ -1,17 +1,21 @@
-"""What the running SUMO says of the lanes: which are open to a vehicle class, and where they lead."""
+"""What SUMO says of the lanes: which are open to a vehicle class, and where they lead."""
 
 from collections.abc import Iterable
 from typing import Any
 
+from sumolib.net import lane2edge, lane2index
+
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.network.permissions import IGNORING
 
-_LEFT, _RIGHT = 1, -1  # TraCI's directions of a lane change, and what each adds to a lane's index
-_VIA = 4  # the place of the junction's lane in a link of TraCI's
+_LEFT = 1  # TraCI's direction of a lane change, and what it adds to the lane's index
+_RIGHT = -1  # likewise
+_NEXT_LANE = 0  # the place of the lane beyond the junction in a link of TraCI's
+_VIA = 4  # the place of the junction's own lane in it
 
 
 class Lanes:
-    """Answers are kept until `refresh`. A lane is its index on its edge, counted from the right."""
+    """A lane is its index on its edge, counted from the right. Answers last until `refresh`."""
 
     def __init__(self, api: Any, network: RoadNetwork, vehicle_class: str) -> None:
         self._api = api
@@ -30,9 +34,7 @@ class Lanes:
             before = self._open.pop(edge, None)
             was_altered = edge in self.altered
             lanes = self.open_on(edge)
-            as_in_file = len(lanes) == self._network.lane_count[edge] and (
-                not lanes or lanes[0] == self._network.stop_lane[edge]
-            )
+            as_in_file = self._are_as_in_file(edge, lanes)
             if as_in_file:
                 self.altered.discard(edge)
             else:
@@ -62,19 +64,9 @@ class Lanes:
         return edge in self.altered and lane not in self.open_on(edge)
 
     def links(self, edge: int) -> dict[int, list[tuple[int, int]]]:
-        """Per next edge: the pairs of a lane here and one there that are joined. A closed edge may be left."""
+        """Per next edge: the pairs of a lane here and one there that are joined."""
         if edge not in self._links:
-            links: dict[int, list[tuple[int, int]]] = {}
-            name = self._network.edge_ids[edge]
-            for lane in self.open_on(edge) or range(self._api.edge.getLaneNumber(name)):
-                for link in self._api.lane.getLinks(f"{name}_{lane}"):
-                    next_name, _, next_lane = link[0].rpartition("_")
-                    next_edge = self._network.edge_index.get(next_name)
-                    if next_edge is None or int(next_lane) not in self.open_on(next_edge):
-                        continue
-                    if not link[_VIA] or self._is_allowed(link[_VIA]):
-                        links.setdefault(next_edge, []).append((lane, int(next_lane)))
-            self._links[edge] = links
+            self._links[edge] = self._read_links(edge)
         return self._links[edge]
 
     def within_reach(self, edge: int, lane: int) -> frozenset[int]:
@@ -83,19 +75,40 @@ class Lanes:
             lanes = {lane}
             for direction in (_LEFT, _RIGHT):
                 here = lane
-                while here + direction in self.open_on(edge) and self._may_change(
-                    edge, here, direction
-                ):
+                while self._may_change(edge, here, direction):
                     here += direction
                     lanes.add(here)
             self._reach[edge, lane] = frozenset(lanes)
         return self._reach[edge, lane]
 
+    def _are_as_in_file(self, edge: int, lanes: tuple[int, ...]) -> bool:
+        """The network keeps only how many lanes are open, and the first of them."""
+        if len(lanes) != self._network.lane_count[edge]:
+            return False
+        return not lanes or bool(lanes[0] == self._network.stop_lane[edge])
+
+    def _read_links(self, edge: int) -> dict[int, list[tuple[int, int]]]:
+        name = self._network.edge_ids[edge]
+        # A vehicle that is on a closed edge may leave it by any lane.
+        lanes = self.open_on(edge) or range(self._api.edge.getLaneNumber(name))
+        links: dict[int, list[tuple[int, int]]] = {}
+        for lane in lanes:
+            for link in self._api.lane.getLinks(f"{name}_{lane}"):
+                next_edge = self._network.edge_index.get(lane2edge(link[_NEXT_LANE]))
+                next_lane = lane2index(link[_NEXT_LANE])
+                if next_edge is None or next_lane not in self.open_on(next_edge):
+                    continue
+                if not link[_VIA] or self._is_allowed(link[_VIA]):
+                    links.setdefault(next_edge, []).append((lane, next_lane))
+        return links
+
     def _is_allowed(self, lane_id: str) -> bool:
         return self._class not in self._api.lane.getDisallowed(lane_id)
 
     def _may_change(self, edge: int, lane: int, direction: int) -> bool:
+        if lane + direction not in self.open_on(edge):
+            return False
+        if self._class == IGNORING:
+            return True
         lane_id = f"{self._network.edge_ids[edge]}_{lane}"
-        return self._class == IGNORING or self._class in self._api.lane.getChangePermissions(
-            lane_id, direction
-        )
+        return self._class in self._api.lane.getChangePermissions(lane_id, direction)

@@ -29,9 +29,9 @@ class RoadAccess:
         self.closed_turns = np.zeros(len(self.network.turns.source), dtype=np.bool_)
         self.onward: dict[int, int] = {}
         """Per edge: a next one that is open, and from which a taxi can drive on."""
-        own_keys = _turn_keys(self.network)
+        # The turns that both networks have, by their numbers in each.
         _, self._own_turns, self._fleet_turns = np.intersect1d(
-            own_keys, _turn_keys(fleet_network), return_indices=True
+            _turn_keys(self.network), _turn_keys(fleet_network), return_indices=True
         )
         self.close_turns(diverted_edges=())
 
@@ -40,13 +40,16 @@ class RoadAccess:
         turns = self.network.turns
         altered = list(self.lanes.altered)
         closed = np.isin(turns.target, list(diverted_edges))
-        for turn in np.flatnonzero(np.isin(turns.source, altered) | np.isin(turns.target, altered)):
-            closed[turn] |= int(turns.target[turn]) not in self.lanes.links(int(turns.source[turn]))
+        is_affected = np.isin(turns.source, altered) | np.isin(turns.target, altered)
+        for turn in np.flatnonzero(is_affected):
+            next_edges = self.lanes.links(int(turns.source[turn]))
+            closed[turn] |= int(turns.target[turn]) not in next_edges
         self.closed_turns = closed
-        stays = (self.network.service_area[turns.target] >= 0) & ~closed
-        self.onward = dict(
-            zip(turns.source[stays].tolist(), turns.target[stays].tolist(), strict=True)
-        )
+
+        leads_on = (self.network.service_area[turns.target] >= 0) & ~closed
+        sources = turns.source[leads_on].tolist()
+        targets = turns.target[leads_on].tolist()
+        self.onward = dict(zip(sources, targets, strict=True))
 
     def own_turn_times(self, fleet_turn_s: Floats) -> Floats:
         """The fleet's turn times for this class's turns, with inf for the closed ones."""
@@ -61,5 +64,6 @@ class RoadAccess:
 
 
 def _turn_keys(network: RoadNetwork) -> Ints:
+    """One number per turn, the same in any network of these edges."""
     keys: Ints = network.turns.source * len(network.edge_ids) + network.turns.target
     return keys

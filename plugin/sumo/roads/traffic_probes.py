@@ -2,29 +2,38 @@
 
 from collections.abc import Container
 
-from .vehicle_position import Roads, Trail
+from .vehicle_position import TrafficRecord, VehiclePosition
 
-_MAX_PROBES = 2000
+_MOST_PROBES = 2000  # bounds the cost of an epoch, however many cars there are
 _CAR_CLASSES = frozenset(("passenger", "private", "taxi", "hov", "evehicle", "delivery", "vip"))
 
 
-class BackgroundTraffic:
-    def __init__(self, roads: Roads) -> None:
-        self._roads = roads
-        self._trails: dict[
-            str, Trail | None
-        ] = {}  # None for a vehicle that says little about a taxi's speed
+class TrafficProbes:
+    """Follows a sample of the cars that are no taxis."""
+
+    def __init__(self, traffic: TrafficRecord) -> None:
+        self._traffic = traffic
+        self._vehicle = traffic.sumo.vehicle
+        # None marks a vehicle that says little about a taxi's speed.
+        self._positions: dict[str, VehiclePosition | None] = {}
 
     def look(self, taxis: Container[str]) -> None:
-        vehicle = self._roads.sumo.vehicle
-        on_road = [name for name in vehicle.getIDList() if name not in taxis]
-        trails = {name: self._trails[name] for name in on_road if name in self._trails}
-        room = _MAX_PROBES - sum(trail is not None for trail in trails.values())
-        newcomers = [name for name in on_road if name not in trails]
-        for name in newcomers[:: len(newcomers) // room + 1] if room > 0 else ():
-            is_car = vehicle.getVehicleClass(name) in _CAR_CLASSES and not vehicle.getStops(name, 1)
-            trails[name] = Trail(self._roads, name) if is_car else None
-        for trail in trails.values():
-            if trail:
-                trail.look()
-        self._trails = trails
+        """Forget the cars that have left, take on new ones, and see where all of them are."""
+        on_road = [name for name in self._vehicle.getIDList() if name not in taxis]
+        known = {name: self._positions[name] for name in on_road if name in self._positions}
+        room = _MOST_PROBES - sum(position is not None for position in known.values())
+        if room > 0:
+            newcomers = [name for name in on_road if name not in known]
+            stride = len(newcomers) // room + 1
+            for name in newcomers[::stride]:
+                known[name] = VehiclePosition(self._traffic, name) if self._is_car(name) else None
+
+        for position in known.values():
+            if position is not None:
+                position.look()
+        self._positions = known
+
+    def _is_car(self, name: str) -> bool:
+        """A vehicle with stops of its own would count them as traffic."""
+        is_car_class = self._vehicle.getVehicleClass(name) in _CAR_CLASSES
+        return is_car_class and not self._vehicle.getStops(name, 1)

@@ -1,6 +1,8 @@
-"""Follow one vehicle along its route, and report each stretch to the traffic estimate."""
+"""Follow one vehicle along its route, and report each stretch that it drives."""
 
 from typing import NamedTuple
+
+from sumolib.net import lane2index
 
 from sumopool.controllers.estimates.pull_out import PullOut
 from sumopool.controllers.estimates.turn_times import Sighting, TurnTimes
@@ -8,162 +10,215 @@ from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.routing.router import Place
 from sumopool.plugin.sumo.connection import Sumo
 
-_STANDING_MPS = 0.5
-# A vehicle comes to rest a little short of, or beyond, its stop.
-_STOP_TOLERANCE_M = 0.1
+_STANDING_MPS = 0.5  # slower than this is creeping in a queue
+STOP_TOLERANCE_M = 0.1  # SUMO counts a stop as reached this far before or behind it
+_JUNCTION = ":"  # how the id of an edge or lane within a junction begins
 
 
-class Outlook(NamedTuple):
-    """The stretch that a taxi can no longer avoid."""
+class BrakingStretch(NamedTuple):
+    """The stretch that a taxi can no longer avoid, since it could not stop any sooner.
 
-    edges: list[int]  # from its present edge to that of `divert`
-    position_m: float
-    divert: Place
+    Attributes
+    ----------
+    edges
+        From its present edge to that of `end`.
+    start_m
+        Its position on the first edge.
+    end
+        Where it can next stop or turn off.
+    seconds
+        The time until then; 0 if it stands.
+    """
+
+    edges: list[int]
+    start_m: float
+    end: Place
     seconds: float
 
     def covers(self, place: Place) -> bool:
+        """Whether the place lies on the stretch."""
         if not self.seconds:
             return False
         last = len(self.edges) - 1
-        return any(
-            edge == place.edge
-            and (i > 0 or place.position_m >= self.position_m - _STOP_TOLERANCE_M)
-            and (i < last or place.position_m <= self.divert.position_m)
-            for i, edge in enumerate(self.edges)
-        )
+        for index, edge in enumerate(self.edges):
+            if edge == place.edge:
+                is_ahead = index > 0 or place.position_m >= self.start_m - STOP_TOLERANCE_M
+                is_before_end = index < last or place.position_m <= self.end.position_m
+                if is_ahead and is_before_end:
+                    return True
+        return False
 
 
-class Roads:
-    """What all trails share. Lists, since single items of an array are slow to read."""
+class TrafficRecord:
+    """Where the followed vehicles report their drives and the queues that they stand in."""
 
-    def __init__(self, sumo: Sumo, network: RoadNetwork, traffic: TurnTimes) -> None:
-        self.sumo, self.network, self.traffic = sumo, network, traffic
-        self.length_m: list[float] = network.length_m.tolist()
+    def __init__(self, sumo: Sumo, network: RoadNetwork, turn_times: TurnTimes) -> None:
+        self.sumo = sumo
+        self.network = network
+        self.turn_times = turn_times
         self.pull_out = PullOut(network)
-        self.standing_on: set[int] = set()  # the edges where a vehicle has been seen standing
+        # A list, since single items of an array are slow to read.
+        self.length_m: list[float] = network.length_m.tolist()
+        self.queued_edges: set[int] = set()
         self._read_s = sumo.time_s
 
     def read_queues(self) -> None:
-        """Only lanes where somebody was seen standing are read, which keeps it cheap on a large net."""
-        network, occupancy_of = self.network, self.sumo.api.lane.getLastStepOccupancy
-        edges = [edge for edge in self.standing_on if network.lane_count[edge]]
-        occupancy = [
-            occupancy_of(f"{network.edge_ids[edge]}_{network.stop_lane[edge]}") for edge in edges
-        ]
+        """Only lanes where somebody was seen standing are read, which is cheap on a large net."""
+        network = self.network
+        edges = [edge for edge in self.queued_edges if network.lane_count[edge]]
+        lane_ids = [f"{network.edge_ids[edge]}_{network.stop_lane[edge]}" for edge in edges]
+        occupancy = [self.sumo.api.lane.getLastStepOccupancy(lane_id) for lane_id in lane_ids]
         self.pull_out.add_lanes(edges, occupancy, self.sumo.time_s - self._read_s)
-        self.standing_on, self._read_s = set(), self.sumo.time_s
+        self.queued_edges = set()
+        self._read_s = self.sumo.time_s
 
 
-class Trail:
-    def __init__(self, roads: Roads, vehicle_id: str) -> None:
-        self._roads, self._id = roads, vehicle_id
+class VehiclePosition:
+    """Where a vehicle was at the last `look`, and the route that it has in SUMO.
+
+    Within a junction it counts as still on the edge before, beyond that edge's end.
+    """
+
+    def __init__(self, traffic: TrafficRecord, vehicle_id: str) -> None:
+        self._traffic = traffic
+        self._sumo = traffic.sumo
+        self._vehicle = traffic.sumo.vehicle
+        self._id = vehicle_id
         self._route: list[int] = []
         self._route_id = ""
-        self._offset = 0  # SUMO's index of self._route[0]
-        self._index = 0
+        # SUMO keeps the edges already driven in a route, and counts from the first of those.
+        self._first_index = 0  # SUMO's index of `_route[0]`
+        self._index = 0  # SUMO's index of the present edge
         self._sighting: Sighting | None = None
         self.in_junction = False
-        self.position_m = self.speed_mps = 0.0
+        self.position_m = 0.0
+        self.speed_mps = 0.0
+
+    @property
+    def edge(self) -> int:
+        """The present edge."""
+        return self._route[self._index - self._first_index]
 
     @property
     def ahead(self) -> list[int]:
         """The route from the present edge on."""
-        return self._route[self._index - self._offset :]
+        return self._route[self._index - self._first_index :]
 
     @property
     def blocked_s(self) -> float:
         """How long it has been trying to leave its parking place."""
         last = self._sighting
-        return self._roads.sumo.time_s - last.time_s if last and last.at_stop else 0.0
+        return self._sumo.time_s - last.time_s if last and last.at_stop else 0.0
 
     def look(self, at_stop: bool = False) -> None:
         """See where the vehicle is. Off the road, it stays where it was seen last."""
-        sumo, vehicle_id = self._roads.sumo, self._id
-        if not (road := sumo.vehicle.getRoadID(vehicle_id)):
+        road_id = self._vehicle.getRoadID(self._id)
+        if not road_id:
             self.speed_mps = 0.0
             return
-        before = self._index
-        self._follow_route(road)
-        self.position_m, self.speed_mps = (
-            sumo.vehicle.getLanePosition(vehicle_id),
-            sumo.vehicle.getSpeed(vehicle_id),
-        )
-        self.in_junction = road[0] == ":"
-        if self.in_junction:
-            self.position_m += self._roads.length_m[self._route[self._index - self._offset]]
-        sighting = Sighting(
-            sumo.time_s, self.position_m, self.speed_mps < _STANDING_MPS and not at_stop, at_stop
-        )
-        first, last = before - self._offset, self._index - self._offset + 1
-        if sighting.standing:
-            self._roads.standing_on.add(self._route[last - 1])
-        if self._sighting and 0 <= first < last < len(self._route):
-            self._roads.traffic.add_probe(self._route[first : last + 1], self._sighting, sighting)
-        if not (self._sighting and self._sighting.time_s == sighting.time_s):
-            self._sighting = sighting
 
-    def read_route(self) -> None:
-        """Ask SUMO for the route, which it tells also while the vehicle is off the road."""
-        self._follow_route()
+        index_before = self._index
+        self.in_junction = road_id[0] == _JUNCTION
+        self.read_route(None if self.in_junction else road_id)
+        self.position_m = self._vehicle.getLanePosition(self._id)
+        self.speed_mps = self._vehicle.getSpeed(self._id)
+        if self.in_junction:
+            self.position_m += self._traffic.length_m[self.edge]
+
+        is_queued = self.speed_mps < _STANDING_MPS and not at_stop
+        if is_queued:
+            self._traffic.queued_edges.add(self.edge)
+        sighting = Sighting(self._sumo.time_s, self.position_m, is_queued, at_stop)
+        self._report_drive(index_before, sighting)
 
     def look_while_teleporting(self) -> None:
         """It may come down anywhere on its edge, so all of that counts as passed."""
-        self._follow_route()
-        self._sighting, self.in_junction, self.speed_mps = None, False, 0.0
-        self.position_m = self._roads.length_m[self.ahead[0]] + 2 * _STOP_TOLERANCE_M
+        self.read_route()
+        self._sighting = None
+        self.in_junction = False
+        self.speed_mps = 0.0
+        self.position_m = self._traffic.length_m[self.edge] + 2 * STOP_TOLERANCE_M
 
-    def halt(self) -> None:
+    def begin_stop(self) -> None:
+        """The time at a stop is no part of any drive."""
         self.look(at_stop=True)
-        self._sighting, self.speed_mps = None, 0.0
+        self._sighting = None
+        self.speed_mps = 0.0
 
-    def set_off(self, time_s: float) -> None:
-        self._sighting = Sighting(time_s, self.position_m, standing=False, at_stop=True)
+    def end_stop(self) -> None:
+        """The next drive begins now."""
+        self._sighting = Sighting(self._sumo.time_s, self.position_m, standing=False, at_stop=True)
+
+    def braking_stretch(self, deceleration_mps2: float) -> BrakingStretch:
+        """What the vehicle drives in one more step, and then while it brakes."""
+        lengths_m = self._traffic.length_m
+        route = self._route
+        speed_mps = self.speed_mps
+        # Braking covers as much ground as half its time at full speed.
+        seconds = speed_mps / (2 * deceleration_mps2) + self._sumo.step_s if speed_mps > 0 else 0.0
+
+        first = self._index - self._first_index
+        last = first
+        end_m = self.position_m + speed_mps * seconds
+        if self.in_junction and last + 1 < len(route):
+            last += 1
+            end_m = speed_mps * seconds
+        while speed_mps > 0 and end_m > lengths_m[route[last]] and last + 1 < len(route):
+            end_m -= lengths_m[route[last]]
+            last += 1
+        end = Place(route[last], end_m)
+        return BrakingStretch(route[first : last + 1], self.position_m, end, seconds)
+
+    def lane(self) -> int | None:
+        """The index of its lane, or within a junction of the one ahead. None off the road."""
+        lane_id = self._vehicle.getLaneID(self._id)
+        if lane_id.startswith(_JUNCTION):
+            (link, *_) = self._sumo.api.lane.getLinks(lane_id)
+            lane_id = link[0]
+        return lane2index(lane_id) if lane_id else None
+
+    def read_route(self, edge_id: str | None = None) -> None:
+        """Follow SUMO's route, which it tells also off the road. Give the edge if it is known."""
+        edge_index = self._traffic.network.edge_index
+        route_id = self._vehicle.getRouteID(self._id)
+        self._index = self._vehicle.getRouteIndex(self._id)
+
+        # SUMO uses a route's id again once that route is gone, so the id alone proves nothing.
+        here = self._index - self._first_index
+        if edge_id is None:
+            fits = 0 <= here < len(self._route) - 1
+        else:
+            fits = 0 <= here < len(self._route) and self._route[here] == edge_index[edge_id]
+        if route_id != self._route_id or not fits:
+            self._route = [edge_index[edge] for edge in self._vehicle.getRoute(self._id)]
+            self._route_id = route_id
+            self._first_index = 0
 
     def take_route(self, edges: list[int]) -> None:
         """Note a route that was just sent, which saves reading it back."""
-        vehicle = self._roads.sumo.vehicle
-        self._route, self._route_id = edges, vehicle.getRouteID(self._id)
-        self._index = self._offset = vehicle.getRouteIndex(self._id)
+        self._route = edges
+        self._route_id = self._vehicle.getRouteID(self._id)
+        self._index = self._vehicle.getRouteIndex(self._id)
+        self._first_index = self._index
 
-    def outlook(self, deceleration_mps2: float) -> Outlook:
-        lengths, route, first = self._roads.length_m, self._route, self._index - self._offset
-        speed, last = self.speed_mps, first
-        seconds = speed / (2 * deceleration_mps2) + self._roads.sumo.step_s if speed > 0 else 0.0
-        position_m = self.position_m + speed * seconds
-        if self.in_junction and last + 1 < len(route):
-            last, position_m = last + 1, speed * seconds
-        while speed > 0 and position_m > lengths[route[last]] and last + 1 < len(route):
-            last, position_m = last + 1, position_m - lengths[route[last]]
-        return Outlook(
-            route[first : last + 1], self.position_m, Place(route[last], position_m), seconds
-        )
+    def forget_route(self) -> None:
+        """SUMO may have changed the route, so read it at the next look."""
+        self._route_id = ""
 
     def has_route(self, edges: list[int]) -> bool:
-        return (
-            edges == self.ahead and self._roads.sumo.vehicle.getRouteID(self._id) == self._route_id
-        )
+        """Whether these edges are its route from the present edge on."""
+        return edges == self.ahead and not self.has_lost_route()
 
     def has_lost_route(self) -> bool:
         """Whether the vehicle has been given another route since the last look."""
-        return bool(self._roads.sumo.vehicle.getRouteID(self._id) != self._route_id)
+        return bool(self._vehicle.getRouteID(self._id) != self._route_id)
 
-    def lane(self) -> int | None:
-        """The index of its lane; within a junction, that of the lane which it is about to enter."""
-        api = self._roads.sumo.api
-        lane_id = api.vehicle.getLaneID(self._id)
-        if lane_id.startswith(":"):
-            lane_id = api.lane.getLinks(lane_id)[0][0]
-        return int(lane_id.rpartition("_")[2]) if lane_id else None
-
-    def forget_route(self) -> None:
-        self._route_id = ""
-
-    def _follow_route(self, road: str = ":") -> None:
-        vehicle, edge_index = self._roads.sumo.vehicle, self._roads.network.edge_index
-        route_id, self._index = vehicle.getRouteID(self._id), vehicle.getRouteIndex(self._id)
-        place = self._index - self._offset
-        # SUMO uses a route's id again once that route is gone, so the same id does not prove the same route.
-        is_known = route_id == self._route_id and 0 <= place < len(self._route) - (road[0] == ":")
-        if not is_known or (road[0] != ":" and self._route[place] != edge_index[road]):
-            self._route = [edge_index[edge] for edge in vehicle.getRoute(self._id)]
-            self._route_id, self._offset = route_id, 0
+    def _report_drive(self, index_before: int, sighting: Sighting) -> None:
+        """Report the edges since the last sighting, and the next one, which tells the turn."""
+        first = index_before - self._first_index
+        following = self._index - self._first_index + 1
+        if self._sighting and 0 <= first < following < len(self._route):
+            edges = self._route[first : following + 1]
+            self._traffic.turn_times.add_probe(edges, self._sighting, sighting)
+        if self._sighting is None or self._sighting.time_s != sighting.time_s:
+            self._sighting = sighting

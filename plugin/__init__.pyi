@@ -1,0 +1,26 @@
+from .dispatch.decision_checks import UnsafeDecisionError
+from .dispatch.decisions import Decision
+from .dispatch.requests.offers import RiderChoice
+from .dispatch.session import Session
+from .errors import InputError, SimulationError
+from .events import read_events
+from .results.run_folder import RunResult, load_run
+from .runner.attachment import attach, join
+from .runner.fleet import Fleet
+from .runner.simulate import open_session
+
+__all__ = [
+    "Decision",
+    "Fleet",
+    "InputError",
+    "RiderChoice",
+    "RunResult",
+    "Session",
+    "SimulationError",
+    "UnsafeDecisionError",
+    "attach",
+    "join",
+    "load_run",
+    "open_session",
+    "read_events",
+]

@@ -1,0 +1,256 @@
+"""The live records of requests and taxis. Unlike a snapshot's rows, they last for the whole run."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from sumopool.controllers.arrays import Floats
+from sumopool.controllers.lines import lines_match
+from sumopool.controllers.routing.router import Place, Router
+from sumopool.controllers.snapshot import PathFinder
+from sumopool.plugin.events import Activity
+from sumopool.plugin.scenario.ride_terms import RideTerms
+
+
+class PersonRequest(NamedTuple):
+    """What one person asks for. Those of a party are joined into one `Request`.
+
+    Attributes
+    ----------
+    person
+        The person's id.
+    origin, destination
+        Where the taxi is to stop.
+    line
+        `taxi`, or `taxi:NAME` for one fleet.
+    group
+        The name shared by persons who travel together, if any.
+    made_s
+        When the operator hears of it.
+    earliest_s
+        The wanted departure.
+    terms
+        The rider's own limits and habits.
+    reservation
+        The simulator's name for the waiting person, if it has one.
+    is_present
+        False for a booking, whose rider does not stand at the pick-up yet.
+    """
+
+    person: str
+    origin: Place
+    destination: Place
+    line: str
+    group: str | None
+    made_s: float
+    earliest_s: float
+    terms: RideTerms
+    reservation: str | None = None
+    is_present: bool = True
+
+
+@dataclass(eq=False, slots=True)
+class Request:
+    """One party's trip."""
+
+    id: str
+    reservations: dict[str, str | None]
+    """Per person: the simulator's name for them, or None until they stand waiting."""
+    origin: Place
+    destination: Place
+    line: int
+    earliest_s: float
+    """The wanted departure."""
+    max_wait_s: float
+    solo: bool
+    awaited: set[str] = field(default_factory=set)
+    """The persons who have booked and are not there yet."""
+    no_show: bool = False
+    """The riders will not turn up. Controllers are never told."""
+    cancel_s: float = math.inf
+    """When the riders cancel, unless picked up by then. Controllers are never told."""
+
+    drive_s: float = math.inf
+    """The direct ride without the drop-off; infinite while closed roads leave no way."""
+    direct_s: float = math.inf
+    traffic_s: float = 0.0
+    """The part of the direct ride that empty roads would not take."""
+    max_delay_s: float = 0.0
+    fixed_max_delay_s: float | None = None
+    """The rider's own delay limit, which does not grow with the direct ride."""
+
+    is_new: bool = True
+    """No controller has seen it yet."""
+    has_accepted: bool = False
+    """The riders have taken their offer."""
+    taxi: "Taxi | None" = None
+    committed: bool = False
+    """The taxi is about to stop for it, so it can no longer change taxis."""
+    needs_new_taxi: bool = False
+    """It was taken off a stalled taxi, and so is served even if late."""
+    boarded_s: float | None = None
+    """When the taxi left the pick-up with it."""
+    has_ended: bool = False
+
+    @property
+    def party(self) -> int:
+        """How many persons ride."""
+        return len(self.reservations)
+
+    @property
+    def latest_pickup_s(self) -> float:
+        """The end of the promised wait."""
+        return self.earliest_s + self.max_wait_s
+
+    @property
+    def is_party_present(self) -> bool:
+        """Whether all its persons stand at the pick-up."""
+        return None not in self.reservations.values()
+
+
+class ScheduledStop(NamedTuple):
+    """A pick-up or a drop-off in a taxi's schedule."""
+
+    request: Request
+    is_pickup: bool
+
+    @property
+    def place(self) -> Place:
+        """Where the taxi stops."""
+        return self.request.origin if self.is_pickup else self.request.destination
+
+
+class Vehicle(NamedTuple):
+    """What does not change about a taxi. `boarding_s` is per person, the other times per stop."""
+
+    seats: int
+    line: int
+    pickup_s: float
+    dropoff_s: float
+    boarding_s: float
+    shift_end_s: float
+    deceleration_mps2: float
+    length_m: float
+
+    def suits(self, request: Request) -> bool:
+        """Whether it has the request's line and the seats for its party."""
+        return self.seats >= request.party and lines_match(self.line, request.line)
+
+    def dropoff_time_s(self, party: int) -> float:
+        """How long it stands to let a party of this size out."""
+        return self.dropoff_s + party * self.boarding_s
+
+
+class Availability(NamedTuple):
+    """Where and when a taxi can next take a new direction.
+
+    Attributes
+    ----------
+    place, ready_s
+        That place and time.
+    begun
+        The stops that it can no longer avoid before then, each with the time at which it leaves.
+    """
+
+    place: Place
+    ready_s: float
+    begun: dict[ScheduledStop, float]
+
+
+class LoggedActivity(NamedTuple):
+    """What the event log last said of a taxi."""
+
+    activity: Activity = "idle"
+    riders: int = 0
+    requests: int = 0
+
+
+@dataclass(eq=False, slots=True)
+class Taxi(ABC):
+    """The operator's record of a taxi. A simulator subclasses it, to say where the taxi is."""
+
+    id: str
+    vehicle: Vehicle
+    router: Router
+    """Covers the roads that its vehicle class may use."""
+
+    schedule: list[ScheduledStop] = field(default_factory=list)
+    target: Place | None = None
+    """Where it is rebalancing to."""
+    rebalanced_s: float = -math.inf
+    """When it reached its last target, unless it has had riders since."""
+    path_finder: PathFinder | None = None
+    """Its controller, if that chooses the paths too."""
+
+    aboard: dict[str, Request] = field(default_factory=dict)
+    """By person."""
+    unlisted_riders: int = 0
+    """Persons on board from before sumopool took over, and so in no request."""
+    odometer_m: float = 0.0
+    """Since sumopool first saw it, at the latest reading."""
+    logged: LoggedActivity = field(default_factory=LoggedActivity)
+
+    stopped: bool = False
+    """It stands at a stop or is parked. Standing in a queue does not count."""
+    engaged: bool = False
+    """It still follows orders from before sumopool took over."""
+    is_cut_off: bool = False
+    """Closed roads keep it from a committed stop."""
+    is_stalled: bool = False
+
+    @property
+    @abstractmethod
+    def place(self) -> Place:
+        """Where it was last seen."""
+
+    @abstractmethod
+    def availability(self, pull_out_s: Floats) -> Availability:
+        """Where and when it can next divert, given each edge's wait for a gap after a stop."""
+
+    def read_odometer(self) -> float:
+        """Bring `odometer_m` up to date, and return it."""
+        return self.odometer_m
+
+    def is_meant_to_stand(self) -> bool:
+        """Whether it lets riders in or out, waits for one, or is parked."""
+        return self.stopped and not self.is_cut_off
+
+    def fails_to_board(self, request: Request) -> bool:
+        """Whether it stands at the request's pick-up, and its riders will never get in."""
+        return False
+
+    def empty_activity(self) -> Activity:
+        """What it is doing, given that nobody is on board."""
+        if self.schedule:
+            return "to_pickup"
+        return "rebalancing" if self.target else "idle"
+
+    @property
+    def orders(self) -> list[ScheduledStop]:
+        """The part of the schedule that the taxi's present route depends on."""
+        later = [stop for stop in self.schedule[2:] if stop.request.committed]
+        return self.schedule[:2] + later
+
+    @property
+    def committed_stops(self) -> list[ScheduledStop]:
+        """The stops of the requests that can no longer change taxis."""
+        return [stop for stop in self.schedule if stop.request.committed]
+
+    @property
+    def has_customers(self) -> bool:
+        """Whether anybody is on board or committed to it."""
+        return bool(self.aboard) or any(stop.request.committed for stop in self.schedule)
+
+    def carries(self, request: Request) -> bool:
+        """Whether any of the request's persons is on board."""
+        return request in self.aboard.values()
+
+    def is_off_duty(self, time_s: float) -> bool:
+        """Whether its shift is over by then."""
+        return self.vehicle.shift_end_s <= time_s
+
+    def takes_orders(self, time_s: float) -> bool:
+        """Whether a controller may give it work."""
+        is_held_up = self.engaged or self.is_cut_off or self.is_stalled
+        return self.vehicle.seats > 0 and not self.is_off_duty(time_s) and not is_held_up

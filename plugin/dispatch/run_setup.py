@@ -1,0 +1,43 @@
+"""What a session is given before it starts."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from sumopool.controllers.offers import Pricer
+from sumopool.plugin.results.stopwatch import Stopwatch
+from sumopool.plugin.scenario.demand import Demand
+from sumopool.plugin.settings import RunSettings
+
+from .requests.offers import RiderChoice
+from .teams import Team
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup:
+    """All that is prepared before the simulation starts.
+
+    Attributes
+    ----------
+    settings
+        The run's settings.
+    demand
+        The taxis and rides that the scenario's files announce.
+    teams
+        Who decides for which taxis. There is none where SUMO dispatches.
+    folder
+        Where the event log and the figures are written.
+    stopwatch
+        Running since the preparation began.
+    pricer
+        Sets the fare of each offer. Without one, rides are free.
+    choice
+        Decides for the riders whether they take an offer. Without one, all do.
+    """
+
+    settings: RunSettings
+    demand: Demand
+    teams: list[Team]
+    folder: Path
+    stopwatch: Stopwatch
+    pricer: Pricer | None = None
+    choice: RiderChoice | None = None

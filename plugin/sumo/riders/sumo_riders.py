@@ -1,0 +1,103 @@
+"""The persons in SUMO, as the operator's side sees them."""
+
+from collections.abc import Set
+
+from sumopool.controllers.network import RoadNetwork
+from sumopool.plugin.dispatch.records import PersonRequest
+from sumopool.plugin.dispatch.requests.handler import RequestHandler
+from sumopool.plugin.dispatch.state import FleetState
+from sumopool.plugin.network.trip_checks import stop_place
+from sumopool.plugin.scenario.demand import Demand, Ride
+from sumopool.plugin.settings import RunSettings
+from sumopool.plugin.sumo.connection import Sumo
+
+from .person_watch import PersonWatch
+from .reservations import Reservations
+from .ride_book import RideBook
+
+
+class SumoRiders:
+    """Implements `Riders`: by SUMO's reservations, or where it hides those, by watching persons."""
+
+    def __init__(
+        self, sumo: Sumo, network: RoadNetwork, demand: Demand, settings: RunSettings
+    ) -> None:
+        self._sumo = sumo
+        self._network = network
+        self._demand = demand
+        self._refused = {ride.source: (ride, reason) for ride, reason in demand.refused}
+        book = RideBook(sumo, demand)
+        self._reservations = Reservations(sumo, network, book)
+        self._watch = PersonWatch(sumo, network, demand, book) if settings.sumo_dispatcher else None
+        self.stop_tolerance_m = float(sumo.simulation.getOption("ride.stop-tolerance"))
+
+    @property
+    def kept_persons(self) -> Set[str]:
+        """Those who must stay in SUMO although their trip has ended. The set stays up to date."""
+        return self._reservations.kept_persons
+
+    def report(self, state: FleetState, requests: RequestHandler) -> None:
+        """Every step: pass on refused rides, and under SUMO's own dispatchers all rides."""
+        if self._refused:
+            self._report_refused(requests)
+        if self._watch is None:
+            return
+        requests.receive_bookings()
+        requests.receive(self._watch.new_requests(state))
+        for person in self._sumo.simulation.getArrivedPersonIDList():
+            request = state.by_person.get(person)
+            if request is not None and request.taxi is None:
+                requests.withdraw(person)
+
+    def waiting(self) -> list[PersonRequest]:
+        """The persons who stand waiting for a taxi that SUMO has not been told of."""
+        return self._reservations.waiting()
+
+    def dismiss(self, person: str, reservation: str, note: str) -> None:
+        """Send a waiting person away. The note ends up in SUMO's tripinfo."""
+        self._reservations.dismiss(person, reservation, note)
+
+    def loaded_count(self) -> int:
+        """How many persons SUMO has read from the route files so far."""
+        return int(self._sumo.simulation.getParameter("", "stats.persons.loaded"))
+
+    def is_loaded(self, person: str) -> bool:
+        """Whether SUMO has read this person, and they have not left."""
+        return self._stages_left(person) > 0
+
+    def plans_ride(self, person: str, line: str) -> bool:
+        """Whether a ride on this line is still ahead in the person's plan."""
+        indices = range(self._stages_left(person))
+        return any(self._sumo.person.getStage(person, index).line == line for index in indices)
+
+    def _stages_left(self, person: str) -> int:
+        try:
+            return int(self._sumo.person.getRemainingStages(person))
+        except self._sumo.refusal:
+            return 0
+
+    def _report_refused(self, requests: RequestHandler) -> None:
+        """A ride that was taken out of the demand is rejected when its person sets off."""
+        by_reason: dict[str, list[PersonRequest]] = {}
+        for person in self._sumo.simulation.getDepartedPersonIDList():
+            refused = self._demand.look_up(self._refused, person)
+            if refused is not None:
+                ride, reason = refused
+                by_reason.setdefault(reason, []).append(self._as_request(person, ride))
+        for reason, person_requests in by_reason.items():
+            requests.refuse(person_requests, reason)
+
+    def _as_request(self, person: str, ride: Ride) -> PersonRequest:
+        """A refused ride has at least one known edge, which stands in for the other."""
+        origin = ride.origin or ride.destination or ""
+        destination = ride.destination or origin
+        return PersonRequest(
+            person=person,
+            origin=stop_place(self._network, origin, ride.origin_m or 0.0),
+            destination=stop_place(self._network, destination, ride.destination_m),
+            line=ride.line,
+            group=ride.group,
+            made_s=self._sumo.event_s,
+            earliest_s=self._sumo.event_s,
+            terms=ride.terms,
+        )

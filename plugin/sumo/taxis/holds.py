@@ -1,0 +1,72 @@
+"""Choose the plain stop that a taxi heads for while SUMO has no pick-up or drop-off to make."""
+
+from sumopool.controllers.routing.router import Place
+from sumopool.plugin.settings import RunSettings
+from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch
+
+from .commitment import stands_at
+from .reach import can_stop_at
+from .sumo_taxi import SumoStop, SumoTaxi
+
+_HOLD_SHORT_M = 0.02  # a taxi at its hold must still have the pick-up ahead of it
+_SPARE_EPOCHS = 2  # a hold outlasts the wait for a rider by these, so that sumopool ends it
+_PARKING_ROOM_M = 15.0  # enough to brake for a stop that is set at the last moment
+_UNTIL_RESUMED_S = 1e7  # longer than any run
+
+
+def short_of(pickup: Place) -> Place:
+    """Where the hold for this pick-up lies."""
+    return Place(pickup.edge, max(pickup.position_m - _HOLD_SHORT_M, pickup.position_m / 2))
+
+
+def next_hold(
+    taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop], settings: RunSettings
+) -> SumoStop | None:
+    """The plain stop that the taxi should make first, if any. `stops` are those it has in SUMO."""
+    sumo = taxi.sumo
+    if taxi.schedule:
+        request = taxi.schedule[0].request
+        if request.committed:
+            return None
+        is_there = stands_at(taxi, stretch, request.origin)
+        place = stops[0].place if is_there else short_of(request.origin)
+        wait_s = max(request.earliest_s - sumo.time_s, 0) + settings.no_show_wait
+        return SumoStop.plain(place, wait_s + _SPARE_EPOCHS * settings.epoch)
+
+    # SUMO keeps an empty taxi at its last stop, however short that is.
+    if taxi.target:
+        return SumoStop.plain(taxi.target, sumo.step_s)
+    if taxi.stopped or taxi.is_off_duty(sumo.time_s):
+        return None
+    return SumoStop.plain(_place_to_park(taxi, stretch), sumo.step_s)
+
+
+def hold_while_cut_off(taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop]) -> SumoStop:
+    """Let out the riders whose destination is open, and then park out of the way."""
+    has_hold = bool(stops) and not stops[0].serves and not taxi.is_on_closed_lane(stops[0])
+    hold = stops[0] if has_hold else None
+
+    for request in taxi.aboard.values():
+        is_there = hold is not None and hold.is_reached and hold.place == request.destination
+        if is_there or can_stop_at(taxi, stretch.end, request.destination):
+            dwell_s = max(taxi.vehicle.dropoff_s, taxi.sumo.step_s)
+            return SumoStop.plain(request.destination, dwell_s)
+
+    # SUMO counts a stop's duration down, so a long one is told by its order of magnitude.
+    is_parking = hold is not None and hold.duration_s > _UNTIL_RESUMED_S / 2
+    if hold and is_parking and (hold.is_reached or can_stop_at(taxi, stretch.end, hold.place)):
+        return hold
+    return SumoStop.plain(_place_to_park(taxi, stretch), _UNTIL_RESUMED_S)
+
+
+def _place_to_park(taxi: SumoTaxi, stretch: BrakingStretch) -> Place:
+    """The nearest place ahead at which the taxi can stop in comfort."""
+    access = taxi.access
+    lengths_m = access.network.length_m
+    edge, position_m = stretch.end
+    has_room = position_m + _PARKING_ROOM_M <= lengths_m[edge]
+    is_open = access.lanes.stop_lane(edge) is not None
+    if not (has_room and is_open) and edge in access.onward:
+        edge = access.onward[edge]
+        position_m = 0.0
+    return Place(edge, min(position_m + _PARKING_ROOM_M, float(lengths_m[edge])))

@@ -1,0 +1,172 @@
+"""A taxi in SUMO: the operator's record of it, with what only SUMO's taxis have."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sumopool.controllers.arrays import Floats
+from sumopool.controllers.routing.router import Place
+from sumopool.plugin.dispatch.records import Availability, Request, ScheduledStop, Taxi
+from sumopool.plugin.events import Activity
+from sumopool.plugin.sumo.connection import Sumo
+from sumopool.plugin.sumo.roads.road_access import RoadAccess
+from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch, VehiclePosition
+
+_HEADING_FOR_PICKUP = 1  # a bit of the parameter device.taxi.state
+_STOPPED = 1  # a bit of TraCI's stop state
+# A queue can keep a parked taxi off the road for many minutes. It is expected to stay this many
+# times as long again as it has so far. Chosen on the benchmark cases.
+_STILL_BLOCKED = 3.0
+_BOARDING_PATIENCE_S = 120.0  # beyond the dwell; far longer than any rider takes to get in
+
+
+class SumoStop(NamedTuple):
+    """A stop as SUMO has it. One that serves nobody is plain: it only holds or parks the taxi."""
+
+    place: Place
+    serves: list[ScheduledStop]
+    is_reached: bool
+    duration_s: float
+    lane: int = -1  # known only for a stop that was read from SUMO
+
+    @classmethod
+    def plain(cls, place: Place, duration_s: float) -> "SumoStop":
+        """A stop that is yet to be sent."""
+        return cls(place, serves=[], is_reached=False, duration_s=duration_s)
+
+    @property
+    def has_pickup(self) -> bool:
+        """Whether anybody gets in."""
+        return any(stop.is_pickup for stop in self.serves)
+
+
+class Leg(NamedTuple):
+    """The drive to the next stop as it was estimated, from which the safety margin is learnt."""
+
+    goal: Place
+    start_s: float
+    expected_s: float
+
+
+@dataclass(eq=False, slots=True, kw_only=True)
+class SumoTaxi(Taxi):
+    """Methods ask SUMO at once. Fields hold what was last read."""
+
+    sumo: Sumo
+    position: VehiclePosition
+    access: RoadAccess
+    is_steered: bool
+    """False under one of SUMO's own dispatchers."""
+    driven_before_m: float
+    """In a saved state, or before a script attached sumopool."""
+
+    next_stop: SumoStop | None = None
+    parking_lane: int | None = None
+    """The lane of its latest stop."""
+    dwell_ends_s: float | None = None
+    """Set while it serves a stop."""
+    is_teleporting: bool = False
+    leg: Leg | None = None
+
+    @property
+    def place(self) -> Place:
+        """Where it was last seen."""
+        return Place(self.position.edge, self.position.position_m)
+
+    @property
+    def is_dwelling(self) -> bool:
+        """Whether it serves a stop."""
+        return self.dwell_ends_s is not None
+
+    def braking_stretch(self) -> BrakingStretch:
+        """The stretch that it can no longer avoid."""
+        return self.position.braking_stretch(self.vehicle.deceleration_mps2)
+
+    def set_off(self) -> None:
+        """Its stop has ended."""
+        self.stopped = False
+        self.position.end_stop()
+
+    def availability(self, pull_out_s: Floats) -> Availability:
+        """After the stop that it serves or is braking for, or else once it could stand."""
+        now_s = self.sumo.time_s
+        stretch = self.braking_stretch()
+        stop = self.next_stop
+
+        if stop is not None and self.dwell_ends_s is not None:
+            overdue_s = now_s - self.dwell_ends_s
+            blocked_s = max(_STILL_BLOCKED * overdue_s, pull_out_s[stop.place.edge])
+            return self._after(stop, max(self.dwell_ends_s, now_s) + blocked_s)
+
+        if stop is not None and self.schedule and stretch.covers(stop.place):
+            braking_s = 2 * stretch.seconds  # at half the speed, on average
+            dwell_s = stop.duration_s if stop.serves else 0
+            return self._after(stop, now_s + braking_s + dwell_s + pull_out_s[stop.place.edge])
+
+        blocked_s = _STILL_BLOCKED * self.position.blocked_s
+        if self.stopped or blocked_s:
+            blocked_s = max(blocked_s, pull_out_s[stretch.end.edge])
+        return Availability(stretch.end, now_s + stretch.seconds + blocked_s, {})
+
+    def _after(self, stop: SumoStop, ready_s: float) -> Availability:
+        begun = {each: ready_s for each in stop.serves if each in self.schedule}
+        return Availability(stop.place, ready_s, begun)
+
+    def read_odometer(self) -> float:
+        """Bring `odometer_m` up to date, and return it. Off the road SUMO's reading is negative."""
+        driven_m = self.sumo.vehicle.getDistance(self.id) - self.driven_before_m
+        self.odometer_m = max(self.odometer_m, round(driven_m, 1))
+        return self.odometer_m
+
+    def is_meant_to_stand(self) -> bool:
+        """Whether it lets riders in or out, waits for one, or is parked."""
+        if not self.stopped or self.is_cut_off:
+            return False
+        if self.dwell_ends_s is None or self.sumo.time_s <= self.dwell_ends_s:
+            return True
+        return self.waits_for_person()  # otherwise a queue keeps it from pulling out
+
+    def fails_to_board(self, request: Request) -> bool:
+        """SUMO would let the taxi wait at this pick-up for good."""
+        if self.next_stop is None or self.dwell_ends_s is None or self.carries(request):
+            return False
+        is_overdue = self.sumo.time_s > self.dwell_ends_s + _BOARDING_PATIENCE_S
+        return is_overdue and ScheduledStop(request, is_pickup=True) in self.next_stop.serves
+
+    def empty_activity(self) -> Activity:
+        """What it is doing, given that nobody is on board."""
+        if self.is_steered and not self.engaged:
+            return Taxi.empty_activity(self)
+        return "to_pickup" if self.expects_pickup() else "idle"
+
+    def has_work_in_sumo(self) -> bool:
+        """Whether its taxi device has a rider to collect or to deliver."""
+        return self._device_state() != 0
+
+    def expects_pickup(self) -> bool:
+        """Whether its taxi device has a rider to collect."""
+        return bool(self._device_state() & _HEADING_FOR_PICKUP)
+
+    def is_stopped_in_sumo(self) -> bool:
+        """Whether it is at a stop at this moment."""
+        return bool(self.sumo.vehicle.getStopState(self.id) & _STOPPED)
+
+    def waits_for_person(self) -> bool:
+        """Whether it is at a stop that only a boarding person ends."""
+        return bool(self.sumo.vehicle.isStoppedTriggered(self.id))
+
+    def customers_in_sumo(self) -> list[str]:
+        """The persons that its taxi device has been dispatched to, and has not delivered."""
+        names: str = self.sumo.vehicle.getParameter(self.id, "device.taxi.currentCustomers")
+        return names.split()
+
+    def is_closed_ahead(self, edges: list[int]) -> bool:
+        """Whether any of these edges has been closed to it during the run."""
+        lanes = self.access.lanes
+        return not lanes.altered.isdisjoint(edges) and None in map(lanes.stop_lane, edges)
+
+    def is_on_closed_lane(self, stop: SumoStop) -> bool:
+        """Whether a stop ahead lies on a lane that has been closed to it during the run."""
+        return not stop.is_reached and self.access.lanes.is_closed(stop.place.edge, stop.lane)
+
+    def _device_state(self) -> int:
+        return int(self.sumo.vehicle.getParameter(self.id, "device.taxi.state"))
