@@ -1,4 +1,7 @@
-"""The list that an output folder keeps of the files that sumopool wrote. No other file is ever deleted or replaced."""
+"""The list that an output folder keeps of the files that sumopool wrote.
+
+No other file is ever deleted or replaced. The list is in the folder's marker file.
+"""
 
 import hashlib
 import itertools
@@ -10,40 +13,43 @@ from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 
-from sumopool.plugin.errors import InputError
-
 from .unlisted_folders import known_files
+from .writing import explaining_write_errors, replacing
 
 _logger = logging.getLogger(__name__)
 
 MARKER = ".sumopool"
-WHOLE_FOLDER = "."
+WHOLE_FOLDER = "."  # the name that reserves all of a folder
 
 _HEADING = "sumopool wrote the files below, and --overwrite replaces only these."
-_KEPT = "kept"
+_KEPT_FOLDER = "kept"  # where a file of the user's goes if it is in the way
 _NEVER_WRITTEN = "-"  # in place of a digest; no content matches it
-_DIGITS = 16  # enough to notice any edit
+_DIGEST_DIGITS = 16  # enough to notice any edit
+
+_Digests = dict[str, str | None]
+"""By each file's name within the folder: the digest of its content, or None if it is reserved."""
 
 
 class Listing:
-    """Each line of the marker has a name and the digest of its content, and a later line wins.
+    """The list of one folder.
 
-    A name without a digest is reserved: that file or folder is being written, so whatever it holds is sumopool's.
+    Each line of the marker has a name and the digest of its content, and a later line wins. A name
+    without a digest is reserved: that file or folder is being written, so whatever it holds is
+    sumopool's.
     """
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._marker = folder / MARKER
-        lines = (
-            self._marker.read_text("utf-8", "replace").splitlines()
-            if self._marker.is_file()
-            else []
-        )
+        self._has_list = False
+        self._digests: _Digests = {}
+        if not self._marker.is_file():
+            return
+        lines = self._marker.read_text("utf-8", "replace").splitlines()
         self._has_list = lines[:1] == [_HEADING]
-        self._digests: dict[str, str | None] = {}
         if self._has_list:
             self._digests = dict(_entries(lines[1:]))
-        elif self._marker.is_file():
+        else:
             self._digests = dict.fromkeys(map(self._name, known_files(folder)))
 
     def files(self) -> list[Path]:
@@ -68,29 +74,27 @@ class Listing:
             return False
         if digest := self._digests.get(name):
             return digest == _digest(file)
-        return any(
-            self._digests.get(str(place), "") is None
-            for place in (name, *PurePosixPath(name).parents)
-        )
+        folders = map(str, PurePosixPath(name).parents)
+        return any(map(self._is_reserved, (name, *folders)))
 
     def reserve(self, names: Iterable[str]) -> None:
-        """Announce files or folders before they are written, so that a crash leaves none of them unlisted."""
+        """Announce files or folders before writing them, so that a crash leaves none unlisted."""
         self._append(dict.fromkeys(names))
 
     def add(self, files: Iterable[Path]) -> None:
-        """List files as they are now."""
+        """List files with their present content."""
         self._append({self._name(file): _digest(file) for file in files})
 
     def seal(self, spared: Collection[Path] = ()) -> None:
-        """End all reservations, so that what comes later is the user's. So are the resolved paths in `spared`."""
-        files = {
-            self._name(file): file
-            for file in self.files()
-            if not spared or file.resolve() not in spared
-        }
-        self._digests = {
-            name: self._digests.get(name) or _digest(file) for name, file in files.items()
-        }
+        """End all reservations, so that what comes later is the user's.
+
+        So are the files whose resolved paths are in `spared`.
+        """
+        digests: _Digests = {}
+        for file in without_spared(self.files(), spared):
+            name = self._name(file)
+            digests[name] = self._digests.get(name) or _digest(file)
+        self._digests = digests
         self._save()
 
     def take_over(self, other: "Listing") -> None:
@@ -99,28 +103,28 @@ class Listing:
         self._save()
 
     def remove(self, files: Iterable[Path]) -> None:
-        """Delete those that sumopool owns, and set the others aside. Folders that this empties go too."""
+        """Delete those that sumopool owns, and set the others aside. Emptied folders go too."""
         for file in files:
             if self.owns(file):
                 file.unlink()
             else:
                 self._set_aside(file)
-            with suppress(OSError):
-                for parent in file.relative_to(self.folder).parents[:-1]:
-                    (self.folder / parent).rmdir()
+            with suppress(OSError):  # at the first folder that still holds something
+                for folder in self._folders_around(file):
+                    folder.rmdir()
 
     def make_way(self, file: Path) -> None:
         """Set aside whatever of the user's stands where the file is to go."""
-        for parent in file.relative_to(self.folder).parents[:-1]:
-            if os.path.lexists(self.folder / parent) and not (self.folder / parent).is_dir():
-                self._set_aside(self.folder / parent)
+        for folder in self._folders_around(file):
+            if os.path.lexists(folder) and not folder.is_dir():
+                self._set_aside(folder)
         if os.path.lexists(file) and not self.owns(file):
             self._set_aside(file)
         file.parent.mkdir(parents=True, exist_ok=True)
 
     @contextmanager
     def writing(self, *names: str) -> Iterator[None]:
-        """Around code that writes these files in place."""
+        """Around code that writes these files in place. They are listed even if it fails."""
         files = [self.folder / name for name in names]
         for file in files:
             self.make_way(file)
@@ -128,28 +132,34 @@ class Listing:
         try:
             yield
         finally:
-            self._append(
-                {
-                    self._name(file): _digest(file) if file.is_file() else _NEVER_WRITTEN
-                    for file in files
-                }
-            )
-
-    def _set_aside(self, path: Path) -> None:
-        shelves = (
-            self.folder / (_KEPT if number == 1 else f"{_KEPT}-{number}")
-            for number in itertools.count(1)
-        )
-        places = (shelf / self._name(path) for shelf in shelves if not shelf.is_file())
-        place = next(place for place in places if not os.path.lexists(place))
-        place.parent.mkdir(parents=True, exist_ok=True)
-        path.rename(place)
-        _logger.warning("%s is not as sumopool wrote it, so it was moved to %s.", path, place)
+            digests = {
+                self._name(file): _digest(file) if file.is_file() else _NEVER_WRITTEN
+                for file in files
+            }
+            self._append(digests)
 
     def _name(self, file: Path) -> str:
         return file.relative_to(self.folder).as_posix()
 
-    def _append(self, digests: dict[str, str | None]) -> None:
+    def _is_reserved(self, name: str) -> bool:
+        return name in self._digests and self._digests[name] is None
+
+    def _folders_around(self, file: Path) -> list[Path]:
+        """Those between the file and this folder, the innermost first."""
+        return [self.folder / parent for parent in file.relative_to(self.folder).parents[:-1]]
+
+    def _set_aside(self, path: Path) -> None:
+        """Move it into kept/, or kept-2/ and so on: the first that has room for its name."""
+        for count in itertools.count(1):
+            kept = self.folder / (_KEPT_FOLDER if count == 1 else f"{_KEPT_FOLDER}-{count}")
+            place = kept / self._name(path)
+            if not kept.is_file() and not os.path.lexists(place):
+                break
+        place.parent.mkdir(parents=True, exist_ok=True)
+        path.rename(place)
+        _logger.warning("%s is not as sumopool wrote it, so it was moved to %s.", path, place)
+
+    def _append(self, digests: _Digests) -> None:
         self._digests |= digests
         if not self._has_list:
             self._save()
@@ -158,15 +168,21 @@ class Listing:
             stream.write(_lines(digests))
 
     def _save(self) -> None:
-        unfinished = self._marker.with_name(f"{MARKER}.part")
-        unfinished.write_text(_HEADING + _lines(self._digests), encoding="utf-8")
-        unfinished.replace(self._marker)
+        with replacing(self._marker) as unfinished:
+            unfinished.write_text(_HEADING + _lines(self._digests), encoding="utf-8")
         self._has_list = True
 
 
 def files_in(folder: Path) -> list[Path]:
     """All files below a folder, without following links."""
     return [Path(parent, name) for parent, _, names in os.walk(folder) for name in sorted(names)]
+
+
+def without_spared(files: list[Path], spared: Collection[Path]) -> list[Path]:
+    """The files whose resolved paths are not in `spared`."""
+    if not spared:
+        return files  # without resolving each
+    return [file for file in files if file.resolve() not in spared]
 
 
 def note_rewritten(files: Iterable[Path]) -> None:
@@ -178,7 +194,8 @@ def note_rewritten(files: Iterable[Path]) -> None:
     for folder, below in files_below.items():
         with suppress(OSError):  # at worst, that folder will take the files for the user's
             listing = Listing(folder)
-            if listed := list(filter(listing.names, below)):
+            listed = [file for file in below if listing.names(file)]
+            if listed:
                 listing.add(listed)
 
 
@@ -188,13 +205,8 @@ def writing_into(folder: Path, *names: str) -> Iterator[None]:
     if not (folder / MARKER).is_file():
         yield
         return
-    try:
-        with Listing(folder).writing(*names):
-            yield
-    except OSError as error:
-        raise InputError.at(
-            folder, None, f"cannot be written ({error.strerror})", "Copy it elsewhere"
-        ) from None
+    with explaining_write_errors(folder, "Copy it elsewhere"), Listing(folder).writing(*names):
+        yield
     note_rewritten(folder / name for name in names)
 
 
@@ -203,15 +215,16 @@ def _digest(file: Path) -> str | None:
     if file.name == MARKER:
         return None
     with file.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()[:_DIGITS]
+        return hashlib.file_digest(stream, "sha256").hexdigest()[:_DIGEST_DIGITS]
 
 
-def _lines(digests: dict[str, str | None]) -> str:
+def _lines(digests: _Digests) -> str:
     """Each starts with its line break, so that a line that was cut short cannot spoil the next."""
     return "".join(f"\n{json.dumps(entry)}" for entry in digests.items())
 
 
 def _entries(lines: Iterable[str]) -> Iterator[tuple[str, str | None]]:
+    """Damaged lines are left out, and so are names that lead out of the folder."""
     for line in lines:
         with suppress(ValueError, TypeError):
             name, digest = json.loads(line)

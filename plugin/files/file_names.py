@@ -21,9 +21,12 @@ def is_file_name(value: str) -> bool:
 
 def with_environment(value: str) -> str:
     """Fill in each ${NAME}, except those that differ from run to run."""
-    return _VARIABLE.sub(
-        lambda name: name[0] if name[1] in _OF_THE_MOMENT else os.environ.get(name[1], ""), value
-    )
+
+    def filled_in(variable: re.Match[str]) -> str:
+        name = variable[1]
+        return variable[0] if name in _OF_THE_MOMENT else os.environ.get(name, "")
+
+    return _VARIABLE.sub(filled_in, value)
 
 
 def at_moment(value: str, now: datetime) -> str:
@@ -36,7 +39,7 @@ def at_moment(value: str, now: datetime) -> str:
 
 @dataclass(frozen=True)
 class Affixes:
-    """The options output-prefix and output-suffix, which SUMO applies to every file that it writes."""
+    """The options output-prefix and output-suffix, which SUMO applies to every file it writes."""
 
     prefix: str = ""
     suffix: str = ""
@@ -45,23 +48,21 @@ class Affixes:
         """With the time filled in, also for the word TIME."""
         stamp = now.strftime(_TIME_FORMAT)
         return Affixes(
-            *(
-                at_moment(affix, now).replace("TIME", stamp, 1)
-                for affix in (self.prefix, self.suffix)
-            )
+            prefix=at_moment(self.prefix, now).replace("TIME", stamp, 1),
+            suffix=at_moment(self.suffix, now).replace("TIME", stamp, 1),
         )
 
     def applied_to(self, name: str) -> Path:
-        """The file that SUMO writes when it is given `name`. A prefix may lead into another folder."""
+        """The file that SUMO writes when it is given `name`."""
         folder, file = _split(name)
-        folder, file = _split(folder + self.prefix + file)
+        folder, file = _split(folder + self.prefix + file)  # a prefix may lead into another folder
+
+        # The suffix goes before all the extensions, as in trips-SUFFIX.xml.gz.
         parts = file.split(".")
-        stem = max(
-            index
-            for index, part in enumerate(parts)
-            if index == 0 or len(part) > _LONGEST_EXTENSION
-        )
-        parts[stem] += self.suffix
+        last_of_stem = len(parts) - 1
+        while last_of_stem > 0 and len(parts[last_of_stem]) <= _LONGEST_EXTENSION:
+            last_of_stem -= 1
+        parts[last_of_stem] += self.suffix
         return Path(folder + ".".join(parts))
 
 

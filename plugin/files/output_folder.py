@@ -1,4 +1,8 @@
-"""Write an output folder without losing an input, a file of the user's, or the earlier results."""
+"""Write an output folder without losing an input, a file of the user's, or the earlier results.
+
+Most commands need only `staged_folder`. `OutputFolder` is for those that run long, and whose files
+are worth watching or keeping even if they fail.
+"""
 
 import logging
 import os
@@ -10,22 +14,39 @@ from pathlib import Path
 from sumopool.plugin.errors import InputError, SimulationError
 
 from . import staging
-from .file_listing import MARKER, WHOLE_FOLDER, Listing, files_in
+from .file_listing import MARKER, WHOLE_FOLDER, Listing, files_in, without_spared
 from .named_files import named_files
 from .stored_paths import correct_paths
 
-__all__ = ["MARKER", "OutputFolder", "claim_folder", "staged_folder"]
-
 _logger = logging.getLogger(__name__)
+
+_ANOTHER_OUT = "Choose another --out"
 
 
 @contextmanager
 def staged_folder(
     folder: Path, overwrite: bool = False, inputs: Iterable[Path] = ()
 ) -> Iterator[Path]:
-    """Yield an empty folder to write into. Its files take their place in `folder` once the block has ended well.
+    """Write a folder's files beside it first, and put them in place if the block ends well.
 
-    With `overwrite` they replace what sumopool wrote there before, unless that is among `inputs` or named by them.
+    Parameters
+    ----------
+    folder
+        Where the files belong.
+    overwrite
+        Whether they may replace what sumopool wrote there before.
+    inputs
+        Files and folders that must not be replaced, nor those that they name.
+
+    Yields
+    ------
+    Path
+        An empty folder to write into.
+
+    Raises
+    ------
+    InputError
+        If `folder` is taken, holds an input, or cannot be written.
     """
     output = OutputFolder(folder, overwrite, tuple(inputs))
     with output.guarded():
@@ -33,33 +54,39 @@ def staged_folder(
     output.finish()
 
 
-def claim_folder(folder: Path, overwrite: bool = False, inputs: tuple[Path, ...] = ()) -> Path:
-    """Create `folder`, and with `overwrite` delete its earlier results at once. `staged_folder` keeps them longer."""
-    with staged_folder(folder, overwrite, inputs):
-        pass
-    (folder / MARKER).write_text(
-        "sumopool wrote this folder, and knows its files by their names.\n"
-    )
-    return folder
-
-
 @dataclass
 class OutputFolder:
     """A folder that is claimed as late as possible, and whose earlier results stay until `finish`.
 
-    `inputs` may grow until then. `entries` names the files and folders that will be written, where that is known.
-    They are then written in place if that costs nothing, so that they can be watched, and survive a crash.
+    Call `check` to fail early and `claim` to write, both within `guarded`, and then `finish`.
+
+    Attributes
+    ----------
+    path
+        The folder, as the user named it.
+    overwrite
+        Whether the new results may replace earlier ones.
+    inputs
+        Files and folders that must not be replaced. More may be added until `finish`.
+    entries
+        The names of the files and folders that will be written, where that is known. They are then
+        written in place if nothing is in their way, so that they can be watched and survive a
+        crash.
+    spared
+        The resolved paths of the user's own outputs, which are never listed or deleted.
+    kept_in
+        Where `cut_short` left the files.
     """
 
     path: Path
     overwrite: bool = False
     inputs: tuple[Path, ...] = ()
     entries: tuple[str, ...] = ()
-    spared: set[Path] = field(default_factory=set)  # the user's own outputs, resolved
-    kept_in: Path | None = field(default=None, init=False)  # where `cut_short` left the files
-    _home: Path = field(init=False)
-    _working: Path | None = field(default=None, init=False)
-    _earlier: list[Path] = field(default_factory=list, init=False)
+    spared: set[Path] = field(default_factory=set)
+    kept_in: Path | None = field(default=None, init=False)
+    _home: Path = field(init=False)  # `path`, made absolute
+    _working: Path | None = field(default=None, init=False)  # while claimed: home, or a stage
+    _earlier: list[Path] = field(default_factory=list, init=False)  # the earlier results' files
 
     def __post_init__(self) -> None:
         self._home = self.path.absolute()
@@ -77,23 +104,21 @@ class OutputFolder:
             self._refuse_inputs_among(self._earlier)
 
     def claim(self) -> Path:
-        """The folder to write into."""
+        """Check the folder, and return the one to write into: itself, or a stage within it."""
         self.check()
-        if self._working is None:
-            with self._as_input_error():
-                self._home.mkdir(parents=True, exist_ok=True)
-                Listing(self._home).reserve(())
-                is_free = not self._earlier and not any(
-                    os.path.lexists(self._home / name) for name in self.entries
-                )
-                self._working = (
-                    self._home if self.entries and is_free else staging.new_stage(self._home)
-                )
-                Listing(self._working).reserve(self.entries or [WHOLE_FOLDER])
+        if self._working is not None:
+            return self._working
+        with self._as_input_error():
+            self._home.mkdir(parents=True, exist_ok=True)
+            Listing(self._home).reserve(())  # this marks the folder as sumopool's
+            is_taken = any(os.path.lexists(self._home / name) for name in self.entries)
+            in_place = self.entries and not is_taken and not self._earlier
+            self._working = self._home if in_place else staging.new_stage(self._home)
+            Listing(self._working).reserve(self.entries or [WHOLE_FOLDER])
         return self._working
 
     def expect_only(self, entries: Iterable[str]) -> None:
-        """List what has been written so far. From now on, whatever else appears is the user's."""
+        """List what has been written so far. What appears later beside `entries` is the user's."""
         listing = Listing(self._working or self.claim())
         listing.seal(self.spared)
         listing.reserve(entries)
@@ -101,9 +126,8 @@ class OutputFolder:
     def finish(self) -> Path:
         """Put the complete results in place of the earlier ones, and return their folder."""
         working = self._working or self.claim()
-        self._working = (
-            None  # so that a failure from here on cannot make `give_up` delete complete results
-        )
+        # A failure from here on must not make `give_up` delete complete results.
+        self._working = None
         with self._as_input_error(f"The new results are in {working}"):
             if working == self._home:
                 Listing(working).seal(self.spared)
@@ -115,21 +139,27 @@ class OutputFolder:
         """Delete what was written, so that a start that failed does not block the next."""
         if self._working is None:
             return
-        listing = Listing(self._working)
         if self.is_staged:
             staging.discard(self._working)
         else:
-            listing.remove(self._without_spared(listing.files()))
+            listing = Listing(self._working)
+            listing.remove(without_spared(listing.files(), self.spared))
             listing.seal(self.spared)
         self._working = None
 
     def cut_short(self, error: BaseException | None = None) -> Path:
-        """Keep what there is, beside any earlier results. Returns where, and says so: in `error`, or as a warning."""
+        """Keep what there is, beside any earlier results, and return where.
+
+        The user is told where: in `error` if its message is meant for them, or else in a warning.
+        """
         if self._working and self._earlier:
             place = self._working
             Listing(place).seal()
             self._working = None
-            where = f"What there is so far is in {place}. The earlier results in {self.path} are unchanged."
+            where = (
+                f"What there is so far is in {place}. "
+                f"The earlier results in {self.path} are unchanged."
+            )
         else:
             place = self.finish()
             where = f"What there is so far is in {self.path}."
@@ -142,7 +172,7 @@ class OutputFolder:
 
     @contextmanager
     def guarded(self, worth_keeping: str | None = None) -> Iterator[None]:
-        """If the block fails: `cut_short` where it wrote a file that matches the pattern, and else `give_up`."""
+        """If the block fails, `give_up`; or `cut_short` if a file matches `worth_keeping`."""
         try:
             yield
         except BaseException as error:
@@ -153,67 +183,62 @@ class OutputFolder:
             raise
 
     def _earlier_files(self) -> list[Path]:
+        """What sumopool wrote here before. Refuses a folder that is not its own to use."""
         if self._home.exists() and not self._home.is_dir():
-            raise InputError.at(
-                self.path, None, "this is a file, not a folder", "Choose another --out"
-            )
-        if not (self._home / MARKER).is_file() and any(
-            names for _, _, names in os.walk(self._home)
-        ):
-            problem = "the folder holds files that sumopool did not write"
-            raise InputError.at(self.path, None, problem, "Choose another --out")
+            raise self._refusal("this is a file, not a folder")
+        is_marked = (self._home / MARKER).is_file()
+        if not is_marked and any(names for _, _, names in os.walk(self._home)):
+            raise self._refusal("the folder holds files that sumopool did not write")
+
         folders = [self._home, *staging.stages_in(self._home)]
         earlier = [file for folder in folders for file in Listing(folder).files()]
         if earlier and not self.overwrite:
-            raise InputError.at(
-                self.path,
-                None,
-                "the folder is not empty",
-                "Choose another --out, or pass --overwrite",
-            )
+            raise self._refusal("the folder is not empty", f"{_ANOTHER_OUT}, or pass --overwrite")
         return earlier
 
-    def _refuse_inputs_among(self, doomed: Collection[Path]) -> None:
-        if not doomed:
+    def _refuse_inputs_among(self, to_replace: Collection[Path]) -> None:
+        if not to_replace:
             return
+        # Replacing a link does not touch its target, so only the folders are resolved.
+        files = {file.parent.resolve() / file.name for file in to_replace}
+        # An input can also be a folder, such as a plan.
         home = self._home.resolve()
-        places = {file.parent.resolve() / file.name for file in doomed}
-        places |= {
-            folder for file in places for folder in file.parents if folder.is_relative_to(home)
-        }
-        for path in (
-            *self.inputs,
-            *(named.path for named in named_files(self.inputs) if named.is_read),
-        ):
+        folders = {folder for file in files for folder in file.parents}
+        places = files | {folder for folder in folders if folder.is_relative_to(home)}
+
+        included = [named.path for named in named_files(self.inputs) if named.is_read]
+        for path in (*self.inputs, *included):
             if path.resolve() in places:
                 problem = f"the folder holds the input {path}, which would be replaced"
-                raise InputError.at(
-                    self.path, None, problem, "Choose another --out, or copy the input elsewhere"
-                )
+                raise self._refusal(problem, f"{_ANOTHER_OUT}, or copy the input elsewhere")
 
     def _replace_earlier(self, stage: Path) -> None:
-        targets = (
-            self._home / file.relative_to(stage) for file in files_in(stage) if file.name != MARKER
-        )
+        # An input that is not among the earlier results may still stand where a new file goes.
+        new_files = files_in(stage)
+        targets = [self._home / new.relative_to(stage) for new in new_files if new.name != MARKER]
         try:
             self._refuse_inputs_among([target for target in targets if target.exists()])
         except InputError as error:
             raise InputError(f"{error} The new results are in {stage}.") from None
-        correct_paths(files_in(stage), stage, self._home)
+
+        # The new files are made final before any earlier one goes.
+        correct_paths(new_files, stage, self._home)
         Listing(stage).seal()
         listing = Listing(self._home)
-        listing.remove(self._without_spared(listing.files()))
+        listing.remove(without_spared(listing.files(), self.spared))
         staging.move_up(stage, listing)
-        # Not those that have appeared since the claim, which belong to a command that may still be at work.
+
+        # A stage that has appeared since the claim stays, as its command may still be at work.
         for other in staging.stages_in(self._home):
             if any(file.is_relative_to(other) for file in self._earlier):
                 staging.discard(other)
 
-    def _without_spared(self, files: list[Path]) -> list[Path]:
-        return [file for file in files if not self.spared or file.resolve() not in self.spared]
+    def _refusal(self, problem: str, remedy: str = _ANOTHER_OUT) -> InputError:
+        return InputError.at(self.path, None, problem, remedy)
 
     @contextmanager
-    def _as_input_error(self, remedy: str = "Choose another --out") -> Iterator[None]:
+    def _as_input_error(self, remedy: str = _ANOTHER_OUT) -> Iterator[None]:
+        """The message names the file that failed, which may be any in the folder."""
         try:
             yield
         except OSError as error:

@@ -1,4 +1,4 @@
-"""A folder in which new results are written beside the earlier ones, until they are complete."""
+"""Stages: folders within an output folder, which hold new results until they are complete."""
 
 import os
 import re
@@ -13,14 +13,14 @@ _STAGE = re.compile(r"unfinished-[0-9a-f]{8}")
 
 
 def new_stage(folder: Path) -> Path:
-    """Its name is random, so that it occurs in no file by chance."""
+    """Make an empty stage. Its name is random, so that it occurs in no file by chance."""
     stage = folder / f"unfinished-{secrets.token_hex(4)}"
     stage.mkdir()
     return stage
 
 
 def stages_in(folder: Path) -> list[Path]:
-    """Those of commands that were cut short, or are still at work."""
+    """The stages of commands that were cut short, or are still at work."""
     entries = sorted(folder.iterdir()) if folder.is_dir() else []
     return [
         entry for entry in entries if _STAGE.fullmatch(entry.name) and (entry / MARKER).is_file()
@@ -32,13 +32,13 @@ def discard(stage: Path) -> None:
     listing = Listing(stage)
     listing.remove(listing.files())
     (stage / MARKER).unlink()
-    with suppress(OSError):
+    with suppress(OSError):  # at the first folder that still holds something
         for parent, _, _ in os.walk(stage, topdown=False):
             Path(parent).rmdir()
 
 
 def move_up(stage: Path, earlier: Listing) -> None:
-    """Move all files into the folder above, which takes over the stage's list."""
+    """Move all files into the folder above, whose list `earlier` takes over the stage's."""
     listing = Listing(stage)
     moves = {
         file: stage.parent / file.relative_to(stage)
@@ -47,6 +47,7 @@ def move_up(stage: Path, earlier: Listing) -> None:
     }
     for target in moves.values():
         earlier.make_way(target)
+    # The list comes first, so that a crash while moving leaves no file unlisted.
     earlier.take_over(listing)
     for file, target in moves.items():
         shutil.move(file, target)

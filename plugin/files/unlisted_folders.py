@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+# All names below are glob patterns.
 _ID = "[0-9a-f]" * 16  # of a sweep's run or input
 _PLAN_TABLES = (
     "zones",
@@ -55,6 +56,7 @@ _EXPORT = tuple(
     for end in ("sumocfg", "net.xml", "add.xml", "rou.xml", "view.xml", "selection.txt")
 )
 _EXPORTED_COPIES = "[0-9a-f]" * 8 + "-*"
+_SIGNS_OF_A_RUN = ("events.jsonl", "settings.json", "scenario/scenario.sumocfg")
 _SCREENSHOTS = "[0-9][0-9.][0-9.][0-9.][0-9.][0-9.]*png"
 
 
@@ -64,40 +66,39 @@ def known_files(folder: Path) -> list[Path]:
 
 
 def _by_kind(folder: Path) -> Iterator[Path]:
-    if (folder / "sweep.json").is_file():
+    """The folder's kind is told by files that only this kind has, even if it was cut short."""
+    if _matching(folder, "sweep.json"):
         yield from _matching(folder, *_SWEEP, *_SWEEP_PARTS)
         yield from _inner(folder, f"runs/{_ID}")
-    elif (folder / "validation.json").is_file() or any(
-        folder.glob("seed-[0-9]*/scenario/.sumopool")
-    ):
+    elif _matching(folder, "validation.json", "seed-[0-9]*/scenario/.sumopool"):
         yield from _validation(folder)
-    elif any(
-        (folder / name).is_file()
-        for name in ("events.jsonl", "settings.json", "scenario/scenario.sumocfg")
-    ):
+    elif _matching(folder, *_SIGNS_OF_A_RUN):
         yield from _run(folder)
-    elif (folder / "plan.json").is_file():
+    elif _matching(folder, "plan.json"):
         yield from _matching(folder, *_PLAN)
-    elif (folder / "replay.sumocfg").is_file():
+    elif _matching(folder, "replay.sumocfg"):
         yield from _matching(folder, *_EXPORT, _EXPORTED_COPIES)
-    elif (folder / "scenario.sumocfg").is_file() and (folder / "taxis.rou.xml").is_file():
+    elif _matching(folder, "scenario.sumocfg") and _matching(folder, "taxis.rou.xml"):
         yield from _matching(folder, *_SCENARIO)
     else:
         yield from _matching(folder, *_IMPORTED_NET, _SCREENSHOTS)
 
 
 def _run(folder: Path) -> Iterator[Path]:
-    described = folder / "settings.json"
     yield from _matching(folder, *_ATTACHED_RUN)
-    tripinfo = _value(described, "sumo", "options", "tripinfo-output")
-    if tripinfo:  # sumopool started SUMO
+
+    # Only where sumopool started SUMO do the settings have its options.
+    settings = folder / "settings.json"
+    tripinfo = _value(settings, "sumo", "options", "tripinfo-output")
+    if tripinfo:
         yield from _matching(folder, *_STARTED_RUN, *_EDITED_INPUTS)
-        if _value(described, "settings", "plan") == str(Path(tripinfo).with_name("plan")):
+        plan_of_the_run = Path(tripinfo).with_name("plan")
+        if _value(settings, "settings", "plan") == str(plan_of_the_run):
             yield from _inner(folder, "plan")
+
+    # A study builds these. With a marker, one is the user's own `sumopool demand` instead.
     for built in (folder / "scenario", folder / "forecast"):
-        if not (
-            built / ".sumopool"
-        ).exists():  # which would make it the user's own `sumopool demand`
+        if not (built / ".sumopool").exists():
             yield from _matching(built, *_SCENARIO, "city.net.xml")
             yield from _inner(built, "plan", "sumo")
 

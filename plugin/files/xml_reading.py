@@ -1,4 +1,8 @@
-"""Read SUMO's XML files: streamed, gzipped or not, and never following an entity."""
+"""Read SUMO's XML files: streamed, gzipped or not, and never following an entity.
+
+The functions that take a `path` and an `element` raise an InputError that names the file and the
+element's line.
+"""
 
 import copy
 import gzip
@@ -14,86 +18,91 @@ from sumopool.plugin.errors import InputError
 
 Element: TypeAlias = etree._Element
 
-MAX_FILE_BYTES = 8 * 2**30
+_GIGABYTE = 2**30  # in bytes
+MAX_FILE_BYTES = 8 * _GIGABYTE  # a larger file is refused unread; simply chosen
+
+_GZIP_START = b"\x1f\x8b"
+_TRUE_WORDS = ("true", "1", "yes", "on", "x", "t")
+_TIME_UNITS_S = (1, 60, 3600, 86400)  # of the parts of dd:hh:mm:ss, from the right
 
 
 def open_binary(path: Path) -> IO[bytes]:
     """Open a file, unzipping it if its content is gzip, whatever its name."""
     try:
         if path.stat().st_size > MAX_FILE_BYTES:
-            raise InputError.at(
-                path,
-                None,
-                f"the file is over {MAX_FILE_BYTES >> 30} GB",
-                "Cut it to the study area",
-            )
+            problem = f"the file is over {MAX_FILE_BYTES // _GIGABYTE} GB"
+            raise InputError.at(path, None, problem, "Cut it to the study area")
         with path.open("rb") as stream:
-            zipped = stream.read(2) == b"\x1f\x8b"
-        return cast(IO[bytes], gzip.open(path)) if zipped else path.open("rb")
+            is_zipped = stream.read(len(_GZIP_START)) == _GZIP_START
+        return cast(IO[bytes], gzip.open(path)) if is_zipped else path.open("rb")
     except OSError as error:
-        raise InputError.at(
-            path, None, f"cannot be read ({error.strerror})", "Check the path"
-        ) from None
+        problem = f"cannot be read ({error.strerror})"
+        raise InputError.at(path, None, problem, "Check the path") from None
 
 
 def top_elements(path: Path) -> Iterator[Element]:
-    """Yield each child of the root, whole. It is freed when the next one is asked for."""
+    """Yield each child of the root, whole. It is emptied when the next one is asked for."""
     with open_binary(path) as stream:
-        parser = etree.iterparse(
-            stream, resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
-        )
-        root = None
         try:
-            for _, element in parser:
-                if root is None:
-                    root = _root_without_entities(path, element)
-                if element.getparent() is root:
-                    yield element
-                    element.clear()
-                    while element.getprevious() is not None:
-                        del root[0]
+            yield from _children_of_root(path, stream)
         except etree.XMLSyntaxError as error:
-            problem = f"broken XML ({error.msg})"
-            raise InputError.at(
-                path, error.lineno, problem, "Repair the file or save it again as UTF-8"
-            ) from None
+            remedy = "Repair the file or save it again as UTF-8"
+            raise InputError.at(path, error.lineno, f"broken XML ({error.msg})", remedy) from None
         except (OSError, EOFError, zlib.error) as error:
-            raise InputError.at(
-                path, None, f"broken gzip data ({error})", "Compress the file again"
-            ) from None
+            problem = f"broken gzip data ({error})"
+            raise InputError.at(path, None, problem, "Compress the file again") from None
+
+
+def _children_of_root(path: Path, stream: IO[bytes]) -> Iterator[Element]:
+    parser = etree.iterparse(
+        stream, resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
+    )
+    root = None
+    for _, element in parser:
+        if root is None:
+            root = _root_without_entities(path, element)
+        if element.getparent() is root:
+            yield element
+            # Free what has been read, so that a file of any size takes little memory.
+            element.clear()
+            while element.getprevious() is not None:
+                del root[0]
+
+
+def _root_without_entities(path: Path, element: Element) -> Element:
+    """SUMO would expand entities, and so see other content than sumopool does."""
+    tree = element.getroottree()
+    doctype: Any = tree.docinfo.internalDTD
+    if doctype is not None and (doctype.system_url or doctype.entities()):
+        remedy = "Remove the DOCTYPE and write the values out"
+        raise InputError.at(path, None, "XML entities are not supported", remedy)
+    return tree.getroot()
 
 
 def whole_file(path: Path) -> Element:
-    """The root of a small file, with all its children."""
+    """The root of a small file, with all its children. Without children it is an <empty>."""
     root = None
     for element in top_elements(path):
         if root is None:
-            streamed = next(element.iterancestors())
-            root = etree.Element(streamed.tag)
-            root.attrib.update(streamed.attrib)
+            streamed_root = next(element.iterancestors())
+            root = etree.Element(streamed_root.tag)
+            root.attrib.update(streamed_root.attrib)
         root.append(copy.deepcopy(element))
     return etree.Element("empty") if root is None else root
 
 
-def _root_without_entities(path: Path, element: Element) -> Element:
-    tree = element.getroottree()
-    doctype: Any = tree.docinfo.internalDTD
-    if doctype is not None and (doctype.system_url or doctype.entities()):
-        # SUMO would expand them, so it would see other content than we do.
-        raise InputError.at(
-            path,
-            None,
-            "XML entities are not supported",
-            "Remove the DOCTYPE and write the values out",
-        )
-    return tree.getroot()
+def line_of(element: Element) -> int:
+    """The line on which an element of a parsed file stands."""
+    return cast(int, element.sourceline)
 
 
 def error_at(path: Path, element: Element, problem: str, remedy: str) -> InputError:
-    return InputError.at(path, cast(int | None, element.sourceline), problem, remedy)
+    """An error that names the element's file and line, for the caller to raise."""
+    return InputError.at(path, line_of(element), problem, remedy)
 
 
 def required(path: Path, element: Element, name: str) -> str:
+    """The text of an attribute that must be there."""
     value = element.get(name)
     if value is None:
         raise error_at(path, element, f"<{element.tag}> has no {name}", f'Add {name}="..."')
@@ -105,28 +114,18 @@ def number(path: Path, element: Element, name: str, default: float | None = None
     if default is not None and element.get(name) is None:
         return default
     text = required(path, element, name)
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
+    value = optional_number(text)
+    if value is None or not math.isfinite(value):
         raise error_at(path, element, f"{name}={text!r} is not a number", "Write it like 12.5")
     return value
 
 
-def is_true(text: str | None) -> bool:
-    """Any of SUMO's spellings."""
-    return (text or "").lower() in ("true", "1", "yes", "on", "x", "t")
-
-
-def parse_time(text: str) -> float:
-    """Seconds from any of SUMO's spellings: 90.5, hh:mm:ss or dd:hh:mm:ss. Raises ValueError otherwise."""
-    parts = [float(part) for part in text.split(":")]  # as in SUMO, each part has its own sign
-    if len(parts) not in (1, 3, 4) or not all(map(math.isfinite, parts)):
-        raise ValueError(f"{text!r} is not a time")
-    return sum(
-        part * unit for part, unit in zip(reversed(parts), (1, 60, 3600, 86400), strict=False)
-    )
+def optional_number(text: str | None) -> float | None:
+    """The number in a text. None also for a word that SUMO takes instead, such as "random"."""
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return None
 
 
 def time(path: Path, element: Element, name: str, default: float | None = None) -> float:
@@ -137,19 +136,23 @@ def time(path: Path, element: Element, name: str, default: float | None = None) 
     try:
         return parse_time(text)
     except ValueError:
-        raise error_at(
-            path, element, f"{name}={text!r} is not a time", "Write seconds or hh:mm:ss"
-        ) from None
+        problem = f"{name}={text!r} is not a time"
+        raise error_at(path, element, problem, "Write seconds or hh:mm:ss") from None
+
+
+def parse_time(text: str) -> float:
+    """Seconds from 90.5, hh:mm:ss or dd:hh:mm:ss, as SUMO reads them. Else raises ValueError."""
+    parts = [float(part) for part in text.split(":")]  # as in SUMO, each part has its own sign
+    if len(parts) not in (1, 3, 4) or not all(map(math.isfinite, parts)):
+        raise ValueError(f"{text!r} is not a time")
+    return sum(part * unit_s for part, unit_s in zip(reversed(parts), _TIME_UNITS_S, strict=False))
+
+
+def is_true(text: str | None) -> bool:
+    """Whether the text is any of SUMO's spellings of true."""
+    return (text or "").lower() in _TRUE_WORDS
 
 
 def params_of(element: Element) -> dict[str, str]:
-    """The element's own <param>s."""
+    """The values of the element's own <param>s, by key."""
     return {param.get("key", ""): param.get("value", "") for param in element.iterchildren("param")}
-
-
-def optional_number(text: str | None) -> float | None:
-    """None also for the words that SUMO takes instead of a number, such as "random"."""
-    try:
-        return None if text is None else float(text)
-    except ValueError:
-        return None

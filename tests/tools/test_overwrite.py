@@ -8,7 +8,7 @@ import libsumo
 import pytest
 
 from sumopool.plugin import InputError, attach, load_run
-from sumopool.plugin.files.output_folder import claim_folder, staged_folder
+from sumopool.plugin.files.output_folder import staged_folder
 from sumopool.plugin.plan_folder import checked_network, read_plan
 from sumopool.tools import run
 from sumopool.tools.cli.main import main
@@ -55,7 +55,8 @@ def test_the_users_files_stay_and_those_in_the_way_are_set_aside(tmp_path, caplo
     assert caplog.text.count("was moved to") == 2
 
     (tmp_path / "edited").write_text("mine again")
-    claim_folder(tmp_path, overwrite=True)
+    with staged_folder(tmp_path, overwrite=True):
+        pass
     assert contents(tmp_path).keys() == {"notes", "kept/edited", "kept/taken", "kept-2/edited"}
 
 

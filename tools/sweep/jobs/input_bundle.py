@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from sumopool.plugin.errors import InputError
-from sumopool.plugin.files.output_folder import MARKER
+from sumopool.plugin.files.file_listing import MARKER
 
 INPUTS = "inputs"
 _MAX_BYTES = 2 * 2**30
