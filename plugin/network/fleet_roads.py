@@ -19,33 +19,34 @@ class ClassRoads(NamedTuple):
 
 
 class FleetRoads:
-    """`router` covers the roads that any of the classes may use. Controllers plan on it."""
+    """The roads of each class, and in `router` those open to any. Controllers plan on those."""
 
     def __init__(self, net: NetFile, vehicle_classes: Collection[str]) -> None:
         self._path = net.path
         self._top_speed_mps = net.top_speed_mps
         self.router = _router(net.path, net.network_for_any(vehicle_classes))
-        if len(vehicle_classes) == 1:
-            self._of_class = {
-                name: ClassRoads(self.router, net.divided_edges(name)) for name in vehicle_classes
-            }
-        else:
-            self._of_class = {name: self._draw(net, name) for name in sorted(vehicle_classes)}
+        self._of_class: dict[str, ClassRoads] = {}
+        for name in sorted(vehicle_classes):
+            if len(vehicle_classes) == 1:
+                self._of_class[name] = ClassRoads(self.router, net.divided_edges(name))
+            else:
+                self._of_class[name] = _class_roads(net, name)
 
     def of_class(self, vehicle_class: str) -> ClassRoads:
-        """For a class that the files did not announce, such as that of a script's taxi, the net is read again."""
+        """The roads of one class.
+
+        The net is read again for one that the files did not announce, such as a script's taxi's.
+        """
         if vehicle_class not in self._of_class:
-            self._of_class[vehicle_class] = self._draw(
-                NetFile(self._path, self._top_speed_mps), vehicle_class
-            )
+            net = NetFile(self._path, self._top_speed_mps)
+            self._of_class[vehicle_class] = _class_roads(net, vehicle_class)
         return self._of_class[vehicle_class]
 
-    def _draw(self, net: NetFile, vehicle_class: str) -> ClassRoads:
-        """A router of its own even where the roads are the same, since a closing can bar one class alone."""
-        return ClassRoads(
-            _router(net.path, net.network_for_all([vehicle_class])),
-            net.divided_edges(vehicle_class),
-        )
+
+def _class_roads(net: NetFile, vehicle_class: str) -> ClassRoads:
+    """With its own router even where the roads are the same, as a closing can bar one class."""
+    router = _router(net.path, net.network_for_all([vehicle_class]))
+    return ClassRoads(router, net.divided_edges(vehicle_class))
 
 
 def _router(path: Path, network: RoadNetwork) -> Router:

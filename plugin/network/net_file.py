@@ -1,54 +1,46 @@
 """Read a SUMO net into arrays. sumolib.net takes several times the time and memory for this."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from sumopool.controllers.network import RoadNetwork, Turns
+from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.xml_reading import Element, error_at, number, required, top_elements
 
+from .junctions import Junctions
+from .lanes import IN_JUNCTION, LOWEST_SPEED_MPS, ClassGroups, Connection, Lane, Phase, may_drive
 from .permissions import Permissions, permissions_of
 
-MAX_EDGES = 1_000_000
+MAX_EDGES = 1_000_000  # a larger net is refused before it fills the memory; simply chosen
 
-# First guesses for a passenger car; a run corrects them from what it observes.
-_ACCELERATION_MPS2, _DECELERATION_MPS2 = 2.6, 4.5
-_YIELD_SPEED_MPS = 5.0
-_ACTUATED_RED_S = 10.0
-
-
-# Groups of vehicle classes. A lane counts if all classes of one group may use it.
-_Users = Sequence[frozenset[str]]
-
-
-class _Lane(NamedTuple):
-    edge: int  # -1 inside a junction
-    length_m: float
-    speed_mps: float
-    permissions: Permissions
+_SHORTEST_EDGE_M = 0.1  # counted for a shorter one, so that every edge takes some time
+_JUNCTION_FUNCTIONS = ("internal", "crossing", "walkingarea")
+_BUILD_IT = "Build the net with netconvert"
 
 
 class _Edge(NamedTuple):
-    lanes: list[_Lane]  # from the right
+    """A normal edge, as the file states it."""
+
+    lanes: list[Lane]  # from the right
     shapes: list[str]  # per lane
 
 
-class _Connection(NamedTuple):
-    from_lane: str
-    to_lane: str
-    via: str | None
-    state: str
-    straight: bool
-    signal: str | None
-    link: int
+class _Road(NamedTuple):
+    """An edge as some vehicle classes see it: its values for `RoadNetwork`."""
+
+    length_m: float
+    speed_mps: float
+    lane_count: int
+    stop_lane: int
+    points: list[str]  # each as "x,y" or "x,y,z"
 
 
 def read_network(path: Path, vehicle_classes: Collection[str] = ("taxi",)) -> RoadNetwork:
-    """Read the net as seen by a fleet: only lanes and turns open to all of `vehicle_classes` count."""
+    """The net as a fleet sees it: only lanes and turns open to all of `vehicle_classes` count."""
     return NetFile(path).network_for_all(vehicle_classes)
 
 
@@ -62,22 +54,16 @@ class NetFile:
         self.path = path
         self.top_speed_mps = top_speed_mps
         self._edges: dict[str, _Edge] = {}
-        self._lanes: dict[str, _Lane] = {}
-        self._connections: list[_Connection] = []
-        self._next_via: dict[str, str] = {}
-        self._programs: dict[str, list[tuple[float, str]]] = {}
-        self._edges_with_bans: set[int] = set()
+        self._lanes: dict[str, Lane] = {}  # those within junctions too
+        self._junctions = Junctions()
+        self._edges_with_solid_lines: set[int] = set()
         for element in top_elements(path):
             if element.tag == "edge":
                 self._add_edge(element)
             elif element.tag == "connection":
                 self._add_connection(element)
             elif element.tag == "tlLogic":
-                phases = [
-                    (number(path, p, "duration"), p.get("state", ""))
-                    for p in element.iterfind("phase")
-                ]
-                self._programs[required(path, element, "id")] = phases
+                self._add_signal(element)
         if not self._edges:
             raise InputError.at(path, None, "there are no edges", "Name a SUMO net (.net.xml)")
 
@@ -90,148 +76,112 @@ class NetFile:
         return self._network([frozenset([name]) for name in vehicle_classes])
 
     def lane_permissions(self, edge_id: str) -> list[Permissions]:
-        """Who may use each lane of the edge, from the right; nothing for an edge that is not in the net."""
+        """Who may use each lane of the edge, from the right; empty if the net has no such edge."""
         edge = self._edges.get(edge_id)
         return [lane.permissions for lane in edge.lanes] if edge else []
 
     def divided_edges(self, vehicle_class: str) -> set[int]:
-        """The edges on which a solid line, or a lane for others, may keep a vehicle from the lane that it needs."""
-        divided = set(self._edges_with_bans)
+        """The edges where a solid line, or a lane for others, may keep a vehicle from its lane."""
+        divided = set(self._edges_with_solid_lines)
+        groups = [frozenset([vehicle_class])]
         for index, edge in enumerate(self._edges.values()):
-            usable = [
-                i for i, lane in enumerate(edge.lanes) if lane.permissions.allows(vehicle_class)
-            ]
-            if usable and usable[-1] - usable[0] >= len(usable):
+            usable = _usable_lanes(edge, groups)
+            # The usable lanes span more lanes than they number, so another lies between them.
+            if usable and usable[-1] - usable[0] + 1 > len(usable):
                 divided.add(index)
         return divided
 
     def _add_edge(self, element: Element) -> None:
-        path = self.path
-        edge_id = required(path, element, "id")
-        is_normal = element.get("function") not in ("internal", "crossing", "walkingarea")
-        index = len(self._edges) if is_normal else -1
-        tags = element.findall("lane")
-        lanes = [self._lane(index, tag) for tag in tags]
-        self._lanes.update((f"{edge_id}_{i}", lane) for i, lane in enumerate(lanes))
-        if not is_normal:
+        edge_id = required(self.path, element, "id")
+        is_in_junction = element.get("function") in _JUNCTION_FUNCTIONS
+        index = IN_JUNCTION if is_in_junction else len(self._edges)
+        lane_elements = element.findall("lane")
+        lanes = [self._lane(index, each) for each in lane_elements]
+        self._lanes.update((f"{edge_id}_{place}", lane) for place, lane in enumerate(lanes))
+        if is_in_junction:
             return
-        if not lanes:
-            raise error_at(
-                path, element, f"edge {edge_id!r} has no lane", "Build the net with netconvert"
-            )
-        if edge_id in self._edges:
-            raise error_at(
-                path, element, f"edge {edge_id!r} stands twice", "Build the net with netconvert"
-            )
-        if index >= MAX_EDGES:
-            raise error_at(
-                path, element, f"the net has over {MAX_EDGES:,} edges", "Cut it to the study area"
-            )
-        if any(tag.get("changeLeft") or tag.get("changeRight") for tag in tags):
-            self._edges_with_bans.add(index)
-        self._edges[edge_id] = _Edge(lanes, [required(path, tag, "shape") for tag in tags])
 
-    def _lane(self, edge: int, element: Element) -> _Lane:
-        speed_mps = min(number(self.path, element, "speed"), self.top_speed_mps)
-        return _Lane(edge, number(self.path, element, "length"), speed_mps, permissions_of(element))
+        if not lanes:
+            raise error_at(self.path, element, f"edge {edge_id!r} has no lane", _BUILD_IT)
+        if edge_id in self._edges:
+            raise error_at(self.path, element, f"edge {edge_id!r} stands twice", _BUILD_IT)
+        if index >= MAX_EDGES:
+            problem = f"the net has over {MAX_EDGES:,} edges"
+            raise error_at(self.path, element, problem, "Cut it to the study area")
+
+        if any(each.get("changeLeft") or each.get("changeRight") for each in lane_elements):
+            self._edges_with_solid_lines.add(index)
+        shapes = [required(self.path, each, "shape") for each in lane_elements]
+        self._edges[edge_id] = _Edge(lanes, shapes)
+
+    def _lane(self, edge: int, element: Element) -> Lane:
+        return Lane(
+            edge=edge,
+            speed_mps=min(number(self.path, element, "speed"), self.top_speed_mps),
+            length_m=number(self.path, element, "length"),
+            permissions=permissions_of(element),
+        )
 
     def _add_connection(self, element: Element) -> None:
-        """SUMO ignores a connection's own permissions: netconvert has copied them to its lanes in the junction."""
-        get = element.get
-        from_lane = f"{get('from')}_{get('fromLane')}"
-        via = get("via")
-        if not from_lane.startswith(":"):
-            link = int(number(self.path, element, "linkIndex", -1))
-            to_lane = f"{get('to')}_{get('toLane')}"
-            self._connections.append(
-                _Connection(
-                    from_lane, to_lane, via, get("state", "M"), get("dir") == "s", get("tl"), link
-                )
-            )
-        elif via:
-            self._next_via[from_lane] = via
+        """SUMO ignores a connection's own permissions: netconvert copies them to its lanes."""
+        from_lane = f"{element.get('from')}_{element.get('fromLane')}"
+        via = element.get("via")
+        if from_lane.startswith(":"):  # SUMO's mark of a lane within a junction
+            if via:
+                self._junctions.next_via[from_lane] = via
+            return
+        connection = Connection(
+            from_lane=from_lane,
+            to_lane=f"{element.get('to')}_{element.get('toLane')}",
+            via=via,
+            state=element.get("state", "M"),
+            is_straight=element.get("dir") == "s",
+            signal=element.get("tl"),
+            signal_index=int(number(self.path, element, "linkIndex", -1)),
+        )
+        self._junctions.connections.append(connection)
 
-    def _network(self, users: _Users) -> RoadNetwork:
-        rows = []
-        shapes = []
-        for edge in self._edges.values():
-            usable = [i for i, lane in enumerate(edge.lanes) if _may_drive(users, [lane])]
-            first = usable[0] if usable else 0
-            speed_mps = max(edge.lanes[i].speed_mps for i in usable or [0])
-            rows.append(
-                (max(edge.lanes[first].length_m, 0.1), max(speed_mps, 0.1), len(usable), first)
-            )
-            shapes.append(edge.shapes[first].split())
-        length, speed, lane_count, stop_lane = np.array(rows).T.copy()
+    def _add_signal(self, element: Element) -> None:
+        """Of several programs for one traffic light, the last counts."""
+        self._junctions.phases[required(self.path, element, "id")] = [
+            Phase(number(self.path, phase, "duration"), phase.get("state", ""))
+            for phase in element.iterfind("phase")
+        ]
+
+    def _network(self, groups: ClassGroups) -> RoadNetwork:
+        roads = [_road(edge, groups) for edge in self._edges.values()]
         try:
-            points = np.array(
-                [point.split(",")[:2] for shape in shapes for point in shape], dtype=np.float64
-            )
-            turns = self._turns(users)
+            points = [point.split(",")[:2] for road in roads for point in road.points]
+            shape_xy = np.array(points, dtype=np.float64)
+            turns = self._junctions.turns(self._lanes, groups)
         except (KeyError, ValueError) as error:
-            raise InputError.at(
-                self.path, None, f"bad lane or shape {error}", "Rebuild it with netconvert"
-            ) from None
+            problem = f"bad lane or shape {error}"
+            raise InputError.at(self.path, None, problem, "Rebuild it with netconvert") from None
         return RoadNetwork(
             edge_ids=tuple(self._edges),
-            length_m=length,
-            speed_mps=speed,
-            lane_count=lane_count.astype(np.int64),
-            stop_lane=stop_lane.astype(np.int64),
-            shape_xy=points,
-            shape_start=np.cumsum([0, *map(len, shapes)]),
+            length_m=np.array([road.length_m for road in roads]),
+            speed_mps=np.array([road.speed_mps for road in roads], dtype=np.float64),
+            lane_count=np.array([road.lane_count for road in roads], dtype=np.int64),
+            stop_lane=np.array([road.stop_lane for road in roads], dtype=np.int64),
+            shape_xy=shape_xy,
+            shape_start=np.cumsum([0, *(len(road.points) for road in roads)]),
             turns=turns,
         )
 
-    def _turns(self, users: _Users) -> Turns:
-        best: dict[tuple[int, int], tuple[float, float, float, int]] = {}
-        for connection in self._connections:
-            source = self._lanes[connection.from_lane]
-            target = self._lanes[connection.to_lane]
-            inner: list[_Lane] = []
-            via = connection.via
-            while via and len(inner) < len(self._lanes):
-                inner.append(self._lanes[via])
-                via = self._next_via.get(via)
-            if target.edge in (-1, source.edge) or not _may_drive(users, [source, target, *inner]):
-                continue
-            crossing_s = sum(lane.length_m / max(lane.speed_mps, 0.1) for lane in inner)
-            loss_s, kind = self._junction_loss(connection, source, target, inner)
-            turn = (crossing_s, loss_s, sum(lane.length_m for lane in inner), kind)
-            key = source.edge, target.edge
-            best[key] = min(best.get(key, turn), turn)
-        keys = sorted(best)
-        source_edge, target_edge = np.array(keys, dtype=np.int64).reshape(-1, 2).T.copy()
-        crossing, loss, length, kinds = (
-            np.array([best[key] for key in keys]).reshape(-1, 4).T.copy()
-        )
-        return Turns(source_edge, target_edge, length, crossing, loss, kinds.astype(np.int64))
 
-    def _junction_loss(
-        self, link: _Connection, source: _Lane, target: _Lane, inner: list[_Lane]
-    ) -> tuple[float, int]:
-        """Seconds lost to slowing down and to red lights, and the kind of turn."""
-        yields = link.signal is None and link.state != "M"
-        slowest = min(lane.speed_mps for lane in (source, target, *inner))
-        if yields:
-            slowest = min(slowest, 0.0 if link.state in "sw" else _YIELD_SPEED_MPS)
-        loss_s = sum(
-            (lane.speed_mps - slowest) ** 2 / (2 * rate * max(lane.speed_mps, 0.1))
-            for lane, rate in ((source, _DECELERATION_MPS2), (target, _ACCELERATION_MPS2))
-        )
-        if link.signal is not None:
-            loss_s += self._mean_red_wait_s(link.signal, link.link)
-        priority = 2 if link.signal is not None else int(yields)
-        return loss_s, 2 * priority + (not link.straight)
-
-    def _mean_red_wait_s(self, signal: str, link: int) -> float:
-        phases = self._programs.get(signal, [])
-        cycle_s = sum(duration for duration, _ in phases)
-        if cycle_s <= 0:
-            return _ACTUATED_RED_S
-        red_s = sum(duration for duration, state in phases if state[link : link + 1] not in "GgOos")
-        return red_s**2 / (2 * cycle_s)
+def _usable_lanes(edge: _Edge, groups: ClassGroups) -> list[int]:
+    return [place for place, lane in enumerate(edge.lanes) if may_drive(groups, [lane])]
 
 
-def _may_drive(users: _Users, lanes: list[_Lane]) -> bool:
-    return any(all(lane.permissions.allows_all(group) for lane in lanes) for group in users)
+def _road(edge: _Edge, groups: ClassGroups) -> _Road:
+    usable = _usable_lanes(edge, groups)
+    measured = usable or [0]  # a closed edge still needs a length, a speed and a shape
+    stop_lane = measured[0]
+    speed_mps = max(edge.lanes[place].speed_mps for place in measured)
+    return _Road(
+        length_m=max(edge.lanes[stop_lane].length_m, _SHORTEST_EDGE_M),
+        speed_mps=max(speed_mps, LOWEST_SPEED_MPS),
+        lane_count=len(usable),
+        stop_lane=stop_lane,
+        points=edge.shapes[stop_lane].split(),
+    )

@@ -30,7 +30,10 @@ class Permissions(NamedTuple):
 
     def allows(self, vehicle_class: str) -> bool:
         """Whether the class may use the lane."""
-        return vehicle_class == IGNORING or (vehicle_class in self.listed) == self.only_listed
+        if vehicle_class == IGNORING:
+            return True
+        is_listed = vehicle_class in self.listed
+        return is_listed if self.only_listed else not is_listed
 
     def allows_all(self, vehicle_classes: Iterable[str]) -> bool:
         """Whether each of the classes may use the lane."""
@@ -38,10 +41,11 @@ class Permissions(NamedTuple):
 
 
 OPEN_TO_ALL = Permissions(frozenset(), only_listed=False)
+_CLOSED_TO_ALL = Permissions(frozenset(), only_listed=True)
 
 
 def class_name(name: str) -> str:
-    """Today's name of a vehicle class."""
+    """The name that SUMO reports for a vehicle class, which a file may give by an old one."""
     return _RENAMED_CLASSES.get(name, name)
 
 
@@ -52,8 +56,8 @@ def permissions_of(element: Element) -> Permissions:
 
 @cache
 def parse_permissions(allow: str, disallow: str) -> Permissions:
-    """As in SUMO, `allow` wins where both are given."""
+    """From the two attributes, of which either may be empty. As in SUMO, `allow` wins."""
     text = allow or disallow
     if text == "all":
-        return Permissions(frozenset(), only_listed=not allow)
+        return OPEN_TO_ALL if allow else _CLOSED_TO_ALL
     return Permissions(frozenset(map(class_name, text.split())), only_listed=bool(allow))

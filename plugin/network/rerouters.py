@@ -1,8 +1,8 @@
 """The closings in a scenario's rerouters.
 
-A closing that states permissions changes them on the lanes, whatever its rerouter's own settings. During a run SUMO is
-asked for those, and the timetable only says when and where to ask. A closing without permissions bars nobody: its
-rerouter merely sends the vehicles that pass it another way.
+A closing that states permissions changes them on the lanes, whatever its rerouter's own settings.
+During a run SUMO is asked for those, and the timetable only says when and where to ask. A closing
+without permissions bars nobody: its rerouter merely sends the vehicles that pass it another way.
 """
 
 import math
@@ -33,12 +33,8 @@ class Closing:
     def is_diversion_for(self, type_ids: Collection[str]) -> bool:
         """Whether it tells vehicles of these types to keep off a road that it leaves open."""
         is_addressed = not self.diverted_types or not self.diverted_types.isdisjoint(type_ids)
-        return (
-            self.lane is None
-            and self.permissions == OPEN_TO_ALL
-            and self.always_diverts
-            and is_addressed
-        )
+        leaves_road_open = self.lane is None and self.permissions == OPEN_TO_ALL
+        return leaves_road_open and self.always_diverts and is_addressed
 
 
 def read_closings(path: Path, rerouter: Element) -> Iterator[Closing]:
@@ -55,27 +51,35 @@ def read_closings(path: Path, rerouter: Element) -> Iterator[Closing]:
         end_s = xml_reading.time(file, interval, "end", math.inf)
         for element in interval.iterchildren("closingReroute", "closingLaneReroute"):
             edge, lane, permissions = _what_closes(file, element)
-            yield Closing(edge, lane, begin_s, end_s, permissions, always_diverts, diverted_types)
+            yield Closing(
+                edge=edge,
+                lane=lane,
+                begin_s=begin_s,
+                end_s=end_s,
+                permissions=permissions,
+                always_diverts=always_diverts,
+                diverted_types=diverted_types,
+            )
 
 
 def included_file(path: Path, include: Element) -> Path:
-    """Within a rerouter, SUMO looks for it from the working folder, and not beside the file that includes it."""
+    """The file of an <include> within a rerouter, which SUMO looks for from the working folder."""
     return Path(required(path, include, "href")).absolute()
 
 
 def _intervals(path: Path, rerouter: Element) -> Iterator[tuple[Path, Element]]:
+    """Each <interval>, with the file that holds it."""
     for child in rerouter:
         if child.tag == "interval":
             yield path, child
         elif child.tag == "include":
             included = included_file(path, child)
-            yield from (
-                (included, interval)
-                for interval in xml_reading.whole_file(included).iter("interval")
-            )
+            for interval in xml_reading.whole_file(included).iter("interval"):
+                yield included, interval
 
 
 def _what_closes(path: Path, element: Element) -> tuple[str, int | None, Permissions]:
+    """The edge, the lane or None for all, and who may still use it."""
     name = required(path, element, "id")
     if element.tag == "closingReroute":
         return name, None, permissions_of(element)
@@ -83,4 +87,5 @@ def _what_closes(path: Path, element: Element) -> tuple[str, int | None, Permiss
     if not index.isdecimal():
         raise xml_reading.error_at(path, element, f"{name!r} is not a lane", "Name it like edge_0")
     states_permissions = "allow" in element.attrib or "disallow" in element.attrib
-    return edge, int(index), permissions_of(element) if states_permissions else _CLOSED_LANE
+    permissions = permissions_of(element) if states_permissions else _CLOSED_LANE
+    return edge, int(index), permissions

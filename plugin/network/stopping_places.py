@@ -10,24 +10,27 @@ PLACE_TAGS = ("busStop", "trainStop", "containerStop", "parkingArea", "chargingS
 
 
 class Spot(NamedTuple):
-    """A point on an edge. A position of None is the edge's end, and a negative one counts from there."""
+    """A point on an edge."""
 
     edge: str
-    position_m: float | None
+    position_m: float | None  # None is the edge's end, and a negative one counts from there
 
 
 class StoppingPlace(NamedTuple):
-    """Its own end, and the points on other edges from which riders reach it."""
+    """A stop: its own end, and the points on other edges from which riders reach it."""
 
     spot: Spot
     accesses: tuple[Spot, ...]
 
     def for_taxis(self, takes_reservations: Callable[[str], bool]) -> Spot:
-        """Where SUMO sends the taxi: to the place itself, or else to its first access on a road for taxis."""
-        return next(
-            (spot for spot in (self.spot, *self.accesses) if takes_reservations(spot.edge)),
-            self.spot,
-        )
+        """Where SUMO sends a taxi: to the place itself, or else to its first access for taxis.
+
+        `takes_reservations` tells whether a taxi ride may start or end on the edge with an id.
+        """
+        for spot in (self.spot, *self.accesses):
+            if takes_reservations(spot.edge):
+                return spot
+        return self.spot
 
 
 class StoppingPlaces:
@@ -43,31 +46,29 @@ class StoppingPlaces:
     def add(self, path: Path, element: Element) -> None:
         """Take in an element with one of `PLACE_TAGS`."""
         accesses = tuple(_spot(path, access, "pos") for access in element.iterchildren("access"))
-        self._places[_key(element.tag, required(path, element, "id"))] = StoppingPlace(
-            _spot(path, element, "endPos"), accesses
-        )
+        key = _key(element.tag, required(path, element, "id"))
+        self._places[key] = StoppingPlace(_spot(path, element, "endPos"), accesses)
 
     def named_by(self, path: Path, stage: Element) -> StoppingPlace | None:
         """The place at which a person's stage ends, if it names one."""
         for tag in PLACE_TAGS:
-            if (name := stage.get(tag)) is not None:
-                if place := self._places.get(_key(tag, name)):
-                    return place
-                raise error_at(
-                    path,
-                    stage,
-                    f"{tag} {name!r} is not known",
-                    "Load the additional file that defines it",
-                )
+            name = stage.get(tag)
+            if name is None:
+                continue
+            if _key(tag, name) not in self._places:
+                remedy = "Load the additional file that defines it"
+                raise error_at(path, stage, f"{tag} {name!r} is not known", remedy)
+            return self._places[_key(tag, name)]
         return None
 
 
 def _key(tag: str, name: str) -> tuple[str, str]:
-    """To SUMO, a train stop is a bus stop."""
-    return "busStop" if tag == "trainStop" else tag, name
+    """Each kind of place has its own ids, but to SUMO a train stop is a bus stop."""
+    kind = "busStop" if tag == "trainStop" else tag
+    return kind, name
 
 
-def _spot(path: Path, element: Element, position: str) -> Spot:
-    return Spot(
-        required(path, element, "lane").rpartition("_")[0], optional_number(element.get(position))
-    )
+def _spot(path: Path, element: Element, position_attribute: str) -> Spot:
+    # Not sumolib's lane2edge, since the dispatch imports this module and must work without SUMO.
+    edge, _, _ = required(path, element, "lane").rpartition("_")
+    return Spot(edge, optional_number(element.get(position_attribute)))

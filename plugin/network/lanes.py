@@ -1,0 +1,46 @@
+"""The lanes, connections and signal phases of a net, as its file states them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .permissions import Permissions
+
+IN_JUNCTION = -1  # in place of an edge's number
+
+LOWEST_SPEED_MPS = 0.1  # counted for a lane with a limit of 0, so that its time stays finite
+
+ClassGroups = Sequence[frozenset[str]]
+"""Groups of vehicle classes. A way counts as open if all classes of one group may use it."""
+
+
+class Lane(NamedTuple):
+    """A <lane> of a road or within a junction."""
+
+    edge: int  # its place among the net's normal edges, or IN_JUNCTION
+    length_m: float
+    speed_mps: float
+    permissions: Permissions
+
+
+class Connection(NamedTuple):
+    """A <connection> from a lane of one road, across a junction, to a lane of the next."""
+
+    from_lane: str
+    to_lane: str
+    via: str | None  # its first lane within the junction, if the net has such lanes
+    state: str  # SUMO's letter for its right of way
+    is_straight: bool
+    signal: str | None  # the traffic light's id
+    signal_index: int  # its place in the states of that light
+
+
+class Phase(NamedTuple):
+    """A <phase> of a traffic light."""
+
+    duration_s: float
+    state: str  # a letter for each connection
+
+
+def may_drive(groups: ClassGroups, lanes: Sequence[Lane]) -> bool:
+    """Whether one of the groups may use all these lanes."""
+    return any(all(lane.permissions.allows_all(group) for lane in lanes) for group in groups)
