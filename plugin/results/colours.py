@@ -1,7 +1,7 @@
 """The colours of the fleet, the same in sumo-gui and in reports.
 
-Empty driving is warm and carrying is blue. Within each family they differ in lightness, so that no two rest on
-telling red from green.
+Empty driving is warm and carrying is blue. Within each family they differ in lightness, so that no
+two rest on telling red from green.
 """
 
 from typing import NamedTuple
@@ -10,11 +10,14 @@ from sumopool.plugin.events import TaxiChanged
 
 
 class Look(NamedTuple):
-    label: str
-    colour: str
+    """How a taxi or rider in some state is drawn."""
+
+    label: str  # for legends
+    colour: str  # as #rrggbb
 
     @property
     def rgba(self) -> tuple[int, int, int, int]:
+        """The colour as TraCI takes it: each part from 0 to 255, and opaque."""
         red, green, blue = bytes.fromhex(self.colour[1:])
         return red, green, blue, 255
 
@@ -30,7 +33,7 @@ TAXI_LOOKS = (IDLE, TO_PICKUP, SINGLE, POOLED, REBALANCING)
 
 
 def look_of(state: TaxiChanged) -> Look:
-    """A party that has the taxi to itself is not pooled."""
+    """The look of a taxi in this state. A party that has the taxi to itself is not pooled."""
     if state.activity == "carrying":
         return POOLED if state.requests > 1 else SINGLE
     return {"idle": IDLE, "to_pickup": TO_PICKUP, "rebalancing": REBALANCING}[state.activity]

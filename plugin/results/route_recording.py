@@ -10,17 +10,20 @@ RECORDING_OPTIONS = dict.fromkeys(NEEDED_OPTIONS + _WANTED_OPTIONS, "true")
 NO_RECORDING = (
     "Routes are recorded when sumopool starts SUMO, unless that would change your own outputs. "
     "With trip statistics or trips that are not XML, set tripinfo-output.write-unfinished. "
-    f"With a vehroute-output of your own, keep it XML and also set {' and '.join(NEEDED_OPTIONS)}"
+    "With a vehroute-output of your own, keep it XML and also set "
+    f"{' and '.join(NEEDED_OPTIONS)}"
 )
 
 
 def final_route(vehicle: Element) -> Element:
-    """It begins with the edges that were driven before the last change of route."""
+    """A recorded vehicle's last <route>, which begins with the edges driven before it was set."""
     return list(vehicle.iter("route"))[-1]
 
 
 def edges_left(vehicle: Element) -> list[str]:
-    """The edges that a recorded vehicle drove to their end. Its route also has those that it never reached."""
+    """The edges that a recorded vehicle drove to their end, and then left for the next."""
     route = final_route(vehicle)
-    edges, exits = route.get("edges", "").split(), route.get("exitTimes", "").split()
-    return [edge for edge, time in zip(edges[:-1], exits, strict=False) if parse_time(time) >= 0]
+    edges = route.get("edges", "").split()
+    exit_times = route.get("exitTimes", "").split()  # negative for an edge that it never left
+    exits = zip(edges[:-1], exit_times, strict=False)
+    return [edge for edge, time in exits if parse_time(time) >= 0]

@@ -13,7 +13,7 @@ _COMPILING = "numba:compiler_lock"
 
 
 class Stopwatch:
-    """Always runs, for one phase at a time."""
+    """Always runs, for one phase at a time. `seconds` has each phase's total at the last switch."""
 
     def __init__(self) -> None:
         self.seconds: dict[str, float] = dict.fromkeys(get_args(Phase), 0.0)
@@ -21,13 +21,15 @@ class Stopwatch:
         self._since = perf_counter()
 
     def switch(self, phase: Phase) -> None:
+        """Add the time since the last switch to the phase that ends, and begin this one."""
         now = perf_counter()
         self.seconds[self.phase] += now - self._since
-        self.phase, self._since = phase, now
+        self.phase = phase
+        self._since = now
 
 
 class CompilingAsSetup(event.Listener):  # type: ignore[misc]
-    """Books the time spent on kernels to `setup_s`, in whichever phase one is first needed, until `close`."""
+    """Until `close`, counts compiling a kernel as `setup_s`, in whichever phase it is needed."""
 
     def __init__(self, stopwatch: Stopwatch) -> None:
         self._stopwatch = stopwatch
@@ -35,12 +37,12 @@ class CompilingAsSetup(event.Listener):  # type: ignore[misc]
         event.register(_COMPILING, self)
 
     def on_start(self, _: Any) -> None:
-        """Called by Numba."""
+        """Numba calls this when it begins to compile or load a kernel."""
         self._interrupted.append(self._stopwatch.phase)
         self._stopwatch.switch("setup_s")
 
     def on_end(self, _: Any) -> None:
-        """Called by Numba."""
+        """Numba calls this when the kernel is ready."""
         if self._interrupted:
             self._stopwatch.switch(self._interrupted.pop())
 
