@@ -13,7 +13,7 @@ from traci.constants import STAGE_DRIVING
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin import events
 from sumopool.plugin.results.colours import IDLE, WAITING, Look, look_of
-from sumopool.plugin.scenario.demand_file import is_taxi_line
+from sumopool.plugin.scenario.route_elements import is_taxi_line
 
 from .view_settings import service_bounds
 

@@ -71,8 +71,7 @@ class SumoConfig:
     def file_names(self, option: str) -> list[str]:
         """The same files as SUMO names them: from the working folder."""
         names = (name.strip() for name in (self.get(option) or "").split(","))
-        # Path.expanduser would raise for an unknown user.
-        paths = [Path(os.path.expanduser(name)) for name in names if is_file_name(name)]  # noqa: PTH111
+        paths = [_with_home(name) for name in names if is_file_name(name)]
         if option in self.on_command_line and option not in _BESIDE_THE_CONFIG:
             return list(map(str, paths))
         return [str(self.path.parent / unquote(str(path))) for path in paths]
@@ -113,6 +112,11 @@ class SumoConfig:
                 if not file.is_file():
                     problem = f"{option} names {file}, which does not exist"
                     raise InputError.at(self.path, None, problem, "Correct the path")
+
+
+def _with_home(name: str) -> Path:
+    """Fill in a leading ~. Path.expanduser would raise for an unknown user."""
+    return Path(os.path.expanduser(name))  # noqa: PTH111
 
 
 def added_to(arguments: Sequence[str]) -> set[str]:

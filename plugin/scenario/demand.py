@@ -43,7 +43,7 @@ class Ride:
     is_flow: bool
     is_trip: bool  # a personTrip, for which SUMO may choose another mode
     line: str
-    group: str | None
+    group: str | None  # persons with the same one ride together
     terms: RideTerms
     file: Path
     file_line: int
@@ -67,8 +67,8 @@ class TaxiEntry:
     departures: Departures
     departs_on_time: bool  # and not when a rider triggers it
     line: str
-    start_edge: str | None
-    shift_end_s: float | None
+    start_edge: str | None  # None where only SUMO can tell it
+    shift_end_s: float | None  # where the vehicle itself states one
     finds_stations: bool  # it may get SUMO's stationfinder device
     file: Path
     file_line: int
@@ -81,36 +81,34 @@ class Demand:
     options: DemandOptions = field(default_factory=DemandOptions)
     rides: list[Ride] = field(default_factory=list)
     taxis: list[TaxiEntry] = field(default_factory=list)
-    taxi_types: dict[str, VehicleType] = field(
-        default_factory=dict
-    )  # also those that no vehicle has
-    type_names: set[str] = field(default_factory=set)  # the taxis' types and type distributions
-    refused: list[tuple[Ride, str]] = field(
-        default_factory=list
-    )  # taken out before SUMO loads them, and why
+    # By id, also those that no vehicle has.
+    taxi_types: dict[str, VehicleType] = field(default_factory=dict)
+    # The ids of the taxis' types and type distributions.
+    type_names: set[str] = field(default_factory=set)
+    # The rides that are taken out before SUMO loads them, and why.
+    refused: list[tuple[Ride, str]] = field(default_factory=list)
     closings: list[Closing] = field(default_factory=list)
     places: StoppingPlaces = field(default_factory=StoppingPlaces)
-    accesses: dict[tuple[str, str], Spot] = field(
-        default_factory=dict
-    )  # by a station's id and its own edge
+    # Where taxis serve a station that they cannot drive to, by its id and its own edge.
+    accesses: dict[tuple[str, str], Spot] = field(default_factory=dict)
+    # For each file that another one includes, that other one. All paths here are resolved.
     included_by: dict[Path, Path] = field(default_factory=dict)
-    self_steering: set[Path] = field(
-        default_factory=set
-    )  # files with params by which SUMO steers taxis itself
+    # The files with params by which SUMO steers taxis itself.
+    self_steering: set[Path] = field(default_factory=set)
     has_other_vehicles: bool = False
     redirects_vehicles: bool = False  # there are rerouters, calibrators or vaporizers
-    last_departure_s: float = 0.0
+    last_departure_s: float = 0.0  # of any vehicle or person
 
     @property
     def fleet_types(self) -> list[VehicleType]:
         """The types of the taxis, or all taxi types if there is no taxi."""
-        used = {kind.id: kind for taxi in self.taxis for kind in taxi.types}
+        used = {each.id: each for taxi in self.taxis for each in taxi.types}
         return list((used or self.taxi_types).values())
 
     @property
     def vehicle_classes(self) -> set[str]:
         """The classes of the fleet."""
-        return {kind.vehicle_class for kind in self.fleet_types} or {"taxi"}
+        return {each.vehicle_class for each in self.fleet_types} or {"taxi"}
 
     @property
     def reservation_classes(self) -> set[str]:
@@ -120,49 +118,60 @@ class Demand:
     @property
     def top_speed_mps(self) -> float:
         """That of the fastest type in the fleet."""
-        return max((kind.top_speed_mps for kind in self.fleet_types), default=math.inf)
+        return max((each.top_speed_mps for each in self.fleet_types), default=math.inf)
 
     def look_up(self, table: Mapping[Source, _Entry], name: str) -> _Entry | None:
-        """The entry for a person or vehicle in SUMO: its own, its flow's, or that of the one which it is a copy of."""
-        original = name.rpartition(self.options.copy_suffix)[0]
-        for source in (
-            Source(name, False),
-            Source(name.rpartition(".")[0], True),
-            Source(original, False),
-        ):
+        """The entry for the person or vehicle with this name in SUMO.
+
+        It is its own, its flow's, or that of the one which scaling has copied it from.
+        """
+        flow, _, _ = name.rpartition(".")
+        original, _, _ = name.rpartition(self.options.copy_suffix)
+        sources = (
+            Source(name, is_flow=False),
+            Source(flow, is_flow=True),
+            Source(original, is_flow=False),
+        )
+        for source in sources:
             if source in table:
                 return table[source]
         return None
 
     def refuse(self, refused: Mapping[Source, tuple[Ride, str]]) -> None:
-        """Take out these persons' rides, and all their later ones."""
+        """Take out these rides, each given with its reason, and their persons' later ones."""
         self.refused = list(refused.values())
-        self.rides = [
-            r for r in self.rides if r.source not in refused or r.stage < refused[r.source][0].stage
-        ]
+        cut_at = {source: ride.stage for source, (ride, _) in refused.items()}
+        self.rides = [ride for ride in self.rides if ride.stage < cut_at.get(ride.source, math.inf)]
 
     def move_to_accesses(self, takes_reservations: Callable[[str], bool]) -> None:
-        """Move the rides at stations that taxis cannot drive to, to the access at which SUMO serves them."""
+        """Move rides at stations that taxis cannot drive to, to the access where SUMO serves them.
+
+        `takes_reservations` tells whether a taxi ride may start or end on the edge with an id.
+        """
         for name, place in self.places:
-            if (spot := place.for_taxis(takes_reservations)) != place.spot:
+            spot = place.for_taxis(takes_reservations)
+            if spot != place.spot:
                 self.accesses[name, place.spot.edge] = spot
-        for index, ride in enumerate(self.rides if self.accesses else ()):
-            if ride.origin_stop and ride.origin == ride.origin_stop.spot.edge:
-                spot = ride.origin_stop.for_taxis(takes_reservations)
-                ride = replace(ride, origin=spot.edge, origin_m=spot.position_m)
-            if ride.destination_stop:
-                spot = ride.destination_stop.for_taxis(takes_reservations)
-                ride = replace(ride, destination=spot.edge, destination_m=spot.position_m)
-            self.rides[index] = ride
+        if self.accesses:
+            self.rides[:] = [_at_accesses(ride, takes_reservations) for ride in self.rides]
 
     def check_edges(self, network: RoadNetwork) -> None:
         """Refuse rides on edges that the net does not have."""
         for ride in self.rides:
             for edge in (ride.origin, ride.destination):
-                if edge is not None and edge not in network.edge_index:
-                    problem = (
-                        f"person {ride.person!r} rides on edge {edge!r}, which is not in the net"
-                    )
-                    raise InputError.at(
-                        ride.file, ride.file_line, problem, "Use the demand made for this net"
-                    )
+                if edge is None or edge in network.edge_index:
+                    continue
+                problem = f"person {ride.person!r} rides on edge {edge!r}, which is not in the net"
+                remedy = "Use the demand made for this net"
+                raise InputError.at(ride.file, ride.file_line, problem, remedy)
+
+
+def _at_accesses(ride: Ride, takes_reservations: Callable[[str], bool]) -> Ride:
+    # A ride that names another edge to start from does not start at the stop before it.
+    if ride.origin_stop and ride.origin == ride.origin_stop.spot.edge:
+        spot = ride.origin_stop.for_taxis(takes_reservations)
+        ride = replace(ride, origin=spot.edge, origin_m=spot.position_m)
+    if ride.destination_stop:
+        spot = ride.destination_stop.for_taxis(takes_reservations)
+        ride = replace(ride, destination=spot.edge, destination_m=spot.position_m)
+    return ride

@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
 
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.network.net_file import NetFile
@@ -10,6 +9,8 @@ from sumopool.plugin.network.rerouters import Closing
 from sumopool.plugin.network.trip_checks import TripScreen
 
 from .demand import Demand, Ride, Source
+
+_STEP_DECIMALS = 6  # so that a rounding error cannot put a departure into the next step
 
 
 class ReservationRule:
@@ -19,26 +20,32 @@ class ReservationRule:
         self._net = net
         self._options = demand.options
         self._classes = demand.reservation_classes
-        self._closings: dict[str, list[Closing]] = defaultdict(list)
+        self._closings_of_edge: dict[str, list[Closing]] = defaultdict(list)
         for closing in demand.closings:
-            self._closings[closing.edge].append(closing)
+            self._closings_of_edge[closing.edge].append(closing)
 
     def allows(self, edge: str, time_s: float | None = None) -> bool:
-        """Whether a ride may start or end on the edge: for a person who departs at `time_s`, or with nothing closed."""
-        active = [] if time_s is None else list(self._active(edge, time_s))
-        for lane, own in enumerate(self._net.lane_permissions(edge)):
-            in_force = [each.permissions for each in active if each.lane in (None, lane)] or [own]
-            if any(all(each.allows(name) for each in in_force) for name in self._classes):
-                return True
+        """Whether a ride may start or end on the edge.
+
+        `time_s` is when the person departs. Without it, nothing counts as closed by a rerouter.
+        """
+        closings = [] if time_s is None else self._closings_at(edge, time_s)
+        for lane, own_permissions in enumerate(self._net.lane_permissions(edge)):
+            # Closings take the place of the lane's own permissions, and all of them apply.
+            in_force = [closing.permissions for closing in closings if closing.lane in (None, lane)]
+            in_force = in_force or [own_permissions]
+            for vehicle_class in self._classes:
+                if all(permissions.allows(vehicle_class) for permissions in in_force):
+                    return True
         return False
 
-    def _active(self, edge: str, time_s: float) -> Iterator[Closing]:
+    def _closings_at(self, edge: str, time_s: float) -> list[Closing]:
+        """Those in force in the first step at or after this time."""
         options = self._options
-        steps = math.ceil(round((time_s - options.begin_s) / options.step_s, 6))
-        step_s = options.begin_s + steps * options.step_s
-        return (
-            each for each in self._closings.get(edge, ()) if each.begin_s <= step_s <= each.end_s
-        )
+        steps = math.ceil(round((time_s - options.begin_s) / options.step_s, _STEP_DECIMALS))
+        step_time_s = options.begin_s + steps * options.step_s
+        closings = self._closings_of_edge.get(edge, ())
+        return [closing for closing in closings if closing.begin_s <= step_time_s <= closing.end_s]
 
 
 def refused_rides(
@@ -48,14 +55,21 @@ def refused_rides(
     screen = TripScreen(network, (taxi.start_edge for taxi in demand.taxis))
     refused: dict[Source, tuple[Ride, str]] = {}
     for ride in demand.rides:
+        # For a personTrip, SUMO itself chooses whether and where to take a taxi.
         if ride.is_trip or ride.source in refused:
             continue
-        ends = (ride.origin, ride.destination)
-        start_s = ride.depart_s if ride.stage == 0 and not ride.is_flow else None
-        if not all(rule.allows(edge, start_s) for edge in ends if edge is not None):
-            refused[ride.source] = ride, "closed_edge"
-        elif problem := screen.edge_problem(
-            *(None if edge is None else network.edge_index[edge] for edge in ends)
-        ):
-            refused[ride.source] = ride, problem
+        if reason := _reason_to_refuse(ride, network, rule, screen):
+            refused[ride.source] = (ride, reason)
     return refused
+
+
+def _reason_to_refuse(
+    ride: Ride, network: RoadNetwork, rule: ReservationRule, screen: TripScreen
+) -> str | None:
+    # The file tells when a ride begins only for a single person's first stage.
+    start_s = ride.depart_s if ride.stage == 0 and not ride.is_flow else None
+    ends = (ride.origin, ride.destination)
+    if not all(rule.allows(edge, start_s) for edge in ends if edge is not None):
+        return "closed_edge"
+    origin, destination = (None if edge is None else network.edge_index[edge] for edge in ends)
+    return screen.edge_problem(origin, destination)

@@ -1,4 +1,4 @@
-"""Ask SUMO about its options: what they are called, which name files, and what a configuration sets them to."""
+"""Ask SUMO about its options: their names, which name files, and what a user has set them to."""
 
 import hashlib
 import subprocess
@@ -14,13 +14,13 @@ from sumopool.plugin.errors import InputError
 
 _FILES_TYPED_AS_TEXT = ("device.ssm.file", "device.toc.file")
 _WRITING_SECTIONS = ("output", "report")
-_REMEMBERED = 256  # answers; a sweep asks again and again about a few configurations
+_REMEMBERED_ANSWERS = 256  # a sweep asks again and again about a few configurations
 _ERROR_LINES = 4  # the first say what is wrong, and a file of another kind gives thousands
 
 
 @dataclass(frozen=True)
 class Option:
-    """An entry of SUMO's template."""
+    """One of SUMO's options, as `sumo --save-template` describes it."""
 
     name: str
     synonyms: tuple[str, ...]
@@ -32,9 +32,8 @@ class Option:
         """Whether it names a file that SUMO writes."""
         if not self.is_file or self.name.endswith("input-file"):
             return False
-        return self.section in _WRITING_SECTIONS or self.name.endswith(
-            ("output", *_FILES_TYPED_AS_TEXT)
-        )
+        is_named_like_output = self.name.endswith(("output", *_FILES_TYPED_AS_TEXT))
+        return self.section in _WRITING_SECTIONS or is_named_like_output
 
     @property
     def is_input(self) -> bool:
@@ -54,7 +53,7 @@ def options_in_file(config: Path) -> dict[str, str]:
 
 
 def options_in_arguments(arguments: tuple[str, ...], config: Path) -> dict[str, str]:
-    """What a command line sets, by the options' main names. `config` is named if SUMO refuses it."""
+    """What a command line sets, by the options' main names. An error names the file `config`."""
     try:
         return dict(_options_in_arguments(find_binary("sumo"), arguments)) if arguments else {}
     except ValueError as error:
@@ -64,6 +63,7 @@ def options_in_arguments(arguments: tuple[str, ...], config: Path) -> dict[str, 
 
 @cache
 def _template(_binary: str) -> dict[str, Option]:
+    """The argument only keeps the answers of different installations apart."""
     root = etree.fromstring(run_binary("sumo", "--save-template", "stdout").encode())
     return {
         option.tag: Option(
@@ -79,15 +79,16 @@ def _template(_binary: str) -> dict[str, Option]:
 
 @dataclass(frozen=True)
 class _Config:
-    """Equal to any other with the same content, wherever it lies."""
+    """A .sumocfg as a key of the cache: equal to any with the same content, wherever it lies."""
 
     path: Path = field(compare=False)
     digest: bytes
 
 
-@lru_cache(_REMEMBERED)
+@lru_cache(_REMEMBERED_ANSWERS)
 def _options_in_content(binary: str, config: _Config) -> dict[str, str]:
-    # From another folder, SUMO would put that folder even before a ${NAME} that stands for an absolute path.
+    # SUMO runs in the file's own folder. From another, it would put the file's folder in front of
+    # each path, even of a ${NAME} that stands for an absolute one.
     try:
         return _saved(binary, (f"--configuration-file={config.path.name}",), config.path.parent)
     except ValueError as error:
@@ -95,27 +96,28 @@ def _options_in_content(binary: str, config: _Config) -> dict[str, str]:
         raise InputError.at(config.path, None, f"SUMO cannot run it: {error}", remedy) from None
 
 
-@lru_cache(_REMEMBERED)
+@lru_cache(_REMEMBERED_ANSWERS)
 def _options_in_arguments(binary: str, arguments: tuple[str, ...]) -> dict[str, str]:
     return _saved(binary, arguments, None)
 
 
 def _saved(binary: str, arguments: tuple[str, ...], folder: Path | None) -> dict[str, str]:
-    """The configuration that SUMO saves for these arguments. Raises ValueError with its words if it refuses."""
+    """The options that SUMO saves for these arguments, or a ValueError with its refusal."""
     command = [binary, "--save-configuration", "stdout", *arguments]
     done = subprocess.run(
         command, cwd=folder, env=sumo_environment(), capture_output=True, stdin=subprocess.DEVNULL
     )
     if done.returncode:
-        lines = [line.strip() for line in done.stderr.decode(errors="replace").splitlines()]
-        said = [
-            line.removeprefix("Error: ")
-            for line in lines
-            if not line.startswith(("Warning", "Quitting"))
-        ]
-        raise ValueError(" ".join(said[:_ERROR_LINES]).strip(". "))
+        raise ValueError(_refusal(done.stderr.decode(errors="replace")))
     try:
         root = etree.fromstring(done.stdout)
     except etree.XMLSyntaxError:
         raise ValueError("an option makes SUMO print something and quit") from None
     return {option.tag: option.get("value", "") for option in root.iterfind("*/*")}
+
+
+def _refusal(printed: str) -> str:
+    """SUMO's errors as one sentence, without its full stop."""
+    lines = [line.strip() for line in printed.splitlines()]
+    errors = [line for line in lines if not line.startswith(("Warning", "Quitting"))]
+    return " ".join(line.removeprefix("Error: ") for line in errors[:_ERROR_LINES]).strip(". ")

@@ -1,6 +1,7 @@
 """What a rider asks for beyond the trip itself: the ride's <param>s."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from sumopool.plugin.files.xml_reading import parse_time
@@ -19,34 +20,41 @@ OWN_KEYS = tuple(key for key in (*_TIME_KEYS, *_FLAG_KEYS) if key not in BOOKING
 
 
 class RideTerms(NamedTuple):
-    """None leaves a term to the run's settings."""
+    """The terms of one ride. None leaves a term to the run's settings."""
 
-    reservation_s: float | None = None
-    earliest_s: float | None = None
+    reservation_s: float | None = None  # when it is booked
+    earliest_s: float | None = None  # the wanted departure of a ride that is booked ahead
     max_wait_s: float | None = None
     max_delay_s: float | None = None
-    cancel_s: float | None = None
-    solo: bool | None = None
-    no_show: bool | None = None
+    cancel_s: float | None = None  # when the rider gives up, unless picked up by then
+    solo: bool | None = None  # the rider refuses to share
+    no_show: bool | None = None  # the rider never turns up
 
 
 NO_TERMS = RideTerms()
 
 
 def parse_terms(params: Mapping[str, str]) -> RideTerms:
-    """Raises ValueError, naming the key, for a value that makes no sense."""
+    """The terms among a ride's params. Raises ValueError, naming the key, for a senseless value."""
     terms: dict[str, Any] = {}
     for key, text in params.items():
         if key in _FLAG_KEYS:
-            if text.strip().lower() not in _FLAGS:
-                raise ValueError(f"{key}={text!r} is neither true nor false")
-            terms[_FLAG_KEYS[key]] = _FLAGS[text.strip().lower()]
+            terms[_FLAG_KEYS[key]] = _flag(key, text)
         elif key in _TIME_KEYS:
-            try:
-                seconds = parse_time(text)
-            except ValueError:
-                seconds = -1
-            if seconds < 0:
-                raise ValueError(f"{key}={text!r} is not a time of 0 seconds or more")
-            terms[_TIME_KEYS[key]] = seconds
-    return RideTerms(**terms) if terms else NO_TERMS
+            terms[_TIME_KEYS[key]] = _seconds(key, text)
+    return RideTerms(**terms) if terms else NO_TERMS  # most rides can share one object
+
+
+def _flag(key: str, text: str) -> bool:
+    word = text.strip().lower()
+    if word not in _FLAGS:
+        raise ValueError(f"{key}={text!r} is neither true nor false")
+    return _FLAGS[word]
+
+
+def _seconds(key: str, text: str) -> float:
+    with suppress(ValueError):
+        seconds = parse_time(text)
+        if seconds >= 0:
+            return seconds
+    raise ValueError(f"{key}={text!r} is not a time of 0 seconds or more")

@@ -11,7 +11,7 @@ from sumopool.plugin.files.xml_reading import Element, top_elements
 from sumopool.plugin.network.rerouters import included_file
 
 from .demand import Demand, Ride, Source
-from .demand_file import PERSON_TAGS, VEHICLE_TAGS, source_of, stages_of, steers_itself, unwrapped
+from .route_elements import PERSON_TAGS, VEHICLE_TAGS, source_of, stages_of, steers_itself, unwrapped
 from .ride_terms import BOOKING_KEYS
 
 _PATH_ATTRIBUTES = ("file", "href", "dest", "output", "imgFile")

@@ -20,8 +20,9 @@ _BUILT_IN_CLASSES = {
     "DEFAULT_BIKETYPE": "bicycle",
     "DEFAULT_RAILTYPE": "rail",
 }
-_CAR_SEATS = 4  # a first guess where the type states none; SUMO is asked when the taxi enters
-_SOME = 0.5  # stands for any chance between none and all
+# SUMO's default, and a first guess for any type that states none. SUMO is asked when a taxi enters.
+CAR_SEATS = 4
+_SOME_CHANCE = 0.5  # stands for any chance between none and all
 
 
 @dataclass(frozen=True)
@@ -42,13 +43,8 @@ class VehicleTypes:
     """The types and type distributions that have been read so far."""
 
     def __init__(self) -> None:
-        self.by_id: dict[str, VehicleType] = {}
+        self.by_id = {type_id: _built_in_type(type_id) for type_id in _BUILT_IN_CLASSES}
         self._distributions: dict[str, list[VehicleType]] = {}
-        for type_id, vehicle_class in _BUILT_IN_CLASSES.items():
-            definition = etree.tostring(etree.Element("vType", id=type_id, vClass=vehicle_class))
-            self.by_id[type_id] = VehicleType(
-                type_id, vehicle_class, _CAR_SEATS, math.inf, 1.0, {}, definition, None
-            )
 
     def drawn_from(self, type_id: str) -> list[VehicleType]:
         """The types that a vehicle with this `type` can get; none if the id is not known."""
@@ -60,19 +56,22 @@ class VehicleTypes:
         """Take in a <vType> or a <vTypeDistribution>."""
         if element.tag == "vType":
             self._add_type(path, element)
-            return
-        names = element.get("vTypes", "").split()
-        weights = element.get("probabilities", "").split()
-        members = [
-            name
-            for name, weight in zip(names, weights + ["1"] * len(names), strict=False)
-            if _is_drawn(weight)
-        ]
+        else:
+            self._add_distribution(path, element)
+
+    def _add_distribution(self, path: Path, element: Element) -> None:
+        # It may list types by their ids. One without a probability has 1.
+        listed = element.get("vTypes", "").split()
+        weights = element.get("probabilities", "").split() + ["1"] * len(listed)
+        members = [name for name, weight in zip(listed, weights, strict=False) if _is_drawn(weight)]
+
+        # It may also hold them: defined there, or only referred to.
         for member in element.iterchildren("vType"):
             name = self._add_type(path, member).id if member.get("id") else member.get("refId", "")
             if _is_drawn(member.get("probability", "1")):
                 members.append(name)
-        drawn = [kind for name in members for kind in self.drawn_from(name)]
+
+        drawn = [each for name in members for each in self.drawn_from(name)]
         self._distributions[required(path, element, "id")] = drawn
 
     def _add_type(self, path: Path, element: Element) -> VehicleType:
@@ -81,21 +80,21 @@ class VehicleTypes:
             xml_reading.number(path, whole, name, math.inf)
             for name in ("maxSpeed", "desiredMaxSpeed")
         ]
-        kind = VehicleType(
+        vehicle_type = VehicleType(
             id=required(path, element, "id"),
             vehicle_class=class_name(whole.get("vClass", "passenger")),
-            seats=int(xml_reading.number(path, whole, "personCapacity", _CAR_SEATS)),
+            seats=int(xml_reading.number(path, whole, "personCapacity", CAR_SEATS)),
             top_speed_mps=min(speeds_mps),
             scale=xml_reading.number(path, whole, "scale", 1.0),
             params=params_of(whole),
             definition=etree.tostring(whole, with_tail=False),
             file=path,
         )
-        self.by_id[kind.id] = kind
-        return kind
+        self.by_id[vehicle_type.id] = vehicle_type
+        return vehicle_type
 
     def _with_inherited(self, element: Element) -> Element:
-        """A type with a `refId` is a copy of that one, with its own attributes and params on top."""
+        """A type with a `refId` is a copy of that one, with its own attributes and params added."""
         base = self.by_id.get(element.get("refId", ""))
         if base is None:
             return element
@@ -106,35 +105,56 @@ class VehicleTypes:
         return whole
 
 
+def _built_in_type(type_id: str) -> VehicleType:
+    vehicle_class = _BUILT_IN_CLASSES[type_id]
+    return VehicleType(
+        id=type_id,
+        vehicle_class=vehicle_class,
+        seats=CAR_SEATS,
+        top_speed_mps=math.inf,
+        scale=1.0,
+        params={},
+        definition=etree.tostring(etree.Element("vType", id=type_id, vClass=vehicle_class)),
+        file=None,
+    )
+
+
 def device_chance(
-    device: str, vehicle: Element, kind: VehicleType, options: DemandOptions
+    device: str, vehicle: Element, vehicle_type: VehicleType, options: DemandOptions
 ) -> float:
     """The chance that SUMO gives the device to a vehicle, or to a flow's vehicles, of this type.
 
-    The first of these decides: its name in the option `explicit`, a `has` param on it or on its type, a probability on
-    its type, and the probability among the options.
+    The first of these decides: its name in the option `explicit`, a `has` param on it or on its
+    type, a probability on its type, and the probability among the options.
     """
     vehicle_id = vehicle.get("id", "")
     named = options.names(f"device.{device}.explicit")
-    is_flow = vehicle.tag == "flow"
-    if not is_flow and vehicle_id in named:
-        return 1.0
-    key = f"has.{device}.device"
-    stated = params_of(vehicle).get(key, kind.params.get(key))
-    if stated is not None:
-        chance = float(xml_reading.is_true(stated))
-    else:
-        key = f"device.{device}.probability"
-        own = xml_reading.optional_number(kind.params.get(key))
-        chance = min(max(options.number(key, 0.0) if own is None else own, 0.0), 1.0)
-    if is_flow and any(name.rpartition(".")[0] == vehicle_id for name in named):
-        return max(chance, _SOME)
-    return chance
+    chance = _chance_unless_named(device, vehicle, vehicle_type, options)
+    if vehicle.tag != "flow":
+        return 1.0 if vehicle_id in named else chance
+    # A flow's vehicles are named FLOW.NUMBER.
+    some_are_named = any(name.rpartition(".")[0] == vehicle_id for name in named)
+    return max(chance, _SOME_CHANCE) if some_are_named else chance
 
 
-def is_taxi_type(kind: VehicleType) -> bool:
+def _chance_unless_named(
+    device: str, vehicle: Element, vehicle_type: VehicleType, options: DemandOptions
+) -> float:
+    has_key = f"has.{device}.device"
+    has_device = params_of(vehicle).get(has_key, vehicle_type.params.get(has_key))
+    if has_device is not None:
+        return 1.0 if xml_reading.is_true(has_device) else 0.0
+
+    probability_key = f"device.{device}.probability"
+    probability = xml_reading.optional_number(vehicle_type.params.get(probability_key))
+    if probability is None:
+        probability = options.number(probability_key, 0.0)
+    return min(max(probability, 0.0), 1.0)
+
+
+def is_taxi_type(vehicle_type: VehicleType) -> bool:
     """Whether the type itself gives its vehicles the taxi device."""
-    return device_chance("taxi", etree.Element("vehicle"), kind, DemandOptions()) > 0
+    return device_chance("taxi", etree.Element("vehicle"), vehicle_type, DemandOptions()) > 0
 
 
 def _is_drawn(weight: str) -> bool:

@@ -1,0 +1,87 @@
+"""Follow a person's plan from stage to stage, to find its taxi rides and where they start."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from sumolib.net import lane2edge
+
+from sumopool.plugin.files.xml_reading import (
+    Element,
+    error_at,
+    line_of,
+    optional_number,
+    params_of,
+    required,
+)
+from sumopool.plugin.network.stopping_places import StoppingPlace, StoppingPlaces
+
+from .demand import Ride
+from .departures import FLOW_TAGS, Departures
+from .ride_terms import RideTerms, parse_terms
+from .route_elements import is_taxi_line, stages_of
+
+
+class _Whereabouts(NamedTuple):
+    """Where a person is between two stages. None is what the file does not say."""
+
+    edge: str | None
+    position_m: float | None
+    stop: StoppingPlace | None = None
+
+
+def taxi_rides(
+    path: Path, person: Element, departures: Departures, places: StoppingPlaces, is_scaled: bool
+) -> Iterator[Ride]:
+    """The stages of a <person> or <personFlow> in the file `path` that may be made by taxi."""
+    origin = _Whereabouts(edge=None, position_m=optional_number(person.get("departPos", "0")))
+    for index, stage in enumerate(stages_of(person)):
+        origin = origin._replace(edge=stage.get("from", origin.edge))
+        destination = _end_of(path, stage, origin.edge, places)
+        is_trip = stage.tag == "personTrip" and "taxi" in stage.get("modes", "").split()
+        is_ride = stage.tag == "ride" and is_taxi_line(stage.get("lines", ""))
+        if is_trip or is_ride:
+            terms = _terms(path, person, stage)
+            yield Ride(
+                person=required(path, person, "id"),
+                stage=index,
+                origin=origin.edge,
+                origin_m=origin.position_m,
+                destination=destination.edge,
+                destination_m=destination.position_m,
+                depart_s=departures.first_s,
+                end_s=departures.last_s,
+                count=departures.expected,
+                is_flow=person.tag in FLOW_TAGS,
+                is_trip=is_trip,
+                line=stage.get("lines", "taxi").strip(),
+                group=stage.get("group"),
+                terms=terms,
+                file=path,
+                file_line=line_of(stage),
+                is_scaled=is_scaled,
+                origin_stop=origin.stop,
+                destination_stop=destination.stop,
+            )
+        origin = destination
+
+
+def _terms(path: Path, person: Element, stage: Element) -> RideTerms:
+    """A param of the stage wins over the same one of the person."""
+    try:
+        return parse_terms(params_of(person) | params_of(stage))
+    except ValueError as error:
+        raise error_at(path, stage, str(error), "Correct the <param>") from None
+
+
+def _end_of(
+    path: Path, stage: Element, start_edge: str | None, places: StoppingPlaces
+) -> _Whereabouts:
+    if place := places.named_by(path, stage):
+        return _Whereabouts(place.spot.edge, place.spot.position_m, place)
+    if stage.tag == "stop":
+        edge = stage.get("edge") or lane2edge(stage.get("lane", "")) or start_edge
+        return _Whereabouts(edge, optional_number(stage.get("endPos")))
+    walked = stage.get("edges", "").split()
+    edge = stage.get("to", walked[-1] if walked else None)
+    return _Whereabouts(edge, optional_number(stage.get("arrivalPos")))
