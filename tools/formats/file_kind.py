@@ -10,25 +10,28 @@ from sumopool.tools.formats.tables.text import text_start
 from sumopool.tools.formats.tables.workbook import is_workbook
 
 _HDF5_MARK = b"\x89HDF"
-
+_BINARY_VISUM_MARKS = (b"$BI", b"$BK", b"$BL")
 _START_CHARACTERS = 20_000  # room for a long comment before the first telling line
 
 
 def file_kind(path: Path) -> Literal["tntp", "xml", "visum", "omx", "table"]:
-    """By content, whatever the name."""
-    mark = first_bytes(path)
-    if mark.startswith(_HDF5_MARK):
+    """The file's format, by its content and whatever its name. Any other text is a table."""
+    start = first_bytes(path)
+    if start.startswith(_HDF5_MARK):
         return "omx"
     if is_workbook(path):
         return "table"
-    if b"$BI" in mark or b"$BK" in mark or b"$BL" in mark:
-        raise InputError.at(
-            path, None, "this is a binary VISUM matrix", "Export it in the V or O format, or as OMX"
-        )
-    lines = [
-        " ".join(line.upper().split()) for line in text_start(path, _START_CHARACTERS).splitlines()
-    ]
+    if any(mark in start for mark in _BINARY_VISUM_MARKS):
+        remedy = "Export it in the V or O format, or as OMX"
+        raise InputError.at(path, None, "this is a binary VISUM matrix", remedy)
+
+    text = text_start(path, _START_CHARACTERS).upper()
+    lines = [" ".join(line.split()) for line in text.splitlines()]
+    # TNTP's tags look like XML, so they are tested first.
     if any(line.startswith(("<NUMBER OF", "<END OF METADATA")) for line in lines):
         return "tntp"
+    # A star begins a comment in VISUM's formats.
     first = next((line for line in lines if line and not line.startswith("*")), "")
-    return "visum" if re.match(r"\$[A-Z]", first) else "xml" if first.startswith("<") else "table"
+    if re.match(r"\$[A-Z]", first):
+        return "visum"
+    return "xml" if first.startswith("<") else "table"

@@ -8,48 +8,51 @@ import numpy as np
 
 from sumopool.controllers.arrays import Floats
 from sumopool.tools.formats.messages import some_of
-from sumopool.tools.formats.tables.numbers import parse_number
-from sumopool.tools.formats.tables.table import Row, name_key, open_table
+from sumopool.tools.formats.tables.csv_rows import Row
+from sumopool.tools.formats.tables.numbers import is_number
+from sumopool.tools.formats.tables.table import Table, name_key, open_table
 
-_LINK = ("link", "linkid", "edge", "edgeid", "id")
-_SECONDS = ("seconds", "times", "traveltimes", "traveltime", "time")
+# Column names as `name_key` gives them, the most telling first.
+_LINK_NAMES = ("link", "linkid", "edge", "edgeid", "id")
+_SECONDS_NAMES = ("seconds", "times", "traveltimes", "traveltime", "time")
 
 
 def read_link_times(path: Path, link_ids: Sequence[str]) -> Floats:
-    """Seconds per link; NaN for a link that the file does not have."""
-    index = {unicodedata.normalize("NFC", name): link for link, name in enumerate(link_ids)}
-    table = open_table(
-        path, lambda cells: len(cells) > 1 and (cells[0] in index or _has_names(cells))
-    )
-    rows = list(table.rows())
-    link_column, time_column = table.column(*_LINK), table.column(*_SECONDS)
-    if len(table.header) == 2 and parse_number(table.header[1]) is not None:
-        link_column, time_column, rows = 0, 1, [Row(table.header_line, list(table.header)), *rows]
-    if link_column is None or time_column is None:
-        raise table.error(
-            table.header_line, "the columns are not known", "Name them link and seconds"
-        )
-    if not rows:
-        raise table.error(
-            table.header_line, "no row follows the header", "Add a row for each measured link"
-        )
+    """Seconds per link, in the order of `link_ids`; NaN for a link that the file does not have."""
+    link_of = {unicodedata.normalize("NFC", name): link for link, name in enumerate(link_ids)}
+
+    def begins_table(cells: Sequence[str]) -> bool:
+        has_names = any(name_key(cell) in _LINK_NAMES for cell in cells)
+        return len(cells) > 1 and (cells[0] in link_of or has_names)
+
+    table = open_table(path, begins_table)
+    rows, link_column, time_column = _rows_and_columns(table)
     seconds = np.full(len(link_ids), np.nan)
     for row in rows:
         name = unicodedata.normalize("NFC", row.cells[link_column])
-        value = table.number(row, time_column)
-        if name not in index:
-            raise table.error(
-                row.line, f"link {name!r} is not in the net", f"Use its links: {some_of(link_ids)}"
-            )
-        if not np.isnan(seconds[index[name]]):
+        time_s = table.number(row, time_column)
+        if name not in link_of:
+            remedy = f"Use its links: {some_of(link_ids)}"
+            raise table.error(row.line, f"link {name!r} is not in the net", remedy)
+        if not np.isnan(seconds[link_of[name]]):
             raise table.error(row.line, f"link {name!r} appears twice", "Keep one row")
-        if value < 0 or len(row.cells) > len(table.header):
-            raise table.error(
-                row.line, f"link {name!r} needs one time of 0 or more", "Write it like 12.5"
-            )
-        seconds[index[name]] = value
+        if time_s < 0 or len(row.cells) > len(table.header):
+            problem = f"link {name!r} needs one time of 0 or more"
+            raise table.error(row.line, problem, "Write it like 12.5")
+        seconds[link_of[name]] = time_s
     return seconds
 
 
-def _has_names(cells: Sequence[str]) -> bool:
-    return any(name_key(cell) in _LINK for cell in cells)
+def _rows_and_columns(table: Table) -> tuple[list[Row], int, int]:
+    """The rows with data, the column of the links and that of the times."""
+    rows = list(table.rows())
+    link_column = table.column(*_LINK_NAMES)
+    time_column = table.column(*_SECONDS_NAMES)
+    lacks_names = len(table.header) == 2 and is_number(table.header[1])
+    if lacks_names:
+        return [table.header_row, *rows], 0, 1
+    if link_column is None or time_column is None:
+        raise table.header_error("the columns are not known", "Name them link and seconds")
+    if not rows:
+        raise table.header_error("no row follows the header", "Add a row for each measured link")
+    return rows, link_column, time_column

@@ -4,5 +4,6 @@ from collections.abc import Sequence
 
 
 def some_of(names: Sequence[str], most: int = 5) -> str:
-    """A list that is short enough for a message."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
+    """The first `most` names, and how many more there are: "a, b and 7 more"."""
+    listed = ", ".join(names[:most])
+    return f"{listed} and {len(names) - most} more" if len(names) > most else listed

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from importlib.metadata import version
 from itertools import pairwise
 from pathlib import Path
@@ -16,7 +16,7 @@ from sumopool.controllers.plan import Links, OdFlows, Paths, Plan, TradeoffPoint
 from sumopool.plugin.files.writing import PLAN_CSV, write_json
 from sumopool.plugin.plan_folder import PLAN_FORMAT
 
-_Columns = dict[str, Any]
+_Columns = dict[str, Any]  # a table: the values of each column, by its name
 
 
 def write_plan(plan: Plan, folder: Path) -> None:
@@ -46,35 +46,31 @@ def write_plan(plan: Plan, folder: Path) -> None:
 
 
 def _relative(path: Path, folder: Path) -> str:
+    """The way from the folder to the path. Windows has none across drives."""
     folder = folder.resolve()
     return Path(os.path.relpath(path, folder) if path.drive == folder.drive else path).as_posix()
 
 
 def _tables(plan: Plan) -> dict[str, _Columns]:
-    links, reachable = plan.links, np.nonzero(np.isfinite(plan.time_s))
-    link_columns = {
-        name: getattr(links, name) for name in Links.__dataclass_fields__ if name != "ids"
-    }
+    """Every table of the folder, by its file's name without the suffix."""
     return {
         "zones": _zones(plan),
-        "times": _ends(plan, reachable[0], reachable[1]) | {"time_s": plan.time_s[reachable]},
+        "times": _times(plan),
         "demand": _flows(plan, plan.demand) | {"solo_per_h": plan.solo_per_h},
         "pairs": _pairs(plan),
         "chains": _chains(plan),
         "rebalancing": _flows(plan, plan.rebalancing),
         "private": _flows(plan, plan.private),
-        "links": {"link": links.ids, **link_columns, "congestion": links.congestion},
+        "links": _links(plan.links),
         "loaded_paths": _paths(plan, plan.loaded_paths),
         "empty_paths": _paths(plan, plan.empty_paths),
         "private_paths": _paths(plan, plan.private_paths),
-        "tradeoff": {
-            name: [getattr(p, name) for p in plan.tradeoff]
-            for name in TradeoffPoint.__dataclass_fields__
-        },
+        "tradeoff": _tradeoff(plan.tradeoff),
     }
 
 
 def _named(names: Sequence[str], indices: Ints) -> pl.Series:
+    """The name at each index."""
     return pl.Series(names, dtype=pl.String).gather(indices)
 
 
@@ -87,11 +83,29 @@ def _ends(plan: Plan, origin: Ints, destination: Ints, prefix: str = "") -> _Col
 
 
 def _streams(plan: Plan, streams: Ints, prefix: str = "") -> _Columns:
+    """The ends of these rows of the plan's demand."""
     return _ends(plan, plan.demand.origin[streams], plan.demand.destination[streams], prefix)
 
 
 def _flows(plan: Plan, flows: OdFlows | Paths) -> _Columns:
     return _ends(plan, flows.origin, flows.destination) | {"per_h": flows.per_h}
+
+
+def _times(plan: Plan) -> _Columns:
+    """Only for the pairs of zones that have a route."""
+    origin, destination = np.nonzero(np.isfinite(plan.time_s))
+    return _ends(plan, origin, destination) | {"time_s": plan.time_s[origin, destination]}
+
+
+def _links(links: Links) -> _Columns:
+    names = [field.name for field in fields(links) if field.name != "ids"]
+    values = {name: getattr(links, name) for name in names}
+    return {"link": links.ids, **values, "congestion": links.congestion}
+
+
+def _tradeoff(points: Sequence[TradeoffPoint]) -> _Columns:
+    names = [field.name for field in fields(TradeoffPoint)]
+    return {name: [getattr(point, name) for point in points] for name in names}
 
 
 def _zones(plan: Plan) -> _Columns:

@@ -3,7 +3,8 @@
 from sumopool.plugin.network.tntp_zone_edges import drop_off_edge_id, pick_up_edge_id
 
 from .tntp import TntpSettings, import_tntp
-from .trips import TripImport, TripSettings, import_trips
+from .trip_settings import TripSettings
+from .trips import TripImport, import_trips
 
 __all__ = [
     "TntpSettings",

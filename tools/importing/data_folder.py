@@ -4,11 +4,15 @@ from pathlib import Path
 
 from sumopool.plugin.errors import InputError
 
-_DEPTHS = ("*", "*/*", "*/*/*")
+_DEPTHS = ("*", "*/*", "*/*/*")  # the folder itself, and two levels below it
 
 
 def find_file(data: Path | None, patterns: tuple[str, ...], what: str, source: str) -> Path:
-    """The one file nearest the top that fits the first pattern that any file fits, in any letter case."""
+    """The one file in the folder `data` whose name fits one of `patterns`, in any letter case.
+
+    A file nearer the top wins, and then an earlier pattern. For messages, `what` names the file
+    and `source` says where to get it.
+    """
     if data is None:
         raise InputError(
             f"This study needs a {what}. Get it from {source}, and pass its folder as --data."
@@ -20,10 +24,10 @@ def find_file(data: Path | None, patterns: tuple[str, ...], what: str, source: s
         for pattern in patterns:
             found = [path for path in files if Path(path.name.lower()).match(pattern.lower())]
             if len(found) > 1:
-                problem = f"both {found[0].relative_to(data)} and {found[1].relative_to(data)} could be the {what}"
+                first, second = (path.relative_to(data) for path in found[:2])
+                problem = f"both {first} and {second} could be the {what}"
                 raise InputError.at(data, None, problem, "Keep only one of them in the folder")
             if found:
                 return found[0]
-    raise InputError.at(
-        data, None, f"there is no {what} ({', '.join(patterns)})", f"Get it from {source}"
-    )
+    problem = f"there is no {what} ({', '.join(patterns)})"
+    raise InputError.at(data, None, problem, f"Get it from {source}")

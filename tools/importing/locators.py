@@ -1,133 +1,108 @@
 """Find the pick-up and drop-off of trip records on a net, from their coordinates or their zones."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 import polars as pl
-import shapely
 
 from sumopool.controllers.arrays import Floats, Ints, Table
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.errors import InputError
-from sumopool.plugin.network.zones import read_taz_edges
-from sumopool.tools.formats.geography import zone_shapes
-from sumopool.tools.formats.geography.zone_shapes import read_zone_shapes, zone_key
-from sumopool.tools.formats.matrices.od_matrix import loose_zone_id
+from sumopool.tools.formats.geography.geojson import DEGREES_CRS
 from sumopool.tools.formats.trips import trip_columns
 from sumopool.tools.formats.trips.trip_file import Batch, TripFile
+from sumopool.tools.formats.zone_ids import ZoneIds, loose_zone_id, plain_zone_id
 
-from .dropped_rows import Sieve
-from .projection import DEGREES_CRS, NET_CRS, read_projection, to_net
+from .dropped_rows import RowFilter
+from .projection import NET_CRS, read_projection, to_net
 from .riders import rider_table
-from .stop_places import Kerbs, RandomStopPlaces, stop_edges
+from .stop_places import NearestStopPlaces, RandomStopPlaces
 
-_LEAST_COVERED = 0.5
-_NET_MARGIN_M = 200.0
+_UNKNOWN_ZONE = -1  # in place of a zone's index
 
 
-class ByCoordinates:
+class CoordinateLocator:
+    """Moves each end of a trip to the nearest place within `within_m` where a taxi can stop.
+
+    `crs` is the coordinate system of the trips, if the user has named one.
+    """
+
     zone_ids: tuple[str, ...] = ()
 
     def __init__(
         self, trips: TripFile, net: Path, network: RoadNetwork, crs: str | None, within_m: float
     ) -> None:
-        in_degrees = trip_columns.DEGREES[0] in trips.columns
-        if not (crs or in_degrees) and read_projection(net):
-            remedy = f"Pass --crs {NET_CRS} for the net's own metres, or a system like --crs {DEGREES_CRS}"
+        in_degrees = "from-lon" in trips.columns
+        if not crs and not in_degrees and read_projection(net):
+            remedy = (
+                f"Pass --crs {NET_CRS} for the net's own metres, "
+                f"or a system like --crs {DEGREES_CRS}"
+            )
             raise InputError.at(trips.path, None, "x and y may be in any coordinate system", remedy)
+        self._trips = trips
         self._crs = crs or (DEGREES_CRS if in_degrees else NET_CRS)
         self._roles = trip_columns.DEGREES if in_degrees else trip_columns.PLANAR
-        self._trips, self._to_net, self._kerbs, self._within_m = (
-            trips,
-            to_net(net, self._crs),
-            Kerbs(network),
-            within_m,
-        )
+        self._to_net = to_net(net, self._crs)
+        self._places = NearestStopPlaces(network)
+        self._within_m = within_m
 
-    def locate(self, sieve: Sieve, depart_s: Floats) -> Table:
-        """The riders of the rows that stay in the sieve."""
-        ends = np.column_stack(
-            [self._trips.numbers(sieve.batch, role) for role in self._roles]
-        ).reshape(-1, 2, 2)
-        no_fix = np.asarray((ends == 0).all(axis=2).any(axis=1) & (self._crs != NET_CRS))
-        unreadable = np.asarray(~np.isfinite(ends).all(axis=(1, 2)))
-        if unreadable.any():
-            no_fix |= np.any([sieve.batch.is_blank(role) for role in self._roles], axis=0)
-        sieve.drop("no coordinates", no_fix)
-        sieve.drop("unreadable coordinates", unreadable)
-        pick_up, starts_near = self._kerbs.nearest(
-            self._to_net(ends[sieve.kept, 0]), self._within_m
-        )
-        drop_off, ends_near = self._kerbs.nearest(self._to_net(ends[sieve.kept, 1]), self._within_m)
-        riders = rider_table(sieve.number[sieve.kept], depart_s[sieve.kept], pick_up, drop_off)
-        sieve.drop_of_kept("pick-up too far from a street", ~starts_near)
-        sieve.drop_of_kept("drop-off too far from a street", ~ends_near[starts_near])
+    def locate(self, rows: RowFilter, depart_s: Floats) -> Table:
+        """Drop the rows without usable places, and return a `rider_table` of the others."""
+        columns = [self._trips.numbers(rows.batch, role) for role in self._roles]
+        ends = np.column_stack(columns).reshape(-1, 2, 2)  # by row, end of the trip and axis
+
+        # A GPS receiver without a fix reports 0 and 0, which is a real place only in the net.
+        is_missing = np.asarray((ends == 0).all(axis=2).any(axis=1) & (self._crs != NET_CRS))
+        is_unreadable = np.asarray(~np.isfinite(ends).all(axis=(1, 2)))
+        if is_unreadable.any():
+            is_missing |= np.any([rows.batch.is_blank(role) for role in self._roles], axis=0)
+        rows.drop("no coordinates", is_missing)
+        rows.drop("unreadable coordinates", is_unreadable)
+
+        start_xy = self._to_net(ends[rows.kept, 0])
+        end_xy = self._to_net(ends[rows.kept, 1])
+        pick_up, starts_near = self._places.nearest(start_xy, self._within_m)
+        drop_off, ends_near = self._places.nearest(end_xy, self._within_m)
+        riders = rider_table(rows.numbers[rows.kept], depart_s[rows.kept], pick_up, drop_off)
+        rows.drop_of_kept("pick-up too far from a street", ~starts_near)
+        rows.drop_of_kept("drop-off too far from a street", ~ends_near[starts_near])
         return riders[starts_near & ends_near]
 
 
-class ByZones:
-    def __init__(
-        self, zones: dict[str, Ints], network: RoadNetwork, rng: np.random.Generator
-    ) -> None:
-        self.zone_ids = tuple(zones)
-        self._find = zone_finder(self.zone_ids)
-        self._kerbs, self._rng = RandomStopPlaces(network, list(zones.values())), rng
+class ZoneLocator:
+    """Draws each end of a trip at random along the edges of its zone."""
 
-    def locate(self, sieve: Sieve, depart_s: Floats) -> Table:
-        """The riders of the rows that stay in the sieve."""
-        origin, destination = (self._zones(sieve.batch, role) for role in trip_columns.ZONES)
-        sieve.drop("unknown zone", (origin < 0) | (destination < 0))
-        sieve.drop("pick-up zone outside the net", ~self._kerbs.has_edges[origin])
-        sieve.drop("drop-off zone outside the net", ~self._kerbs.has_edges[destination])
-        origin, destination = origin[sieve.kept], destination[sieve.kept]
-        places = self._kerbs.draw_trips(origin, destination, self._rng)
-        riders = rider_table(sieve.number[sieve.kept], depart_s[sieve.kept], *places)
-        riders["from_zone"], riders["to_zone"] = origin, destination
+    def __init__(
+        self, zone_edges: dict[str, Ints], network: RoadNetwork, rng: np.random.Generator
+    ) -> None:
+        self.zone_ids = tuple(zone_edges)
+        self._zones = trip_zone_ids(zone_edges)
+        self._places = RandomStopPlaces(network, list(zone_edges.values()))
+        self._rng = rng
+
+    def locate(self, rows: RowFilter, depart_s: Floats) -> Table:
+        """Drop the rows without usable zones, and return a `rider_table` of the others."""
+        origin = self._indices(rows.batch, "from-zone")
+        destination = self._indices(rows.batch, "to-zone")
+        rows.drop("unknown zone", (origin == _UNKNOWN_ZONE) | (destination == _UNKNOWN_ZONE))
+        rows.drop("pick-up zone outside the net", ~self._places.has_edges[origin])
+        rows.drop("drop-off zone outside the net", ~self._places.has_edges[destination])
+
+        origin = origin[rows.kept]
+        destination = destination[rows.kept]
+        pick_up, drop_off = self._places.draw_trips(origin, destination, self._rng)
+        riders = rider_table(rows.numbers[rows.kept], depart_s[rows.kept], pick_up, drop_off)
+        riders["from_zone"] = origin
+        riders["to_zone"] = destination
         return riders
 
-    def _zones(self, batch: Batch, role: str) -> Ints:
+    def _indices(self, batch: Batch, role: str) -> Ints:
         text = batch.text(role)
-        indices = {cell: self._find(cell) for cell in text.unique()}
-        return text.replace_strict(indices, return_dtype=pl.Int64).to_numpy()
+        found = {cell: self._zones.find(cell) for cell in text.unique()}
+        return text.replace_strict(found, return_dtype=pl.Int64).fill_null(_UNKNOWN_ZONE).to_numpy()
 
 
-def zone_finder(zone_ids: Sequence[str]) -> Callable[[str], int]:
-    """A function from a cell to the index of its zone, or -1. Another spelling counts if it leaves one zone."""
-    exact = {zone: index for index, zone in enumerate(zone_ids)}
-    loose: dict[str, int] = {}
-    for zone, index in exact.items():
-        key = loose_zone_id(zone_key(zone))
-        loose[key] = -1 if key in loose else index
-    return lambda cell: exact.get(cell, loose.get(loose_zone_id(zone_key(cell)), -1))
-
-
-def read_zone_edges(
-    path: Path, id_field: str | None, net: Path, network: RoadNetwork
-) -> dict[str, Ints]:
-    """Each zone's stop edges, from a map of zones or a TAZ file."""
-    usable = stop_edges(network)
-    if path.suffix.lower() not in zone_shapes.SUFFIXES:
-        return {zone: edges[usable[edges]] for zone, edges in read_taz_edges(path, network).items()}
-    shapes, edges = read_zone_shapes(path, id_field), np.flatnonzero(usable)
-    project = to_net(net, shapes.crs)
-    middles = shapely.line_interpolate_point(
-        [shapely.LineString(network.shape(edge)) for edge in edges.tolist()], 0.5, normalized=True
-    )
-    tree = shapely.STRtree(middles)
-    extent = shapely.multipoints(
-        np.vstack([network.start_xy[edges], network.end_xy[edges]])
-    ).convex_hull.buffer(_NET_MARGIN_M)
-    zones = {}
-    for zone, parts in shapes.outlines.items():
-        outline = shapely.transform(shapely.union_all(parts), project)
-        if not np.isfinite(shapely.get_coordinates(outline)).all():
-            problem = f"zone {zone!r} does not fit the file's coordinate system"
-            raise InputError.at(path, None, problem, "Export the zones in longitude and latitude")
-        outline = shapely.make_valid(outline)
-        # The trips of a zone that the net only touches would all crowd onto its few edges there.
-        covered = outline.intersection(extent).area >= _LEAST_COVERED * outline.area
-        zones[zone] = (
-            np.sort(edges[tree.query(outline, predicate="intersects")]) if covered else edges[:0]
-        )
-    return zones
+def trip_zone_ids(ids: Iterable[str]) -> ZoneIds:
+    """The zones as the cells of a trip file are looked up: spelt like the ids of a map first."""
+    return ZoneIds(list(ids), key=lambda name: loose_zone_id(plain_zone_id(name)))

@@ -8,18 +8,23 @@ from scipy.spatial import KDTree
 
 from sumopool.controllers.arrays import Bools, Floats, Ints
 from sumopool.controllers.network import RoadNetwork
+from sumopool.plugin.network.trip_checks import CAR_LENGTH_M
 
-_SAME_EDGE_GAP_M = (
-    20.0  # SUMO merges a drop-off into a pick-up just before it, and then loses the taxi
-)
-_SHORTEST_EDGE_M = 10.0
-_TAXI_LENGTH_M = 5.0
-_PIECE_M = 10.0
-_NEAREST_PIECES = 6
-_REDRAWS = 30
+# SUMO merges a drop-off into a pick-up just before it, and then loses the taxi.
+_SAME_EDGE_GAP_M = 20.0
+_ROUNDING_M = 0.005  # positions are written to the centimetre
+_SHORTEST_EDGE_M = 10.0  # room for a taxi, twice over
+_END_GAP_M = 0.1  # keeps a rounded position short of its edge's end
+_PIECE_M = 10.0  # so short that a point's nearest piece is among those with the nearest middles
+_NEAREST_PIECES = 6  # measured exactly for each point; simply chosen
+_SHORTEST_PIECE_M = 1e-6  # avoids dividing by 0 where a shape repeats a point
+_FAR_AWAY_M = 1e9  # beyond any net; stands in for a point that could not be projected
+_REDRAWS = 30  # of a trip whose ends are too close; simply chosen
 
 
 class Places(NamedTuple):
+    """Places on the net. Each is an edge's index, and the metres from that edge's start."""
+
     edge: Ints
     pos_m: Floats
 
@@ -30,86 +35,109 @@ def stop_edges(network: RoadNetwork) -> Bools:
 
 
 def too_close(pick_up: Places, drop_off: Places) -> Bools:
-    near: Bools = np.abs(pick_up.pos_m - drop_off.pos_m) < _SAME_EDGE_GAP_M + 0.005
-    return near & np.equal(pick_up.edge, drop_off.edge)
+    """Per trip: whether its ends lie so close on one edge that SUMO may lose the taxi."""
+    is_near: Bools = np.abs(pick_up.pos_m - drop_off.pos_m) < _SAME_EDGE_GAP_M + _ROUNDING_M
+    return is_near & np.equal(pick_up.edge, drop_off.edge)
 
 
 def _places(network: RoadNetwork, edge: Ints, share: Floats) -> Places:
+    """The places at that share of their edges, moved so that a whole taxi is on the edge."""
     length_m = network.length_m[edge]
-    return Places(
-        edge, np.minimum(np.maximum(share * length_m, _TAXI_LENGTH_M), length_m - 0.1).round(2)
-    )
+    pos_m = np.minimum(np.maximum(share * length_m, CAR_LENGTH_M), length_m - _END_GAP_M)
+    return Places(edge, pos_m.round(2))
 
 
-class Kerbs:
-    """The stop edges of a net, cut into short pieces."""
+class NearestStopPlaces:
+    """Finds the places nearest to many points at once.
+
+    The stop edges are cut into short straight pieces, whose middles are kept in a k-d tree.
+    """
 
     def __init__(self, network: RoadNetwork) -> None:
-        self.network = network
+        self._network = network
+
+        # A segment runs from a point of an edge's shape to the next.
         edge_of_point = np.repeat(np.arange(len(network.edge_ids)), np.diff(network.shape_start))
-        first = np.flatnonzero(
-            (edge_of_point[:-1] == edge_of_point[1:]) & stop_edges(network)[edge_of_point[1:]]
-        )
-        span = network.shape_xy[first + 1] - network.shape_xy[first]
-        cuts = np.maximum(np.ceil(np.hypot(*span.T) / _PIECE_M), 1).astype(np.int64)
-        segment = np.repeat(np.arange(len(first)), cuts)
-        self._edge = edge_of_point[first][segment]
-        self._span = (span / cuts[:, None])[segment]
-        self._start = network.shape_xy[first][segment]
-        self._start += (
-            self._span * (np.arange(len(segment)) - (np.cumsum(cuts) - cuts)[segment])[:, None]
-        )
-        # An edge's stated length may differ from that of its shape, so positions are shares of the shape.
-        self._piece_m = np.maximum(np.hypot(*self._span.T), 1e-6)
-        self._share = self._piece_m / np.bincount(self._edge, self._piece_m)[self._edge]
-        before = np.cumsum(self._share) - self._share
-        self._share_before = before - before[np.searchsorted(self._edge, self._edge)]
+        stays_on_edge = edge_of_point[:-1] == edge_of_point[1:]
+        first_point = np.flatnonzero(stays_on_edge & stop_edges(network)[edge_of_point[1:]])
+        segment_start = network.shape_xy[first_point]
+        segment_span = network.shape_xy[first_point + 1] - segment_start
+
+        # Each segment is cut into equal pieces. From here on, arrays have a row for each piece.
+        cuts = np.maximum(np.ceil(np.hypot(*segment_span.T) / _PIECE_M), 1).astype(np.int64)
+        segment = np.repeat(np.arange(len(first_point)), cuts)
+        pieces_before = np.arange(len(segment)) - (np.cumsum(cuts) - cuts)[segment]
+        self._edge = edge_of_point[first_point][segment]
+        self._span = (segment_span / cuts[:, None])[segment]
+        self._start = segment_start[segment] + self._span * pieces_before[:, None]
+        self._piece_m = np.maximum(np.hypot(*self._span.T), _SHORTEST_PIECE_M)
         self._tree = KDTree(self._start + self._span / 2)
 
+        # An edge's stated length may differ from its shape's, so positions are shares of the shape.
+        self._share = self._piece_m / np.bincount(self._edge, self._piece_m)[self._edge]
+        running_share = np.cumsum(self._share) - self._share
+        first_piece_of_edge = np.searchsorted(self._edge, self._edge)
+        self._share_before = running_share - running_share[first_piece_of_edge]
+
     def nearest(self, xy: Floats, within_m: float) -> tuple[Places, Bools]:
-        """The nearest place to each point, and whether there is one within the distance."""
-        finite = np.abs(xy).max(axis=1) < 1e9
-        xy = np.where(finite[:, None], xy, 1e9)
+        """The nearest place to each point, and whether it lies within the distance.
+
+        `xy` has the shape (points, 2). Where no place is near enough, the one given means nothing.
+        """
+        is_finite = np.abs(xy).max(axis=1) < _FAR_AWAY_M
+        xy = np.where(is_finite[:, None], xy, _FAR_AWAY_M)
         _, pieces = self._tree.query(
             xy, k=_NEAREST_PIECES, distance_upper_bound=within_m + _PIECE_M
         )
-        pieces = np.minimum(pieces, len(self._edge) - 1)
-        offset, span = xy[:, None] - self._start[pieces], self._span[pieces]
-        along = (np.einsum("ijk,ijk->ij", offset, span) / self._piece_m[pieces] ** 2).clip(0, 1)
+        pieces = np.minimum(pieces, len(self._edge) - 1)  # the tree gives its size for "none"
+
+        # Drop each point onto each of its pieces.
+        offset = xy[:, None] - self._start[pieces]
+        span = self._span[pieces]
+        along = (_dot(offset, span) / self._piece_m[pieces] ** 2).clip(0, 1)
         offset -= along[..., None] * span
-        squares = np.einsum("ijk,ijk->ij", offset, offset)
-        best = np.arange(len(xy)), squares.argmin(axis=1)
+        squared_m = _dot(offset, offset)
+
+        best = (np.arange(len(xy)), squared_m.argmin(axis=1))
         piece = pieces[best]
         share = self._share_before[piece] + along[best] * self._share[piece]
-        return _places(self.network, self._edge[piece], share), finite & (
-            squares[best] <= within_m**2
-        )
+        is_near = is_finite & (squared_m[best] <= within_m**2)
+        return _places(self._network, self._edge[piece], share), is_near
+
+
+def _dot(first: Floats, second: Floats) -> Floats:
+    """The dot products of vectors in arrays of shape (points, pieces, 2)."""
+    return np.asarray(np.einsum("ijk,ijk->ij", first, second))
 
 
 class RandomStopPlaces:
-    """Draws places evenly along the edges of a zone."""
+    """Draws places evenly along the edges of a zone. `has_edges` tells which zones have any."""
 
     def __init__(self, network: RoadNetwork, edges_by_zone: Sequence[Ints]) -> None:
         self._network = network
+        # All zones' edges are laid end to end, so that each zone is one stretch of metres.
         self._edges = np.concatenate(edges_by_zone)
-        self._start = np.cumsum([0, *map(len, edges_by_zone)])
-        self._metres = np.append(0, np.cumsum(network.length_m[self._edges]))
-        self.has_edges: Bools = np.diff(self._start) > 0
+        self._zone_start = np.cumsum([0, *map(len, edges_by_zone)])
+        self._edge_start_m = np.append(0, np.cumsum(network.length_m[self._edges]))
+        self.has_edges: Bools = np.diff(self._zone_start) > 0
 
     def draw(self, zone: Ints, rng: np.random.Generator) -> Places:
-        first, end = self._start[zone], self._start[zone + 1]
-        metre = rng.uniform(self._metres[first], self._metres[end])
-        index = (np.searchsorted(self._metres, metre, side="right") - 1).clip(first, end - 1)
+        """A place in each of these zones, which must have edges."""
+        first = self._zone_start[zone]
+        end = self._zone_start[zone + 1]
+        drawn_m = rng.uniform(self._edge_start_m[first], self._edge_start_m[end])
+        index = np.searchsorted(self._edge_start_m, drawn_m, side="right") - 1
+        index = index.clip(first, end - 1)
         edge = self._edges[index]
-        return _places(
-            self._network, edge, (metre - self._metres[index]) / self._network.length_m[edge]
-        )
+        share = (drawn_m - self._edge_start_m[index]) / self._network.length_m[edge]
+        return _places(self._network, edge, share)
 
     def draw_trips(
         self, origin: Ints, destination: Ints, rng: np.random.Generator
     ) -> tuple[Places, Places]:
         """Pick-ups and drop-offs. They stay `too_close` only where the zones have no room."""
-        pick_up, drop_off = self.draw(origin, rng), self.draw(destination, rng)
+        pick_up = self.draw(origin, rng)
+        drop_off = self.draw(destination, rng)
         for _ in range(_REDRAWS):
             again = np.flatnonzero(too_close(pick_up, drop_off))
             pick_up.edge[again], pick_up.pos_m[again] = self.draw(origin[again], rng)

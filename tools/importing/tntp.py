@@ -22,19 +22,23 @@ from sumopool.tools.formats.tntp.units import LENGTH_UNITS_M, TIME_UNITS_S, chec
 
 from .merge_junctions import MAX_JUNCTION_CONNECTIONS, write_with_merges_only
 from .tntp_graph import turning_times_s
-from .tntp_layout import Layout, lay_out
-from .tntp_roads import Roads
+from .tntp_layout import TntpLayout, lay_out
+from .tntp_roads import TntpRoads
 
 _log = logging.getLogger(__name__)
 
 NET_FILE = "net.net.xml"
 ZONES_FILE = "zones.taz.xml"
 
-_MAX_LANES = 16
+_MOST_LANES = 16  # a capacity that needs more is taken for a placeholder; simply chosen
 _UNLIMITED_LANES = 4  # for connectors, whose capacity is a placeholder such as 99999
-_TOWN_SPEED_MPS = 50 / 3.6
-_SPEED_RANGE_MPS = (10 / 3.6, 180 / 3.6)
-_SHORTEST_EDGE_M = 1.0
+_TOWN_SPEED_MPS = 50 / 3.6  # the usual limit in towns, assumed where no map shows the lengths
+_SLOWEST_MPS = 10 / 3.6  # of a link; simply chosen, as a speed that cars still drive
+_FASTEST_MPS = 180 / 3.6  # below the top speed of SUMO's default car
+_SHORTEST_EDGE_M = 1.0  # for a link of time 0, since an edge needs a length
+# A unit measured on the map is a usual one within these ratios. Roads bend, so most lie below 1.
+_USUAL_UNIT_RATIOS = (0.75, 1.1)
+_LANE_DECIMALS = 6  # so that a rounding error in the division adds no lane
 
 
 class _Assumed(str):
@@ -46,20 +50,30 @@ _ASSUMED_MINUTES = cast(Literal["minutes"], _Assumed("minutes"))
 
 @dataclass(frozen=True)
 class TntpSettings:
-    """The flags of `sumopool import tntp`."""
+    """The flags of `sumopool import tntp`. A TNTP file states no units, so these give them.
 
-    time_unit: Literal["seconds", "minutes", "hours"] = (
-        _ASSUMED_MINUTES  # unless it is given, the speeds must fit it
-    )
-    length_unit: Literal["m", "km", "ft", "mi"] | None = None  # None: estimate it
-    demand_hours: float = 1.0  # the hours that the capacities are for
-    lane_capacity: float = 1800.0  # vehicles per hour
+    Attributes
+    ----------
+    time_unit
+        The unit of the free-flow times. Unless it is given, the import stops where minutes would
+        give speeds that cars do not drive.
+    length_unit
+        The unit of the lengths. None estimates it from the map, or else for a median speed of
+        50 km/h.
+    demand_hours
+        The number of hours that the capacities are for.
+    lane_capacity
+        Vehicles per hour on one lane. A link gets as many lanes as its capacity needs.
+    """
+
+    time_unit: Literal["seconds", "minutes", "hours"] = _ASSUMED_MINUTES
+    length_unit: Literal["m", "km", "ft", "mi"] | None = None
+    demand_hours: float = 1.0
+    lane_capacity: float = 1800.0
 
     def __post_init__(self) -> None:
-        for flag, value in (
-            ("--demand-hours", self.demand_hours),
-            ("--lane-capacity", self.lane_capacity),
-        ):
+        by_flag = {"--demand-hours": self.demand_hours, "--lane-capacity": self.lane_capacity}
+        for flag, value in by_flag.items():
             if not 0 < value < math.inf:
                 raise InputError(f"{flag} {value}: give a number above 0.")
 
@@ -68,24 +82,18 @@ class TntpSettings:
 class SumoNet:
     """A TNTP net that is checked and laid out, ready to be written."""
 
-    roads: Roads
+    roads: TntpRoads
 
     def write(self, folder: Path) -> None:
         """Write the net and its zones into an existing folder."""
         with tempfile.TemporaryDirectory() as scratch:
-            # TNTP's times include its junctions, so those of SUMO get no length and slow down no turn.
-            plain = self.roads.write(Path(scratch))
-            run_binary(
-                "netconvert",
-                *plain,
-                "--no-internal-links",
-                "--output-file",
-                Path(scratch, NET_FILE),
-            )
-            write_with_merges_only(Path(scratch, NET_FILE), folder / NET_FILE)
-        write_xml(
-            folder / ZONES_FILE, "additional", map(_taz, range(1, self.roads.net.zone_count + 1))
-        )
+            plain_files = self.roads.write(Path(scratch))
+            built = Path(scratch, NET_FILE)
+            # TNTP's times include its junctions, so SUMO's get no length and slow down no turn.
+            run_binary("netconvert", *plain_files, "--no-internal-links", "--output-file", built)
+            write_with_merges_only(built, folder / NET_FILE)
+        zones = range(1, self.roads.net.zone_count + 1)
+        write_xml(folder / ZONES_FILE, "additional", map(_taz, zones))
 
 
 def import_tntp(
@@ -95,7 +103,34 @@ def import_tntp(
     settings: TntpSettings | None = None,
     overwrite: bool = False,
 ) -> Path:
-    """Write net.net.xml and zones.taz.xml into the folder `out`, and return the net's path."""
+    """Turn a TNTP net into a SUMO net with the same free-flow times.
+
+    Each zone gets a bay at its node, where taxis pick up and drop off.
+
+    Parameters
+    ----------
+    net
+        The TNTP net file.
+    out
+        The folder for `net.net.xml` and `zones.taz.xml`.
+    nodes
+        The places of the nodes: a TNTP node file, a table or GeoJSON points. By default, a node
+        file beside the net, or else a sketch from the driving times.
+    settings
+        The file's units, and the capacity of a lane.
+    overwrite
+        Whether to replace an earlier import in `out`, once the new one is complete.
+
+    Returns
+    -------
+    Path
+        The SUMO net.
+
+    Raises
+    ------
+    InputError
+        If a file cannot be read, its units are unclear, or `out` may not be written.
+    """
     nodes = nodes or find_node_file(net)
     with staged_folder(out, overwrite, (net, nodes or net)) as folder:
         convert_tntp(net, nodes, settings or TntpSettings()).write(folder)
@@ -103,91 +138,118 @@ def import_tntp(
 
 
 def convert_tntp(path: Path, nodes: Path | None, settings: TntpSettings) -> SumoNet:
-    """Read, check and lay out the net, without writing anything."""
-    net = read_tntp_net(path)
-    if len(loops := net.tail[net.tail == net.head]):
-        raise InputError.at(
-            path, None, f"a link leads from node {loops[0]} to itself", "Remove the link"
-        )
-    if isinstance(settings.time_unit, _Assumed):
-        check_minutes(path, net, settings.length_unit)
-    nodes = nodes or find_node_file(path)
-    _log.info("Nodes: %s", nodes or "there is no node file, so they are laid out by driving time")
+    """Read, check and lay out the net, without writing anything. See `import_tntp`."""
+    net = _read_checked(path, settings)
     link_s = net.free_flow_time * TIME_UNITS_S[settings.time_unit]
-    layout = lay_out(net, link_s, nodes)
-    if nodes:
-        _log.info(
-            "Coordinates: %s",
-            "degrees" if layout.projection else "on a plane, since they do not fit as degrees",
-        )
-    unit_m = (
-        LENGTH_UNITS_M[settings.length_unit]
-        if settings.length_unit
-        else _length_unit_m(net, link_s, layout)
-    )
+    layout = _logged_layout(net, link_s, nodes or find_node_file(path))
+
+    # A link keeps its time. Its length gives way where the speed would be absurd.
+    unit = settings.length_unit
+    unit_m = LENGTH_UNITS_M[unit] if unit else _length_unit_m(net, link_s, layout)
     speed_mps = _speeds_mps(link_s, net.length * unit_m)
     length_m = np.maximum(speed_mps * link_s, _SHORTEST_EDGE_M)
-    roads = Roads(net, layout.scaled_to(net, length_m))
+
+    roads = TntpRoads(net, layout.scaled_to(net, length_m))
     roads.add_links(length_m, speed_mps, _lanes(net, settings))
     turning_s = turning_times_s(net, link_s)
     for zone, seconds in enumerate(turning_s, start=1):
         roads.add_bay(zone, seconds)
-    if crowded := roads.crowded_junctions():
-        message = "SUMO cannot connect every lane to every road at node %s, so cars change lanes before it"
-        _log.warning(message, some_of(crowded))
-    node, connections = roads.busiest_junction()
-    if connections > MAX_JUNCTION_CONNECTIONS:
-        problem = f"node {node} has {connections} turns, and a SUMO junction takes {MAX_JUNCTION_CONNECTIONS}"
-        raise InputError.at(path, None, problem, "Split the node in two, with a link between them")
+    _check_junctions(path, roads)
+
+    # Say where the SUMO net departs from the TNTP net.
     if turning_s.any():
-        message = "%d centroids would be shortcuts, so taxis take up to %.0f s from drop-off to pick-up there"
-        _log.info(message, np.count_nonzero(turning_s), turning_s.max())
-    if net.toll is not None and net.toll.any():
-        _log.warning(
-            "The tolls of %d links are not part of the SUMO net", np.count_nonzero(net.toll)
+        _log.info(
+            "%d centroids would be shortcuts, "
+            "so taxis take up to %.0f s from drop-off to pick-up there",
+            np.count_nonzero(turning_s),
+            turning_s.max(),
         )
+    if net.toll is not None and net.toll.any():
+        message = "The tolls of %d links are not part of the SUMO net"
+        _log.warning(message, np.count_nonzero(net.toll))
     return SumoNet(roads)
 
 
-def _length_unit_m(net: TntpNet, link_s: Floats, layout: Layout) -> float:
-    """TNTP does not state its unit of length. A map shows it; without one, the median link is driven at 50 km/h."""
+def _read_checked(path: Path, settings: TntpSettings) -> TntpNet:
+    net = read_tntp_net(path)
+    loop_nodes = net.tail[net.tail == net.head]
+    if len(loop_nodes):
+        problem = f"a link leads from node {loop_nodes[0]} to itself"
+        raise InputError.at(path, None, problem, "Remove the link")
+    if isinstance(settings.time_unit, _Assumed):
+        check_minutes(path, net, settings.length_unit)
+    return net
+
+
+def _logged_layout(net: TntpNet, link_s: Floats, nodes: Path | None) -> TntpLayout:
+    _log.info("Nodes: %s", nodes or "there is no node file, so they are laid out by driving time")
+    layout = lay_out(net, link_s, nodes)
+    if nodes:
+        kind = "degrees" if layout.projection else "on a plane, since they do not fit as degrees"
+        _log.info("Coordinates: %s", kind)
+    return layout
+
+
+def _check_junctions(path: Path, roads: TntpRoads) -> None:
+    if crowded := roads.crowded_junctions():
+        _log.warning(
+            "SUMO cannot connect every lane to every road at node %s, "
+            "so cars change lanes before it",
+            some_of(crowded),
+        )
+    node, connections = roads.busiest_junction()
+    if connections > MAX_JUNCTION_CONNECTIONS:
+        problem = (
+            f"node {node} has {connections} turns, "
+            f"and a SUMO junction takes {MAX_JUNCTION_CONNECTIONS}"
+        )
+        raise InputError.at(path, None, problem, "Split the node in two, with a link between them")
+
+
+def _length_unit_m(net: TntpNet, link_s: Floats, layout: TntpLayout) -> float:
+    """Estimate the unit of length: from the map, or else for a median link at town speed."""
     known = (net.length > 0) & (link_s > 0)
     if not known.any():
         return 1.0
-    metres = layout.straight_m(net) if layout.projection else link_s * _TOWN_SPEED_MPS
-    unit_m = float(np.median(metres[known] / net.length[known]))
+    link_m = layout.straight_m(net) if layout.projection else link_s * _TOWN_SPEED_MPS
+    unit_m = float(np.median(link_m[known] / net.length[known]))
+    source = "for a median speed of 50 km/h"
     if layout.projection:
-        unit_m = next(
-            (usual for usual in LENGTH_UNITS_M.values() if 0.75 < unit_m / usual < 1.1), unit_m
-        )
-    source = "from the map" if layout.projection else "for a median speed of 50 km/h"
+        source = "from the map"
+        least, most = _USUAL_UNIT_RATIOS
+        usual = (usual_m for usual_m in LENGTH_UNITS_M.values() if least < unit_m / usual_m < most)
+        unit_m = next(usual, unit_m)
     _log.info("Lengths: one unit is taken as %.5g m, %s; --length-unit sets it", unit_m, source)
     return unit_m
 
 
 def _speeds_mps(link_s: Floats, length_m: Floats) -> Floats:
-    """Speeds that cars can drive, as SUMO stores them. A link without time is fast, so that nobody brakes for it."""
-    wanted = np.divide(
-        length_m, link_s, out=np.full(len(link_s), _SPEED_RANGE_MPS[1]), where=link_s > 0
+    """Speeds that cars can drive, rounded as SUMO stores them."""
+    # A link without time is fast, so that nobody brakes for it.
+    wanted_mps = np.divide(
+        length_m, link_s, out=np.full(len(link_s), _FASTEST_MPS), where=link_s > 0
     )
-    speed = np.clip(wanted, *_SPEED_RANGE_MPS)
-    if changed := np.count_nonzero(speed != wanted):
-        _log.warning(
-            "%d of %d links change length to keep their time at 10 to 180 km/h", changed, len(speed)
-        )
-    return np.asarray(speed.round(2))
+    speed_mps = np.clip(wanted_mps, _SLOWEST_MPS, _FASTEST_MPS)
+    if changed := np.count_nonzero(speed_mps != wanted_mps):
+        message = "%d of %d links change length to keep their time at 10 to 180 km/h"
+        _log.warning(message, changed, len(speed_mps))
+    return np.asarray(speed_mps.round(2))
 
 
 def _lanes(net: TntpNet, settings: TntpSettings) -> Ints:
-    lanes = np.ceil((net.capacity / settings.demand_hours / settings.lane_capacity).round(6))
-    if unlimited := np.count_nonzero(lanes > _MAX_LANES):
-        message = "%d links would need over %d lanes and get %d. If the capacities are not per hour, see --demand-hours"
-        _log.warning(message, unlimited, _MAX_LANES, _UNLIMITED_LANES)
-    return np.where(lanes > _MAX_LANES, _UNLIMITED_LANES, np.maximum(lanes, 1)).astype(np.int64)
+    capacity_per_h = net.capacity / settings.demand_hours
+    lanes = np.ceil((capacity_per_h / settings.lane_capacity).round(_LANE_DECIMALS))
+    is_unlimited = lanes > _MOST_LANES
+    if is_unlimited.any():
+        message = (
+            "%d links would need over %d lanes and get %d. "
+            "If the capacities are not per hour, see --demand-hours"
+        )
+        _log.warning(message, np.count_nonzero(is_unlimited), _MOST_LANES, _UNLIMITED_LANES)
+    return np.where(is_unlimited, _UNLIMITED_LANES, np.maximum(lanes, 1)).astype(np.int64)
 
 
 def _taz(zone: int) -> str:
     source = tag("tazSource", {"id": pick_up_edge_id(zone), "weight": 1})
-    return tag(
-        "taz", {"id": zone}, source, tag("tazSink", {"id": drop_off_edge_id(zone), "weight": 1})
-    )
+    sink = tag("tazSink", {"id": drop_off_edge_id(zone), "weight": 1})
+    return tag("taz", {"id": zone}, source, sink)

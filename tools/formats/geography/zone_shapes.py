@@ -15,17 +15,21 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from sumopool.plugin.errors import InputError
-from sumopool.tools.formats.tables.archives import check_members
-from sumopool.tools.formats.tables.numbers import parse_number
+from sumopool.tools.formats.tables.archives import MEGABYTE, check_members
 from sumopool.tools.formats.tables.table import name_key
+from sumopool.tools.formats.zone_ids import plain_zone_id
 
 from . import geojson
 
 SUFFIXES = (".shp", ".zip", *geojson.SUFFIXES)
 
+# As `name_key` gives them, the most telling first.
 _ID_FIELDS = ("locationid", "zoneid", "taz", "tazid", "id", "zone", "name")
-_PARTS = ("shp", "dbf", "prj", "cpg")
-_MOST_UNPACKED_BYTES = 512 << 20  # they are read whole; a large region's zones take a tenth of this
+# A shapefile's files: the outlines, their fields, their coordinate system, and the encoding.
+_NEEDED_PARTS = ("shp", "dbf", "prj")
+_PARTS = (*_NEEDED_PARTS, "cpg")
+# The parts are read whole. A large region's zones take a tenth of this.
+_MOST_UNPACKED_BYTES = 512 * MEGABYTE
 _BROKEN = (
     OSError,
     LookupError,
@@ -34,48 +38,44 @@ _BROKEN = (
     struct.error,
     zlib.error,
     zipfile.BadZipFile,
+    shapefile.ShapefileException,
 )
 
 
 @dataclass(frozen=True)
 class ZoneShapes:
-    outlines: dict[str, list[Any]]  # shapely geometries, by `zone_key`
-    crs: str
+    """The outlines of zones. A zone may have several, such as its islands."""
 
-
-def zone_key(zone_id: object) -> str:
-    """The same for 7, 007 and 7.0, which is what spreadsheets make of one id."""
-    text = str(zone_id).strip()
-    number = (
-        parse_number(text, "," if "," in text else ".")
-        if len(text) < 16 and "e" not in text.lower()
-        else None
-    )
-    return str(int(number)) if number is not None and number.is_integer() else text
+    outlines: dict[str, list[Any]]  # shapely geometries, by `plain_zone_id`
+    crs: str  # their coordinate system, as pyproj takes it
 
 
 def read_zone_shapes(path: Path, id_field: str | None = None) -> ZoneShapes:
-    features, crs = (
-        geojson.read_features(path)
-        if path.suffix.lower() in geojson.SUFFIXES
-        else _read_shapefile(path)
-    )
-    field = _id_field(
-        path,
-        list(dict.fromkeys(name for feature in features for name in feature.properties)),
-        id_field,
-    )
+    """Read a file with one of the `SUFFIXES`. Without `id_field`, a usual name gives the ids."""
+    if path.suffix.lower() in geojson.SUFFIXES:
+        features, crs = geojson.read_features(path)
+    else:
+        features, crs = _read_shapefile(path)
+    fields = dict.fromkeys(name for feature in features for name in feature.properties)
+    field = _id_field(path, list(fields), id_field)
+
     outlines = defaultdict(list)
     for number, (properties, geometry) in enumerate(features, start=1):
-        try:
-            outline = shapely.make_valid(shape(geometry))
-        except (ShapelyError, AttributeError, KeyError, IndexError, TypeError, ValueError):
-            outline = None
-        if outline is None or not outline.area or properties.get(field) is None:
+        outline = _outline(geometry)
+        if outline is None or properties.get(field) is None:
             problem = f"feature {number} is not a polygon with a {field!r}"
             raise InputError.at(path, None, problem, "Repair or remove it")
-        outlines[zone_key(properties[field])].append(outline)
+        outlines[plain_zone_id(properties[field])].append(outline)
     return ZoneShapes(dict(outlines), crs)
+
+
+def _outline(geometry: dict[str, Any]) -> Any:
+    """A valid shapely geometry, or None if there is none with an area."""
+    try:
+        outline = shapely.make_valid(shape(geometry))
+    except (ShapelyError, AttributeError, KeyError, IndexError, TypeError, ValueError):
+        return None
+    return outline if outline.area else None
 
 
 def _id_field(path: Path, fields: list[str], wanted: str | None) -> str:
@@ -90,50 +90,56 @@ def _id_field(path: Path, fields: list[str], wanted: str | None) -> str:
 def _read_shapefile(path: Path) -> tuple[list[geojson.Feature], str]:
     try:
         parts = _zipped_parts(path) if path.suffix.lower() == ".zip" else _loose_parts(path)
-        if missing := [part for part in _PARTS[:3] if part not in parts]:
-            raise InputError.at(
-                path, None, f"the shapefile has no .{missing[0]}", "Keep its files together"
-            )
-        encoding = parts.get("cpg", b"").decode("ascii").strip() or "utf-8"
-        streams = {part: BytesIO(parts[part]) for part in ("shp", "dbf")}
-        with shapefile.Reader(**streams, encoding=encoding, encodingErrors="replace") as reader:
-            features = [
-                geojson.Feature(entry.record.as_dict(), entry.shape.__geo_interface__)
-                for entry in reader.iterShapeRecords()
-                if entry.shape.shapeType != shapefile.NULL
-            ]
-        return features, parts["prj"].decode("utf-8-sig", "replace")
-    except (*_BROKEN, shapefile.ShapefileException) as error:
-        raise InputError.at(
-            path, None, f"cannot be read ({error})", "Check the path and the download"
-        ) from None
+        for part in _NEEDED_PARTS:
+            if part not in parts:
+                problem = f"the shapefile has no .{part}"
+                raise InputError.at(path, None, problem, "Keep its files together")
+        return _features(parts), parts["prj"].decode("utf-8-sig", "replace")
+    except _BROKEN as error:
+        problem = f"cannot be read ({error})"
+        raise InputError.at(path, None, problem, "Check the path and the download") from None
+
+
+def _features(parts: dict[str, bytes]) -> list[geojson.Feature]:
+    with shapefile.Reader(
+        shp=BytesIO(parts["shp"]),
+        dbf=BytesIO(parts["dbf"]),
+        encoding=parts.get("cpg", b"").decode("ascii").strip() or "utf-8",
+        encodingErrors="replace",
+    ) as reader:
+        return [
+            geojson.Feature(entry.record.as_dict(), entry.shape.__geo_interface__)
+            for entry in reader.iterShapeRecords()
+            if entry.shape.shapeType != shapefile.NULL
+        ]
 
 
 def _loose_parts(path: Path) -> dict[str, bytes]:
-    beside = [
-        path.with_suffix(f".{suffix}") for part in _PARTS[1:] for suffix in (part, part.upper())
-    ]
-    return {"shp": path.read_bytes()} | {
-        file.suffix[1:].lower(): file.read_bytes() for file in beside if file.is_file()
-    }
+    """The content of the .shp file and of the parts beside it, by their suffix."""
+    parts = {"shp": path.read_bytes()}
+    for part in _PARTS[1:]:
+        for file in (path.with_suffix(f".{part}"), path.with_suffix(f".{part.upper()}")):
+            if file.is_file():
+                parts[part] = file.read_bytes()
+    return parts
 
 
 def _zipped_parts(path: Path) -> dict[str, bytes]:
+    """The content of the parts of the archive's one shapefile, by their suffix."""
     with zipfile.ZipFile(path) as archive:
-        names = {
-            name.lower(): name for name in archive.namelist() if not name.startswith("__MACOSX")
+        by_name = {
+            member.filename.lower(): member
+            for member in archive.infolist()
+            if not member.filename.startswith("__MACOSX")
         }
-        stems = [name.removesuffix("shp") for name in names if name.endswith(".shp")]
+        stems = [name.removesuffix(".shp") for name in by_name if name.endswith(".shp")]
         if len(stems) != 1:
-            raise InputError.at(
-                path, None, f"there are {len(stems)} shapefiles", "Unpack it and name one .shp"
-            )
-        members = {
-            part: archive.getinfo(names[stems[0] + part])
-            for part in _PARTS
-            if stems[0] + part in names
-        }
+            problem = f"there are {len(stems)} shapefiles"
+            raise InputError.at(path, None, problem, "Unpack it and name one .shp")
+        names = {part: f"{stems[0]}.{part}" for part in _PARTS}
+        members = {part: by_name[name] for part, name in names.items() if name in by_name}
         check_members(path, members.values(), _MOST_UNPACKED_BYTES)
+        # Each is read only as far as the size that was checked.
         return {
             part: archive.open(member).read(member.file_size) for part, member in members.items()
         }

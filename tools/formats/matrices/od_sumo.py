@@ -1,4 +1,7 @@
-"""Read the OD matrices that SUMO's od2trips takes: tazRelation and Amitran files, and VISUM's O and V formats."""
+"""Read the OD matrices that SUMO's od2trips takes.
+
+These are tazRelation and Amitran files, which are XML, and VISUM's O and V formats, which are text.
+"""
 
 import math
 import re
@@ -15,148 +18,167 @@ from sumopool.plugin.files.xml_reading import (
     time,
     top_elements,
 )
+from sumopool.tools.formats.tables.csv_rows import Row
+from sumopool.tools.formats.tables.datetimes import HOUR_S
 from sumopool.tools.formats.tables.numbers import is_ambiguous, parse_number
 from sumopool.tools.formats.tables.text import text_lines
 
 from .od_matrix import OdMatrix, check_zone_count
 
-_CLOCK = re.compile(r"(\d{1,6})(?:[.:,]([0-5]\d|0))?(?::00)?")
-_FORMAT = re.compile(r"\$[VO][MNR]*")
+# VISUM writes 8:30 as 8.30.
+_CLOCK = re.compile(r"(?P<hours>\d{1,6})(?:[.:,](?P<minutes>[0-5]\d|0))?(?::00)?")
+# By element: the attributes with the origin, the destination and the trips.
 _CELL_ATTRIBUTES = {
     "tazRelation": ("from", "to", "count"),
     "odPair": ("origin", "destination", "amount"),
 }
-_Words = Iterator[tuple[int, str]]
 
 
 def read_taz_relations(path: Path, zone_ids: Sequence[str]) -> OdMatrix:
-    """A tazRelation or Amitran file, all intervals together. The period runs from the first begin to the last end."""
+    """A tazRelation or Amitran file, with all its intervals added up.
+
+    The period runs from the first begin to the last end.
+    """
     matrix = OdMatrix(path, zone_ids)
-    begin_s = math.inf
-    end_s = -math.inf
+    first_begin_s = math.inf
+    last_end_s = -math.inf
     has_cells = False
     for element in top_elements(path):
         for interval in element.iter("interval", "timeSlice"):
-            begin, end = _interval_s(path, interval)
-            begin_s = min(begin_s, begin)
-            end_s = max(end_s, end)
-            matrix.hours = (end_s - begin_s) / 3600
+            begin_s, end_s = _interval_s(path, interval)
+            first_begin_s = min(first_begin_s, begin_s)
+            last_end_s = max(last_end_s, end_s)
+            matrix.hours = (last_end_s - first_begin_s) / HOUR_S
         for cell in element.iter(*_CELL_ATTRIBUTES):
-            origin, destination, trips = _CELL_ATTRIBUTES[str(cell.tag)]
-            zones = required(path, cell, origin), required(path, cell, destination)
-            line = cell.sourceline if isinstance(cell.sourceline, int) else None
-            matrix.add(line, *zones, number(path, cell, trips), repeats=True)
+            _add_element(matrix, cell)
             has_cells = True
     if not has_cells:
         problem = "there is no <tazRelation>, no <odPair> and no taxi rider"
-        raise InputError.at(
-            path, None, problem, "Name an OD matrix, or a route file with persons who ride a taxi"
-        )
-    return matrix
-
-
-def read_visum_matrix(path: Path, zone_ids: Sequence[str]) -> OdMatrix:
-    """The format's letters: V for a square or O for a list; M if a vehicle type follows; N for no period and factor."""
-    lines = _content_lines(path)
-    line, words = _next(path, lines, "format")
-    letters = words[0].partition(";")[0].upper()
-    if not _FORMAT.match(letters) or letters.startswith("$VISION"):
-        raise InputError.at(
-            path,
-            line,
-            f"VISUM's format {letters} is not supported",
-            "Export it as $V or $O, or as OMX",
-        )
-    matrix = OdMatrix(path, zone_ids)
-    factor = 1.0
-    if "M" in letters:
-        _next(path, lines, "vehicle type")
-    if "N" not in letters:
-        matrix.hours = _period_h(path, *_next(path, lines, "period"))
-        matrix.lacks_period = matrix.hours is None
-        line, words = _next(path, lines, "factor")
-        factor = _number(path, line, " ".join(words))
-    if letters.startswith("$V"):
-        _read_square(matrix, factor, ((line, word) for line, words in lines for word in words))
-        return matrix
-    for line, words in lines:
-        if len(words) != 3:
-            raise InputError.at(
-                path, line, f"there are {len(words)} values", "Write origin, destination and trips"
-            )
-        matrix.add(line, words[0], words[1], factor * _number(path, line, words[2]))
+        remedy = "Name an OD matrix, or a route file with persons who ride a taxi"
+        raise InputError.at(path, None, problem, remedy)
     return matrix
 
 
 def _interval_s(path: Path, interval: Element) -> tuple[float, float]:
     if interval.tag == "timeSlice":  # Amitran counts in milliseconds
-        begin = number(path, interval, "startTime") / 1000
-        end = begin + number(path, interval, "duration") / 1000
+        begin_s = number(path, interval, "startTime") / 1000
+        end_s = begin_s + number(path, interval, "duration") / 1000
     else:
-        begin = time(path, interval, "begin")
-        end = time(path, interval, "end")
-    if end <= begin:
-        raise error_at(
-            path, interval, "the interval does not end after it begins", "Correct its times"
-        )
-    return begin, end
+        begin_s = time(path, interval, "begin")
+        end_s = time(path, interval, "end")
+    if end_s <= begin_s:
+        problem = "the interval does not end after it begins"
+        raise error_at(path, interval, problem, "Correct its times")
+    return begin_s, end_s
 
 
-def _content_lines(path: Path) -> Iterator[tuple[int, list[str]]]:
-    for line, text in enumerate(text_lines(path), start=1):
-        if text.strip().upper().startswith("$NAMES"):
+def _add_element(matrix: OdMatrix, cell: Element) -> None:
+    origin_name, destination_name, trips_name = _CELL_ATTRIBUTES[str(cell.tag)]
+    origin = required(matrix.path, cell, origin_name)
+    destination = required(matrix.path, cell, destination_name)
+    trips = number(matrix.path, cell, trips_name)
+    line = cell.sourceline if isinstance(cell.sourceline, int) else None
+    matrix.add(line, origin, destination, trips, repeats=True)
+
+
+def read_visum_matrix(path: Path, zone_ids: Sequence[str]) -> OdMatrix:
+    """A matrix in VISUM's text formats, multiplied by its factor.
+
+    Its first line has letters for the format: V for a square or O for a list, M if a vehicle type
+    follows, and N if no period and no factor follow.
+    """
+    rows = _content_rows(path)
+    first = _next_row(path, rows, "format")
+    letters = first.cells[0].partition(";")[0].upper()
+    if not letters.startswith(("$V", "$O")) or letters.startswith("$VISION"):
+        problem = f"VISUM's format {letters} is not supported"
+        raise InputError.at(path, first.line, problem, "Export it as $V or $O, or as OMX")
+
+    matrix = OdMatrix(path, zone_ids)
+    factor = 1.0
+    if "M" in letters:
+        _next_row(path, rows, "vehicle type")
+    if "N" not in letters:
+        matrix.hours = _period_h(path, _next_row(path, rows, "period"))
+        matrix.lacks_period = matrix.hours is None
+        line, words = _next_row(path, rows, "factor")
+        factor = _number(path, line, " ".join(words))
+
+    read_cells = _read_square if letters.startswith("$V") else _read_list
+    read_cells(matrix, factor, rows)
+    return matrix
+
+
+def _content_rows(path: Path) -> Iterator[Row]:
+    """The words of each line that is no comment, up to the zones' names at the end."""
+    for line, raw in enumerate(text_lines(path), start=1):
+        text = raw.strip()
+        if text.upper().startswith("$NAMES"):
             return
-        if text.strip() and not text.lstrip().startswith("*"):
-            yield line, text.split()
+        if text and not text.startswith("*"):
+            yield Row(line, text.split())
 
 
-def _next(path: Path, lines: Iterator[tuple[int, list[str]]], what: str) -> tuple[int, list[str]]:
-    if (found := next(lines, None)) is None:
-        raise InputError.at(
-            path, None, f"the file ends before the {what}", "Check that it is complete"
-        )
-    return found
+def _next_row(path: Path, rows: Iterator[Row], what: str) -> Row:
+    row = next(rows, None)
+    if row is None:
+        problem = f"the file ends before the {what}"
+        raise InputError.at(path, None, problem, "Check that it is complete")
+    return row
 
 
-def _period_h(path: Path, line: int, words: list[str]) -> float | None:
+def _period_h(path: Path, row: Row) -> float | None:
     """None for a matrix without a time interval, which VISUM saves as "- -" or "0.00 0.00"."""
-    hours = [
-        int(clock[1]) + int(clock[2] or 0) / 60
-        for word in words
-        if (clock := _CLOCK.fullmatch(word))
-    ]
-    if set(words) == {"-"} or (len(words) == len(hours) == 2 and hours[0] == hours[1]):
+    if set(row.cells) == {"-"}:
         return None
-    if len(words) != 2 or len(hours) != 2 or hours[1] < hours[0]:
-        remedy = "Write hours.minutes, like 7.00 8.30, or 22.00 26.00 across midnight"
-        raise InputError.at(path, line, f"{' '.join(words)!r} is no period", remedy)
-    return hours[1] - hours[0]
+    clocks = [clock for clock in map(_CLOCK.fullmatch, row.cells) if clock]
+    if len(clocks) == len(row.cells) == 2:
+        begin_h, end_h = (int(clock["hours"]) + int(clock["minutes"] or 0) / 60 for clock in clocks)
+        if end_h == begin_h:
+            return None
+        if end_h > begin_h:
+            return end_h - begin_h
+    remedy = "Write hours.minutes, like 7.00 8.30, or 22.00 26.00 across midnight"
+    raise InputError.at(path, row.line, f"{' '.join(row.cells)!r} is no period", remedy)
 
 
-def _read_square(matrix: OdMatrix, factor: float, words: _Words) -> None:
+def _read_list(matrix: OdMatrix, factor: float, rows: Iterator[Row]) -> None:
+    for line, words in rows:
+        if len(words) != 3:
+            problem = f"there are {len(words)} values"
+            raise InputError.at(matrix.path, line, problem, "Write origin, destination and trips")
+        origin, destination, trips = words
+        matrix.add(line, origin, destination, factor * _number(matrix.path, line, trips))
+
+
+def _read_square(matrix: OdMatrix, factor: float, rows: Iterator[Row]) -> None:
+    """The number of zones, their ids, and the cells row by row. Line breaks mean nothing."""
     path = matrix.path
-    first_line, word = next(words, (None, "0"))
-    count = int(_number(path, first_line, word))
+    words = ((row.line, word) for row in rows for word in row.cells)
+    first_line, first_word = next(words, (None, "0"))
+    count = int(_number(path, first_line, first_word))
     check_zone_count(path, first_line, count, len(matrix.trips))
     names = [word for _, word in islice(words, max(count, 0))]
+
+    # Surplus words are only counted, for the message.
     cells = 0
     for line, word in words:
-        if cells < count**2 and count > 0:
-            matrix.add(
-                line,
-                names[cells // count],
-                names[cells % count],
-                factor * _number(path, line, word),
-            )
+        if count > 0 and cells < count**2:
+            origin, destination = divmod(cells, count)
+            matrix.add(line, names[origin], names[destination], factor * _number(path, line, word))
         cells += 1
     if count < 1 or cells != count**2:
-        problem = f"{count} zones need {count + count**2} names and cells, and there are {len(names) + cells}"
+        problem = (
+            f"{count} zones need {count + count**2} names and cells, "
+            f"and there are {len(names) + cells}"
+        )
         raise InputError.at(path, first_line, problem, "Check that the file is complete")
     if len(set(names)) < count:
         raise InputError.at(path, first_line, "a zone is listed twice", "Check the list of zones")
 
 
 def _number(path: Path, line: int | None, text: str) -> float:
+    """The format has a decimal point, so 1.234 is clear and 1,234 is not."""
     value = None if "," in text and is_ambiguous(text) else parse_number(text)
     if value is None:
         raise InputError.at(path, line, f"{text!r} is not a number", "Write it like 12.5")

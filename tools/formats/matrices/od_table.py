@@ -1,7 +1,11 @@
-"""Read an OD matrix from a table: long, with a row for each cell, or square, with a row for each origin."""
+"""Read an OD matrix from a table.
+
+A long table has a row for each pair of zones. A square one has a row for each origin, and a column
+for each destination.
+"""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -13,17 +17,21 @@ from sumopool.tools.formats.tables.columns import (
     sampled_columns,
     zone_column,
 )
-from sumopool.tools.formats.tables.numbers import parse_number
-from sumopool.tools.formats.tables.table import Row, Table, name_key, open_table
+from sumopool.tools.formats.tables.csv_rows import Row
+from sumopool.tools.formats.tables.numbers import is_number
+from sumopool.tools.formats.tables.table import Table, name_key, open_table
 from sumopool.tools.formats.tables.time_columns import looks_like_time
+from sumopool.tools.formats.zone_ids import ZoneIds
 
 from .od_matrix import OdMatrix
 from .od_totals import TableCells, names_total
 
 _log = logging.getLogger(__name__)
 
-_TRIPS = ("trips", "count", "demand", "flow", "volume", "requests", "riders", "value", "perh")
-_NOT_TRIPS = (
+# The plainest names of the column with the trips, as `name_key` gives them.
+_TRIPS_NAMES = ("trips", "count", "demand", "flow", "volume", "requests", "riders", "value", "perh")
+# The kinds of words that mark a column as something other than trips.
+_OTHER_KINDS = (
     "time",
     "date",
     "duration",
@@ -38,215 +46,225 @@ _NOT_TRIPS = (
     "depart",
 )
 _NO_TRIPS = ("", "-", "\N{EN DASH}", "\N{EM DASH}")  # a dash is how accounting formats show 0
-_LAYOUTS = "Name the columns origin, destination and trips, or put the zones above and to the left of a square table"
+_LAYOUTS = (
+    "Name the columns origin, destination and trips, "
+    "or put the zones above and to the left of a square table"
+)
 
 
 def read_od_table(
     path: Path, zone_ids: Sequence[str], sheet: str | None = None, column: str | None = None
 ) -> OdMatrix:
-    """`sheet` chooses among those of a workbook, and `column` among the counts of a long table."""
+    """The trips between `zone_ids`. Totals are checked against the cells, and left out.
+
+    `sheet` chooses among those of a workbook, and `column` among the counts of a long table.
+    """
     matrix = OdMatrix(path, zone_ids)
-    table = open_table(
-        path,
-        lambda row: _is_long(row) or _names_zones(matrix, row[1:]),
-        None,
-        None,
-        sheet,
-        "--sheet",
-    )
+
+    def is_header(cells: Sequence[str]) -> bool:
+        return _is_long_header(cells) or _names_zones(matrix.zones, cells[1:])
+
+    table = open_table(path, is_header, sheet=sheet, sheet_flag="--sheet")
     cells = TableCells(table, matrix)
-    if _is_long(table.header):
-        _read_long(table, matrix, cells, column)
+    if _is_long_header(table.header):
+        _read_long(table, matrix.zones, cells, column)
     elif column is None:
-        _read_square(table, matrix, cells)
+        _read_square(table, matrix.zones, cells)
     else:
-        raise table.error(
-            None,
-            "the table is square, so it holds one matrix",
-            "Leave out --matrix, or see --sheet",
-        )
+        problem = "the table is square, so it holds one matrix"
+        raise table.error(None, problem, "Leave out --matrix, or see --sheet")
     cells.finish()
     return matrix
 
 
-def _is_long(cells: Sequence[str]) -> bool:
-    """A square table may have zones like "Start Point" and "West End", but then it has no name for its counts."""
-    names = [read_name(cell) for cell in cells if parse_number(cell) is None]
-    ends = [name for name in names if name.end and may_name_zone(name, name.end)]
+def _is_long_header(cells: Sequence[str]) -> bool:
+    """Whether the cells name an origin and a destination.
+
+    A square table may have zones like "Start Point" and "West End", but then it has no name for
+    its counts.
+    """
+    names = [read_name(cell) for cell in cells if not is_number(cell)]
     has_counts = any(name.has("trips", "count") for name in names)
-    return len({name.end for name in ends if has_counts or not name.unknown}) == 2
+    places = [name for name in names if name.end and may_name_zone(name, name.end)]
+    return {name.end for name in places if has_counts or not name.unknown} == {"from", "to"}
 
 
-def _names_zones(matrix: OdMatrix, cells: Sequence[str]) -> bool:
+def _names_zones(zones: ZoneIds, cells: Sequence[str]) -> bool:
+    """Whether most of the labels are zones, and more than one."""
     labels = [cell for cell in cells if cell and not names_total(cell)]
-    zones = {matrix.zone(label) for label in labels} - {None}
-    return len(zones) > max(1, len(labels) / 2)
+    return len(set(_zones_among(zones, labels))) > max(1, len(labels) / 2)
 
 
-def _read_long(table: Table, matrix: OdMatrix, cells: TableCells, wanted: str | None) -> None:
-    origin, destination, trips = _long_columns(table, matrix, wanted)
+def _zones_among(zones: ZoneIds, labels: Iterable[str]) -> list[int]:
+    return [zone for zone in map(zones.find, labels) if zone is not None]
+
+
+def _read_long(table: Table, zones: ZoneIds, cells: TableCells, wanted: str | None) -> None:
+    origin_column, destination_column, trips_column = _long_columns(table, zones, wanted)
     for row in table.rows():
         _check_width(table, row, len(table.header))
-        labels = row.cells[origin], row.cells[destination]
-        if row.cells == list(table.header) or _is_remark(matrix, labels, [row.cells[trips]]):
+        origin = row.cells[origin_column]
+        destination = row.cells[destination_column]
+        repeats_header = row.cells == list(table.header)
+        if repeats_header or _is_remark(zones, [origin, destination], [row.cells[trips_column]]):
             _log.info("%s, line %d has no trips, and is left out.", table.path, row.line)
         else:
-            cells.add(row.line, *labels, table.number(row, trips))
+            cells.add(row.line, origin, destination, table.number(row, trips_column))
 
 
-def _long_columns(table: Table, matrix: OdMatrix, wanted: str | None) -> tuple[int, int, int]:
-    """Origin, destination and trips. Says which others are left."""
-    columns = sampled_columns(
-        table.header, [row.cells for row in islice(table.rows(), SAMPLE_ROWS)]
-    )
-    ends = []
-    for end in ("from", "to"):
-        found = zone_column(
-            table.path, end, columns, lambda cell: matrix.zone(cell) is not None, "Keep one of them"
-        )
-        if found is None:
-            raise table.error(table.header_line, f"no column holds the {end}-zones", _LAYOUTS)
-        ends.append(found)
-    others = [column for column in columns if column.title and column not in ends]
-    trips = _trips_column(table, others, wanted)
+def _long_columns(table: Table, zones: ZoneIds, wanted: str | None) -> tuple[int, int, int]:
+    """The columns of origin, destination and trips. Logs them, and those that are left."""
+    sample = [row.cells for row in islice(table.rows(), SAMPLE_ROWS)]
+    columns = sampled_columns(table.header, sample)
+    origin = _end_column(table, zones, columns, "from")
+    destination = _end_column(table, zones, columns, "to")
+    others = [column for column in columns if column.title and column not in (origin, destination)]
+    trips = _trips_column(table, others) if wanted is None else _named_column(table, others, wanted)
     others.remove(trips)
-    titles = [column.title for column in (*ends, trips)]
-    _log.info("%s: origin=%s, destination=%s, trips=%s.", table.path, *titles)
+
+    message = "%s: origin=%s, destination=%s, trips=%s."
+    _log.info(message, table.path, origin.title, destination.title, trips.title)
     if others:
-        _log.info("%s: not used: %s.", table.path, ", ".join(column.title for column in others))
-    if times := [column.title for column in others if looks_like_time(column)]:
-        _log.warning(
-            "%s: the rows of every %s add up. See --demand-hours.", table.path, " and ".join(times)
-        )
-    return ends[0].index, ends[1].index, trips.index
+        _log.info("%s: not used: %s.", table.path, ", ".join(_titles(others)))
+    if times := _titles(filter(looks_like_time, others)):
+        message = "%s: the rows of every %s add up. See --demand-hours."
+        _log.warning(message, table.path, " and ".join(times))
+    return origin.index, destination.index, trips.index
 
 
-def _trips_column(table: Table, others: list[Column], wanted: str | None) -> Column:
-    if wanted is not None:
-        named = [column for column in others if name_key(column.title) == name_key(wanted)]
-        if len(named) != 1:
-            problem = f"{len(named)} of the columns {[column.title for column in others]} are named {wanted!r}"
-            raise table.error(table.header_line, problem, "Correct --matrix")
-        return named[0]
-    possible = [
-        column for column in others if not column.name.has(*_NOT_TRIPS) and column.name.end is None
-    ]
-    counts = [column for column in possible if column.name.has("trips", "count", "riders")]
-    possible = [column for column in possible if column in counts or not looks_like_time(column)]
-    numeric = [column for column in possible if column.content == "numbers"]
-    named = (
-        [column for column in others if name_key(column.title) in _TRIPS]
-        or counts
-        or numeric
-        or possible
-    )
-    named = named or [column for column in others if column.name.has("trips") and len(others) == 1]
-    if not named:
-        raise table.error(
-            table.header_line, "no column has trips", "Add a column trips, or name it with --matrix"
-        )
-    if len(named) > 1:
-        problem = f"the trips may be in any of {[column.title for column in named]}"
-        raise table.error(table.header_line, problem, "Name one with --matrix")
-    if named[0] not in counts and name_key(named[0].title) not in _TRIPS:
-        _log.warning("%s: column %r is taken as the number of trips.", table.path, named[0].title)
+def _titles(columns: Iterable[Column]) -> list[str]:
+    return [column.title for column in columns]
+
+
+def _end_column(table: Table, zones: ZoneIds, columns: list[Column], end: str) -> Column:
+    found = zone_column(table.path, end, columns, lambda cell: cell in zones, "Keep one of them")
+    if found is None:
+        raise table.header_error(f"no column holds the {end}-zones", _LAYOUTS)
+    return found
+
+
+def _named_column(table: Table, columns: list[Column], wanted: str) -> Column:
+    named = [column for column in columns if name_key(column.title) == name_key(wanted)]
+    if len(named) != 1:
+        problem = f"{len(named)} of the columns {_titles(columns)} are named {wanted!r}"
+        raise table.header_error(problem, "Correct --matrix")
     return named[0]
 
 
-def _read_square(table: Table, matrix: OdMatrix, cells: TableCells) -> None:
+def _trips_column(table: Table, columns: list[Column]) -> Column:
+    """The one column that is most like a count. A warning names it if its own name is unclear."""
+    possible = [
+        column for column in columns if not column.name.has(*_OTHER_KINDS) and not column.name.end
+    ]
+    plain = [column for column in columns if name_key(column.title) in _TRIPS_NAMES]
+    counts = [column for column in possible if column.name.has("trips", "count", "riders")]
+    unclear = [column for column in possible if not looks_like_time(column)]
+    numeric = [column for column in unclear if column.content == "numbers"]
+    only = columns if len(columns) == 1 and columns[0].name.has("trips") else []
+
+    best = plain or counts or numeric or unclear or only
+    if not best:
+        remedy = "Add a column trips, or name it with --matrix"
+        raise table.header_error("no column has trips", remedy)
+    if len(best) > 1:
+        problem = f"the trips may be in any of {_titles(best)}"
+        raise table.header_error(problem, "Name one with --matrix")
+    if not plain and not counts:
+        _log.warning("%s: column %r is taken as the number of trips.", table.path, best[0].title)
+    return best[0]
+
+
+def _read_square(table: Table, zones: ZoneIds, cells: TableCells) -> None:
     first_rows = list(islice(table.rows(), SAMPLE_ROWS))
-    margin = _origin_column(table, matrix, first_rows)
-    names = _destinations(table, matrix, first_rows, margin)
-    is_zone = [matrix.zone(name) is not None for name in names]
-    origins: set[int | None] = set()
+    origin_column = _origin_column(table, zones, first_rows)
+    destinations = _destinations(table, zones, first_rows, origin_column)
+    is_zone = [destination in zones for destination in destinations]
+    first_column = origin_column + 1
+
+    seen: set[int | None] = set()
     blanks = 0
     for row in table.rows():
-        origin = row.cells[margin]
-        zone = matrix.zone(origin)
-        values = row.cells[margin + 1 :]
-        if _is_remark(matrix, [origin], values):
+        origin = row.cells[origin_column]
+        values = row.cells[first_column:]
+        if _is_remark(zones, [origin], values):
             continue
-        _check_width(table, row, margin + 1 + len(names))
-        if zone is not None and zone in origins:
+        _check_width(table, row, first_column + len(destinations))
+        zone = zones.find(origin)
+        if zone is not None and zone in seen:
             raise table.error(row.line, f"zone {origin!r} has two rows", "Keep one of them")
-        origins.add(zone)
-        for place, destination in enumerate(names):
+        seen.add(zone)
+
+        for place, destination in enumerate(destinations):
             text = values[place] if place < len(values) else ""
-            is_cell = zone is not None and is_zone[place]
+            is_between_zones = zone is not None and is_zone[place]
             if text in _NO_TRIPS:
-                blanks += is_cell and origin != destination
-            elif text != "0" and (
-                is_cell or parse_number(text) is not None
-            ):  # other text names a zone or a total
-                cells.add(row.line, origin, destination, table.number(row, margin + 1 + place))
+                if is_between_zones and origin != destination:
+                    blanks += 1
+            # Outside the zones' own rows and columns, text is the name of a zone or of a total.
+            elif text != "0" and (is_between_zones or is_number(text)):
+                cells.add(row.line, origin, destination, table.number(row, first_column + place))
     if blanks:
         _log.warning("%s: %d empty cells count as 0 trips.", table.path, blanks)
 
 
-def _is_remark(matrix: OdMatrix, labels: Sequence[str], values: Sequence[str]) -> bool:
-    """A row without zones and numbers: a note, a second header, or totals that were never computed."""
-    is_total = any(names_total(label) and matrix.zone(label) is None for label in labels)
-    has_zone = any(matrix.zone(label) is not None for label in labels)
-    return (is_total or not has_zone) and all(parse_number(value) is None for value in values)
+def _is_remark(zones: ZoneIds, labels: Sequence[str], values: Sequence[str]) -> bool:
+    """A row without zones and numbers: a note, a second header, or totals never computed."""
+    is_total = any(names_total(label) and label not in zones for label in labels)
+    has_zone = any(label in zones for label in labels)
+    return (is_total or not has_zone) and not any(map(is_number, values))
 
 
-def _origin_column(table: Table, matrix: OdMatrix, rows: list[Row]) -> int:
-    """The column left of the destinations that has most zones. Names, totals or row numbers may stand beside it."""
-    filled = min(
-        next(index for index, cell in enumerate(row) if cell)
-        for row in [table.header, *(r.cells for r in rows)]
+def _origin_column(table: Table, zones: ZoneIds, rows: list[Row]) -> int:
+    """The column left of the destinations that has most zones.
+
+    Names, totals or row numbers may stand beside it.
+    """
+    first_filled = min(
+        next(index for index, cell in enumerate(row.cells) if cell)
+        for row in [table.header_row, *rows]
     )
-    first_zone = next(
-        (index for index, cell in enumerate(table.header) if matrix.zone(cell) is not None), 0
-    )
+    first_destination = next((index for index, cell in enumerate(table.header) if cell in zones), 0)
 
     def zone_count(column: int) -> int:
-        return len({matrix.zone(row.cells[column]) for row in rows} - {None})
+        return len(set(_zones_among(zones, (row.cells[column] for row in rows))))
 
-    return max(range(filled, first_zone), key=zone_count, default=filled)
+    return max(range(first_filled, first_destination), key=zone_count, default=first_filled)
 
 
-def _destinations(table: Table, matrix: OdMatrix, rows: list[Row], margin: int) -> Sequence[str]:
+def _destinations(table: Table, zones: ZoneIds, rows: list[Row], origin_column: int) -> list[str]:
     """The labels above the columns. Refuses a first row that may be data."""
-    corner, *names = table.header[margin:]
-    origins = [row.cells[margin] for row in rows]
-    if origins == [corner, *names][:SAMPLE_ROWS] and any(
-        len(row.cells) > len(table.header) for row in rows
-    ):
-        return [corner, *names]  # R writes no corner cell
-    zones = [zone for zone in map(matrix.zone, names) if zone is not None]
-    is_mirrored = [zone for zone in map(matrix.zone, origins) if zone is not None] == zones[
-        :SAMPLE_ROWS
-    ]
-    if (
-        not zones
-        or matrix.zone(corner) is not None
-        or (parse_number(corner) is not None and not is_mirrored)
-    ):
-        raise table.error(
-            table.header_line,
-            "this row names neither the columns nor the zones of the net",
-            _LAYOUTS,
-        )
-    # Where the next row is a label alone, as pandas writes it, that speaks of the rows and the corner of the columns.
-    label = (
-        origins[0]
-        if rows and not any(rows[0].cells[margin + 1 :]) and read_name(origins[0]).end
-        else corner
-    )
+    corner, *labels = table.header[origin_column:]
+    origins = [row.cells[origin_column] for row in rows]
+
+    # R writes no corner cell, so its rows are wider than its header.
+    has_wider_rows = any(len(row.cells) > len(table.header) for row in rows)
+    if has_wider_rows and origins == [corner, *labels][:SAMPLE_ROWS]:
+        return [corner, *labels]
+
+    # A number in the corner is harmless only if the rows and the columns list the same zones.
+    column_zones = _zones_among(zones, labels)
+    is_mirrored = _zones_among(zones, origins) == column_zones[:SAMPLE_ROWS]
+    if not column_zones or corner in zones or (is_number(corner) and not is_mirrored):
+        problem = "this row names neither the columns nor the zones of the net"
+        raise table.header_error(problem, _LAYOUTS)
+
+    # Pandas names the columns in the corner, and the rows in a label that has a row to itself.
+    has_lone_label = bool(rows) and not any(rows[0].cells[origin_column + 1 :])
+    rows_label = origins[0] if has_lone_label and read_name(origins[0]).end else corner
+    _check_rows_are_origins(table, rows_label)
+    if len(set(column_zones)) < len(column_zones):
+        raise table.header_error("a zone has two columns", "Keep one of them")
+    return labels
+
+
+def _check_rows_are_origins(table: Table, label: str) -> None:
     if read_name(label).comes_first("to") or name_key(label).startswith(("dest", "tofrom")):
         problem = f"{label!r} suggests that the rows are destinations"
-        raise table.error(
-            table.header_line, problem, "Give each origin a row, and leave the corner cell empty"
-        )
-    if len(set(zones)) < len(zones):
-        raise table.error(table.header_line, "a zone has two columns", "Keep one of them")
-    return names
+        raise table.header_error(problem, "Give each origin a row, and leave the corner cell empty")
 
 
 def _check_width(table: Table, row: Row, width: int) -> None:
     if len(row.cells) > width:
         problem = f"there are {len(row.cells)} cells, and the header has {width}"
-        raise table.error(
-            row.line, problem, "Remove the extra cells, or quote numbers that have a comma"
-        )
+        remedy = "Remove the extra cells, or quote numbers that have a comma"
+        raise table.error(row.line, problem, remedy)

@@ -1,40 +1,33 @@
-"""Stream a table as people save it: CSV or a workbook, any separator or decimal mark, titles, empty rows."""
+"""Stream a table as people save it.
 
-import csv
+It may be CSV or a workbook, with any separator or decimal mark, titles above it and empty rows.
+"""
+
 import logging
 import re
 import statistics
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
 from sumopool.plugin.errors import InputError
 
-from .numbers import decimal_mark_shown, is_ambiguous, parse_number
+from .csv_rows import Row, find_separator, split_rows
+from .numbers import decimal_mark_shown, is_ambiguous, is_number, parse_number
 from .text import text_lines
 from .workbook import Sheet, is_workbook, read_sheets
 
 _log = logging.getLogger(__name__)
 
-_SEPARATORS = "\t;|,"  # the comma last: it loses a tie, because it may be a decimal mark
-_LAYOUT_LINES = 200
+_LAYOUT_LINES = 200  # in which the separator and the header are sought; simply chosen
 _LAYOUT_CHARACTERS = 1_000_000  # so that the rows of a wide matrix are not all split five times
-_DECIMAL_MARK_CELLS = 1_000_000
+_DECIMAL_MARK_CELLS = 1_000_000  # searched for a decimal mark; bounds the time on a long file
 _MOST_COLUMNS = 25_000  # over the zones of the largest matrix
 
 
-class Row(NamedTuple):
-    """The cells of one row, and its line in the file or its number in the sheet."""
-
-    line: int
-    cells: list[str]
-
-
-IsHeader = Callable[[Sequence[str]], bool]
+IsHeader = Callable[[Sequence[str]], bool]  # tells a reader's header from titles, by its cells
 
 
 def name_key(name: str) -> str:
@@ -44,143 +37,156 @@ def name_key(name: str) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """Made by `open_table`. `header` is the first row of the table proper; a file without names has data there."""
+    """A table whose layout is known. Made by `open_table`."""
 
     path: Path
-    header: tuple[str, ...]
+    header: tuple[str, ...]  # the first row below any titles; a file without names has data here
     header_line: int
-    separator: str
-    encoding: str | None = None
-    decimal_mark: str | None = None  # None: read it from the numbers
+    all_rows: Callable[[], Iterable[Row]]  # streams the file from its start, at each call
+    separator: str | None = None  # of CSV
     sheet: str | None = None  # of a workbook
-    source: Callable[[], Iterable[Row]] | None = None  # all rows, if the file is not CSV
+    decimal_mark: str | None = None  # None: read it from the numbers
+
+    @property
+    def header_row(self) -> Row:
+        """The header as a row, for a file in which it is data."""
+        return Row(self.header_line, list(self.header))
 
     def rows(self) -> Iterator[Row]:
-        """The rows below the header that are not empty, trimmed and at least as wide as the header.
+        """The rows below the header that are not empty, trimmed and at least as wide as it.
 
         A row is wider only if it has content beyond the header's last column.
         """
         width = len(self.header)
-        rows = (
-            self.source()
-            if self.source
-            else _split(self.path, text_lines(self.path, self.encoding), self.separator)
-        )
-        for row in rows:
+        for row in self.all_rows():
             if row.line > self.header_line:
                 row.cells.extend([""] * (width - len(row.cells)))
                 yield row
 
     def column(self, *names: str) -> int | None:
-        """The column with the first of `names` that the header has, whatever its case, spaces and punctuation."""
+        """The column with the first of `names` that the header has, compared by `name_key`."""
+        keys = [name_key(cell) for cell in self.header]
         for name in names:
-            found = [
-                index for index, cell in enumerate(self.header) if name_key(cell) == name_key(name)
-            ]
+            found = [index for index, key in enumerate(keys) if key == name_key(name)]
             if len(found) > 1:
-                raise self.error(
-                    self.header_line, f"{len(found)} columns are named {name!r}", "Keep one of them"
-                )
+                problem = f"{len(found)} columns are named {name!r}"
+                raise self.header_error(problem, "Keep one of them")
             if found:
                 return found[0]
         return None
 
     def number(self, row: Row, column: int) -> float:
         """The cell as a finite number; anything else is an error that names the place."""
-        value = self.number_or_none(row.line, column, row.cells[column])
-        if value is None:
-            problem = f"{row.cells[column]!r} in {self._label(column)} is not a number"
-            is_formula = self.sheet is not None and row.cells[column].startswith("=")
-            remedy = (
-                "Open and save the workbook, to compute its formulas"
-                if is_formula
-                else "Write it like 12.5"
-            )
-            raise self.error(row.line, problem, remedy)
-        return value
+        text = row.cells[column]
+        value = self.number_or_none(row.line, column, text)
+        if value is not None:
+            return value
+        remedy = "Write it like 12.5"
+        if self.sheet is not None and text.startswith("="):
+            remedy = "Open and save the workbook, to compute its formulas"
+        raise self.error(row.line, f"{text!r} in {self._label(column)} is not a number", remedy)
 
     def number_or_none(self, line: int, column: int, text: str) -> float | None:
-        """None if `text` is no number. One like 1,234 is an error unless the table shows its decimal mark."""
+        """A cell's number, or None. 1,234 is an error unless the table shows its decimal mark."""
         if not is_ambiguous(text):
             return parse_number(text)
-        mark = self.decimal_mark_of(column)
-        if (
-            mark is None
-            and "." in text
-            and self.separator != ";"
-            and not any(self._marks_shown.values())
-        ):
-            mark = "."  # spreadsheets that group thousands with points separate with semicolons
-        if mark is None:
-            whole, decimal = re.sub("[.,]", "", text), text.replace(",", ".")
-            problem = f"{text!r} in {self._label(column)} may mean {whole} or {decimal}"
-            raise self.error(line, problem, f"Write it as {whole} or as {decimal}0")
-        return parse_number(text, mark)
-
-    def decimal_mark_of(self, column: int) -> str | None:
-        """The mark that the column's numbers show, or else the other columns' numbers; None if none or both."""
-        if self.decimal_mark:
-            return self.decimal_mark
-        marks = self._marks_shown.get(column) or set().union(*self._marks_shown.values())
-        return next(iter(marks)) if len(marks) == 1 else None
+        mark = self._decimal_mark_of(column)
+        if mark is not None:
+            return parse_number(text, mark)
+        # Spreadsheets that group thousands with points separate their cells with semicolons.
+        if "." in text and self.separator != ";" and not self._marks_shown:
+            return parse_number(text, ".")
+        whole = re.sub("[.,]", "", text)
+        decimal = text.replace(",", ".")
+        problem = f"{text!r} in {self._label(column)} may mean {whole} or {decimal}"
+        raise self.error(line, problem, f"Write it as {whole} or as {decimal}0")
 
     def error(self, line: int | None, problem: str, remedy: str) -> InputError:
-        """An error that names the file and the place."""
+        """An error that names the file and the line, or the sheet and the row."""
         if self.sheet is None:
             return InputError.at(self.path, line, problem, remedy)
-        return InputError.at(
-            f"{self.path}, sheet {self.sheet!r}{f', row {line}' if line else ''}",
-            None,
-            problem,
-            remedy,
-        )
+        row = f", row {line}" if line else ""
+        return InputError.at(f"{self.path}, sheet {self.sheet!r}{row}", None, problem, remedy)
+
+    def header_error(self, problem: str, remedy: str) -> InputError:
+        """An error that points at the header."""
+        return self.error(self.header_line, problem, remedy)
 
     def _label(self, column: int) -> str:
         name = self.header[column] if column < len(self.header) else ""
         return f"column {name!r}" if name else f"column {column + 1}"
 
+    def _decimal_mark_of(self, column: int) -> str | None:
+        """The mark that the column shows, or else the other columns; None for neither or both."""
+        if self.decimal_mark:
+            return self.decimal_mark
+        marks = self._marks_shown.get(column) or set().union(*self._marks_shown.values())
+        return next(iter(marks)) if len(marks) == 1 else None
+
     @cached_property
     def _marks_shown(self) -> dict[int, set[str]]:
-        marks: dict[int, set[str]] = defaultdict(set)
+        """The decimal marks that numbers prove, for each column that has such numbers."""
+        marks: dict[int, set[str]] = {}
         if self.sheet is not None:  # its number cells say nothing about how its text was typed
             return marks
         for row in islice(self.rows(), _DECIMAL_MARK_CELLS // len(self.header)):
             for column, cell in enumerate(row.cells):
-                if ("." in cell or "," in cell) and (mark := decimal_mark_shown(cell)):
-                    marks[column].add(mark)
+                mark = decimal_mark_shown(cell) if "." in cell or "," in cell else None
+                if mark:
+                    marks.setdefault(column, set()).add(mark)
         return marks
 
 
 def open_table(
     path: Path,
     is_header: IsHeader | None = None,
+    *,
     encoding: str | None = None,
-    decimal_mark: str | None = None,
     sheet: str | None = None,
     sheet_flag: str | None = None,
 ) -> Table:
-    """Find the table's layout. The header is the first row that `is_header` accepts, or else the first full one.
+    """Find a table's layout.
 
-    Of a workbook, take `sheet` or else the one visible sheet with such a header. `sheet_flag` is how users name one.
+    Parameters
+    ----------
+    path
+        A workbook, or text that may be gzipped or zipped.
+    is_header
+        The header is the first row that this accepts, or else the first full row.
+    encoding
+        Of text. By default it is detected.
+    sheet
+        Of a workbook. By default, the one visible sheet that has such a header.
+    sheet_flag
+        The flag with which users name the sheet, if there is one, for messages.
     """
     if is_workbook(path):
-        chosen = _choose_sheet(path, is_header, sheet, sheet_flag)
-        header = _header(path, _first_rows(chosen), is_header)
-        layout = tuple(header.cells), header.line, "\t", None, decimal_mark
-        return Table(path, *layout, chosen.name, lambda: map(Row._make, chosen.rows()))
+        return _sheet_table(path, _choose_sheet(path, is_header, sheet, sheet_flag), is_header)
     if sheet is not None:
-        raise InputError.at(
-            path, None, "the file is no workbook, so it has no sheets", f"Leave out {sheet_flag}"
-        )
+        problem = "the file is no workbook, so it has no sheets"
+        raise InputError.at(path, None, problem, f"Leave out {sheet_flag}")
+    return _text_table(path, encoding, is_header)
+
+
+def _text_table(path: Path, encoding: str | None, is_header: IsHeader | None) -> Table:
     lines = _first_lines(path, encoding)
-    separator = _separator(path, lines)
-    rows = [
-        row
-        for row in _split(path, lines, separator, whole=False)
-        if not row.cells[0].startswith("sep=")
-    ]
-    header = _header(path, rows, is_header)
-    return Table(path, tuple(header.cells), header.line, separator, encoding, decimal_mark)
+    separator = find_separator(path, lines)
+    sample = split_rows(path, lines, separator, is_sample=True)
+    # A line like "sep=;" is a hint for Excel.
+    rows = [row for row in sample if not row.cells[0].startswith("sep=")]
+    header = _find_header(path, rows, is_header)
+    return Table(
+        path=path,
+        header=tuple(header.cells),
+        header_line=header.line,
+        all_rows=lambda: split_rows(path, text_lines(path, encoding), separator),
+        separator=separator,
+    )
+
+
+def _sheet_table(path: Path, sheet: Sheet, is_header: IsHeader | None) -> Table:
+    header = _find_header(path, _first_rows(sheet), is_header)
+    return Table(path, tuple(header.cells), header.line, all_rows=sheet.rows, sheet=sheet.name)
 
 
 def _first_lines(path: Path, encoding: str | None) -> list[str]:
@@ -195,18 +201,7 @@ def _first_lines(path: Path, encoding: str | None) -> list[str]:
 
 
 def _first_rows(sheet: Sheet) -> list[Row]:
-    return list(map(Row._make, islice(sheet.rows(), _LAYOUT_LINES)))
-
-
-def _header(path: Path, rows: list[Row], is_header: IsHeader | None) -> Row:
-    if not any(name_key(cell) for row in rows for cell in row.cells):
-        raise InputError.at(path, None, "the file is empty", "Name a table with a header and rows")
-    if wide := next((row for row in rows if len(row.cells) > _MOST_COLUMNS), None):
-        problem = f"the table is too large, with {len(wide.cells):,} columns"
-        raise InputError.at(path, wide.line, problem, "Check that this is the right file")
-    return next(
-        (row for row in rows if is_header and is_header(row.cells)), None
-    ) or _first_full_row(rows)
+    return list(islice(sheet.rows(), _LAYOUT_LINES))
 
 
 def _choose_sheet(
@@ -214,89 +209,66 @@ def _choose_sheet(
 ) -> Sheet:
     sheets = read_sheets(path)
     if not sheets:
-        raise InputError.at(
-            path, None, "the workbook is empty", "Name a table with a header and rows"
-        )
+        remedy = "Name a table with a header and rows"
+        raise InputError.at(path, None, "the workbook is empty", remedy)
     if wanted is not None:
-        fitting = [
-            sheet for sheet in sheets if sheet.name.casefold().strip() == wanted.casefold().strip()
-        ]
-        if not fitting:
-            raise InputError.at(
-                path, None, f"no sheet {wanted!r} has content", f"Name one of {_names(sheets)}"
-            )
-        return fitting[0]
+        return _named_sheet(path, sheets, wanted)
+
+    def has_header(sheet: Sheet) -> bool:
+        return is_header is not None and any(is_header(row.cells) for row in _first_rows(sheet))
+
     visible = [sheet for sheet in sheets if sheet.is_visible] or sheets
-    fitting = [
-        sheet
-        for sheet in visible
-        if is_header and any(is_header(row.cells) for row in _first_rows(sheet))
-    ]
-    fitting = fitting or visible
+    fitting = list(filter(has_header, visible)) or visible
     if len(fitting) > 1:
+        problem = f"the table may be on any of the sheets {_names(fitting)}"
         remedy = f"Name one with {flag}" if flag else "Hide or delete the other sheets"
-        raise InputError.at(
-            path, None, f"the table may be on any of the sheets {_names(fitting)}", remedy
-        )
-    if others := [sheet for sheet in sheets if sheet is not fitting[0]]:
-        _log.info("%s: sheet %r is read, and not %s.", path, fitting[0].name, _names(others))
-    return fitting[0]
+        raise InputError.at(path, None, problem, remedy)
+    chosen = fitting[0]
+    if others := [sheet for sheet in sheets if sheet is not chosen]:
+        _log.info("%s: sheet %r is read, and not %s.", path, chosen.name, _names(others))
+    return chosen
+
+
+def _named_sheet(path: Path, sheets: list[Sheet], wanted: str) -> Sheet:
+    for sheet in sheets:
+        if sheet.name.casefold().strip() == wanted.casefold().strip():
+            return sheet
+    remedy = f"Name one of {_names(sheets)}"
+    raise InputError.at(path, None, f"no sheet {wanted!r} has content", remedy)
 
 
 def _names(sheets: list[Sheet]) -> str:
     return ", ".join(repr(sheet.name) for sheet in sheets)
 
 
-def _split(path: Path, lines: Iterable[str], separator: str, whole: bool = True) -> Iterator[Row]:
-    """Rows with content, without their trailing empty cells. `whole` is false for a sample that may end anywhere."""
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-    line = 1
-    try:
-        for raw in reader:
-            if (
-                whole
-                and reader.line_num > line
-                and any(cell.count(separator) >= len(raw) for cell in raw if "\n" in cell)
-            ):
-                raise csv.Error("a quotation mark swallows the next rows")
-            cells = list(map(str.strip, raw))
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                yield Row(line, cells)
-            line = reader.line_num + 1
-    except csv.Error as error:
-        if whole:
-            raise InputError.at(
-                path, line, f"broken CSV ({error})", "Close or remove the quotation mark"
-            ) from None
-
-
-def _separator(path: Path, lines: list[str]) -> str:
-    """The separator that uncovers the most numbers; spaces only if nothing else divides the rows."""
-
-    def merit(separator: str) -> tuple[int, int]:
-        rows = [
-            row.cells for row in _split(path, lines, separator, whole=False) if len(row.cells) > 1
-        ]
-        return sum(map(_count_numbers, rows)), len(rows)
-
-    best = max(_SEPARATORS, key=merit)
-    return " " if merit(best)[1] < merit(" ")[1] / 2 and merit(" ") > merit(best) else best
-
-
-def _count_numbers(cells: list[str]) -> int:
-    return sum(parse_number(cell) is not None for cell in cells)
+def _find_header(path: Path, rows: list[Row], is_header: IsHeader | None) -> Row:
+    if not any(name_key(cell) for row in rows for cell in row.cells):
+        raise InputError.at(path, None, "the file is empty", "Name a table with a header and rows")
+    for row in rows:
+        if len(row.cells) > _MOST_COLUMNS:
+            problem = f"the table is too large, with {len(row.cells):,} columns"
+            raise InputError.at(path, row.line, problem, "Check that this is the right file")
+    for row in rows:
+        if is_header and is_header(row.cells):
+            return row
+    return _first_full_row(rows)
 
 
 def _first_full_row(rows: list[Row]) -> Row:
-    """Titles are narrower than the table, or else are followed by another full row without numbers."""
+    """The header by the table's shape alone. Most titles are narrower than the table."""
     width = statistics.median_high(len(row.cells) for row in rows)
     full = [row for row in rows if len(row.cells) >= width]
-    with_numbers = next((index for index, row in enumerate(full) if _count_numbers(row.cells)), 0)
-    if with_numbers > 1 and all(full[with_numbers - 1].cells[1:]):
-        return full[with_numbers - 1]
-    first = rows.index(full[0])
-    above = rows[first - 1].cells if first else []
+    with_numbers = (index for index, row in enumerate(full) if any(map(is_number, row.cells)))
+    first_numbers = next(with_numbers, 0)
+
+    # Of several full rows without numbers, the last is the header and the others are titles.
+    if first_numbers > 1 and all(full[first_numbers - 1].cells[1:]):
+        return full[first_numbers - 1]
+
     # A matrix written by R has no corner cell, so its header is one short.
-    return rows[first - 1] if with_numbers == 0 and len(above) == width - 1 > 2 else full[0]
+    first_full = rows.index(full[0])
+    if first_numbers == 0 and first_full > 0:
+        above = rows[first_full - 1]
+        if len(above.cells) == width - 1 and len(above.cells) > 2:
+            return above
+    return full[0]

@@ -12,10 +12,10 @@ from typing import TextIO
 
 from sumopool.plugin.errors import InputError
 
-from .archives import open_unpacked
+from .archives import MEGABYTE, PARQUET_MARK, XLS_MARK, ZIP_MARK, open_unpacked
 from .workbook import is_workbook
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -23,16 +23,22 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 _NOT_TEXT = {
-    b"PK\x03\x04": "a workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "a workbook",
-    b"PAR1": "Parquet",
+    ZIP_MARK: "a workbook or a zip archive",
+    XLS_MARK: "a workbook",
+    PARQUET_MARK: "Parquet",
 }
-_WESTERN = "sumopool-windows-1252"
+_BOM = "\N{ZERO WIDTH NO-BREAK SPACE}"  # a byte-order mark that the codec has left in the text
+_WESTERN = "sumopool-windows-1252"  # the name under which `_as_western` is registered
+_HEAD_BYTES = 4096  # from which the encoding is told; simply chosen
 _LONGEST_LINE = 2_000_000  # a matrix row of 20,000 zones has a fifth of these characters
-_LONGEST_TEXT = 128 << 20  # as JSON, this already takes over a gigabyte of memory
+_LONGEST_TEXT = 128 * MEGABYTE  # as JSON, this already takes over a gigabyte of memory
+# UTF-16 has a zero byte beside each ASCII letter, and always on the same side.
+_LEAST_ZEROS_SHARE = 1 / 4  # of all bytes, on that side: half the characters are ASCII
+_MOST_STRAY_ZEROS_SHARE = 1 / 20  # on the other side, where few characters have a zero
 
 
 def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """An error handler for codecs: read the bytes that are not UTF-8 as Windows-1252."""
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
@@ -45,10 +51,9 @@ def read_text(path: Path, encoding: str | None = None) -> str:
     with _open_text(path, encoding) as stream:
         text = stream.read(_LONGEST_TEXT + 1)
     if len(text) > _LONGEST_TEXT:
-        raise InputError.at(
-            path, None, f"the file is too large, at over {_LONGEST_TEXT >> 20} MB", "Cut it down"
-        )
-    return text.lstrip("\ufeff")
+        problem = f"the file is too large, at over {_LONGEST_TEXT // MEGABYTE} MB"
+        raise InputError.at(path, None, problem, "Cut it down")
+    return text.lstrip(_BOM)
 
 
 def is_unicode(path: Path) -> bool:
@@ -56,7 +61,7 @@ def is_unicode(path: Path) -> bool:
     with open_unpacked(path) as stream:
         content = stream.read(_LONGEST_TEXT)
     try:
-        content.decode(_detect(path, content[:4096]))
+        content.decode(_detect_codec(path, content[:_HEAD_BYTES]))
     except UnicodeError:
         return False
     return True
@@ -65,14 +70,14 @@ def is_unicode(path: Path) -> bool:
 def text_start(path: Path, characters: int) -> str:
     """The first characters, however long the lines are."""
     with _open_text(path, None) as stream:
-        return stream.read(characters).lstrip("\ufeff")
+        return stream.read(characters).lstrip(_BOM)
 
 
 def text_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
     """Stream the lines, each ending in "\\n" whatever the file's line ends.
 
-    Without `encoding`, bytes that are not UTF-8 are read as Windows-1252. Digits and ASCII names are the same in all
-    code pages, so a wrong guess can misspell a name but cannot change a number.
+    Without `encoding`, bytes that are not UTF-8 are read as Windows-1252. Digits and ASCII names
+    are the same in all code pages, so a wrong guess can misspell a name but cannot change a number.
     """
     with _open_text(path, encoding) as stream:
         for line in count(1):
@@ -82,44 +87,46 @@ def text_lines(path: Path, encoding: str | None = None) -> Iterator[str]:
             if len(text) == _LONGEST_LINE:
                 problem = f"the line is too long, at over {_LONGEST_LINE:,} characters"
                 raise InputError.at(path, line, problem, "Check that this is the right file")
-            yield text.lstrip("\ufeff") if line == 1 else text
+            yield text.lstrip(_BOM) if line == 1 else text
 
 
 @contextmanager
 def _open_text(path: Path, encoding: str | None) -> Iterator[TextIO]:
+    """The decoded stream. Whatever goes wrong while it is read becomes an `InputError`."""
     if is_workbook(path):
         raise InputError.at(path, None, "the file is a workbook, not text", "Save it as text")
     try:
         with open_unpacked(path) as stream:
-            codec = encoding or _detect(path, stream.read(4096))
-        guessing = encoding is None and codec == "utf-8-sig"
+            codec = encoding or _detect_codec(path, stream.read(_HEAD_BYTES))
+        may_be_code_page = encoding is None and codec == "utf-8-sig"
         with open_unpacked(path) as stream:
-            yield io.TextIOWrapper(stream, codec, _WESTERN if guessing else "strict")
+            yield io.TextIOWrapper(stream, codec, _WESTERN if may_be_code_page else "strict")
     except LookupError:
-        raise InputError(
-            f"{encoding!r} is not an encoding. Name one such as cp1252 or utf-16."
-        ) from None
+        message = f"{encoding!r} is not an encoding. Name one such as cp1252 or utf-16."
+        raise InputError(message) from None
     except UnicodeError:
-        raise InputError.at(
-            path, None, f"the text is not valid {codec}", "Save it again as UTF-8"
-        ) from None
+        problem = f"the text is not valid {codec}"
+        raise InputError.at(path, None, problem, "Save it again as UTF-8") from None
     except (OSError, EOFError, NotImplementedError, zlib.error, zipfile.BadZipFile) as error:
-        raise InputError.at(
-            path, None, f"cannot be read to its end ({error})", "Copy the file again"
-        ) from None
+        problem = f"cannot be read to its end ({error})"
+        raise InputError.at(path, None, problem, "Copy the file again") from None
 
 
-def _detect(path: Path, head: bytes) -> str:
-    for mark, codec in _MARKS:
+def _detect_codec(path: Path, head: bytes) -> str:
+    """The codec for a file that begins with `head`. Refuses a binary file."""
+    for mark, codec in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return codec
-    if kind := _NOT_TEXT.get(head[:4]):
-        raise InputError.at(
-            path, None, f"the file is {kind}, not text", "Unpack it, or save it as CSV"
-        )
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    if even or odd:
+    for mark, kind in _NOT_TEXT.items():
+        if head.startswith(mark):
+            problem = f"the file is {kind}, not text"
+            raise InputError.at(path, None, problem, "Unpack it, or save it as CSV")
+
+    even_zeros = head[::2].count(0)
+    odd_zeros = head[1::2].count(0)
+    fewer, more = sorted((even_zeros, odd_zeros))
+    if more > _LEAST_ZEROS_SHARE * len(head) and fewer < _MOST_STRAY_ZEROS_SHARE * len(head):
+        return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
+    if more:
         raise InputError.at(path, None, "the file is not text", "Save it as UTF-8 text")
     return "utf-8-sig"

@@ -10,18 +10,17 @@ from pathlib import Path
 
 from sumopool.plugin.errors import InputError
 
-from .archives import ZIP_MARK, check_members, first_bytes
+from .archives import MEGABYTE, XLS_MARK, ZIP_MARK, check_members, first_bytes
+from .csv_rows import Row
 from .numbers import is_ambiguous
 
-_XLS_MARK = b"\xd0\xcf\x11\xe0"
+# A zip archive with one of these is an .xlsx or .xlsm, an .xlsb or an .ods file.
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
-_MOST_UNPACKED_BYTES = 1 << 30  # a full sheet of a million rows and 20 columns
-_MOST_SECONDS = 600  # several times what such a sheet takes
-_TOO_LARGE = (
-    "memory",
-    "capacity overflow",
-    "limit exceeded",
-)  # how Python, Rust and the library say so
+_MOST_UNPACKED_BYTES = 1024 * MEGABYTE  # a full sheet of a million rows and 20 columns
+_TIME_LIMIT_S = 600  # several times what such a sheet takes
+# How Python, Rust and the library say that the memory has run out.
+_OUT_OF_MEMORY = ("memory", "capacity overflow", "limit exceeded")
+_QUOTED_CHARACTERS = 200  # of the library's complaint; keeps the message short
 _READER = Path(__file__).with_name("workbook_reader.py")
 
 
@@ -31,29 +30,27 @@ class Sheet:
 
     name: str
     is_visible: bool
-    _rows: list[bytes] = field(
-        default_factory=list, repr=False
-    )  # as JSON, which is far smaller than lists of strings
+    # As the reader prints them, which takes far less memory than lists of strings.
+    json_rows: list[bytes] = field(default_factory=list, repr=False)
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Each row that is not empty, with its number. Dates are in ISO order, and numbers have a decimal point."""
-        for row in self._rows:
-            number, *cells = json.loads(row)
-            yield number, list(map(_as_text, cells))
+    def rows(self) -> Iterator[Row]:
+        """The rows that are not empty. Dates are in ISO order, and numbers have a decimal point."""
+        for json_row in self.json_rows:
+            number, *cells = json.loads(json_row)
+            yield Row(number, list(map(_as_text, cells)))
 
 
 def is_workbook(path: Path) -> bool:
-    """By content, whatever the name."""
-    mark = first_bytes(path)
-    if not mark.startswith(ZIP_MARK):
-        return mark.startswith(_XLS_MARK)
+    """Whether the file is a workbook, by its content and whatever its name."""
+    start = first_bytes(path)
+    if not start.startswith(ZIP_MARK):
+        return start.startswith(XLS_MARK)
     try:
         with zipfile.ZipFile(path) as archive:
             return not _WORKBOOK_PARTS.isdisjoint(archive.namelist())
     except (zipfile.BadZipFile, NotImplementedError, ValueError):
-        raise InputError.at(
-            path, None, "the workbook or zip archive is damaged", "Copy or save it again"
-        ) from None
+        problem = "the workbook or zip archive is damaged"
+        raise InputError.at(path, None, problem, "Copy or save it again") from None
 
 
 def read_sheets(path: Path) -> list[Sheet]:
@@ -66,27 +63,32 @@ def read_sheets(path: Path) -> list[Sheet]:
         if line.startswith(b"{"):
             sheets.append(Sheet(**json.loads(line)))
         else:
-            sheets[-1]._rows.append(line)
-    return [sheet for sheet in sheets if sheet._rows]
+            sheets[-1].json_rows.append(line)
+    return [sheet for sheet in sheets if sheet.json_rows]
 
 
 def _run_reader(path: Path) -> bytes:
-    """In a process of its own, because the library aborts on a sheet that does not fit in memory."""
+    """What `workbook_reader` prints.
+
+    It has a process of its own, because the library aborts on a sheet that does not fit in memory.
+    """
+    too_large = "the workbook is too large to read"
+    # -P keeps the reader's folder off the import path, where numbers.py would hide Python's own.
+    command = [sys.executable, "-P", str(_READER), str(path)]
     try:
-        done = subprocess.run(
-            [sys.executable, "-P", _READER, path], capture_output=True, timeout=_MOST_SECONDS
-        )
+        done = subprocess.run(command, capture_output=True, timeout=_TIME_LIMIT_S)
     except subprocess.TimeoutExpired:
-        raise InputError.at(
-            path, None, "the workbook is too large to read", "Save the table as CSV"
-        ) from None
+        raise InputError.at(path, None, too_large, "Save the table as CSV") from None
     if done.returncode == 0:
         return done.stdout
+
     printed = done.stderr.decode(errors="replace").strip()
-    if not printed or any(sign in printed.lower() for sign in _TOO_LARGE):
+    if not printed or any(sign in printed.lower() for sign in _OUT_OF_MEMORY):
         remedy = "Delete any stray cells far from the table, or save the table as CSV"
-        raise InputError.at(path, None, "the workbook is too large to read", remedy)
-    problem = f"the workbook cannot be read ({printed.splitlines()[-1].split(': ', 1)[-1][:200]})"
+        raise InputError.at(path, None, too_large, remedy)
+    # The last line of a traceback is the exception's name and then its message.
+    complaint = printed.splitlines()[-1].split(": ", 1)[-1]
+    problem = f"the workbook cannot be read ({complaint[:_QUOTED_CHARACTERS]})"
     raise InputError.at(path, None, problem, "Save it again without a password, or as CSV")
 
 
@@ -94,6 +96,5 @@ def _as_text(cell: str | float) -> str:
     if isinstance(cell, str):
         return cell
     text = repr(cell).removesuffix(".0")
-    return (
-        f"{text}0" if is_ambiguous(text) else text
-    )  # the number 1.234 must not look like the text for 1234
+    # The number 1.234 must not look like the text for 1234.
+    return f"{text}0" if is_ambiguous(text) else text

@@ -3,7 +3,7 @@
 import logging
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +12,15 @@ from sumopool.controllers.arrays import Floats
 from sumopool.plugin.errors import InputError
 from sumopool.tools.formats.matrices.od_matrix import MOST_ZONES, OdMatrix, check_zone_count
 
-from .net import _amount, _count, _read_sections, _Tags, _whole
+from .tntp_file import TntpFile
 
 _log = logging.getLogger(__name__)
 
-_CELL = re.compile(r"([^\s:;,]+)\s*[:,]\s*([^\s:;]+)\s*;?\s*")
-
-_ORIGIN = re.compile(r"origin\s*:?\s*([^\s:;]*)[\s:;]*", re.IGNORECASE)
+_ORIGIN = re.compile(r"origin\s*:?\s*([^\s:;]*)[\s:;]*", re.IGNORECASE)  # "Origin 1"
+_CELL = re.compile(r"([^\s:;,]+)\s*[:,]\s*([^\s:;]+)\s*;?\s*")  # "2 : 10.5;"
+_QUOTED_CHARACTERS = 40  # of a bad line; keeps the message short
+# Published totals are rounded, so they may be off by this share or by half a trip.
+_TOTAL_TOLERANCE = 1e-4
 
 
 def read_tntp_trips(path: Path) -> Floats:
@@ -28,49 +30,45 @@ def read_tntp_trips(path: Path) -> Floats:
 
 def read_tntp_matrix(path: Path, zone_ids: Sequence[str] | None = None) -> OdMatrix:
     """The trips between `zone_ids`, or else between the zones that the file counts."""
-    tags, lines = _read_sections(path)
-    zone_count = _count(path, tags, "NUMBER OF ZONES", MOST_ZONES)
+    file = TntpFile(path)
+    zone_count = file.count("NUMBER OF ZONES", MOST_ZONES)
     matrix = OdMatrix(path, zone_ids or [str(zone) for zone in range(1, zone_count + 1)])
-    check_zone_count(path, tags["NUMBER OF ZONES"][0], zone_count, len(matrix.trips))
-    seen = np.zeros((zone_count + 1,) * 2, dtype=np.bool_)
+    check_zone_count(path, file.tags["NUMBER OF ZONES"].number, zone_count, len(matrix.trips))
+
+    seen = np.zeros((zone_count + 1, zone_count + 1), dtype=np.bool_)
     total = 0.0
-    origin = None
-    for line, text in lines:
-        if heading := _ORIGIN.match(text):
-            origin = _whole(path, line, heading[1], "origin", zone_count)
-            text = text[heading.end() :]
-        if origin is None or _CELL.sub("", text).strip("; \t"):
-            raise InputError.at(
-                path,
-                line,
-                f"cannot read {text[:40]!r}",
-                "Write 'Origin 1', then cells like '2 : 10;'",
-            )
-        for zone, amount in _CELL.findall(text):
-            destination = _whole(path, line, zone, "destination", zone_count)
-            if seen[origin, destination]:
-                raise InputError.at(
-                    path,
-                    line,
-                    f"trips from {origin} to {destination} appear twice",
-                    "Keep one cell",
-                )
-            seen[origin, destination] = True
-            trips = _amount(path, line, amount, "trips")
-            matrix.add(line, str(origin), str(destination), trips)
-            total += trips
-    _compare_total(path, tags, total)
+    for line, origin, destination, amount in _cells(file, zone_count):
+        if seen[origin, destination]:
+            problem = f"trips from {origin} to {destination} appear twice"
+            raise InputError.at(path, line, problem, "Keep one cell")
+        seen[origin, destination] = True
+        trips = file.amount(line, amount, "trips")
+        matrix.add(line, str(origin), str(destination), trips)
+        total += trips
+    _compare_total(file, total)
     return matrix
 
 
-def _compare_total(path: Path, tags: _Tags, total: float) -> None:
-    """A file that was cut short shows only in its total. Published totals are rounded, hence only a warning."""
-    if "TOTAL OD FLOW" in tags:
-        stated = _amount(path, *tags["TOTAL OD FLOW"], "<TOTAL OD FLOW>")
-        if not math.isclose(stated, total, rel_tol=1e-4, abs_tol=0.5):
-            _log.warning(
-                "%s: <TOTAL OD FLOW> is %g, but the cells add up to %g. Is it complete?",
-                path,
-                stated,
-                total,
-            )
+def _cells(file: TntpFile, zone_count: int) -> Iterator[tuple[int, int, int, str]]:
+    """The line, the origin, the destination and the text of the trips, of each cell."""
+    origin = None
+    for line, text in file.lines:
+        if heading := _ORIGIN.match(text):
+            origin = file.whole(line, heading[1], "origin", zone_count)
+            text = text[heading.end() :]
+        stray_text = _CELL.sub("", text).strip("; \t")
+        if origin is None or stray_text:
+            problem = f"cannot read {text[:_QUOTED_CHARACTERS]!r}"
+            remedy = "Write 'Origin 1', then cells like '2 : 10;'"
+            raise InputError.at(file.path, line, problem, remedy)
+        for destination, amount in _CELL.findall(text):
+            yield line, origin, file.whole(line, destination, "destination", zone_count), amount
+
+
+def _compare_total(file: TntpFile, total: float) -> None:
+    """Warn if the stated total differs. A file that was cut short shows only in that."""
+    if "TOTAL OD FLOW" in file.tags:
+        stated = file.tag_amount("TOTAL OD FLOW")
+        if not math.isclose(stated, total, rel_tol=_TOTAL_TOLERANCE, abs_tol=0.5):
+            message = "%s: <TOTAL OD FLOW> is %g, but the cells add up to %g. Is it complete?"
+            _log.warning(message, file.path, stated, total)

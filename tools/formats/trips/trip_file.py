@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from operator import itemgetter
 from pathlib import Path
@@ -11,23 +12,23 @@ import polars as pl
 
 from sumopool.controllers.arrays import Bools, Floats, Ints
 from sumopool.plugin.errors import InputError
-from sumopool.tools.formats.tables.archives import first_bytes
+from sumopool.tools.formats.tables.archives import PARQUET_MARK, first_bytes
 from sumopool.tools.formats.tables.columns import BLANK, SAMPLE_ROWS, Column, sampled_columns
+from sumopool.tools.formats.tables.datetimes import HOUR_S
 from sumopool.tools.formats.tables.numbers import AMBIGUOUS, parse_number
 from sumopool.tools.formats.tables.table import Table, open_table
 
 from .trip_columns import find_columns, is_trip_header
 
-_BATCH_ROWS = 200_000
-_PARQUET_ROWS = 5 * _BATCH_ROWS
-_MOST_PARQUET_ROWS = (
-    100_000_000  # five times New York's largest month; a tiny file can claim far more
-)
+_BATCH_ROWS = 200_000  # held at once, which bounds the memory; simply chosen
+_PARQUET_ROWS = 5 * _BATCH_ROWS  # fetched at once, since each fetch scans the file anew
+# Five times New York's largest month. A tiny file can claim far more.
+_MOST_PARQUET_ROWS = 100_000_000
 
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Consecutive records. `cells` has one column per role."""
+    """Consecutive records. `cells` has a column for each role, and all have a row per record."""
 
     cells: pl.DataFrame
     line: Ints  # in Parquet or a workbook: the row
@@ -42,8 +43,35 @@ class Batch:
         return self.text(role).str.contains(BLANK).to_numpy()
 
 
+def read_cells(cells: pl.Series, read: Callable[[str], float | None]) -> Floats:
+    """`read` of each cell, with NaN for None. It is called only once for each distinct text."""
+    values = {text: read(text) for text in cells.unique()}
+    return cells.replace_strict(values, return_dtype=pl.Float64).to_numpy()
+
+
 class TripFile:
-    """A table of trips. `columns` gives the column of each role; `is_zone` helps to find those with zone ids."""
+    """A table of trips whose columns are known.
+
+    Parameters
+    ----------
+    path
+        CSV, a workbook or Parquet.
+    given
+        The names of columns that the user has chosen, by role.
+    by_zone
+        Whether the places are zone ids rather than coordinates.
+    encoding, sheet
+        As in `open_table`.
+    is_zone
+        Tells the known zone ids, which helps to find their columns.
+
+    Attributes
+    ----------
+    header
+        The names of all columns.
+    columns
+        The index of the column of each role.
+    """
 
     def __init__(
         self,
@@ -56,15 +84,17 @@ class TripFile:
     ) -> None:
         self.path = path
         self.given = given
-        self._table: Table | None = None
-        if first_bytes(path).startswith(b"PAR1"):
-            self.header, self._sample = self._parquet_start()
+        self._table: Table | None = None  # None for Parquet
+        if first_bytes(path).startswith(PARQUET_MARK):
+            self.header, self._sample = _parquet_start(path)
         else:
-            self._table = open_table(
-                path, lambda cells: is_trip_header(cells, given), encoding, None, sheet, "--sheet"
+            is_header = partial(is_trip_header, given=given)
+            table = open_table(
+                path, is_header, encoding=encoding, sheet=sheet, sheet_flag="--sheet"
             )
-            self.header = self._table.header
-            self._sample = [row.cells for row in islice(self._table.rows(), SAMPLE_ROWS)]
+            self._table = table
+            self.header = table.header
+            self._sample = [row.cells for row in islice(table.rows(), SAMPLE_ROWS)]
         self.columns = find_columns(path, self.header, given, by_zone, self._sample, is_zone)
 
     def title(self, role: str) -> str:
@@ -73,99 +103,100 @@ class TripFile:
 
     def unused_columns(self) -> list[Column]:
         """The columns without a role that have a name or a value."""
-        columns = sampled_columns(self.header, self._sample)
         return [
-            each
-            for each in columns
-            if each.index not in self.columns.values() and (each.title or each.values)
+            column
+            for column in sampled_columns(self.header, self._sample)
+            if column.index not in self.columns.values() and (column.title or column.values)
         ]
 
     def place(self, line: int) -> str:
         """A record's place in the file, as a user would look for it."""
-        return f"{'line' if self._table and self._table.sheet is None else 'row'} {line}"
+        is_text = self._table is not None and self._table.sheet is None
+        return f"line {line}" if is_text else f"row {line}"
 
     def batches(self) -> Iterator[Batch]:
         """All records, from the first."""
-        return self._table_batches(self._table) if self._table else self._parquet_batches()
+        if self._table is None:
+            return _parquet_batches(self.path, self.columns)
+        return _table_batches(self._table, self.columns)
 
     def numbers(self, batch: Batch, role: str) -> Floats:
-        """NaN where a cell is empty or no number."""
+        """The role's cells as a new array, with NaN where a cell is empty or no number."""
         if batch.cells[role].dtype.is_numeric():
             return batch.cells[role].cast(pl.Float64).to_numpy(writable=True)
+
+        # Polars reads the plain numbers quickly. Those like 1,234 depend on the rest of the table.
         text = batch.text(role)
-        column = self.columns[role]
-        values = (
-            text.str.replace(",", ".", literal=True)
-            .cast(pl.Float64, strict=False)
-            .to_numpy(writable=True)
-        )
+        with_points = text.str.replace(",", ".", literal=True)
+        values = with_points.cast(pl.Float64, strict=False).to_numpy(writable=True)
         values[text.str.contains(f"^{AMBIGUOUS}$").to_numpy()] = np.nan
-        for index in np.flatnonzero(~np.isfinite(values) & (text != "").to_numpy()).tolist():
-            line = int(batch.line[index])
-            value = (
-                self._table.number_or_none(line, column, text[index])
-                if self._table
-                else parse_number(text[index])
-            )
+
+        is_unread = ~np.isfinite(values) & (text != "").to_numpy()
+        for index in np.flatnonzero(is_unread).tolist():
+            value = self._number(int(batch.line[index]), role, text[index])
             values[index] = np.nan if value is None else value
         return values
 
-    def _table_batches(self, table: Table) -> Iterator[Batch]:
-        pick = itemgetter(*self.columns.values())
-        width = len(table.header)
-        rows = ((line, len(cells) > width, *pick(cells)) for line, cells in table.rows())
-        while batch := list(islice(rows, _BATCH_ROWS)):
-            line, too_wide, *columns = zip(*batch, strict=True)
-            cells = pl.DataFrame(dict(zip(self.columns, columns, strict=True)))
-            yield Batch(cells, np.array(line), np.array(too_wide))
+    def _number(self, line: int, role: str, text: str) -> float | None:
+        if self._table is None:
+            return parse_number(text)
+        return self._table.number_or_none(line, self.columns[role], text)
 
-    def _parquet_start(self) -> tuple[tuple[str, ...], Sequence[Sequence[str]]]:
-        """The header and the first rows."""
-        if (rows := self._collect(self._scan().select(pl.len())).item()) > _MOST_PARQUET_ROWS:
-            raise InputError.at(
-                self.path,
-                None,
-                f"the file is too large, with {rows:,} rows",
-                "Export a shorter period",
-            )
-        start = self._collect(self._scan().head(SAMPLE_ROWS))
-        return tuple(start.columns), list(zip(*map(_as_text, start.iter_columns()), strict=True))
 
-    def _parquet_batches(self) -> Iterator[Batch]:
-        scan = self._scan().select(
-            pl.nth(column).alias(role) for role, column in self.columns.items()
-        )
-        done = 0
-        while len(rows := self._collect(scan.slice(done, _PARQUET_ROWS))):
-            for cells in rows.iter_slices(_BATCH_ROWS):
-                yield Batch(
-                    cells,
-                    np.arange(done, done + len(cells)) + 1,
-                    np.zeros(len(cells), dtype=np.bool_),
-                )
-                done += len(cells)
+def _table_batches(table: Table, columns: Mapping[str, int]) -> Iterator[Batch]:
+    # Only the cells with a role are kept, since a file may have many more.
+    pick = itemgetter(*columns.values())
+    width = len(table.header)
+    records = ((line, len(cells) > width, *pick(cells)) for line, cells in table.rows())
+    while block := list(islice(records, _BATCH_ROWS)):
+        lines, too_wide, *by_role = zip(*block, strict=True)
+        cells = pl.DataFrame(dict(zip(columns, by_role, strict=True)))
+        yield Batch(cells, np.array(lines), np.array(too_wide))
 
-    def _scan(self) -> pl.LazyFrame:
-        return pl.scan_parquet(self.path.resolve(), glob=False)
 
-    def _collect(self, query: pl.LazyFrame) -> pl.DataFrame:
-        try:
-            return query.collect()
-        except (pl.exceptions.PolarsError, OSError) as error:
-            problem = f"broken Parquet ({str(error).splitlines()[0]})"
-            raise InputError.at(
-                self.path, None, problem, "Download or export the file again"
-            ) from None
+def _parquet_start(path: Path) -> tuple[tuple[str, ...], Sequence[Sequence[str]]]:
+    """The header and the first rows."""
+    rows = _collect(path, _scan(path).select(pl.len())).item()
+    if rows > _MOST_PARQUET_ROWS:
+        problem = f"the file is too large, with {rows:,} rows"
+        raise InputError.at(path, None, problem, "Export a shorter period")
+    start = _collect(path, _scan(path).head(SAMPLE_ROWS))
+    texts = map(_as_text, start.iter_columns())
+    return tuple(start.columns), list(zip(*texts, strict=True))
+
+
+def _parquet_batches(path: Path, columns: Mapping[str, int]) -> Iterator[Batch]:
+    scan = _scan(path).select(pl.nth(column).alias(role) for role, column in columns.items())
+    done = 0
+    while True:
+        rows = _collect(path, scan.slice(done, _PARQUET_ROWS))
+        if not len(rows):
+            return
+        for cells in rows.iter_slices(_BATCH_ROWS):
+            row_numbers = np.arange(done, done + len(cells)) + 1
+            yield Batch(cells, row_numbers, too_wide=np.zeros(len(cells), dtype=np.bool_))
+            done += len(cells)
+
+
+def _scan(path: Path) -> pl.LazyFrame:
+    return pl.scan_parquet(path.resolve(), glob=False)
+
+
+def _collect(path: Path, query: pl.LazyFrame) -> pl.DataFrame:
+    try:
+        return query.collect()
+    except (pl.exceptions.PolarsError, OSError) as error:
+        problem = f"broken Parquet ({str(error).splitlines()[0]})"
+        raise InputError.at(path, None, problem, "Download or export the file again") from None
 
 
 def _as_text(cells: pl.Series) -> pl.Series:
+    """Trimmed text for a column of any type. Missing values, lists and bytes become empty."""
     if cells.dtype == pl.Duration:  # a time of day, counted from midnight
-        seconds = cells.dt.total_seconds()
-        parts = [
-            (part).cast(pl.String).str.zfill(2)
-            for part in (seconds // 3600, seconds // 60 % 60, seconds % 60)
-        ]
-        cells = parts[0] + ":" + parts[1] + ":" + parts[2]
+        total_s = cells.dt.total_seconds()
+        parts = (total_s // HOUR_S, total_s // 60 % 60, total_s % 60)
+        hours, minutes, seconds = (part.cast(pl.String).str.zfill(2) for part in parts)
+        cells = hours + ":" + minutes + ":" + seconds
     elif cells.dtype.is_nested() or cells.dtype == pl.Binary:
-        cells = cells.is_null().cast(pl.String).clear(len(cells))
+        cells = pl.Series(cells.name, dtype=pl.String).clear(len(cells))
     return cells.cast(pl.String).fill_null("").str.strip_chars()
