@@ -220,6 +220,16 @@ class Taxi(ABC):
         """Whether it stands at the request's pick-up, and its riders will never get in."""
         return False
 
+    def can_stop_on(self, edge: int) -> bool:
+        """Whether, once it can get to the edge, it can also stop there for riders."""
+        return True
+
+    def can_end_trip(self, request: Request) -> bool:
+        """Whether it can stop at both ends of the trip, and drive on afterwards."""
+        can_drive_on = bool(self.router.network.service_area[request.destination.edge] >= 0)
+        edges = request.origin.edge, request.destination.edge
+        return can_drive_on and all(map(self.can_stop_on, edges))
+
     def empty_activity(self) -> Activity:
         """What it is doing, given that nobody is on board."""
         if self.schedule:

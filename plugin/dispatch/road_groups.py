@@ -53,6 +53,6 @@ def _can_serve(taxi: Taxi, requests: list[Request]) -> Bools:
 
     approach_s = router.seconds(taxi.place.edge, 0.0, origins, origins_m)
     ride_s = router.seconds(origins, origins_m, destinations, destinations_m)
-    can_drive_on = router.network.service_area[destinations] >= 0
-    can_serve: Bools = np.isfinite(approach_s + ride_s) & can_drive_on
+    can_end_trip = [taxi.can_end_trip(request) for request in requests]
+    can_serve: Bools = np.isfinite(approach_s + ride_s) & can_end_trip
     return can_serve

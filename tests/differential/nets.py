@@ -1,7 +1,6 @@
 """Random small nets with what real ones have: sidewalks, lanes for others, solid lines, very short edges, rails."""
 
 import itertools
-from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from xml.etree import ElementTree
@@ -43,11 +42,11 @@ class Town:
         circuit = self.circuit(vehicle_class)
         steps = self._lane_steps(vehicle_class)
         open_lanes = [_open_lanes(edge, vehicle_class) for edge in circuit]
-        # Most lanes lead to the same others, so count a lane that more than half of them lead to.
-        starts = [lane for lanes in open_lanes for lane in lanes]
-        reached = Counter(lane for start in starts for lane in _closure(start, steps.__getitem__))
+        # A lane that leads back to itself is one that a taxi can be on for good.
+        onward = {lane: _closure(lane, steps.__getitem__) for lanes in open_lanes for lane in lanes}
+        circuits = [lanes for lane, lanes in onward.items() if _is_on_loop(lane, lanes)]
         kerbs = (lanes[0] for lanes in open_lanes)
-        return {lane.getEdge().getID() for lane in kerbs if 2 * reached[lane] > len(starts)}
+        return {lane.getEdge().getID() for lane in kerbs if all(lane in each for each in circuits)}
 
     def _lane_steps(self, vehicle_class):
         """Per lane: those that a vehicle can turn or change into."""
@@ -63,6 +62,13 @@ class Town:
                         index = lane.getIndex() + offset
                         steps[lane] += [other for other in lanes if other.getIndex() == index]
         return steps
+
+
+def _is_on_loop(lane, onward_lanes):
+    """Changing lanes there and back is no loop, so some onward lane must turn into its edge."""
+    edge = lane.getEdge()
+    entered = (link.getToLane() for other in onward_lanes for link in other.getOutgoing())
+    return lane in onward_lanes and any(other.getEdge() is edge for other in entered)
 
 
 def _open_lanes(edge, vehicle_class):

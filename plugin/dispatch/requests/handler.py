@@ -128,6 +128,16 @@ class RequestHandler:
             ending = events.Cancelled(self._clock.time_s, request.id, "withdrawn")
             self._state.close(request, ending)
 
+    def end_unseen_ride(self, person: str) -> None:
+        """A waiting person has gone on their way, though they were never seen in a taxi."""
+        request = self._state.by_person[person]
+        if request.party == 1 and request.origin.edge == request.destination.edge:
+            # They got in and out within one step, as for a trip of a few metres.
+            ending = events.Rejected(self._clock.event_s, request.id, "too_short")
+            self._state.close(request, ending)
+        else:
+            self.withdraw(person)
+
     def _dismiss(self, request: Request, note: str) -> None:
         for person, reservation in request.reservations.items():
             if reservation is None:

@@ -2,18 +2,18 @@
 
 from typing import Any, NamedTuple
 
-from traci.constants import STAGE_DRIVING, STAGE_TRIP
+from traci.constants import STAGE_TRIP
 
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.dispatch.records import PersonRequest
+from sumopool.plugin.dispatch.requests.handler import RequestHandler
 from sumopool.plugin.dispatch.state import FleetState
 from sumopool.plugin.network.stopping_places import Spot
 from sumopool.plugin.network.trip_checks import stop_place
 from sumopool.plugin.scenario.demand import Demand
-from sumopool.plugin.scenario.demand_file import is_taxi_line
 from sumopool.plugin.sumo.connection import Sumo
 
-from .ride_book import RideBook, timing_of
+from .ride_book import RideBook, is_taxi_ride, timing_of
 
 
 class _StageMark(NamedTuple):
@@ -36,7 +36,7 @@ class PersonWatch:
         self._stages: dict[str, _StageMark | None] = dict.fromkeys(sumo.person.getIDList())
         self._held_back: list[PersonRequest] = []
 
-    def new_requests(self, state: FleetState) -> list[PersonRequest]:
+    def new_requests(self, state: FleetState, requests: RequestHandler) -> list[PersonRequest]:
         """Once a step: what the operator now hears of."""
         for person in self._sumo.simulation.getDepartedPersonIDList():
             self._stages[person] = None
@@ -44,7 +44,7 @@ class PersonWatch:
         found = self._held_back
         for person in list(self._stages):
             try:
-                asked = self._follow(person, state)
+                asked = self._follow(person, state, requests)
             except self._sumo.refusal:
                 self._stages.pop(person, None)  # they have left
                 continue
@@ -59,7 +59,9 @@ class PersonWatch:
         is_on_earlier_ride = earlier is not None and asked.person not in earlier.awaited
         return asked.made_s > self._sumo.time_s or is_on_earlier_ride
 
-    def _follow(self, person: str, state: FleetState) -> PersonRequest | None:
+    def _follow(
+        self, person: str, state: FleetState, requests: RequestHandler
+    ) -> PersonRequest | None:
         """The person's request, if they have just begun to wait for a taxi."""
         persons = self._sumo.person
         stages_left = persons.getRemainingStages(person)
@@ -69,10 +71,14 @@ class PersonWatch:
             return None
         self._stages[person] = mark
 
+        earlier = state.by_person.get(person)
+        if earlier is not None and earlier.taxi is None and person not in earlier.awaited:
+            requests.end_unseen_ride(person)
+
         later = (persons.getStage(person, index) for index in range(1, stages_left))
-        if not any(_is_taxi_ride(each) or each.type == STAGE_TRIP for each in later):
+        if not any(is_taxi_ride(each) or each.type == STAGE_TRIP for each in later):
             del self._stages[person]
-        if not _is_taxi_ride(stage):
+        if not is_taxi_ride(stage):
             return None
 
         is_unknown_rider = persons.getVehicle(person) and person not in state.by_person
@@ -104,7 +110,3 @@ class PersonWatch:
             earliest_s=earliest_s,
             terms=terms,
         )
-
-
-def _is_taxi_ride(stage: Any) -> bool:
-    return bool(stage.type == STAGE_DRIVING and is_taxi_line(stage.line))

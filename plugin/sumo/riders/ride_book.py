@@ -1,9 +1,13 @@
 """What the demand files add to that which TraCI tells of a ride."""
 
 from collections import defaultdict
+from typing import Any
+
+from traci.constants import STAGE_DRIVING
 
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.scenario.demand import Demand, Ride, Source
+from sumopool.plugin.scenario.demand_file import is_taxi_line
 from sumopool.plugin.scenario.ride_terms import OWN_KEYS, RideTerms, parse_terms
 from sumopool.plugin.sumo.connection import Sumo
 
@@ -35,6 +39,11 @@ class RideBook:
             return parse_terms({key: text for key, text in params.items() if text})
         except ValueError as error:
             raise InputError(f"person {person!r}: {error}. Correct the parameter.") from None
+
+
+def is_taxi_ride(stage: Any) -> bool:
+    """Whether a person's stage, as TraCI gives it, is a ride by taxi."""
+    return bool(stage.type == STAGE_DRIVING and is_taxi_line(stage.line))
 
 
 def timing_of(terms: RideTerms, waiting_since_s: float) -> tuple[float, float]:

@@ -12,6 +12,7 @@ from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.connection import Sumo
 
 from .person_watch import PersonWatch
+from .postponed_rides import PostponedRides
 from .reservations import Reservations
 from .ride_book import RideBook
 
@@ -29,6 +30,7 @@ class SumoRiders:
         book = RideBook(sumo, demand)
         self._reservations = Reservations(sumo, network, book)
         self._watch = PersonWatch(sumo, network, demand, book) if settings.sumo_dispatcher else None
+        self._postponed = PostponedRides(sumo, demand)
         self.stop_tolerance_m = float(sumo.simulation.getOption("ride.stop-tolerance"))
 
     @property
@@ -41,13 +43,14 @@ class SumoRiders:
         if self._refused:
             self._report_refused(requests)
         if self._watch is None:
+            self._postponed.step()
             return
         requests.receive_bookings()
-        requests.receive(self._watch.new_requests(state))
+        requests.receive(self._watch.new_requests(state, requests))
         for person in self._sumo.simulation.getArrivedPersonIDList():
             request = state.by_person.get(person)
             if request is not None and request.taxi is None:
-                requests.withdraw(person)
+                requests.end_unseen_ride(person)
 
     def waiting(self) -> list[PersonRequest]:
         """The persons who stand waiting for a taxi that SUMO has not been told of."""

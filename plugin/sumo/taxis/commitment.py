@@ -10,6 +10,7 @@ from sumopool.controllers.routing.router import Place
 from sumopool.controllers.schedules.evaluation import SAME_HALT_M
 from sumopool.plugin.dispatch.records import Request
 from sumopool.plugin.dispatch.requests.pickup_rules import PickupRules
+from sumopool.plugin.network.trip_checks import is_too_short
 from sumopool.plugin.sumo.roads.vehicle_position import STOP_TOLERANCE_M, BrakingStretch
 
 from .alarms import Alarms
@@ -73,12 +74,18 @@ class Commitments:
     def _commit_first_stops(self, taxi: SumoTaxi, reach_m: float) -> None:
         """Commit the first stop, and each that follows within `reach_m` of the one before."""
         previous = None
+        has_short_trip = False
         for stop in list(taxi.schedule):
             if previous is not None:
                 _, gap_m = taxi.router.leg(previous, stop.place)
                 if gap_m > reach_m:
                     return
+            # SUMO makes one stop of both ends of a very short trip. Its riders get out only if they
+            # are the first to get in, and otherwise stay on board for good.
+            has_short_trip = has_short_trip or _has_both_ends_at_one_stop(taxi, stop.request)
             if not stop.request.committed:
+                if has_short_trip and previous is not None:
+                    return
                 verdict = self._rules.try_to_commit(taxi, stop.request, previous is None)
                 if verdict.ask_again_s is not None:
                     self._alarms.set_for_time(taxi, verdict.ask_again_s)
@@ -86,6 +93,10 @@ class Commitments:
                     return
                 self._awaiting_boarding[stop.request] = None
             previous = stop.place
+
+
+def _has_both_ends_at_one_stop(taxi: SumoTaxi, request: Request) -> bool:
+    return is_too_short(request.origin, request.destination, taxi.vehicle.length_m, 0.0)
 
 
 def stands_at(taxi: SumoTaxi, stretch: BrakingStretch, place: Place) -> bool:

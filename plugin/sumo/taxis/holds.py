@@ -36,7 +36,9 @@ def next_hold(
     # SUMO keeps an empty taxi at its last stop, however short that is.
     if taxi.target:
         return SumoStop.plain(taxi.target, sumo.step_s)
-    if taxi.stopped or taxi.is_off_duty(sumo.time_s):
+    # Parked in a bus stop, it would keep buses and other taxis out for good.
+    is_parked = taxi.stopped and not taxi.blocks_stopping_place
+    if is_parked or taxi.is_off_duty(sumo.time_s):
         return None
     return SumoStop.plain(_place_to_park(taxi, stretch), sumo.step_s)
 

@@ -39,6 +39,7 @@ def release_unreachable(
             state.release(uncommitted[-1])
         elif not travel_times.lift_diversions_for(stop.request):
             taxi.is_cut_off = True
+            taxi.end_own_rerouting()
             return
 
 

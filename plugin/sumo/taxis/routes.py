@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from sumopool.controllers.routing.router import Place
+from sumopool.plugin.dispatch.records import Request
 from sumopool.plugin.sumo.roads.lane_paths import LaneChoice
 from sumopool.plugin.sumo.roads.travel_times import SumoTravelTimes
 from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch
@@ -100,6 +101,25 @@ def path_to_first_stop(taxi: SumoTaxi, stretch: BrakingStretch) -> list[int]:
     if not taxi.schedule:
         return []
     return _path(taxi, stretch.end, _lanes_ahead(taxi, stretch), taxi.schedule[0].place) or []
+
+
+def misses_stop_lane(taxi: SumoTaxi, stretch: BrakingStretch, request: Request) -> bool:
+    """Whether solid lines let the taxi get to an end of the trip, but not to its stop lane."""
+    lane_paths = taxi.access.lane_paths
+    ends = request.origin, request.destination
+    if not any(lane_paths.is_divided(end.edge) for end in ends):
+        return False
+    place = stretch.end
+    lanes = _lanes_ahead(taxi, stretch)
+    for end in ends:
+        path = _path(taxi, place, lanes, end)
+        arrival = lane_paths.follow(lanes, [place.edge, *path]) if path else None
+        stop_lane = taxi.access.lanes.stop_lane(end.edge)
+        if lane_paths.lane_to_stop_on(end.edge, arrival) != stop_lane:
+            return True
+        place = end
+        lanes = lane_paths.choice_on(end.edge, stop_lane)
+    return False
 
 
 def has_faster_path(taxi: SumoTaxi) -> bool:

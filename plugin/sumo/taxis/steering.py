@@ -20,7 +20,7 @@ from .commitment import SPEEDING, Commitments
 from .holds import hold_while_cut_off, next_hold, short_of
 from .passengers import Passengers
 from .reach import can_stop_at, release_unreachable
-from .routes import Routes, has_faster_path, path_to_first_stop
+from .routes import Routes, has_faster_path, misses_stop_lane, path_to_first_stop
 from .stops import dispatch, drop_plain_stops, guard_stops, read_stops, served_by
 from .sumo_taxi import SumoStop, SumoTaxi
 
@@ -112,6 +112,7 @@ class Steering:
             return
 
         # Decide.
+        self._reject_if_lane_is_barred(taxi, stretch)
         path = path_to_first_stop(taxi, stretch)
         until_near_m = self._commitments.commit_if_near(taxi, stretch, path)
         committed = taxi.committed_stops
@@ -144,6 +145,14 @@ class Steering:
             if not taxi.has_customers:
                 for stop in taxi.schedule:
                     self._state.release(stop.request)
+
+    def _reject_if_lane_is_barred(self, taxi: SumoTaxi, stretch: BrakingStretch) -> None:
+        """The taxi would be teleported round the block for good. A closure may end, so it waits."""
+        while taxi.schedule and not self._travel_times.has_closures:
+            request = taxi.schedule[0].request
+            if request.committed or not misses_stop_lane(taxi, stretch, request):
+                return
+            self._requests.reject(request, "unreachable")
 
     def _dispatch(
         self,

@@ -58,6 +58,7 @@ def read_stops(taxi: SumoTaxi, state: FleetState, limit: int = 0) -> list[SumoSt
             is_reached=found.arrival >= 0,
             duration_s=found.duration,
             lane=lane2index(found.lane),
+            stopping_place=found.stoppingPlaceID,
         )
         for found in taxi.sumo.vehicle.getStops(taxi.id, limit)
     ]

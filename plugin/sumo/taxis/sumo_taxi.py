@@ -26,7 +26,9 @@ class SumoStop(NamedTuple):
     serves: list[ScheduledStop]
     is_reached: bool
     duration_s: float
-    lane: int = -1  # known only for a stop that was read from SUMO
+    # These are known only for a stop that was read from SUMO.
+    lane: int = -1
+    stopping_place: str = ""  # the id of the bus stop or the like that it is at
 
     @classmethod
     def plain(cls, place: Place, duration_s: float) -> "SumoStop":
@@ -64,6 +66,8 @@ class SumoTaxi(Taxi):
     """The lane of its latest stop."""
     dwell_ends_s: float | None = None
     """Set while it serves a stop."""
+    blocks_stopping_place: bool = False
+    """It has served riders at a bus stop or the like, and still stands there."""
     is_teleporting: bool = False
     leg: Leg | None = None
 
@@ -84,6 +88,7 @@ class SumoTaxi(Taxi):
     def set_off(self) -> None:
         """Its stop has ended."""
         self.stopped = False
+        self.blocks_stopping_place = False
         self.position.end_stop()
 
     def availability(self, pull_out_s: Floats) -> Availability:
@@ -132,6 +137,10 @@ class SumoTaxi(Taxi):
         is_overdue = self.sumo.time_s > self.dwell_ends_s + _BOARDING_PATIENCE_S
         return is_overdue and ScheduledStop(request, is_pickup=True) in self.next_stop.serves
 
+    def can_stop_on(self, edge: int) -> bool:
+        """Whether its vehicle class can get to the lane on which it would stop for riders."""
+        return self.access.lane_paths.can_enter_stop_lane(edge)
+
     def empty_activity(self) -> Activity:
         """What it is doing, given that nobody is on board."""
         if self.is_steered and not self.engaged:
@@ -167,6 +176,11 @@ class SumoTaxi(Taxi):
     def is_on_closed_lane(self, stop: SumoStop) -> bool:
         """Whether a stop ahead lies on a lane that has been closed to it during the run."""
         return not stop.is_reached and self.access.lanes.is_closed(stop.place.edge, stop.lane)
+
+    def end_own_rerouting(self) -> None:
+        """SUMO reroutes a taxi now and then, and aborts if it finds no way to one of its stops."""
+        if self.sumo.vehicle.getParameter(self.id, "has.rerouting.device") == "true":
+            self.sumo.vehicle.setParameter(self.id, "device.rerouting.period", "0")
 
     def _device_state(self) -> int:
         return int(self.sumo.vehicle.getParameter(self.id, "device.taxi.state"))

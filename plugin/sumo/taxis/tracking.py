@@ -94,6 +94,8 @@ class TaxiTracking:
                 self.passengers.look(taxi)
                 self._state.log_activity(taxi)
                 taxi.read_odometer()
+            elif taxi.blocks_stopping_place and not taxi.is_dwelling:
+                self._state.mark_for_steering(taxi)
             if self._is_soon_off_duty(taxi):
                 self._watch(taxi)
 
@@ -132,6 +134,7 @@ class TaxiTracking:
         if taxi.leg is not None and _is_near(taxi.leg.goal, stop.place):
             self._travel_times.margin.add_leg(taxi.leg.expected_s, now_s - taxi.leg.start_s)
         taxi.leg = None
+        taxi.blocks_stopping_place = bool(stop.serves and stop.stopping_place)
 
         is_long = stop.duration_s > _EARLIEST_ALIGHTING_STEPS * self._sumo.step_s
         if self._steers and is_long and not stop.has_pickup:
