@@ -13,6 +13,22 @@ from .roads import Roads, Routes, ShortestPaths
 
 @dataclass(frozen=True, eq=False)
 class Traffic:
+    """Where all vehicles drive.
+
+    Attributes
+    ----------
+    loaded
+        The fleet's vehicles with riders, from each stop to the next.
+    empty
+        The fleet's vehicles that rebalance.
+    private
+        The private cars.
+    arc_time_s
+        Per arc of the `Roads`: its time in this traffic.
+    details
+        The solver's own figures, for the plan's `details`.
+    """
+
     loaded: Routes
     empty: Routes
     private: Routes
@@ -20,15 +36,16 @@ class Traffic:
     details: Mapping[str, Any] = field(default_factory=dict)
 
     def minutes_per_h(self, *classes: Routes) -> float:
+        """The vehicle-minutes per hour that these classes drive, together."""
         return sum(float(routes.arc_flow @ self.arc_time_s) for routes in classes) / 60
 
 
 def free_flow_traffic(roads: Roads, shortest: ShortestPaths, vehicle_trips: OdFlows) -> Traffic:
     """The fleet alone, on the fastest routes, at times that its flow does not change."""
-    empty = rebalance(shortest.cost, vehicle_trips)
+    empty_trips = rebalance(shortest.cost, vehicle_trips)
     return Traffic(
-        shortest.route(vehicle_trips),
-        shortest.route(empty),
-        shortest.route(OdFlows()),
-        roads.free_flow_s,
+        loaded=shortest.route(vehicle_trips),
+        empty=shortest.route(empty_trips),
+        private=shortest.route(OdFlows()),
+        arc_time_s=roads.free_flow_s,
     )

@@ -1,7 +1,8 @@
-"""Improve a solution of the chaining program, a few zones at a time.
+"""Improve a solution of the chaining program, a few zones at a time. This is not in the paper.
 
-HiGHS alone needs minutes for a good solution, since the relaxation pairs every rider with half of themselves. A dive
-rounds one variable of the relaxation up and solves it again, until all are whole.
+HiGHS alone needs minutes for a good solution, since the relaxation pairs every rider with half of
+themselves. A dive rounds one variable of the relaxation up and solves it again, until all are
+whole.
 """
 
 import time
@@ -13,72 +14,91 @@ from sumopool.controllers.linear_program import Program, Relaxation
 
 from .legs import NOBODY, Legs
 
-_WHOLE = 1e-6
-_SLACK = 1e-9
-_SECOND_THOUGHTS = 3  # roundings that one dive may take back
-_ZONES_AT_ONCE = 4, 8
+_WHOLE_WITHIN = 1e-6  # vehicles: the solver's values are not exact
+_SAME_COST_SHARE = 1e-9  # costs that differ by less are equal but for rounding
+
+# The settings of the search were simply chosen.
+_MOST_UNDOS = 3  # roundings that one dive may take back
+_FEWEST_ZONES = 4  # in a neighbourhood
+_MOST_ZONES = 8  # likewise
+_ZONE_NOISE_FACTOR = 1.5  # a zone's detour is stretched by up to this, to vary the neighbourhoods
+_PRIORITY_NOISE_FACTOR = 1.3  # and a leg's priority by up to this, to vary the dives
 
 
 def improve(
     program: Program, legs: Legs, vehicles: Floats, time_s: Floats, deadline: float
 ) -> Floats:
-    """Dive until the deadline, or until it has long been fruitless."""
-    vehicles, random, fruitless = vehicles.copy(), np.random.default_rng(0), 0
-    priority = (legs.riders == 2) * time_s[legs.start, legs.end]
-    while fruitless < len(time_s) ** 2 and time.monotonic() < deadline:
-        free = np.flatnonzero(_neighbourhood(legs, vehicles, time_s, random))
-        part, before = program.around(vehicles, free), float(program.cost[free] @ vehicles[free])
+    """A solution that is at least as good as `vehicles`, which has an entry per leg.
+
+    The dives end at the `deadline`, a value of `time.monotonic`, or when as many in a row as there
+    are pairs of zones have found nothing better.
+    """
+    vehicles = vehicles.copy()
+    rng = np.random.default_rng(0)
+
+    # Long legs with two riders save the most, so they are rounded up first.
+    priority = np.where(legs.riders == 2, time_s[legs.start, legs.end], 0.0)
+
+    fruitless_dives = 0
+    while fruitless_dives < time_s.size and time.monotonic() < deadline:
+        free = np.flatnonzero(_neighbourhood(legs, vehicles, time_s, rng))
+        part = program.around(vehicles, free)
+        cost_before = float(program.cost[free] @ vehicles[free])
+        noisy_priority = priority[free] * rng.uniform(1, _PRIORITY_NOISE_FACTOR, len(free))
+
         # An equally good solution is taken too, since it leads to other neighbours.
-        found = _dive(
-            part,
-            priority[free] * random.uniform(1, 1.3, len(free)),
-            before * (1 + _SLACK),
-            deadline,
-        )
+        found = _dive(part, noisy_priority, cost_before * (1 + _SAME_COST_SHARE), deadline)
         if found is not None:
             vehicles[free] = found
-        fruitless = 0 if part.cost @ vehicles[free] < before * (1 - _SLACK) else fruitless + 1
+        is_better = part.cost @ vehicles[free] < cost_before * (1 - _SAME_COST_SHARE)
+        fruitless_dives = 0 if is_better else fruitless_dives + 1
     return vehicles
 
 
-def _neighbourhood(
-    legs: Legs, vehicles: Floats, time_s: Floats, random: np.random.Generator
-) -> Bools:
-    """The legs between the zones along one rider's way, and the empty legs that could make up for a change there."""
-    seed = random.choice(np.flatnonzero((vehicles > 0) & (legs.rider != NOBODY)))
-    via_s = (time_s[legs.start[seed]] + time_s[:, legs.rider[seed]]) * random.uniform(
-        1, 1.5, len(time_s)
-    )
-    near = np.zeros(len(time_s), dtype=np.bool_)
-    near[np.argsort(via_s)[: random.integers(*_ZONES_AT_ONCE, endpoint=True)]] = True
-    starts, ends = near[legs.start], near[legs.end]
-    return np.asarray(starts & ends | (legs.rider == NOBODY) & (starts | ends | (vehicles > 0)))
+def _neighbourhood(legs: Legs, vehicles: Floats, time_s: Floats, rng: np.random.Generator) -> Bools:
+    """Per leg: whether the next dive may change it."""
+    # Take the zones along the way of one random rider.
+    loaded_leg = rng.choice(np.flatnonzero((vehicles > 0) & (legs.rider != NOBODY)))
+    via_zone_s = time_s[legs.start[loaded_leg]] + time_s[:, legs.rider[loaded_leg]]
+    via_zone_s = via_zone_s * rng.uniform(1, _ZONE_NOISE_FACTOR, len(time_s))
+    zone_count = rng.integers(_FEWEST_ZONES, _MOST_ZONES, endpoint=True)
+    is_near = np.zeros(len(time_s), dtype=np.bool_)
+    is_near[np.argsort(via_zone_s)[:zone_count]] = True
+
+    # Free the legs between them, and the empty legs that could make up for a change there.
+    starts_near = is_near[legs.start]
+    ends_near = is_near[legs.end]
+    could_rebalance = (legs.rider == NOBODY) & (starts_near | ends_near | (vehicles > 0))
+    return np.asarray((starts_near & ends_near) | could_rebalance)
 
 
-def _dive(program: Program, priority: Floats, most: float, deadline: float) -> Floats | None:
-    """A whole solution that costs at most `most`, if the dive finds one."""
-    relaxation, lower, second_thoughts = (
-        Relaxation(program),
-        np.zeros(len(priority)),
-        _SECOND_THOUGHTS,
-    )
+def _dive(program: Program, priority: Floats, most_cost: float, deadline: float) -> Floats | None:
+    """A whole solution that costs at most `most_cost`, if the dive finds one."""
+    relaxation = Relaxation(program)
+    lower = np.zeros(len(priority))
+    undos_left = _MOST_UNDOS
 
     def solve() -> Floats | None:
         values = relaxation.solve(deadline - time.monotonic())
-        return values if values is not None and program.cost @ values <= most else None
+        return values if values is not None and program.cost @ values <= most_cost else None
 
     values = solve()
     while values is not None:
-        floor = np.floor(values + _WHOLE)
+        floor = np.floor(values + _WHOLE_WITHIN)
         fraction = values - floor
-        if fraction.max() < _WHOLE:
+        if fraction.max() < _WHOLE_WITHIN:
             return floor
-        column = int(((fraction >= _WHOLE) * (1 + fraction * priority)).argmax())
+
+        # Round up the most promising variable that is not whole.
+        score = np.where(fraction >= _WHOLE_WITHIN, 1 + fraction * priority, 0.0)
+        column = int(score.argmax())
         relaxation.bound(column, floor[column] + 1, program.upper[column])
-        if (values := solve()) is not None:
+        values = solve()
+        if values is not None:
             lower[column] = floor[column] + 1
-        elif second_thoughts:
-            second_thoughts -= 1
+        elif undos_left:
+            # That was too dear or impossible, so round it down instead.
+            undos_left -= 1
             relaxation.bound(column, lower[column], floor[column])
             values = solve()
     return None

@@ -1,112 +1,155 @@
 """The routes that a class of vehicles uses so far. They grow by column generation."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.arrays import Floats
 from sumopool.controllers.plan import OdFlows
 from sumopool.tools.planning.rebalancing import rebalance
 from sumopool.tools.planning.roads import Roads, Routes, ShortestPaths
 
 from .flow_shifts import Columns, Load, Price, arc_prices, shift_flows
 
-_ROUNDING = 1e-12
+_ROUNDING_SHARE = 1e-12  # a column that is cheaper by less is a known one, summed in another order
+
+
+class _Path(NamedTuple):
+    """One path, as a key that sorts by its zones."""
+
+    origin: int
+    destination: int
+    arcs: tuple[int, ...]
 
 
 class RouteSet:
-    """Columns with their flows, sorted by commodity. `_offers` says what a column is."""
+    """The columns of one class with their flows, sorted by commodity.
+
+    A commodity is an OD pair of `trips`, and a column is a path. All flow starts on the paths that
+    are fastest at free flow.
+    """
 
     def __init__(self, roads: Roads, trips: OdFlows, price: Price) -> None:
-        self.roads, self.trips, self.price = roads, trips, price
-        self._amount, self._arcs = self._offers(roads.free_flow_s)
-        self._commodity, self._flow = np.arange(len(self._amount)), self._amount.copy()
-        self._round, self._offered_in = 0, np.zeros(len(self._amount), dtype=np.int64)
-        self._pack()
+        self.roads = roads
+        self.trips = trips
+        self.price = price
+        self._round = 0
+
+        # The amounts are per commodity. All else is per column, and `_arcs` has a row for each.
+        self._amount, self._arcs = self._cheapest_columns(roads.free_flow_s)
+        self._commodity = np.arange(len(self._amount))
+        self._flow = self._amount.copy()
+        self._found_in_round = np.zeros(len(self._amount), dtype=np.int64)
+        self._columns = self._for_kernels()
 
     @property
     def arc_flow(self) -> Floats:
+        """Per arc: the vehicles per hour of this class."""
         return np.asarray(self._flow @ self._arcs)
 
     def extend(self, load: Load) -> tuple[float, float]:
-        """Add the cheapest columns and drop unused ones. Returns what the class pays, and the least it could pay."""
+        """Add the cheapest columns under `load`, and drop the unused ones.
+
+        Returns what the class pays, and the least that it could pay at the same arc prices.
+        """
         if not len(self._amount):
             return 0.0, 0.0
-        cost, _ = arc_prices(load, self.price)
-        _, offers = self._offers(cost)
+        arc_cost, _ = arc_prices(load, self.price)
+        _, candidates = self._cheapest_columns(arc_cost)
         self._round += 1
-        used, column_cost, offer_cost = self._flow > 0, self._arcs @ cost, offers @ cost
-        known_cost = np.minimum.reduceat(
-            np.where(used, column_cost, np.inf), self._columns.commodity_start[:-1]
-        )
-        new = np.flatnonzero(offer_cost < known_cost * (1 - _ROUNDING))
+        column_cost = self._arcs @ arc_cost
+        candidate_cost = candidates @ arc_cost
         paid = float(self._flow @ column_cost)
+        least = float(self._amount @ candidate_cost)
 
+        # A commodity's candidate is new only if it beats all the columns that it uses.
+        is_used = self._flow > 0
+        used_cost = np.where(is_used, column_cost, np.inf)
+        known_cost = np.minimum.reduceat(used_cost, self._columns.commodity_start[:-1])
+        new = np.flatnonzero(candidate_cost < known_cost * (1 - _ROUNDING_SHARE))
+
+        # Append the new columns, then keep them and the used ones, in order of commodity.
         commodity = np.append(self._commodity, new)
-        kept = np.flatnonzero(np.append(used, np.ones(len(new), dtype=np.bool_)))
+        kept = np.flatnonzero(np.append(is_used, np.ones(len(new), dtype=np.bool_)))
         kept = kept[np.argsort(commodity[kept], kind="stable")]
-        self._commodity, self._arcs = (
-            commodity[kept],
-            vstack([self._arcs, offers[new]], format="csr")[kept],
-        )
+        self._commodity = commodity[kept]
+        self._arcs = vstack([self._arcs, candidates[new]], format="csr")[kept]
         self._flow = np.append(self._flow, np.zeros(len(new)))[kept]
-        self._offered_in = np.append(self._offered_in, np.full(len(new), self._round))[kept]
-        self._pack()
-        return paid, float(self._amount @ offer_cost)
+        self._found_in_round = np.append(self._found_in_round, np.full(len(new), self._round))[kept]
+        self._columns = self._for_kernels()
+        return paid, least
 
     def shift(self, load: Load) -> None:
+        """Move flow once towards each commodity's cheapest column, and update `load` to match."""
         shift_flows(load, self.price, self._columns)
 
     def routes(self) -> Routes:
+        """The paths that have flow."""
         used = np.flatnonzero(self._flow > 0)
         trip = self._commodity[used]
         return Routes(
-            self.trips.origin[trip],
-            self.trips.destination[trip],
-            self._flow[used],
-            self._arcs[used],
+            origin=self.trips.origin[trip],
+            destination=self.trips.destination[trip],
+            per_h=self._flow[used],
+            arcs=self._arcs[used],
         )
 
-    def _offers(self, cost: Floats) -> tuple[Floats, csr_array]:
-        """Per commodity: its amount and its cheapest column. Here a commodity is an OD pair, and a column a path."""
-        return self.trips.per_h, ShortestPaths(self.roads, cost).route(self.trips).arcs
+    def _cheapest_columns(self, arc_cost: Floats) -> tuple[Floats, csr_array]:
+        """Per commodity: its amount, and its cheapest column as a row over the arcs."""
+        return self.trips.per_h, ShortestPaths(self.roads, arc_cost).route(self.trips).arcs
 
-    def _pack(self) -> None:
-        first = np.searchsorted(self._commodity, np.arange(len(self._amount) + 1))
-        start, arc = self._arcs.indptr.astype(np.int64), self._arcs.indices.astype(np.int64)
-        self._columns = Columns(first, start, arc, self._arcs.data, self._flow)
+    def _for_kernels(self) -> Columns:
+        """The flows are shared and not copied, so that a shift changes this set."""
+        return Columns(
+            commodity_start=np.searchsorted(self._commodity, np.arange(len(self._amount) + 1)),
+            start=self._arcs.indptr.astype(np.int64),
+            arc=self._arcs.indices.astype(np.int64),
+            amount=self._arcs.data,
+            flow=self._flow,
+        )
 
 
 class RebalancingSet(RouteSet):
-    """The empty vehicles that balance `trips`: one commodity, whose columns are whole solutions of `rebalance`."""
+    """The empty vehicles that balance `trips`.
+
+    Where they go is a choice too, so they are one commodity with the amount 1. A column is a whole
+    solution of `rebalance`, and its flow is the share of that solution in the mix.
+    """
 
     def __init__(self, roads: Roads, trips: OdFlows, price: Price) -> None:
         self._solutions: list[Routes] = []  # one per round
         super().__init__(roads, trips, price)
 
     def routes(self) -> Routes:
-        per_h: dict[tuple[int, ...], float] = defaultdict(float)
+        """The paths of all solutions in the mix. Each is listed once, with its flows added up."""
+        per_h: dict[_Path, float] = defaultdict(float)
         for column in np.flatnonzero(self._flow):
-            part = self._solutions[self._offered_in[column]]
-            for path, flow in enumerate(part.per_h):
-                arcs: Ints = part.arcs.indices[part.arcs.indptr[path] : part.arcs.indptr[path + 1]]
-                per_h[part.origin[path], part.destination[path], *arcs.tolist()] += (
-                    self._flow[column] * flow
-                )
-        keys = sorted(per_h)
-        origin, destination = np.array([key[:2] for key in keys], dtype=np.int64).reshape(-1, 2).T
-        arcs = np.array([arc for key in keys for arc in key[2:]], dtype=np.int64)
-        start = np.cumsum([0, *(len(key) - 2 for key in keys)])
-        paths = csr_array(
-            (np.ones(len(arcs)), arcs, start), shape=(len(keys), len(self.roads.tail))
-        )
-        return Routes(origin, destination, np.array([per_h[key] for key in keys]), paths)
+            solution = self._solutions[self._found_in_round[column]]
+            start = solution.arcs.indptr
+            for row, flow in enumerate(solution.per_h):
+                arcs = solution.arcs.indices[start[row] : start[row + 1]]
+                path = _Path(solution.origin[row], solution.destination[row], tuple(arcs.tolist()))
+                per_h[path] += self._flow[column] * flow
 
-    def _offers(self, cost: Floats) -> tuple[Floats, csr_array]:
-        shortest = ShortestPaths(self.roads, cost)
-        self._solutions.append(shortest.route(rebalance(shortest.cost, self.trips)))
-        commodities = min(len(self._solutions[-1].per_h), 1)
-        return np.ones(commodities), csr_array(
-            self._solutions[-1].arc_flow[np.newaxis][:commodities]
+        paths = sorted(per_h)
+        all_arcs = np.array([arc for path in paths for arc in path.arcs], dtype=np.int64)
+        path_start = np.cumsum([0, *(len(path.arcs) for path in paths)])
+        shape = (len(paths), len(self.roads.tail))
+        return Routes(
+            origin=np.array([path.origin for path in paths], dtype=np.int64),
+            destination=np.array([path.destination for path in paths], dtype=np.int64),
+            per_h=np.array([per_h[path] for path in paths]),
+            arcs=csr_array((np.ones(len(all_arcs)), all_arcs, path_start), shape=shape),
         )
+
+    def _cheapest_columns(self, arc_cost: Floats) -> tuple[Floats, csr_array]:
+        shortest = ShortestPaths(self.roads, arc_cost)
+        solution = shortest.route(rebalance(shortest.cost, self.trips))
+        self._solutions.append(solution)
+
+        # Trips that balance by themselves leave no commodity.
+        commodity_count = 1 if len(solution.per_h) else 0
+        column = solution.arc_flow[np.newaxis]
+        return np.ones(commodity_count), csr_array(column[:commodity_count])

@@ -1,4 +1,4 @@
-"""Read a demand file of any format as rates between a site's zones."""
+"""Read a demand file of any format as rates between the zones of a study area."""
 
 import logging
 from collections.abc import Hashable, Iterable
@@ -17,115 +17,128 @@ from sumopool.tools.formats.messages import some_of
 from sumopool.tools.formats.tntp.demand import read_tntp_matrix
 from sumopool.tools.planning.settings import PlanSettings
 
-from .study_area import Site
+from .study_area import StudyArea
 
 _log = logging.getLogger(__name__)
 
+# The settings that choose a part of a file, with the kinds of file that have such parts.
+_KINDS_WITH_CHOICE = {"sheet": ["table"], "matrix": ["table", "omx"], "lookup": ["omx"]}
 
-def read_rates(settings: PlanSettings, site: Site) -> tuple[OdFlows, dict[str, float]]:
-    """The requests between different zones, and notes for the plan on the period and on what was left out."""
-    kind = file_kind(settings.demand)
-    _check_choices(settings, kind)
-    riders = read_demand([settings.demand]) if kind == "xml" else Demand()
-    matrix, unzoned = (
-        _rider_matrix(settings, site, riders)
-        if riders.rides
-        else (_read_matrix(settings, site, kind), 0)
-    )
-    if matrix.lacks_period and settings.demand_hours is None:
-        raise InputError.at(
-            settings.demand,
-            None,
-            "the matrix states no period",
-            "Give its hours with --demand-hours",
-        )
-    hours = settings.demand_hours or matrix.hours or 1.0
-    if matrix.hours and not np.isclose(hours, matrix.hours):
-        _log.warning(
-            "%s covers %g h, but --demand-hours says %g.", settings.demand, matrix.hours, hours
-        )
-    if not (total_per_h := float(matrix.trips.sum()) * settings.demand_scale / hours) <= MOST_TRIPS:
+# Riders who depart over about an hour count as one hour's without a warning.
+_SHORTEST_HOUR_H = 0.9  # simply chosen
+_LONGEST_HOUR_H = 1.1  # likewise
+
+
+def read_rates(settings: PlanSettings, area: StudyArea) -> tuple[OdFlows, dict[str, float]]:
+    """The requests per hour between different zones, and entries for the plan's `details`.
+
+    The entries give the period of the demand, and the requests that were left out.
+    """
+    path = settings.demand
+    matrix, unzoned_trips = _read_trips(settings, area)
+    hours = _hours(settings, matrix)
+
+    total_per_h = float(matrix.trips.sum()) * settings.demand_scale / hours
+    if not total_per_h <= MOST_TRIPS:  # also if it is NaN
         problem = f"the demand is too large, at {total_per_h:.3g} requests/h"
-        raise InputError.at(
-            settings.demand, None, problem, "Check its cells, --demand-scale and --demand-hours"
-        )
+        remedy = "Check its cells, --demand-scale and --demand-hours"
+        raise InputError.at(path, None, problem, remedy)
+
     per_h = matrix.trips * settings.demand_scale / hours
-    demand, intrazonal = OdFlows.from_matrix(per_h), float(np.trace(per_h))
+    demand = OdFlows.from_matrix(per_h)
     if not len(demand.per_h):
-        raise InputError.at(
-            settings.demand,
-            None,
-            "there is no trip between two zones",
-            "Check --demand and --zones",
+        problem = "there is no trip between two zones"
+        raise InputError.at(path, None, problem, "Check --demand and --zones")
+
+    intrazonal_per_h = float(np.trace(per_h))
+    if intrazonal_per_h:
+        _log.warning(
+            "%s: %.6g requests/h (%.1f%%) stay within one zone, and are left out of the plan.",
+            path,
+            intrazonal_per_h,
+            100 * intrazonal_per_h / per_h.sum(),
         )
-    if intrazonal:
-        message = "%s: %.6g requests/h (%.1f%%) stay within one zone, and are left out of the plan."
-        _log.warning(message, settings.demand, intrazonal, 100 * intrazonal / per_h.sum())
-    unzoned_per_h = unzoned * settings.demand_scale / hours
     return demand, {
         "demand_hours": hours,
-        "intrazonal_requests_per_h": intrazonal,
-        "unzoned_requests_per_h": unzoned_per_h,
+        "intrazonal_requests_per_h": intrazonal_per_h,
+        "unzoned_requests_per_h": unzoned_trips * settings.demand_scale / hours,
     }
 
 
-def _check_choices(settings: PlanSettings, kind: str) -> None:
-    """A choice that the file does not offer would be ignored."""
-    for choice, kinds in {
-        "sheet": ["table"],
-        "matrix": ["table", "omx"],
-        "lookup": ["omx"],
-    }.items():
+def departure_span_s(rides: list[Ride]) -> float:
+    """The time from the first departure of these rides to the last."""
+    return max(ride.end_s for ride in rides) - min(ride.depart_s for ride in rides)
+
+
+def _read_trips(settings: PlanSettings, area: StudyArea) -> tuple[OdMatrix, float]:
+    """The file's trips between zones, and how many start or end in none."""
+    kind = file_kind(settings.demand)
+
+    # A choice that the file does not offer would be ignored.
+    for choice, kinds in _KINDS_WITH_CHOICE.items():
         if getattr(settings, choice) is not None and kind not in kinds:
-            raise InputError.at(
-                settings.demand,
-                None,
-                f"this format has no {choice} to choose",
-                f"Leave out --{choice}",
-            )
+            problem = f"this format has no {choice} to choose"
+            raise InputError.at(settings.demand, None, problem, f"Leave out --{choice}")
+
+    # An XML file without riders may still be a matrix.
+    if kind == "xml":
+        riders = read_demand([settings.demand])
+        if riders.rides:
+            return _count_riders(settings, area, riders)
+    return _read_matrix(settings, area, kind), 0
 
 
-def _rider_matrix(settings: PlanSettings, site: Site, riders: Demand) -> tuple[OdMatrix, float]:
-    """The requests between zones, and how many start or end in none."""
+def _hours(settings: PlanSettings, matrix: OdMatrix) -> float:
+    """The period that the trips are spread over. The flag wins over the file."""
+    if matrix.lacks_period and settings.demand_hours is None:
+        problem = "the matrix states no period"
+        raise InputError.at(settings.demand, None, problem, "Give its hours with --demand-hours")
+    hours = settings.demand_hours or matrix.hours or 1.0
+    if matrix.hours and not np.isclose(hours, matrix.hours):
+        message = "%s covers %g h, but --demand-hours says %g."
+        _log.warning(message, settings.demand, matrix.hours, hours)
+    return hours
+
+
+def _count_riders(
+    settings: PlanSettings, area: StudyArea, riders: Demand
+) -> tuple[OdMatrix, float]:
+    """The requests of a route file between zones, and how many start or end in none."""
     path = settings.demand
-    if site.network is None:
-        raise InputError.at(
-            path, None, "riders need the SUMO net that they ride on", "Pass it as --net"
-        )
-    riders.check_edges(site.network)
-    zone_of = {
-        edge: zone
-        for zone, edges in zip(site.zones.ids, site.zones.edges, strict=True)
-        for edge in edges
-    }
-    matrix, unzoned = OdMatrix(path, site.zones.ids), []
+    if area.network is None:
+        problem = "riders need the SUMO net that they ride on"
+        raise InputError.at(path, None, problem, "Pass it as --net")
+    riders.check_edges(area.network)
+
+    zones = zip(area.zones.ids, area.zones.edges, strict=True)
+    zone_of = {edge: zone for zone, edges in zones for edge in edges}
+    matrix = OdMatrix(path, area.zones.ids)
+    unzoned = []
     for ride in _one_per_party(riders.rides):
         if ride.origin in zone_of and ride.destination in zone_of:
-            matrix.add(
-                ride.file_line,
-                zone_of[ride.origin],
-                zone_of[ride.destination],
-                ride.count,
-                repeats=True,
-            )
+            origin = zone_of[ride.origin]
+            destination = zone_of[ride.destination]
+            matrix.add(ride.file_line, origin, destination, ride.count, repeats=True)
         else:
             unzoned.append(ride)
     if unzoned:
-        message = "%s: %s start or end on no edge of a zone that taxis can serve, and are left out of the plan."
-        _log.warning(message, path, some_of([ride.person for ride in unzoned]))
-    span_h = (
-        max(ride.end_s for ride in riders.rides) - min(ride.depart_s for ride in riders.rides)
-    ) / 3600
-    if settings.demand_hours is None and not 0.9 <= span_h <= 1.1:
         _log.warning(
-            "%s: the riders depart over %.3g h, but count as one hour's. See --demand-hours.",
+            "%s: %s start or end on no edge of a zone that taxis can serve, "
+            "and are left out of the plan.",
             path,
-            span_h,
+            some_of([ride.person for ride in unzoned]),
         )
+
+    span_h = departure_span_s(riders.rides) / 3600
+    if settings.demand_hours is None and not _SHORTEST_HOUR_H <= span_h <= _LONGEST_HOUR_H:
+        message = "%s: the riders depart over %.3g h, but count as one hour's. See --demand-hours."
+        _log.warning(message, path, span_h)
     return matrix, sum(ride.count for ride in unzoned)
 
 
 def _one_per_party(rides: list[Ride]) -> Iterable[Ride]:
+    """The persons of a group who make the same trip at the same time are one request."""
+
     def party(ride: Ride) -> Hashable:
         if ride.group is None or ride.is_flow:
             return ride.person, ride.stage
@@ -134,17 +147,19 @@ def _one_per_party(rides: list[Ride]) -> Iterable[Ride]:
     return {party(ride): ride for ride in rides}.values()
 
 
-def _read_matrix(settings: PlanSettings, site: Site, kind: str) -> OdMatrix:
+def _read_matrix(settings: PlanSettings, area: StudyArea, kind: str) -> OdMatrix:
     path = settings.demand
+    zone_ids = area.zones.ids
     if isinstance(settings.zones, int):
         problem = "there are no taxi riders, whose edges clustered zones would need"
-        raise InputError.at(
-            path, None, problem, "For a matrix, pass the TAZ file of its zones as --zones"
-        )
+        remedy = "For a matrix, pass the TAZ file of its zones as --zones"
+        raise InputError.at(path, None, problem, remedy)
     if kind == "table":
-        return read_od_table(path, site.zones.ids, settings.sheet, settings.matrix)
+        return read_od_table(path, zone_ids, settings.sheet, settings.matrix)
     if kind == "omx":
-        return read_omx(path, site.zones.ids, settings.matrix, settings.lookup)
+        return read_omx(path, zone_ids, settings.matrix, settings.lookup)
     if kind == "tntp":
-        return read_tntp_matrix(path, site.zones.ids)
-    return (read_taz_relations if kind == "xml" else read_visum_matrix)(path, site.zones.ids)
+        return read_tntp_matrix(path, zone_ids)
+    if kind == "xml":
+        return read_taz_relations(path, zone_ids)
+    return read_visum_matrix(path, zone_ids)

@@ -19,131 +19,157 @@ from sumopool.tools.formats.link_times import read_link_times
 from sumopool.tools.formats.tntp.net import TntpNet, read_tntp_net
 from sumopool.tools.formats.tntp.units import TIME_UNITS_S, check_minutes
 from sumopool.tools.planning.roads import Roads
-from sumopool.tools.planning.settings import PlanSettings
+from sumopool.tools.planning.settings import PlanSettings, changed_flags
 
 from .link_charges import link_charges
 
-_BPR_B, _BPR_POWER = 0.15, 4.0
+# A SUMO net states no congestion curve, so it gets the standard one of the Bureau of Public Roads.
+_BPR_B = 0.15  # the delay at capacity, as a share of the time at free flow
+_BPR_POWER = 4.0  # the exponent
+
+_KMEANS_ROUNDS = 20  # simply chosen
 
 
 @dataclass(frozen=True, eq=False)
-class Site:
+class StudyArea:
+    """The roads and zones that a plan is made on."""
+
     source: NetworkSource
     roads: Roads
     zones: PlanZones
-    network: RoadNetwork | None = None  # of a SUMO net
+    network: RoadNetwork | None = None  # only of a SUMO net
 
 
-def read_site(settings: PlanSettings) -> Site:
+def read_study_area(settings: PlanSettings) -> StudyArea:
+    """Read the net, its zones and any measured link times."""
     kind = file_kind(settings.net)
-    if kind not in ("tntp", "xml"):
-        raise InputError.at(
-            settings.net,
-            None,
-            "this is no network",
-            "Name a SUMO .net.xml or a TNTP net with --net",
-        )
-    site = _tntp_site(settings) if kind == "tntp" else _sumo_site(settings)
+    if kind == "tntp":
+        area = _tntp_area(settings)
+    elif kind == "xml":
+        area = _sumo_area(settings)
+    else:
+        remedy = "Name a SUMO .net.xml or a TNTP net with --net"
+        raise InputError.at(settings.net, None, "this is no network", remedy)
     if settings.link_times is None:
-        return site
-    return _with_measured_times(site, read_link_times(settings.link_times, site.roads.link_ids))
+        return area
+    return _with_measured_times(area, read_link_times(settings.link_times, area.roads.link_ids))
 
 
-def tntp_roads(net: TntpNet, seconds_per_unit: float = 60.0, capacity_hours: float = 1.0) -> Roads:
+def _tntp_area(settings: PlanSettings) -> StudyArea:
+    path = settings.net
+    if settings.zones is not None:
+        raise InputError.at(path, None, "a TNTP net has its own zones", "Leave out --zones")
+    net = read_tntp_net(path)
+    if "time_unit" not in settings.model_fields_set:
+        check_minutes(path, net)
+
+    roads = _tntp_roads(settings, net)
+    without_capacity = np.flatnonzero((roads.capacity_per_h == 0) & (roads.b > 0))
+    if settings.model == "congestion" and len(without_capacity):
+        problem = f"link {roads.link_ids[without_capacity[0]]} has no capacity"
+        raise InputError.at(path, None, problem, "Give it one, or set its B to 0")
+
+    zones = PlanZones(_numbered(net.zone_count))
+    return StudyArea(NetworkSource(path.resolve(), "tntp", content_hash(path)), roads, zones)
+
+
+def _tntp_roads(settings: PlanSettings, net: TntpNet) -> Roads:
+    """The nodes keep their numbers, which start at 1 with the zones."""
     # Links into a node that must not be passed end at a copy of it that has no way out.
     nodes = np.arange(net.node_count + 1)
-    arrival = np.where(nodes < net.first_thru_node, nodes + net.node_count, nodes)
-    zones = nodes[1 : net.zone_count + 1]
-    times = net.free_flow_time * seconds_per_unit, net.capacity / capacity_hours, net.b, net.power
-    return Roads(
-        net.link_ids, net.tail, arrival[net.head], *times, source=zones, sink=arrival[zones]
-    )
-
-
-def sumo_roads(network: RoadNetwork, zones: Zones, lane_capacity_per_h: float) -> Roads:
-    """Edge e runs from node 2e to node 2e + 1. Turns take a fixed time, and a zone is the end of its centre edge."""
-    edges, turns = np.arange(len(network.edge_ids)), network.turns
-    no_limit = np.zeros(len(turns.source))
-    return Roads(
-        link_ids=network.edge_ids,
-        tail=np.append(2 * edges, 2 * turns.source + 1),
-        head=np.append(2 * edges + 1, 2 * turns.target),
-        free_flow_s=np.append(
-            network.length_m / network.speed_mps, turns.crossing_s + turns.loss_s
-        ),
-        capacity_per_h=np.append(network.lane_count * lane_capacity_per_h, no_limit),
-        b=np.append(_BPR_B * (network.lane_count > 0), no_limit),
-        power=np.full(len(edges) + len(no_limit), _BPR_POWER),
-        source=2 * zones.centre_edge + 1,
-        sink=2 * zones.centre_edge + 1,
-    )
-
-
-def _tntp_site(settings: PlanSettings) -> Site:
-    if settings.zones is not None:
-        raise InputError.at(settings.net, None, "a TNTP net has its own zones", "Leave out --zones")
-    net = read_tntp_net(settings.net)
-    if "time_unit" not in settings.model_fields_set:
-        check_minutes(settings.net, net)
+    arrival_node = np.where(nodes < net.first_thru_node, nodes + net.node_count, nodes)
+    zone_nodes = nodes[1 : net.zone_count + 1]
     unit_s = TIME_UNITS_S[settings.time_unit]
-    roads = tntp_roads(net, unit_s, settings.demand_hours or 1.0)
-    roads = replace(roads, charge_s=link_charges(settings, net) * unit_s)
-    blocked = np.flatnonzero((roads.capacity_per_h == 0) & (roads.b > 0))
-    if settings.model == "congestion" and len(blocked):
-        problem = f"link {roads.link_ids[blocked[0]]} has no capacity"
-        raise InputError.at(settings.net, None, problem, "Give it one, or set its B to 0")
-    zones = PlanZones(tuple(str(number + 1) for number in range(net.zone_count)))
-    return Site(
-        NetworkSource(settings.net.resolve(), "tntp", content_hash(settings.net)), roads, zones
+    return Roads(
+        link_ids=net.link_ids,
+        tail=net.tail,
+        head=arrival_node[net.head],
+        free_flow_s=net.free_flow_time * unit_s,
+        capacity_per_h=net.capacity / (settings.demand_hours or 1.0),
+        b=net.b,
+        power=net.power,
+        source=zone_nodes,
+        sink=arrival_node[zone_nodes],
+        charge_s=link_charges(settings, net) * unit_s,
     )
 
 
-def _sumo_site(settings: PlanSettings) -> Site:
+def _sumo_area(settings: PlanSettings) -> StudyArea:
+    path = settings.net
     if settings.zones is None:
-        raise InputError.at(
-            settings.net, None, "a SUMO net needs zones", "Pass --zones with a TAZ file or a number"
-        )
-    for name in ("time_unit", "toll_factor", "distance_factor"):
-        if getattr(settings, name) != PlanSettings.model_fields[name].default:
-            raise InputError.at(
-                settings.net, None, f"--{name.replace('_', '-')} is for TNTP nets", "Leave it out"
-            )
-    network = read_network(
-        settings.net, ("taxi", "passenger") if settings.penetration < 1 else ("taxi",)
-    )
+        remedy = "Pass --zones with a TAZ file or a number"
+        raise InputError.at(path, None, "a SUMO net needs zones", remedy)
+    tntp_flags = changed_flags(settings, ("time_unit", "toll_factor", "distance_factor"))
+    if tntp_flags:
+        raise InputError.at(path, None, f"{tntp_flags[0]} is for TNTP nets", "Leave it out")
+
+    # The fleet and the private cars share one graph, so a lane must be open to both.
+    vehicle_classes = ("taxi", "passenger") if settings.penetration < 1 else ("taxi",)
+    network = read_network(path, vehicle_classes)
     if isinstance(settings.zones, Path):
         zones = read_zones(settings.zones, network)
     else:
-        zones = _clustered_zones(settings.net, network, settings.zones)
-    ids = np.array(network.edge_ids, dtype=object)
-    edges = tuple(tuple(ids[zones.of_edge == zone]) for zone in range(len(zones.ids)))
-    source = NetworkSource(settings.net.resolve(), "sumo", content_hash(settings.net))
-    roads = sumo_roads(network, zones, settings.lane_capacity)
-    return Site(source, roads, PlanZones(zones.ids, edges, tuple(ids[zones.centre_edge])), network)
+        zones = _clustered_zones(path, network, settings.zones)
+
+    edge_ids = np.array(network.edge_ids, dtype=object)
+    zone_edges = tuple(tuple(edge_ids[zones.of_edge == zone]) for zone in range(len(zones.ids)))
+    return StudyArea(
+        source=NetworkSource(path.resolve(), "sumo", content_hash(path)),
+        roads=_sumo_roads(network, zones, settings.lane_capacity),
+        zones=PlanZones(zones.ids, zone_edges, tuple(edge_ids[zones.centre_edge])),
+        network=network,
+    )
+
+
+def _sumo_roads(network: RoadNetwork, zones: Zones, lane_capacity_per_h: float) -> Roads:
+    """Each edge has two nodes of its own, which turns join. A zone is its centre edge's end."""
+    start_node = 2 * np.arange(len(network.edge_ids))
+    end_node = start_node + 1
+    turns = network.turns
+
+    # A turn takes a fixed time, so its B is 0 and it needs no capacity.
+    turn_zeros = np.zeros(len(turns.source))
+    edge_s = network.length_m / network.speed_mps
+    turn_s = turns.crossing_s + turns.loss_s
+    return Roads(
+        link_ids=network.edge_ids,
+        tail=np.append(start_node, end_node[turns.source]),
+        head=np.append(end_node, start_node[turns.target]),
+        free_flow_s=np.append(edge_s, turn_s),
+        capacity_per_h=np.append(network.lane_count * lane_capacity_per_h, turn_zeros),
+        b=np.append(np.where(network.lane_count > 0, _BPR_B, 0.0), turn_zeros),
+        power=np.full(len(edge_s) + len(turn_s), _BPR_POWER),
+        source=end_node[zones.centre_edge],
+        sink=end_node[zones.centre_edge],
+    )
 
 
 def _clustered_zones(path: Path, network: RoadNetwork, count: int) -> Zones:
     """k-means on the middles of the edges that all reach one another, from a fixed seed."""
     edges = np.flatnonzero(network.in_main_area)
     xy = network.middle_xy[edges]
-    if count > (places := len(np.unique(xy, axis=0))):
-        raise InputError.at(
-            path,
-            None,
-            f"taxis can serve only {places} streets",
-            f"Ask for fewer zones than {count}",
-        )
-    of_edge = np.full(len(network.edge_ids), -1)
-    _, of_edge[edges] = kmeans2(xy, count, iter=20, minit="++", seed=np.random.default_rng(0))
-    return Zones.from_edges(network, [str(number + 1) for number in range(count)], of_edge)
+    place_count = len(np.unique(xy, axis=0))
+    if count > place_count:
+        problem = f"taxis can serve only {place_count} streets"
+        raise InputError.at(path, None, problem, f"Ask for fewer zones than {count}")
+
+    _, cluster = kmeans2(xy, count, iter=_KMEANS_ROUNDS, minit="++", seed=np.random.default_rng(0))
+    zone_of_edge = np.full(len(network.edge_ids), -1)
+    zone_of_edge[edges] = cluster
+    return Zones.from_edges(network, _numbered(count), zone_of_edge)
 
 
-def _with_measured_times(site: Site, measured_s: Floats) -> Site:
-    """`measured_s` is NaN where unknown. A measured time includes the wait at the junction, so that is not added."""
-    known, links = ~np.isnan(measured_s), len(measured_s)
-    time_s = site.roads.free_flow_s.copy()
-    time_s[:links][known] = measured_s[known]
-    if site.network is not None:
-        turns = site.network.turns
-        time_s[links:] = np.where(known[turns.source], turns.crossing_s, time_s[links:])
-    return replace(site, roads=replace(site.roads, free_flow_s=time_s))
+def _numbered(zone_count: int) -> tuple[str, ...]:
+    return tuple(str(number) for number in range(1, zone_count + 1))
+
+
+def _with_measured_times(area: StudyArea, measured_s: Floats) -> StudyArea:
+    """`measured_s` has an entry per link, which is NaN where the time is not known."""
+    is_known = ~np.isnan(measured_s)
+    link_s, turn_s = np.split(area.roads.free_flow_s, [len(measured_s)])
+    link_s = np.where(is_known, measured_s, link_s)
+    if area.network is not None:
+        # A measured time includes the wait at the junction, so the turn keeps only its crossing.
+        turns = area.network.turns
+        turn_s = np.where(is_known[turns.source], turns.crossing_s, turn_s)
+    return replace(area, roads=replace(area.roads, free_flow_s=np.append(link_s, turn_s)))

@@ -1,7 +1,16 @@
 """Which two streams can share a vehicle, and in which order of stops.
 
-Section II-C.1 of Paparella et al., "A Time-invariant Network Flow Model for Two-person Ride-pooling
-Mobility-on-Demand". The paper solves a flow problem for each order; here it is a sum of zone-to-zone times.
+This is the spatial analysis in Section II-C.1 of the two-person pooling paper. It departs from the
+paper in two ways:
+
+- The paper solves a flow problem for each order of stops. At fixed times its optimum is a sum of
+  zone-to-zone times, which is what the code adds up.
+- The paper leaves ties open, though they change the result. Here they go, within and between pairs,
+  to the smaller delay of the first to board, then of the second, then to the lower streams.
+
+A city can have more pairs than fit in memory. So they are first only counted, in bands of equal
+width by their saving, and then fetched a few bands at a time. While it is fetched, a pair is one
+number, its key: the lower stream * the number of streams + the higher stream.
 """
 
 from collections.abc import Iterator
@@ -14,13 +23,16 @@ from sumopool.controllers.arrays import Bools, Floats, Ints
 from sumopool.controllers.compiled import kernel, leaf_kernel
 from sumopool.controllers.plan import OdFlows, Pairs
 
-_ROUNDING_S = 1e-6
-_BANDS = 1 << 14
+_TICKS_PER_S = 1e6  # times are compared to the microsecond, far above the error of their sums
+_ROUNDING_S = 1 / _TICKS_PER_S
+_BAND_COUNT = 16_384  # simply chosen; the more bands, the closer a batch keeps to its size
 
 
-class _Trips(NamedTuple):
-    time_s: Floats
-    origin: Ints
+class _Streams(NamedTuple):
+    """What the kernels need to know of the demand."""
+
+    time_s: Floats  # [origin, destination]
+    origin: Ints  # per stream
     destination: Ints
     max_delay_s: float
 
@@ -28,122 +40,153 @@ class _Trips(NamedTuple):
 def ranked_pairs(
     time_s: Floats, demand: OdFlows, max_delay_s: float, batch: int
 ) -> Iterator[Pairs]:
-    """All pairs that save vehicle time within the delay limit, each in its cheapest order, best saving first.
+    """All pairs that save vehicle time within the delay limit, best saving first.
 
-    Ties, within and between pairs, go to the smaller delay of the first to board, then of the second, then to the
-    lower streams. The pairs have no flow yet, and come about `batch` at a time, each batch from a new search.
+    Each has its cheapest order of stops, and no flow yet. They come about `batch` at a time, and
+    each batch takes a new search through all pairs.
     """
-    trips = _Trips(time_s, demand.origin, demand.destination, float(max_delay_s))
-    band_s = 2 * time_s[demand.origin, demand.destination].max(initial=1.0) / _BANDS
-    counts = _count_by_band(trips, band_s)
-    batch_of_band = (np.cumsum(counts[::-1])[::-1] - 1) // batch
+    streams = _Streams(time_s, demand.origin, demand.destination, float(max_delay_s))
+
+    # No pair saves more than its two direct rides.
+    longest_ride_s = time_s[demand.origin, demand.destination].max(initial=1.0)
+    band_s = 2 * longest_ride_s / _BAND_COUNT
+    counts = _count_by_band(streams, band_s)
+
+    pairs_in_or_above_band = np.cumsum(counts[::-1])[::-1]
+    batch_of_band = (pairs_in_or_above_band - 1) // batch
     for number in np.unique(batch_of_band[counts > 0]):
-        wanted = batch_of_band == number
-        yield _ranked(trips, _pairs_in_bands(trips, band_s, wanted, counts[wanted].sum()))
+        is_wanted = batch_of_band == number
+        keys = _keys_in_bands(streams, band_s, is_wanted, counts[is_wanted].sum())
+        yield _ranked(streams, keys)
 
 
 def best_partners(
     time_s: Floats, demand: OdFlows, max_delay_s: float, most: int
 ) -> tuple[Pairs, int | None]:
-    """The ranked pairs at once. If there are over `most`, each stream keeps as many of its best as is returned."""
-    trips = _Trips(time_s, demand.origin, demand.destination, float(max_delay_s))
-    streams, count = len(demand.per_h), _count_by_band(trips, np.inf).sum()
-    if count <= most:
-        return _ranked(
-            trips, _pairs_in_bands(trips, np.inf, np.ones(1, dtype=np.bool_), count)
-        ), None
-    kept, keys = max(1, most // streams), []
-    for stream in range(streams):
-        saving_s = _savings(trips, stream, 0)
+    """The `ranked_pairs` all at once, and None.
+
+    If there are over `most`, each stream keeps an equal number of its best partners, and that
+    number is returned in place of None.
+    """
+    streams = _Streams(time_s, demand.origin, demand.destination, float(max_delay_s))
+
+    # One band of infinite width holds all pairs.
+    pair_count = _count_by_band(streams, np.inf).sum()
+    if pair_count <= most:
+        all_keys = _keys_in_bands(streams, np.inf, np.ones(1, dtype=np.bool_), pair_count)
+        return _ranked(streams, all_keys), None
+
+    stream_count = len(demand.per_h)
+    partners_kept = max(1, most // stream_count)
+    keys = []
+    for stream in range(stream_count):
+        saving_s = _savings(streams, stream, 0)
         saving_s[stream] *= 2  # so that every stream goes on pooling with itself
         partners = np.flatnonzero(saving_s)
-        partners = partners[np.argsort(-saving_s[partners], kind="stable")[:kept]]
-        keys.append(np.minimum(stream, partners) * streams + np.maximum(stream, partners))
-    return _ranked(trips, np.unique(np.concatenate(keys))), kept
+        best = partners[np.argsort(-saving_s[partners], kind="stable")[:partners_kept]]
+        keys.append(np.minimum(stream, best) * stream_count + np.maximum(stream, best))
+    return _ranked(streams, np.unique(np.concatenate(keys))), partners_kept
 
 
-def _ranked(trips: _Trips, keys: Ints) -> Pairs:
-    """A key is the lower stream * streams + the higher stream."""
-    first, second, first_leaves_first, times = _cheapest_orders(
-        trips, *np.divmod(keys, max(len(trips.origin), 1))
-    )
-    saving_s, first_delay_s, second_delay_s = times.T
+def _ranked(streams: _Streams, keys: Ints) -> Pairs:
+    """The pairs with these keys, each in its cheapest order, best saving first."""
+    low, high = np.divmod(keys, max(len(streams.origin), 1))
+    first, second, first_leaves_first, times_s = _cheapest_orders(streams, low, high)
+    saving_s, first_delay_s, second_delay_s = times_s.T
     criteria = pl.DataFrame([-saving_s, first_delay_s, second_delay_s, first, second], orient="col")
     rank = criteria.select(pl.arg_sort_by(criteria.columns)).to_series().to_numpy()
     return Pairs(
-        first[rank], second[rank], first_leaves_first[rank], saving_s[rank], np.zeros(len(rank))
+        first=first[rank],
+        second=second[rank],
+        first_leaves_first=first_leaves_first[rank],
+        saving_s=saving_s[rank],
+        per_h=np.zeros(len(rank)),
     )
 
 
 @kernel
 def _band(saving_s: float, band_s: float) -> int:
-    return min(int(_rounded(saving_s) / band_s), _BANDS - 1)
+    return min(int(_rounded(saving_s) / band_s), _BAND_COUNT - 1)
 
 
 @kernel
-def _count_by_band(trips: _Trips, band_s: float) -> Ints:
-    counts = np.zeros(_BANDS, dtype=np.int64)
-    for stream in range(len(trips.origin)):
-        for saving_s in _savings(trips, stream, stream):
+def _count_by_band(streams: _Streams, band_s: float) -> Ints:
+    """Per band of the width `band_s`: how many pairs have their saving in it."""
+    counts = np.zeros(_BAND_COUNT, dtype=np.int64)
+    for stream in range(len(streams.origin)):
+        for saving_s in _savings(streams, stream, stream):
             if saving_s > 0:
                 counts[_band(saving_s, band_s)] += 1
     return counts
 
 
 @kernel
-def _pairs_in_bands(trips: _Trips, band_s: float, wanted: Bools, count: int) -> Ints:
-    keys, found, streams = np.empty(count, dtype=np.int64), 0, len(trips.origin)
-    for stream in range(streams):
-        for offset, saving_s in enumerate(_savings(trips, stream, stream)):
-            if saving_s > 0 and wanted[_band(saving_s, band_s)]:
-                keys[found] = stream * streams + stream + offset
+def _keys_in_bands(streams: _Streams, band_s: float, is_wanted: Bools, count: int) -> Ints:
+    """The keys of the `count` pairs whose saving is in a wanted band."""
+    stream_count = len(streams.origin)
+    keys = np.empty(count, dtype=np.int64)
+    found = 0
+    for stream in range(stream_count):
+        for offset, saving_s in enumerate(_savings(streams, stream, stream)):
+            if saving_s > 0 and is_wanted[_band(saving_s, band_s)]:
+                partner = stream + offset
+                keys[found] = stream * stream_count + partner
                 found += 1
     return keys
 
 
 @kernel
-def _savings(trips: _Trips, stream: int, from_partner: int) -> Floats:
-    """What `stream` saves with each partner; 0 if nothing."""
-    time_s, origin, destination, limit_s = trips
+def _savings(streams: _Streams, stream: int, from_partner: int) -> Floats:
+    """What `stream` saves with each stream from `from_partner` on; 0 if nothing."""
+    time_s, origin, destination, max_delay_s = streams
     saving_s = np.zeros(len(origin) - from_partner)
-    own = origin[stream], destination[stream]
+    own = (origin[stream], destination[stream])
     for partner in range(from_partner, len(origin)):
-        other, best_s = (origin[partner], destination[partner]), 0.0
+        other = (origin[partner], destination[partner])
+        best_s = 0.0
         for first_leaves_first in (True, False):
-            best_s = max(best_s, _shared_ride(time_s, own, other, first_leaves_first, limit_s)[0])
-            best_s = max(best_s, _shared_ride(time_s, other, own, first_leaves_first, limit_s)[0])
+            own_first_s, _, _ = _shared_ride(time_s, own, other, first_leaves_first, max_delay_s)
+            other_first_s, _, _ = _shared_ride(time_s, other, own, first_leaves_first, max_delay_s)
+            best_s = max(best_s, own_first_s, other_first_s)
         saving_s[partner - from_partner] = best_s
     return saving_s
 
 
 @kernel
-def _cheapest_orders(trips: _Trips, low: Ints, high: Ints) -> tuple[Ints, Ints, Bools, Floats]:
-    """Per pair: who boards first, who second, whether the first leaves first, and (saving, their two delays)."""
-    time_s, origin, destination, limit_s = trips
-    first, second = low.copy(), high.copy()
-    first_leaves_first, times = np.ones(len(low), dtype=np.bool_), np.zeros((len(low), 3))
+def _cheapest_orders(streams: _Streams, low: Ints, high: Ints) -> tuple[Ints, Ints, Bools, Floats]:
+    """The best of the four orders of stops, for each pair of streams (`low`, `high`).
+
+    Returns, per pair: who boards first, who second, whether the first leaves first, and a row of
+    the saving and their two delays.
+    """
+    time_s, origin, destination, max_delay_s = streams
+    first = low.copy()
+    second = high.copy()
+    first_leaves_first = np.ones(len(low), dtype=np.bool_)
+    times_s = np.zeros((len(low), 3))
     for pair in range(len(low)):
-        best = (0.0, 0.0, 0.0)
+        best_rank = (0.0, 0.0, 0.0)
         for m, n in ((low[pair], high[pair]), (high[pair], low[pair])):
-            for in_order in (True, False):
-                ride = _shared_ride(
-                    time_s,
-                    (origin[m], destination[m]),
-                    (origin[n], destination[n]),
-                    in_order,
-                    limit_s,
+            trip_m = (origin[m], destination[m])
+            trip_n = (origin[n], destination[n])
+            for m_leaves_first in (True, False):
+                saving_s, m_delay_s, n_delay_s = _shared_ride(
+                    time_s, trip_m, trip_n, m_leaves_first, max_delay_s
                 )
-                rank = (-_rounded(ride[0]), _rounded(ride[1]), _rounded(ride[2]))
-                if rank < best:
-                    best, first[pair], second[pair], first_leaves_first[pair] = rank, m, n, in_order
-        times[pair] = -best[0], best[1], best[2]
-    return first, second, first_leaves_first, times
+                rank = (-_rounded(saving_s), _rounded(m_delay_s), _rounded(n_delay_s))
+                if rank < best_rank:
+                    best_rank = rank
+                    first[pair] = m
+                    second[pair] = n
+                    first_leaves_first[pair] = m_leaves_first
+        times_s[pair] = (-best_rank[0], best_rank[1], best_rank[2])
+    return first, second, first_leaves_first, times_s
 
 
 @kernel
 def _rounded(seconds: float) -> float:
     """So that equal times tie whatever the order of the sum."""
-    return float(np.rint(seconds * 1e6) / 1e6)
+    return float(np.rint(seconds * _TICKS_PER_S) / _TICKS_PER_S)
 
 
 @leaf_kernel
@@ -152,19 +195,26 @@ def _shared_ride(
     first: tuple[int, int],
     second: tuple[int, int],
     first_leaves_first: bool,
-    limit_s: float,
+    max_delay_s: float,
 ) -> tuple[float, float, float]:
-    """The saving and the two delays; all 0 if the order saves nothing or breaks the limit."""
-    (o1, d1), (o2, d2) = first, second
-    if first_leaves_first:
+    """The saving and the two delays when the trip `first` boards before the trip `second`.
+
+    All three are 0 if the order saves nothing or breaks the delay limit.
+    """
+    o1, d1 = first
+    o2, d2 = second
+    if first_leaves_first:  # o1, o2, d1, d2
         first_ride_s = time_s[o1, o2] + time_s[o2, d1]
         second_ride_s = time_s[o2, d1] + time_s[d1, d2]
         vehicle_s = first_ride_s + time_s[d1, d2]
-    else:
+    else:  # o1, o2, d2, d1
         second_ride_s = time_s[o2, d2]
-        first_ride_s = vehicle_s = time_s[o1, o2] + second_ride_s + time_s[d2, d1]
+        first_ride_s = time_s[o1, o2] + second_ride_s + time_s[d2, d1]
+        vehicle_s = first_ride_s
+
     saving_s = time_s[o1, d1] + time_s[o2, d2] - vehicle_s
-    first_delay_s, second_delay_s = first_ride_s - time_s[o1, d1], second_ride_s - time_s[o2, d2]
-    if saving_s > _ROUNDING_S and max(first_delay_s, second_delay_s) <= limit_s + _ROUNDING_S:
+    first_delay_s = first_ride_s - time_s[o1, d1]
+    second_delay_s = second_ride_s - time_s[o2, d2]
+    if saving_s > _ROUNDING_S and max(first_delay_s, second_delay_s) <= max_delay_s + _ROUNDING_S:
         return saving_s, first_delay_s, second_delay_s
     return 0.0, 0.0, 0.0
