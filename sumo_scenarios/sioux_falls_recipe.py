@@ -11,8 +11,27 @@ from sumopool.tools.seeding import SeedSettings, seed_scenario
 
 _SOURCE = "the folder SiouxFalls of https://github.com/bstabler/TransportationNetworks"
 
+_DEMAND_HOURS = 24  # Paparella et al. take the matrix for a day's trips
+_LIMIT_S = 300  # on the plan's wait and delay, as in sioux-falls.toml
+
 
 class Recipe(BaseModel):
+    """A scenario that is seeded from a `pairs` plan of Sioux Falls.
+
+    Attributes
+    ----------
+    data
+        A folder with the net, trip and node files of Sioux Falls in TNTP's format.
+    demand_scale
+        The share of the trips that ride with the fleet.
+    duration
+        The seconds in which riders depart.
+    margin
+        The share of taxis beyond those that the plan keeps busy.
+    dwell
+        The seconds at each stop.
+    """
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     data: Path | None = None
@@ -23,26 +42,39 @@ class Recipe(BaseModel):
 
     @model_validator(mode="after")
     def _has_its_files(self) -> Self:
-        self._files()
+        for part in ("net", "trips", "node"):
+            self._file(part)
         return self
 
     def build(self, folder: Path, seed: int) -> Path:
-        """The plan goes to folder/plan, and its scenario to folder/sumo."""
-        net, trips, nodes = self._files()
-        pooling = {"matching": "queue", "max_wait": 300, "max_delay": 300}
-        demand = {
-            "net": net,
-            "demand": trips,
-            "demand_hours": 24,
-            "demand_scale": self.demand_scale,
-        }
-        make_plan(PlanSettings.model_validate(demand | pooling), folder / "plan")
-        settings = SeedSettings(self.duration, margin=self.margin, dwell=self.dwell, nodes=nodes)
-        return seed_scenario(folder / "plan", folder / "sumo", seed, settings).config
+        """Write the plan into `folder`/plan, and its scenario into `folder`/sumo.
 
-    def _files(self) -> list[Path]:
-        parts = ("net", "trips", "node")
-        return [
-            find_file(self.data, (f"SiouxFalls_{part}.tntp",), f"TNTP {part} file", _SOURCE)
-            for part in parts
-        ]
+        Parameters
+        ----------
+        folder
+            An empty folder to write into.
+        seed
+            The seed of the random draws.
+
+        Returns
+        -------
+        Path
+            The scenario's .sumocfg.
+        """
+        planning = PlanSettings(
+            net=self._file("net"),
+            demand=self._file("trips"),
+            demand_hours=_DEMAND_HOURS,
+            demand_scale=self.demand_scale,
+            matching="queue",
+            max_wait=_LIMIT_S,
+            max_delay=_LIMIT_S,
+        )
+        make_plan(planning, folder / "plan")
+        seeding = SeedSettings(
+            duration=self.duration, margin=self.margin, dwell=self.dwell, nodes=self._file("node")
+        )
+        return seed_scenario(folder / "plan", folder / "sumo", seed, seeding).config
+
+    def _file(self, part: str) -> Path:
+        return find_file(self.data, (f"SiouxFalls_{part}.tntp",), f"TNTP {part} file", _SOURCE)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
+from pydantic import BaseModel
 
 from sumopool.controllers.arrays import Floats
 from sumopool.controllers.network import RoadNetwork
@@ -19,80 +20,95 @@ from sumopool.plugin.results.route_recording import NO_RECORDING, RECORDING_FILE
 from sumopool.plugin.results.run_folder import EVENTS_FILE, SETTINGS_FILE, RunResult
 
 
+class _SettingsFile(BaseModel):
+    """The parts of a run's settings.json that are read back."""
+
+    settings: dict[str, Any]
+    sumo: dict[str, Any]
+
+
 class RunData:
+    """A run folder, for reports and replays. What is missing or broken raises InputError."""
+
     def __init__(self, folder: Path | str) -> None:
         self.folder = Path(folder)
         if not (self.folder / EVENTS_FILE).is_file():
-            raise InputError.at(
-                folder,
-                None,
-                f"there is no {EVENTS_FILE}",
-                "Name a folder that `sumopool run` wrote",
-            )
+            remedy = "Name a folder that `sumopool run` wrote"
+            raise InputError.at(folder, None, f"there is no {EVENTS_FILE}", remedy)
 
     @classmethod
     def of(cls, run: "AnyRun") -> "RunData":
-        return (
-            run
-            if isinstance(run, RunData)
-            else cls(run.folder if isinstance(run, RunResult) else run)
-        )
+        """A run in any of its forms. One that is read already is not read again."""
+        if isinstance(run, RunData):
+            return run
+        return cls(run.folder if isinstance(run, RunResult) else run)
 
     @cached_property
     def events(self) -> list[Event]:
+        """The whole event log, in order."""
         return list(read_events(self.folder / EVENTS_FILE))
 
     @cached_property
     def records(self) -> RunRecords:
+        """What the events say of each request and each taxi."""
         return replay_events(self.events)
 
     @cached_property
     def summary(self) -> dict[str, Any]:
+        """The figures of summary.json, derived again from the events."""
         return self.records.summary()
 
     @cached_property
     def requests(self) -> list[RequestRecord]:
+        """All requests, however they ended."""
         return list(self.records.requests.values())
 
     @cached_property
     def served(self) -> list[RequestRecord]:
+        """The requests whose riders arrived."""
         return [request for request in self.requests if request.status == "served"]
 
     @property
     def settings(self) -> dict[str, Any]:
-        return self._described["settings"]
+        """The fields of the run's `RunSettings`."""
+        return self._settings_file.settings
 
     @property
     def sumo(self) -> dict[str, Any]:
         """SUMO's version, seed, inputs and options."""
-        return self._described["sumo"]
+        return self._settings_file.sumo
 
     @cached_property
     def network(self) -> RoadNetwork:
-        network = read_network(path := self.inputs("net-file")[0], self.sumo["vehicle_classes"])
+        """The net as the fleet saw it. It must still have every edge that a request used."""
+        path = self.inputs("net-file")[0]
+        network = read_network(path, self.sumo["vehicle_classes"])
         used = {edge for request in self.requests for edge in (request.origin, request.destination)}
-        if missing := used - network.edge_index.keys():
-            raise InputError.at(
-                path, None, f"the run used edge {min(missing)!r}, which is gone", "Restore the net"
-            )
+        missing = used - network.edge_index.keys()
+        if missing:
+            problem = f"the run used edge {min(missing)!r}, which is gone"
+            raise InputError.at(path, None, problem, "Restore the net")
         return network
 
     def inputs(self, option: str) -> list[Path]:
-        """The files that SUMO read for one of its options."""
+        """The files that SUMO read for one of its options, such as `net-file`."""
         return [self.input(name) for name in self.sumo[option]]
 
     def input(self, name: str) -> Path:
-        """Where an input is now: those inside the run folder have moved with it."""
+        """Find an input by its stored path. Those inside the run folder move with it."""
         path = Path(name)
-        if (home := self._first_home) and path.is_relative_to(home):
-            path = self.folder.absolute() / path.relative_to(home)
+        original_folder = self._original_folder
+        if original_folder and path.is_relative_to(original_folder):
+            path = self.folder.absolute() / path.relative_to(original_folder)
         if not path.is_file():
             raise InputError.at(path, None, "this input of the run is missing", "Put it back")
         return path
 
     @property
     def recording_file(self) -> Path:
-        if not (path := self.folder / RECORDING_FILE).is_file():
+        """SUMO's record of the routes that the vehicles drove."""
+        path = self.folder / RECORDING_FILE
+        if not path.is_file():
             raise InputError.at(self.folder, None, "the run has no recorded routes", NO_RECORDING)
         return path
 
@@ -106,23 +122,22 @@ class RunData:
         return np.array([counts[edge] for edge in self.network.edge_ids], dtype=np.float64)
 
     @property
-    def _first_home(self) -> Path | None:
-        """Where the run was written. Version 0.1.0 stored that only as the folder of the tripinfo output."""
+    def _original_folder(self) -> Path | None:
+        """Where the run was written. A run of version 0.1.0 tells only by its tripinfo output."""
         if "run_folder" in self.sumo:
             return Path(self.sumo["run_folder"])
         tripinfo = self.sumo.get("options", {}).get("tripinfo-output")
         return Path(tripinfo).parent if tripinfo else None
 
     @cached_property
-    def _described(self) -> dict[str, dict[str, Any]]:
+    def _settings_file(self) -> _SettingsFile:
         path = self.folder / SETTINGS_FILE
         try:
-            content = json.loads(path.read_bytes())
-            return {key: dict(content[key]) for key in ("settings", "sumo")}
-        except (OSError, ValueError, KeyError, TypeError):
-            raise InputError.at(
-                path, None, "the file is missing or broken", "Restore it or run again"
-            ) from None
+            # Pydantic's own parser refuses the lone surrogates of a file name that is not UTF-8.
+            return _SettingsFile.model_validate(json.loads(path.read_bytes()))
+        except (OSError, ValueError):
+            problem = "the file is missing or broken"
+            raise InputError.at(path, None, problem, "Restore it or run again") from None
 
 
 AnyRun: TypeAlias = RunData | RunResult | Path | str

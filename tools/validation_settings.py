@@ -1,4 +1,8 @@
-"""The settings of a validation: one field for each flag of `sumopool validate`."""
+"""The settings of a validation: one field for each flag of `sumopool validate`.
+
+They stand outside `validation` because `--help` and the report read them too, and load no
+simulation. A field's description is its flag's help.
+"""
 
 from pathlib import Path
 from typing import Literal
@@ -7,7 +11,39 @@ from pydantic import BaseModel, ConfigDict, Field
 
 
 class ValidationSettings(BaseModel):
-    """Times are seconds."""
+    """How a plan is simulated and measured.
+
+    Attributes
+    ----------
+    seeds
+        The number of runs. Each draws its own riders and cars.
+    first_seed
+        The runs' seeds count up from here.
+    duration
+        The seconds that are measured in each run, after the warm-up.
+    warm_up
+        The seconds that are left out before that. None means the time of the plan's longest tour.
+    fleet
+        The number of taxis. None means those that the plan keeps busy, plus the `margin`.
+    margin
+        The share of taxis beyond the busy ones.
+    dwell
+        The seconds at each stop. A plan assumes none.
+    centres
+        For a SUMO net: stop only at the zones' centres, as the plan assumes.
+    nodes
+        For a TNTP net: its node file, if that is not beside it.
+    length_unit
+        For a TNTP net: the unit of its lengths. None means to estimate it.
+    epoch
+        The seconds between two decisions.
+    rebalancer
+        The name of the rebalancer, as for a run.
+    replan
+        Whether to plan again on the measured link times, into the folder `plan`.
+    timeout
+        The seconds on the clock after which a run fails. None means no limit.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 

@@ -7,27 +7,39 @@ from sumopool.plugin.errors import InputError
 
 from .settings import SeedSettings
 
-_MOST_DEPARTURES = 10_000_000
+_MOST_DEPARTURES = 10_000_000  # an absurd size is refused before it fills the memory
+_TICKS_PER_S = 100  # the files give times with two decimals
 
 
 def poisson_departures(
     per_h: Floats, settings: SeedSettings, rng: np.random.Generator
 ) -> tuple[Floats, Ints]:
-    """Sorted times of independent Poisson processes that follow the profile, and the process of each."""
+    """Draw independent Poisson processes with the mean rates `per_h`, which follow the profile.
+
+    Returns the sorted departure times in seconds, and for each its process, an index into `per_h`.
+    """
     expected = per_h * settings.duration / 3600
     if expected.sum() > _MOST_DEPARTURES:
-        problem = f"The plan gives {expected.sum():,.0f} departures, and the limit is {_MOST_DEPARTURES:,}"
-        raise InputError(f"{problem}. Shorten --duration, or plan with a smaller --demand-scale.")
-    process = rng.permutation(np.repeat(np.arange(len(per_h)), rng.poisson(expected)))
-    weights = np.array(settings.profile) / sum(settings.profile)
-    part = rng.choice(len(weights), len(process), p=weights)
-    times_s = (part + rng.random(len(process))) * settings.duration / len(weights)
-    return np.sort(np.floor(times_s * 100) / 100), process
+        raise InputError(
+            f"The plan gives {expected.sum():,.0f} departures, "
+            f"and the limit is {_MOST_DEPARTURES:,}. "
+            "Shorten --duration, or plan with a smaller --demand-scale."
+        )
+
+    # All processes share one profile, so a departure's process and its time are independent.
+    counts = rng.poisson(expected)
+    process = rng.permutation(np.repeat(np.arange(len(per_h)), counts))
+    part_shares = np.array(settings.profile) / sum(settings.profile)
+    part = rng.choice(len(part_shares), len(process), p=part_shares)
+    times_s = (part + rng.random(len(process))) * settings.duration / len(part_shares)
+    return np.sort(np.floor(times_s * _TICKS_PER_S) / _TICKS_PER_S), process
 
 
 def apportion(total: int, weights: Floats) -> Ints:
-    """Whole numbers in proportion to the weights, by largest remainder."""
+    """Whole numbers that add up to `total`, in proportion to the weights, by largest remainder."""
     exact = total * weights / weights.sum()
     counts: Ints = np.floor(exact).astype(np.int64)
-    counts[np.argsort(counts - exact, kind="stable")[: total - counts.sum()]] += 1
+    by_falling_remainder = np.argsort(counts - exact, kind="stable")
+    left_over = total - counts.sum()
+    counts[by_falling_remainder[:left_over]] += 1
     return counts

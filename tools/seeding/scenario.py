@@ -20,20 +20,37 @@ from .scenario_files import (
     RIDERS_FILE,
     TAXIS_FILE,
     write_cars,
-    write_config,
+    write_scenario_config,
     write_taxis,
 )
 from .settings import SeedSettings
-from .zone_places import Ground, ground_of
+from .zone_places import ZonePlaces, zone_places_of
 
 _log = logging.getLogger(__name__)
 
 _LARGEST_SEED = 2**31 - 1  # SUMO's
-_SLOWER_THAN_PLANNED = 1.5
+_SLOWER_THAN_PLANNED_FACTOR = 1.5  # the last trip may take this much longer; simply chosen
+_STOPS_PER_REQUEST = 2  # a pick-up and a drop-off
 
 
 @dataclass(frozen=True)
 class SeededScenario:
+    """A scenario that `seed_scenario` wrote.
+
+    Attributes
+    ----------
+    config
+        Its .sumocfg.
+    requests
+        The number of riders.
+    taxis
+        The size of the fleet.
+    private_cars
+        The number of private cars.
+    end_s
+        The time at which the simulation ends.
+    """
+
     config: Path
     requests: int
     taxis: int
@@ -48,41 +65,82 @@ def seed_scenario(
     settings: SeedSettings | None = None,
     overwrite: bool = False,
 ) -> SeededScenario:
-    """Write a scenario into the folder `out`. For one seed, the riders do not depend on the fleet or the cars."""
+    """Write a SUMO scenario whose riders, taxis and private cars follow a plan.
+
+    Parameters
+    ----------
+    plan_folder
+        A folder that `sumopool plan` wrote.
+    out
+        The folder to write.
+    seed
+        The seed of the draws, and of SUMO. For one seed, the riders do not depend on the fleet or
+        the cars.
+    settings
+        None means the defaults.
+    overwrite
+        Whether to replace an earlier scenario in `out`.
+
+    Returns
+    -------
+    SeededScenario
+        Where the scenario is, and its size.
+
+    Raises
+    ------
+    InputError
+        If the plan cannot be read, its net has changed, or `out` may not be written.
+    """
     settings = settings or SeedSettings()
     if not 0 <= seed <= _LARGEST_SEED:
         raise InputError(f"--seed {seed}: give a number from 0 to {_LARGEST_SEED}.")
     plan = read_plan(plan_folder)
-    ground = ground_of(plan, settings)
+    places = zone_places_of(plan, settings)
+
     rider_rng, taxi_rng, car_rng = np.random.default_rng(seed).spawn(3)
-    riders = _riders(plan, ground, settings, rider_rng)
-    stands = ground.stands(_taxi_zones(plan, settings), taxi_rng)
-    car_times_s, car_paths = poisson_departures(
-        plan.private_paths.per_h * settings.private_cars, settings, car_rng
-    )
+    riders = _riders(plan, places, settings, rider_rng)
+    taxi_starts = places.taxi_starts(_taxi_zones(plan, settings), taxi_rng)
+    cars_per_h = plan.private_paths.per_h if settings.private_cars else np.zeros(0)
+    car_times_s, car_paths = poisson_departures(cars_per_h, settings, car_rng)
     end_s = _end_s(plan, settings)
 
-    with staged_folder(
-        out, overwrite, (plan_folder, plan.network.path, settings.nodes or plan_folder)
-    ) as folder:
-        net_file = ground.write(folder)
+    inputs = (plan_folder, plan.network.path, settings.nodes or plan_folder)
+    with staged_folder(out, overwrite, inputs) as folder:
+        net_file = places.write_net(folder)
         route_files = [TAXIS_FILE, RIDERS_FILE]
-        write_riders(folder / RIDERS_FILE, riders, ground.edge_ids, plan.zones.ids)
-        write_taxis(folder, stands, ground.edge_ids, settings.seats, settings.dwell, end_s)
+        write_riders(folder / RIDERS_FILE, riders, places.edge_ids, plan.zones.ids)
+        write_taxis(folder, taxi_starts, places.edge_ids, settings.seats, settings.dwell, end_s)
         if len(car_paths):
-            write_cars(folder, plan, car_times_s, car_paths, ground.car_class())
+            write_cars(folder, plan, car_times_s, car_paths, places.car_class())
             route_files.append(CARS_FILE)
-        config = write_config(folder, net_file, route_files, end_s, seed)
-    return SeededScenario(out / config.name, len(riders), len(stands.edge), len(car_paths), end_s)
-
-
-def _riders(plan: Plan, ground: Ground, settings: SeedSettings, rng: np.random.Generator) -> Table:
-    depart_s, stream = poisson_departures(plan.demand.per_h, settings, rng)
-    origin, destination = plan.demand.origin[stream], plan.demand.destination[stream]
-    riders = rider_table(
-        np.arange(len(stream)) + 1, depart_s, *ground.trips(origin, destination, rng)
+        config = write_scenario_config(folder, net_file, route_files, end_s, seed)
+    return SeededScenario(
+        config=out / config.name,
+        requests=len(riders),
+        taxis=len(taxi_starts.edge),
+        private_cars=len(car_paths),
+        end_s=end_s,
     )
-    riders["from_zone"], riders["to_zone"] = origin, destination
+
+
+def longest_trip_s(plan: Plan) -> float:
+    """The longest direct trip of the plan's riders and private cars."""
+    return max(
+        float(plan.time_s[flows.origin, flows.destination].max(initial=0))
+        for flows in (plan.demand, plan.private)
+    )
+
+
+def _riders(
+    plan: Plan, places: ZonePlaces, settings: SeedSettings, rng: np.random.Generator
+) -> Table:
+    depart_s, stream = poisson_departures(plan.demand.per_h, settings, rng)
+    origin = plan.demand.origin[stream]
+    destination = plan.demand.destination[stream]
+    pick_up, drop_off = places.trip_ends(origin, destination, rng)
+    riders = rider_table(np.arange(len(stream)) + 1, depart_s, pick_up, drop_off)
+    riders["from_zone"] = origin
+    riders["to_zone"] = destination
     return riders
 
 
@@ -92,16 +150,17 @@ def _taxi_zones(plan: Plan, settings: SeedSettings) -> Ints:
     if not requests_per_h.any():
         _log.warning("The plan has no requests, so the scenario has no taxis")
         return np.zeros(0, dtype=np.int64)
-    busy = plan.totals.fleet + requests_per_h.sum() * 2 * settings.dwell / 3600
-    fleet = settings.fleet or math.ceil(busy * settings.peak * (1 + settings.margin))
+
+    # A plan counts only the taxis that are driving.
+    taxis_at_stops = requests_per_h.sum() * _STOPS_PER_REQUEST * settings.dwell / 3600
+    busy_taxis = plan.totals.fleet + taxis_at_stops
+    fleet = settings.fleet or math.ceil(busy_taxis * settings.peak * (1 + settings.margin))
     return np.repeat(np.arange(len(requests_per_h)), apportion(fleet, requests_per_h))
 
 
 def _end_s(plan: Plan, settings: SeedSettings) -> int:
-    """Late enough for the last rider to wait, take the longest trip with a detour, and meet some traffic."""
-    longest_s: float = max(
-        plan.time_s[flows.origin, flows.destination].max(initial=0)
-        for flows in (plan.demand, plan.private)
-    )
-    last_trip_s = plan.max_wait_s + longest_s + plan.max_delay_s + 2 * settings.dwell
-    return math.ceil((settings.duration + _SLOWER_THAN_PLANNED * last_trip_s) / 60) * 60
+    """A whole minute by which the last rider can have waited, made a detour and met traffic."""
+    dwell_s = _STOPS_PER_REQUEST * settings.dwell
+    last_trip_s = plan.max_wait_s + longest_trip_s(plan) + plan.max_delay_s + dwell_s
+    end_s = settings.duration + _SLOWER_THAN_PLANNED_FACTOR * last_trip_s
+    return math.ceil(end_s / 60) * 60

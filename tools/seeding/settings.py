@@ -7,44 +7,77 @@ from typing import Literal
 
 from sumopool.plugin.errors import InputError
 
-_LONGEST_S = 7 * 86_400
+# These limits only catch mistakes, and lie far beyond what a study needs.
+_LONGEST_DURATION_S = 7 * 86_400  # a week
+_MOST_TAXIS = 1_000_000  # in the fleet
+_LARGEST_MARGIN = 100  # times the busy taxis
+_MOST_SEATS = 1000  # in one taxi
+_LONGEST_DWELL_S = 3600  # an hour
 
 
 @dataclass(frozen=True)
 class SeedSettings:
-    duration: float = 3600.0  # seconds in which riders and cars depart
-    profile: tuple[float, ...] = (
-        1.0,
-    )  # relative rates in equal parts of the duration; their mean is the plan's rate
-    fleet: int | None = (
-        None  # None: the plan's fleet at the profile's peak, plus dwell and `margin`
-    )
+    """How a scenario is drawn from a plan.
+
+    Attributes
+    ----------
+    duration
+        The seconds in which riders and cars depart.
+    profile
+        Relative rates in equal parts of the duration. Their mean is the plan's rate.
+    fleet
+        The number of taxis. None means those that are busy at the profile's peak, driving or at a
+        stop, plus the `margin`.
+    margin
+        The share of taxis beyond the busy ones.
+    seats
+        The riders that one taxi can carry.
+    dwell
+        The seconds at each stop. A plan assumes none.
+    private_cars
+        Whether to add the private cars of a `congestion` plan.
+    centres
+        For a SUMO net: stop only at the zones' centres, as the plan assumes.
+    nodes
+        For a TNTP net: its node file, if that is not beside it.
+    length_unit
+        For a TNTP net: the unit of its lengths. None means to estimate it.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range.
+    """
+
+    duration: float = 3600.0
+    profile: tuple[float, ...] = (1.0,)
+    fleet: int | None = None
     margin: float = 0.5
     seats: int = 4
-    dwell: float = 0.0  # seconds at each stop; a plan assumes none
+    dwell: float = 0.0
     private_cars: bool = True
-    centres: bool = False  # on a SUMO net: stop only at the zones' centres, as the plan assumes
-    nodes: Path | None = None  # for a TNTP net, like the next
+    centres: bool = False
+    nodes: Path | None = None
     length_unit: Literal["m", "km", "ft", "mi"] | None = None
 
     def __post_init__(self) -> None:
-        weights_fit = all(0 <= weight < math.inf for weight in self.profile) and any(self.profile)
-        for name, fits, wanted in (
-            ("duration", 1 <= self.duration <= _LONGEST_S, f"1 to {_LONGEST_S} seconds"),
-            ("profile", weights_fit, "numbers of 0 or more, not all 0"),
-            ("fleet", self.fleet is None or 1 <= self.fleet <= 1_000_000, "1 to 1000000 taxis"),
-            (
-                "margin",
-                -1 < self.margin <= 100,
-                "a share above -1, like 0.5 for half as many again",
-            ),
-            ("seats", 1 <= self.seats <= 1000, "1 to 1000 seats"),
-            ("dwell", 0 <= self.dwell <= 3600, "0 to 3600 seconds"),
-        ):
-            if not fits:
-                raise InputError(f"--{name} {getattr(self, name)}: give {wanted}.")
+        if not 1 <= self.duration <= _LONGEST_DURATION_S:
+            raise self._error("duration", f"1 to {_LONGEST_DURATION_S} seconds")
+        if not (all(0 <= rate < math.inf for rate in self.profile) and any(self.profile)):
+            raise self._error("profile", "numbers of 0 or more, not all 0")
+        if self.fleet is not None and not 1 <= self.fleet <= _MOST_TAXIS:
+            raise self._error("fleet", f"1 to {_MOST_TAXIS} taxis")
+        if not -1 < self.margin <= _LARGEST_MARGIN:
+            raise self._error("margin", "a share above -1, like 0.5 for half as many again")
+        if not 1 <= self.seats <= _MOST_SEATS:
+            raise self._error("seats", f"1 to {_MOST_SEATS} seats")
+        if not 0 <= self.dwell <= _LONGEST_DWELL_S:
+            raise self._error("dwell", f"0 to {_LONGEST_DWELL_S} seconds")
 
     @property
     def peak(self) -> float:
         """The highest rate, as a multiple of the plan's."""
         return max(self.profile) * len(self.profile) / sum(self.profile)
+
+    def _error(self, name: str, wanted: str) -> InputError:
+        return InputError(f"--{name} {getattr(self, name)}: give {wanted}.")

@@ -22,45 +22,101 @@ from .settings import SeedSettings
 
 _log = logging.getLogger(__name__)
 
-_TAXI_START_M = 10.0
+_TAXI_START_M = 10.0  # along a TNTP zone's pick-up edge, before the place where riders wait
+_SHORT_OF_END_M = 0.1  # a centre is its edge's end, and a rounded position must not lie beyond it
 
 
-class Ground(Protocol):
-    edge_ids: tuple[str, ...]  # what the edges of its places index
+class ZonePlaces(Protocol):
+    """Where on a SUMO net the riders and taxis of a plan's zones are.
 
-    def trips(
+    Attributes
+    ----------
+    edge_ids
+        The names of the edges. The edges of all `Places` index it.
+    """
+
+    edge_ids: tuple[str, ...]
+
+    def trip_ends(
         self, origin: Ints, destination: Ints, rng: np.random.Generator
     ) -> tuple[Places, Places]:
-        """The pick-up and drop-off of requests between zones."""
+        """Place requests.
 
-    def stands(self, zone: Ints, rng: np.random.Generator) -> Places:
-        """Where taxis start."""
+        Parameters
+        ----------
+        origin
+            Per request: the zone in which it starts.
+        destination
+            Per request: the zone in which it ends.
+        rng
+            The source of any random choice.
+
+        Returns
+        -------
+        tuple[Places, Places]
+            The pick-ups and the drop-offs.
+        """
+
+    def taxi_starts(self, zone: Ints, rng: np.random.Generator) -> Places:
+        """Place taxis.
+
+        Parameters
+        ----------
+        zone
+            Per taxi: the zone in which it starts.
+        rng
+            The source of any random choice.
+
+        Returns
+        -------
+        Places
+            Where each taxi enters the simulation.
+        """
 
     def car_class(self) -> str:
-        """A vehicle class that may drive the plan's private routes."""
+        """Choose the private cars' vehicle class.
 
-    def write(self, folder: Path) -> str:
-        """Write the net and its zones, and return the name of the net."""
+        Returns
+        -------
+        str
+            A class that may drive all the plan's private routes.
+        """
+
+    def write_net(self, folder: Path) -> str:
+        """Write the net and its zones.
+
+        Parameters
+        ----------
+        folder
+            The scenario's folder, which exists.
+
+        Returns
+        -------
+        str
+            The name of the net's file.
+        """
 
 
-def ground_of(plan: Plan, settings: SeedSettings) -> Ground:
+def zone_places_of(plan: Plan, settings: SeedSettings) -> ZonePlaces:
+    """Read the plan's net. Raises InputError if it has changed, or does not suit the settings."""
     net = checked_network(plan)
     if plan.network.kind == "tntp":
-        return _Bays(plan, net, settings)
+        return _TntpZonePlaces(plan, net, settings)
     if settings.nodes or settings.length_unit:
-        raise InputError.at(
-            net, None, "the plan's net is a SUMO net", "Leave out --nodes and --length-unit"
-        )
-    return _Streets(plan, net, settings.centres)
+        remedy = "Leave out --nodes and --length-unit"
+        raise InputError.at(net, None, "the plan's net is a SUMO net", remedy)
+    return _SumoZonePlaces(plan, net, settings.centres)
 
 
-class _Bays:
-    """A TNTP net, imported with the plan's units."""
+class _TntpZonePlaces:
+    """A TNTP net, imported with the plan's units. Each zone gets a pick-up and a drop-off edge."""
 
     def __init__(self, plan: Plan, net: Path, settings: SeedSettings) -> None:
-        hours = plan.settings["demand_hours"] or 1.0
         units = TntpSettings(
-            plan.settings["time_unit"], settings.length_unit, hours, plan.settings["lane_capacity"]
+            time_unit=plan.settings["time_unit"],
+            length_unit=settings.length_unit,
+            demand_hours=plan.settings["demand_hours"] or 1.0,
+            lane_capacity=plan.settings["lane_capacity"],
         )
         self._net = convert_tntp(net, settings.nodes, units)
         self._zone_count = len(plan.zones.ids)
@@ -69,73 +125,92 @@ class _Bays:
             *map(drop_off_edge_id, plan.zones.ids),
         )
 
-    def trips(
+    def trip_ends(
         self, origin: Ints, destination: Ints, rng: np.random.Generator
     ) -> tuple[Places, Places]:
-        drop_off = Places(destination + self._zone_count, np.full(len(destination), DROP_OFF_POS_M))
-        return Places(origin, np.full(len(origin), PICK_UP_POS_M)), drop_off
+        """All requests of a zone use the same two places."""
+        pick_up = Places(origin, np.full(len(origin), PICK_UP_POS_M))
+        drop_off = Places(self._zone_count + destination, np.full(len(destination), DROP_OFF_POS_M))
+        return pick_up, drop_off
 
-    def stands(self, zone: Ints, rng: np.random.Generator) -> Places:
+    def taxi_starts(self, zone: Ints, rng: np.random.Generator) -> Places:
+        """On the zone's pick-up edge."""
         return Places(zone, np.full(len(zone), _TAXI_START_M))
 
     def car_class(self) -> str:
+        """A TNTP net has no links for taxis only."""
         return "passenger"
 
-    def write(self, folder: Path) -> str:
+    def write_net(self, folder: Path) -> str:
+        """The net as `sumopool import tntp` writes it."""
         self._net.write(folder)
         return NET_FILE
 
 
-class _Streets:
+class _SumoZonePlaces:
     """A SUMO net, with places spread along the edges of each zone."""
 
-    def __init__(self, plan: Plan, net: Path, centres: bool) -> None:
-        self._plan, self._path, self._network = plan, net, read_network(net)
-        self.edge_ids = self._network.edge_ids
-        zones, usable = plan.zones.on(self._network), stop_edges(self._network)
-        self._centres = (
-            Places(zones.centre_edge, self._network.length_m[zones.centre_edge] - 0.1)
-            if centres
-            else None
-        )
-        edges = [np.flatnonzero((zones.of_edge == zone) & usable) for zone in range(len(zones.ids))]
-        edges = [own if len(own) else zones.centre_edge[[zone]] for zone, own in enumerate(edges)]
-        self._kerbs = RandomStopPlaces(self._network, edges)
+    def __init__(self, plan: Plan, net: Path, only_centres: bool) -> None:
+        self._plan = plan
+        self._path = net
+        self._only_centres = only_centres
+        network = read_network(net)
+        self.edge_ids = network.edge_ids
+        zones = plan.zones.on(network)
+        self._centre_edge = zones.centre_edge
+        self._centre_m = network.length_m[zones.centre_edge] - _SHORT_OF_END_M
 
-    def trips(
+        # A zone with no edge that is fit for stops has them on its centre edge.
+        is_fit = stop_edges(network)
+        edges_by_zone = []
+        for zone in range(len(zones.ids)):
+            edges = np.flatnonzero((zones.of_edge == zone) & is_fit)
+            edges_by_zone.append(edges if len(edges) else zones.centre_edge[[zone]])
+        self._random_places = RandomStopPlaces(network, edges_by_zone)
+
+    def trip_ends(
         self, origin: Ints, destination: Ints, rng: np.random.Generator
     ) -> tuple[Places, Places]:
-        if self._centres:
-            edge, pos_m = self._centres
-            return Places(edge[origin], pos_m[origin]), Places(
-                edge[destination], pos_m[destination]
-            )
-        # A plan has no trips within a zone, and its zones share no edge, so the two are never too close.
-        return self._kerbs.draw(origin, rng), self._kerbs.draw(destination, rng)
+        """Anywhere in the two zones, or at their centres."""
+        if self._only_centres:
+            return self._centres(origin), self._centres(destination)
 
-    def stands(self, zone: Ints, rng: np.random.Generator) -> Places:
-        return self._kerbs.draw(zone, rng)
+        # A plan has no trips within a zone, and zones share no edge, so no trip is too short.
+        pick_up = self._random_places.draw(origin, rng)
+        drop_off = self._random_places.draw(destination, rng)
+        return pick_up, drop_off
+
+    def taxi_starts(self, zone: Ints, rng: np.random.Generator) -> Places:
+        """Anywhere in the zone."""
+        return self._random_places.draw(zone, rng)
 
     def car_class(self) -> str:
-        cars, paths = read_network(self._path, ("passenger",)), self._plan.private_paths
+        """`passenger`, unless a private route has an edge or a turn that is closed to it."""
+        roads = read_network(self._path, ("passenger",))
+        paths = self._plan.private_paths
+        edges_are_open = roads.lane_count[paths.link].all()
+
+        # Each link but a path's last turns into the next. A turn is compared as one number.
         goes_on = np.ones(len(paths.link), dtype=np.bool_)
         goes_on[paths.start[1:] - 1] = False
-        turns = (paths.link << 32 | np.roll(paths.link, -1))[goes_on]
-        if (
-            cars.lane_count[paths.link].all()
-            and np.isin(turns, cars.turns.source << 32 | cars.turns.target).all()
-        ):
+        edge_count = len(roads.edge_ids)
+        driven_turns = (paths.link * edge_count + np.roll(paths.link, -1))[goes_on]
+        open_turns = roads.turns.source * edge_count + roads.turns.target
+        if edges_are_open and np.isin(driven_turns, open_turns).all():
             return "passenger"
+
         _log.warning(
-            "The plan routes private cars over roads for taxis only, so they get the vehicle class taxi"
+            "The plan routes private cars over roads for taxis only, "
+            "so they get the vehicle class taxi"
         )
         return "taxi"
 
-    def write(self, folder: Path) -> str:
+    def write_net(self, folder: Path) -> str:
+        """A copy of the net, and the plan's zones as a TAZ file."""
         zones = zip(self._plan.zones.ids, self._plan.zones.edges, strict=True)
-        write_xml(
-            folder / ZONES_FILE,
-            "additional",
-            (tag("taz", {"id": z, "edges": " ".join(e)}) for z, e in zones),
-        )
+        elements = (tag("taz", {"id": zone, "edges": " ".join(edges)}) for zone, edges in zones)
+        write_xml(folder / ZONES_FILE, "additional", elements)
         return copy_net(self._path, folder).name
+
+    def _centres(self, zone: Ints) -> Places:
+        return Places(self._centre_edge[zone], self._centre_m[zone])

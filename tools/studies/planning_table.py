@@ -9,77 +9,81 @@ from sumopool.plugin.errors import InputError
 from sumopool.plugin.scenario.config import SumoConfig
 from sumopool.plugin.scenario.demand_file import Ride, read_demand
 from sumopool.plugin.settings import RunSettings, checked
-from sumopool.tools.planning import PlanSettings
-from sumopool.tools.planning.planner import solve_plan
+from sumopool.tools.planning import PlanSettings, solve_plan
+from sumopool.tools.planning.inputs.rates import departure_span_s
 
 from .study_file import Study
 
-_FILES = ("net", "demand", "link_times")
-_ZONES = 50
+_FILE_SETTINGS = ("net", "demand", "zones", "link_times")
+_DEFAULT_ZONE_COUNT = 50  # simply chosen
+_SHORTEST_FORECAST_S = 60.0  # so that riders who all depart at once have a finite rate
 _MOST_SHARED = 0.5  # of the riders of two seeds; samples of one set of trips share some by chance
 
 
 @dataclass(frozen=True)
-class StudyPlan:
-    """The table, checked. The net is the scenario's and the limits are the run's, unless the table says otherwise."""
+class PlanningTable:
+    """A study's [planning] table, checked, and with its files found."""
 
-    source: Path
-    values: dict[str, Any]
+    source: Path  # the study file
+    values: dict[str, Any]  # fields of PlanSettings; the net and the demand may be missing
 
     @classmethod
-    def of(cls, study: Study, run: RunSettings) -> "StudyPlan":
-        values: dict[str, Any] = {
-            "max_wait": run.max_wait,
-            "max_delay": run.max_delay,
-        } | study.planning
+    def of(cls, study: Study, run: RunSettings) -> "PlanningTable":
+        """Check the table before anything is built. The limits are the run's unless it has any."""
+        values: dict[str, Any] = {"max_wait": run.max_wait, "max_delay": run.max_delay}
+        values |= study.planning
         if "net" not in values:
-            values.setdefault("zones", _ZONES)
+            values.setdefault("zones", _DEFAULT_ZONE_COUNT)
         if study.scenario and "demand" not in values:
-            problem = "[planning] names no demand, and the scenario's own riders would show the controller its future"
-            raise InputError.at(
-                study.source, None, problem, 'Add demand = "FILE", with the trips of another day'
+            problem = (
+                "[planning] names no demand, "
+                "and the scenario's own riders would show the controller its future"
             )
-        given = checked(
-            PlanSettings, {"net": study.source, "demand": study.source} | values, study.source
-        )
-        for key in values.keys() & {*_FILES, "zones"}:
-            if isinstance(path := getattr(given, key), Path):
+            remedy = 'Add demand = "FILE", with the trips of another day'
+            raise InputError.at(study.source, None, problem, remedy)
+
+        # The scenario's net and the forecast may not exist yet, so any path stands in for them.
+        stand_ins = {"net": study.source, "demand": study.source}
+        settings = checked(PlanSettings, stand_ins | values, study.source)
+
+        for key in _FILE_SETTINGS:
+            path = getattr(settings, key)
+            if key in values and isinstance(path, Path):
                 values[key] = study.source.parent / path
                 if not values[key].is_file():
-                    raise InputError.at(
-                        study.source,
-                        None,
-                        f"{key} names no file: {values[key]}",
-                        "Correct the path",
-                    )
+                    problem = f"{key} names no file: {values[key]}"
+                    raise InputError.at(study.source, None, problem, "Correct the path")
         return cls(study.source, values)
 
     @property
     def input_files(self) -> tuple[Path, ...]:
+        """The files that the table names."""
         return tuple(value for value in self.values.values() if isinstance(value, Path))
 
     @property
     def needs_forecast(self) -> bool:
+        """Whether the demand has to come from the study's recipe, built with another seed."""
         return "demand" not in self.values
 
     def solve(self, scenario: SumoConfig, forecast: SumoConfig | None) -> Plan:
-        """`forecast` is the recipe's scenario for another seed."""
+        """Plan for the riders of `forecast` on the net of `scenario`. The table wins over both."""
         defaults: dict[str, Any] = {"net": scenario.files("net-file")[0]}
         if forecast:
-            rides = self._unseen_rides(scenario, forecast)
-            hours = (
-                max(max(ride.end_s for ride in rides) - min(ride.depart_s for ride in rides), 60.0)
-                / 3600
-            )
-            defaults |= {"demand": rides[0].file, "demand_hours": hours}
+            rides = self._forecast_rides(scenario, forecast)
+            defaults["demand"] = rides[0].file
+            defaults["demand_hours"] = max(departure_span_s(rides), _SHORTEST_FORECAST_S) / 3600
         return solve_plan(checked(PlanSettings, defaults | self.values, self.source))
 
-    def _unseen_rides(self, scenario: SumoConfig, forecast: SumoConfig) -> list[Ride]:
-        actual, rides = (read_demand(config.demand_files).rides for config in (scenario, forecast))
-        trips = {(ride.depart_s, ride.origin, ride.destination) for ride in actual}
-        if sum(
-            (ride.depart_s, ride.origin, ride.destination) in trips for ride in rides
-        ) >= _MOST_SHARED * len(rides):
+    def _forecast_rides(self, scenario: SumoConfig, forecast: SumoConfig) -> list[Ride]:
+        """Refuses a forecast that is much the same as the scenario, as it would show the future."""
+        actual_trips = {_trip(ride) for ride in read_demand(scenario.demand_files).rides}
+        rides = read_demand(forecast.demand_files).rides
+        shared = sum(_trip(ride) in actual_trips for ride in rides)
+        if shared >= _MOST_SHARED * len(rides):
             problem = "another seed of the recipe gives no other riders to plan from"
             raise InputError.at(self.source, None, problem, 'Add demand = "FILE" to [planning]')
         return rides
+
+
+def _trip(ride: Ride) -> tuple[float, str | None, str | None]:
+    return ride.depart_s, ride.origin, ride.destination

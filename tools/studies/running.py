@@ -1,4 +1,7 @@
-"""Run a scenario or a study."""
+"""Run a scenario or a study.
+
+Planning and reports load libraries that a plain run does not need, so they are imported on use.
+"""
 
 import logging
 from pathlib import Path
@@ -15,14 +18,18 @@ from .recipes import checked_recipe
 from .study_file import Study, load_study
 
 if TYPE_CHECKING:
-    from .planning_table import StudyPlan
+    from .planning_table import PlanningTable
 
-_logger = logging.getLogger(__name__)
+_log = logging.getLogger(__name__)
 
-_ENTRIES = (*RUN_ENTRIES, "report.html")
-_SCENARIO = "scenario"  # the folder that a recipe builds
-_FORECAST = "forecast"  # the same for another seed, to plan from
-_PLAN = "plan"
+# The folders that a study builds within the run folder.
+_SCENARIO_FOLDER = "scenario"  # by its recipe
+_FORECAST_FOLDER = "forecast"  # the same for another seed, to plan from
+_PLAN_FOLDER = "plan"
+
+# A forecast's seed is this far from the run's, so that in a series of runs none is planned from the
+# riders of another. It is half the range of SUMO's seeds.
+_FORECAST_SEED_DISTANCE = 2**30
 
 
 def run(
@@ -35,31 +42,60 @@ def run(
     report: bool = True,
     **settings: Any,
 ) -> RunResult:
-    """Run a .sumocfg, a study file or a bundled study into the folder `out`.
+    """Run a fleet in SUMO, and write the run folder.
 
-    The settings are those of `sumopool run`, and win over a study's. `controller` and `rebalancer` may be objects.
-    `data` is the folder of public files that some recipes build from. `report` writes report.html as well.
+    Parameters
+    ----------
+    scenario
+        A .sumocfg, a study file, or the name of a bundled study.
+    out
+        The folder to write.
+    overwrite
+        Whether to replace an earlier run in `out`. It stays until the new one is complete.
+    data
+        The folder of public files that some recipes build from.
+    watcher
+        Is called with each event, and the time at which the run is expected to end.
+    report
+        Whether to write report.html as well.
+    **settings
+        The settings of `sumopool run`, which win over a study's. `controller` and `rebalancer` may
+        be objects.
+
+    Returns
+    -------
+    RunResult
+        The run's folder and figures.
+
+    Raises
+    ------
+    InputError
+        If a setting or a file is wrong, or `out` may not be written.
+    SimulationError
+        If SUMO fails.
     """
+    # Check all that can be checked before anything is written.
     study = load_study(scenario)
     values, objects = split_objects(study.settings | settings)
     chosen = checked(RunSettings, values)
     recipe = None if study.scenario else checked_recipe(study, Path(data) if data else None)
-    planning = _planning(study, chosen)
-    inputs = [study.source, chosen.plan, chosen.zones, getattr(recipe, "data", None)]
-    inputs += planning.input_files if planning else ()
-    entries = (*_ENTRIES, *_built_folders(recipe is not None, planning))
-    output = OutputFolder(Path(out), overwrite, tuple(filter(None, inputs)), entries)
-    check_controllers(chosen.model_copy(update={"plan": Path(_PLAN)}) if planning else chosen, objects)
+    planning = _planning_table(study, chosen)
+    output = OutputFolder(
+        Path(out),
+        overwrite,
+        inputs=_inputs(study, chosen, recipe, planning),
+        entries=_entries(recipe, planning),
+    )
+    check_controllers(_with_plan(chosen, Path(_PLAN_FOLDER)) if planning else chosen, objects)
 
     with output.guarded(worth_keeping=EVENTS_FILE):
         seed = chosen.seed or 0
-        config = study.scenario or _build(recipe, output, _SCENARIO, seed)
+        config = study.scenario or _build(recipe, output, _SCENARIO_FOLDER, seed)
         if planning:
-            plan = _plan_first(
-                planning, recipe, SumoConfig.read(config, chosen.sumo_options), output, seed
-            )
-            chosen = chosen.model_copy(update={"plan": plan})
+            sumo_config = SumoConfig.read(config, chosen.sumo_options)
+            chosen = _with_plan(chosen, _make_plan(planning, recipe, sumo_config, output, seed))
         result = simulate(config, output, chosen, objects, watcher)
+
     if report:
         from sumopool.tools.report import REPORT_FILE, write_report
 
@@ -67,43 +103,76 @@ def run(
     return result
 
 
-def _planning(study: Study, settings: RunSettings) -> "StudyPlan | None":
-    """A plan that is named wins over one to be built, and SUMO's own dispatchers have no use for either."""
+def _planning_table(study: Study, settings: RunSettings) -> "PlanningTable | None":
+    """A named plan wins over one to be built, and SUMO's own dispatchers have no use for either."""
     if not study.planning or settings.plan or settings.sumo_dispatcher:
         return None
-    from .planning_table import StudyPlan
+    from .planning_table import PlanningTable
 
-    return StudyPlan.of(study, settings)
+    return PlanningTable.of(study, settings)
 
 
-def _built_folders(has_recipe: bool, planning: "StudyPlan | None") -> list[str]:
-    is_built = {
-        _SCENARIO: has_recipe,
-        _FORECAST: planning and planning.needs_forecast,
-        _PLAN: planning,
-    }
-    return [name for name in is_built if is_built[name]]
+def _with_plan(settings: RunSettings, plan_folder: Path) -> RunSettings:
+    return settings.model_copy(update={"plan": plan_folder})
+
+
+def _inputs(
+    study: Study, settings: RunSettings, recipe: Any, planning: "PlanningTable | None"
+) -> tuple[Path, ...]:
+    """The files and folders that the run must not replace, beside those of its scenario."""
+    paths = [study.source, settings.plan, settings.zones, getattr(recipe, "data", None)]
+    if planning:
+        paths += planning.input_files
+    return tuple(path for path in paths if path)
+
+
+def _entries(recipe: Any, planning: "PlanningTable | None") -> tuple[str, ...]:
+    """The files and folders that will be written into the run folder."""
+    entries = [*RUN_ENTRIES, "report.html"]
+    if recipe is not None:
+        entries.append(_SCENARIO_FOLDER)
+    if planning and planning.needs_forecast:
+        entries.append(_FORECAST_FOLDER)
+    if planning:
+        entries.append(_PLAN_FOLDER)
+    return tuple(entries)
 
 
 def _build(recipe: Any, output: OutputFolder, name: str, seed: int) -> Path:
-    (folder := output.claim() / name).mkdir()
+    """Build the recipe into the folder `name` of the run folder, and return its .sumocfg."""
+    folder = output.claim() / name
+    folder.mkdir()
     config: Path = recipe.build(folder, seed)
     return config
 
 
-def _plan_first(
-    planning: "StudyPlan", recipe: Any, config: SumoConfig, output: OutputFolder, seed: int
+def _make_plan(
+    planning: "PlanningTable", recipe: Any, config: SumoConfig, output: OutputFolder, seed: int
 ) -> Path:
+    """Write the study's plan into the run folder, and return the plan's folder."""
     from sumopool.tools.formats.plan_writer import write_plan
 
+    # Planning can take long, so a run folder that holds one of the inputs is refused first.
     output.inputs += tuple(config.input_files)
     output.check()
-    # Far from the run's seed, so that in a series of runs none is planned from the riders of another.
-    forecast = _build(recipe, output, _FORECAST, seed ^ 2**30) if planning.needs_forecast else None
-    plan = planning.solve(config, SumoConfig.read(forecast) if forecast else None)
-    with staged_folder(folder := output.claim() / _PLAN) as stage:
+
+    forecast = None
+    if planning.needs_forecast:
+        forecast = SumoConfig.read(_build(recipe, output, _FORECAST_FOLDER, _forecast_seed(seed)))
+    plan = planning.solve(config, forecast)
+
+    folder = output.claim() / _PLAN_FOLDER
+    with staged_folder(folder) as stage:
         write_plan(plan, stage)
-    totals = plan.totals
-    message = "Planned %.0f requests/h: %.0f%% pooled, in %.1f vehicles."
-    _logger.info(message, totals.requests_per_h, 100 * totals.pooled_share, totals.fleet)
+    _log.info(
+        "Planned %.0f requests/h: %.0f%% pooled, in %.1f vehicles.",
+        plan.totals.requests_per_h,
+        100 * plan.totals.pooled_share,
+        plan.totals.fleet,
+    )
     return folder
+
+
+def _forecast_seed(seed: int) -> int:
+    """A seed in the other half of SUMO's range."""
+    return (seed + _FORECAST_SEED_DISTANCE) % (2 * _FORECAST_SEED_DISTANCE)

@@ -14,83 +14,122 @@ from sumopool.tools.formats.tables.text import is_unicode, read_text
 
 _log = logging.getLogger(__name__)
 
-FORMAT = 1
+FORMAT = 1  # of study files; it rises when an older sumopool would misread a new file
 
-_BUNDLED = Path(sumo_scenarios.__file__).parent
-_PATH_SETTINGS = ("plan", "zones")
-_TABLES = ("recipe", "planning", "sweep")
+_BUNDLED_FOLDER = Path(sumo_scenarios.__file__).parent
+_PATH_SETTINGS = ("plan", "zones")  # of the run; like all paths, from the study file's folder
 
 
 @dataclass(frozen=True)
 class Study:
+    """What a study file says. A plain .sumocfg is a study with only a `scenario`.
+
+    Attributes
+    ----------
+    source
+        The file that was read.
+    scenario
+        A .sumocfg, or None if a recipe builds it or the study only plans.
+    settings
+        The run's settings, by the names of `RunSettings`.
+    recipe
+        The [recipe] table: `name`, and that recipe's own settings.
+    planning
+        The [planning] table, by the names of `PlanSettings`.
+    sweep
+        The [sweep] table.
+    """
+
     source: Path
-    scenario: Path | None = None  # a .sumocfg
-    settings: dict[str, Any] = field(default_factory=dict)  # of the run
-    recipe: dict[str, Any] = field(default_factory=dict)  # `name`, and that recipe's own settings
+    scenario: Path | None = None
+    settings: dict[str, Any] = field(default_factory=dict)
+    recipe: dict[str, Any] = field(default_factory=dict)
     planning: dict[str, Any] = field(default_factory=dict)
     sweep: dict[str, Any] = field(default_factory=dict)
 
     @property
     def only_plans(self) -> bool:
-        """There is nothing to simulate: `planning` names its own net and demand."""
+        """Whether there is nothing to simulate. Then `planning` names its own net and demand."""
         return self.scenario is None and not self.recipe
 
 
 def bundled_studies() -> list[str]:
-    return sorted(path.stem for path in _BUNDLED.glob("*.toml"))
+    """The names of the studies that come with sumopool."""
+    return sorted(path.stem for path in _BUNDLED_FOLDER.glob("*.toml"))
 
 
 def load_study(scenario: Study | Path | str) -> Study:
-    """A study to simulate. `scenario` is a .sumocfg, a study file or the name of a bundled study."""
+    """A study to simulate. `scenario` is a .sumocfg, a study file or a bundled study's name."""
     study = scenario if isinstance(scenario, Study) else find_study(scenario)
     if study.only_plans:
-        raise InputError.at(
-            study.source, None, "this study only makes plans", "Give it to `sumopool sweep`"
-        )
+        problem = "this study only makes plans"
+        raise InputError.at(study.source, None, problem, "Give it to `sumopool sweep`")
     return study
 
 
 def find_study(scenario: Path | str) -> Study:
-    """Like `load_study`, but the study may only make plans."""
+    """Like `load_study`, but the study may only make plans. A file wins over a bundled name."""
     path = Path(scenario)
     if not path.is_file():
         if str(scenario) not in bundled_studies():
             remedy = f"Name a .sumocfg, a study .toml or one of {', '.join(bundled_studies())}"
             raise InputError.at(path, None, "there is no such file", remedy)
-        path = _BUNDLED / f"{scenario}.toml"
-    return _read_study(path) if path.suffix.lower() == ".toml" else Study(path, scenario=path)
+        path = _BUNDLED_FOLDER / f"{scenario}.toml"
+    if path.suffix.lower() == ".toml":
+        return _read_study(path)
+    return Study(path, scenario=path)
 
 
 def _read_study(path: Path) -> Study:
     content = _with_underscores(path, _read_toml(path))
-    if str(found := content.pop("format", FORMAT)) != str(FORMAT):
-        raise InputError.at(
-            path,
-            None,
-            f"the format is {found!r}, and this sumopool reads {FORMAT}",
-            "Upgrade sumopool",
-        )
-    tables = {name: content.pop(name, {}) for name in _TABLES}
-    for name, table in tables.items():
-        if not isinstance(table, dict):
-            raise InputError.at(
-                path, None, f"{name} is not a table", f"Write [{name}], with its keys below"
-            )
-        tables[name] = _with_underscores(path, table)
+    found_format = content.pop("format", FORMAT)
+    if str(found_format) != str(FORMAT):
+        problem = f"the format is {found_format!r}, and this sumopool reads {FORMAT}"
+        raise InputError.at(path, None, problem, "Upgrade sumopool")
+
+    # What remains without the tables and the scenario is the run's settings.
+    recipe = _pop_table(path, content, "recipe")
+    planning = _pop_table(path, content, "planning")
+    sweep = _pop_table(path, content, "sweep")
     scenario = content.pop("scenario", None)
     checked(RunSettings, content, path)
-    if scenario is not None and not (isinstance(scenario, str) and scenario):
-        raise InputError.at(
-            path, None, f"scenario cannot be {scenario!r}", 'Name one file, like "city.sumocfg"'
-        )
-    only_plans = (
-        scenario is None and not tables["recipe"] and {"net", "demand"} <= tables["planning"].keys()
-    )
-    if not only_plans and bool(scenario) == bool(tables["recipe"]):
-        remedy = 'Give scenario = "city.sumocfg" or a [recipe], or only [planning] with a net and a demand'
-        raise InputError.at(path, None, "a study needs one scenario", remedy)
+    _check_scenario(path, scenario, recipe, planning)
+
     paths = {key: path.parent / content[key] for key in _PATH_SETTINGS if key in content}
-    return Study(path, path.parent / scenario if scenario else None, content | paths, **tables)
+    return Study(
+        source=path,
+        scenario=path.parent / scenario if scenario else None,
+        settings=content | paths,
+        recipe=recipe,
+        planning=planning,
+        sweep=sweep,
+    )
+
+
+def _pop_table(path: Path, content: dict[str, Any], name: str) -> dict[str, Any]:
+    table = content.pop(name, {})
+    if not isinstance(table, dict):
+        remedy = f"Write [{name}], with its keys below"
+        raise InputError.at(path, None, f"{name} is not a table", remedy)
+    return _with_underscores(path, table)
+
+
+def _check_scenario(
+    path: Path, scenario: object, recipe: dict[str, Any], planning: dict[str, Any]
+) -> None:
+    """A study has a scenario or a recipe but not both, unless it only plans."""
+    if scenario is not None and not (isinstance(scenario, str) and scenario):
+        remedy = 'Name one file, like "city.sumocfg"'
+        raise InputError.at(path, None, f"scenario cannot be {scenario!r}", remedy)
+    plans_by_itself = "net" in planning and "demand" in planning
+    has_both = scenario and recipe
+    has_nothing = not (scenario or recipe or plans_by_itself)
+    if has_both or has_nothing:
+        remedy = (
+            'Give scenario = "city.sumocfg" or a [recipe], '
+            "or only [planning] with a net and a demand"
+        )
+        raise InputError.at(path, None, "a study needs one scenario", remedy)
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
@@ -102,21 +141,19 @@ def _read_toml(path: Path) -> dict[str, Any]:
         )
     with contextlib.suppress(tomllib.TOMLDecodeError):
         return tomllib.loads(text)
+
+    # Text that was copied from a web page has spaces that TOML does not know.
     try:
-        return tomllib.loads(
-            text.replace("\N{NO-BREAK SPACE}", " ")
-        )  # as in text that was copied from a web page
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
     except tomllib.TOMLDecodeError as error:
-        raise InputError.at(
-            path, None, f"broken TOML: {error}", 'Write each line as key = 1 or key = "text"'
-        ) from None
+        remedy = 'Write each line as key = 1 or key = "text"'
+        raise InputError.at(path, None, f"broken TOML: {error}", remedy) from None
 
 
 def _with_underscores(path: Path, table: dict[str, Any]) -> dict[str, Any]:
-    """Keys may be spelt like the flags."""
+    """Keys may be spelt like the flags, with hyphens."""
     for key in table:
         if "-" in key and key.replace("-", "_") in table:
-            raise InputError.at(
-                path, None, f"{key} is set twice, with - and with _", "Keep one of them"
-            )
+            problem = f"{key} is set twice, with - and with _"
+            raise InputError.at(path, None, problem, "Keep one of them")
     return {key.replace("-", "_"): value for key, value in table.items()}

@@ -7,68 +7,77 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from sumopool.controllers.arrays import Floats
 from sumopool.controllers.plan import Plan
 from sumopool.tools.intervals import interval
 
 from .measuring import Figures, Measurement
 
-_GOOD_GEH = 5.0
-_FEWEST_PASSAGES = 5  # over all runs, for a link's time to count as measured
-_CROWDED = 0.9  # of the taxis in use
+_GOOD_GEH = 5.0  # the customary limit for a link's hourly flow to count as matched
+_FEWEST_PASSAGES = 5  # over all runs, for a link's time to count as measured; simply chosen
+_CROWDED_SHARE = 0.9  # of the taxis in use, above which a warning is given; simply chosen
 
 
 def planned_figures(plan: Plan, names: Sequence[str]) -> Figures:
+    """The plan's value for each of these metrics, or None if it has none. It serves everybody."""
     figures = asdict(plan.totals) | {"served_share": 1.0}
     return {name: figures.get(name) for name in names}
 
 
 def compare_metrics(plan: Plan, runs: Sequence[Measurement]) -> dict[str, dict[str, Any]]:
+    """The `metrics` of validation.json. One that no run has anybody for is left out."""
+    pooled_share_first = sorted(runs[0].metrics, key=lambda name: name != "pooled_share")
     metrics = {}
-    for name, planned in planned_figures(
-        plan, sorted(runs[0].metrics, key=lambda name: name != "pooled_share")
-    ).items():
+    for name, planned in planned_figures(plan, pooled_share_first).items():
         values = [run.metrics[name] for run in runs]
-        if known := [value for value in values if value is not None]:
-            bounds = (
-                -np.inf if name == "mean_delay_s" else 0.0,
-                1.0 if name.endswith("_share") else np.inf,
-            )
-            metrics[name] = {
-                "planned": planned,
-                **_estimate("simulated", known, *bounds),
-                "runs": values,
-            }
+        known = [value for value in values if value is not None]
+        if not known:
+            continue
+
+        # An interval ends where the metric must. Only a delay can be negative.
+        lowest = -np.inf if name == "mean_delay_s" else 0.0
+        highest = 1.0 if name.endswith("_share") else np.inf
+        estimate = _estimate("simulated", known, lowest, highest)
+        metrics[name] = {"planned": planned, **estimate, "runs": values}
     return metrics
 
 
 def explain_gap(plan: Plan, runs: Sequence[Measurement], simulated: float) -> dict[str, Any]:
+    """The `gap` of validation.json, from the plan's vehicle-minutes per hour to the `simulated`."""
     parts = {name: _estimate("value", [run.gap[name] for run in runs]) for name in runs[0].gap}
     return {"planned": plan.totals.vehicle_min_per_h, "simulated": simulated, "parts": parts}
 
 
 def compare_links(plan: Plan, runs: Sequence[Measurement], hours: float) -> pl.DataFrame:
+    """The table of links.csv. `hours` is the measured time of one run."""
     links = plan.links
-    taxis, cars, seconds, passages = np.array([run.links for run in runs]).transpose(1, 0, 2)
-    planned = links.loaded_per_h + links.empty_per_h + links.private_per_h
-    simulated, low, high = interval((taxis + cars) / hours)
-    is_timed = passages.sum(axis=0) >= _FEWEST_PASSAGES
+    taxis = np.array([run.links.taxis for run in runs])  # [run, link]
+    cars = np.array([run.links.cars for run in runs])
+    planned_per_h = links.loaded_per_h + links.empty_per_h + links.private_per_h
+    simulated_per_h, low_per_h, high_per_h = interval((taxis + cars) / hours)
+
+    # Times are pooled over all runs, since a quiet link has few passages in each.
+    seconds = np.sum([run.links.seconds for run in runs], axis=0)
+    passages = np.sum([run.links.passages for run in runs], axis=0)
+    simulated_time_s = seconds / np.where(passages >= _FEWEST_PASSAGES, passages, np.nan)
+
     columns = {
         "link": links.ids,
-        "planned_per_h": planned,
-        "simulated_per_h": simulated,
-        "ci_low": np.maximum(low, 0),
-        "ci_high": high,
-        "geh": np.abs(simulated - planned)
-        * np.sqrt(2 / np.where(simulated + planned > 0, simulated + planned, 1)),
+        "planned_per_h": planned_per_h,
+        "simulated_per_h": simulated_per_h,
+        "ci_low": np.maximum(low_per_h, 0),
+        "ci_high": high_per_h,
+        "geh": _geh(simulated_per_h, planned_per_h),
         "planned_private_per_h": links.private_per_h,
         "simulated_private_per_h": cars.mean(axis=0) / hours,
         "planned_time_s": links.time_s,
-        "simulated_time_s": seconds.sum(axis=0) / np.where(is_timed, passages.sum(axis=0), np.nan),
+        "simulated_time_s": simulated_time_s,
     }
     return pl.DataFrame(columns, nan_to_null=True)
 
 
 def summarise_links(links: pl.DataFrame) -> dict[str, Any]:
+    """The `links` of validation.json, over the rows of `compare_links` that have any flow."""
     geh = links.filter(pl.col("planned_per_h") + pl.col("simulated_per_h") > 0)["geh"]
     return {
         "compared": len(geh),
@@ -79,32 +88,48 @@ def summarise_links(links: pl.DataFrame) -> dict[str, Any]:
 
 def times_to_plan_with(plan: Plan, links: pl.DataFrame) -> pl.DataFrame:
     """The measured times, less the congestion that a new plan would add to them again."""
-    free_s, congested_s = plan.links.free_flow_s, plan.links.time_s
-    uncongested = np.divide(free_s, congested_s, out=np.ones(len(free_s)), where=congested_s > 0)
-    seconds = links["simulated_time_s"] * pl.Series(uncongested)
+    free_flow_s = plan.links.free_flow_s
+    congested_s = plan.links.time_s
+    free_share = np.ones(len(free_flow_s))
+    np.divide(free_flow_s, congested_s, out=free_share, where=congested_s > 0)
+    seconds = links["simulated_time_s"] * pl.Series(free_share)
     return pl.DataFrame({"link": links["link"], "seconds": seconds}).drop_nulls()
 
 
-def doubts(runs: Sequence[Measurement]) -> list[str]:
+def warnings_of(runs: Sequence[Measurement]) -> list[str]:
     """Reasons not to take the figures for those of a steady state."""
-    found = []
-    if unfinished := sum(run.unfinished for run in runs):
-        found.append(
-            f"{unfinished} riders or cars never arrived, and are missing from the mean times. Look for jams."
+    warnings = []
+    unfinished = sum(run.unfinished for run in runs)
+    if unfinished:
+        warnings.append(
+            f"{unfinished} riders or cars never arrived, and are missing from the mean times. "
+            "Look for jams."
         )
-    if lost := sum(run.taxis_lost for run in runs):
-        found.append(f"{lost} taxis left the simulation early. See sumo.log in the run folders.")
-    if (in_use := max((run.metrics["fleet"] or 0) / run.taxis for run in runs)) > _CROWDED:
-        found.append(
-            f"{in_use:.0%} of the taxis were in use, so riders queued for them. Raise --margin or --fleet."
+    taxis_lost = sum(run.taxis_lost for run in runs)
+    if taxis_lost:
+        warnings.append(
+            f"{taxis_lost} taxis left the simulation early. See sumo.log in the run folders."
         )
-    return found
+    busiest_share = max((run.metrics["fleet"] or 0) / run.taxis for run in runs)
+    if busiest_share > _CROWDED_SHARE:
+        warnings.append(
+            f"{busiest_share:.0%} of the taxis were in use, so riders queued for them. "
+            "Raise --margin or --fleet."
+        )
+    return warnings
+
+
+def _geh(simulated_per_h: Floats, planned_per_h: Floats) -> Floats:
+    """The GEH statistic, sqrt(2 (simulated - planned)^2 / (simulated + planned)); 0 for no flow."""
+    total_per_h = simulated_per_h + planned_per_h
+    scale = np.sqrt(2 / np.where(total_per_h > 0, total_per_h, 1))
+    return np.asarray(np.abs(simulated_per_h - planned_per_h) * scale)
 
 
 def _estimate(
-    name: str, samples: Sequence[float], low: float = -np.inf, high: float = np.inf
+    name: str, samples: Sequence[float], lowest: float = -np.inf, highest: float = np.inf
 ) -> dict[str, float | None]:
-    values = (
-        None if np.isnan(value) else float(value) for value in np.clip(interval(samples), low, high)
-    )
-    return dict(zip((name, "ci_low", "ci_high"), values, strict=True))
+    """The mean under `name`, and the ends of its interval, which are None for one sample."""
+    mean, low, high = np.clip(interval(samples), lowest, highest)
+    estimate = {name: mean, "ci_low": low, "ci_high": high}
+    return {key: None if np.isnan(value) else float(value) for key, value in estimate.items()}

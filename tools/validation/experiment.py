@@ -11,78 +11,83 @@ from sumopool.plugin.plan_folder import read_plan
 from sumopool.plugin.runner.plan_controllers import plan_zones
 from sumopool.plugin.scenario.config import SumoConfig
 from sumopool.plugin.settings import RunSettings
-from sumopool.tools.seeding import SeedSettings, seed_scenario
+from sumopool.tools.seeding.scenario import longest_trip_s, seed_scenario
+from sumopool.tools.seeding.settings import SeedSettings
 from sumopool.tools.studies.running import run
 from sumopool.tools.validation_settings import ValidationSettings
 
 from .measuring import Measurement, measure
 from .sumo_outputs import Span, request_outputs
 
-# A plan serves everybody, and limits only the wait for a partner and the detour. `planned` keeps to those by itself.
+# A plan serves everybody, and limits only the wait for a partner and the detour. The controller
+# `planned` keeps to those by itself, so the run's own limits are set too high ever to apply.
 _NO_LIMITS = {"max_wait": 1e6, "max_delay": 1e6, "rebalance_distance": 1e7}
-_WARM_UP_STEP_S = 300
+_WARM_UP_STEP_S = 300  # the warm-up is rounded up to whole five minutes
 
 
 @dataclass(frozen=True)
 class Experiment:
+    """All that a worker needs to simulate and measure a plan, for any seed."""
+
     plan_folder: Path
-    window: Span
+    window: Span  # the measured time
     seeding: SeedSettings
     run_settings: dict[str, Any]
 
     @classmethod
     def of(cls, plan_folder: Path, plan: Plan, settings: ValidationSettings) -> "Experiment":
+        """The experiment that these settings ask for. `plan` is the content of `plan_folder`."""
         start_s = _warm_up_s(plan) if settings.warm_up is None else settings.warm_up
         window = Span(start_s, start_s + settings.duration)
         seeding = SeedSettings(
-            duration=window.end_s
-            + plan.max_wait_s,  # so that the last riders of the window find partners too
+            # Riders go on departing, so that the last ones of the window find partners too.
+            duration=window.end_s + plan.max_wait_s,
+            fleet=settings.fleet,
+            margin=settings.margin,
+            dwell=settings.dwell,
+            centres=settings.centres,
             nodes=settings.nodes.absolute() if settings.nodes else None,
-            **settings.model_dump(include={"fleet", "margin", "dwell", "centres", "length_unit"}),
+            length_unit=settings.length_unit,
         )
-        control = {
+        run_settings = {
             "controller": "planned",
             "plan": plan_folder,
             "pooling_share": plan.settings["pooling_share"],
+            **_NO_LIMITS,
+            "epoch": settings.epoch,
+            "rebalancer": settings.rebalancer,
         }
-        return cls(
-            plan_folder,
-            window,
-            seeding,
-            control | _NO_LIMITS | settings.model_dump(include={"epoch", "rebalancer"}),
-        )
+        return cls(plan_folder, window, seeding, run_settings)
 
     def simulate(self, seed: int, folder: Path) -> Measurement:
+        """Seed a scenario, run it and measure it. All files are written into `folder`."""
         plan = read_plan(self.plan_folder)
-        config = seed_scenario(
+        scenario = seed_scenario(
             self.plan_folder, folder / "scenario", seed, self.seeding, overwrite=True
-        ).config
-        options = request_outputs(folder, self.window)
+        )
         result = run(
-            config,
+            scenario.config,
             folder / "run",
             overwrite=True,
             report=False,
             seed=seed,
-            sumo_options=options,
+            sumo_options=request_outputs(folder, self.window),
             **self.run_settings,
         )
+        return measure(
+            plan, self._zone_of_edges(plan, scenario.config), result, folder, self.window
+        )
+
+    def _zone_of_edges(self, plan: Plan, config: Path) -> dict[str, int]:
+        """The plan's zone for each edge of the scenario that has one, as the run saw them."""
         network = read_network(SumoConfig.read(config).files("net-file")[0])
         zones = plan_zones(plan, network, RunSettings(**self.run_settings))
-        zone_of = {
-            edge: zone
-            for edge, zone in zip(network.edge_ids, zones.of_edge.tolist(), strict=True)
-            if zone >= 0
-        }
-        return measure(plan, zone_of, result, folder, self.window)
+        edges = zip(network.edge_ids, zones.of_edge.tolist(), strict=True)
+        return {edge: zone for edge, zone in edges if zone >= 0}
 
 
 def _warm_up_s(plan: Plan) -> float:
-    """Until a first rider may have waited for a partner, and made the longest trip with a detour."""
-    trips = (
-        plan.time_s[flows.origin, flows.destination].max(initial=0)
-        for flows in (plan.demand, plan.private)
-    )
-    longest_s = float(max(trips))
-    tour_s = plan.max_wait_s + longest_s + min(plan.max_delay_s, longest_s)
+    """The time of the longest tour: the wait for a partner, the longest trip and a detour."""
+    trip_s = longest_trip_s(plan)
+    tour_s = plan.max_wait_s + trip_s + min(plan.max_delay_s, trip_s)
     return float(math.ceil(tour_s / _WARM_UP_STEP_S) * _WARM_UP_STEP_S)

@@ -1,69 +1,82 @@
 """Split the time of one taxi into what it was doing."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from .sumo_outputs import Halt, Span
+from .sumo_outputs import Span, TaxiStop
 
-_HOLD_M = 2.0  # a taxi may halt this far short of a pick-up before it makes it
+_HOLD_M = 2.0  # a taxi may stop this far short of a pick-up before it makes it
 
 
 class FleetTime(NamedTuple):
-    """Seconds within the window. The first four do not overlap, and the rest of a taxi's time is idle."""
+    """Time within the window. The first four do not overlap, and the rest of the time is idle."""
 
     loaded_driving: float
-    dwell: float
+    dwell: float  # standing with a rider
     to_pickups: float  # empty, on a drive that ends at a pick-up
     rebalancing: float  # empty, on any other drive
     loaded_as_planned: float  # the loaded drives at the plan's travel times
 
 
 def taxi_time(
-    halts: Sequence[Halt],
+    stops: Sequence[TaxiStop],
     rides: Iterable[Span],
     left_s: float,
     window: Span,
     planned_s: Callable[[str, str], float],
 ) -> FleetTime:
-    """`planned_s` is the plan's time from one edge to another, and `left_s` is when the taxi left the simulation."""
-    loaded = to_pickups = rebalancing = as_planned = 0.0
-    for index, halt in enumerate(halts):
-        ahead = halts[index + 1 : index + 3]
-        drive = Span(halt.span.end_s, ahead[0].span.start_s if ahead else left_s)
-        if not (seconds := drive.overlap_s(window)):
+    """The seconds of one taxi, from its `stops` in order and the `rides` of its riders.
+
+    `left_s` is when the taxi left the simulation. `planned_s` gives the plan's time from one edge
+    to another.
+    """
+    loaded_s = 0.0
+    to_pickups_s = 0.0
+    rebalancing_s = 0.0
+    as_planned_s = 0.0
+    for index, stop in enumerate(stops):
+        next_two = stops[index + 1 : index + 3]
+        drive = Span(stop.span.end_s, next_two[0].span.start_s if next_two else left_s)
+        inside_s = drive.overlap_s(window)
+        if not inside_s:
             continue
-        if halt.riders_after:
-            loaded += seconds
-            as_planned += (
-                planned_s(halt.edge, ahead[0].edge) * seconds / drive.seconds if ahead else 0.0
-            )
-        elif _ends_at_pickup(ahead):
-            to_pickups += seconds
+        if stop.riders_after:
+            loaded_s += inside_s
+            if next_two:
+                as_planned_s += planned_s(stop.edge, next_two[0].edge) * inside_s / drive.seconds
+        elif _ends_at_pickup(next_two):
+            to_pickups_s += inside_s
         else:
-            rebalancing += seconds
-    # A ride begins when the taxi leaves the pick-up, but the rider is on board from the start of that stop.
-    occupied = _merged([*rides, *(halt.span for halt in halts if halt.boarded)])
-    dwell = sum(span.overlap_s(window) for span in occupied) - loaded
-    return FleetTime(loaded, dwell, to_pickups, rebalancing, as_planned)
+            rebalancing_s += inside_s
 
-
-def _ends_at_pickup(ahead: Sequence[Halt]) -> bool:
-    return any(
-        halt.boarded
-        and halt.edge == ahead[0].edge
-        and abs(halt.position_m - ahead[0].position_m) <= _HOLD_M
-        for halt in ahead
+    # SUMO's ride begins when the taxi leaves the pick-up, but the rider is on board all that stop.
+    pickups = [stop.span for stop in stops if stop.boarded]
+    occupied_s = sum(span.overlap_s(window) for span in _merged([*rides, *pickups]))
+    return FleetTime(
+        loaded_driving=loaded_s,
+        dwell=occupied_s - loaded_s,
+        to_pickups=to_pickups_s,
+        rebalancing=rebalancing_s,
+        loaded_as_planned=as_planned_s,
     )
 
 
-def _merged(spans: Iterable[Span]) -> Iterator[Span]:
-    current = None
+def _ends_at_pickup(next_two: Sequence[TaxiStop]) -> bool:
+    """Whether somebody boards at the next stop, or at the one after it in the same place."""
+    return any(
+        stop.boarded
+        and stop.edge == next_two[0].edge
+        and abs(stop.position_m - next_two[0].position_m) <= _HOLD_M
+        for stop in next_two
+    )
+
+
+def _merged(spans: Iterable[Span]) -> list[Span]:
+    """The same time, as spans that neither overlap nor touch."""
+    merged: list[Span] = []
     for span in sorted(spans):
-        if current and span.start_s <= current.end_s:
-            current = Span(current.start_s, max(current.end_s, span.end_s))
-            continue
-        if current:
-            yield current
-        current = span
-    if current:
-        yield current
+        if merged and span.start_s <= merged[-1].end_s:
+            merged[-1] = Span(merged[-1].start_s, max(merged[-1].end_s, span.end_s))
+        else:
+            merged.append(span)
+    return merged

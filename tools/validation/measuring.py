@@ -1,8 +1,8 @@
-"""The figures of one run, from SUMO's outputs."""
+"""The figures of one run, from SUMO's outputs. docs/validation.md defines each of them."""
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import fmean
@@ -16,7 +16,7 @@ from sumopool.plugin.results.run_folder import TRIPINFO_FILE, RunResult
 
 from . import sumo_outputs
 from .fleet_time import FleetTime, taxi_time
-from .sumo_outputs import Halt, Ride, Span, Trips
+from .sumo_outputs import Ride, Span, TaxiStop
 
 Figures = dict[str, float | None]
 """None marks a figure that the run has nobody for."""
@@ -25,76 +25,89 @@ Figures = dict[str, float | None]
 class LinkCounts(NamedTuple):
     """Per link of the plan, within the window."""
 
-    taxis: Floats
+    taxis: Floats  # how many drove onto it
     cars: Floats
-    seconds: Floats
-    passages: Floats
+    seconds: Floats  # that all vehicles spent on it
+    passages: Floats  # how often its length was driven in that time
 
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    metrics: Figures
-    gap: dict[str, float]  # vehicle-minutes per hour
+    """What one run did within the window."""
+
+    metrics: Figures  # by the names of the plan's totals
+    gap: dict[str, float]  # its parts, in vehicle-minutes per hour
     links: LinkCounts
     taxis: int
     unfinished: int  # riders and cars of the window that had not arrived by the end of the run
-    taxis_lost: int
+    taxis_lost: int  # that left the simulation before the window's end
 
 
 def measure(
     plan: Plan, zone_of: Mapping[str, int], run: RunResult, folder: Path, window: Span
 ) -> Measurement:
-    """`folder` has the requested outputs. The run's own records say only what each rider asked for."""
-    trips = sumo_outputs.read_trips(run.folder / TRIPINFO_FILE, run.summary["end_s"])
-    halts = sumo_outputs.read_halts(folder / sumo_outputs.STOPS_FILE)
+    """Measure a run whose requested outputs are in `folder`. `zone_of` gives an edge's zone.
 
-    def planned_s(source: str, target: str) -> float:
-        return float(plan.time_s[zone_of[source], zone_of[target]])
+    The run's own records tell only what each rider asked for. All that happened is read from SUMO.
+    """
+    trips = sumo_outputs.read_trips(run.folder / TRIPINFO_FILE, run.summary["end_s"])
+    stops = sumo_outputs.read_stops(folder / sumo_outputs.STOPS_FILE)
+
+    def planned_s(from_edge: str, to_edge: str) -> float:
+        return float(plan.time_s[zone_of[from_edge], zone_of[to_edge]])
 
     direct_s = {asked.request: planned_s(asked.origin, asked.destination) for asked in run.requests}
-    rides_of: dict[str | None, list[Ride]] = defaultdict(list)
+    rides_of: dict[str, list[Ride]] = defaultdict(list)
     for ride in trips.rides:
-        rides_of[ride.taxi].append(ride)
-    times = [
-        taxi_time(halts[taxi], (ride.span for ride in rides_of[taxi]), left_s, window, planned_s)
+        if ride.taxi:
+            rides_of[ride.taxi].append(ride)
+
+    # Vehicle time counts within the window.
+    seconds_by_taxi = [
+        taxi_time(stops[taxi], (ride.span for ride in rides_of[taxi]), left_s, window, planned_s)
         for taxi, left_s in trips.taxi_left_s.items()
     ]
-    minutes = FleetTime(*(np.sum(times, axis=0) * 60 / window.seconds).tolist())
+    fleet_seconds = np.sum(seconds_by_taxi, axis=0).tolist()
+    minutes = FleetTime._make(_minutes_per_h(seconds, window) for seconds in fleet_seconds)
+    carried_min = _minutes_per_h(_carried_s(trips.rides, direct_s, window), window)
+
+    # Riders and cars count if they want to depart in it.
     riders = [ride for ride in trips.rides if window.holds(ride.wanted_s)]
-    metrics = _fleet_figures(minutes) | _rider_figures(
-        riders, set(_sharers(rides_of)), direct_s, window
-    )
+    metrics = _fleet_figures(minutes)
+    metrics |= _rider_figures(riders, _pooled_riders(rides_of.values()), direct_s, window)
     if plan.model == "congestion":
-        metrics |= _class_figures(
-            riders, {asked.request for asked in run.requests if asked.solo}, trips, window
-        )
-    ends_s = [car.end_s for car in trips.cars if window.holds(car.start_s)]
+        solo_riders = {asked.request for asked in run.requests if asked.solo}
+        metrics |= _class_figures(riders, solo_riders, trips.cars, window)
+    unfinished_riders = len(riders) - len(_arrived(riders))
+    unfinished_cars = sum(car.end_s == math.inf for car in trips.cars if window.holds(car.start_s))
+
     return Measurement(
         metrics=metrics,
-        gap=_gap(plan, minutes, _carried_s(trips.rides, direct_s, window) * 60 / window.seconds),
-        links=_link_counts(plan, folder, halts, window),
+        gap=_gap(plan, minutes, carried_min),
+        links=_link_counts(plan, folder, stops, window),
         taxis=len(trips.taxi_left_s),
-        unfinished=ends_s.count(math.inf) + len(riders) - len(_arrived(riders)),
+        unfinished=unfinished_riders + unfinished_cars,
         taxis_lost=sum(left_s < window.end_s for left_s in trips.taxi_left_s.values()),
     )
 
 
 def _fleet_figures(minutes: FleetTime) -> Figures:
-    loaded, empty = minutes.loaded_driving + minutes.dwell, minutes.to_pickups + minutes.rebalancing
+    loaded_min = minutes.loaded_driving + minutes.dwell
+    empty_min = minutes.to_pickups + minutes.rebalancing
     return {
-        "loaded_vehicle_min_per_h": loaded,
-        "empty_vehicle_min_per_h": empty,
-        "vehicle_min_per_h": loaded + empty,
-        "fleet": (loaded + empty) / 60,
+        "loaded_vehicle_min_per_h": loaded_min,
+        "empty_vehicle_min_per_h": empty_min,
+        "vehicle_min_per_h": loaded_min + empty_min,
+        "fleet": (loaded_min + empty_min) / 60,
     }
 
 
 def _rider_figures(
-    riders: list[Ride], sharers: set[str], direct_s: Mapping[str, float], window: Span
+    riders: list[Ride], pooled_riders: set[str], direct_s: Mapping[str, float], window: Span
 ) -> Figures:
     arrived = _arrived(riders)
     return {
-        "pooled_share": _mean(ride.person in sharers for ride in riders),
+        "pooled_share": _mean(ride.person in pooled_riders for ride in riders),
         "mean_ride_s": _mean(ride.span.seconds for ride in arrived),
         "mean_delay_s": _mean(ride.span.seconds - direct_s[ride.person] for ride in arrived),
         "mean_wait_s": _mean(ride.span.start_s - ride.wanted_s for ride in riders if ride.taxi),
@@ -103,38 +116,46 @@ def _rider_figures(
     }
 
 
-def _class_figures(riders: list[Ride], solo: set[str], trips: Trips, window: Span) -> Figures:
-    arrived, cars = _arrived(riders), trips.cars
+def _class_figures(
+    riders: list[Ride], solo_riders: set[str], cars: list[Span], window: Span
+) -> Figures:
+    """The figures of those who refuse to pool, of the other riders, and of private cars."""
+    arrived = _arrived(riders)
+    solo = [ride for ride in arrived if ride.person in solo_riders]
+    pooling = [ride for ride in arrived if ride.person not in solo_riders]
+    arrived_cars = [car for car in cars if window.holds(car.start_s) and car.end_s < math.inf]
+    private_s = sum(car.overlap_s(window) for car in cars)
     return {
-        "mean_solo_ride_s": _mean(ride.span.seconds for ride in arrived if ride.person in solo),
-        "mean_pooling_ride_s": _mean(
-            ride.span.seconds for ride in arrived if ride.person not in solo
-        ),
-        "mean_private_trip_s": _mean(
-            car.seconds for car in cars if window.holds(car.start_s) and car.end_s < math.inf
-        ),
-        "private_vehicle_min_per_h": sum(car.overlap_s(window) for car in cars)
-        * 60
-        / window.seconds,
+        "mean_solo_ride_s": _mean(ride.span.seconds for ride in solo),
+        "mean_pooling_ride_s": _mean(ride.span.seconds for ride in pooling),
+        "mean_private_trip_s": _mean(car.seconds for car in arrived_cars),
+        "private_vehicle_min_per_h": _minutes_per_h(private_s, window),
     }
 
 
-def _gap(plan: Plan, minutes: FleetTime, carried: float) -> dict[str, float]:
+def _gap(plan: Plan, minutes: FleetTime, carried_min: float) -> dict[str, float]:
     """From the plan's vehicle time to the run's, changing one thing at a time.
 
-    `carried` is the direct time of the rides that were made, in minutes per hour.
+    `carried_min` is the direct time of the rides that were made. All times are minutes per hour.
     """
-    loaded, paths, demand = plan.totals.loaded_vehicle_min_per_h, plan.loaded_paths, plan.demand
-    for_these_riders = (
-        loaded * carried * 60 / float(demand.per_h @ plan.time_s[demand.origin, demand.destination])
-    )
-    # Routes that avoid congestion take longer than the fastest, which is what `plan.time_s` has.
-    route_factor = loaded * 60 / float(paths.per_h @ plan.time_s[paths.origin, paths.destination])
-    for_these_tours = minutes.loaded_as_planned * route_factor
+    demand = plan.demand
+    paths = plan.loaded_paths
+    planned_min = plan.totals.loaded_vehicle_min_per_h
+
+    # The plan's loaded time, scaled to the rides that were made.
+    planned_direct_s = float(demand.per_h @ plan.time_s[demand.origin, demand.destination])
+    for_these_riders_min = planned_min * carried_min * 60 / planned_direct_s
+
+    # The tours that were formed, at the plan's times. Routes that avoid congestion take longer than
+    # the fastest, which is what `plan.time_s` has.
+    by_fastest_routes_s = float(paths.per_h @ plan.time_s[paths.origin, paths.destination])
+    route_factor = planned_min * 60 / by_fastest_routes_s
+    for_these_tours_min = minutes.loaded_as_planned * route_factor
+
     return {
-        "demand": for_these_riders - loaded,
-        "matching": for_these_tours - for_these_riders,
-        "travel_times": minutes.loaded_driving - for_these_tours,
+        "demand": for_these_riders_min - planned_min,
+        "matching": for_these_tours_min - for_these_riders_min,
+        "travel_times": minutes.loaded_driving - for_these_tours_min,
         "dwell": minutes.dwell,
         "pickups": minutes.to_pickups,
         "rebalancing": minutes.rebalancing - plan.totals.empty_vehicle_min_per_h,
@@ -142,45 +163,51 @@ def _gap(plan: Plan, minutes: FleetTime, carried: float) -> dict[str, float]:
 
 
 def _carried_s(rides: list[Ride], direct_s: Mapping[str, float], window: Span) -> float:
-    """Each ride counts by the part of it that lies in the window."""
+    """The direct time of the rides. Each counts by the part of it that lies in the window."""
     inside = (ride for ride in rides if ride.span.overlap_s(window))
     return sum(
         direct_s[ride.person] * ride.span.overlap_s(window) / ride.span.seconds for ride in inside
     )
 
 
-def _sharers(rides_of: Mapping[str | None, list[Ride]]) -> Iterator[str]:
-    """Those who were driven together with another."""
-    for rides in rides_of.values():
+def _pooled_riders(rides_by_taxi: Iterable[list[Ride]]) -> set[str]:
+    """The persons who were driven together with another."""
+    pooled: set[str] = set()
+    for rides in rides_by_taxi:
         on_board: list[Ride] = []
-        for ride in sorted((ride for ride in rides if ride.taxi), key=lambda ride: ride.span):
-            on_board = [other for other in on_board if other.span.end_s > ride.span.start_s] + [
-                ride
-            ]
+        for ride in sorted(rides, key=lambda ride: ride.span):
+            on_board = [other for other in on_board if other.span.end_s > ride.span.start_s]
+            on_board.append(ride)
             if len(on_board) > 1:
-                yield from (other.person for other in on_board)
+                pooled.update(other.person for other in on_board)
+    return pooled
 
 
 def _link_counts(
-    plan: Plan, folder: Path, halts: Mapping[str, list[Halt]], window: Span
+    plan: Plan, folder: Path, stops: Mapping[str, list[TaxiStop]], window: Span
 ) -> LinkCounts:
-    def per_link(file: str) -> Floats:
-        counts = sumo_outputs.read_edge_counts(folder / file)
-        return np.array(
-            [counts.get(link, (0, 0, 0, 0)) for link in plan.links.ids], dtype=np.float64
-        ).T
+    link_ids = plan.links.ids
+    taxis = sumo_outputs.read_edge_counts(folder / sumo_outputs.FLEET_EDGES_FILE, link_ids)
+    cars = sumo_outputs.read_edge_counts(folder / sumo_outputs.CAR_EDGES_FILE, link_ids)
 
-    taxis_entered, _, *taxi_timing = per_link(sumo_outputs.FLEET_EDGES_FILE)
-    cars_entered, cars_departed, *car_timing = per_link(sumo_outputs.CAR_EDGES_FILE)
-    pulled_out = Counter(
-        halt.edge for own in halts.values() for halt in own if window.holds(halt.span.end_s)
+    # SUMO counts a taxi that pulls out of a parking stop as entering that edge again.
+    pull_outs = Counter(
+        stop.edge for own in stops.values() for stop in own if window.holds(stop.span.end_s)
     )
-    taxis = np.maximum(taxis_entered - [pulled_out[link] for link in plan.links.ids], 0)
-    return LinkCounts(taxis, cars_entered + cars_departed, *np.add(taxi_timing, car_timing))
+    return LinkCounts(
+        taxis=np.maximum(taxis.entered - [pull_outs[link] for link in link_ids], 0),
+        cars=cars.entered + cars.departed,
+        seconds=taxis.seconds + cars.seconds,
+        passages=taxis.passages + cars.passages,
+    )
 
 
 def _arrived(rides: list[Ride]) -> list[Ride]:
     return [ride for ride in rides if ride.taxi and ride.span.end_s < math.inf]
+
+
+def _minutes_per_h(seconds: float, window: Span) -> float:
+    return seconds * 60 / window.seconds
 
 
 def _mean(values: Iterable[float]) -> float | None:

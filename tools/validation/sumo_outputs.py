@@ -2,124 +2,160 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from sumopool.plugin.files.xml_reading import number, required, top_elements
+import numpy as np
+from sumolib.net import lane2edge
+
+from sumopool.controllers.arrays import Floats
+from sumopool.plugin.files.xml_reading import Element, number, required, top_elements
 from sumopool.plugin.files.xml_writing import tag, write_xml
+from sumopool.tools.seeding.scenario_files import CAR_TYPE, TAXI_TYPE
 
 STOPS_FILE = "stops.xml"
 FLEET_EDGES_FILE = "fleet_edges.xml"
 CAR_EDGES_FILE = "car_edges.xml"
 
-_TAXI_TYPE, _CAR_TYPE = "taxi", "car"  # of a seeded scenario
-
 
 class Span(NamedTuple):
-    """What is not over when the run ends lasts until inf."""
+    """A stretch of simulated time. What is not over when the run ends lasts until inf."""
 
     start_s: float
     end_s: float
 
     @property
     def seconds(self) -> float:
+        """Its length."""
         return self.end_s - self.start_s
 
     def overlap_s(self, other: "Span") -> float:
+        """The time that lies in both spans."""
         return max(0.0, min(self.end_s, other.end_s) - max(self.start_s, other.start_s))
 
     def holds(self, time_s: float) -> bool:
+        """Whether the time lies in the span. Its start does, and its end does not."""
         return self.start_s <= time_s < self.end_s
 
 
 class Ride(NamedTuple):
+    """One rider's trip."""
+
     person: str
-    wanted_s: float
+    wanted_s: float  # the wanted departure
     taxi: str | None  # None if nobody came
-    span: Span
+    span: Span  # from when the taxi leaves the pick-up
 
 
-class Halt(NamedTuple):
+class TaxiStop(NamedTuple):
+    """One stop of a taxi, with or without riders."""
+
     span: Span
     edge: str
     position_m: float
-    boarded: int
-    riders_after: int
+    boarded: int  # persons
+    riders_after: int  # persons on board when it drives on
 
 
 class Trips(NamedTuple):
+    """The content of SUMO's tripinfo output."""
+
     rides: list[Ride]
     cars: list[Span]  # from the wanted departure
-    taxi_left_s: dict[str, float]
+    taxi_left_s: dict[str, float]  # by taxi: when it left the simulation
 
 
-class EdgeCount(NamedTuple):
-    entered: float  # includes each return from a parking stop
-    departed: float
-    seconds: float  # summed over vehicles
-    passages: float  # how often the edge's length was driven in that time
+class EdgeCounts(NamedTuple):
+    """Per edge, for the vehicles of one type."""
+
+    entered: Floats  # includes each return from a parking stop
+    departed: Floats
+    seconds: Floats  # summed over vehicles
+    passages: Floats  # how often the edge's length was driven in that time
 
 
 def request_outputs(folder: Path, window: Span) -> tuple[str, ...]:
-    """The options that make SUMO write its stops and edge counts into `folder`."""
-    period = {"begin": float(window.start_s), "end": float(window.end_s), "excludeEmpty": "true"}
-    kinds = {_TAXI_TYPE: FLEET_EDGES_FILE, _CAR_TYPE: CAR_EDGES_FILE}
-    counters = (
-        tag("edgeData", {"id": kind, "vTypes": kind, "file": file, **period})
-        for kind, file in kinds.items()
-    )
+    """The options that make SUMO write its stops, and its edge counts in `window`, to `folder`."""
+    counters = []
+    for vehicle_type, file in ((TAXI_TYPE, FLEET_EDGES_FILE), (CAR_TYPE, CAR_EDGES_FILE)):
+        attributes = {
+            "id": vehicle_type,
+            "vTypes": vehicle_type,
+            "file": file,
+            "begin": float(window.start_s),
+            "end": float(window.end_s),
+            "excludeEmpty": "true",
+        }
+        counters.append(tag("edgeData", attributes))
+    counters_file = write_xml(folder / "edges.add.xml", "additional", counters)
     return (
-        *("--additional-files", str(write_xml(folder / "edges.add.xml", "additional", counters))),
-        *("--stop-output", str(folder / STOPS_FILE), "--stop-output.write-unfinished"),
+        "--additional-files",
+        str(counters_file),
+        "--stop-output",
+        str(folder / STOPS_FILE),
+        "--stop-output.write-unfinished",
         "--tripinfo-output.write-undeparted",
     )
 
 
 def read_trips(tripinfo: Path, end_s: float) -> Trips:
-    trips = Trips([], [], {})
+    """Read the tripinfo output of a seeded scenario whose run ended at `end_s`."""
+    trips = Trips(rides=[], cars=[], taxi_left_s={})
     for element in top_elements(tripinfo):
         name = required(tripinfo, element, "id")
         if element.tag == "personinfo":
             ride = element.findall("ride")[-1]
-            span = Span(*(_or_never(number(tripinfo, ride, key)) for key in ("depart", "arrival")))
+            span = Span(_time_s(tripinfo, ride, "depart"), _time_s(tripinfo, ride, "arrival"))
             taxi = ride.get("vehicle") if span.start_s < math.inf else None
             trips.rides.append(Ride(name, number(tripinfo, element, "depart"), taxi, span))
-        elif element.get("vType") == _CAR_TYPE:
-            wanted_s = min(_or_never(number(tripinfo, element, "depart")), end_s)
-            wanted_s -= number(tripinfo, element, "departDelay")
-            trips.cars.append(Span(wanted_s, _or_never(number(tripinfo, element, "arrival"))))
+        elif element.get("vType") == CAR_TYPE:
+            # The delay of a car that never got into the net counts up to the end of the run.
+            depart_s = min(_time_s(tripinfo, element, "depart"), end_s)
+            wanted_s = depart_s - number(tripinfo, element, "departDelay")
+            trips.cars.append(Span(wanted_s, _time_s(tripinfo, element, "arrival")))
         else:
-            trips.taxi_left_s[name] = _or_never(number(tripinfo, element, "arrival"))
+            trips.taxi_left_s[name] = _time_s(tripinfo, element, "arrival")
     return trips
 
 
-def read_halts(path: Path) -> dict[str, list[Halt]]:
+def read_stops(path: Path) -> dict[str, list[TaxiStop]]:
     """Each taxi's stops, in order. A last drop-off lasts until the taxi drives on."""
-    halts: dict[str, list[Halt]] = defaultdict(list)
-    for stop in top_elements(path):
-        before, boarded, left = (
-            int(number(path, stop, f"{key}Persons")) for key in ("initial", "loaded", "unloaded")
+    stops: dict[str, list[TaxiStop]] = defaultdict(list)
+    for element in top_elements(path):
+        riders_before = int(number(path, element, "initialPersons"))
+        boarded = int(number(path, element, "loadedPersons"))
+        alighted = int(number(path, element, "unloadedPersons"))
+        stop = TaxiStop(
+            span=Span(number(path, element, "started"), _time_s(path, element, "ended")),
+            edge=lane2edge(required(path, element, "lane")),
+            position_m=number(path, element, "pos"),
+            boarded=boarded,
+            riders_after=riders_before + boarded - alighted,
         )
-        span = Span(number(path, stop, "started"), _or_never(number(path, stop, "ended")))
-        edge = required(path, stop, "lane").rpartition("_")[0]
-        halt = Halt(span, edge, number(path, stop, "pos"), boarded, before + boarded - left)
-        halts[required(path, stop, "id")].append(halt)
-    return halts
+        stops[required(path, element, "id")].append(stop)
+    return stops
 
 
-def read_edge_counts(path: Path) -> dict[str, EdgeCount]:
-    counts = {}
+def read_edge_counts(path: Path, edge_ids: Sequence[str]) -> EdgeCounts:
+    """Read an edgeData output of one interval, for these edges. One that it lacks counts 0."""
+    index_of = {edge: index for index, edge in enumerate(edge_ids)}
+    counts = EdgeCounts._make(np.zeros(len(edge_ids)) for _ in EdgeCounts._fields)
     for interval in top_elements(path):
         for edge in interval:
-            seconds, time_s = (
-                number(path, edge, "sampledSeconds"),
-                number(path, edge, "traveltime", 0.0),
-            )
-            vehicles = number(path, edge, "entered"), number(path, edge, "departed")
-            timed = (seconds, seconds / time_s) if time_s else (0.0, 0.0)
-            counts[required(path, edge, "id")] = EdgeCount(*vehicles, *timed)
+            index = index_of.get(required(path, edge, "id"))
+            if index is None:
+                continue
+            counts.entered[index] = number(path, edge, "entered")
+            counts.departed[index] = number(path, edge, "departed")
+            travel_time_s = number(path, edge, "traveltime", 0.0)
+            if travel_time_s:
+                counts.seconds[index] = number(path, edge, "sampledSeconds")
+                counts.passages[index] = counts.seconds[index] / travel_time_s
     return counts
 
 
-def _or_never(time_s: float) -> float:
+def _time_s(path: Path, element: Element, attribute: str) -> float:
+    """SUMO writes -1 for a time that never came. That is inf here."""
+    time_s = number(path, element, attribute)
     return math.inf if time_s < 0 else time_s

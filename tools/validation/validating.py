@@ -1,4 +1,4 @@
-"""Run a validation, and write its folder."""
+"""Run a validation: check its inputs, simulate each seed, and keep what there is if some fail."""
 
 import json
 import logging
@@ -8,32 +8,26 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import polars as pl
 
 from sumopool.controllers.plan import Plan
 from sumopool.plugin.errors import InputError, SimulationError
 from sumopool.plugin.files.output_folder import OutputFolder
-from sumopool.plugin.files.writing import LINK_TIMES_CSV, VALIDATION_CSV, write_json
 from sumopool.plugin.plan_folder import read_plan
 from sumopool.plugin.runner.controller_choice import check_controllers
 from sumopool.plugin.settings import RunSettings, checked
-from sumopool.tools.intervals import CONFIDENCE
 from sumopool.tools.planning import PlanSettings, make_plan
-from sumopool.tools.seeding.zone_places import ground_of
+from sumopool.tools.seeding.zone_places import zone_places_of
 from sumopool.tools.validation_settings import ValidationSettings
 from sumopool.tools.workers.child_process import Outcome, write_files
 from sumopool.tools.workers.pool import Pool, open_pool
 
-from . import comparison
 from .experiment import Experiment
 from .measuring import Measurement
+from .validation_folder import LINK_TIMES_FILE, SUMMARY_FILE, write_comparison, write_summary
 
-FORMAT = 1
+_log = logging.getLogger(__name__)
 
-_SUMMARY_FILE = "validation.json"
-_LOG_FILE = "output.log"
-
-_logger = logging.getLogger(__name__)
+_LOG_FILE = "output.log"  # of a seed that failed
 
 
 def validate(
@@ -47,35 +41,71 @@ def validate(
     report: bool = True,
     **settings: Any,
 ) -> dict[str, Any]:
-    """Simulate the plan in the folder `plan`, write the folder `out`, and return the content of its validation.json.
+    """Simulate a plan with several seeds, and set its figures beside the simulated ones.
 
-    The settings are those of `sumopool validate`. The plans in `compare` are set beside the same runs.
-    If a run fails, the others are still compared and written, and SimulationError is raised after that.
+    Parameters
+    ----------
+    plan
+        A folder that `sumopool plan` wrote.
+    out
+        The folder to write.
+    compare
+        The folders of other plans for the same net and demand, to set beside the same runs.
+    overwrite
+        Whether to replace an earlier validation in `out`. It stays until all runs have ended well.
+    workers
+        How many runs go at once. None means one per core.
+    scheduler
+        The address of a Dask scheduler. Its workers must see `plan` and `out` at the same paths.
+    report
+        Whether to write report.html as well.
+    **settings
+        The fields of `ValidationSettings`.
+
+    Returns
+    -------
+    dict
+        The content of validation.json.
+
+    Raises
+    ------
+    InputError
+        If a setting or a file is wrong, or `out` may not be written.
+    SimulationError
+        If a run fails. The other runs are compared and written first.
     """
+    # Check all that can be checked before the first run starts.
     chosen = checked(ValidationSettings, settings)
-    source = Path(plan).absolute()
-    planned = read_plan(source)
-    others = {str(Path(other).absolute()): _read_rival(Path(other), planned) for other in compare}
-    experiment = _checked_experiment(source, planned, chosen)
+    plan_folder = Path(plan).absolute()
+    planned = read_plan(plan_folder)
+    other_plans = {str(Path(path).absolute()): _read_other(Path(path), planned) for path in compare}
+    experiment = _checked_experiment(plan_folder, planned, chosen)
     replanning = _planning_settings(planned) if chosen.replan else None
-    seeds = range(chosen.first_seed, chosen.first_seed + chosen.seeds)
-    inputs = source, planned.network.path, chosen.nodes or source, *map(Path, others)
-    output = OutputFolder(
-        Path(out), overwrite, (*inputs, *(replanning.input_files if replanning else ()))
-    )
+    inputs = [plan_folder, planned.network.path, chosen.nodes or plan_folder]
+    inputs += map(Path, other_plans)
+    if replanning:
+        inputs += replanning.input_files
+    output = OutputFolder(Path(out), overwrite, tuple(inputs))
+
     with output.guarded(worth_keeping="seed-*/run/events.jsonl"):
+        seeds = range(chosen.first_seed, chosen.first_seed + chosen.seeds)
         with open_pool(workers, scheduler, chosen.timeout) as pool:
             folder = output.claim()
             outcomes = _simulate(experiment, seeds, folder, pool)
-        failure = _failure(outcomes)
-        if failure and all(outcome.error for outcome in outcomes.values()):
+        errors = {seed: each.error for seed, each in outcomes.items() if each.error is not None}
+        runs = {seed: each.result() for seed, each in outcomes.items() if seed not in errors}
+        failure = _failure(outcomes, errors)
+        if failure and not runs:
             raise failure
-        content = _write_comparison(folder, planned, experiment, chosen, outcomes)
-        _write_summary(folder, content, others)  # so that a new plan that fails loses nothing
+
+        # The summary is written before planning again too, so that a failure there loses nothing.
+        content = write_comparison(folder, planned, experiment, chosen, runs, errors)
+        write_summary(folder, content, other_plans)
         if replanning and not failure:
-            replanning = replanning.model_copy(update={"link_times": folder / "link_times.csv"})
-            others[str(folder / "plan")] = make_plan(replanning, folder / "plan")
-            _write_summary(folder, content, others)
+            replanning = replanning.model_copy(update={"link_times": folder / LINK_TIMES_FILE})
+            other_plans[str(folder / "plan")] = make_plan(replanning, folder / "plan")
+            write_summary(folder, content, other_plans)
+
     folder = output.cut_short(failure) if failure else output.finish()
     if report:
         from sumopool.tools.report import REPORT_FILE, write_report
@@ -83,75 +113,72 @@ def validate(
         write_report([folder], folder / REPORT_FILE, overwrite=True)
     if failure:
         raise failure
-    return dict(json.loads((folder / _SUMMARY_FILE).read_bytes()))
+    return dict(json.loads((folder / SUMMARY_FILE).read_bytes()))
 
 
-def _read_rival(folder: Path, plan: Plan) -> Plan:
-    rival, zones = read_plan(folder), len(plan.zones.ids)
-    same_place = rival.network.sha256 == plan.network.sha256 and rival.zones.ids == plan.zones.ids
-    if not (same_place and np.allclose(rival.demand.matrix(zones), plan.demand.matrix(zones))):
+def _read_other(folder: Path, plan: Plan) -> Plan:
+    """Read a plan to set beside the runs of `plan`."""
+    other = read_plan(folder)
+    zone_count = len(plan.zones.ids)
+    is_comparable = (
+        other.network.sha256 == plan.network.sha256
+        and other.zones.ids == plan.zones.ids
+        and np.allclose(other.demand.matrix(zone_count), plan.demand.matrix(zone_count))
+    )
+    if not is_comparable:
         problem = (
             "its net, zones or demand differ from the plan's, so the runs say nothing about it"
         )
         raise InputError.at(folder, None, problem, "Validate it on its own")
-    return rival
+    return other
 
 
-def _checked_experiment(source: Path, plan: Plan, settings: ValidationSettings) -> Experiment:
-    """Raise now what each run would raise later."""
+def _checked_experiment(plan_folder: Path, plan: Plan, settings: ValidationSettings) -> Experiment:
+    """Raise at once what each run would raise later."""
     if not plan.totals.loaded_vehicle_min_per_h:
-        raise InputError.at(
-            source,
-            None,
-            "the plan has no requests for a fleet",
-            "Plan with a --penetration above 0",
-        )
-    experiment = Experiment.of(source, plan, settings)
-    ground_of(plan, experiment.seeding)
+        problem = "the plan has no requests for a fleet"
+        raise InputError.at(plan_folder, None, problem, "Plan with a --penetration above 0")
+    experiment = Experiment.of(plan_folder, plan, settings)
+    zone_places_of(plan, experiment.seeding)
     check_controllers(checked(RunSettings, experiment.run_settings), {})
     return experiment
 
 
 def _planning_settings(plan: Plan) -> PlanSettings:
-    settings = checked(
-        PlanSettings, {**plan.settings, "net": plan.network.path, "link_times": None}
-    )
+    """The settings that made the plan, without any link times, for making it again."""
+    values = {**plan.settings, "net": plan.network.path, "link_times": None}
+    settings = checked(PlanSettings, values)
     for path in settings.input_files:
         if not path.is_file():
-            raise InputError.at(
-                path,
-                None,
-                "this input of the plan is missing",
-                "Put it back, or leave out --replan",
-            )
+            problem = "this input of the plan is missing"
+            raise InputError.at(path, None, problem, "Put it back, or leave out --replan")
     return settings
 
 
 def _simulate(
     experiment: Experiment, seeds: range, folder: Path, pool: Pool
 ) -> dict[int, Outcome[Measurement]]:
-    """How each seed ended, in their order. One that fails leaves its log, and does not stop the rest."""
+    """How each seed ended, in their order. One that fails leaves its log, and stops no other."""
+    seed_folders = {seed: folder / f"seed-{seed}" for seed in seeds}
     for seed in seeds:
-        pool.submit(seed, partial(experiment.simulate, seed, folder / f"seed-{seed}"))
+        pool.submit(seed, partial(experiment.simulate, seed, seed_folders[seed]))
+
     outcomes = {}
     for seed, outcome in pool.finished():
         outcomes[seed] = outcome
         if outcome.error is None:
-            _logger.info("Seed %d is done (%d of %d).", seed, len(outcomes), len(seeds))
+            _log.info("Seed %d is done (%d of %d).", seed, len(outcomes), len(seeds))
             continue
-        write_files(
-            {_LOG_FILE: f"{outcome.log}{outcome.error}\n".encode()}, folder / f"seed-{seed}"
-        )
+        write_files({_LOG_FILE: f"{outcome.log}{outcome.error}\n".encode()}, seed_folders[seed])
         if not outcome.is_bad_input:
-            _logger.error("Seed %d failed. %s\n%s", seed, outcome.error, outcome.log)
+            _log.error("Seed %d failed. %s\n%s", seed, outcome.error, outcome.log)
     return {seed: outcomes[seed] for seed in seeds}
 
 
-def _failure(outcomes: Mapping[int, Outcome[Measurement]]) -> Exception | None:
+def _failure(
+    outcomes: Mapping[int, Outcome[Measurement]], errors: Mapping[int, str]
+) -> Exception | None:
     """The error that the validation ends with, if any run failed."""
-    errors = {
-        seed: outcome.error for seed, outcome in outcomes.items() if outcome.error is not None
-    }
     if not errors:
         return None
     first = min(errors)
@@ -160,57 +187,3 @@ def _failure(outcomes: Mapping[int, Outcome[Measurement]]) -> Exception | None:
     return SimulationError(
         f"Failed runs: {len(errors)} of {len(outcomes)}. The first, seed {first}: {errors[first]}"
     )
-
-
-def _write_comparison(
-    folder: Path,
-    plan: Plan,
-    experiment: Experiment,
-    settings: ValidationSettings,
-    outcomes: Mapping[int, Outcome[Measurement]],
-) -> dict[str, Any]:
-    """Write the tables of the runs that ended well, and return the content of validation.json."""
-    failed = {
-        str(seed): outcome.error for seed, outcome in outcomes.items() if outcome.error is not None
-    }
-    seeds = [seed for seed, outcome in outcomes.items() if outcome.error is None]
-    runs = [outcomes[seed].result() for seed in seeds]
-    links = comparison.compare_links(plan, runs, settings.duration / 3600)
-    VALIDATION_CSV.write(folder / "links.csv", links)
-    LINK_TIMES_CSV.write(folder / "link_times.csv", comparison.times_to_plan_with(plan, links))
-    content: dict[str, Any] = {
-        "format": FORMAT,
-        "model": plan.model,
-        "plan": str(experiment.plan_folder),
-    }
-    content |= {"seeds": seeds, "failed_seeds": failed}
-    content |= {"window_s": list(experiment.window), "settings": settings.model_dump(mode="json")}
-    content |= _findings(plan, runs, links)
-    if failed:
-        doubt = "The figures leave them out, and may flatter the plan, since a run often fails where traffic is worst."
-        content["warnings"].insert(
-            0, f"The runs of these seeds failed: {', '.join(failed)}. {doubt}"
-        )
-    return content
-
-
-def _findings(plan: Plan, runs: Sequence[Measurement], links: pl.DataFrame) -> dict[str, Any]:
-    metrics, warnings = comparison.compare_metrics(plan, runs), comparison.doubts(runs)
-    for warning in warnings:
-        _logger.warning("%s", warning)
-    return {
-        "taxis": runs[0].taxis,
-        "confidence": CONFIDENCE,
-        "metrics": metrics,
-        "gap": comparison.explain_gap(plan, runs, metrics["vehicle_min_per_h"]["simulated"]),
-        "links": comparison.summarise_links(links),
-        "warnings": warnings,
-    }
-
-
-def _write_summary(folder: Path, content: dict[str, Any], others: Mapping[str, Plan]) -> None:
-    names = list(content["metrics"])
-    content["other_plans"] = {
-        name: comparison.planned_figures(plan, names) for name, plan in others.items()
-    }
-    write_json(folder / _SUMMARY_FILE, content, allow_nan=False)

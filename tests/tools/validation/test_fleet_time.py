@@ -4,17 +4,17 @@ import pytest
 
 from sumopool.tools.intervals import interval
 from sumopool.tools.validation.fleet_time import FleetTime, taxi_time
-from sumopool.tools.validation.sumo_outputs import Halt, Span
+from sumopool.tools.validation.sumo_outputs import TaxiStop, Span
 
 # Idle, rebalanced to b, held short of a pick-up at c, a second pick-up at d, two drop-offs, and idle at f.
 HALTS = [
-    Halt(Span(0, 100), "a", 10, 0, 0),
-    Halt(Span(160, 200), "b", 10, 0, 0),
-    Halt(Span(230, 235), "c", 29, 0, 0),
-    Halt(Span(236, 246), "c", 30, 1, 1),
-    Halt(Span(346, 356), "d", 30, 1, 2),
-    Halt(Span(556, 566), "e", 10, 0, 1),
-    Halt(Span(666, math.inf), "f", 10, 0, 0),
+    TaxiStop(Span(0, 100), "a", 10, 0, 0),
+    TaxiStop(Span(160, 200), "b", 10, 0, 0),
+    TaxiStop(Span(230, 235), "c", 29, 0, 0),
+    TaxiStop(Span(236, 246), "c", 30, 1, 1),
+    TaxiStop(Span(346, 356), "d", 30, 1, 2),
+    TaxiStop(Span(556, 566), "e", 10, 0, 1),
+    TaxiStop(Span(666, math.inf), "f", 10, 0, 0),
 ]
 RIDES = [Span(246, 566), Span(356, 676)]
 

@@ -13,7 +13,7 @@ from sumopool.tools.cli.main import main
 from sumopool.tools.planning import PlanSettings, make_plan
 from sumopool.tools.validation import ValidationSettings, validate
 from sumopool.tools.validation.experiment import Experiment
-from sumopool.tools.validation.sumo_outputs import read_halts
+from sumopool.tools.validation.sumo_outputs import read_stops
 from tests.tools.planning.towns import town, two_way
 
 # From 1, a pick-up at 2 lies off the direct road to 3.
@@ -101,7 +101,7 @@ def test_the_parts_add_up_and_each_has_its_cause(found):
 def test_a_second_pickup_is_driven_to_directly(folder):
     drives_s = [
         following.span.start_s - halt.span.end_s
-        for halts in read_halts(folder / "out/seed-1/stops.xml").values()
+        for halts in read_stops(folder / "out/seed-1/stops.xml").values()
         for halt, following in pairwise(halts)
         if halt.riders_after and (halt.edge, following.edge) == ("zone1_out", "zone2_out")
     ]
@@ -160,7 +160,7 @@ def test_chains_carry_more_than_two_riders(tmp_path):
     )
     loads = [
         "".join(str(h.riders_after) for h in own)
-        for own in read_halts(tmp_path / "seed/stops.xml").values()
+        for own in read_stops(tmp_path / "seed/stops.xml").values()
     ]
     assert any("212" in load for load in loads)
     assert not any("3" in load for load in loads)

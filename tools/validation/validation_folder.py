@@ -1,0 +1,75 @@
+"""Write the tables and the summary of a validation. docs/validation.md describes them."""
+
+import logging
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from sumopool.controllers.plan import Plan
+from sumopool.plugin.files.writing import LINK_TIMES_CSV, VALIDATION_CSV, write_json
+from sumopool.tools.intervals import CONFIDENCE
+from sumopool.tools.validation_settings import ValidationSettings
+
+from . import comparison
+from .experiment import Experiment
+from .measuring import Measurement
+
+_log = logging.getLogger(__name__)
+
+FORMAT = 1  # of validation.json; it rises when an older sumopool would misread a new file
+
+SUMMARY_FILE = "validation.json"
+LINKS_FILE = "links.csv"
+LINK_TIMES_FILE = "link_times.csv"
+
+
+def write_comparison(
+    folder: Path,
+    plan: Plan,
+    experiment: Experiment,
+    settings: ValidationSettings,
+    runs_by_seed: Mapping[int, Measurement],
+    errors_by_seed: Mapping[int, str],
+) -> dict[str, Any]:
+    """Write the tables of the runs that ended well, and return the content for `write_summary`."""
+    runs = list(runs_by_seed.values())
+    links = comparison.compare_links(plan, runs, settings.duration / 3600)
+    VALIDATION_CSV.write(folder / LINKS_FILE, links)
+    LINK_TIMES_CSV.write(folder / LINK_TIMES_FILE, comparison.times_to_plan_with(plan, links))
+
+    # The failed runs have been logged already, so only the other warnings are.
+    warnings = comparison.warnings_of(runs)
+    for warning in warnings:
+        _log.warning("%s", warning)
+    failed_seeds = {str(seed): error for seed, error in errors_by_seed.items()}
+    if failed_seeds:
+        warnings.insert(
+            0,
+            f"The runs of these seeds failed: {', '.join(failed_seeds)}. "
+            "The figures leave them out, and may flatter the plan, "
+            "since a run often fails where traffic is worst.",
+        )
+
+    metrics = comparison.compare_metrics(plan, runs)
+    return {
+        "format": FORMAT,
+        "model": plan.model,
+        "plan": str(experiment.plan_folder),
+        "seeds": list(runs_by_seed),
+        "failed_seeds": failed_seeds,
+        "window_s": list(experiment.window),
+        "settings": settings.model_dump(mode="json"),
+        "taxis": runs[0].taxis,
+        "confidence": CONFIDENCE,
+        "metrics": metrics,
+        "gap": comparison.explain_gap(plan, runs, metrics["vehicle_min_per_h"]["simulated"]),
+        "links": comparison.summarise_links(links),
+        "warnings": warnings,
+    }
+
+
+def write_summary(folder: Path, content: dict[str, Any], other_plans: Mapping[str, Plan]) -> None:
+    """Write validation.json, with the figures of other plans under the names of their folders."""
+    names = list(content["metrics"])
+    others = {path: comparison.planned_figures(plan, names) for path, plan in other_plans.items()}
+    write_json(folder / SUMMARY_FILE, content | {"other_plans": others}, allow_nan=False)
