@@ -1,4 +1,6 @@
-"""A plain event simulation of first-come matching, for planning.py and the tests to compare the model with."""
+"""A plain event simulation of first-come matching, to compare the `queue` model with."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -6,29 +8,39 @@ from sumopool.controllers.arrays import Floats
 from sumopool.controllers.plan import Pairs
 
 
+class _Waiting(NamedTuple):
+    """A request that has found no partner yet."""
+
+    stream: int
+    since_s: float
+
+
 def simulate_first_come(
     per_h: Floats, pairs: Pairs, wait_s: float, arrivals: int, seed: int
 ) -> Floats:
-    """Vehicles per hour for each pair."""
-    rank = {}
+    """The vehicles per hour of each pair, over so many `arrivals` of streams with these rates."""
+    pair_of = {}
     for pair, (m, n) in enumerate(zip(pairs.first.tolist(), pairs.second.tolist(), strict=True)):
-        rank[m, n] = rank[n, m] = pair
-    random = np.random.default_rng(seed)
-    streams = random.choice(len(per_h), arrivals, p=per_h / per_h.sum())
-    clock_s = random.exponential(3600 / per_h.sum(), arrivals).cumsum()
-    waiting: list[tuple[int, float]] = []
+        pair_of[m, n] = pair
+        pair_of[n, m] = pair
+
+    rng = np.random.default_rng(seed)
+    streams = rng.choice(len(per_h), arrivals, p=per_h / per_h.sum())
+    times_s = rng.exponential(3600 / per_h.sum(), arrivals).cumsum()
+
+    waiting: list[_Waiting] = []
     vehicles = np.zeros(len(pairs.first))
-    for stream, now_s in zip(streams.tolist(), clock_s.tolist(), strict=True):
-        waiting = [(other, since_s) for other, since_s in waiting if now_s - since_s <= wait_s]
-        offers = [
-            (rank[stream, other], place)
-            for place, (other, _) in enumerate(waiting)
-            if (stream, other) in rank
+    for stream, now_s in zip(streams.tolist(), times_s.tolist(), strict=True):
+        waiting = [other for other in waiting if now_s - other.since_s <= wait_s]
+        choices = [
+            (pair_of[stream, other.stream], place)
+            for place, other in enumerate(waiting)
+            if (stream, other.stream) in pair_of
         ]
-        if offers:
-            pair, place = min(offers)
+        if choices:
+            pair, place = min(choices)  # the pair that is listed first
             vehicles[pair] += 1
             del waiting[place]
         else:
-            waiting.append((stream, now_s))
+            waiting.append(_Waiting(stream, now_s))
     return vehicles * float(per_h.sum()) / arrivals
