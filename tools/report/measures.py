@@ -1,44 +1,103 @@
-"""What the figures of summary.json mean, in words."""
+"""The label, unit and definition of every figure that a report shows.
 
+To show a new figure of summary.json, add it to `RUN_MEASURES`. The run's report and the
+comparison of runs then list it, and a sweep's report explains its plot with the definition.
+"""
+
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from .page import KeyFigure, quantity
+NO_VALUE = "\N{EN DASH}"
+
+_ROUNDING_ERROR = 1e-9  # a share this close to 0 or 1 is taken as exactly that
+
+
+def quantity(value: float | None, unit: str = "", decimals: int = 0) -> str:
+    """Format a number with its unit. With the unit "%", `value` is a share from 0 to 1."""
+    if value is None:
+        return NO_VALUE
+    if unit == "%":
+        return _percent(value, decimals)
+    return f"{value:z,.{decimals}f}\N{NO-BREAK SPACE}{unit}".strip()
+
+
+def _percent(share: float, decimals: int) -> str:
+    """Never round to 0% or 100%, which a reader would take for "none" or "all"."""
+    last_digit = 10.0 ** -(decimals + 2)
+    if _ROUNDING_ERROR < share < last_digit / 2:
+        return f"<{last_digit:.{decimals}%}"
+    if 1 - last_digit / 2 <= share < 1 - _ROUNDING_ERROR:
+        return f">{1 - last_digit:.{decimals}%}"
+    return f"{share:z,.{decimals}%}"
 
 
 class Measure(NamedTuple):
+    """How a figure is shown.
+
+    Attributes
+    ----------
+    label
+        Its name for the reader.
+    unit
+        Written after the number. With "%", the figure is a share from 0 to 1.
+    decimals
+        Digits after the point.
+    definition
+        One sentence that says what is counted.
+    is_key
+        Whether a run's figure opens the report, the comparison and a sweep's overview.
+    has_bar_chart
+        Whether the comparison of runs draws a run's figure as bars.
+    """
+
     label: str
     unit: str
     decimals: int
     definition: str
+    is_key: bool = False
+    has_bar_chart: bool = False
 
     def text(self, value: float | None) -> str:
+        """Format a value of this figure, with its unit."""
         return quantity(value, self.unit, self.decimals)
 
-    def key_figure(self, value: float | None) -> KeyFigure:
-        return KeyFigure(self.label, self.text(value), self.definition)
 
-
+# By their keys in summary.json, in the order of the report's tables.
 RUN_MEASURES = {
     "served_share": Measure(
-        "Served", "%", 1, "Share of all requests that reached their destination."
+        "Served",
+        "%",
+        1,
+        "Share of all requests that reached their destination.",
+        is_key=True,
+        has_bar_chart=True,
     ),
     "mean_wait_s": Measure(
-        "Mean wait", "s", 0, "From the wanted departure until the taxi leaves; served requests."
+        "Mean wait",
+        "s",
+        0,
+        "From the wanted departure until the taxi leaves; served requests.",
+        is_key=True,
     ),
     "mean_delay_s": Measure(
-        "Mean delay", "s", 0, "Ride time minus the direct ride expected at booking."
+        "Mean delay", "s", 0, "Ride time minus the direct ride expected at booking.", is_key=True
     ),
     "promises_kept_share": Measure(
-        "Promises kept", "%", 1, "Accepted requests within their limits on wait and delay."
+        "Promises kept",
+        "%",
+        1,
+        "Accepted requests within their limits on wait and delay.",
+        is_key=True,
     ),
     "shared_share": Measure(
-        "Shared rides", "%", 1, "Served requests that had another request on board."
+        "Shared rides", "%", 1, "Served requests that had another request on board.", is_key=True
     ),
     "fleet_km_per_direct_km": Measure(
         "Fleet km per direct km",
         "",
         2,
         "All driving, over the served requests' direct routes. Below 1 saves driving.",
+        is_key=True,
     ),
     "requests": Measure("Requests", "", 0, "A request is one party's trip."),
     "served": Measure("Requests served", "", 0, "Reached their destination."),
@@ -59,7 +118,9 @@ RUN_MEASURES = {
     "p95_delay_s": Measure(
         "95th percentile of delay", "s", 0, "19 in 20 served requests were delayed no more."
     ),
-    "mean_journey_s": Measure("Mean journey", "s", 0, "Wait plus ride of the served requests."),
+    "mean_journey_s": Measure(
+        "Mean journey", "s", 0, "Wait plus ride of the served requests.", has_bar_chart=True
+    ),
     "taxis": Measure("Taxis", "", 0, "All that entered the simulation."),
     "active_taxis": Measure("Active taxis", "", 0, "Served at least one request."),
     "taxis_lost": Measure(
@@ -72,9 +133,13 @@ RUN_MEASURES = {
     "solver_failures": Measure(
         "Solver failures", "", 0, "Decisions that fell back on a simpler rule."
     ),
-    "fleet_km": Measure("Fleet distance", "km", 1, "Driven by all taxis."),
+    "fleet_km": Measure("Fleet distance", "km", 1, "Driven by all taxis.", has_bar_chart=True),
     "empty_km": Measure(
-        "Empty distance", "km", 1, "Driven with nobody on board, rebalancing included."
+        "Empty distance",
+        "km",
+        1,
+        "Driven with nobody on board, rebalancing included.",
+        has_bar_chart=True,
     ),
     "rebalancing_km": Measure(
         "Rebalancing distance", "km", 1, "Driven empty towards expected demand."
@@ -84,4 +149,57 @@ RUN_MEASURES = {
         "Mean occupancy", "", 2, "Riders on board per km driven, empty km included."
     ),
 }
-KEY_MEASURES = tuple(RUN_MEASURES)[:6]
+KEY_MEASURES = {key: measure for key, measure in RUN_MEASURES.items() if measure.is_key}
+
+# By their keys in the totals of plan.json. A plan's delay and pooling are defined otherwise than
+# a run's, so they have entries of their own.
+PLAN_MEASURES = {
+    "requests_per_h": Measure(
+        "Requests", "per h", 1, "The fleet's requests between different zones."
+    ),
+    "pooled_share": Measure("Pooled", "%", 1, "Requests that share part of their ride."),
+    "fleet": Measure("Vehicles driving", "", 1, "On average. Idle vehicles come on top."),
+    "rebalancing_share": Measure(
+        "Empty driving", "%", 1, "Share of the vehicle time with nobody on board."
+    ),
+    "vehicle_min_per_h": Measure(
+        "Vehicle time", "min/h", 0, "Vehicle-minutes per hour, loaded and empty."
+    ),
+    "loaded_vehicle_min_per_h": Measure(
+        "Loaded vehicle time", "min/h", 0, "Vehicle-minutes per hour with riders."
+    ),
+    "empty_vehicle_min_per_h": Measure(
+        "Empty vehicle time", "min/h", 0, "Vehicle-minutes per hour driven empty."
+    ),
+    "unpooled_vehicle_min_per_h": Measure(
+        "Vehicle time without pooling", "min/h", 0, "Rebalancing included."
+    ),
+    "mean_ride_s": Measure("Mean ride", "s", 0, "Time on board."),
+    "mean_delay_s": Measure("Mean delay", "s", 0, "Time on board beyond the direct ride."),
+    "mean_solo_ride_s": Measure("Mean solo ride", "s", 0, "Of the requests that refuse to pool."),
+    "mean_pooling_ride_s": Measure(
+        "Mean ride if willing to pool", "s", 0, "With or without a partner."
+    ),
+    "mean_private_trip_s": Measure("Mean private trip", "s", 0, "Of the private cars."),
+    "private_vehicle_min_per_h": Measure(
+        "Private vehicle time", "min/h", 0, "Vehicle-minutes per hour in private cars."
+    ),
+}
+
+# By their keys in the metrics of validation.json.
+VALIDATION_MEASURES = {
+    **PLAN_MEASURES,
+    "mean_wait_s": RUN_MEASURES["mean_wait_s"],
+    "served_share": RUN_MEASURES["served_share"],
+}
+
+# plan.json does not store this figure; `saving_share` derives it.
+SAVING = Measure("Vehicle time saved", "%", 1, "Against the same requests without pooling.")
+
+
+def saving_share(totals: Mapping[str, float]) -> float | None:
+    """Return the share of vehicle time that pooling saves, from the totals of a plan."""
+    unpooled = totals["unpooled_vehicle_min_per_h"]
+    if not unpooled:
+        return None
+    return 1 - totals["vehicle_min_per_h"] / unpooled

@@ -4,7 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from .page import NO_VALUE, Table
+from .measures import NO_VALUE
+from .page import Table
 
 
 def settings_table(
@@ -14,12 +15,16 @@ def settings_table(
     always: Collection[str],
     more_rows: Sequence[Sequence[str]] = (),
 ) -> Table:
-    """A column per name, and a row per flag that is among `always` or not at its default."""
+    """Make a table with a row per flag that is among `always`, or not at its default.
+
+    Each item of `settings` is a column, headed by its item of `names`. `more_rows` come last.
+    """
     rows: list[Sequence[str]] = []
     for key, default in defaults.items():
         values = [chosen.get(key, default) for chosen in settings]
         if key in always or any(value != default for value in values):
-            rows.append([f"--{key.replace('_', '-')}", *map(_text, values)])
+            flag = "--" + key.replace("_", "-")
+            rows.append([flag, *map(_text, values)])
     caption = "Times are seconds. Flags that are not listed have their defaults."
     return Table("Settings", ["Setting", *names], [*rows, *more_rows], caption)
 

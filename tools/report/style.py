@@ -1,4 +1,8 @@
-"""The look that all plots share."""
+"""The look that all plots share.
+
+Line widths, marker sizes and font sizes, here and in the plots, are in points and were chosen
+by eye.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -10,21 +14,30 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
-BLUE, ORANGE, GREEN, VERMILLION, SKY, PURPLE = (
-    "#0072b2",
-    "#e69f00",
-    "#009e73",
-    "#d55e00",
-    "#56b4e9",
-    "#cc79a7",
-)
-INK, GREY, FAINT = "#1d2733", "#9a9a9a", "#dde1e5"
+BLUE = "#0072b2"
+ORANGE = "#e69f00"
+GREEN = "#009e73"
+VERMILLION = "#d55e00"
+SKY = "#56b4e9"
+PURPLE = "#cc79a7"
 
-CHART_INCHES, MAP_INCHES = (4.8, 3.2), (4.8, 4.8)
+INK = "#1d2733"  # text and reference lines
+GREY = "#9a9a9a"
+FAINT = "#dde1e5"  # grid lines and streets
+
+CHART_INCHES = (4.8, 3.2)
+MAP_INCHES = (4.8, 4.8)
 DENSE_POINTS = 3000  # more than these are drawn as pixels, which keeps a report small
+
+# For a limit, or the diagonal on which two values agree.
+REFERENCE_LINE: dict[str, Any] = {"color": INK, "linestyle": "--", "linewidth": 1}
 
 _SERIES_COLOURS = (BLUE, ORANGE, GREEN, VERMILLION, SKY, PURPLE, INK)
 _SERIES_DASHES = ("-", "--", "-.", ":")
+_MAX_TICK_SPANS = 6  # few enough for their labels to fit a chart's width
+_MIN_BAR_ROWS = 4  # fewer bars leave rows empty, so that they do not grow thick
+_THOUSANDS_FROM = 1e4  # an axis that reaches this is labelled in k, which keeps labels short
+_MILLIONS_FROM = 2e6  # likewise, in M
 
 
 def series_style(index: int) -> dict[str, Any]:
@@ -36,72 +49,90 @@ def series_style(index: int) -> dict[str, Any]:
 
 
 def literal(text: str) -> str:
-    """Text that Matplotlib will not read as a formula."""
-    return "".join(sign if sign.isprintable() else " " for sign in text).replace("$", r"\$")
+    """Escape a user's text, so that Matplotlib does not read it as a formula."""
+    printable = "".join(sign if sign.isprintable() else " " for sign in text)
+    return printable.replace("$", r"\$")
+
+
+def round_ticks(whole: bool = False) -> MaxNLocator:
+    """Make a locator of a few ticks, spaced by 1, 2 or 5 times a power of ten."""
+    return MaxNLocator(_MAX_TICK_SPANS, steps=[1, 2, 5, 10], integer=whole)
 
 
 def given_or_new(ax: Axes | None, inches: tuple[float, float]) -> Axes:
+    """Return `ax`, or else the axes of a new pyplot figure of this size."""
     if ax is not None:
         return ax
     from matplotlib import pyplot  # reports do without it and its backend
 
-    return pyplot.subplots(figsize=inches, layout="constrained")[1]
+    _, new_ax = pyplot.subplots(figsize=inches, layout="constrained")
+    return new_ax
 
 
 def chart_axes(ax: Axes | None, xlabel: str, ylabel: str, counts: bool = False) -> Axes:
-    """`ax`, or new axes, in the common style. With `counts`, the vertical ticks are whole numbers."""
+    """Give `ax`, or new axes, the common style. With `counts`, the y ticks are whole numbers."""
     ax = given_or_new(ax, CHART_INCHES)
     ax.set(xlabel=xlabel, ylabel=ylabel, axisbelow=True)
     ax.spines[["top", "right", "left"]].set_visible(False)
     ax.spines["bottom"].set_color(GREY)
     ax.tick_params(length=0, pad=4)
     ax.grid(axis="y", color=FAINT)
-    for axis, whole in ((ax.xaxis, False), (ax.yaxis, counts)):
-        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
-        axis.set_major_formatter(FuncFormatter(partial(_tick, axis)))
+    ax.xaxis.set_major_locator(round_ticks())
+    ax.yaxis.set_major_locator(round_ticks(whole=counts))
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_formatter(FuncFormatter(partial(_tick_label, axis)))
     return ax
 
 
 def legend_above(
     ax: Axes, handles: Sequence[Artist], labels: Sequence[str], columns: int = 4
 ) -> None:
-    spacing = {
-        "handlelength": 1.3,
-        "handletextpad": 0.4,
-        "columnspacing": 1.0,
-        "labelspacing": 0.2,
-        "borderpad": 0,
-    }
-    place = {"loc": "lower left", "bbox_to_anchor": (0, 1.02), "borderaxespad": 0}
-    style: dict[str, Any] = {"ncols": columns, "frameon": False, "fontsize": 9, **spacing, **place}
-    ax.legend(handles, [literal(label) for label in labels], **style)
+    """Put a compact legend above the axes, where it hides no data."""
+    ax.legend(
+        handles,
+        [literal(label) for label in labels],
+        ncols=columns,
+        frameon=False,
+        fontsize=9,
+        handlelength=1.3,
+        handletextpad=0.4,
+        columnspacing=1.0,
+        labelspacing=0.2,
+        borderpad=0,
+        loc="lower left",
+        bbox_to_anchor=(0, 1.02),
+        borderaxespad=0,
+    )
 
 
 def draw_bars(
     ax: Axes, labels: Sequence[str], values: Sequence[float], texts: Sequence[str]
 ) -> list[Artist]:
-    """Horizontal bars, the first on top. Each has its label and text above it, where long ones fit."""
+    """Draw horizontal bars, the first on top.
+
+    "label: text" is written above each bar, where long labels have room.
+    """
     bars = ax.barh(range(len(values)), values, height=0.36, color=BLUE)
     for row, (label, text) in enumerate(zip(labels, texts, strict=True)):
-        ax.text(
-            0.005,
-            row - 0.22,
-            literal(f"{label}: {text}"),
-            va="bottom",
-            transform=ax.get_yaxis_transform(),
-        )
-    ax.set(yticks=[], ylim=(max(len(values), 4) - 0.6, -0.7))
+        caption = literal(f"{label}: {text}")
+        ax.text(0.005, row - 0.22, caption, va="bottom", transform=ax.get_yaxis_transform())
+    rows = max(len(values), _MIN_BAR_ROWS)
+    ax.set(yticks=[], ylim=(rows - 0.6, -0.7))
     return list(bars)
 
 
-def say(ax: Axes, text: str) -> Axes:
-    """In place of a plot that has nothing to show."""
+def show_message(ax: Axes, text: str) -> Axes:
+    """Write `text` in place of a plot that has nothing to show."""
     ax.set_axis_off()
     ax.text(0.5, 0.5, text, ha="center", va="center", color=INK, transform=ax.transAxes)
     return ax
 
 
-def _tick(axis: Axis, value: float, _: int | None) -> str:
+def _tick_label(axis: Axis, value: float, _position: int | None) -> str:
+    """All ticks of an axis share one suffix, chosen by the largest value in view."""
     largest = max(map(abs, axis.get_view_interval()))
-    factor, suffix = (1e6, "M") if largest >= 2e6 else (1e3, "k") if largest >= 1e4 else (1, "")
-    return f"{round(value / factor, 9):zg}{suffix if value else ''}"
+    if value and largest >= _MILLIONS_FROM:
+        return f"{round(value / 1e6, 9):zg}M"
+    if value and largest >= _THOUSANDS_FROM:
+        return f"{round(value / 1e3, 9):zg}k"
+    return f"{round(value, 9):zg}"

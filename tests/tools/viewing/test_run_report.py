@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from sumopool.plugin import InputError
 from sumopool.tools import report, run
-from sumopool.tools.report.page import quantity
+from sumopool.tools.report.measures import quantity
 from sumopool.tools.report.run.series import occupancy, time_bins
 from sumopool.tools.run_data import RunData
 from tests.cities import rider, taxi, taxi_type, write_scenario

@@ -15,34 +15,42 @@ from sumopool.tools.formats.tntp.nodes import find_node_file
 from sumopool.tools.importing.tntp_layout import lay_out
 from sumopool.tools.report.maps import Streets
 
-_SIDESTEP = 0.04  # of the median link, so that both directions of a TNTP road show
+# A TNTP link is drawn this share of the median link to its right, so that both directions show.
+_SIDESTEP_SHARE = 0.04
+_MIN_LENGTH_M = 1e-9  # avoids a division by zero where a link's ends coincide
 
 
 class Geometry(NamedTuple):
+    """Where a plan's links and zones lie."""
+
     streets: Streets
-    zone_xy: Floats
+    zone_xy: Floats  # (zones, 2)
     is_sketch: bool = False  # laid out by driving times, for want of coordinates
 
 
 class Tour(NamedTuple):
-    """A pair or a chain."""
+    """A pair or a chain of requests that one vehicle serves."""
 
     zones: Ints  # of its stops; a loop ends with its first again
-    streams: Ints  # of its requests, as they board
-    per_h: float
+    streams: Ints  # its requests' rows in the plan's demand, in the order of boarding
+    per_h: float  # vehicles that drive it
     saving_s: float  # of vehicle time, against solo rides
 
 
 class PlanData:
+    """A plan, with its network read when a map first needs it."""
+
     def __init__(self, plan: Plan | Path | str) -> None:
         self.plan = plan if isinstance(plan, Plan) else read_plan(Path(plan))
 
     @classmethod
     def of(cls, plan: "AnyPlan") -> "PlanData":
+        """Wrap a plan or its folder. One that is wrapped already keeps what it has read."""
         return plan if isinstance(plan, PlanData) else cls(plan)
 
     @cached_property
     def geometry(self) -> Geometry:
+        """The places of the links and zones. Raises InputError if the net is gone or changed."""
         path = checked_network(self.plan)
         if self.plan.network.kind == "tntp":
             return _tntp_geometry(path, self.plan.links.free_flow_s)
@@ -51,37 +59,44 @@ class PlanData:
         return Geometry(Streets.of(network), network.end_xy[centres])
 
     def main_tours(self, count: int) -> list[Tour]:
-        """The pairs, or the chains, that save most vehicle time per hour."""
-        tours = _chains(self.plan) if len(self.plan.chains.per_h) else _main_pairs(self.plan, count)
-        return sorted(tours, key=lambda tour: -tour.per_h * tour.saving_s)[:count]
+        """Return the `count` pairs, or chains, that save most vehicle time per hour."""
+        has_chains = len(self.plan.chains.per_h) > 0
+        tours = _chains(self.plan) if has_chains else _main_pairs(self.plan, count)
+        tours.sort(key=lambda tour: -tour.per_h * tour.saving_s)
+        return tours[:count]
 
 
 AnyPlan: TypeAlias = PlanData | Plan | Path | str
 
 
 def _tntp_geometry(path: Path, link_s: Floats) -> Geometry:
-    net, nodes = read_tntp_net(path), find_node_file(path)
-    layout = lay_out(net, link_s, nodes)
-    tail, head = layout.xy[net.tail - 1], layout.xy[net.head - 1]
-    lengths = layout.straight_m(net)
-    right = (
-        (head - tail)[:, ::-1]
-        * (1, -1)
-        * (_SIDESTEP * np.median(lengths) / np.maximum(lengths, 1e-9))[:, None]
-    )
-    xy = np.stack([tail + right, head + right], axis=1).reshape(-1, 2)
+    net = read_tntp_net(path)
+    node_file = find_node_file(path)
+    layout = lay_out(net, link_s, node_file)
+    tail_xy = layout.xy[net.tail - 1]  # TNTP numbers its nodes from 1
+    head_xy = layout.xy[net.head - 1]
+
+    # Turn each link by a right angle, from (x, y) to (y, -x), and give all the same length.
+    lengths_m = layout.straight_m(net)
+    turned = (head_xy - tail_xy)[:, ::-1] * (1, -1)
+    scale = _SIDESTEP_SHARE * np.median(lengths_m) / np.maximum(lengths_m, _MIN_LENGTH_M)
+    sidestep = turned * scale[:, None]
+
+    link_count = len(tail_xy)
     streets = Streets(
-        xy,
-        2 * np.arange(len(tail) + 1),
-        np.ones(len(tail), dtype=np.bool_),
-        bool(layout.projection),
+        xy=np.stack([tail_xy + sidestep, head_xy + sidestep], axis=1).reshape(-1, 2),
+        start=2 * np.arange(link_count + 1),
+        is_shown=np.ones(link_count, dtype=np.bool_),
+        in_metres=bool(layout.projection),
     )
-    return Geometry(streets, layout.xy[: net.zone_count], is_sketch=nodes is None)
+    return Geometry(streets, layout.xy[: net.zone_count], is_sketch=node_file is None)
 
 
 def _main_pairs(plan: Plan, count: int) -> list[Tour]:
+    """A plan can list a million pairs, so only the best become objects."""
     pairs = plan.pairs
-    stops, streams = pairs.stops(plan.demand), np.column_stack([pairs.first, pairs.second])
+    stops = pairs.stops(plan.demand)
+    streams = np.column_stack([pairs.first, pairs.second])
     best = np.argsort(-pairs.per_h * pairs.saving_s, kind="stable")[:count]
     return [
         Tour(stops[pair], streams[pair], pairs.per_h[pair], pairs.saving_s[pair]) for pair in best
@@ -89,12 +104,16 @@ def _main_pairs(plan: Plan, count: int) -> list[Tour]:
 
 
 def _chains(plan: Plan) -> list[Tour]:
-    chains, demand, tours = plan.chains, plan.demand, []
-    all_zones, direct_s = chains.zones(demand), plan.time_s[demand.origin, demand.destination]
+    chains = plan.chains
+    all_zones = chains.zones(plan.demand)
+    direct_s = plan.time_s[plan.demand.origin, plan.demand.destination]
+    tours = []
     for chain, per_h in enumerate(chains.per_h):
         stops = slice(chains.start[chain], chains.start[chain + 1])
-        zones, streams = all_zones[stops], chains.stream[stops][chains.boards[stops]]
-        way = np.append(zones, zones[0]) if chains.loops[chain] else zones
-        saving_s = direct_s[streams].sum() - plan.time_s[way[:-1], way[1:]].sum()
-        tours.append(Tour(way, streams, per_h, saving_s))
+        streams = chains.stream[stops][chains.boards[stops]]
+        zones = all_zones[stops]
+        if chains.loops[chain]:
+            zones = np.append(zones, zones[0])
+        driven_s = plan.time_s[zones[:-1], zones[1:]].sum()
+        tours.append(Tour(zones, streams, per_h, saving_s=direct_s[streams].sum() - driven_s))
     return tours

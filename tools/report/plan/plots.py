@@ -1,4 +1,4 @@
-"""The plots of a plan. Each takes a plan or its folder, and returns its axes."""
+"""The plots of a plan."""
 
 from itertools import pairwise
 
@@ -7,116 +7,194 @@ from matplotlib.axes import Axes
 
 from sumopool.controllers.arrays import Floats
 from sumopool.plugin.results import colours
-from sumopool.tools.report.maps import draw_link_values, map_axes
-from sumopool.tools.report.style import (
-    BLUE,
-    GREY,
-    INK,
-    chart_axes,
-    draw_bars,
-    legend_above,
-    literal,
-    say,
-    series_style,
-)
+from sumopool.tools.report import style
+from sumopool.tools.report.maps import link_map, map_axes
 
-from .data import AnyPlan, PlanData
+from .data import AnyPlan, PlanData, Tour
 
-_MAPPED_TOURS = 6
+_MAPPED_TOURS = 6  # as many as one line of the legend holds
+
+# Each tour bends differently, because the main ones often share their legs.
+_FIRST_BEND = 0.12  # Matplotlib's `rad` of the first tour's arrows; chosen by eye
+_BEND_PER_RANK = 0.07  # added for each further tour; chosen by eye
 
 
 def plot_loaded_flows(plan: AnyPlan, ax: Axes | None = None) -> Axes:
-    """Vehicles with riders per link and hour."""
+    """Map the vehicles with riders per link and hour.
+
+    Parameters
+    ----------
+    plan
+        A plan, or its folder.
+    ax
+        The axes to draw into. Without them, a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that hold the plot.
+    """
     data = PlanData.of(plan)
-    return _link_map(data, data.plan.links.loaded_per_h, "Blues", "per h", ax)
+    return link_map(ax, data.geometry.streets, data.plan.links.loaded_per_h, "Blues", "per h")
 
 
 def plot_empty_flows(plan: AnyPlan, ax: Axes | None = None) -> Axes:
-    """Empty vehicles per link and hour."""
+    """Map the empty vehicles per link and hour.
+
+    Parameters
+    ----------
+    plan
+        A plan, or its folder.
+    ax
+        The axes to draw into. Without them, a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that hold the plot.
+    """
     data = PlanData.of(plan)
-    return _link_map(data, data.plan.links.empty_per_h, "YlOrBr", "per h", ax)
+    return link_map(ax, data.geometry.streets, data.plan.links.empty_per_h, "YlOrBr", "per h")
 
 
 def plot_congestion(plan: AnyPlan, ax: Axes | None = None) -> Axes:
-    """The flow above each link's capacity, in percent of it."""
+    """Map the flow above each link's capacity, in percent of it.
+
+    Parameters
+    ----------
+    plan
+        A plan, or its folder.
+    ax
+        The axes to draw into. Without them, a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that hold the plot.
+    """
     data = PlanData.of(plan)
-    return _link_map(data, 100 * data.plan.links.congestion, "RdPu", "%", ax)
+    return link_map(ax, data.geometry.streets, 100 * data.plan.links.congestion, "RdPu", "%")
 
 
 def plot_main_pairs(plan: AnyPlan, ax: Axes | None = None) -> Axes:
-    """The pairs or chains that save most vehicle time, as arrows from stop to stop, numbered by rank."""
+    """Map the pairs or chains that save most vehicle time, as arrows from stop to stop.
+
+    Parameters
+    ----------
+    plan
+        A plan, or its folder.
+    ax
+        The axes to draw into. Without them, a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that hold the plot.
+    """
     data = PlanData.of(plan)
-    streets, xy, tours = (
-        data.geometry.streets,
-        data.geometry.zone_xy,
-        data.main_tours(_MAPPED_TOURS),
-    )
+    streets = data.geometry.streets
+    zone_xy = data.geometry.zone_xy
+    tours = data.main_tours(_MAPPED_TOURS)
     if not tours:
-        return say(map_axes(ax, streets), "The plan lists no pairs.")
+        return style.show_message(map_axes(ax, streets), "The plan lists no pairs.")
+
     zones = np.unique(np.concatenate([tour.zones for tour in tours]))
-    ax, lines = map_axes(ax, streets.around(xy[zones])), []
-    ax.update_datalim(xy[zones])
+    ax = map_axes(ax, streets.around(zone_xy[zones]))
+    ax.update_datalim(zone_xy[zones])
+
+    handles = []
     for rank, tour in enumerate(tours):
-        colour = series_style(rank)["color"]
-        # Each tour bends differently, because the main ones often share their legs.
-        arrow = {
-            "arrowstyle": "-|>",
-            "color": colour,
-            "lw": 1.8,
-            "connectionstyle": f"arc3,rad={0.12 + 0.07 * rank}",
-        }
-        for start, end in dict.fromkeys(pairwise(tour.zones.tolist())):
-            if start != end:
-                ax.annotate("", xy[end], xy[start], arrowprops=arrow | {"shrinkA": 7, "shrinkB": 7})
-        lines += ax.plot([], [], color=colour, linewidth=2)
+        colour = style.series_style(rank)["color"]
+        _draw_arrows(ax, tour, zone_xy, colour, bend=_FIRST_BEND + _BEND_PER_RANK * rank)
+        handles += ax.plot([], [], color=colour, linewidth=2)
+
+    box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": style.GREY}
     for zone in zones:
-        box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": GREY}
-        ax.text(
-            xy[zone, 0],
-            xy[zone, 1],
-            literal(data.plan.zones.ids[zone]),
-            ha="center",
-            va="center",
-            size=8,
-            bbox=box,
-        )
-    legend_above(
-        ax, lines, [f"no. {rank + 1}" for rank in range(len(tours))], columns=_MAPPED_TOURS
-    )
+        x, y = zone_xy[zone]
+        name = style.literal(data.plan.zones.ids[zone])
+        ax.text(x, y, name, ha="center", va="center", size=8, bbox=box)
+
+    labels = [f"no. {rank + 1}" for rank in range(len(tours))]
+    style.legend_above(ax, handles, labels, columns=_MAPPED_TOURS)
     return ax
 
 
 def plot_vehicle_time(plan: AnyPlan, ax: Axes | None = None) -> Axes:
-    """The fleet's driving with and without pooling."""
-    totals, ax = PlanData.of(plan).plan.totals, chart_axes(ax, "Vehicle-minutes per hour", "")
+    """Plot the fleet's driving with and without pooling, as bars.
+
+    Parameters
+    ----------
+    plan
+        A plan, or its folder.
+    ax
+        The axes to draw into. Without them, a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that hold the plot.
+    """
+    totals = PlanData.of(plan).plan.totals
+    ax = style.chart_axes(ax, "Vehicle-minutes per hour", "")
     rows = {
-        "Without pooling": (totals.unpooled_vehicle_min_per_h, GREY),
+        "Without pooling": (totals.unpooled_vehicle_min_per_h, style.GREY),
         "As planned": (totals.vehicle_min_per_h, colours.POOLED.colour),
         "of which with riders": (totals.loaded_vehicle_min_per_h, colours.SINGLE.colour),
         "of which empty": (totals.empty_vehicle_min_per_h, colours.REBALANCING.colour),
     }
     minutes = [value for value, _ in rows.values()]
-    bars = draw_bars(ax, list(rows), minutes, [f"{value:,.0f}" for value in minutes])
+    bars = style.draw_bars(ax, list(rows), minutes, [f"{value:,.0f}" for value in minutes])
     for bar, (_, colour) in zip(bars, rows.values(), strict=True):
         bar.set(color=colour)
     return ax
 
 
 def plot_tradeoff(plan: AnyPlan, ax: Axes | None = None) -> Axes:
-    """The fleet against the riders' time, for each weight that a chaining plan was solved with."""
-    plan, ax = PlanData.of(plan).plan, chart_axes(ax, "Vehicles driving", "Mean ride (s)")
+    """Plot the fleet against the mean ride, for each weight of a chaining plan.
+
+    Parameters
+    ----------
+    plan
+        A plan, or its folder.
+    ax
+        The axes to draw into. Without them, a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that hold the plot.
+    """
+    plan = PlanData.of(plan).plan
+    ax = style.chart_axes(ax, "Vehicles driving", "Mean ride (s)")
     if not plan.tradeoff:
-        return say(ax, "Plan with --model chaining --tradeoff N to get this curve.")
-    fleet, ride_s = np.array([(point.fleet, point.mean_ride_s) for point in plan.tradeoff]).T
-    lines = ax.plot(fleet, ride_s, "o-", color=BLUE, markersize=4)
+        return style.show_message(ax, "Plan with --model chaining --tradeoff N to get this curve.")
+
+    fleets = [point.fleet for point in plan.tradeoff]
+    rides_s = [point.mean_ride_s for point in plan.tradeoff]
+    lines = ax.plot(fleets, rides_s, "o-", color=style.BLUE, markersize=4)
     lines += ax.plot(
-        [plan.totals.fleet], [plan.totals.mean_ride_s or np.nan], "o", ms=11, mfc="none", color=INK
+        [plan.totals.fleet],
+        [plan.totals.mean_ride_s or np.nan],
+        "o",
+        color=style.INK,
+        markersize=11,
+        markerfacecolor="none",
     )
-    legend_above(ax, lines, ["one weight each", "this plan"])
+    style.legend_above(ax, lines, ["one weight each", "this plan"])
     return ax
 
 
-def _link_map(data: PlanData, values: Floats, colour_map: str, unit: str, ax: Axes | None) -> Axes:
-    ax = map_axes(ax, data.geometry.streets)
-    draw_link_values(ax, data.geometry.streets, values, colour_map, unit)
-    return ax
+def _draw_arrows(ax: Axes, tour: Tour, zone_xy: Floats, colour: str, bend: float) -> None:
+    """Draw each leg between two zones once. The arrows end short of the zones' labels."""
+    arrow = {
+        "arrowstyle": "-|>",
+        "color": colour,
+        "linewidth": 1.8,
+        "connectionstyle": f"arc3,rad={bend}",
+        "shrinkA": 7,
+        "shrinkB": 7,
+    }
+    legs = dict.fromkeys(pairwise(tour.zones.tolist()))
+    for start, end in legs:
+        if start != end:
+            ax.annotate("", zone_xy[end], zone_xy[start], arrowprops=arrow)

@@ -8,119 +8,179 @@ from matplotlib.axes import Axes
 
 from sumopool.plugin.figures import RequestRecord
 from sumopool.tools.report.measures import KEY_MEASURES, RUN_MEASURES
-from sumopool.tools.report.page import BARS, Chart, Page, Section, Table
+from sumopool.tools.report.page import BARS, Chart, Page, Section, figures_table
 from sumopool.tools.report.style import chart_axes, draw_bars, legend_above, series_style
 from sumopool.tools.run_data import AnyRun, RunData
 
-from .page import figures_table, run_settings_table, run_warnings
+from .page import run_settings_table, run_warnings
 from .plots import plot_occupancy
 
-_BAR_MEASURES = ("served_share", "mean_journey_s", "fleet_km", "empty_km")
-_CURVE_POINTS = 400
+_MAX_CURVE_POINTS = 400  # keeps the report of large runs small
+_LEGEND_CHARACTERS = 48  # that fit in one line of a legend
+_HANDLE_CHARACTERS = 5  # the width of a legend's line sample and its gaps
 
 
 def plot_compared(runs: Mapping[str, AnyRun], figure: str, ax: Axes | None = None) -> Axes:
-    """One figure of summary.json, such as `fleet_km`, as a bar per named run."""
+    """Plot one figure of summary.json as a bar per run.
+
+    Parameters
+    ----------
+    runs
+        Run folders or results of runs, by the name to show.
+    figure
+        A key of summary.json that the run's report lists, such as `fleet_km`.
+    ax
+        The axes to draw into. Without them, a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that hold the plot.
+    """
     measure = RUN_MEASURES[figure]
-    ax = chart_axes(ax, f"{measure.label} ({measure.unit})" if measure.unit else measure.label, "")
+    axis_label = f"{measure.label} ({measure.unit})" if measure.unit else measure.label
+    ax = chart_axes(ax, axis_label, "")
+
     values = [RunData.of(run).summary[figure] for run in runs.values()]
-    lengths = [(value or 0) * (100 if measure.unit == "%" else 1) for value in values]
-    for index, bar in enumerate(
-        draw_bars(ax, list(runs), lengths, [measure.text(value) for value in values])
-    ):
+    scale = 100 if measure.unit == "%" else 1
+    lengths = [(value or 0) * scale for value in values]
+    texts = [measure.text(value) for value in values]
+    bars = draw_bars(ax, list(runs), lengths, texts)
+    for index, bar in enumerate(bars):
         bar.set(color=series_style(index)["color"])
     return ax
 
 
 def plot_compared_waits(runs: Mapping[str, AnyRun], ax: Axes | None = None) -> Axes:
-    """Per named run: the share of all requests that were served within a given wait."""
-    return _cumulative(
-        runs, lambda request: request.wait_s, chart_axes(ax, "Wait (s)", "Requests (%)")
-    )
+    """Plot, per run, the share of all requests that were served within a given wait.
+
+    Parameters
+    ----------
+    runs
+        Run folders or results of runs, by the name to show.
+    ax
+        The axes to draw into. Without them, a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that hold the plot.
+    """
+    ax = chart_axes(ax, "Wait (s)", "Requests (%)")
+    return _draw_cumulative_shares(ax, runs, lambda request: request.wait_s)
 
 
 def plot_compared_delays(runs: Mapping[str, AnyRun], ax: Axes | None = None) -> Axes:
-    """Per named run: the share of all requests that were served within a given delay."""
-    return _cumulative(
-        runs, lambda request: request.delay_s, chart_axes(ax, "Delay (s)", "Requests (%)")
-    )
+    """Plot, per run, the share of all requests that were served within a given delay.
+
+    Parameters
+    ----------
+    runs
+        Run folders or results of runs, by the name to show.
+    ax
+        The axes to draw into. Without them, a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that hold the plot.
+    """
+    ax = chart_axes(ax, "Delay (s)", "Requests (%)")
+    return _draw_cumulative_shares(ax, runs, lambda request: request.delay_s)
 
 
 def comparison_page(runs: Sequence[RunData]) -> Page:
-    named = dict(zip(_names(runs), runs, strict=True))
-    names, table = list(named), figures_table(runs, list(named))
-    count = len(KEY_MEASURES)
-    key_table = Table("", table.header, table.rows[:count], definitions=table.definitions[:count])
-    rest = Table(
-        "More figures", table.header, table.rows[count:], definitions=table.definitions[count:]
+    """Lay out the report of several runs, which are named after their folders."""
+    named = dict(zip(_distinct_names(runs), runs, strict=True))
+    summaries = {name: run.summary for name, run in named.items()}
+    other_measures = {key: measure for key, measure in RUN_MEASURES.items() if not measure.is_key}
+    note = (
+        "Means cover served requests only, "
+        "so a run that turns long waits down looks better on them."
     )
-    warnings = [
-        f"{name}: {warning}" for name, run in named.items() for warning in run_warnings(run)
+    details = [
+        figures_table("More figures", other_measures, summaries),
+        run_settings_table(runs, list(named)),
     ]
-    if (
-        len(
-            {
-                frozenset((r.origin, r.destination, r.earliest_s) for r in run.requests)
-                for run in runs
-            }
-        )
-        > 1
-    ):
-        warnings.insert(0, "These runs did not have the same requests.")
-    note = "Means cover served requests only, so a run that turns long waits down looks better on them."
     sections = [
-        Section("Key figures", tables=[key_table], notes=[note]),
-        Section("Service and driving", _charts(named)),
-        Section("Fleet occupancy", [_occupancy(name, run) for name, run in named.items()]),
-        Section("Details", tables=[rest, run_settings_table(runs, names)]),
+        Section("Key figures", tables=[figures_table("", KEY_MEASURES, summaries)], notes=[note]),
+        Section("Service and driving", _service_charts(named)),
+        Section("Fleet occupancy", [_occupancy_chart(name, run) for name, run in named.items()]),
+        Section("Details", tables=details),
     ]
-    subtitle = "; ".join(
+    controllers = "; ".join(
         f"{name}: dispatched by {run.settings['controller']}" for name, run in named.items()
     )
-    return Page(f"{len(runs)} runs compared", f"{subtitle}.", [], sections, warnings)
+    return Page(
+        title=f"{len(runs)} runs compared",
+        subtitle=f"{controllers}.",
+        key_figures=[],
+        sections=sections,
+        warnings=_warnings(named),
+    )
 
 
-def _charts(runs: Mapping[str, RunData]) -> list[Chart]:
-    caption = "Share of all requests served with at most this {}. A curve ends at the share that was served."
-    curves = [
+def _warnings(runs: Mapping[str, RunData]) -> list[str]:
+    warnings = []
+    demands = {_trips(run) for run in runs.values()}
+    if len(demands) > 1:
+        warnings.append("These runs did not have the same requests.")
+    for name, run in runs.items():
+        warnings += [f"{name}: {warning}" for warning in run_warnings(run)]
+    return warnings
+
+
+def _trips(run: RunData) -> frozenset[tuple[str, str, float]]:
+    return frozenset(
+        (request.origin, request.destination, request.earliest_s) for request in run.requests
+    )
+
+
+def _service_charts(runs: Mapping[str, RunData]) -> list[Chart]:
+    caption = (
+        "Share of all requests served with at most this {}. "
+        "A curve ends at the share that was served."
+    )
+    charts = [
         Chart("Wait", caption.format("wait"), partial(plot_compared_waits, runs)),
         Chart("Delay", caption.format("delay"), partial(plot_compared_delays, runs)),
     ]
-    bars = {key: RUN_MEASURES[key] for key in _BAR_MEASURES}
-    return curves + [
-        Chart(m.label, m.definition, partial(plot_compared, runs, key), BARS)
-        for key, m in bars.items()
-    ]
+    for key, measure in RUN_MEASURES.items():
+        if measure.has_bar_chart:
+            draw = partial(plot_compared, runs, key)
+            charts.append(Chart(measure.label, measure.definition, draw, BARS))
+    return charts
 
 
-def _occupancy(name: str, run: RunData) -> Chart:
+def _occupancy_chart(name: str, run: RunData) -> Chart:
     return Chart(name, f"Dispatched by {run.settings['controller']}.", partial(plot_occupancy, run))
 
 
-def _names(runs: Sequence[RunData]) -> list[str]:
-    """The shortest ends of the folders' paths that tell them apart."""
+def _distinct_names(runs: Sequence[RunData]) -> list[str]:
+    """Find the shortest ends of the folders' paths that tell them apart."""
     paths = [run.folder.resolve().parts for run in runs]
     for depth in range(1, max(map(len, paths)) + 1):
-        if len(set(names := ["/".join(path[-depth:]) for path in paths])) == len(paths):
+        names = ["/".join(path[-depth:]) for path in paths]
+        if len(set(names)) == len(names):
             break
     return names
 
 
-def _cumulative(
-    runs: Mapping[str, AnyRun], value: Callable[[RequestRecord], float | None], ax: Axes
+def _draw_cumulative_shares(
+    ax: Axes, runs: Mapping[str, AnyRun], seconds_of: Callable[[RequestRecord], float | None]
 ) -> Axes:
     lines = []
     for index, run in enumerate(map(RunData.of, runs.values())):
-        values = np.sort(
-            [seconds for request in run.served if (seconds := value(request)) is not None]
-        )
-        ranks = np.unique(
-            np.linspace(0, len(values) - 1, min(len(values), _CURVE_POINTS))
-            .round()
-            .astype(np.int64)
-        )
-        shares = 100 * (ranks + 1) / max(len(run.requests), 1)
-        lines += ax.step(values[ranks], shares, where="post", **series_style(index))
+        known_s = [seconds for seconds in map(seconds_of, run.served) if seconds is not None]
+        sorted_s = np.sort(known_s)
+
+        # Draw evenly spaced ranks only. The share is of all requests, served or not.
+        spaced = np.linspace(0, len(sorted_s) - 1, min(len(sorted_s), _MAX_CURVE_POINTS))
+        ranks = np.unique(spaced.round().astype(np.int64))
+        percents = 100 * (ranks + 1) / max(len(run.requests), 1)
+        lines += ax.step(sorted_s[ranks], percents, where="post", **series_style(index))
+
     ax.set_ylim(0, 102)
-    legend_above(ax, lines, list(runs), columns=max(1, 48 // (max(map(len, runs)) + 5)))
+    entry_characters = max(map(len, runs)) + _HANDLE_CHARACTERS
+    legend_above(ax, lines, list(runs), columns=max(1, _LEGEND_CHARACTERS // entry_characters))
     return ax

@@ -9,7 +9,16 @@ from sumopool.plugin.errors import InputError
 from sumopool.plugin.results.route_recording import NO_RECORDING
 from sumopool.plugin.settings import RunSettings
 from sumopool.tools.report.measures import KEY_MEASURES, RUN_MEASURES
-from sumopool.tools.report.page import BARS, MAP, Chart, Page, Section, Table
+from sumopool.tools.report.page import (
+    BARS,
+    MAP,
+    Chart,
+    KeyFigure,
+    Page,
+    Section,
+    Table,
+    figures_table,
+)
 from sumopool.tools.report.settings_table import settings_table
 from sumopool.tools.run_data import RunData
 
@@ -18,163 +27,158 @@ from .maps import plot_rejection_map, plot_traffic_map, plot_wait_map
 
 _logger = logging.getLogger(__name__)
 
-_MAIN_SETTINGS = ("controller", "rebalancer", "max_wait", "max_delay", "epoch")
+_ALWAYS_LISTED = ("controller", "rebalancer", "max_wait", "max_delay", "epoch")
 
 
 def run_page(run: RunData) -> Page:
+    """Lay out the report of a run. Its figures come from the event log, not from summary.json."""
     summary = run.summary
+    minutes = (summary["end_s"] - summary["begin_s"]) / 60
     subtitle = (
         f"{summary['requests']:,} requests and {summary['taxis']:,} taxis over "
-        f"{(summary['end_s'] - summary['begin_s']) / 60:,.0f} simulated minutes, "
-        f"dispatched by {run.settings['controller']}."
+        f"{minutes:,.0f} simulated minutes, dispatched by {run.settings['controller']}."
     )
-    figures = [RUN_MEASURES[key].key_figure(summary[key]) for key in KEY_MEASURES]
-    tables = [figures_table([run], ["Value"]), run_settings_table([run], ["Value"])]
-    sections = [
-        _over_time(run),
-        _promises(run),
-        _maps(run),
-        _causes(run),
-        Section("Details", tables=tables),
+    details = [
+        figures_table("Figures", RUN_MEASURES, {"Value": summary}),
+        run_settings_table([run], ["Value"]),
     ]
-    return Page(f"Run: {run.folder.resolve().name}", subtitle, figures, sections, run_warnings(run))
+    sections = [
+        _fleet_and_demand(run),
+        _waits_and_delays(run),
+        _maps(run),
+        _rejections_and_timing(run),
+        Section("Details", tables=details),
+    ]
+    return Page(
+        title=f"Run: {run.folder.resolve().name}",
+        subtitle=subtitle,
+        key_figures=[KeyFigure.of(measure, summary[key]) for key, measure in KEY_MEASURES.items()],
+        sections=sections,
+        warnings=run_warnings(run),
+    )
 
 
 def run_warnings(run: RunData) -> list[str]:
-    """What a reader must know before quoting the figures."""
-    summary, warnings = run.summary, []
-    if summary["partial"]:
-        warnings.append(
-            f"The run was cut short. The figures cover it up to {summary['end_s']:,.0f} s."
-        )
-    if summary["taxis_lost"]:
-        warnings.append(
-            f"{summary['taxis_lost']:,} of {summary['taxis']:,} taxis left the simulation too early."
-        )
-    if summary["taxis_stalled"]:
-        warnings.append(
-            f"{summary['taxis_stalled']:,} of {summary['taxis']:,} taxis stalled: they made no progress for three "
-            f"minutes or more, {60 * summary['stalled_hours']:,.0f} minutes in all. The event log says where."
-        )
-    if summary["solver_failures"]:
-        warnings.append(
-            f"The solver failed {summary['solver_failures']:,} times. A simpler rule decided instead."
-        )
-    if summary["unfinished"]:
-        warnings.append(
-            f"{summary['unfinished']:,} of {summary['requests']:,} requests were still waiting or riding at the end. "
+    """Say what a reader must know before quoting the figures."""
+    summary = run.summary
+    stalled_minutes = 60 * (summary["stalled_hours"] or 0)
+
+    # Each is given if the figure that it is listed under is set, and is not zero.
+    templates = {
+        "partial": "The run was cut short. The figures cover it up to {end_s:,.0f} s.",
+        "taxis_lost": "{taxis_lost:,} of {taxis:,} taxis left the simulation too early.",
+        "taxis_stalled": (
+            "{taxis_stalled:,} of {taxis:,} taxis stalled: they made no progress for three "
+            "minutes or more, {stalled_minutes:,.0f} minutes in all. The event log says where."
+        ),
+        "solver_failures": (
+            "The solver failed {solver_failures:,} times. A simpler rule decided instead."
+        ),
+        "unfinished": (
+            "{unfinished:,} of {requests:,} requests were still waiting or riding at the end. "
             "Waits and delays leave them out."
-        )
-    return warnings
-
-
-def figures_table(runs: Sequence[RunData], names: Sequence[str]) -> Table:
-    rows = [
-        [one.label, *(one.text(run.summary[key]) for run in runs)]
-        for key, one in RUN_MEASURES.items()
+        ),
+    }
+    return [
+        template.format(**summary, stalled_minutes=stalled_minutes)
+        for key, template in templates.items()
+        if summary[key]
     ]
-    return Table(
-        "Figures",
-        ["Figure", *names],
-        rows,
-        definitions=[one.definition for one in RUN_MEASURES.values()],
-    )
 
 
 def run_settings_table(runs: Sequence[RunData], names: Sequence[str]) -> Table:
-    more_rows = [
-        [
-            "Scenario",
-            *(Path(run.sumo.get("config") or run.sumo["net-file"][0]).name for run in runs),
-        ],
-        [
-            "SUMO's seed",
-            *("random" if run.sumo["seed"] is None else str(run.sumo["seed"]) for run in runs),
-        ],
-        ["SUMO's version", *(run.sumo["version"].removeprefix("SUMO ") for run in runs)],
-    ]
-    defaults = RunSettings().model_dump(mode="json")
+    """List the runs' flags, scenario, seed and SUMO version, in a column per name."""
+    scenarios = [Path(run.sumo.get("config") or run.sumo["net-file"][0]).name for run in runs]
+    seeds = ["random" if run.sumo["seed"] is None else str(run.sumo["seed"]) for run in runs]
+    versions = [run.sumo["version"].removeprefix("SUMO ") for run in runs]
     return settings_table(
-        [run.settings for run in runs], names, defaults, _MAIN_SETTINGS, more_rows
+        [run.settings for run in runs],
+        names,
+        defaults=RunSettings().model_dump(mode="json"),
+        always=_ALWAYS_LISTED,
+        more_rows=[
+            ["Scenario", *scenarios],
+            ["SUMO's seed", *seeds],
+            ["SUMO's version", *versions],
+        ],
     )
 
 
-def _over_time(run: RunData) -> Section:
-    charts = [
-        Chart(
-            "Fleet occupancy",
-            "Taxis by what they do and by the riders on board.",
-            partial(plots.plot_occupancy, run),
-        ),
-        Chart(
-            "Requests",
-            "By wanted departure and by how they ended.",
-            partial(plots.plot_requests, run),
-        ),
-    ]
-    return Section("Fleet and demand", charts)
+def _fleet_and_demand(run: RunData) -> Section:
+    caption = "Taxis by what they do and by the riders on board."
+    occupancy = Chart("Fleet occupancy", caption, partial(plots.plot_occupancy, run))
+    caption = "By wanted departure and by how they ended."
+    requests = Chart("Requests", caption, partial(plots.plot_requests, run))
+    return Section("Fleet and demand", [occupancy, requests])
 
 
-def _promises(run: RunData) -> Section:
+def _waits_and_delays(run: RunData) -> Section:
+    title = "Waits and delays"
     if not run.served:
-        return Section("Waits and delays", notes=[plots.NOBODY_SERVED])
+        return Section(title, notes=[plots.NOBODY_SERVED])
+
+    wait = "From the wanted departure until the taxi leaves the pick-up."
     delay = "Ride time minus the direct ride expected at booking. A ride can be quicker than that."
-    pickups = "The promised wait is the estimate when the request first got a taxi. Only the limit is binding."
+    over_time = "Served requests, by wanted departure."
     charts = [
-        Chart(
-            "Wait",
-            "From the wanted departure until the taxi leaves the pick-up.",
-            partial(plots.plot_waits, run),
-        ),
+        Chart("Wait", wait, partial(plots.plot_waits, run)),
         Chart("Delay", delay, partial(plots.plot_delays, run)),
-        Chart(
-            "Wait over time",
-            "Served requests, by wanted departure.",
-            partial(plots.plot_waits_over_time, run),
-        ),
-        Chart("Promised and actual pick-up", pickups, partial(plots.plot_pickups, run)),
+        Chart("Wait over time", over_time, partial(plots.plot_waits_over_time, run)),
     ]
-    if any(request.promised_pickup_s is not None for request in run.served):
-        return Section("Waits and delays", charts)
-    note = "SUMO's own dispatchers promise no pick-up time and do not know the limits. They are only measured by them."
-    return Section("Waits and delays", charts[:-1], notes=[note])
+    if all(request.promised_pickup_s is None for request in run.served):
+        note = (
+            "SUMO's own dispatchers promise no pick-up time and do not know the limits. "
+            "They are only measured by them."
+        )
+        return Section(title, charts, notes=[note])
+
+    caption = (
+        "The promised wait is the estimate when the request first got a taxi. "
+        "Only the limit is binding."
+    )
+    charts.append(Chart("Promised and actual pick-up", caption, partial(plots.plot_pickups, run)))
+    return Section(title, charts)
 
 
 def _maps(run: RunData) -> Section:
+    """The charts are drawn later, so their files are read here to learn which can be drawn."""
     try:
         _ = run.network
     except InputError as error:
         _logger.warning("The report has no maps. %s", error)
-        return Section(
-            "Maps",
-            notes=["There are no maps, because the run's network is missing or has changed."],
-        )
-    charts, notes = [], []
+        note = "There are no maps, because the run's network is missing or has changed."
+        return Section("Maps", notes=[note])
+
+    charts = []
     if run.served:
         caption = "Mean wait of the served requests that start close together."
         charts.append(Chart("Waits by origin", caption, partial(plot_wait_map, run), MAP))
     if run.summary["rejected"]:
         caption = "Share rejected of the requests that start close together."
         charts.append(Chart("Rejections by origin", caption, partial(plot_rejection_map, run), MAP))
+
     try:
         _ = run.taxi_passages
     except InputError:
-        notes.append(
-            f"There is no traffic map, because the run's routes are missing or cut off. {NO_RECORDING}."
-        )
-    else:
-        caption = "How often a taxi drove along each edge, loaded or empty. The busier direction lies on top."
-        charts.append(Chart("Fleet traffic", caption, partial(plot_traffic_map, run), MAP))
-    return Section("Maps", charts, notes=notes)
+        note = "There is no traffic map, because the run's routes are missing or cut off."
+        return Section("Maps", charts, notes=[f"{note} {NO_RECORDING}."])
+    caption = (
+        "How often a taxi drove along each edge, loaded or empty. The busier direction lies on top."
+    )
+    charts.append(Chart("Fleet traffic", caption, partial(plot_traffic_map, run), MAP))
+    return Section("Maps", charts)
 
 
-def _causes(run: RunData) -> Section:
-    timing = "Deciding includes updating travel times. The work of SUMO's own dispatchers is part of its steps."
-    charts = [Chart("Computing time", timing, partial(plots.plot_timing, run), BARS)]
+def _rejections_and_timing(run: RunData) -> Section:
+    title = "Rejections and computing time"
+    caption = (
+        "Deciding includes updating travel times. "
+        "The work of SUMO's own dispatchers is part of its steps."
+    )
+    timing = Chart("Computing time", caption, partial(plots.plot_timing, run), BARS)
     if not run.summary["reasons"]:
-        return Section(
-            "Rejections and computing time", charts, notes=["No request was rejected or cancelled."]
-        )
+        return Section(title, [timing], notes=[plots.NOBODY_TURNED_AWAY])
+
     caption = "Rejected and cancelled requests, and their share of all requests."
     reasons = Chart("Why requests were not served", caption, partial(plots.plot_reasons, run), BARS)
-    return Section("Rejections and computing time", [reasons, *charts])
+    return Section(title, [reasons, timing])

@@ -16,45 +16,58 @@ _BY_RIDERS = (
     Look("3 riders", colours.POOLED.colour),
     Look("4 or more", "#002a52"),
 )
-_STACK = (*reversed(_BY_RIDERS), colours.TO_PICKUP, colours.REBALANCING, colours.IDLE)
-_ROUND_SPANS_S = (1, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
+_FULLEST_FIRST = (*reversed(_BY_RIDERS), colours.TO_PICKUP, colours.REBALANCING, colours.IDLE)
+_ROUND_LENGTHS_S = (1, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 
 
 def time_bins(run: RunData, most: int) -> Floats:
-    """The bounds of at most `most` spans of a round length, which cover the run. The last may be shorter."""
-    begin_s, end_s = run.records.begin_s, max(run.records.end_s, run.records.begin_s + 1)
-    least_s = (end_s - begin_s) / most
-    span_s = next(
-        (span for span in _ROUND_SPANS_S if span >= least_s), 3600 * np.ceil(least_s / 3600)
-    )
-    return np.append(np.arange(begin_s, end_s, span_s), end_s)
+    """Cut the run into at most `most` bins of a round length, and return their bounds in seconds.
+
+    The last bin may be shorter.
+    """
+    begin_s = run.records.begin_s
+    end_s = max(run.records.end_s, begin_s + 1)
+    shortest_s = (end_s - begin_s) / most
+    whole_hours_s = 3600 * np.ceil(shortest_s / 3600)
+    long_enough_s = (length_s for length_s in _ROUND_LENGTHS_S if length_s >= shortest_s)
+    length_s = next(long_enough_s, whole_hours_s)
+    return np.append(np.arange(begin_s, end_s, length_s), end_s)
 
 
 def occupancy(run: RunData, bounds_s: Floats) -> dict[Look, Floats]:
-    """Per state that occurs, fullest first: the mean number of taxis in it during each span."""
+    """Return, per state that occurs and fullest first, the mean number of taxis in each bin."""
+    # Per state: when a taxi took it up (+1) or gave it up (-1).
     changes: dict[Look, list[tuple[float, int]]] = defaultdict(list)
-    states: dict[str, Look] = {}
+    state_of_taxi: dict[str, Look] = {}
     for event in run.events:
-        if isinstance(event, TaxiEntered | TaxiChanged | TaxiLeft):
-            if before := states.pop(event.taxi, None):
-                changes[before].append((event.time_s, -1))
-            if not isinstance(event, TaxiLeft):
-                states[event.taxi] = state = _state(event)
-                changes[state].append((event.time_s, 1))
-    return {state: _mean_count(changes[state], bounds_s) for state in _STACK if state in changes}
+        if not isinstance(event, TaxiEntered | TaxiChanged | TaxiLeft):
+            continue
+        if event.taxi in state_of_taxi:
+            old_state = state_of_taxi.pop(event.taxi)
+            changes[old_state].append((event.time_s, -1))
+        if not isinstance(event, TaxiLeft):
+            new_state = _state_after(event)
+            state_of_taxi[event.taxi] = new_state
+            changes[new_state].append((event.time_s, 1))
+
+    return {
+        state: _mean_count(changes[state], bounds_s) for state in _FULLEST_FIRST if state in changes
+    }
 
 
-def _state(event: TaxiEntered | TaxiChanged) -> Look:
+def _state_after(event: TaxiEntered | TaxiChanged) -> Look:
     if isinstance(event, TaxiEntered):
         return colours.IDLE
-    return (
-        _BY_RIDERS[min(event.riders, len(_BY_RIDERS)) - 1]
-        if event.riders
-        else colours.look_of(event)
-    )
+    if not event.riders:
+        return colours.look_of(event)
+    return _BY_RIDERS[min(event.riders, len(_BY_RIDERS)) - 1]
 
 
 def _mean_count(changes: list[tuple[float, int]], bounds_s: Floats) -> Floats:
-    times_s, steps = np.array(sorted([*changes, (bounds_s[-1], 0)])).T
-    taxi_seconds = np.append(0, np.cumsum(np.cumsum(steps)[:-1] * np.diff(times_s)))
-    return np.asarray(np.diff(np.interp(bounds_s, times_s, taxi_seconds)) / np.diff(bounds_s))
+    """Integrate the count over time, and divide each bin's taxi-seconds by its length."""
+    end_of_run = (bounds_s[-1], 0)
+    times_s, steps = np.array(sorted([*changes, end_of_run])).T
+    counts = np.cumsum(steps)[:-1]
+    taxi_seconds = np.append(0, np.cumsum(counts * np.diff(times_s)))
+    at_bounds = np.interp(bounds_s, times_s, taxi_seconds)
+    return np.asarray(np.diff(at_bounds) / np.diff(bounds_s))

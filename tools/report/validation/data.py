@@ -14,48 +14,59 @@ _REMEDY = "Validate the plan again"
 
 
 class Metric(BaseModel):
+    """One figure: as planned, and as simulated with its confidence interval over the seeds."""
+
     planned: float | None
     simulated: float
     ci_low: float | None
     ci_high: float | None
-    runs: list[float | None]
+    runs: list[float | None]  # one value per seed
 
 
 class GapPart(BaseModel):
+    """What one cause adds to the planned vehicle time, in vehicle-minutes per hour."""
+
     value: float
     ci_low: float | None
     ci_high: float | None
 
 
 class Gap(BaseModel):
+    """Vehicle-minutes per hour. The planned value plus all parts gives the simulated one."""
+
     planned: float
     simulated: float
     parts: dict[str, GapPart]
 
 
 class LinkFit(BaseModel):
-    compared: int
+    """How well the simulated link flows match the planned ones, by the GEH statistic."""
+
+    compared: int  # links that have either flow
     mean_geh: float | None
     geh_below_5_share: float | None
 
 
 class Validation(BaseModel):
+    """The parts of validation.json that the report shows."""
+
     format: Literal[1]
     model: str
     plan: str
     seeds: list[int]
-    window_s: tuple[float, float]
+    window_s: tuple[float, float]  # the simulation times between which the runs were measured
     taxis: int
     settings: dict[str, object]
-    confidence: float
+    confidence: float  # of the intervals
     metrics: dict[str, Metric]
     gap: Gap
     links: LinkFit
-    other_plans: dict[str, dict[str, float | None]]
+    other_plans: dict[str, dict[str, float | None]]  # their planned figures, by folder
     warnings: list[str] = []
 
 
 def read_validation(folder: Path | str) -> Validation:
+    """Read the folder's validation.json, or raise an InputError that names what is wrong."""
     path = Path(folder, "validation.json")
     try:
         return Validation.model_validate_json(path.read_bytes())
@@ -69,16 +80,14 @@ def read_validation(folder: Path | str) -> Validation:
 
 
 def read_link_flows(folder: Path | str) -> Floats:
-    """Rows of planned flow, simulated flow and GEH, for the links that have either flow."""
-    path, columns = Path(folder, "links.csv"), ["planned_per_h", "simulated_per_h", "geh"]
+    """Return a row of planned flow, simulated flow and GEH for each link that has either flow."""
+    path = Path(folder, "links.csv")
+    columns = pl.col("planned_per_h", "simulated_per_h", "geh")
     try:
-        flows = (
-            pl.read_csv(path.read_bytes(), infer_schema=False)
-            .select(pl.col(columns).cast(pl.Float64))
-            .to_numpy()
-        )
+        table = pl.read_csv(path.read_bytes(), infer_schema=False)
+        rows = table.select(columns.cast(pl.Float64)).to_numpy()
     except (OSError, pl.exceptions.PolarsError) as error:
-        raise InputError.at(
-            path, None, f"cannot be read ({str(error).splitlines()[0]})", _REMEDY
-        ) from None
-    return np.asarray(flows[flows[:, 0] + flows[:, 1] > 0])
+        cause = str(error).splitlines()[0]
+        raise InputError.at(path, None, f"cannot be read ({cause})", _REMEDY) from None
+    planned, simulated, _ = rows.T
+    return np.asarray(rows[planned + simulated > 0])

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from sumopool.tools.intervals import Interval
-from sumopool.tools.report.measures import KEY_MEASURES, RUN_MEASURES
-from sumopool.tools.report.page import NO_VALUE, Chart, Page, Section, Table, quantity
+from sumopool.tools.report.measures import KEY_MEASURES, NO_VALUE, RUN_MEASURES, quantity
+from sumopool.tools.report.page import Chart, Page, Section, Table
 from sumopool.tools.sweep.design import Design
 
 from .findings import Findings
