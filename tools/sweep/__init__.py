@@ -1,12 +1,10 @@
-"""Run many settings and seeds; see docs/sweeps.md."""
+"""Run many settings and seeds; see docs/sweeps.md.
 
-from typing import TYPE_CHECKING
+`runner.sweep` is the entry point. `design` lays out experiments, which are grids of points, each
+with its checked settings from `cases`. A `Trial` asks for the runs of one point, `jobs` gets them
+done and stores them in the `folder`, and `results` makes the tables and the report.
+"""
 
-from sumopool.controllers.lazy import lazy_exports
+import lazy_loader
 
-if TYPE_CHECKING:
-    from .runner import SweepResult, sweep
-
-__all__ = ["SweepResult", "sweep"]
-
-__getattr__ = lazy_exports(__name__, {"SweepResult": ".runner", "sweep": ".runner"})
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,4 +1,9 @@
-"""A study with some of its settings changed, and all of them checked."""
+"""A study with some of its settings changed, and all of them checked.
+
+A setting goes by the name of its column in results.csv: `fleet` for a run's own, `recipe.riders`
+for the recipe's and `planning.rho` for the plan's. In a study that only makes plans, the plan's
+settings have no prefix.
+"""
 
 import difflib
 import shlex
@@ -19,55 +24,51 @@ from sumopool.tools.planning.settings import PlanSettings
 from sumopool.tools.studies.recipes import checked_recipe
 from sumopool.tools.studies.study_file import Study, find_study
 
-_PATHS = ("scenario", "plan", "zones", "net", "demand", "link_times", "data")
-_FROM_THE_SCENARIO = {"net": Path(), "demand": Path()}
+_RECIPE = "recipe."
+_PLANNING = "planning."
+_PATH_SETTINGS = ("scenario", "plan", "zones", "net", "demand", "link_times", "data")
+
+# A run's plan takes these from its scenario, so stand-ins suffice to check the other settings.
+_STAND_IN_FILES = {"net": Path(), "demand": Path()}
 
 
 @dataclass(frozen=True)
 class Case:
-    """`study` holds the checked values that were set, and `settings` the defaults too, under their column names."""
+    """One checked set of settings."""
 
-    study: Study
-    settings: dict[str, Any]
+    study: Study  # holds only the values that were set
+    settings: dict[str, Any]  # holds the defaults too, by column
 
 
 class Cases:
-    """Makes the cases of one study. Names are those of its columns: fleet, recipe.riders, planning.rho."""
+    """Makes the cases of one study.
+
+    `scenario` is a .sumocfg, a study file, a bundled study or a plan folder. `data` is the folder
+    with the public files that the study needs.
+    """
 
     def __init__(self, scenario: Path | str, data: Path | None) -> None:
         if data and not data.is_dir():
             raise InputError.at(data, None, "there is no such folder", "Correct --data")
+        self.study = _study_of_plan(Path(scenario)) or find_study(scenario)
         self._data = data
-        self.study = study = _study_of_plan(Path(scenario)) or find_study(scenario)
-        self._planning_prefix = "" if study.only_plans else "planning."
-        self._fields = _prefixed(self._planning_prefix, PlanSettings.model_fields)
-        if study.only_plans and study.settings:
-            problem = f"{next(iter(study.settings))} is a setting of runs, and this study only makes plans"
-            raise InputError.at(
-                study.source, None, problem, "Move it into [planning], or remove it"
-            )
-        if not study.only_plans:
-            recipe = type(checked_recipe(study, data)).model_fields if study.recipe else {}
-            own = _prefixed("recipe.", recipe) or {"scenario": FieldInfo()}
-            self._fields = RunSettings.model_fields | own | self._fields
+        self._planning_prefix = "" if self.study.only_plans else _PLANNING
+        self._fields = self._fields_by_column()
 
     def column(self, name: str, source: Path | str) -> str:
-        """A setting's full name. Without a prefix, the run's own comes first, then the recipe's, then the plan's."""
+        """Return the column of the setting that a user has named in `source`.
+
+        Without a prefix, the run's own setting comes first, then the recipe's, then the plan's.
+        """
         key = name.strip().lstrip("-").replace("-", "_")
-        for full in (
-            key,
-            f"recipe.{key}",
-            f"planning.{key}",
-            key.replace("planning.", self._planning_prefix),
-        ):
-            if full in self._fields:
-                return full
-        close = difflib.get_close_matches(key, self._fields, n=1)
-        remedy = (
-            f"Did you mean {close[0]}? If not, remove it"
-            if close
-            else f"Use one of {', '.join(self._fields)}"
-        )
+        with_own_prefix = key.replace(_PLANNING, self._planning_prefix)
+        for column in (key, _RECIPE + key, _PLANNING + key, with_own_prefix):
+            if column in self._fields:
+                return column
+
+        remedy = f"Use one of {', '.join(self._fields)}"
+        if close := difflib.get_close_matches(key, self._fields, n=1):
+            remedy = f"Did you mean {close[0]}? If not, remove it"
         kind = "plan setting" if self.study.only_plans else "setting"
         raise InputError.at(source, None, f"there is no {kind} {name!r}", remedy)
 
@@ -75,91 +76,126 @@ class Cases:
         """Read what a flag or a study file can only give as text. Paths start from `base`."""
         if not isinstance(value, str | Path):
             return value
-        key, text = column.rpartition(".")[2], str(value).strip()
+        key = column.rpartition(".")[2]
+        text = str(value).strip()
         if text.lower() == "none" and self._fields[column].default is None:
             return None
-        if key in _PATHS and not (key == "zones" and text.isdecimal()):
-            return self._located(Path(text).expanduser(), base)
+
+        is_zone_count = key == "zones" and text.isdecimal()
+        if key in _PATH_SETTINGS and not is_zone_count:
+            return self._locate(Path(text).expanduser(), base)
+
         try:
             if key == "fleet_controllers":
                 return dict(item.split("=", 1) for item in text.split())
-            return shlex.split(text) if key == "sumo_options" else text
+            if key == "sumo_options":
+                return shlex.split(text)
         except ValueError as error:
-            raise InputError.at(
-                column, None, f"{text!r} cannot be read ({error})", "Write it like its flag"
-            ) from None
+            problem = f"{text!r} cannot be read ({error})"
+            raise InputError.at(column, None, problem, "Write it like its flag") from None
+        return text
 
     def make(self, values: Mapping[str, Any]) -> Case:
-        study, prefix = self.study, self._planning_prefix
-        own = _prefixed(prefix, study.planning)
-        own = {
-            name: self.value(self.column(name, study.source), own[name], study.source.parent)
-            for name in own
-        }
+        """Check the study with these values, by column, in place of its own."""
         changes = ", ".join(f"{name}={value}" for name, value in values.items())
-        source = f"{study.source.name} with {changes}" if changes else study.source
-        planning = _unprefixed(prefix, own | dict(values))
-        if study.only_plans:
-            plan = checked(PlanSettings, planning, source)
-            return Case(replace(study, planning=_set_values(plan)), dict(plan))
-        if planning:
-            plan = checked(PlanSettings, _FROM_THE_SCENARIO | planning, source)
-            planning = {key: getattr(plan, key) for key in planning}
-        run = checked(RunSettings, study.settings | _unprefixed("", values), source)
-        if run.gui:
-            raise InputError.at(study.source, None, "a sweep cannot show sumo-gui", "Remove gui")
-        check_controllers(
-            run.model_copy(update={"plan": Path("plan")}) if planning else run, {}
-        )  # each run plans first
-        study = replace(study, settings=_set_values(run), planning=planning)
-        study, origin = self._with_origin(study, values)
-        return Case(study, dict(run) | origin | _prefixed(prefix, planning))
+        source = f"{self.study.source.name} with {changes}" if changes else self.study.source
+        planning = _without_prefix(self._planning_prefix, self._own_planning() | dict(values))
+        if not self.study.only_plans:
+            return self._make_run(values, planning, source)
+        plan = checked(PlanSettings, planning, source)
+        return Case(replace(self.study, planning=_set_values(plan)), dict(plan))
 
-    def _with_origin(self, study: Study, values: Mapping[str, Any]) -> tuple[Study, dict[str, Any]]:
-        """The study with its .sumocfg or its checked recipe, and their columns."""
+    def _fields_by_column(self) -> dict[str, FieldInfo]:
+        study = self.study
+        planning = _with_prefix(self._planning_prefix, PlanSettings.model_fields)
+        if study.only_plans and study.settings:
+            first = next(iter(study.settings))
+            problem = f"{first} is a setting of runs, and this study only makes plans"
+            remedy = "Move it into [planning], or remove it"
+            raise InputError.at(study.source, None, problem, remedy)
+        if study.only_plans:
+            return planning
+
+        recipe = type(checked_recipe(study, self._data)).model_fields if study.recipe else {}
+        scenario = _with_prefix(_RECIPE, recipe) or {"scenario": FieldInfo()}
+        return RunSettings.model_fields | scenario | planning
+
+    def _own_planning(self) -> dict[str, Any]:
+        """The study's [planning] table, with its paths found from the study's folder."""
+        source = self.study.source
+        table = _with_prefix(self._planning_prefix, self.study.planning)
+        return {
+            name: self.value(self.column(name, source), value, source.parent)
+            for name, value in table.items()
+        }
+
+    def _make_run(
+        self, values: Mapping[str, Any], planning: dict[str, Any], source: Path | str
+    ) -> Case:
+        if planning:
+            plan = checked(PlanSettings, _STAND_IN_FILES | planning, source)
+            planning = {key: getattr(plan, key) for key in planning}
+
+        run = checked(RunSettings, self.study.settings | _without_prefix("", values), source)
+        if run.gui:
+            problem = "a sweep cannot show sumo-gui"
+            raise InputError.at(self.study.source, None, problem, "Remove gui")
+
+        # With a [planning] table each run makes its plan first, so controllers may count on one.
+        as_started = run.model_copy(update={"plan": Path("plan")}) if planning else run
+        check_controllers(as_started, {})
+
+        study = replace(self.study, settings=_set_values(run), planning=planning)
+        study, scenario_columns = self._with_scenario(study, values)
+        return Case(study, dict(run) | scenario_columns | _with_prefix(_PLANNING, planning))
+
+    def _with_scenario(
+        self, study: Study, values: Mapping[str, Any]
+    ) -> tuple[Study, dict[str, Any]]:
+        """Return the study with its .sumocfg or its checked recipe, and their columns."""
         if study.scenario:
             scenario = Path(str(values.get("scenario", study.scenario)))
             return replace(study, scenario=scenario), {"scenario": scenario}
-        changed = _unprefixed("recipe.", values)
-        recipe = checked_recipe(
-            replace(study, recipe=study.recipe | changed), changed.get("data", self._data)
-        )
-        values = {"name": study.recipe["name"]} | dict(recipe)
-        return replace(study, recipe={"name": values["name"]} | _set_values(recipe)), _prefixed(
-            "recipe.", values
-        )
 
-    def _located(self, path: Path, base: Path) -> Path:
-        """A plan study may name a public file alone, which is then in the --data folder."""
-        if (base / path).exists() or not self.study.only_plans or len(path.parts) != 1:
+        changed = _without_prefix(_RECIPE, values)
+        data = changed.get("data", self._data)
+        recipe = checked_recipe(replace(study, recipe=study.recipe | changed), data)
+        name = {"name": study.recipe["name"]}
+        columns = _with_prefix(_RECIPE, name | dict(recipe))
+        return replace(study, recipe=name | _set_values(recipe)), columns
+
+    def _locate(self, path: Path, base: Path) -> Path:
+        """A plan study may give the bare name of a public file, which is in the --data folder."""
+        may_be_public = self.study.only_plans and len(path.parts) == 1
+        if (base / path).exists() or not may_be_public:
             return base / path
         if self._data is None:
             remedy = "Name the folder that holds it with --data"
             raise InputError.at(self.study.source, None, f"{path} was not found", remedy)
-        return find_file(
-            self._data, (path.name,), "such file", f"the source that {self.study.source.name} names"
-        )
+        publisher = f"the source that {self.study.source.name} names"
+        return find_file(self._data, (path.name,), "such file", publisher)
 
 
 def _study_of_plan(path: Path) -> Study | None:
     """A plan folder stands for the settings that it was made with."""
-    if not ((path / "plan.json").is_file() or path.name == "plan.json"):
-        return None
-    return Study(path, planning=dict(read_plan(path).settings))
+    if (path / "plan.json").is_file() or path.name == "plan.json":
+        return Study(path, planning=dict(read_plan(path).settings))
+    return None
 
 
 def _set_values(model: BaseModel) -> dict[str, Any]:
     return {name: value for name, value in model if name in model.model_fields_set}
 
 
-def _prefixed(prefix: str, values: Mapping[str, Any]) -> dict[str, Any]:
+def _with_prefix(prefix: str, values: Mapping[str, Any]) -> dict[str, Any]:
     return {prefix + name: value for name, value in values.items()}
 
 
-def _unprefixed(prefix: str, values: Mapping[str, Any]) -> dict[str, Any]:
-    own = {
-        name.removeprefix(prefix): value
-        for name, value in values.items()
-        if name.startswith(prefix)
-    }
-    return {name: value for name, value in own.items() if "." not in name and name != "scenario"}
+def _without_prefix(prefix: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Pick the settings of one table. `scenario` is in none."""
+    table = {}
+    for column, value in values.items():
+        name = column.removeprefix(prefix)
+        if column.startswith(prefix) and "." not in name and name != "scenario":
+            table[name] = value
+    return table

@@ -3,7 +3,6 @@
 import itertools
 import logging
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,37 +13,38 @@ from sumopool.plugin.settings import RunSettings, checked
 
 from .cases import Case, Cases
 from .figures import check_figures
-from .settings import Condition, SweepSettings
+from .settings import Condition, Grid, SweepSettings
 
 _logger = logging.getLogger(__name__)
-_MAX_RUNS = 1_000_000
 
-_Axes = dict[str, list[Any]]
+_MAX_RUNS = 1_000_000  # a round limit, which refuses a mistyped grid before it fills the memory
 
 
 @dataclass(frozen=True)
 class Point:
     """One combination of the varied settings."""
 
-    varied: dict[str, Any]
+    varied: dict[str, Any]  # by column
     case: Case
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """A full grid."""
+    """A full grid. The only experiment of a sweep may have no name."""
 
     name: str
-    axes: _Axes  # the settings that take several values
+    axes: Grid  # the settings that take several values
     points: list[Point]
 
 
 @dataclass(frozen=True)
 class Design:
+    """All that a sweep is to do, checked. `SweepSettings` describes the fields that it shares."""
+
     name: str
     only_plans: bool
     experiments: list[Experiment]
-    seeds: list[int | None]  # a plan has none
+    seeds: list[int | None]  # [None] for plans, which draw nothing
     figures: list[str]
     service_level: list[Condition]
     max_fleet: int | None
@@ -53,34 +53,26 @@ class Design:
 
 
 def lay_out(cases: Cases, options: Mapping[str, Any], fixed: Mapping[str, Any]) -> Design:
-    """`options` override the study's [sweep] table, and `fixed` holds settings for every run."""
+    """Check a sweep and list its points.
+
+    `options` override the study's [sweep] table, and `fixed` holds settings for every run.
+    """
     study = cases.study
-    stored, given = (
-        checked(SweepSettings, study.sweep, study.source),
-        checked(SweepSettings, options),
-    )
-    chosen = stored.model_copy(
-        update={name: getattr(given, name) for name in given.model_fields_set}
-    )
+    stored = checked(SweepSettings, study.sweep, study.source)
+    given = checked(SweepSettings, options)
+    overrides = {name: getattr(given, name) for name in given.model_fields_set}
+    chosen = stored.model_copy(update=overrides)
+
     grids = _grids(cases, stored, given, fixed)
-    seeds = _seeds(cases, chosen, grids)
-    if (
-        count := sum(math.prod(map(len, grid.values())) for grid in grids.values()) * len(seeds)
-    ) > _MAX_RUNS:
-        raise InputError.at(
-            study.source, None, f"the sweep has {count:,} runs", "Vary fewer values, or split it up"
-        )
+    seeds = _take_seeds(cases, chosen, grids)
+    _check_size(grids, len(seeds), study.source)
+
     figures = [name.replace("-", "_") for name in chosen.figures]
     service_level = [Condition.parse(text) for text in chosen.service_level]
     check_figures(figures + [condition.figure for condition in service_level], study.only_plans)
-    _check_search(chosen, grids, study.only_plans)
-    if service_level and not any(
-        re.search("served|rejected", condition.figure) for condition in service_level
-    ):
-        _logger.warning(
-            'A small fleet can meet this level by rejecting riders. Add one such as "served_share>=0.95".'
-        )
-    base = Path() if given.files else study.source.parent
+    _check_search(service_level, chosen.max_fleet, grids, study.only_plans)
+
+    files_folder = Path() if given.files else study.source.parent
     return Design(
         name=study.source.stem,
         only_plans=study.only_plans,
@@ -89,100 +81,126 @@ def lay_out(cases: Cases, options: Mapping[str, Any], fixed: Mapping[str, Any]) 
         figures=figures,
         service_level=service_level,
         max_fleet=chosen.max_fleet,
-        files={_inside(file): base / file for file in chosen.files},
+        files={_name_in_run_folder(file): files_folder / file for file in chosen.files},
         timeout_s=chosen.timeout,
     )
 
 
 def _grids(
     cases: Cases, stored: SweepSettings, given: SweepSettings, fixed: Mapping[str, Any]
-) -> dict[str, _Axes]:
-    source = cases.study.source
+) -> dict[str, Grid]:
+    """Return each experiment's values by column. A fixed setting is an axis with one value."""
     varied = _read_axes(cases, given.vary, "--vary", Path())
-    constant = _read_axes(
-        cases, {name: [value] for name, value in fixed.items()}, "settings", Path()
-    )
+    single_values = {name: [value] for name, value in fixed.items()}
+    constant = _read_axes(cases, single_values, "settings", Path())
     if both := varied.keys() & constant.keys():
-        raise InputError.at(
-            "--vary", None, f"{min(both)} is also set by its own flag", "Give only one of the two"
-        )
+        problem = f"{min(both)} is also set by its own flag"
+        raise InputError.at("--vary", None, problem, "Give only one of the two")
+
+    # Flags win over an experiment's own axes, and those over the study's common ones.
+    source = cases.study.source
     common = _read_axes(cases, stored.vary, source, source.parent)
+    experiments = stored.experiments or {"": {}}
     return {
         name: common | _read_axes(cases, axes, source, source.parent) | varied | constant
-        for name, axes in (stored.experiments or {"": {}}).items()
+        for name, axes in experiments.items()
     }
 
 
-def _read_axes(cases: Cases, axes: _Axes, source: Path | str, base: Path) -> _Axes:
-    read: _Axes = {}
+def _read_axes(cases: Cases, axes: Grid, source: Path | str, base: Path) -> Grid:
+    """Key the axes by column, and read their values. Paths start from `base`."""
+    read: Grid = {}
     for name, values in axes.items():
-        if (column := cases.column(name, source)) in read:
-            raise InputError.at(
-                source, None, f"{column} is varied twice", "List all its values in one place"
-            )
+        column = cases.column(name, source)
+        if column in read:
+            remedy = "List all its values in one place"
+            raise InputError.at(source, None, f"{column} is varied twice", remedy)
         if not values:
             raise InputError.at(source, None, f"{name} has no values", "List at least one")
         read[column] = [cases.value(column, value, base) for value in values]
     return read
 
 
-def _seeds(cases: Cases, chosen: SweepSettings, grids: dict[str, _Axes]) -> list[int | None]:
-    """Take the seeds out of the grids. Several are the seeds themselves, and one is the first."""
+def _take_seeds(cases: Cases, chosen: SweepSettings, grids: dict[str, Grid]) -> list[int | None]:
+    """Remove `seed` from the grids. Several values are the seeds, and one is the first of them."""
+    study = cases.study
     has_count = "seeds" in chosen.model_fields_set
-    if cases.study.only_plans:
+    if study.only_plans:
         if has_count and chosen.seeds > 1:
             _logger.warning("A plan draws nothing at random, so each is made once.")
         return [None]
-    first, *others = (
-        grid.pop("seed", [cases.study.settings.get("seed", 1)]) for grid in grids.values()
-    )
-    if any(other != first for other in others) or None in first:
-        raise InputError.at(
-            cases.study.source,
-            None,
-            "all runs must share the same seeds",
-            "Set seed and seeds once",
-        )
-    listed = list(dict.fromkeys(checked(RunSettings, {"seed": seed}).seed or 0 for seed in first))
-    if len(listed) > 1 and has_count:
+
+    default = [study.settings.get("seed", 1)]
+    values, *others = [grid.pop("seed", default) for grid in grids.values()]
+    if any(other != values for other in others) or None in values:
+        problem = "all runs must share the same seeds"
+        raise InputError.at(study.source, None, problem, "Set seed and seeds once")
+
+    seeds = _distinct([checked(RunSettings, {"seed": value}).seed for value in values])
+    if len(seeds) == 1:
+        return list(range(seeds[0], seeds[0] + chosen.seeds))
+    if has_count:
         _logger.warning("The seeds are listed, so their number is ignored.")
-    return list(listed if len(listed) > 1 else range(listed[0], listed[0] + chosen.seeds))
+    return seeds
 
 
-def _check_search(chosen: SweepSettings, grids: dict[str, _Axes], only_plans: bool) -> None:
-    if chosen.max_fleet and not chosen.service_level:
-        raise InputError.at(
-            "max_fleet", None, "it limits a fleet-size search", "Add a service level, or remove it"
+def _check_size(grids: dict[str, Grid], seed_count: int, source: Path) -> None:
+    points = sum(math.prod(map(len, grid.values())) for grid in grids.values())
+    runs = points * seed_count
+    if runs > _MAX_RUNS:
+        remedy = "Vary fewer values, or split it up"
+        raise InputError.at(source, None, f"the sweep has {runs:,} runs", remedy)
+
+
+def _check_search(
+    service_level: list[Condition], max_fleet: int | None, grids: dict[str, Grid], only_plans: bool
+) -> None:
+    if not service_level:
+        if max_fleet:
+            remedy = "Add a service level, or remove it"
+            raise InputError.at("max_fleet", None, "it limits a fleet-size search", remedy)
+        return
+
+    if only_plans:
+        remedy = "Sweep a scenario instead of a plan"
+        raise InputError.at("service_level", None, "a search needs runs", remedy)
+    if any("fleet" in grid for grid in grids.values()):
+        remedy = "Neither set nor vary fleet"
+        raise InputError.at("service_level", None, "the search chooses the fleet", remedy)
+
+    figures = [condition.figure for condition in service_level]
+    if not any("served" in figure or "rejected" in figure for figure in figures):
+        _logger.warning(
+            "A small fleet can meet this level by rejecting riders. "
+            'Add one such as "served_share>=0.95".'
         )
-    if chosen.service_level and only_plans:
-        raise InputError.at(
-            "service_level", None, "a search needs runs", "Sweep a scenario instead of a plan"
-        )
-    if chosen.service_level and any("fleet" in grid for grid in grids.values()):
-        raise InputError.at(
-            "service_level", None, "the search chooses the fleet", "Neither set nor vary fleet"
-        )
 
 
-def _experiment(cases: Cases, name: str, grid: _Axes) -> Experiment:
-    made = [
-        cases.make(dict(zip(grid, values, strict=True)))
-        for values in itertools.product(*grid.values())
-    ]
-    axes = {column: _distinct([case.settings[column] for case in made]) for column in grid}
-    axes = {column: values for column, values in axes.items() if len(values) > 1}
-    points = [Point({column: case.settings[column] for column in axes}, case) for case in made]
-    return Experiment(name, axes, list({repr(point.varied): point for point in points}.values()))
+def _experiment(cases: Cases, name: str, grid: Grid) -> Experiment:
+    combinations = itertools.product(*grid.values())
+    grid_cases = [cases.make(dict(zip(grid, values, strict=True))) for values in combinations]
+
+    # Values are compared after their check, by which "7" and "7.0" have become the same.
+    axes = {}
+    for column in grid:
+        values = _distinct([case.settings[column] for case in grid_cases])
+        if len(values) > 1:
+            axes[column] = values
+
+    points = {}
+    for case in grid_cases:
+        varied = {column: case.settings[column] for column in axes}
+        points[repr(varied)] = Point(varied, case)
+    return Experiment(name, axes, list(points.values()))
 
 
 def _distinct(values: list[Any]) -> list[Any]:
-    """In their first order. Values such as dicts cannot be hashed."""
+    """Drop repeats and keep the order. `repr` is the key, as a dict cannot be hashed."""
     return list({repr(value): value for value in values}.values())
 
 
-def _inside(file: Path) -> str:
+def _name_in_run_folder(file: Path) -> str:
     if file.is_absolute() or ".." in file.parts:
-        raise InputError.at(
-            file, None, "runs find their files in their own folder", "Give a path without / or .."
-        )
+        problem = "runs find their files in their own folder"
+        raise InputError.at(file, None, problem, "Give a path without / or ..")
     return file.as_posix()

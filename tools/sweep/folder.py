@@ -12,26 +12,29 @@ from typing import Any
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.file_listing import Listing, files_in
 from sumopool.plugin.files.output_folder import OutputFolder
-from sumopool.tools.sweep.jobs.input_bundle import INPUTS, Parcel
 from sumopool.tools.workers.child_process import write_files
 
-FORMAT = 1
+from .jobs.input_bundle import INPUTS, InputBundle
+
+FORMAT = 1  # of sweep.json and of each run's record.json
+
 RUNS = "runs"
-RESULTS_FILE, MEANS_FILE, DIFFERENCES_FILE, FLEETS_FILE = (
-    "results.csv",
-    "means.csv",
-    "differences.csv",
-    "fleets.csv",
-)
+RESULTS_FILE = "results.csv"
+MEANS_FILE = "means.csv"
+DIFFERENCES_FILE = "differences.csv"
+FLEETS_FILE = "fleets.csv"
 REPORT_FILE = "report.html"
 UNFINISHED_FILE = "results.unfinished.csv"
 
-_HEAD_FILE, _RECORD_FILE, _LOG_FILE = "sweep.json", "record.json", "output.log"
+_HEAD_FILE = "sweep.json"
+_RECORD_FILE = "record.json"
+_LOG_FILE = "output.log"
+_MADE_WITH_RESULTS = (MEANS_FILE, DIFFERENCES_FILE, FLEETS_FILE, REPORT_FILE, UNFINISHED_FILE)
 
 
 @dataclass(frozen=True)
 class Record:
-    """How a job ended."""
+    """How a job ended: with its figures by column, or with an error."""
 
     id: str
     figures: dict[str, Any] = field(default_factory=dict)
@@ -40,60 +43,71 @@ class Record:
 
 
 class SweepFolder:
-    """`path` is where the runs go: the folder itself, or with `overwrite` one beside the earlier sweep."""
+    """Claims the folder `path`, or goes on with the sweep of the same study that it holds.
+
+    The attribute `path` is where the runs go. If an earlier sweep is being overwritten, that is a
+    sub-folder until `close`. None of `inputs` may be among the files that get replaced.
+    """
 
     def __init__(self, path: Path, study: str, overwrite: bool, inputs: tuple[Path, ...]) -> None:
-        """Claim the folder, or go on with the sweep of the same study that it holds."""
         head = {"format": FORMAT, "study": study}
-        found = None if overwrite else _read_json(path / _HEAD_FILE)
-        if found is not None and found != head:
+        earlier = None if overwrite else _read_json(path / _HEAD_FILE)
+        is_new = earlier is None
+        if earlier is not None and earlier != head:
             problem = (
-                f"the folder holds a sweep of {found.get('study')}, in format {found.get('format')}"
+                f"the folder holds a sweep of {earlier.get('study')}, "
+                f"in format {earlier.get('format')}"
             )
             raise InputError.at(path, None, problem, "Choose another --out, or pass --overwrite")
+
         self._output = OutputFolder(path, overwrite, inputs, entries=(_HEAD_FILE,))
         self.path = path
-        if found is None:
-            working = self._output.claim()
-            self.path = path / working.name if self._output.is_staged else path
+        if is_new:
+            claimed = self._output.claim()
+            if self._output.is_staged:
+                self.path = path / claimed.name
+
         self._listing = Listing(self.path)
-        if found is None:
+        if is_new:
             self._write({_HEAD_FILE: (json.dumps(head) + "\n").encode()})
 
     def finished(self, job_id: str, with_files: bool) -> Record | None:
-        """A run that failed does not count, and is tried again."""
+        """Return the stored record of a job, or None if the job must be done.
+
+        That includes a job that failed and, if `with_files`, one whose files were not kept.
+        """
         stored = _read_json(self.path / RUNS / job_id / _RECORD_FILE) or {}
-        if (
-            stored.get("format") != FORMAT
-            or stored["error"]
-            or (with_files and not stored["has_files"])
-        ):
+        if stored.get("format") != FORMAT or stored["error"]:
+            return None
+        if with_files and not stored["has_files"]:
             return None
         return Record(job_id, stored["figures"])
 
     def keep(self, record: Record, archive: bytes | None, log: str) -> None:
-        """The record comes last: without it, the run is made again."""
+        """Store a job's record, its zipped files and its log, in place of earlier ones."""
         if record.error and self.finished(record.id, with_files=False):
-            return  # only its files were missing, and the figures still hold
+            return  # only its files were missing, and the stored figures still hold
+
         files = {_LOG_FILE: log.encode()} if log else {}
         if archive:
-            with zipfile.ZipFile(io.BytesIO(archive)) as zipped:
-                files |= {
-                    name: zipped.read(name) for name in zipped.namelist() if _stays_inside(name)
-                }
+            files |= _unzip(archive)
+
+        # The record is written last: a job that is cut short before it will be done again.
         stored = {"format": FORMAT, **asdict(record), "has_files": archive is not None}
         files[_RECORD_FILE] = (json.dumps(stored, indent=2) + "\n").encode()
-        self._listing.remove(filter(self._listing.names, files_in(self.path / RUNS / record.id)))
+
+        earlier = files_in(self.path / RUNS / record.id)
+        self._listing.remove(file for file in earlier if self._listing.names(file))
         self._write({f"{RUNS}/{record.id}/{name}": content for name, content in files.items()})
 
-    def keep_inputs(self, parcel: Parcel) -> None:
-        """The runs' folders refer to them, as for a report or a replay."""
-        inputs = {
-            name: content for name, content in parcel.files.items() if name.startswith(f"{INPUTS}/")
+    def keep_inputs(self, bundle: InputBundle) -> None:
+        """Store a job's inputs, which its run folder needs for a report or a replay."""
+        missing = {
+            name: content
+            for name, content in bundle.files.items()
+            if name.startswith(f"{INPUTS}/") and not self._has(name, content)
         }
-        self._write(
-            {name: content for name, content in inputs.items() if not self._has(name, content)}
-        )
+        self._write(missing)
 
     @property
     def has_means(self) -> bool:
@@ -101,23 +115,18 @@ class SweepFolder:
         return (self.path / MEANS_FILE).is_file()
 
     def drop_tables(self) -> None:
-        """So that none outlives the results.csv that it was made from."""
-        tables = (
-            self.path / name
-            for name in (MEANS_FILE, DIFFERENCES_FILE, FLEETS_FILE, REPORT_FILE, UNFINISHED_FILE)
-        )
-        self._listing.remove(
-            table for table in tables if table.is_file() and self._listing.names(table)
-        )
+        """Remove what was made along with results.csv, so that none of it outlives that table."""
+        files = [self.path / name for name in _MADE_WITH_RESULTS]
+        self._listing.remove(file for file in files if file.is_file() and self._listing.names(file))
 
     @contextmanager
     def writing(self, name: str) -> Iterator[Path]:
-        """Yield the path of a file of the folder, to be written."""
+        """Yield the path of a file to be written, and list the file as the sweep's own."""
         with self._listing.writing(name):
             yield self.path / name
 
     def close(self, is_complete: bool) -> None:
-        """A complete sweep takes the place of the one that it overwrites, and any other stays beside it."""
+        """Let a complete sweep replace the one that it overwrites. Any other stays beside it."""
         if not self._output.is_staged:
             return
         if is_complete:
@@ -133,7 +142,15 @@ class SweepFolder:
                 write_files(files, self.path)
 
     def _has(self, name: str, content: bytes) -> bool:
-        return (self.path / name).is_file() and (self.path / name).stat().st_size == len(content)
+        """An input is named after its content, so its size tells whether it was written whole."""
+        path = self.path / name
+        return path.is_file() and path.stat().st_size == len(content)
+
+
+def _unzip(archive: bytes) -> dict[str, bytes]:
+    """The archive may come from another machine, so names that lead out of it are skipped."""
+    with zipfile.ZipFile(io.BytesIO(archive)) as zipped:
+        return {name: zipped.read(name) for name in zipped.namelist() if _stays_inside(name)}
 
 
 def _stays_inside(name: str) -> bool:
@@ -141,7 +158,7 @@ def _stays_inside(name: str) -> bool:
 
 
 def _read_json(path: Path) -> dict[str, Any] | None:
-    """None if it is missing, or was cut short."""
+    """Return None if the file is missing, or was cut short."""
     try:
         content = json.loads(path.read_bytes())
     except (OSError, ValueError):

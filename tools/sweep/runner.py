@@ -7,10 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from sumopool.tools.report.page import Table, write_page
-from sumopool.tools.sweep.jobs.job import Jobs
-from sumopool.tools.sweep.jobs.job_queue import Dispatcher, Progress
-from sumopool.tools.sweep.results.findings import Findings
-from sumopool.tools.sweep.results.page import means_table, sweep_page
 from sumopool.tools.workers.pool import Pool, open_pool
 
 from .cases import Cases
@@ -24,7 +20,11 @@ from .folder import (
     UNFINISHED_FILE,
     SweepFolder,
 )
+from .jobs.job import JobFactory
+from .jobs.job_queue import JobQueue, Progress
 from .results import tables
+from .results.findings import Findings
+from .results.page import means_table, sweep_page
 from .trials import Trial
 
 _logger = logging.getLogger(__name__)
@@ -32,7 +32,31 @@ _logger = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class SweepResult:
-    """The rows are those of results.csv, means.csv, differences.csv and fleets.csv."""
+    """The tables of a sweep. A row is a dict by column.
+
+    Attributes
+    ----------
+    folder
+        Where the sweep was written. If runs failed while it was to overwrite an earlier sweep,
+        this is a sub-folder of `out`.
+    runs
+        The rows of results.csv: one per run, with its settings, status and figures.
+    means
+        The rows of means.csv: per point and figure, the mean over the seeds and its interval.
+    differences
+        The rows of differences.csv: each point against a setting's first value, seed by seed.
+    fleets
+        The rows of fleets.csv: per point, the outcome of its fleet-size search.
+    reused
+        The number of runs that the folder held already.
+    overview
+        By experiment, its key figures as a table of text.
+    only_bad_input
+        Whether every run failed, and on its input.
+    results_file
+        The name of the table that holds `runs`. It is results.unfinished.csv if every run failed
+        and the folder's earlier tables were kept.
+    """
 
     folder: Path
     runs: list[tables.Row]
@@ -40,9 +64,9 @@ class SweepResult:
     differences: list[tables.Row]
     fleets: list[tables.Row]
     reused: int
-    overview: dict[str, Table]  # the key figures, by experiment
-    only_bad_input: bool  # every run failed, and on its input
-    results_file: str = RESULTS_FILE  # the table that has `runs`
+    overview: dict[str, Table]
+    only_bad_input: bool
+    results_file: str = RESULTS_FILE
 
 
 def sweep(
@@ -65,87 +89,138 @@ def sweep(
     timeout: float | None = None,
     **settings: Any,
 ) -> SweepResult:
-    """Run every combination of `vary` on every seed into the folder `out`, reusing the runs that are already there.
+    """Run every combination of some settings on the same seeds, or search for the smallest fleet.
 
-    The arguments are the flags of `sumopool sweep`, and win over a study's. `settings` hold for every run.
-    A run that fails raises nothing: its row has the error. So does one that takes over `timeout` seconds.
+    The arguments win over a study's [sweep] table. A run that fails raises nothing: its row has
+    the error.
+
+    Parameters
+    ----------
+    scenario
+        A .sumocfg, a study file, the name of a bundled study, or a plan folder.
+    out
+        The folder to write. Finished runs that it holds are reused.
+    vary
+        The values to try, by the name of a run's, a recipe's or a plan's setting.
+    seeds
+        The number of seeds per point, counted from the setting `seed` or from 1. The default is 3.
+    figures
+        The figures that the report shows. The default is all.
+    service_level
+        Conditions such as "served_share >= 0.95". With them, each point searches for the smallest
+        fleet whose means over the seeds meet them all.
+    max_fleet
+        The fleet at which a search gives up. The default is one taxi per request.
+    files
+        Files that a user's own controller opens, as relative paths. Each run gets a copy.
+    data
+        The folder with the study's public files.
+    workers
+        The number of runs at a time on this machine. The default is one per core.
+    scheduler
+        The address of a Dask scheduler to run on instead.
+    overwrite
+        Whether to replace an earlier sweep in `out`, instead of going on with it.
+    keep_files
+        Whether to keep each run's folder, or only its figures.
+    report
+        Whether to write report.html.
+    watcher
+        Called with the counts of runs whenever they change.
+    timeout
+        The wall-clock seconds after which a run is stopped and fails.
+    **settings
+        Settings that hold for every run, such as `max_wait=300`.
+
+    Returns
+    -------
+    SweepResult
+        The rows of the tables that were written.
+
+    Raises
+    ------
+    InputError
+        If a setting or an input file is wrong, or `out` holds something else.
     """
-    cases = Cases(scenario, Path(data) if data else None)
-    options: dict[str, Any] = {
+    options = {
         "vary": vary,
         "seeds": seeds,
         "figures": figures,
         "service_level": service_level,
+        "max_fleet": max_fleet,
+        "files": files,
+        "timeout": timeout,
     }
-    options |= {"max_fleet": max_fleet, "files": files, "timeout": timeout}
-    design = lay_out(
-        cases, {name: value for name, value in options.items() if value is not None}, settings
-    )
-    jobs = Jobs(design.files)
-    inputs = (cases.study.source, *_read_inputs(design, jobs))
+    given = {name: value for name, value in options.items() if value is not None}
+    cases = Cases(scenario, Path(data) if data else None)
+    design = lay_out(cases, given, settings)
+
+    # The inputs are read before the folder is touched, so that a missing file costs nothing.
+    factory = JobFactory(design.files)
+    inputs = (cases.study.source, *_read_inputs(design, factory))
+
     with open_pool(workers, scheduler, design.timeout_s) as pool:
         folder = SweepFolder(Path(out), design.name, overwrite, inputs)
-        dispatcher = Dispatcher(folder, keep_files, bool(scheduler), watcher)
-        all_findings = _carry_out(design, jobs, dispatcher, pool)
-    result = _summarise(design, all_findings, dispatcher)
+        queue = JobQueue(folder, keep_files, is_remote=bool(scheduler), watcher=watcher)
+        all_findings = _run_experiments(design, factory, queue, pool)
+
+    result = _write_tables(design, all_findings, queue)
     if report and result.results_file == RESULTS_FILE:
         with folder.writing(REPORT_FILE) as path:
             write_page(sweep_page(design, all_findings, result.runs), path)
     return result
 
 
-def _read_inputs(design: Design, jobs: Jobs) -> set[Path]:
-    """Before the folder is touched, so that a missing file costs nothing."""
-    points = (point for experiment in design.experiments for point in experiment.points)
-    return {
-        path for point in points for path in jobs.make("run", point.case).parcel.origins.values()
-    }
+def _read_inputs(design: Design, factory: JobFactory) -> set[Path]:
+    """Have the factory read every point's files, and return their paths."""
+    paths: set[Path] = set()
+    for experiment in design.experiments:
+        for point in experiment.points:
+            paths.update(factory.make("run", point.case).bundle.origins.values())
+    return paths
 
 
-def _carry_out(design: Design, jobs: Jobs, dispatcher: Dispatcher, pool: Pool) -> list[Findings]:
-    all_findings = [
-        Findings(
-            experiment, [Trial(design, point) for point in experiment.points], dispatcher.records
-        )
-        for experiment in design.experiments
-    ]
+def _run_experiments(
+    design: Design, factory: JobFactory, queue: JobQueue, pool: Pool
+) -> list[Findings]:
+    """The findings are made first, and fill in as the queue's records come in."""
+    all_findings = []
+    for experiment in design.experiments:
+        trials = [Trial(design, point) for point in experiment.points]
+        all_findings.append(Findings(experiment, trials, queue.records))
+
+    tasks = [trial.task(factory) for findings in all_findings for trial in findings.trials]
     try:
-        dispatcher.drive(
-            (trial.task(jobs) for findings in all_findings for trial in findings.trials), pool
-        )
+        queue.run(tasks, pool)
     except BaseException:
-        if dispatcher.progress.made:  # as after Ctrl-C: show what there is
-            _write_results(_run_rows(all_findings, dispatcher), dispatcher.folder, is_whole=False)
-        dispatcher.folder.close(is_complete=False)
+        if queue.progress.made:  # as after Ctrl-C: show what there is
+            runs = tables.run_rows(all_findings, queue.records)
+            _write_results(runs, queue.folder, is_whole=False)
+        queue.folder.close(is_complete=False)
         raise
     return all_findings
 
 
-def _run_rows(all_findings: list[Findings], dispatcher: Dispatcher) -> list[tables.Row]:
-    return tables.run_rows(
-        [trial for findings in all_findings for trial in findings.trials], dispatcher.records
-    )
-
-
 def _write_results(runs: list[tables.Row], folder: SweepFolder, is_whole: bool) -> str:
-    """Return the table's name. The tables of an earlier command give way only to whole ones."""
-    name = RESULTS_FILE if is_whole or not folder.has_means else UNFINISHED_FILE
-    if name == RESULTS_FILE:
+    """Write the table of runs and return its name. Earlier tables give way only to whole ones."""
+    if is_whole or not folder.has_means:
+        name = RESULTS_FILE
         folder.drop_tables()
     else:
-        _logger.warning(
-            "The earlier tables are unchanged, and %s has the new runs.", folder.path / name
-        )
+        name = UNFINISHED_FILE
+        message = "The earlier tables are unchanged, and %s has the new runs."
+        _logger.warning(message, folder.path / name)
     with folder.writing(name) as path:
         tables.write_table(path, runs)
     return name
 
 
-def _summarise(design: Design, all_findings: list[Findings], dispatcher: Dispatcher) -> SweepResult:
-    folder = dispatcher.folder
-    runs = _run_rows(all_findings, dispatcher)
+def _write_tables(design: Design, all_findings: list[Findings], queue: JobQueue) -> SweepResult:
+    folder = queue.folder
+    runs = tables.run_rows(all_findings, queue.records)
     has_failed = [bool(run["error"]) for run in runs]
     results_file = _write_results(runs, folder, is_whole=not all(has_failed))
+
     summaries = {
         MEANS_FILE: tables.mean_rows(all_findings),
         DIFFERENCES_FILE: tables.difference_rows(all_findings),
@@ -156,16 +231,18 @@ def _summarise(design: Design, all_findings: list[Findings], dispatcher: Dispatc
             with folder.writing(name) as path:
                 tables.write_table(path, rows)
     folder.close(is_complete=not any(has_failed))
+
+    overview = {
+        findings.experiment.name: means_table(design, findings) for findings in all_findings
+    }
     return SweepResult(
         folder=folder.path,
         runs=runs,
         means=summaries[MEANS_FILE],
         differences=summaries[DIFFERENCES_FILE],
         fleets=summaries[FLEETS_FILE],
-        reused=dispatcher.progress.reused,
-        overview={
-            findings.experiment.name: means_table(design, findings) for findings in all_findings
-        },
-        only_bad_input=all(record.is_bad_input for record in dispatcher.records.values()),
+        reused=queue.progress.reused,
+        overview=overview,
+        only_bad_input=all(record.is_bad_input for record in queue.records.values()),
         results_file=results_file,
     )

@@ -11,24 +11,52 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from sumopool.plugin.errors import InputError
 
-_Axes = dict[str, list[Any]]
+Grid = dict[str, list[Any]]
+"""The values that each setting takes, by the setting's name."""
+
 _COMPARISONS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
-_CONDITION = re.compile(r"\s*([\w.-]+)\s*(>=|<=|>|<)\s*(-?(?:\d+\.?\d*|\.\d+))\s*(%?)\s*")
+_CONDITION = re.compile(
+    r"\s*(?P<figure>[\w.-]+)"
+    r"\s*(?P<comparison>>=|<=|>|<)"
+    r"\s*(?P<number>-?(?:\d+\.?\d*|\.\d+))"
+    r"\s*(?P<percent>%?)\s*"
+)
+_COMPARED_DECIMALS = 9  # so that a rounding error cannot put a mean on the wrong side of its limit
 
 
 class SweepSettings(BaseModel):
+    """The [sweep] table of a study file. One value may stand for a list of one.
+
+    Attributes
+    ----------
+    seeds
+        The number of seeds per point.
+    vary
+        The values to try in every experiment, by setting.
+    experiments
+        By name, each experiment's own values to try.
+    figures
+        The figures that the report shows. Without any, it shows all.
+    service_level
+        Conditions such as "served_share >= 0.95", for which the smallest fleet is searched.
+    max_fleet
+        The fleet at which a search gives up. Without it, that is one taxi per request.
+    files
+        Files that a user's own controller opens.
+    timeout
+        The wall-clock seconds after which a run is stopped and fails.
+    """
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     seeds: Annotated[int, Field(ge=1, le=10_000)] = 3
-    vary: _Axes = {}  # in every experiment
-    experiments: dict[str, _Axes] = {}
-    figures: list[str] = []  # for the report; none means all
+    vary: Grid = {}
+    experiments: dict[str, Grid] = {}
+    figures: list[str] = []
     service_level: list[str] = []
     max_fleet: Annotated[int, Field(ge=1, le=100_000)] | None = None
-    files: list[Path] = []  # that a user's own controller opens
-    timeout: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = (
-        None  # wall seconds for one run
-    )
+    files: list[Path] = []
+    timeout: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
 
     @field_validator("figures", "service_level", "files", mode="before")
     @classmethod
@@ -37,21 +65,18 @@ class SweepSettings(BaseModel):
 
     @field_validator("vary", mode="before")
     @classmethod
-    def _axes(cls, table: Any) -> Any:
-        return (
-            {name: _listed(values) for name, values in flattened(table).items()}
-            if isinstance(table, dict)
-            else table
-        )
+    def _grid(cls, table: Any) -> Any:
+        """TOML reads `recipe.riders = 20` as a table within the table."""
+        if not isinstance(table, dict):
+            return table  # for Pydantic to refuse
+        return {name: _listed(values) for name, values in flattened(table).items()}
 
     @field_validator("experiments", mode="before")
     @classmethod
-    def _named_axes(cls, tables: Any) -> Any:
-        return (
-            {name: cls._axes(table) for name, table in tables.items()}
-            if isinstance(tables, dict)
-            else tables
-        )
+    def _named_grids(cls, tables: Any) -> Any:
+        if not isinstance(tables, dict):
+            return tables  # for Pydantic to refuse
+        return {name: cls._grid(table) for name, table in tables.items()}
 
 
 @dataclass(frozen=True)
@@ -64,27 +89,35 @@ class Condition:
 
     @classmethod
     def parse(cls, text: str) -> "Condition":
-        if not (match := _CONDITION.fullmatch(text)):
+        """Read a condition whose limit is a number or a percentage."""
+        match = _CONDITION.fullmatch(text)
+        if not match:
             remedy = 'Write it in quotes, like "served_share >= 0.95" or "mean_wait_s <= 300"'
             raise InputError.at("service_level", None, f"{text!r} is not a condition", remedy)
-        figure, limit = match[1].replace("-", "_"), float(match[3]) / (100 if match[4] else 1)
+
+        figure = match["figure"].replace("-", "_")
+        limit = float(match["number"])
+        if match["percent"]:
+            limit /= 100
         if figure.endswith("_share") and limit > 1:
-            raise InputError.at(
-                "service_level", None, f"{figure} lies between 0 and 1", f"Write {match[3]}%"
-            )
-        return cls(figure, match[2], limit)
+            remedy = f"Write {match['number']}%"
+            raise InputError.at("service_level", None, f"{figure} lies between 0 and 1", remedy)
+        return cls(figure, match["comparison"], limit)
 
     def holds(self, value: float | None) -> bool:
-        return value is not None and bool(
-            _COMPARISONS[self.comparison](round(value, 9), round(self.limit, 9))
-        )
+        """Tell whether the figure's value meets the condition. A missing value does not."""
+        if value is None:
+            return False
+        compare = _COMPARISONS[self.comparison]
+        limit = round(self.limit, _COMPARED_DECIMALS)
+        return bool(compare(round(value, _COMPARED_DECIMALS), limit))
 
     def __str__(self) -> str:
         return f"{self.figure} {self.comparison} {self.limit:g}"
 
 
 def flattened(table: Mapping[str, Any]) -> dict[str, Any]:
-    """Nested keys, joined by dots."""
+    """Join nested keys by dots: {"a": {"b": 1}} becomes {"a.b": 1}."""
     flat: dict[str, Any] = {}
     for name, value in table.items():
         if isinstance(value, dict):

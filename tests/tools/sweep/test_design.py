@@ -8,7 +8,7 @@ from sumopool.tools.sweep import sweep
 from sumopool.tools.sweep.cases import Cases
 from sumopool.tools.sweep.design import lay_out
 from sumopool.tools.sweep.fleet_search import next_fleet, smallest_enough
-from sumopool.tools.sweep.jobs.job import Jobs
+from sumopool.tools.sweep.jobs.job import JobFactory
 
 EXPERIMENTS = """
 [recipe]
@@ -25,7 +25,7 @@ AID = "from sumopool.controllers.assignment.greedy import Greedy as Class\n"
 
 def job_id(scenario, files=(), **settings):
     design = lay_out(Cases(scenario, None), {"files": list(files)}, settings)
-    return Jobs(design.files).make("run", design.experiments[0].points[0].case, seed=1).id
+    return JobFactory(design.files).make("run", design.experiments[0].points[0].case, seed=1).id
 
 
 def test_flags_win_over_the_study_in_every_experiment(tmp_path):

@@ -15,45 +15,53 @@ from sumopool.tools.planning import PlanSettings, solve_plan
 from sumopool.tools.studies.recipes import checked_recipe
 from sumopool.tools.studies.study_file import Study
 
-_MOST_ZONES = 50
-_SHORTEST_S = 60.0
+_MAX_ZONES = 50  # simply chosen: the estimate only has to be rough, and more zones take longer
+_MIN_ZONES = 2  # a plan counts only the trips between different zones
+_MIN_DEMAND_SPAN_S = 60.0  # keeps the rate finite if all riders depart at once
 
 
 def planned_fleet(study: Study, folder: Path) -> float:
-    """The vehicles that drive on average: in the run's plan, or else in one that is made for the scenario."""
+    """Return the vehicles that drive on average, by the run's plan.
+
+    If the run has none, a plan is made for its scenario. A recipe builds that in `folder`.
+    """
     run = checked(RunSettings, study.settings)
-    totals = (read_plan(run.plan) if run.plan else _plan(study, run, folder)).totals
-    return (
-        totals.unpooled_vehicle_min_per_h / 60
-        if run.seats == 1 or run.pooling_share == 0
-        else totals.fleet
-    )
+    plan = read_plan(run.plan) if run.plan else _plan_scenario(study, run, folder)
+    if run.seats == 1 or run.pooling_share == 0:
+        return plan.totals.unpooled_vehicle_min_per_h / 60
+    return plan.totals.fleet
 
 
-def _plan(study: Study, run: RunSettings, folder: Path) -> Plan:
+def _plan_scenario(study: Study, run: RunSettings, folder: Path) -> Plan:
+    """The scenario supplies whatever the study's [planning] table leaves open."""
     folder.mkdir(parents=True)
     scenario = study.scenario or checked_recipe(study, None).build(folder, run.seed or 0)
     config = SumoConfig.read(scenario, run.sumo_options)
     values: dict[str, Any] = {"max_wait": run.max_wait, "max_delay": run.max_delay}
     if "net" not in study.planning:
-        net = config.files("net-file")[0]
-        values |= {
-            "net": net,
-            "zones": max(min(int(read_network(net).in_main_area.sum()) // 2, _MOST_ZONES), 2),
-        }
+        values |= _net_settings(config)
     if "demand" not in study.planning:
-        values |= _own_riders(config)
+        values |= _demand_settings(config)
     return solve_plan(checked(PlanSettings, values | study.planning, study.source))
 
 
-def _own_riders(config: SumoConfig) -> dict[str, Any]:
-    """A plan reads one file, so the largest stands for all."""
-    rides, by_file = read_demand(config.demand_files).rides, Counter[Path]()
+def _net_settings(config: SumoConfig) -> dict[str, Any]:
+    """A small net gets a zone for every two edges."""
+    net = config.files("net-file")[0]
+    edges = int(read_network(net).in_main_area.sum())
+    return {"net": net, "zones": max(min(edges // 2, _MAX_ZONES), _MIN_ZONES)}
+
+
+def _demand_settings(config: SumoConfig) -> dict[str, Any]:
+    """A plan reads one file, so the one with most rides is scaled up to stand for all."""
+    rides = read_demand(config.demand_files).rides
     if not rides:
         raise InputError.at(config.path, None, "the scenario has no taxi riders", "Add some")
-    by_file.update(ride.file for ride in rides)
-    ((file, count),) = by_file.most_common(1)
-    span_s = max(
-        max(ride.end_s for ride in rides) - min(ride.depart_s for ride in rides), _SHORTEST_S
-    )
-    return {"demand": file, "demand_hours": span_s / 3600, "demand_scale": len(rides) / count}
+    file, rides_in_file = Counter(ride.file for ride in rides).most_common(1)[0]
+    first_s = min(ride.depart_s for ride in rides)
+    last_s = max(ride.end_s for ride in rides)
+    return {
+        "demand": file,
+        "demand_hours": max(last_s - first_s, _MIN_DEMAND_SPAN_S) / 3600,
+        "demand_scale": len(rides) / rides_in_file,
+    }

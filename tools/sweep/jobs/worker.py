@@ -1,10 +1,10 @@
-"""Do one job, in a temporary folder that holds its parcel and is laid out like the sweep's own."""
+"""Do one job, in a temporary folder that holds its inputs and is laid out like the sweep's own."""
 
 import io
-import itertools
 import json
 import logging
 import zipfile
+from collections.abc import Container
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -24,28 +24,42 @@ from .sumo_files import OUTPUTS
 
 
 @dataclass(frozen=True)
-class Errand:
-    kind: str
+class WorkOrder:
+    """What a worker is told about a job. Its input files travel separately."""
+
+    kind: str  # a `job.Kind`
     study: Study
-    folder: Path  # relative
-    home: Path | None  # the sweep's folder, if the job's files are wanted there
-    versions: dict[str, str]  # that the worker must have
+    folder: Path  # for the job's own files, relative to the working folder
+    final_folder: Path | None  # the sweep's folder, if the job's files are wanted there
+    needed_versions: dict[str, str]
 
 
-def perform(errand: Errand) -> tuple[dict[str, Any], bytes | None]:
-    """The figures, and the job's folder as a zip archive."""
-    for name, needed in errand.versions.items():
-        if (own := versions()[name]) != needed:
-            raise SimulationError(
-                f"The worker has {name} {own}, and the sweep has {needed}. Install the same on both."
-            )
+def perform(order: WorkOrder) -> tuple[dict[str, Any], bytes | None]:
+    """Do the job. Return its figures by column and, if they are wanted, its files as a zip."""
+    _check_versions(order.needed_versions)
     logging.basicConfig(format="%(message)s")
-    _make_output_folder(errand.study)
-    given = _files_here()
-    figures = {"run": _run, "plan": _plan, "estimate": _estimate}[errand.kind](
-        errand.study, errand.folder
-    )
-    return figures, _archive(errand.folder, given, errand.home) if errand.home else None
+    _make_output_folder(order.study)
+    files_before = _change_times_ns()
+
+    work = {"run": _run, "plan": _plan, "estimate": _estimate}[order.kind]
+    figures = work(order.study, order.folder)
+    if order.final_folder is None:
+        return figures, None
+
+    correct_paths(files_in(order.folder.absolute()), Path.cwd(), order.final_folder)
+    files_after = _change_times_ns()
+    written = [file for file in files_after if files_after[file] != files_before.get(file)]
+    return figures, _archive(written, order.folder)
+
+
+def _check_versions(needed_versions: dict[str, str]) -> None:
+    for name, needed in needed_versions.items():
+        own = versions()[name]
+        if own != needed:
+            raise SimulationError(
+                f"The worker has {name} {own}, and the sweep has {needed}. "
+                "Install the same on both."
+            )
 
 
 # Each kind imports only what it needs: the imports take longer than a small job.
@@ -79,40 +93,46 @@ def _make_output_folder(study: Study) -> None:
     affixes.applied_to(f"{OUTPUTS}/any").parent.mkdir(parents=True, exist_ok=True)
 
 
-def _files_here() -> dict[Path, int]:
-    """The files of the worker's folder, with the time of their last change."""
-    files = (
-        file for file in files_in(Path()) if file.is_file() and "__pycache__" not in file.parts
-    )
-    return {file: file.stat().st_mtime_ns for file in files}
+def _change_times_ns() -> dict[Path, int]:
+    """Return the time of the last change of each file in the worker's folder."""
+    return {
+        file: file.stat().st_mtime_ns
+        for file in files_in(Path())
+        if file.is_file() and "__pycache__" not in file.parts
+    }
 
 
-def _archive(folder: Path, given: dict[Path, int], home: Path) -> bytes:
-    """Whatever else SUMO or the user's own controller wrote goes along, in outputs/."""
-    correct_paths(files_in(folder.absolute()), Path.cwd(), home)
-    written = [file for file, changed in _files_here().items() if given.get(file) != changed]
+def _archive(files: list[Path], folder: Path) -> bytes:
+    """Zip the files as the content of the job's `folder`."""
+    # SUMO's outputs come first, so that they keep their names.
+    in_order = sorted(files, key=lambda file: (not file.is_relative_to(OUTPUTS), file))
     content = io.BytesIO()
     with zipfile.ZipFile(
         content, "w", zipfile.ZIP_DEFLATED, compresslevel=1, strict_timestamps=False
     ) as archive:
-        # SUMO's outputs come first, so that they keep their names.
-        for file in sorted(written, key=lambda file: (not file.is_relative_to(OUTPUTS), file)):
-            wanted = (
-                file.relative_to(folder) if file.is_relative_to(folder) else _among_outputs(file)
-            )
-            numbered = (
-                wanted.with_name(f"{number}-{wanted.name}") for number in itertools.count(1)
-            )
-            names = (place.as_posix() for place in itertools.chain([wanted], numbered))
-            archive.write(file, next(name for name in names if name not in archive.NameToInfo))
+        for file in in_order:
+            name = _free_name(_place_in_archive(file, folder), taken=archive.NameToInfo)
+            archive.write(file, name)
     return content.getvalue()
 
 
-def _among_outputs(file: Path) -> Path:
+def _place_in_archive(file: Path, folder: Path) -> Path:
+    """Whatever SUMO or a user's own controller wrote outside the job's folder goes to outputs/."""
+    if file.is_relative_to(folder):
+        return file.relative_to(folder)
     if file.is_relative_to(OUTPUTS):
         return file
     # Without a name of their own, some devices write beside the .sumocfg, in inputs/DIGEST/.
-    return Path(
-        OUTPUTS,
-        *(file.parts[2:] if file.is_relative_to(INPUTS) and len(file.parts) > 2 else file.parts),
-    )
+    if file.is_relative_to(INPUTS) and len(file.parts) > 2:
+        return Path(OUTPUTS, *file.parts[2:])
+    return OUTPUTS / file
+
+
+def _free_name(wanted: Path, taken: Container[str]) -> str:
+    """Put a number in front of the file's name if that is taken."""
+    name = wanted.as_posix()
+    number = 0
+    while name in taken:
+        number += 1
+        name = wanted.with_name(f"{number}-{wanted.name}").as_posix()
+    return name

@@ -14,7 +14,7 @@ from sumopool.tools.sweep.trials import Trial
 
 
 class Difference(NamedTuple):
-    """Of `trial` against the point at which `setting` has its first value, and all else is the same."""
+    """A figure at `trial`, minus that where `setting` has its first value and all else is alike."""
 
     trial: Trial
     setting: str
@@ -24,68 +24,65 @@ class Difference(NamedTuple):
 
 @dataclass(frozen=True)
 class Findings:
+    """An experiment with a trial per point, and the records of the sweep's jobs by id."""
+
     experiment: Experiment
     trials: Sequence[Trial]
     records: Mapping[str, Record]
 
     @cached_property
     def figures(self) -> list[str]:
-        """Those that are a number in some run."""
-        ended = (
-            self.records[run.id]
-            for trial in self.trials
-            for runs in trial.runs.values()
-            for run in runs
-        )
-        names = (
-            name
-            for record in ended
-            for name in record.figures
-            if number(record.figures, name) is not None
-        )
+        """The names of the figures that are a number in some run."""
+        names = []
+        for trial in self.trials:
+            for run in trial.all_runs:
+                figures = self.records[run.id].figures
+                names += [name for name in figures if number(figures, name) is not None]
         return list(dict.fromkeys(names))
 
     def mean(
         self, trials: Sequence[Trial], figure: str, fleet: int | None = None
     ) -> Interval | None:
-        """Several points are averaged seed by seed, on the seeds that all of them have."""
+        """Average a figure over the seeds, or return None if no seed has it.
+
+        Several points are first averaged seed by seed, on the seeds that all of them have.
+        """
         samples = [trial.samples(self.records, figure, fleet) for trial in trials]
         seeds = [seed for seed in samples[0] if all(seed in sample for sample in samples)]
-        return (
-            mean_interval([statistics.fmean(one[seed] for one in samples) for seed in seeds])
-            if seeds
-            else None
-        )
+        if not seeds:
+            return None
+        seed_means = [statistics.fmean(sample[seed] for sample in samples) for seed in seeds]
+        return mean_interval(seed_means)
 
     def varies(self, figure: str) -> bool:
-        return (
-            len(
-                {
-                    value
-                    for trial in self.trials
-                    for value in trial.samples(self.records, figure).values()
-                }
-            )
-            > 1
-        )
+        """Tell whether the figure differs between any two runs."""
+        values: set[float] = set()
+        for trial in self.trials:
+            values.update(trial.samples(self.records, figure).values())
+        return len(values) > 1
 
     def differences(self, figures: Sequence[str]) -> Iterator[Difference]:
+        """Compare each point with the first value of each setting, seed by seed."""
         by_point = {repr(trial.point.varied): trial for trial in self.trials}
-        for setting, (first, *_) in self.experiment.axes.items():
+        for setting, values in self.experiment.axes.items():
             for trial in self.trials:
-                if (base := by_point[repr(trial.point.varied | {setting: first})]) is not trial:
-                    for figure in figures:
-                        if interval := self._paired(trial, base, figure):
-                            yield Difference(trial, setting, figure, interval)
+                base = by_point[repr(trial.point.varied | {setting: values[0]})]
+                if base is trial:
+                    continue
+                for figure in figures:
+                    if interval := self._paired_difference(trial, base, figure):
+                        yield Difference(trial, setting, figure, interval)
 
     def where(self, values: Mapping[str, Any]) -> list[Trial]:
+        """Return the trials whose varied settings include these values."""
         return [
             trial
             for trial in self.trials
-            if all(trial.point.varied[name] == values[name] for name in values)
+            if all(trial.point.varied[name] == value for name, value in values.items())
         ]
 
-    def _paired(self, trial: Trial, base: Trial, figure: str) -> Interval | None:
-        own, others = trial.samples(self.records, figure), base.samples(self.records, figure)
-        gaps = [value - others[seed] for seed, value in own.items() if seed in others]
-        return mean_interval(gaps) if gaps else None
+    def _paired_difference(self, trial: Trial, base: Trial, figure: str) -> Interval | None:
+        own = trial.samples(self.records, figure)
+        of_base = base.samples(self.records, figure)
+        differences = [own[seed] - of_base[seed] for seed in own if seed in of_base]
+        return mean_interval(differences) if differences else None

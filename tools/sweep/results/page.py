@@ -1,6 +1,6 @@
 """The report of a sweep."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import partial
 
@@ -10,7 +10,7 @@ from sumopool.tools.report.page import Chart, Page, Section, Table
 from sumopool.tools.sweep.design import Design
 
 from .findings import Findings
-from .plots import MAX_LINES, label, plot_effect, plot_search, shown, split_axes
+from .plots import MAX_LINES, plot_effect, plot_search, point_label, split_axes, value_label
 from .tables import Row
 
 _KEY_PLAN_FIGURES = (
@@ -21,31 +21,56 @@ _KEY_PLAN_FIGURES = (
     "mean_ride_s",
     "mean_delay_s",
 )
-_INTERVALS = (
+_INTERVALS_NOTE = (
     "Means over the seeds, with 95% confidence intervals (Student's t). One seed gives no interval."
 )
-_AT_SMALLEST = "Each point is at its own smallest fleet. The intervals do not include the uncertainty of that fleet."
-_PAIRED = (
+_SEARCH_NOTE = (
+    "Each point is at its own smallest fleet. "
+    "The intervals do not include the uncertainty of that fleet."
+)
+_DIFFERENCES_NOTE = (
     "Each row against the first value of one setting, seed by seed. "
     "To judge a difference, use its interval here rather than the overlap of two bars."
 )
 
 
 def sweep_page(design: Design, all_findings: Sequence[Findings], runs: Sequence[Row]) -> Page:
+    """Lay out the report of a sweep. `runs` are the rows of results.csv."""
+    if design.only_plans:
+        subtitle = f"Plans: {len(runs)}."
+    else:
+        subtitle = f"Runs: {len(runs)}. Seeds of every point: {', '.join(map(str, design.seeds))}."
+
+    sections = []
+    warnings = []
     failed = [run for run in runs if run["error"]]
-    seeds = ", ".join(map(str, design.seeds))
-    subtitle = (
-        f"Plans: {len(runs)}."
-        if design.only_plans
-        else f"Runs: {len(runs)}. Seeds of every point: {seeds}."
-    )
-    sections = [section for findings in all_findings for section in _sections(design, findings)]
-    warning = (
-        f"{len(failed)} of {len(runs)} runs failed. A mean that lacks seeds says how many it has."
-    )
     if failed:
-        sections.insert(0, Section("Failed runs", tables=[_errors(failed)]))
-    return Page(f"Sweep of {design.name}", subtitle, (), sections, [warning] if failed else [])
+        sections.append(Section("Failed runs", tables=[_errors_table(failed)]))
+        warnings.append(
+            f"{len(failed)} of {len(runs)} runs failed. "
+            "A mean that lacks seeds says how many it has."
+        )
+    for findings in all_findings:
+        sections += _experiment_sections(design, findings)
+    return Page(f"Sweep of {design.name}", subtitle, (), sections, warnings)
+
+
+def means_table(design: Design, findings: Findings) -> Table:
+    """Tabulate each point's key figures; in a search, at the smallest fleet that is enough."""
+    figures = _key_figures(design, findings)
+    header = list(findings.experiment.axes) or ["study"]
+    if design.service_level:
+        header += ["smallest_fleet", "planned_fleet"]
+    header += figures
+
+    rows = []
+    for trial in findings.trials:
+        row = [value_label(value) for value in trial.point.varied.values()] or [design.name]
+        if design.service_level:
+            row += [quantity(trial.smallest_fleet), quantity(trial.planned_fleet, decimals=1)]
+        row += [_cell(design, figure, findings.mean([trial], figure)) for figure in figures]
+        rows.append(row)
+    return Table("", header, rows, "" if design.only_plans else _INTERVALS_NOTE)
 
 
 def _key_figures(design: Design, findings: Findings) -> list[str]:
@@ -53,77 +78,65 @@ def _key_figures(design: Design, findings: Findings) -> list[str]:
     return [figure for figure in wanted if figure in findings.figures]
 
 
-def means_table(design: Design, findings: Findings) -> Table:
-    """In a search, at the smallest fleet that is enough."""
-    figures, rows = _key_figures(design, findings), []
-    for trial in findings.trials:
-        fleet = (
-            [quantity(trial.smallest_fleet), quantity(trial.planned_fleet, "", 1)]
-            if design.service_level
-            else []
-        )
-        means = [_cell(design, figure, findings.mean([trial], figure)) for figure in figures]
-        rows.append(
-            [
-                *([shown(value) for value in trial.point.varied.values()] or [design.name]),
-                *fleet,
-                *means,
-            ]
-        )
-    searched = ["smallest_fleet", "planned_fleet"] if design.service_level else []
-    header = [*(findings.experiment.axes or ["study"]), *searched, *figures]
-    return Table("", header, rows, "" if design.only_plans else _INTERVALS)
-
-
-def _search_problems(findings: Findings) -> list[str]:
-    return [
-        f"{label(trial.point.varied) or 'The search'}: {trial.problem}"
-        for trial in findings.trials
-        if trial.problem
-    ]
-
-
-def _sections(design: Design, findings: Findings) -> list[Section]:
-    name, keys = findings.experiment.name, _key_figures(design, findings)
-    figures = keys if design.figures else list(dict.fromkeys(keys + findings.figures))
+def _experiment_sections(design: Design, findings: Findings) -> list[Section]:
+    """Make a section with the tables, and then one with plots for each varied setting."""
+    figures = _key_figures(design, findings)
+    if not design.figures:  # the user has chosen none, so all the others follow
+        figures += [figure for figure in findings.figures if figure not in figures]
     plotted = [figure for figure in figures if findings.varies(figure)]
-    constant = ", ".join(figure for figure in figures if figure not in plotted)
-    notes = [_AT_SMALLEST] if design.service_level else []
-    notes += (
-        [f"The same at every point, and not plotted: {constant}."]
-        if constant and findings.experiment.axes
-        else []
-    )
-    tables = [means_table(design, findings), *_differences(design, findings)]
-    charts = _search_charts(design, findings)
-    sections = [Section(name or "Results", charts, tables, _search_problems(findings) + notes)]
+    constant = [figure for figure in figures if figure not in plotted]
+
+    sections = [_tables_section(design, findings, constant)]
     for setting in findings.experiment.axes:
-        charts = [
-            Chart(
-                figure, _definition(design, figure), partial(plot_effect, findings, setting, figure)
-            )
-            for figure in plotted
-        ]
-        title = f"{name}: against {setting}" if name else f"Against {setting}"
-        sections.append(Section(title, charts, notes=_reading_notes(design, findings, setting)))
+        sections.append(_setting_section(design, findings, setting, plotted))
     return sections
 
 
-def _reading_notes(design: Design, findings: Findings, setting: str) -> list[str]:
+def _tables_section(design: Design, findings: Findings, constant: list[str]) -> Section:
+    notes = [
+        f"{point_label(trial.point.varied) or 'The search'}: {trial.problem}"
+        for trial in findings.trials
+        if trial.problem
+    ]
+    if design.service_level:
+        notes.append(_SEARCH_NOTE)
+    if constant and findings.experiment.axes:
+        notes.append(f"The same at every point, and not plotted: {', '.join(constant)}.")
+
+    tables = [means_table(design, findings)]
+    if not design.only_plans:
+        differences = _differences_table(design, findings)
+        if differences.rows:
+            tables.append(differences)
+    title = findings.experiment.name or "Results"
+    return Section(title, _search_charts(design, findings), tables, notes)
+
+
+def _setting_section(
+    design: Design, findings: Findings, setting: str, figures: list[str]
+) -> Section:
+    charts = []
+    for figure in figures:
+        is_defined = figure in RUN_MEASURES and not design.only_plans
+        definition = RUN_MEASURES[figure].definition if is_defined else ""
+        charts.append(Chart(figure, definition, partial(plot_effect, findings, setting, figure)))
+
     drawn, averaged = split_axes(findings, setting)
-    notes = [] if design.only_plans else [_INTERVALS]
-    notes += [f"One series for each value of {', '.join(drawn)}."] if drawn else []
-    notes += [f"Averaged over {', '.join(averaged)}."] if averaged else []
-    return [" ".join(notes)] if notes else []
+    sentences = [] if design.only_plans else [_INTERVALS_NOTE]
+    if drawn:
+        sentences.append(f"One series for each value of {', '.join(drawn)}.")
+    if averaged:
+        sentences.append(f"Averaged over {', '.join(averaged)}.")
+
+    name = findings.experiment.name
+    title = f"{name}: against {setting}" if name else f"Against {setting}"
+    return Section(title, charts, notes=[" ".join(sentences)] if sentences else [])
 
 
 def _search_charts(design: Design, findings: Findings) -> list[Chart]:
     caption = "The fleets that were tried. The level line is the limit."
-    caption += (
-        f" One series for each value of {', '.join(axes)}."
-        if (axes := findings.experiment.axes)
-        else ""
-    )
+    if findings.experiment.axes:
+        caption += f" One series for each value of {', '.join(findings.experiment.axes)}."
     return [
         Chart(str(condition), caption, partial(plot_search, findings, condition, first))
         for condition in design.service_level
@@ -131,49 +144,55 @@ def _search_charts(design: Design, findings: Findings) -> list[Chart]:
     ]
 
 
-def _differences(design: Design, findings: Findings) -> list[Table]:
-    if design.only_plans:
-        return []
-    figures, cells = _key_figures(design, findings), dict[tuple[str, str], dict[str, str]]()
+def _differences_table(design: Design, findings: Findings) -> Table:
+    figures = _key_figures(design, findings)
+
+    # By a row's first two cells, and then by figure.
+    cells: dict[tuple[str, str], dict[str, str]] = defaultdict(dict)
     for trial, setting, figure, interval in findings.differences(figures):
-        against = label({setting: findings.experiment.axes[setting][0]})
-        cells.setdefault((label(trial.point.varied), against), {})[figure] = _cell(
-            design, figure, interval, " points"
-        )
+        point = point_label(trial.point.varied)
+        against = point_label({setting: findings.experiment.axes[setting][0]})
+        cells[point, against][figure] = _cell(design, figure, interval, share_unit=" points")
+
     rows = [
-        [*place, *(row.get(figure, NO_VALUE) for figure in figures)] for place, row in cells.items()
+        [*labels, *(by_figure.get(figure, NO_VALUE) for figure in figures)]
+        for labels, by_figure in cells.items()
     ]
-    return (
-        [Table("Differences on the same seeds", ["Point", "Against", *figures], rows, _PAIRED)]
-        if rows
-        else []
-    )
+    header = ["Point", "Against", *figures]
+    return Table("Differences on the same seeds", header, rows, _DIFFERENCES_NOTE)
 
 
-def _errors(failed: Sequence[Row]) -> Table:
-    first = {run["error"]: run["run"] for run in reversed(failed)}
-    counts = Counter(run["error"] for run in failed).most_common()
-    return Table(
-        "",
-        ["Error", "Runs", "The first"],
-        [[error, str(count), first[error]] for error, count in counts],
-    )
-
-
-def _definition(design: Design, figure: str) -> str:
-    return (
-        RUN_MEASURES[figure].definition if figure in RUN_MEASURES and not design.only_plans else ""
-    )
+def _errors_table(failed: Sequence[Row]) -> Table:
+    first_run: dict[str, str] = {}
+    for run in failed:
+        first_run.setdefault(run["error"], run["run"])
+    counts = Counter(run["error"] for run in failed)
+    rows = [[error, str(count), first_run[error]] for error, count in counts.most_common()]
+    return Table("", ["Error", "Runs", "The first"], rows)
 
 
 def _cell(design: Design, figure: str, interval: Interval | None, share_unit: str = "%") -> str:
+    """Spell a mean with its interval, and with its number of seeds if it lacks some."""
     if interval is None:
         return NO_VALUE
-    scale, unit = (100, share_unit) if figure.endswith("_share") else (1, "")
+    is_share = figure.endswith("_share")
+    scale = 100 if is_share else 1
     mean = scale * interval.mean
-    decimals = 1 if unit or abs(mean) >= 10 else 2 if abs(mean) >= 1 else 3
+    decimals = 1 if is_share else _decimals(mean)
+
     text = f"{mean:z,.{decimals}f}"
     if interval.high is not None:
-        text += f" \N{PLUS-MINUS SIGN} {scale * interval.high - mean:z,.{decimals}f}"
-    text += unit + (f" (n = {interval.n})" if interval.n < len(design.seeds) else "")
+        half_width = scale * interval.high - mean
+        text += f" \N{PLUS-MINUS SIGN} {half_width:z,.{decimals}f}"
+    if is_share:
+        text += share_unit
+    if interval.n < len(design.seeds):
+        text += f" (n = {interval.n})"
     return text.replace(" ", "\N{NO-BREAK SPACE}")
+
+
+def _decimals(value: float) -> int:
+    """Give small values more decimals, for about three significant digits."""
+    if abs(value) >= 10:
+        return 1
+    return 2 if abs(value) >= 1 else 3

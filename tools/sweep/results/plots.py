@@ -6,110 +6,141 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from sumopool.tools.intervals import Interval
 from sumopool.tools.report.style import INK, chart_axes, legend_above, literal, series_style
+from sumopool.tools.sweep.figures import is_number
 from sumopool.tools.sweep.settings import Condition
 
 from .findings import Findings
 from .tables import as_text
 
-MAX_LINES = 6
+# All of these were chosen by eye.
+MAX_LINES = 6  # in one plot
 _LOG_SPAN = 30  # values that span more than this factor get a log axis
-_MAX_TICKS = 8
+_MAX_TICKS = 8  # up to this many values each get a tick of their own
+_MANY_CATEGORIES = 5  # from this many on, their names are set smaller
+_SIDESTEP = 0.08  # of a category's width, so that the series' error bars do not hide each other
 
-_Line = list[tuple[Any, Interval | None]]
-
-
-def label(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name} {shown(value)}" for name, value in values.items())
+_Series = list[tuple[Any, Interval | None]]  # a setting's values, each with the figure's mean
 
 
-def shown(value: Any) -> str:
-    """Reports get passed on, so of an absolute path only the end is shown."""
+def point_label(values: Mapping[str, Any]) -> str:
+    """Name a point by its settings, like "fleet 4, seats 2"."""
+    return ", ".join(f"{name} {value_label(value)}" for name, value in values.items())
+
+
+def value_label(value: Any) -> str:
+    """Spell a setting's value. Reports get passed on, so only an absolute path's end is shown."""
     if isinstance(value, Path) and value.is_absolute():
         return "/".join(value.parts[-2:])
     return "none" if value in (None, (), {}) else as_text(value)
 
 
 def split_axes(findings: Findings, setting: str) -> tuple[list[str], list[str]]:
-    """The other settings: those that get a line per value, as long as the lines stay few, and those averaged over."""
-    axes, drawn = findings.experiment.axes, list[str]()
-    for name in axes:
-        if name != setting and math.prod(len(axes[other]) for other in [*drawn, name]) <= MAX_LINES:
+    """Split the other settings into those that get a line per value, and those averaged over.
+
+    A setting gets lines as long as the plot has no more than `MAX_LINES`.
+    """
+    drawn = []
+    averaged = []
+    line_count = 1
+    for name, values in findings.experiment.axes.items():
+        if name == setting:
+            continue
+        if line_count * len(values) <= MAX_LINES:
+            line_count *= len(values)
             drawn.append(name)
-    return drawn, [name for name in axes if name != setting and name not in drawn]
+        else:
+            averaged.append(name)
+    return drawn, averaged
 
 
 def plot_effect(findings: Findings, setting: str, figure: str, ax: Axes | None = None) -> Axes:
-    axes, (drawn, _) = findings.experiment.axes, split_axes(findings, setting)
-    lines = {}
+    """Plot a figure's mean and its interval against the values of one setting."""
+    axes = findings.experiment.axes
+    drawn, _ = split_axes(findings, setting)
+    all_series = {}
     for values in itertools.product(*(axes[name] for name in drawn)):
         others = dict(zip(drawn, values, strict=True))
-        line = [
+        name = ", ".join(map(value_label, values))
+        all_series[name] = [
             (value, findings.mean(findings.where(others | {setting: value}), figure))
             for value in axes[setting]
         ]
-        lines[", ".join(map(shown, values))] = line
-    return _draw(chart_axes(ax, setting, figure), lines)
+    return _draw(chart_axes(ax, setting, figure), all_series)
 
 
 def plot_search(
     findings: Findings, condition: Condition, first: int, ax: Axes | None = None
 ) -> Axes:
-    """The fleets that were tried for the points from number `first` on."""
-    lines = {
-        ", ".join(map(shown, trial.point.varied.values())): [
+    """Plot a condition's figure at the tried fleets, for `MAX_LINES` points from index `first`."""
+    all_series: dict[str, _Series] = {}
+    for trial in findings.trials[first : first + MAX_LINES]:
+        name = ", ".join(map(value_label, trial.point.varied.values()))
+        all_series[name] = [
             (fleet, findings.mean([trial], condition.figure, fleet)) for fleet in trial.runs
         ]
-        for trial in findings.trials[first : first + MAX_LINES]
-    }
-    ax = _draw(chart_axes(ax, "fleet", literal(condition.figure)), lines)
+    ax = _draw(chart_axes(ax, "fleet", literal(condition.figure)), all_series)
     ax.axhline(condition.limit, color=INK, linewidth=0.8)
     return ax
 
 
-def _draw(ax: Axes, lines: Mapping[str, _Line]) -> Axes:
-    values = [value for line in lines.values() for value, _ in line]
-    is_numeric = all(
-        isinstance(value, int | float) and not isinstance(value, bool) for value in values
-    )
+def _draw(ax: Axes, all_series: Mapping[str, _Series]) -> Axes:
+    """Numbers are joined by lines. Other values are categories, which stand side by side."""
+    values = [value for series in all_series.values() for value, _ in series]
+    is_numeric = all(map(is_number, values))
+
     handles = []
-    for index, line in enumerate(lines.values()):
-        style: dict[str, Any] = series_style(index) | ({} if is_numeric else {"linestyle": "none"})
-        aside = 0.08 * (
-            index - (len(lines) - 1) / 2
-        )  # so that the bars of one category do not hide each other
-        placed = [
-            (value if is_numeric else place + aside, interval)
-            for place, (value, interval) in enumerate(line)
-        ]
-        placed.sort(key=lambda point: point[0])
-        means = [interval.mean if interval else math.nan for _, interval in placed]
-        errors = [
-            one.high - one.mean if one and one.high is not None else math.nan for _, one in placed
-        ]
-        handles.append(
-            ax.errorbar(
-                [x for x, _ in placed], means, errors, marker="o", ms=4, capsize=2, **style
-            )[0]
-        )
+    for index, series in enumerate(all_series.values()):
+        style = series_style(index)
+        if is_numeric:
+            points = sorted(series, key=lambda point: point[0])
+        else:
+            style["linestyle"] = "none"
+            sidestep = _SIDESTEP * (index - (len(all_series) - 1) / 2)
+            points = [(place + sidestep, interval) for place, (_, interval) in enumerate(series)]
+        handles.append(_draw_error_bars(ax, points, style))
+
     if is_numeric:
         _number_axis(ax, sorted(set(values)))
     else:
-        names = [literal(shown(value)) for value, _ in next(iter(lines.values()))]
-        ax.set_xticks(range(len(names)), names, fontsize=9 if len(names) < 5 else 7)
-        ax.set_xlim(-0.5, len(names) - 0.5)
-    if any(lines):
-        legend_above(ax, handles, list(lines), columns=3)
+        first_series = next(iter(all_series.values()))
+        _category_axis(ax, [value for value, _ in first_series])
+    names = list(all_series)
+    if any(names):  # a lone series has no name
+        legend_above(ax, handles, names, columns=3)
     return ax
 
 
+def _draw_error_bars(ax: Axes, points: _Series, style: dict[str, Any]) -> Artist:
+    """NaN leaves out a missing mean or interval."""
+    x = [place for place, _ in points]
+    means = [interval.mean if interval else math.nan for _, interval in points]
+    half_widths = [_half_width(interval) for _, interval in points]
+    bars = ax.errorbar(x, means, half_widths, marker="o", markersize=4, capsize=2, **style)
+    return bars.lines[0]
+
+
+def _half_width(interval: Interval | None) -> float:
+    if interval is None or interval.high is None:
+        return math.nan
+    return interval.high - interval.mean
+
+
 def _number_axis(ax: Axes, values: Sequence[float]) -> None:
+    """`values` are distinct and in rising order."""
     if values[0] > 0 and values[-1] > _LOG_SPAN * values[0]:
         ax.set_xscale("log")
         ax.xaxis.set_minor_locator(NullLocator())
     if len(values) <= _MAX_TICKS:
         ax.set_xticks(values, [f"{value:g}" for value in values])
+
+
+def _category_axis(ax: Axes, values: Sequence[Any]) -> None:
+    names = [literal(value_label(value)) for value in values]
+    ax.set_xticks(range(len(names)), names, fontsize=9 if len(names) < _MANY_CATEGORIES else 7)
+    ax.set_xlim(-0.5, len(names) - 0.5)

@@ -7,7 +7,7 @@ from typing import Any
 
 from sumopool.plugin.files.writing import SWEEP_CSV, explaining_write_errors
 from sumopool.tools.intervals import Interval
-from sumopool.tools.sweep.figures import REASONS
+from sumopool.tools.sweep.figures import value_of
 from sumopool.tools.sweep.folder import RUNS, Record
 from sumopool.tools.sweep.trials import Trial
 
@@ -16,70 +16,83 @@ from .findings import Findings
 Row = dict[str, Any]
 
 
-def run_rows(trials: Sequence[Trial], records: Mapping[str, Record]) -> list[Row]:
-    """One row per run, even if several experiments use it. What varies comes first."""
-    runs = {run.id: run for trial in trials for runs in trial.runs.values() for run in runs}
-    first = dict.fromkeys(name for trial in trials for name in trial.point.varied)
-    first |= {} if trials[0].design.only_plans else {"fleet": None, "seed": None}
-    figures = dict.fromkeys(name for run in runs if run in records for name in records[run].figures)
+def run_rows(all_findings: Sequence[Findings], records: Mapping[str, Record]) -> list[Row]:
+    """Make the rows of results.csv: one per run, even if several experiments use it.
+
+    The columns are what varies, then how the run ended, its figures, and its other settings.
+    """
+    trials = [trial for findings in all_findings for trial in findings.trials]
+    runs = {run.id: run for trial in trials for run in trial.all_runs}
+    ended = [records[run_id] for run_id in runs if run_id in records]
+
+    varied = [name for trial in trials for name in trial.point.varied]
+    if not trials[0].design.only_plans:
+        varied += ["fleet", "seed"]
+    leading = dict.fromkeys(varied)
+    figures = dict.fromkeys(name for record in ended for name in record.figures)
     settings = dict.fromkeys(name for run in runs.values() for name in run.settings)
+
     rows = []
     for run in runs.values():
         record = records.get(run.id)
-        status = "pending" if record is None else "failed" if record.error else "done"
-        row = {name: run.settings.get(name) for name in first}
-        row |= {
-            "status": status,
-            "error": record.error if record else "",
-            "run": f"{RUNS}/{run.id}",
-        }
-        for name in figures:
-            absent = 0 if name.startswith(REASONS) else None
-            row[name] = record.figures.get(name, absent) if record and status == "done" else None
-        rows.append(row | {name: run.settings.get(name) for name in settings})
+        row = {name: run.settings.get(name) for name in leading}
+        row["status"] = _status(record)
+        row["error"] = record.error if record else ""
+        row["run"] = f"{RUNS}/{run.id}"
+        if record and not record.error:
+            row |= {name: value_of(record.figures, name) for name in figures}
+        else:
+            row |= dict.fromkeys(figures)
+        row |= {name: run.settings.get(name) for name in settings}
+        rows.append(row)
     return rows
 
 
 def mean_rows(all_findings: Sequence[Findings]) -> list[Row]:
-    return [
-        _place(all_findings, findings, trial) | {"figure": figure} | _interval("mean", interval)
-        for findings in all_findings
-        for trial in findings.trials
-        for figure in findings.figures
-        if (interval := findings.mean([trial], figure))
-    ]
+    """Make the rows of means.csv: one per point and figure."""
+    rows = []
+    for findings in all_findings:
+        for trial in findings.trials:
+            point = _point_columns(all_findings, findings, trial)
+            for figure in findings.figures:
+                if interval := findings.mean([trial], figure):
+                    rows.append(point | {"figure": figure} | _interval_columns("mean", interval))
+    return rows
 
 
 def difference_rows(all_findings: Sequence[Findings]) -> list[Row]:
-    return [
-        _place(all_findings, findings, trial)
-        | {"setting": setting, "against": findings.experiment.axes[setting][0], "figure": figure}
-        | _interval("difference", interval)
-        for findings in all_findings
-        for trial, setting, figure, interval in findings.differences(findings.figures)
-    ]
+    """Make the rows of differences.csv: one per point, setting and figure."""
+    rows = []
+    for findings in all_findings:
+        for difference in findings.differences(findings.figures):
+            row = _point_columns(all_findings, findings, difference.trial)
+            row["setting"] = difference.setting
+            row["against"] = findings.experiment.axes[difference.setting][0]
+            row["figure"] = difference.figure
+            rows.append(row | _interval_columns("difference", difference.interval))
+    return rows
 
 
 def fleet_rows(all_findings: Sequence[Findings]) -> list[Row]:
-    return [
-        _place(all_findings, findings, trial)
-        | {
-            "smallest_fleet": trial.smallest_fleet,
-            "planned_fleet": trial.planned_fleet,
-            "tried": tuple(trial.runs),
-        }
-        | {
-            "service_level": " and ".join(map(str, trial.design.service_level)),
-            "problem": trial.problem,
-        }
-        for findings in all_findings
-        for trial in findings.trials
-        if trial.design.service_level
-    ]
+    """Make the rows of fleets.csv: one per fleet-size search."""
+    rows = []
+    for findings in all_findings:
+        for trial in findings.trials:
+            if not trial.design.service_level:
+                continue
+            search = {
+                "smallest_fleet": trial.smallest_fleet,
+                "planned_fleet": trial.planned_fleet,
+                "tried": tuple(trial.runs),
+                "service_level": " and ".join(map(str, trial.design.service_level)),
+                "problem": trial.problem,
+            }
+            rows.append(_point_columns(all_findings, findings, trial) | search)
+    return rows
 
 
 def write_table(path: Path, rows: Sequence[Row]) -> None:
-    """The file appears whole or not at all. Without rows there is none."""
+    """Write the rows as a CSV file, whole or not at all. Without rows there is no file."""
     if not rows:
         return
     cells = ({name: _cell(value) for name, value in row.items()} for row in rows)
@@ -88,27 +101,32 @@ def write_table(path: Path, rows: Sequence[Row]) -> None:
 
 
 def as_text(value: Any) -> str:
-    """A setting as its flag would give it."""
+    """Spell a setting as its flag would give it."""
     if isinstance(value, dict):
         return " ".join(f"{key}={item}" for key, item in value.items())
     if isinstance(value, tuple):
         return shlex.join(map(str, value))
-    return (
-        f"{value:.12g}"
-        if isinstance(value, float)
-        else str(value).lower()
-        if isinstance(value, bool)
-        else str(value)
-    )
+    if isinstance(value, float):
+        return SWEEP_CSV.spell_float(value)
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value)
 
 
-def _place(all_findings: Sequence[Findings], findings: Findings, trial: Trial) -> Row:
-    varied = (name for other in all_findings for name in other.experiment.axes)
-    named = {"experiment": findings.experiment.name} if findings.experiment.name else {}
-    return named | {name: trial.point.case.settings.get(name) for name in varied}
+def _status(record: Record | None) -> str:
+    if record is None:
+        return "pending"
+    return "failed" if record.error else "done"
 
 
-def _interval(name: str, interval: Interval) -> Row:
+def _point_columns(all_findings: Sequence[Findings], findings: Findings, trial: Trial) -> Row:
+    """A table holds all experiments, so each row has the settings that any of them varies."""
+    row = {"experiment": findings.experiment.name} if findings.experiment.name else {}
+    varied = [name for other in all_findings for name in other.experiment.axes]
+    return row | {name: trial.point.case.settings.get(name) for name in varied}
+
+
+def _interval_columns(name: str, interval: Interval) -> Row:
     return {name: interval.mean, "ci_low": interval.low, "ci_high": interval.high, "n": interval.n}
 
 
