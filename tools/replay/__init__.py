@@ -1,13 +1,9 @@
-"""Show a finished run again."""
+"""Show a finished run again.
 
-from typing import TYPE_CHECKING
+`export` writes the run as a scenario for plain SUMO, made of its `traffic` and its `fixtures`.
+`player` opens that scenario in sumo-gui, where the `camera` steps through it.
+"""
 
-from sumopool.controllers.lazy import lazy_exports
+import lazy_loader
 
-if TYPE_CHECKING:
-    from .export import export_replay
-    from .player import replay
-
-__all__ = ["export_replay", "replay"]
-
-__getattr__ = lazy_exports(__name__, {"export_replay": ".export", "replay": ".player"})
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -34,27 +34,31 @@ _LEFT_OUT = _TRAFFIC | _STEERING | _OUTPUTS
 
 
 def write_fixtures(sources: Iterable[Path], target: Path) -> None:
-    """Gather them in one additional file, with the files that they read beside it. They write no output."""
+    """Gather the fixtures of SUMO's files `sources` in the additional file `target`.
+
+    The files that they read are copied beside it, and they write no output.
+    """
     with target.open("wb") as stream:
         stream.write(b'<?xml version="1.0" encoding="UTF-8"?>\n<additional>\n')
-        for source, top in _elements(sources):
-            if top.tag not in _LEFT_OUT:
-                for element in list(top.iter()):
-                    _detach(element, source.parent, target.parent)
-                stream.write(
-                    b"    " + etree.tostring(top, encoding="utf-8", with_tail=False) + b"\n"
-                )
+        for source, fixture in _elements(sources):
+            if fixture.tag in _LEFT_OUT:
+                continue
+            for element in list(fixture.iter()):
+                _make_self_contained(element, source.parent, target.parent)
+            text = etree.tostring(fixture, encoding="utf-8", with_tail=False)
+            stream.write(b"    " + text + b"\n")
         stream.write(b"</additional>\n")
 
 
 def drop_devices(element: Element) -> None:
-    """A device would dispatch, reroute or write files."""
+    """Remove the parameters of devices, which would dispatch, reroute or write files."""
     for param in element.findall("param"):
         if param.get("key", "").startswith(("has.", "device.", "sumopool.")):
             element.remove(param)
 
 
 def _elements(paths: Iterable[Path]) -> Iterator[tuple[Path, Element]]:
+    """Yield each top-level element with its file, following includes."""
     for path in paths:
         for top in top_elements(path):
             if top.tag == "include":
@@ -63,20 +67,20 @@ def _elements(paths: Iterable[Path]) -> Iterator[tuple[Path, Element]]:
                 yield path, top
 
 
-def _detach(element: Element, home: Path, folder: Path) -> None:
+def _make_self_contained(element: Element, source_folder: Path, target_folder: Path) -> None:
     if element.tag == "vType":
         drop_devices(element)
-        element.attrib.pop("scale", "")
-    for name, is_read in file_attributes(element, pictures=True, streams=True):
-        value = element.get(name, "")
+        element.attrib.pop("scale", "")  # the recorded traffic is scaled already
+    for attribute, is_read in file_attributes(element, pictures=True, streams=True):
+        file = source_folder / element.get(attribute, "")
         if not is_read:
-            element.set(name, "NUL")
-        elif (home / value).is_file():
-            element.set(name, _copy(home / value, folder))
+            element.set(attribute, "NUL")  # SUMO's name for no output
+        elif file.is_file():
+            element.set(attribute, _copy(file, target_folder))
 
 
 def _copy(file: Path, folder: Path) -> str:
-    """Named by content too, so that files of one name from two folders stay apart."""
+    """Return the copy's name. It has a checksum, so that files of one name stay apart."""
     name = f"{zlib.crc32(file.read_bytes()):08x}-{file.name}"
     shutil.copyfile(file, folder / name)
     return name

@@ -6,7 +6,30 @@ from pydantic import BaseModel, ConfigDict, Field
 
 
 class Playback(BaseModel):
-    """Times are simulation seconds."""
+    """What a replay shows, and which pictures it saves. Each field is a flag of `sumopool replay`.
+
+    Attributes
+    ----------
+    begin
+        The simulation time to start from, in seconds. The default is the start of the run, or
+        of whoever is followed.
+    end
+        The simulation time to stop at, in seconds. The default is the end of the same.
+    follow
+        The id of a taxi, a request or a person to keep in the middle.
+    speed
+        Simulated seconds per second, on the screen and in a GIF.
+    gif
+        A file to save an animation to.
+    screenshots
+        A folder to save pictures into, named by their time.
+    every
+        The simulated seconds between pictures. Without it, about 100 are taken.
+    width
+        Of the pictures, in pixels.
+    height
+        Of the pictures, in pixels.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 

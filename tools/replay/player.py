@@ -17,91 +17,122 @@ from sumopool.tools.run_data import AnyRun, RunData
 
 from .camera import Camera
 from .export import SELECTION_FILE, export_replay
-from .pictures import save_gif, stamped
+from .pictures import Frame, save_gif, with_clock
 from .playback import Playback
 from .screen import some_screen
 from .subject import Subject, choose_subject
 
-_WINDOW_FRAME_PX = (40, 260)  # menus and messages around the view
-_DEFAULT_FRAMES, _MOST_FRAMES = 100, 2000
+_WINDOW_SIDES_PX = 40  # room for sumo-gui's window borders, beside the view
+_WINDOW_BARS_PX = 260  # room for its menus and messages, above and below the view
+_DEFAULT_FRAMES = 100  # simply chosen
+_MAX_FRAMES = 2000  # a round limit, which refuses a mistyped --every before it fills the disk
 
 
 def replay(run: AnyRun, *, overwrite: bool = False, **playback: Any) -> None:
-    """Show a run in sumo-gui. The keywords are the flags of `sumopool replay`, such as `begin`, `follow` and `gif`."""
-    run, chosen = RunData.of(run), checked(Playback, playback, "replay")
+    """Show a run in sumo-gui, or save pictures of it.
+
+    Parameters
+    ----------
+    run
+        A run folder, or the result of a run.
+    overwrite
+        Whether to replace an earlier animation or earlier screenshots.
+    **playback
+        The fields of `Playback`, such as `begin`, `follow` and `gif`. With `gif` or `screenshots`
+        no screen is needed, if Xvfb is installed.
+
+    Raises
+    ------
+    InputError
+        If a setting is wrong, the run cannot be exported, or there is no screen.
+    """
+    run = RunData.of(run)
+    chosen = checked(Playback, playback, "replay")
     subject = choose_subject(run, chosen)
     with tempfile.TemporaryDirectory(prefix="sumopool-") as scratch:
         if chosen.gif or chosen.screenshots:
-            _photograph(run, subject, chosen, Path(scratch), overwrite)
+            _save_pictures(run, subject, chosen, Path(scratch), overwrite)
         else:
             _watch(run, subject, chosen, Path(scratch))
 
 
 @contextmanager
-def _gui(run: RunData, scratch: Path, options: dict[str, str]) -> Iterator[Any]:
+def _running_gui(run: RunData, scratch: Path, more_options: dict[str, str]) -> Iterator[Any]:
+    """Export the run into `scratch`, and yield the TraCI connection of a sumo-gui that has it."""
     config = export_replay(run, scratch / "scenario")
-    view = {
+    (config.parent / SELECTION_FILE).write_text("")  # the view selects the taxis itself
+    options = {
+        **WINDOW_OPTIONS,
         "gui-settings-file": str(write_view(scratch / "view", len(run.records.vehicles))),
         "no-warnings": "true",
         "no-step-log": "true",
+        "delay": "0",  # the camera sets the pace
+        **more_options,
     }
-    (config.parent / SELECTION_FILE).write_text("")  # the view selects the taxis itself
-    with running_sumo(
-        config, WINDOW_OPTIONS | view | {"delay": "0"} | options, RunSettings(gui=True)
-    ) as api:
+    with running_sumo(config, options, RunSettings(gui=True)) as api:
         yield api
 
 
 def _watch(run: RunData, subject: Subject, chosen: Playback, scratch: Path) -> None:
     require_screen("Save pictures with --gif or --screenshots instead")
-    with (
-        _gui(run, scratch, {}) as api,
-        suppress(error_types(api)[1]),
-    ):  # closing the window ends the show
-        Camera(api, run, subject).play(chosen.speed)
+    with _running_gui(run, scratch, {}) as api:
+        _, connection_lost = error_types(api)
+        with suppress(connection_lost):  # the user has closed the window
+            Camera(api, run, subject).play(chosen.speed)
 
 
-def _photograph(
+def _save_pictures(
     run: RunData, subject: Subject, chosen: Playback, scratch: Path, overwrite: bool
 ) -> None:
-    every_s = chosen.every or math.ceil((subject.end_s - subject.begin_s) / _DEFAULT_FRAMES)
-    if (count := (subject.end_s - subject.begin_s) / every_s) > _MOST_FRAMES:
-        raise InputError(
-            f"--every {every_s:g} makes {count:,.0f} pictures. Keep to {_MOST_FRAMES:,}, or set --end."
-        )
+    # Everything is checked first, since taking the pictures is slow.
+    every_s = _time_between_frames_s(subject, chosen)
     if chosen.gif:
         _check_gif(chosen.gif, overwrite)
-    width, height = chosen.width + _WINDOW_FRAME_PX[0], chosen.height + _WINDOW_FRAME_PX[1]
-    album = chosen.screenshots and OutputFolder(chosen.screenshots, overwrite, (run.folder,))
-    if album:
-        album.check()
-    with (
-        some_screen(width, height),
-        _gui(run, scratch, {"window-size": f"{width},{height}"}) as api,
-    ):
-        frames = Camera(api, run, subject).take_frames(
-            every_s, (chosen.width, chosen.height), scratch
-        )
-    if album:
-        with album.guarded():
-            folder = album.claim()
-            for frame, time_s in frames:
-                stamped(frame, time_s).save(folder / f"{time_s:06.10g}.png")
-        album.finish()
+    output = None
+    if chosen.screenshots:
+        output = OutputFolder(chosen.screenshots, overwrite, inputs=(run.folder,))
+        output.check()
+
+    window_width = chosen.width + _WINDOW_SIDES_PX
+    window_height = chosen.height + _WINDOW_BARS_PX
+    window = {"window-size": f"{window_width},{window_height}"}
+    with some_screen(window_width, window_height), _running_gui(run, scratch, window) as api:
+        camera = Camera(api, run, subject)
+        frames = camera.take_frames(every_s, (chosen.width, chosen.height), scratch)
+
+    if output:
+        _save_screenshots(frames, output)
     if chosen.gif:
         save_gif(frames, chosen.gif, chosen.speed)
 
 
+def _time_between_frames_s(subject: Subject, chosen: Playback) -> float:
+    span_s = subject.end_s - subject.begin_s
+    every_s = chosen.every or math.ceil(span_s / _DEFAULT_FRAMES)
+    count = span_s / every_s
+    if count > _MAX_FRAMES:
+        raise InputError(
+            f"--every {every_s:g} makes {count:,.0f} pictures. "
+            f"Keep to {_MAX_FRAMES:,}, or set --end."
+        )
+    return every_s
+
+
+def _save_screenshots(frames: list[Frame], output: OutputFolder) -> None:
+    with output.guarded():
+        folder = output.claim()
+        for frame in frames:
+            with_clock(frame).save(folder / f"{frame.time_s:06.10g}.png")
+    output.finish()
+
+
 def _check_gif(path: Path, overwrite: bool) -> None:
     if path.suffix.lower() != ".gif" or path.is_dir():
-        raise InputError.at(
-            path, None, "this is not the name of a GIF", "Name one, such as replay.gif"
-        )
+        remedy = "Name one, such as replay.gif"
+        raise InputError.at(path, None, "this is not the name of a GIF", remedy)
     if path.exists() and not overwrite:
-        raise InputError.at(
-            path, None, "the file exists", "Choose another --gif, or pass --overwrite"
-        )
+        remedy = "Choose another --gif, or pass --overwrite"
+        raise InputError.at(path, None, "the file exists", remedy)
     if not path.parent.is_dir():
-        raise InputError.at(
-            path.parent, None, "there is no such folder", "Make it, or choose another --gif"
-        )
+        remedy = "Make it, or choose another --gif"
+        raise InputError.at(path.parent, None, "there is no such folder", remedy)

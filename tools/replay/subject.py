@@ -13,46 +13,51 @@ _APPEARING_S = 1.0  # whoever departs in a step can be followed from the next
 
 
 class Subject(NamedTuple):
-    sumo_id: str | None  # of the taxi or person to follow
+    """Whom to follow, if anybody, and between which simulation times."""
+
+    sumo_id: str | None  # of a taxi or a person
     is_taxi: bool
     begin_s: float
     end_s: float
 
 
 def choose_subject(run: RunData, chosen: Playback) -> Subject:
-    first_s, last_s = run.records.begin_s, run.records.end_s
-    subject = _find(run, chosen.follow) if chosen.follow else Subject(None, False, first_s, last_s)
+    """Show the whole run, or the time of whoever is followed, unless `chosen` gives times."""
+    first_s = run.records.begin_s
+    last_s = run.records.end_s
+    if chosen.follow:
+        subject = _find(run, chosen.follow)
+    else:
+        subject = Subject(sumo_id=None, is_taxi=False, begin_s=first_s, end_s=last_s)
+
     begin_s = subject.begin_s if chosen.begin is None else chosen.begin
-    end_s = min(chosen.end or (subject.end_s if begin_s < subject.end_s else last_s), last_s)
+    default_end_s = subject.end_s if begin_s < subject.end_s else last_s
+    end_s = min(chosen.end or default_end_s, last_s)
     if not first_s <= begin_s < end_s:
         problem = f"there is nothing to show from {begin_s:g} s to {end_s:g} s"
-        raise InputError.at(
-            run.folder,
-            None,
-            problem,
-            f"Choose --begin before --end, from {first_s:g} to {last_s:g}",
-        )
+        remedy = f"Choose --begin before --end, from {first_s:g} to {last_s:g}"
+        raise InputError.at(run.folder, None, problem, remedy)
     return subject._replace(begin_s=begin_s, end_s=end_s)
 
 
 def _find(run: RunData, name: str) -> Subject:
+    """Look for a taxi, and then for a request or a person. Of a party, the first is followed."""
     records = run.records
     if taxi := records.vehicles.get(name):
-        return Subject(name, True, taxi.entered_s + _APPEARING_S, taxi.left_s or records.end_s)
+        begin_s = taxi.entered_s + _APPEARING_S
+        return Subject(name, is_taxi=True, begin_s=begin_s, end_s=taxi.left_s or records.end_s)
+
     for event in run.events:
         if isinstance(event, Requested) and name in (event.request, *event.persons):
-            person, request = (
-                name if name in event.persons else event.persons[0],
-                records.requests[event.request],
-            )
+            request = records.requests[event.request]
             return Subject(
-                person, False, request.earliest_s + _APPEARING_S, request.ended_s or records.end_s
+                sumo_id=name if name in event.persons else event.persons[0],
+                is_taxi=False,
+                begin_s=request.earliest_s + _APPEARING_S,
+                end_s=request.ended_s or records.end_s,
             )
-    close = difflib.get_close_matches(name, [*records.vehicles, *records.requests], n=1)
-    remedy = f"Did you mean {close[0]}? If not, see" if close else "See"
-    raise InputError.at(
-        run.folder,
-        None,
-        f"there is no taxi or rider {name!r}",
-        f"{remedy} vehicles.csv and requests.csv",
-    )
+
+    remedy = "See vehicles.csv and requests.csv"
+    if close := difflib.get_close_matches(name, [*records.vehicles, *records.requests], n=1):
+        remedy = f"Did you mean {close[0]}? If not, see vehicles.csv and requests.csv"
+    raise InputError.at(run.folder, None, f"there is no taxi or rider {name!r}", remedy)

@@ -1,7 +1,8 @@
 """Turn SUMO's record of a run into traffic that drives and rides again.
 
-Loaded as it is, the record only looks right: SUMO takes the rides' recorded times as given, and the taxis stay parked.
-So each taxi becomes a bus with a timetable, and each rider waits for that one vehicle.
+Loaded as it is, the record only looks right: SUMO takes the rides' recorded times as given, and
+the taxis stay parked. So each taxi becomes a bus with a timetable, and each rider waits for that
+one vehicle.
 """
 
 import copy
@@ -18,26 +19,32 @@ from sumopool.tools.run_data import RunData
 from .fixtures import drop_devices
 from .timetable import recorded_s, set_timetable
 
+# Attributes of a stop, a route or a ride that tell how it went in the run.
 _RESULTS = ("started", "ended", "vehicle", "exitTimes", "routeLength")
 
 
 def replayed_traffic(run: RunData) -> Element:
-    """The root of a route file with all vehicles and persons of the run, by departure."""
+    """Return the root of a route file with all vehicles and persons of the run, by departure."""
     recorded = [copy.deepcopy(element) for element in top_elements(run.recording_file)]
-    movers = [
-        element for element in recorded if element.get("depart") and _departure_s(element, 0) >= 0
-    ]
-    taxis, end_s = run.records.vehicles, run.records.end_s
-    rides_in: dict[str, list[Element]] = defaultdict(list)
-    for person in (mover for mover in movers if mover.tag == "person"):
-        for ride in _taxi_rides(person, end_s):
-            rides_in[ride.get("vehicle", "")].append(ride)
-    for vehicle in (mover for mover in movers if mover.tag == "vehicle"):
-        _fix_route(vehicle)
-        if (name := vehicle.get("id", "")) in taxis:
+    movers = [element for element in recorded if _has_departed(element)]
+    persons = [mover for mover in movers if mover.tag == "person"]
+    vehicles = [mover for mover in movers if mover.tag == "vehicle"]
+    end_s = run.records.end_s
+
+    rides_by_taxi: dict[str, list[Element]] = defaultdict(list)
+    for person in persons:
+        for ride in _bind_taxi_rides(person, end_s):
+            rides_by_taxi[ride.get("vehicle", "")].append(ride)
+
+    for vehicle in vehicles:
+        _keep_final_route(vehicle)
+        drop_devices(vehicle)
+        name = vehicle.get("id", "")
+        if name in run.records.vehicles:
             vehicle.set("color", POOLED.colour)
             etree.SubElement(vehicle, "param", key="has.taxi.device", value="false")
-            set_timetable(vehicle, rides_in[name], end_s)
+            set_timetable(vehicle, rides_by_taxi[name], end_s)
+
     root = etree.Element("routes")
     root.extend(sorted(movers, key=lambda mover: _departure_s(mover, run.records.begin_s)))
     for mover in root:
@@ -45,52 +52,58 @@ def replayed_traffic(run: RunData) -> Element:
     return root
 
 
+def _has_departed(element: Element) -> bool:
+    return bool(element.get("depart")) and _departure_s(element, when_triggered_s=0) >= 0
+
+
 def _departure_s(mover: Element, when_triggered_s: float) -> float:
+    """A keyword such as "triggered" counts as `when_triggered_s`."""
     try:
         return parse_time(mover.get("depart", ""))
     except ValueError:
         return when_triggered_s
 
 
-def _taxi_rides(person: Element, end_s: float) -> list[Element]:
-    """Bind each ride that took place to its taxi, and return those. One that did not becomes a wait."""
+def _bind_taxi_rides(person: Element, end_s: float) -> list[Element]:
+    """Bind each taxi ride that took place to its taxi, and return those rides.
+
+    One that did not take place becomes a wait, and ends the person's plan.
+    """
     taken = []
-    for ride in filter(_is_by_taxi, person.findall("ride")):
+    for ride in person.findall("ride"):
+        if not is_taxi_line(ride.get("lines", "")):
+            continue
         person.set("color", WAITING.colour)
-        if ride.get("vehicle", "NULL") == "NULL":
-            _wait_in_vain(person, ride, end_s)
+        taxi = ride.get("vehicle", "NULL")
+        if taxi == "NULL":
+            _replace_by_wait(person, ride, end_s)
             break
-        ride.set("lines", ride.get("vehicle", ""))
+        ride.set("lines", taxi)
         ride.attrib.pop("group", "")
-        ride[:] = []  # the parameters of a booking
+        del ride[:]  # the parameters of a booking
         taken.append(ride)
     return taken
 
 
-def _is_by_taxi(ride: Element) -> bool:
-    return is_taxi_line(ride.get("lines", ""))
-
-
-def _wait_in_vain(person: Element, ride: Element, end_s: float) -> None:
+def _replace_by_wait(person: Element, ride: Element, end_s: float) -> None:
     """The rider stands there until turned away, and leaves."""
-    before = [stage for stage in ride.itersiblings(preceding=True) if stage.tag != "param"]
     until_s = recorded_s(ride, "ended") or recorded_s(person, "arrival") or end_s
     wait = etree.Element("stop", until=f"{until_s:.3f}", actType="not served")
-    if not before:
+    is_first_stage = all(before.tag == "param" for before in ride.itersiblings(preceding=True))
+    if is_first_stage:  # a later one starts where the last ended
         wait.set("edge", ride.get("from", ""))
     for later in list(ride.itersiblings()):
         person.remove(later)
     person.replace(ride, wait)
 
 
-def _fix_route(vehicle: Element) -> None:
-    edges = " ".join(
-        edge for edge in final_route(vehicle).get("edges", "").split() if not edge.startswith(":")
-    )
+def _keep_final_route(vehicle: Element) -> None:
+    """The record lists every route that a vehicle has had. A route file takes no internal edges."""
+    edges = final_route(vehicle).get("edges", "").split()
+    normal_edges = [edge for edge in edges if not edge.startswith(":")]
     for old in [*vehicle.findall("route"), *vehicle.findall("routeDistribution")]:
         vehicle.remove(old)
-    vehicle.insert(0, etree.Element("route", edges=edges))
-    drop_devices(vehicle)
+    vehicle.insert(0, etree.Element("route", edges=" ".join(normal_edges)))
 
 
 def _forget_results(mover: Element) -> None:

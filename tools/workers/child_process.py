@@ -1,4 +1,8 @@
-"""Make one call in a process of its own, because libsumo runs one simulation per process and can crash it."""
+"""Make one call in a process of its own.
+
+libsumo runs one simulation per process, and can crash it. Parent and child talk through the files
+of a temporary folder. The child is this module, run as a program.
+"""
 
 import contextlib
 import math
@@ -19,13 +23,18 @@ from typing import Generic, TypeVar
 import psutil
 
 from sumopool.plugin.errors import InputError, SimulationError
+from sumopool.plugin.files.writing import replacing
 
 T = TypeVar("T")
 
-_KILLED = -9  # from outside, as when memory runs out: worth another try, unlike a segfault
-_TRIES = 2
-_CHECK_S = 0.5
-_LOG_CHARACTERS = 20_000
+_KILLED = -9  # the status after a SIGKILL from outside, as when memory runs out
+_TRIES = 2  # a killed child is worth one more try, unlike one that crashed
+_CHECK_EVERY_S = 0.5  # how soon a cancelled call is noticed; simply chosen
+_LOG_CHARACTERS = 20_000  # kept from the end of the child's output, which holds any traceback
+
+_CALL_FILE = "call"
+_OUTCOME_FILE = "outcome"
+_LOG_FILE = "log"
 
 
 @dataclass(frozen=True)
@@ -38,10 +47,12 @@ class Outcome(Generic[T]):
     log: str = ""  # the end of what it printed, with the traceback if there was one
 
     def result(self) -> T:
-        """The value, or else raise the error."""
-        if self.error is not None:
-            raise (InputError if self.is_bad_input else SimulationError)(self.error)
-        return self.value  # type: ignore[return-value]
+        """Return the value, or else raise the error as an InputError or a SimulationError."""
+        if self.error is None:
+            return self.value  # type: ignore[return-value]
+        if self.is_bad_input:
+            raise InputError(self.error)
+        raise SimulationError(self.error)
 
 
 def call_in_child(
@@ -50,49 +61,50 @@ def call_in_child(
     is_wanted: Callable[[], bool] = lambda: True,
     timeout_s: float | None = None,
 ) -> tuple[bytes, str]:
-    """From a pickled call to its pickled Outcome and its log, so that a worker itself need not import the callee."""
+    """Make a pickled call, and return its pickled Outcome and its log.
+
+    Both stay pickled here, so that a Dask worker need not import what is called. With `files`,
+    the call starts in a new folder that holds them. The child is stopped once `is_wanted` returns
+    False, or after `timeout_s`.
+    """
     for _ in range(_TRIES):
         with tempfile.TemporaryDirectory(prefix="sumopool-") as name:
             folder = Path(name).resolve()
-            (folder / "call").write_bytes(call)
+            (folder / _CALL_FILE).write_bytes(call)
             working_folder = None if files is None else write_files(files, folder / "work")
-            status = _wait_for_child(folder, working_folder, is_wanted, timeout_s or math.inf)
-            log = (folder / "log").read_text(encoding="utf-8", errors="replace")[-_LOG_CHARACTERS:]
-            if (folder / "outcome").exists():
-                return (folder / "outcome").read_bytes(), log
+            status = _run_child(folder, working_folder, is_wanted, timeout_s or math.inf)
+
+            output = (folder / _LOG_FILE).read_text(encoding="utf-8", errors="replace")
+            log = output[-_LOG_CHARACTERS:]
+            if (folder / _OUTCOME_FILE).exists():
+                return (folder / _OUTCOME_FILE).read_bytes(), log
         if status != _KILLED:
             break
-    if status is None:
-        error = (
-            f"The run was stopped at its time limit of {timeout_s:g} s."
-            if timeout_s
-            else "The run was cancelled."
-        )
-    else:
-        error = _death(status)
-    return pickle.dumps(Outcome(error=error)), log
+    return pickle.dumps(Outcome(error=_why_no_outcome(status, timeout_s))), log
 
 
 def write_files(files: Mapping[str, bytes], folder: Path) -> Path:
+    """Write the files, which are keyed by their paths within `folder`, and return the folder."""
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
     return folder
 
 
-def _wait_for_child(
+def _run_child(
     folder: Path, working_folder: Path | None, is_wanted: Callable[[], bool], timeout_s: float
 ) -> int | None:
-    """The exit status, or None if the child had to be stopped."""
+    """Return the child's exit status, or None if it had to be stopped."""
+    # With -P, no file of the working folder can hide a library. faulthandler logs a crash's place.
     command = [sys.executable, "-P", "-X", "faulthandler", "-m", __name__, str(folder)]
-    # The child's temporary files go where they are removed even after a crash.
     environment = os.environ | {
-        "TMPDIR": str(folder),
+        "TMPDIR": str(folder),  # so that the child's temporary files go even after a crash
         "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)),
     }
     with (
-        (folder / "log").open("wb") as log,
+        (folder / _LOG_FILE).open("wb") as log,
         subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
@@ -102,57 +114,71 @@ def _wait_for_child(
             env=environment,
         ) as child,
     ):
-        deadline = time.monotonic() + timeout_s
         try:
-            while is_wanted() and (left_s := deadline - time.monotonic()) > 0:
-                with contextlib.suppress(subprocess.TimeoutExpired):
-                    return child.wait(min(left_s, _CHECK_S))
-            return None
+            return _wait(child, is_wanted, timeout_s)
         finally:
             if child.poll() is None:
-                _kill_family(psutil.Process(child.pid))
+                _kill_with_descendants(psutil.Process(child.pid))
 
 
-def _kill_family(head: psutil.Process) -> None:
+def _wait(
+    child: "subprocess.Popen[bytes]", is_wanted: Callable[[], bool], timeout_s: float
+) -> int | None:
+    deadline_s = time.monotonic() + timeout_s
+    while is_wanted():
+        left_s = deadline_s - time.monotonic()
+        if left_s <= 0:
+            break
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            return child.wait(min(left_s, _CHECK_EVERY_S))
+    return None
+
+
+def _kill_with_descendants(process: psutil.Process) -> None:
     """A run may have started SUMO or a solver, and may itself be too stuck to end them."""
-    family = [head]
+    descendants = []
     with contextlib.suppress(psutil.NoSuchProcess):
-        if head.pid != os.getpid():
-            head.suspend()  # so that it starts no more
-        family = [*head.children(recursive=True), head]
-    for process in family:
+        if process.pid != os.getpid():
+            process.suspend()  # so that it starts no more
+        descendants = process.children(recursive=True)
+    for each in [*descendants, process]:
         with contextlib.suppress(psutil.NoSuchProcess):
-            process.kill()
+            each.kill()
 
 
-def _death(status: int) -> str:
+def _why_no_outcome(status: int | None, timeout_s: float | None) -> str:
+    if status is None and timeout_s:
+        return f"The run was stopped at its time limit of {timeout_s:g} s."
+    if status is None:
+        return "The run was cancelled."
     if status < 0:
         return f"The process died of signal {-status} ({signal.strsignal(-status)})."
     return f"The process ended with status {status} before it had a result."
 
 
-def _answer(folder: Path) -> None:
+def _child_main(folder: Path) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     try:
-        answer = pickle.dumps(Outcome(pickle.loads((folder / "call").read_bytes())()))
+        call = pickle.loads((folder / _CALL_FILE).read_bytes())
+        outcome = pickle.dumps(Outcome(call()))
     except (InputError, SimulationError) as error:
-        answer = pickle.dumps(Outcome(error=str(error), is_bad_input=isinstance(error, InputError)))
+        is_bad_input = isinstance(error, InputError)
+        outcome = pickle.dumps(Outcome(error=str(error), is_bad_input=is_bad_input))
     except Exception as error:  # noqa: BLE001 (whatever the call raises is its outcome)
         traceback.print_exc()
-        answer = pickle.dumps(Outcome(error=f"{type(error).__name__}: {error}"))
-    (folder / "partial").write_bytes(answer)
-    (folder / "partial").rename(folder / "outcome")
+        outcome = pickle.dumps(Outcome(error=f"{type(error).__name__}: {error}"))
+    with replacing(folder / _OUTCOME_FILE) as unfinished:
+        unfinished.write_bytes(outcome)
 
 
 def _end_with_parent() -> None:
     """Standard input closes when the parent dies, however it dies."""
     os.read(0, 1)
-    _kill_family(psutil.Process())
+    _kill_with_descendants(psutil.Process())
 
 
 if __name__ == "__main__":
-    from .child_process import (
-        _answer as answer_as_module,  # so that Outcome is pickled under its importable name
-    )
+    # The module is imported under its real name, or the parent could not unpickle an Outcome.
+    from . import child_process
 
-    answer_as_module(Path(sys.argv[1]))
+    child_process._child_main(Path(sys.argv[1]))

@@ -8,7 +8,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Protocol
 
 from sumopool.plugin.errors import InputError
 
@@ -17,48 +17,51 @@ from .child_process import Outcome, call_in_child
 if TYPE_CHECKING:
     from distributed import Client, Future
 
-_Key = TypeVar("_Key", bound=Hashable)
-_T = TypeVar("_T")
-
 _logger = logging.getLogger(__name__)
-_CONNECT_S = 20
+
+_CONNECT_TIMEOUT_S = 20  # for a scheduler that does not answer; simply chosen
 _ANY_LOOPBACK_PORT = "127.0.0.1:0"
 
 
 class Pool(Protocol):
-    """Each call gets a new process. A call must pickle: use a module's function, or a `functools.partial` of one."""
+    """Makes calls, each in a new process. One that fails does not stop the rest."""
 
     def submit(
         self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None
     ) -> None:
-        """With `files`, the call starts in a temporary folder that holds them, on whichever machine makes it."""
+        """Queue a call.
+
+        Parameters
+        ----------
+        key
+            Names the call in `finished`.
+        call
+            It must pickle: use a module's function, or a `functools.partial` of one.
+        files
+            Contents by relative path. With them, the call starts in a temporary folder that holds
+            them, on whichever machine makes it.
+        """
         ...
 
     def finished(self) -> Iterator[tuple[Any, Outcome[Any]]]:
-        """Each call's key and outcome as it ends, including calls that are submitted meanwhile."""
+        """Wait for the calls, including those that are submitted meanwhile.
+
+        Yields
+        ------
+        tuple[Any, Outcome]
+            Each call's key and outcome, in the order in which they end.
+        """
         ...
-
-
-def spread(
-    calls: Mapping[_Key, Callable[[], _T]],
-    workers: int | None = None,
-    scheduler: str | None = None,
-    timeout_s: float | None = None,
-) -> Iterator[tuple[_Key, Outcome[_T]]]:
-    """Each call's key and outcome, in the order in which they end. A call that fails does not stop the rest."""
-    with open_pool(workers, scheduler, timeout_s) as pool:
-        for key, call in calls.items():
-            pool.submit(key, call)
-        yield from pool.finished()
 
 
 @contextmanager
 def open_pool(
     workers: int | None = None, scheduler: str | None = None, timeout_s: float | None = None
 ) -> Iterator[Pool]:
-    """The cluster at `scheduler`, or else `workers` calls at a time on this machine (by default, one per core).
+    """Use the cluster at `scheduler`, or else make `workers` calls at a time on this machine.
 
-    A call fails if it takes over `timeout_s`, counted from its own start.
+    The default is one worker per core. A call fails if it takes over `timeout_s`, counted from its
+    own start.
     """
     has_dask = find_spec("distributed") is not None
     if workers is not None and workers < 1:
@@ -69,8 +72,10 @@ def open_pool(
         )
     if scheduler and not has_dask:
         raise InputError("--scheduler needs Dask. Install it with: pip install 'sumopool[cluster]'")
+
     if has_dask and workers != 1:
-        with _connect(scheduler) if scheduler else _local_cluster(workers) as client:
+        cluster = _connect(scheduler) if scheduler else _local_cluster(workers)
+        with cluster as client:
             yield _DaskPool(client, timeout_s)
         return
     if workers != 1:
@@ -79,6 +84,8 @@ def open_pool(
 
 
 class _SerialPool:
+    """A `Pool` that makes one call after another, while `finished` is being read."""
+
     def __init__(self, timeout_s: float | None) -> None:
         self._timeout_s = timeout_s
         self._waiting: deque[tuple[Hashable, bytes, Mapping[str, bytes] | None]] = deque()
@@ -86,16 +93,19 @@ class _SerialPool:
     def submit(
         self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None
     ) -> None:
+        """Keep the call for later."""
         self._waiting.append((key, pickle.dumps(call), files))
 
     def finished(self) -> Iterator[tuple[Any, Outcome[Any]]]:
+        """Make the calls in the order of their submission."""
         while self._waiting:
             key, call, files = self._waiting.popleft()
-            yield key, _unpacked(*call_in_child(call, files, timeout_s=self._timeout_s))
+            outcome, log = call_in_child(call, files, timeout_s=self._timeout_s)
+            yield key, _unpacked(outcome, log)
 
 
 class _DaskPool:
-    """Dask gives a killed worker's calls to another worker."""
+    """A `Pool` on a Dask cluster, which gives a killed worker's calls to another worker."""
 
     def __init__(self, client: "Client", timeout_s: float | None) -> None:
         from distributed import as_completed
@@ -109,11 +119,10 @@ class _DaskPool:
     def submit(
         self, key: Hashable, call: Callable[[], Any], files: Mapping[str, bytes] | None = None
     ) -> None:
-        uploads = (
-            None
-            if files is None
-            else {name: self._upload(content) for name, content in files.items()}
-        )
+        """Hand the call to the cluster at once."""
+        uploads = None
+        if files is not None:
+            uploads = {name: self._upload(content) for name, content in files.items()}
         future = self._client.submit(
             _call_on_worker, pickle.dumps(call), uploads, self._timeout_s, pure=False
         )
@@ -121,6 +130,7 @@ class _DaskPool:
         self._ended.add(future)
 
     def finished(self) -> Iterator[tuple[Any, Outcome[Any]]]:
+        """Yield outcomes as they come in. A failure of Dask's is an outcome too."""
         for future in self._ended:
             try:
                 outcome = _unpacked(*future.result())
@@ -129,7 +139,7 @@ class _DaskPool:
             yield self._keys.pop(future), outcome
 
     def _upload(self, content: bytes) -> "Future[bytes]":
-        """Sent once, and as a task: scattered data would be lost with the worker that holds it."""
+        """Send a content once, and as a task: scattered data would be lost with its worker."""
         if content not in self._uploads:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Sending large graph")
@@ -145,12 +155,11 @@ def _call_on_worker(
 
     worker = get_worker()
     task = worker.state.tasks[worker.get_current_task()]
-    return call_in_child(
-        call,
-        files,
-        lambda: task.state != "cancelled" and worker.status != Status.closing,
-        timeout_s,
-    )
+
+    def is_wanted() -> bool:
+        return bool(task.state != "cancelled" and worker.status != Status.closing)
+
+    return call_in_child(call, files, is_wanted, timeout_s)
 
 
 def _unpacked(outcome: bytes, log: str) -> Outcome[Any]:
@@ -196,9 +205,8 @@ def _connect(scheduler: str) -> "Client":
     from distributed import Client
 
     try:
-        return Client(scheduler, timeout=_CONNECT_S, set_as_default=False)
+        return Client(scheduler, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         remedy = "Give the address that the scheduler printed, such as tcp://HOST:8786"
-        raise InputError.at(
-            f"--scheduler {scheduler}", None, f"cannot connect ({error})", remedy
-        ) from None
+        problem = f"cannot connect ({error})"
+        raise InputError.at(f"--scheduler {scheduler}", None, problem, remedy) from None

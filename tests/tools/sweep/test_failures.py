@@ -21,6 +21,7 @@ from sumopool.tools.workers import pool
 from sumopool.tools.workers.child_process import Outcome, write_files
 from tests.cities import rider, wrap
 from tests.tools.planning.towns import town, two_way
+from tests.tools.sweep.pools import outcomes_of
 
 DIARY = """
 from pathlib import Path
@@ -56,7 +57,7 @@ def in_this_process(monkeypatch, tmp_path_factory):
 def test_a_call_past_its_time_limit_is_ended_with_all_that_it_started(tmp_path, workers):
     sleeper = [sys.executable, "-c", "import time; time.sleep(600)", str(tmp_path)]
     calls = {"stuck": partial(subprocess.run, sleeper, start_new_session=True)}
-    ((_, outcome),) = pool.spread(calls, workers, timeout_s=1.5)
+    outcome = outcomes_of(calls, workers=workers, timeout_s=1.5)["stuck"]
     assert outcome.error == "The run was stopped at its time limit of 1.5 s."
     left = [
         process

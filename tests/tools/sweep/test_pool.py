@@ -9,6 +9,7 @@ import pytest
 from sumopool.plugin.errors import InputError, SimulationError
 from sumopool.tools.studies.study_file import load_study
 from sumopool.tools.workers import pool
+from tests.tools.sweep.pools import outcomes_of
 
 
 def test_without_dask_failures_are_outcomes_and_stop_nothing(monkeypatch):
@@ -19,7 +20,7 @@ def test_without_dask_failures_are_outcomes_and_stop_nothing(monkeypatch):
         "bad input": partial(load_study, "missing.toml"),
         "fine": partial(math.sqrt, 9),
     }
-    outcomes = dict(pool.spread(calls))
+    outcomes = outcomes_of(calls)
     assert outcomes["fine"].result() == 3
     assert "Traceback" in outcomes["bug"].log
     with pytest.raises(SimulationError, match="signal 11"):
@@ -29,7 +30,7 @@ def test_without_dask_failures_are_outcomes_and_stop_nothing(monkeypatch):
     with pytest.raises(InputError, match="no such file"):
         outcomes["bad input"].result()
     with pytest.raises(InputError, match="needs Dask"):
-        dict(pool.spread(calls, scheduler="tcp://127.0.0.1:1"))
+        outcomes_of(calls, scheduler="tcp://127.0.0.1:1")
 
 
 def test_a_local_cluster_stays_on_loopback_and_gives_each_call_a_process():
