@@ -18,6 +18,7 @@ _HELP = (
 
 
 def build_app() -> typer.Typer:
+    """Gather the commands of all modules in `commands`."""
     app = typer.Typer(
         no_args_is_help=True,
         add_completion=False,
@@ -25,12 +26,14 @@ def build_app() -> typer.Typer:
         epilog="Example: sumopool run berlin --out runs/berlin",
     )
     app.callback(help=_HELP)(lambda: None)
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    for found in pkgutil.iter_modules(commands.__path__):
+        module = importlib.import_module(f"{commands.__name__}.{found.name}")
+        module.register(app)
     return app
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command, and exit with 0 when done, 2 after bad input, and 1 after any other error."""
     logging.basicConfig(format="%(message)s")
     logging.getLogger("sumopool").setLevel(logging.INFO)
     try:

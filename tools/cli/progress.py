@@ -13,7 +13,8 @@ from rich.table import Table
 from sumopool.plugin import events
 from sumopool.plugin.runner.simulate import Watcher
 
-_ROWS = (
+# Each row's label, and its text with keys of summary.json. A row may join several figures.
+_SUMMARY_ROWS = (
     ("Requests", "{requests}"),
     (
         "  served / rejected / cancelled / unfinished",
@@ -35,75 +36,86 @@ _ROWS = (
 
 @contextmanager
 def live_progress() -> Iterator[Watcher]:
-    columns = (
+    """Yield a run's watcher, which shows a bar and the figures so far if stderr is a terminal."""
+    console = Console(stderr=True)
+    bar = Progress(
         TextColumn("{task.description}"),
         BarColumn(20),
         TaskProgressColumn(),
         TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        refresh_per_second=2,
+        disable=not console.is_terminal,
     )
-    console = Console(stderr=True)
-    with (
-        Progress(
-            *columns,
-            console=console,
-            transient=True,
-            refresh_per_second=2,
-            disable=not console.is_terminal,
-        ) as bar,
-        numba_events.install_listener("numba:compile", _CompileNotice(console)),
-    ):
+    with bar, numba_events.install_listener("numba:compile", _CompileNotice(console)):
         yield _LiveFigures(bar).take
 
 
 def print_summary(summary: Mapping[str, Any]) -> None:
+    """Print the main figures of a run's summary as a table."""
     table = Table(show_header=False, box=None, title="Partial run" if summary["partial"] else None)
     table.add_column()
     table.add_column(justify="right")
-    for label, template in _ROWS:
+    for label, template in _SUMMARY_ROWS:
         try:
-            table.add_row(label, template.format(**summary))
-        except TypeError:  # a figure over nothing
-            table.add_row(label, "-")
+            text = template.format(**summary)
+        except TypeError:  # a figure is None, such as the mean wait if nobody was served
+            text = "-"
+        table.add_row(label, text)
     Console().print(table)
 
 
 class _CompileNotice(numba_events.Listener):  # type: ignore[misc]
+    """Explains the pause while Numba compiles."""
+
     def __init__(self, console: Console) -> None:
-        self._console: Console | None = console
+        self._console = console
+        self._has_told = False
 
     def on_start(self, _: object) -> None:
-        if self._console:
+        """Print the notice for the first kernel only."""
+        if not self._has_told:
+            self._has_told = True
             self._console.print(
-                "Compiling the kernels. This happens once per installation, and takes up to a minute."
+                "Compiling the kernels. "
+                "This happens once per installation, and takes up to a minute."
             )
-            self._console = None
 
     def on_end(self, _: object) -> None:
-        """Numba requires it."""
+        """Do nothing. Numba requires the method."""
 
 
 class _LiveFigures:
+    """Rough figures for the progress bar. The run's real ones come from its log afterwards."""
+
     def __init__(self, bar: Progress) -> None:
-        self._bar, self._task = bar, bar.add_task("Loading", total=None)
-        self._counts: Counter[type] = Counter()
-        self._wanted_s: dict[str, float] = {}
-        self._waited_s = 0.0
+        self._bar = bar
+        self._task = bar.add_task("Loading", total=None)
+        self._counts: Counter[type] = Counter()  # by kind of event
+        self._earliest_s: dict[str, float] = {}  # by request, until its pick-up
+        self._total_wait_s = 0.0
         self._begin_s: float | None = None
 
     def take(self, event: events.Event, end_s: float) -> None:
-        counts = self._counts
-        counts[type(event)] += 1
+        """Count an event. `end_s` is when the run is expected to end."""
+        self._counts[type(event)] += 1
         if isinstance(event, events.Requested):
-            self._wanted_s[event.request] = event.earliest_s
+            self._earliest_s[event.request] = event.earliest_s
         elif isinstance(event, events.PickedUp):
-            self._waited_s += event.time_s - self._wanted_s.pop(event.request)
+            self._total_wait_s += event.time_s - self._earliest_s.pop(event.request)
         elif isinstance(event, events.EpochEnded):
-            self._begin_s = event.time_s if self._begin_s is None else self._begin_s
-            text = (
-                f"{event.time_s:.0f} s  served {counts[events.DroppedOff]}/{counts[events.Requested]}  "
-                f"rejected {counts[events.Rejected]}  wait {self._waited_s / max(counts[events.PickedUp], 1):.0f} s"
-            )
-            total_s = max(end_s, event.time_s + 1) - self._begin_s
-            self._bar.update(
-                self._task, description=text, completed=event.time_s - self._begin_s, total=total_s
-            )
+            self._show(event.time_s, end_s)
+
+    def _show(self, time_s: float, end_s: float) -> None:
+        if self._begin_s is None:
+            self._begin_s = time_s
+        counts = self._counts
+        mean_wait_s = self._total_wait_s / max(counts[events.PickedUp], 1)
+        text = (
+            f"{time_s:.0f} s  served {counts[events.DroppedOff]}/{counts[events.Requested]}  "
+            f"rejected {counts[events.Rejected]}  wait {mean_wait_s:.0f} s"
+        )
+        done_s = time_s - self._begin_s
+        total_s = max(end_s, time_s + 1) - self._begin_s  # the run may go on beyond `end_s`
+        self._bar.update(self._task, description=text, completed=done_s, total=total_s)

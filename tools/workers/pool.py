@@ -134,7 +134,7 @@ class _DaskPool:
         for future in self._ended:
             try:
                 outcome = _unpacked(*future.result())
-            except Exception as error:  # noqa: BLE001 (such as a call that outlived too many workers)
+            except Exception as error:  # noqa: BLE001 (as when too many workers have died)
                 outcome = Outcome(error=f"{type(error).__name__}: {error}")
             yield self._keys.pop(future), outcome
 

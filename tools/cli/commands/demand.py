@@ -4,69 +4,74 @@ from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
-from typer import Option
 
 from sumopool.plugin.errors import InputError
+from sumopool.tools.cli.flags import PlanFolder, option, switch
 
+_HELP = (
+    "Turn a plan into a scenario with Poisson riders, a fleet and private cars. "
+    "It also runs in plain SUMO."
+)
 _EXAMPLE = (
     "Example: sumopool demand plans/city --duration 7200 --profile 1,2,1 --out scenarios/city"
 )
 
 
 def register(app: typer.Typer) -> None:
-    app.command(epilog=_EXAMPLE)(demand)
+    """Add `sumopool demand` to the app."""
+    app.command(help=_HELP, epilog=_EXAMPLE)(demand)
 
 
 def demand(
-    plan: Annotated[
-        Path, typer.Argument(metavar="PLAN", help="A folder that `sumopool plan` wrote.")
-    ],
-    out: Annotated[
-        Path, Option(metavar="DIR", help="The folder for scenario.sumocfg and its files.")
-    ],
-    seed: Annotated[int, Option(metavar="N", help="For the draws, and for SUMO.")] = 0,
-    duration: Annotated[
-        float, Option(metavar="S", help="How long riders and cars keep departing.")
-    ] = 3600.0,
-    profile: Annotated[
-        str, Option(metavar="A,B,...", help="Relative rates in equal parts of that time.")
-    ] = "1",
+    plan: PlanFolder,
+    out: Annotated[Path, option("DIR", "The folder for scenario.sumocfg and its files.")],
+    seed: Annotated[int, option("N", "For the draws, and for SUMO.")] = 0,
+    duration: Annotated[float, option("S", "How long riders and cars keep departing.")] = 3600.0,
+    profile: Annotated[str, option("A,B,...", "Relative rates in equal parts of that time.")] = "1",
     fleet: Annotated[
-        int | None, Option(metavar="N", help="Taxis; else the plan's fleet plus the margin.")
+        int | None, option("N", "Taxis; else the plan's fleet plus the margin.")
     ] = None,
-    margin: Annotated[
-        float, Option(metavar="SHARE", help="Taxis beyond those that the plan keeps busy.")
-    ] = 0.5,
-    seats: Annotated[int, Option(metavar="K", help="Of each taxi.")] = 4,
-    dwell: Annotated[float, Option(metavar="S", help="At each stop. A plan assumes none.")] = 0.0,
-    private_cars: Annotated[bool, Option(help="Add the plan's private cars.")] = True,
+    margin: Annotated[float, option("SHARE", "Taxis beyond those that the plan keeps busy.")] = 0.5,
+    seats: Annotated[int, option("K", "Of each taxi.")] = 4,
+    dwell: Annotated[float, option("S", "At each stop. A plan assumes none.")] = 0.0,
+    private_cars: Annotated[bool, typer.Option(help="Add the plan's private cars.")] = True,
     centres: Annotated[
-        bool, Option("--centres", help="SUMO net: stop only at the zones' centres.")
+        bool, switch("--centres", "SUMO net: stop only at the zones' centres.")
     ] = False,
-    nodes: Annotated[
-        Path | None, Option(metavar="FILE", help="TNTP net: its nodes, if not beside it.")
-    ] = None,
+    nodes: Annotated[Path | None, option("FILE", "TNTP net: its nodes, if not beside it.")] = None,
     length_unit: Annotated[
-        Literal["m", "km", "ft", "mi"] | None, Option(help="TNTP net: else estimated.")
+        Literal["m", "km", "ft", "mi"] | None, typer.Option(help="TNTP net: else estimated.")
     ] = None,
     overwrite: Annotated[
-        bool, Option("--overwrite", help="Replace an earlier scenario in that folder.")
+        bool, switch("--overwrite", "Replace an earlier scenario in that folder.")
     ] = False,
 ) -> None:
-    """Turn a plan into a scenario with Poisson riders, a fleet and private cars. It also runs in plain SUMO."""
+    """Write the scenario, and print what it holds."""
     from sumopool.tools.seeding import SeedSettings, seed_scenario
 
-    try:
-        weights = tuple(map(float, profile.split(",")))
-    except ValueError:
-        raise InputError(
-            f"--profile {profile}: give numbers with commas between them, like 1,2.5,1."
-        ) from None
     settings = SeedSettings(
-        duration, weights, fleet, margin, seats, dwell, private_cars, centres, nodes, length_unit
+        duration=duration,
+        profile=_read_profile(profile),
+        fleet=fleet,
+        margin=margin,
+        seats=seats,
+        dwell=dwell,
+        private_cars=private_cars,
+        centres=centres,
+        nodes=nodes,
+        length_unit=length_unit,
     )
     scenario = seed_scenario(plan, out, seed, settings, overwrite)
     typer.echo(
-        f"{scenario.requests:,} requests, {scenario.taxis:,} taxis, {scenario.private_cars:,} private cars"
+        f"{scenario.requests:,} requests, {scenario.taxis:,} taxis, "
+        f"{scenario.private_cars:,} private cars"
     )
     typer.echo(f"Wrote {scenario.config}")
+
+
+def _read_profile(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(map(float, text.split(",")))
+    except ValueError:
+        message = f"--profile {text}: give numbers with commas between them, like 1,2.5,1."
+        raise InputError(message) from None

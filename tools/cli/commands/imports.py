@@ -1,11 +1,13 @@
 """`sumopool import`: turn public data into SUMO files."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import typer
 
 from sumopool.plugin.errors import InputError
+from sumopool.tools.cli.flags import option, switch
 
 _TNTP_EXAMPLE = (
     "Example: sumopool import tntp --net SiouxFalls_net.tntp --demand-hours 24 --out sioux-falls"
@@ -14,8 +16,14 @@ _TRIPS_EXAMPLE = (
     "Example: sumopool import trips trips.csv --net city.net.xml --sample 0.1 --out riders.rou.xml"
 )
 
+# The groups of flags in the help of `import trips`.
+_choice = partial(option, panel="Choice")
+_places = partial(option, panel="Places")
+_reading = partial(option, panel="Reading")
+
 
 def register(app: typer.Typer) -> None:
+    """Add `sumopool import tntp` and `sumopool import trips` to the app."""
     group = typer.Typer(
         no_args_is_help=True, help="Turn a TNTP net or trip records into SUMO files."
     )
@@ -24,15 +32,11 @@ def register(app: typer.Typer) -> None:
     app.add_typer(group, name="import", epilog=_TRIPS_EXAMPLE)
 
 
-def _flag(metavar: str, text: str, panel: str | None = None) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel)
-
-
 def tntp(
-    net: Annotated[Path, _flag("FILE", "The TNTP net.")],
-    out: Annotated[Path, _flag("DIR", "The folder for net.net.xml and zones.taz.xml.")],
+    net: Annotated[Path, option("FILE", "The TNTP net.")],
+    out: Annotated[Path, option("DIR", "The folder for net.net.xml and zones.taz.xml.")],
     nodes: Annotated[
-        Path | None, _flag("FILE", "Node file, table or GeoJSON; else the one beside the net.")
+        Path | None, option("FILE", "Node file, table or GeoJSON; else the one beside the net.")
     ] = None,
     time_unit: Annotated[
         Literal["seconds", "minutes", "hours"] | None,
@@ -41,75 +45,69 @@ def tntp(
     length_unit: Annotated[
         Literal["m", "km", "ft", "mi"] | None, typer.Option(help="Else estimated.")
     ] = None,
-    demand_hours: Annotated[float, _flag("H", "The hours that the capacities are for.")] = 1.0,
-    lane_capacity: Annotated[float, _flag("N", "Vehicles per hour that make one lane.")] = 1800.0,
+    demand_hours: Annotated[float, option("H", "The hours that the capacities are for.")] = 1.0,
+    lane_capacity: Annotated[float, option("N", "Vehicles per hour that make one lane.")] = 1800.0,
     overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace an earlier import in that folder.")
+        bool, switch("--overwrite", "Replace an earlier import in that folder.")
     ] = False,
 ) -> None:
     """Build a SUMO net with the free-flow times of a TNTP net, and a taxi bay for each zone."""
     from sumopool.tools.importing import TntpSettings, import_tntp
 
     settings = TntpSettings(
-        time_unit or TntpSettings.time_unit, length_unit, demand_hours, lane_capacity
+        time_unit=time_unit or TntpSettings.time_unit,
+        length_unit=length_unit,
+        demand_hours=demand_hours,
+        lane_capacity=lane_capacity,
     )
-    typer.echo(f"Wrote {import_tntp(net, out, nodes, settings, overwrite)} and its zones")
+    written = import_tntp(net, out, nodes, settings, overwrite)
+    typer.echo(f"Wrote {written} and its zones")
 
 
 def trips(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="Trip records in CSV, a workbook or Parquet.")
     ],
-    net: Annotated[Path, _flag("FILE", "The SUMO net.")],
-    out: Annotated[Path, _flag("FILE", "The route file to write.")],
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace an earlier import.")
-    ] = False,
-    start: Annotated[
-        str | None, _flag("TIME", "The first time to keep; it becomes 0 s.", "Choice")
-    ] = None,
+    net: Annotated[Path, option("FILE", "The SUMO net.")],
+    out: Annotated[Path, option("FILE", "The route file to write.")],
+    overwrite: Annotated[bool, switch("--overwrite", "Replace an earlier import.")] = False,
+    start: Annotated[str | None, _choice("TIME", "The first time to keep; it becomes 0 s.")] = None,
     end: Annotated[
-        str | None, _flag("TIME", "Keep trips before this, like '2015-01-10 09:00'.", "Choice")
+        str | None, _choice("TIME", "Keep trips before this, like '2015-01-10 09:00'.")
     ] = None,
-    sample: Annotated[float, _flag("SHARE", "The chance that a trip is kept.", "Choice")] = 1.0,
-    seed: Annotated[int, _flag("N", "For the sample, and for places within zones.", "Choice")] = 0,
+    sample: Annotated[float, _choice("SHARE", "The chance that a trip is kept.")] = 1.0,
+    seed: Annotated[int, _choice("N", "For the sample, and for places within zones.")] = 0,
     parties: Annotated[
         bool,
         typer.Option("--parties/--single", help="Or one rider a trip.", rich_help_panel="Choice"),
     ] = True,
-    max_party: Annotated[int, _flag("N", "Drop larger parties.", "Choice")] = 9,
+    max_party: Annotated[int, _choice("N", "Drop larger parties.")] = 9,
     zones: Annotated[
-        Path | None, _flag("FILE", "Shapefile, GeoJSON or TAZ file, for zone ids.", "Places")
+        Path | None, _places("FILE", "Shapefile, GeoJSON or TAZ file, for zone ids.")
     ] = None,
     zone_field: Annotated[
-        str | None, _flag("NAME", "The field of that file with the ids.", "Places")
+        str | None, _places("NAME", "The field of that file with the ids.")
     ] = None,
     crs: Annotated[
-        str | None, _flag("CRS", "Of the coordinates: like EPSG:2263, or net.", "Places")
+        str | None, _places("CRS", "Of the coordinates: like EPSG:2263, or net.")
     ] = None,
-    max_snap: Annotated[
-        float, _flag("M", "Drop trips that lie farther from a street.", "Places")
-    ] = 150.0,
+    max_snap: Annotated[float, _places("M", "Drop trips that lie farther from a street.")] = 150.0,
     column: Annotated[
         list[str] | None,
-        _flag(
-            "ROLE=NAME",
-            "Like time=booked, date=none or from-lon=X. A wrong role lists all.",
-            "Reading",
-        ),
+        _reading("ROLE=NAME", "Like time=booked, date=none or from-lon=X. A wrong role lists all."),
     ] = None,
     time_format: Annotated[
         str | None,
-        _flag("FORMAT", "dmy, mdy, seconds, minutes, hours, hhmm, excel or strptime.", "Reading"),
+        _reading("FORMAT", "dmy, mdy, seconds, minutes, hours, hhmm, excel or strptime."),
     ] = None,
     timezone: Annotated[
-        str | None, _flag("ZONE", "Of local times, like America/New_York.", "Reading")
+        str | None, _reading("ZONE", "Of local times, like America/New_York.")
     ] = None,
     encoding: Annotated[
-        str | None, _flag("NAME", "Of a file in a code page, like cp1250.", "Reading")
+        str | None, _reading("NAME", "Of a file in a code page, like cp1250.")
     ] = None,
     sheet: Annotated[
-        str | None, _flag("NAME", "Of a workbook with several tables of trips.", "Reading")
+        str | None, _reading("NAME", "Of a workbook with several tables of trips.")
     ] = None,
 ) -> None:
     """Turn trip records into SUMO riders, and count every dropped row by reason."""
@@ -132,7 +130,8 @@ def trips(
         max_snap_m=max_snap,
         sheet=sheet,
     )
-    typer.echo(import_trips(file, net, out, settings, overwrite).summary())
+    imported = import_trips(file, net, out, settings, overwrite)
+    typer.echo(imported.summary())
     typer.echo(f"Wrote {out}")
 
 

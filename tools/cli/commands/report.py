@@ -1,27 +1,29 @@
-"""`sumopool report`."""
+"""`sumopool report`: write the HTML report of finished work."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from sumopool.tools.cli.flags import option, switch
+
+_EXAMPLE = "Example: sumopool report runs/iterative runs/greedy --out compared.html"
+
 
 def register(app: typer.Typer) -> None:
-    app.command(epilog="Example: sumopool report runs/iterative runs/greedy --out compared.html")(
-        report
-    )
+    """Add `sumopool report` to the app."""
+    app.command(epilog=_EXAMPLE)(report)
 
 
 def report(
     folders: Annotated[
         list[Path], typer.Argument(help="A run, plan or validation folder, or several run folders.")
     ],
-    out: Annotated[Path, typer.Option(metavar="FILE.html", help="The report to write.")],
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace the file if it exists.")
-    ] = False,
+    out: Annotated[Path, option("FILE.html", "The report to write.")],
+    overwrite: Annotated[bool, switch("--overwrite", "Replace the file if it exists.")] = False,
 ) -> None:
     """Write a self-contained HTML report. Several runs are set side by side."""
     from sumopool.tools.report import write_report
 
-    typer.echo(f"Written to {write_report(folders, out, overwrite=overwrite)}", err=True)
+    written = write_report(folders, out, overwrite=overwrite)
+    typer.echo(f"Written to {written}", err=True)

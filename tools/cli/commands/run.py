@@ -6,20 +6,21 @@ from typing import Annotated, Any
 import typer
 
 from sumopool.plugin.settings import RunSettings
-from sumopool.tools.cli.flags import given, with_flags
+from sumopool.tools.cli.flags import SumoOptions, given, switch, with_flags
+
+_RUN_EXAMPLE = "Example: sumopool run city.sumocfg --out runs/city --fleet 50 -- --end 3600"
+_JOIN_EXAMPLE = "Example: sumopool join 8813 --out runs/joined"
+_SUMMARISE_EXAMPLE = "Example: sumopool summarise runs/city"
 
 _Out = Annotated[Path | None, typer.Option(help="The run folder.", show_default="runs/NAME")]
-_Overwrite = Annotated[
-    bool, typer.Option("--overwrite", help="Replace an earlier run in that folder.")
-]
+_Overwrite = Annotated[bool, switch("--overwrite", "Replace an earlier run in that folder.")]
 
 
 def register(app: typer.Typer) -> None:
-    app.command(
-        epilog="Example: sumopool run city.sumocfg --out runs/city --fleet 50 -- --end 3600"
-    )(run)
-    app.command(epilog="Example: sumopool join 8813 --out runs/joined")(join)
-    app.command(epilog="Example: sumopool summarise runs/city")(summarise)
+    """Add `sumopool run`, `join` and `summarise` to the app."""
+    app.command(epilog=_RUN_EXAMPLE)(run)
+    app.command(epilog=_JOIN_EXAMPLE)(join)
+    app.command(epilog=_SUMMARISE_EXAMPLE)(summarise)
 
 
 @with_flags(RunSettings, skip=("sumo_options",))
@@ -27,9 +28,7 @@ def run(
     scenario: Annotated[
         str, typer.Argument(help="A .sumocfg, a study .toml, or a bundled study such as berlin.")
     ],
-    sumo_options: Annotated[
-        list[str] | None, typer.Argument(help="Options for SUMO, after --.")
-    ] = None,
+    sumo_options: SumoOptions = None,
     out: _Out = None,
     overwrite: _Overwrite = False,
     data: Annotated[
@@ -41,9 +40,7 @@ def run(
     from sumopool.tools.cli.progress import live_progress, print_summary
     from sumopool.tools.studies import running
 
-    settings: dict[str, Any] = given(flags) | (
-        {"sumo_options": sumo_options} if sumo_options else {}
-    )
+    settings = given(flags, sumo_options)
     folder = out or Path("runs", Path(scenario).stem)
     with live_progress() as watcher:
         result = running.run(
@@ -67,11 +64,9 @@ def join(
     from sumopool.tools.cli.progress import print_summary
 
     folder = out or Path("runs", "joined")
-    print_summary(
-        attachment.join(
-            port, folder, host=host, order=order, overwrite=overwrite, **given(flags)
-        ).summary
-    )
+    settings = given(flags)
+    result = attachment.join(port, folder, host=host, order=order, overwrite=overwrite, **settings)
+    print_summary(result.summary)
 
 
 def summarise(run: Annotated[Path, typer.Argument(help="A run folder.")]) -> None:
@@ -83,9 +78,9 @@ def summarise(run: Annotated[Path, typer.Argument(help="A run folder.")]) -> Non
     from sumopool.tools.cli.progress import print_summary
 
     for stage in stages_in(run):
-        typer.echo(
-            f"A later run was cut short. For its figures: sumopool summarise {stage}", err=True
-        )
+        hint = f"A later run was cut short. For its figures: sumopool summarise {stage}"
+        typer.echo(hint, err=True)
+
     run_folder.load_run(run)  # so that a folder with no readable run is left as it is
     with writing_into(run, *FIGURE_FILES):
         result = run_folder.summarise(run)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,26 +10,31 @@ import typer
 
 from sumopool.plugin.errors import InputError, SimulationError
 from sumopool.plugin.settings import RunSettings
-from sumopool.tools.cli.flags import given, with_flags
+from sumopool.tools.cli.flags import SumoOptions, given, option, switch, with_flags
 
 if TYPE_CHECKING:
-    from sumopool.tools.sweep import SweepResult
-    from sumopool.tools.sweep.jobs.job_queue import Progress
+    from sumopool.tools.sweep import Progress, SweepResult
 
-_EXAMPLE = "Example: sumopool sweep grid --vary fleet=4,6,8 --vary controller=greedy,iterative --out sweeps/grid"
-_WIDE = 1000  # a table in a file or a pipe is never squeezed
+_HELP = (
+    "Run a grid of settings on the same seeds, or search for the smallest fleet. "
+    "Other flags hold for every run."
+)
+_EXAMPLE = (
+    "Example: sumopool sweep grid --vary fleet=4,6,8 --vary controller=greedy,iterative "
+    "--out sweeps/grid"
+)
+_PIPE_COLUMNS = 1000  # so wide that a table in a file or a pipe is never squeezed
+_SPEED_WINDOW_S = 3600  # the time left is estimated over this; Rich's 30 s may hold no run's end
+
+# The groups of flags in the help.
+_sweep = partial(option, panel="Sweep")
+_search = partial(option, panel="Fleet search")
+_cluster = partial(option, panel="Cluster")
 
 
 def register(app: typer.Typer) -> None:
-    app.command(epilog=_EXAMPLE)(sweep)
-
-
-def _option(
-    panel: str, metavar: str | None, text: str, *names: str, default: str | bool = False
-) -> Any:
-    return typer.Option(
-        *names, help=text, metavar=metavar, show_default=default, rich_help_panel=panel
-    )
+    """Add `sumopool sweep` to the app."""
+    app.command(help=_HELP, epilog=_EXAMPLE)(sweep)
 
 
 @with_flags(RunSettings, skip=("sumo_options", "gui"))
@@ -36,62 +42,53 @@ def sweep(
     scenario: Annotated[
         str, typer.Argument(help="A .sumocfg, a study .toml, a bundled study, or a plan folder.")
     ],
-    sumo_options: Annotated[
-        list[str] | None, typer.Argument(help="Options for SUMO, after --.")
-    ] = None,
+    sumo_options: SumoOptions = None,
     out: Annotated[
-        Path | None, _option("Sweep", "DIR", "Its finished runs are reused.", default="sweeps/NAME")
+        Path | None, _sweep("DIR", "Its finished runs are reused.", default="sweeps/NAME")
     ] = None,
     overwrite: Annotated[
-        bool, _option("Sweep", None, "Replace an earlier sweep there.", "--overwrite")
+        bool, switch("--overwrite", "Replace an earlier sweep there.", panel="Sweep")
     ] = False,
     vary: Annotated[
-        list[str] | None, _option("Sweep", "FLAG=A,B", "A run, recipe or plan setting. Repeat it.")
+        list[str] | None, _sweep("FLAG=A,B", "A run, recipe or plan setting. Repeat it.")
     ] = None,
     seeds: Annotated[
-        int | None, _option("Sweep", "N", "Seeds per setting, from --seed or 1.", default="3")
+        int | None, _sweep("N", "Seeds per setting, from --seed or 1.", default="3")
     ] = None,
-    figure: Annotated[
-        list[str] | None, _option("Sweep", "NAME", "Show only this figure. Repeat it.")
-    ] = None,
-    data: Annotated[
-        Path | None, _option("Sweep", "DIR", "The folder with a study's public files.")
-    ] = None,
+    figure: Annotated[list[str] | None, _sweep("NAME", "Show only this figure. Repeat it.")] = None,
+    data: Annotated[Path | None, _sweep("DIR", "The folder with a study's public files.")] = None,
     figures_only: Annotated[
-        bool, _option("Sweep", None, "Do not keep the runs' files.", "--figures-only")
+        bool, switch("--figures-only", "Do not keep the runs' files.", panel="Sweep")
     ] = False,
     timeout: Annotated[
-        float | None, _option("Sweep", "S", "Time limit: a run that takes longer fails.")
+        float | None, _sweep("S", "Time limit: a run that takes longer fails.")
     ] = None,
     service_level: Annotated[
-        list[str] | None,
-        _option("Fleet search", "CONDITION", 'Find the least fleet with "served_share>=0.95".'),
+        list[str] | None, _search("CONDITION", 'Find the least fleet with "served_share>=0.95".')
     ] = None,
     max_fleet: Annotated[
-        int | None, _option("Fleet search", "N", "Give up here.", default="one per request")
+        int | None, _search("N", "Give up here.", default="one per request")
     ] = None,
     workers: Annotated[
-        int | None, _option("Cluster", "N", "Runs at a time here.", default="one per core")
+        int | None, _cluster("N", "Runs at a time here.", default="one per core")
     ] = None,
     scheduler: Annotated[
-        str | None, _option("Cluster", "ADDRESS", "A Dask scheduler to run on instead.")
+        str | None, _cluster("ADDRESS", "A Dask scheduler to run on instead.")
     ] = None,
     file: Annotated[
-        list[Path] | None, _option("Cluster", "FILE", "A file that your own controller opens.")
+        list[Path] | None, _cluster("FILE", "A file that your own controller opens.")
     ] = None,
     **flags: Any,
 ) -> None:
-    """Run a grid of settings on the same seeds, or search for the smallest fleet. Other flags hold for every run."""
+    """Run the sweep, and print each experiment's key figures."""
     from sumopool.tools.sweep import runner
 
-    settings: dict[str, Any] = given(flags) | (
-        {"sumo_options": sumo_options} if sumo_options else {}
-    )
+    settings = given(flags, sumo_options)
     with _live_progress() as watcher:
         result = runner.sweep(
             scenario,
             out or Path("sweeps", Path(scenario).stem),
-            vary=_axes(vary or []),
+            vary=_read_vary(vary or []),
             seeds=seeds,
             figures=figure,
             service_level=service_level,
@@ -110,56 +107,62 @@ def sweep(
     _conclude(result)
 
 
-def _axes(items: list[str]) -> dict[str, list[str]]:
-    axes: dict[str, list[str]] = {}
+def _read_vary(items: list[str]) -> dict[str, list[str]]:
+    """Read the --vary flags, such as "fleet=10,20". A name may be given more than once."""
+    grid: dict[str, list[str]] = {}
     for item in items:
         name, _, listed = item.partition("=")
-        if not all(values := [value.strip() for value in listed.split(",")]):
-            raise InputError.at(
-                "--vary", None, f"{item!r} lacks a value", "Write it like fleet=10,20,30"
-            )
-        axes.setdefault(name, []).extend(values)
-    return axes
+        values = [value.strip() for value in listed.split(",")]
+        if not all(values):
+            remedy = "Write it like fleet=10,20,30"
+            raise InputError.at("--vary", None, f"{item!r} lacks a value", remedy)
+        grid.setdefault(name, []).extend(values)
+    return grid
 
 
 @contextmanager
 def _live_progress() -> Iterator[Callable[["Progress"], None]]:
-    """A bar on a terminal, and a line per run in a log."""
+    """Yield a watcher that shows a bar on a terminal, and writes a line per run to a log."""
     from rich import progress as bars
     from rich.console import Console
 
     console = Console(stderr=True)
-    columns = bars.TextColumn("{task.description}"), bars.BarColumn(20), bars.TimeRemainingColumn()
     with bars.Progress(
-        *columns,
+        bars.TextColumn("{task.description}"),
+        bars.BarColumn(20),
+        bars.TimeRemainingColumn(),
         console=console,
         transient=True,
-        speed_estimate_period=3600,
+        speed_estimate_period=_SPEED_WINDOW_S,
         disable=not console.is_terminal,
     ) as bar:
-        task, logged = bar.add_task("Reading", total=None), {0}
+        task = bar.add_task("Reading", total=None)
+        last_logged = 0
 
-        def show(now: "Progress") -> None:
-            ended = now.made + now.failed
+        def show(runs: "Progress") -> None:
+            nonlocal last_logged
+            ended = runs.made + runs.failed
             text = (
-                f"Run {ended + now.reused} of {now.known}: {now.reused} reused, {now.failed} failed"
+                f"Run {ended + runs.reused} of {runs.known}: "
+                f"{runs.reused} reused, {runs.failed} failed"
             )
-            bar.update(task, description=text, completed=ended, total=now.known - now.reused)
-            if not console.is_terminal and ended not in logged:
-                logged.add(ended)
+            bar.update(task, description=text, completed=ended, total=runs.known - runs.reused)
+            if not console.is_terminal and ended > last_logged:
+                last_logged = ended
                 typer.echo(text, err=True)
 
         yield show
 
 
 def _print_overview(result: "SweepResult") -> None:
+    """Cells are wrapped in Text, so that Rich does not read a user's brackets as markup."""
     from rich.console import Console
     from rich.table import Column, Table
     from rich.text import Text
 
-    console = Console() if Console().is_terminal else Console(width=_WIDE)
+    console = Console() if Console().is_terminal else Console(width=_PIPE_COLUMNS)
     for name, overview in result.overview.items():
-        columns = (Column(Text(cell), justify="right", overflow="fold") for cell in overview.header)
+        columns = [Column(Text(cell), justify="right", overflow="fold") for cell in overview.header]
         table = Table(*columns, title=Text(name) if name else None, title_justify="left", box=None)
         for row in overview.rows:
             table.add_row(*map(Text, row))
@@ -167,17 +170,20 @@ def _print_overview(result: "SweepResult") -> None:
 
 
 def _conclude(result: "SweepResult") -> None:
-    failed = [run for run in result.runs if run["error"]]
-    for problem in dict.fromkeys(row["problem"] for row in result.fleets if row["problem"]):
+    """Say how the sweep went, and raise the error that gives the exit status if runs failed."""
+    problems = dict.fromkeys(row["problem"] for row in result.fleets if row["problem"])
+    for problem in problems:
         typer.echo(f"A search found no fleet. {problem}", err=True)
-    typer.echo(
-        f"Runs: {len(result.runs)}, of which {result.reused} reused. Written to {result.folder}",
-        err=True,
-    )
+    counts = f"Runs: {len(result.runs)}, of which {result.reused} reused."
+    typer.echo(f"{counts} Written to {result.folder}", err=True)
+
+    failed = [run for run in result.runs if run["error"]]
+    if not failed:
+        return
+    first = failed[0]
     if result.only_bad_input:
-        raise InputError(failed[0]["error"])
-    if failed:
-        first = f"The first, {result.folder / failed[0]['run']}: {failed[0]['error']}"
-        raise SimulationError(
-            f"Failed runs: {len(failed)}; {result.results_file} has the errors. {first}"
-        )
+        raise InputError(first["error"])
+    raise SimulationError(
+        f"Failed runs: {len(failed)}; {result.results_file} has the errors. "
+        f"The first, {result.folder / first['run']}: {first['error']}"
+    )

@@ -2,42 +2,43 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer import Option
 
-from sumopool.tools.cli.flags import given, with_flags
+from sumopool.tools.cli.flags import PlanFolder, given, option, switch, with_flags
 from sumopool.tools.validation_settings import ValidationSettings
 
+if TYPE_CHECKING:
+    from rich.table import Table
+
+_HELP = (
+    "Simulate a plan's own policy in SUMO, and show how far the plan is off and why. "
+    "Times are seconds."
+)
 _EXAMPLE = "Example: sumopool validate plans/city --seeds 5 --out validations/city"
 
 
 def register(app: typer.Typer) -> None:
-    app.command(epilog=_EXAMPLE)(validate)
+    """Add `sumopool validate` to the app."""
+    app.command(help=_HELP, epilog=_EXAMPLE)(validate)
 
 
 @with_flags(ValidationSettings)
 def validate(
-    plan: Annotated[
-        Path, typer.Argument(metavar="PLAN", help="A folder that `sumopool plan` wrote.")
-    ],
-    out: Annotated[Path, Option(metavar="DIR", help="The validation folder to write.")],
+    plan: PlanFolder,
+    out: Annotated[Path, option("DIR", "The validation folder to write.")],
     overwrite: Annotated[
-        bool, Option("--overwrite", help="Replace an earlier validation in that folder.")
+        bool, switch("--overwrite", "Replace an earlier validation in that folder.")
     ] = False,
-    compare: Annotated[
-        list[Path] | None, Option(metavar="PLAN", help="Another plan for the same runs.")
-    ] = None,
+    compare: Annotated[list[Path] | None, option("PLAN", "Another plan for the same runs.")] = None,
     workers: Annotated[
-        int | None, Option(metavar="N", min=1, help="Runs at a time; else one per core.")
+        int | None, typer.Option(metavar="N", min=1, help="Runs at a time; else one per core.")
     ] = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="A Dask scheduler to run them on.")
-    ] = None,
+    scheduler: Annotated[str | None, option("ADDRESS", "A Dask scheduler to run them on.")] = None,
     **flags: Any,
 ) -> None:
-    """Simulate a plan's own policy in SUMO, and show how far the plan is off and why. Times are seconds."""
+    """Validate the plan, and print the findings."""
     from sumopool.tools import validation
 
     found = validation.validate(
@@ -54,44 +55,46 @@ def validate(
 
 
 def _print_findings(found: Mapping[str, Any]) -> None:
+    """Print the main parts of `found`, which is the content of validation.json."""
     from rich.console import Console
+
+    interval_header = f"{found['confidence']:.0%} interval"
+    other_plans = found["other_plans"]
+    other_names = [Path(folder).name for folder in other_plans]
+
+    metrics = _table("", "planned", "simulated", interval_header, *other_names)
+    for name, metric in found["metrics"].items():
+        planned = _number(name, metric["planned"])
+        simulated = _number(name, metric["simulated"])
+        others = [_number(name, figures[name]) for figures in other_plans.values()]
+        metrics.add_row(name, planned, simulated, _interval(name, metric), *others)
+
+    gap = _table("Gap", "vehicle-min/h", interval_header)
+    for name, part in found["gap"]["parts"].items():
+        gap.add_row(name, f"{part['value']:+,.1f}", _interval(name, part))
+
+    links = found["links"]
+    fit = f" GEH is below 5 on {links['geh_below_5_share']:.0%} of {links['compared']:,} links."
+    console = Console(highlight=False)
+    for block in (metrics, "", gap, "", fit):
+        console.print(block)
+
+
+def _table(row_header: str, *number_headers: str) -> "Table":
     from rich.markup import escape
     from rich.table import Column, Table
 
-    def table(label: str, *headers: str) -> Table:
-        return Table(
-            Column(label, no_wrap=True),
-            *(Column(escape(text), justify="right") for text in headers),
-            box=None,
-        )
-
-    others, interval, links = (
-        found["other_plans"],
-        f"{found['confidence']:.0%} interval",
-        found["links"],
-    )
-    metrics = table("", "planned", "simulated", interval, *(Path(folder).name for folder in others))
-    for name, metric in found["metrics"].items():
-        cells = (
-            _number(name, metric["planned"]),
-            _number(name, metric["simulated"]),
-            _interval(name, metric),
-        )
-        metrics.add_row(
-            name, *cells, *(_number(name, figures[name]) for figures in others.values())
-        )
-    gap = table("Gap", "vehicle-min/h", interval)
-    for name, part in found["gap"]["parts"].items():
-        gap.add_row(name, f"{part['value']:+,.1f}", _interval(name, part))
-    geh = f" GEH is below 5 on {links['geh_below_5_share']:.0%} of {links['compared']:,} links."
-    for block in (metrics, "", gap, "", geh):
-        Console(highlight=False).print(block)
+    numbers = [Column(escape(header), justify="right") for header in number_headers]
+    return Table(Column(row_header, no_wrap=True), *numbers, box=None)
 
 
 def _number(name: str, value: float | None) -> str:
-    return "-" if value is None else format(value, ".1%" if name.endswith("_share") else ",.1f")
+    if value is None:
+        return "-"
+    return f"{value:.1%}" if name.endswith("_share") else f"{value:,.1f}"
 
 
 def _interval(name: str, estimate: Mapping[str, Any]) -> str:
-    low, high = estimate["ci_low"], estimate["ci_high"]
-    return "-" if low is None else f"{_number(name, low)} to {_number(name, high)}"
+    if estimate["ci_low"] is None:
+        return "-"
+    return f"{_number(name, estimate['ci_low'])} to {_number(name, estimate['ci_high'])}"
