@@ -15,9 +15,12 @@ import time
 from datetime import datetime
 from pathlib import Path
 
-LIMIT_MB = 2000
-BLOCK_ROWS = 500_000
-WEST, SOUTH, SIZE_DEGREES, STREETS = -74.0, 40.7, 0.08, 50
+LIMIT_MB = 2000  # the peak memory that passes: twice what the import takes
+BLOCK_ROWS = 500_000  # made at once, which bounds the memory
+WEST = -74.0  # degrees; the grid's corner lies in New York
+SOUTH = 40.7  # degrees
+SIZE_DEGREES = 0.08  # about 7 by 9 km there
+STREETS = 50  # in each direction, which gives blocks of under 200 m
 
 
 def write_city(folder: Path) -> None:
@@ -33,17 +36,12 @@ def write_city(folder: Path) -> None:
         for k, m in ((i + 1, j), (i - 1, j), (i, j + 1), (i, j - 1))
         if 0 <= k < STREETS and 0 <= m < STREETS
     ]
-    (folder / "nod.xml").write_text(f"<nodes>{''.join(nodes)}</nodes>")
-    (folder / "edg.xml").write_text(f"<edges>{''.join(edges)}</edges>")
+    node_file = folder / "nod.xml"
+    edge_file = folder / "edg.xml"
+    node_file.write_text(f"<nodes>{''.join(nodes)}</nodes>")
+    edge_file.write_text(f"<edges>{''.join(edges)}</edges>")
     run_binary(
-        "netconvert",
-        "-n",
-        folder / "nod.xml",
-        "-e",
-        folder / "edg.xml",
-        "--proj.utm",
-        "-o",
-        folder / "net.xml",
+        "netconvert", "-n", node_file, "-e", edge_file, "--proj.utm", "-o", folder / "net.xml"
     )
 
 
@@ -56,9 +54,8 @@ def write_trips(folder: Path, rows: int) -> None:
     with (folder / "trips.csv").open("wb") as stream:
         for start in range(0, rows, BLOCK_ROWS):
             count = min(BLOCK_ROWS, rows - start)
-            times = (
-                np.datetime64(datetime(2015, 1, 10), "ms") + rng.integers(0, 86_400, count) * 1000
-            )
+            midnight = np.datetime64(datetime(2015, 1, 10), "ms")
+            times = midnight + rng.integers(0, 86_400, count) * 1000
             columns = {"tpep_pickup_datetime": times, "tpep_dropoff_datetime": times + 600_000}
             columns["passenger_count"] = rng.choice([1, 1, 1, 2], count)
             for end in ("pickup", "dropoff"):
@@ -72,11 +69,13 @@ def write_trips(folder: Path, rows: int) -> None:
 
 
 def prepare(folder: Path, rows: int) -> None:
+    """Write the net and the trips into the folder."""
     write_city(folder)
     write_trips(folder, rows)
 
 
 def main() -> None:
+    """Make the files, run the import as a command, and print its time and its memory."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=10_000_000)
     parser.add_argument("--parquet", action="store_true")
@@ -87,24 +86,17 @@ def main() -> None:
         writer.start()
         writer.join()
         trips = "trips.parquet" if options.parquet else "trips.csv"
-        command = [
-            sys.executable,
-            "-c",
-            "from sumopool.tools.cli.main import main; main()",
-            "import",
-            "trips",
-            trips,
-        ]
+        program = [sys.executable, "-c", "from sumopool.tools.cli.main import main; main()"]
+        arguments = ["import", "trips", trips, "--net", "net.xml", "--out", "riders.rou.xml"]
         started = time.perf_counter()
-        importer = subprocess.Popen(
-            [*command, "--net", "net.xml", "--out", "riders.rou.xml"], cwd=folder
-        )
+        importer = subprocess.Popen([*program, *arguments], cwd=folder)
         _, status, usage = os.wait4(importer.pid, 0)
         seconds = time.perf_counter() - started
-    peak_mb = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    print(
-        f"{trips}: {seconds:.0f} s, {usage.ru_utime + usage.ru_stime:.0f} s of CPU, {peak_mb:,.0f} MB at the peak"
-    )
+
+    unit_bytes = 1 if sys.platform == "darwin" else 1024
+    peak_mb = usage.ru_maxrss * unit_bytes / 1e6
+    cpu_s = usage.ru_utime + usage.ru_stime
+    print(f"{trips}: {seconds:.0f} s, {cpu_s:.0f} s of CPU, {peak_mb:,.0f} MB at the peak")
     sys.exit(bool(status or peak_mb > LIMIT_MB))
 
 

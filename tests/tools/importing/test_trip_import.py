@@ -1,3 +1,5 @@
+"""Trip records as SUMO riders, with an account of every row."""
+
 import gzip
 import json
 import zipfile
@@ -15,8 +17,12 @@ from sumopool.tools.cli.main import main
 from sumopool.tools.formats.trips import trip_file
 from sumopool.tools.importing import TripSettings, import_trips
 
-HEADER = "tpep_pickup_datetime,pickup_longitude,pickup_latitude,dropoff_longitude,dropoff_latitude,passenger_count\n"
-PLACES = "-73.9875,40.7499,-73.9799,40.7550"  # just south of the south street, and just east of the east one
+HEADER = (
+    "tpep_pickup_datetime,pickup_longitude,pickup_latitude,"
+    "dropoff_longitude,dropoff_latitude,passenger_count\n"
+)
+# Just south of the south street, and just east of the east one.
+PLACES = "-73.9875,40.7499,-73.9799,40.7550"
 CLEAN = f"{HEADER}2015-01-17 13:02:30,{PLACES},2\n2015-01-17 13:00:05,{PLACES},1\n"
 WEST = [
     (-73.991, 40.749),
@@ -30,8 +36,11 @@ ZONES = {7: WEST, 8: [(x + 0.01, y) for x, y in WEST], 9: [(x + 1, y) for x, y i
 
 @pytest.fixture
 def convert(block_net, tmp_path):
+    """A function that imports a file's content, and returns the account and the persons."""
+
     def convert(content, **settings):
-        trips, out = tmp_path / "trips.csv", tmp_path / "riders.rou.xml"
+        trips = tmp_path / "trips.csv"
+        out = tmp_path / "riders.rou.xml"
         trips.write_bytes(content if isinstance(content, bytes) else content.encode())
         result = import_trips(trips, block_net, out, TripSettings(**settings), overwrite=True)
         return result, etree.parse(out).getroot()
@@ -40,14 +49,17 @@ def convert(block_net, tmp_path):
 
 
 def departures(persons):
+    """Each person's departure in seconds."""
     return [float(person.get("depart")) for person in persons]
 
 
 def with_times(*times):
+    """A trip file with the same trip at each of these times."""
     return HEADER + "".join(f'"{time}",{PLACES},1\n' for time in times)
 
 
 def test_riders_are_snapped_sorted_grouped_and_served_by_sumo(convert, block_net, tmp_path):
+    """The position agrees with sumolib's, and a plain SUMO taxi carries all three riders."""
     result, persons = convert(CLEAN)
     assert [person.get("id") for person in persons] == ["r2", "r1", "r1.2"]
     assert departures(persons) == [5, 150, 150]
@@ -60,13 +72,15 @@ def test_riders_are_snapped_sorted_grouped_and_served_by_sumo(convert, block_net
     )
     assert float(persons[0].get("departPos")) == pytest.approx(along_m, abs=0.1)
 
-    taxi = '<trip id="t" depart="0" from="sw_se" to="sw_se" type="t"><param key="has.taxi.device" value="true"/></trip>'
+    device = '<param key="has.taxi.device" value="true"/>'
+    taxi = f'<trip id="t" depart="0" from="sw_se" to="sw_se" type="t">{device}</trip>'
     (tmp_path / "taxi.xml").write_text(f'<routes><vType id="t" vClass="taxi"/>{taxi}</routes>')
     routes = f"{tmp_path / 'taxi.xml'},{tmp_path / 'riders.rou.xml'}"
     assert "Taxi: 3" in run_binary("sumo", "-n", block_net, "-r", routes, "--end", "2000", "-t")
 
 
 def test_every_dropped_row_is_counted_under_its_reason(convert, monkeypatch):
+    """The rows span three batches, so counts and lines must carry over."""
     monkeypatch.setattr(trip_file, "_BATCH_ROWS", 5)
     now = "2015-01-17 13:10:00"
     rows = {
@@ -106,10 +120,12 @@ def test_every_dropped_row_is_counted_under_its_reason(convert, monkeypatch):
     ids=["utf16", "utf16-no-mark", "gzip", "german", "tabs", "other-names", "date-and-time"],
 )
 def test_files_as_people_save_them_give_the_same_riders(convert, content):
+    """Encodings, packing, separators and column names change nothing in the output."""
     assert etree.tostring(convert(content)[1]) == etree.tostring(convert(CLEAN)[1])
 
 
 def test_parquet_gives_the_same_riders(convert, tmp_path):
+    """It is told by its content, not its name. A file that is cut short is refused."""
     pl.read_csv(CLEAN.encode(), try_parse_dates=True).write_parquet(tmp_path / "trips.parquet")
     content = (tmp_path / "trips.parquet").read_bytes()
     assert etree.tostring(convert(content)[1]) == etree.tostring(convert(CLEAN)[1])
@@ -135,10 +151,12 @@ def test_parquet_gives_the_same_riders(convert, tmp_path):
     ],
 )
 def test_spellings_of_one_time(convert, time, settings):
+    """Each is 13:02:30 on 17 January 2015 in New York."""
     assert departures(convert(with_times(time), start="2015-01-17 13:00", **settings)[1]) == [150]
 
 
 def test_placeholder_dates_do_not_become_time_zero(convert):
+    """Or all real trips would depart over a century into the run."""
     result, persons = convert(
         with_times("0000-01-01 00:00:00", "1900-01-01 00:00:00", "2015-01-17 13:00:05")
     )
@@ -146,6 +164,7 @@ def test_placeholder_dates_do_not_become_time_zero(convert):
 
 
 def test_seconds_keep_their_clock_and_a_time_zone_skips_the_spring_hour(convert):
+    """New York's clocks went from 02:00 to 03:00 that night."""
     assert departures(convert(with_times(125.5, 30))[1]) == [30, 125.5]
     night = with_times("2015-03-08 01:59:00", "2015-03-08 03:01:00")
     assert departures(convert(night, timezone="America/New_York")[1]) == [0, 120]
@@ -169,11 +188,14 @@ def test_seconds_keep_their_clock_and_a_time_zone_skips_the_spring_hour(convert)
     ids=range(11),
 )
 def test_an_ambiguity_is_named(convert, content, settings, message):
+    """Where a file could mean two things, the message says what settles it."""
     with pytest.raises(InputError, match=message):
         convert(content, **settings)
 
 
 def test_a_sample_depends_on_the_seed_and_is_part_of_a_larger_one(convert):
+    """So runs at different shares of the demand have riders in common."""
+
     def kept(share, seed):
         return {
             person.get("id")
@@ -186,6 +208,7 @@ def test_a_sample_depends_on_the_seed_and_is_part_of_a_larger_one(convert):
 
 
 def zipped_shapefile_in_feet(folder):
+    """Write `ZONES` as New York publishes its taxi zones."""
     to_feet = pyproj.Transformer.from_crs(4326, 2263, always_xy=True)
     with shapefile.Writer(folder / "zones") as writer:
         writer.field("LocationID", "N")
@@ -200,10 +223,12 @@ def zipped_shapefile_in_feet(folder):
 
 
 def loose_shapefile(folder):
+    """Write `ZONES` as a shapefile with its parts side by side."""
     return zipped_shapefile_in_feet(folder).with_suffix(".shp")
 
 
 def geojson(folder):
+    """Write `ZONES` as GeoJSON, with the ids as text."""
     polygons = {zone: {"type": "Polygon", "coordinates": [ring]} for zone, ring in ZONES.items()}
     features = [
         {"properties": {"location_id": str(zone)}, "geometry": polygons[zone]} for zone in ZONES
@@ -214,6 +239,7 @@ def geojson(folder):
 
 @pytest.mark.parametrize("write_zones", [zipped_shapefile_in_feet, loose_shapefile, geojson])
 def test_zone_ids_become_places_in_their_zones(convert, tmp_path, write_zones):
+    """Trips within one zone are drawn again until their ends are far enough apart."""
     text = "time,PULocationID,DOLocationID\n0,7,9\n0,264,7\n" + "0,7,8.0\n" * 20 + "1,7,7\n" * 300
     result, persons = convert(text, zones=write_zones(tmp_path))
     assert result.dropped == {"unknown zone": 1, "drop-off zone outside the net": 1}
@@ -228,6 +254,7 @@ def test_zone_ids_become_places_in_their_zones(convert, tmp_path, write_zones):
 
 
 def test_zone_names_stay_text(convert, tmp_path):
+    """Characters that mean something in XML are escaped in the route file."""
     (tmp_path / "taz.xml").write_text(
         '<a><taz id="A&amp;&quot;&lt;" edges="sw_se"/><taz id="B" edges="ne_nw"/></a>'
     )
@@ -236,19 +263,12 @@ def test_zone_names_stay_text(convert, tmp_path):
 
 
 def test_command_maps_columns_and_overwrites_nothing(block_net, tmp_path, capsys):
-    trips, out = tmp_path / "trips.csv", tmp_path / "riders.rou.xml"
+    """Not an earlier import without the flag, and not an input even with it."""
+    trips = tmp_path / "trips.csv"
+    out = tmp_path / "riders.rou.xml"
     trips.write_text(CLEAN.replace("tpep_pickup_datetime", "booked"))
-    command = [
-        "import",
-        "trips",
-        str(trips),
-        "--net",
-        str(block_net),
-        "--column",
-        "time=Booked",
-        "--single",
-        "--out",
-    ]
+    command = ["import", "trips", str(trips), "--net", str(block_net)]
+    command += ["--column", "time=Booked", "--single", "--out"]
     for flags, status in (([str(out)], "0"), ([str(out)], "2"), ([str(trips), "--overwrite"], "2")):
         with pytest.raises(SystemExit, match=status):
             main([*command, *flags])
@@ -257,6 +277,7 @@ def test_command_maps_columns_and_overwrites_nothing(block_net, tmp_path, capsys
 
 
 def test_overwrite_replaces_only_an_unchanged_import(convert, tmp_path):
+    """A route file that the user has edited is the user's own work."""
     convert(CLEAN)
     out = tmp_path / "riders.rou.xml"
     written = out.read_text()
@@ -271,11 +292,10 @@ def test_overwrite_replaces_only_an_unchanged_import(convert, tmp_path):
 
 
 def test_the_import_says_which_columns_it_leaves(convert, caplog):
+    """Those that look like a time or a party size get a warning."""
     header = HEADER.replace("passenger_count", "companions,dropoff_time,count,fare")
     result, _ = convert(f"{header}2015-01-17 13:00:05,{PLACES},2,13:20,4,9.5\n")
     assert (result.riders, result.columns["companions"]) == (3, "companions")
     assert result.unused_columns == ("dropoff_time", "count", "fare")
-    assert (
-        "like a date or a time: dropoff_time" in caplog.text
-        and "like a party size: count" in caplog.text
-    )
+    assert "like a date or a time: dropoff_time" in caplog.text
+    assert "like a party size: count" in caplog.text

@@ -21,6 +21,7 @@ TRIPS = [[0, 1.125], [7, 0]]
 
 
 def workbook(folder, change=lambda book: None, **sheets):
+    """Save an .xlsx file with the rows of each sheet, after `change` has edited it."""
     book = openpyxl.Workbook()
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
@@ -32,6 +33,7 @@ def workbook(folder, change=lambda book: None, **sheets):
 
 
 def archive(path, **members):
+    """Save a zip archive with the content of each member."""
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as file:
         for name, content in members.items():
             file.writestr(name, content)
@@ -39,6 +41,7 @@ def archive(path, **members):
 
 
 def test_the_sheet_with_the_table_is_found_below_its_title(tmp_path):
+    """Its totals are formulas that were never computed, and are left out."""
     square = [
         [],
         [None, "Morning peak"],
@@ -51,6 +54,7 @@ def test_the_sheet_with_the_table_is_found_below_its_title(tmp_path):
 
 
 def test_several_tables_need_a_name_and_hidden_ones_do_not_count(tmp_path):
+    """The first sheet is never taken just for being first."""
     sheets = {"am": [LONG[0], [1, 2, 99]], "pm": LONG}
     with pytest.raises(InputError, match=r"'am', 'pm'\. Name one with --sheet"):
         read_od_table(workbook(tmp_path, **sheets), ZONES)
@@ -63,17 +67,20 @@ def test_several_tables_need_a_name_and_hidden_ones_do_not_count(tmp_path):
     ("cell", "message"), [("=3+4", "compute its formulas"), ("#DIV/0!", "'#DIV/0!'")]
 )
 def test_a_cell_without_a_value_is_not_zero(tmp_path, cell, message):
+    """The library gives such cells as empty, which in a square table means no trips."""
     with pytest.raises(InputError, match=f"sheet 'od', row 3: .*{message}"):
         read_od_table(workbook(tmp_path, od=[[None, 1, 2], [1, 0, 5], [2, cell, 0]]), ZONES)
 
 
 def test_an_origin_merged_over_its_rows(tmp_path):
+    """The file stores the value only in the first of them."""
     rows = [LONG[0], [1, 1, 3], [None, 2, 4]]
     path = workbook(tmp_path, lambda book: book["od"].merge_cells("A2:A3"), od=rows)
     assert read_od_table(path, ZONES).trips.tolist() == [[3, 4], [0, 0]]
 
 
 def test_date_cells_and_time_cells(tmp_path):
+    """A time past 24:00 is stored as a duration, and falls on the next day."""
     day = datetime.date(2023, 5, 16)
     rows = [[day, datetime.time(7, 10), 1, 2], [day, datetime.timedelta(hours=25, seconds=5), 2, 1]]
     file = TripFile(
@@ -85,6 +92,7 @@ def test_date_cells_and_time_cells(tmp_path):
 
 
 def test_nodes_and_link_times_from_one_workbook(tmp_path):
+    """Each reader finds its own sheet, and a number like 8.125 is not doubted."""
     path = workbook(
         tmp_path,
         nodes=[["node", "x", "y"], [1, 8.125, 50]],
@@ -95,17 +103,20 @@ def test_nodes_and_link_times_from_one_workbook(tmp_path):
 
 
 def test_open_document_with_a_computed_formula(tmp_path):
+    """LibreOffice's format gives the value that was saved with the formula."""
+
     def row(*cells):
         return f"<table:table-row>{''.join(cells)}</table:table-row>"
 
     def number(value, more=""):
-        return f'<table:table-cell office:value-type="float" office:value="{value}" {more}></table:table-cell>'
+        attributes = f'office:value-type="float" office:value="{value}" {more}'
+        return f"<table:table-cell {attributes}></table:table-cell>"
 
-    rows = row("<table:table-cell/>", number(1), number(2)) + row(
-        number(1), number(0), number(1.125)
-    )
+    rows = row("<table:table-cell/>", number(1), number(2))
+    rows += row(number(1), number(0), number(1.125))
     rows += row(number(2), number(7, 'table:formula="of:=3+4"'), number(0))
-    content = f'<office:spreadsheet><table:table table:name="od">{rows}</table:table></office:spreadsheet>'
+    table = f'<table:table table:name="od">{rows}</table:table>'
+    content = f"<office:spreadsheet>{table}</office:spreadsheet>"
     members = {
         "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
         "META-INF/manifest.xml": "<manifest/>",
@@ -115,6 +126,7 @@ def test_open_document_with_a_computed_formula(tmp_path):
 
 
 def test_a_zipped_table(tmp_path):
+    """Notes and macOS's hidden files beside it are passed over."""
     members = {
         "od.csv": "from,to,trips\n1,2,1.125\n2,1,7\n",
         "README.txt": "Counted in May",
@@ -124,6 +136,7 @@ def test_a_zipped_table(tmp_path):
 
 
 def test_a_stray_cell_in_the_last_corner_does_not_fill_the_memory(tmp_path):
+    """The library would make room for all 17 billion cells."""
     path = workbook(tmp_path, lambda book: book["od"].cell(1_048_576, 16_384, "x"), od=LONG)
     with pytest.raises(InputError, match="too large to read"):
         read_od_table(path, ZONES)
@@ -131,6 +144,7 @@ def test_a_stray_cell_in_the_last_corner_does_not_fill_the_memory(tmp_path):
 
 @pytest.mark.parametrize("member", ["xl/workbook.xml", "od.csv", "zones.shp"])
 def test_archives_that_unpack_to_an_absurd_size(tmp_path, member):
+    """Workbooks, zipped tables and zipped shapefiles are all checked before they are unpacked."""
     path = archive(tmp_path / "packed.zip", **{member: b" " * (40 << 20)})
     with pytest.raises(InputError, match="unpack to 40 MB"):
         read_zone_shapes(path) if member == "zones.shp" else read_od_table(path, ZONES)
@@ -142,6 +156,7 @@ def test_archives_that_unpack_to_an_absurd_size(tmp_path, member):
     ids=["rows", "line"],
 )
 def test_gzip_that_unpacks_to_an_absurd_size(tmp_path, rows, message):
+    """Such a file states no size, so it is checked while it is read."""
     (tmp_path / "od.gz").write_bytes(gzip.compress(b"from,to,trips\n" + rows))
     with pytest.raises(InputError, match=message):
         read_od_table(tmp_path / "od.gz", ZONES)

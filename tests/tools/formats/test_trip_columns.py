@@ -6,15 +6,17 @@ import polars as pl
 import pytest
 
 from sumopool.plugin.errors import InputError
+from sumopool.tools.formats.tables.datetimes import DAY_S
 from sumopool.tools.formats.trips.trip_file import TripFile
 from sumopool.tools.formats.trips.trip_times import TripTimes
 
-DAY_S = 86_400
 STAMP = "2023-05-16 07:10:00"
 
 
 @pytest.fixture
 def table(tmp_path):
+    """A function that opens a header and rows as a trip file. Its zones are 7 and 8."""
+
     def table(header, *rows, by_zone=False, **given):
         (tmp_path / "trips.csv").write_text("\n".join([header, *rows]), "utf-8")
         return TripFile(
@@ -44,18 +46,21 @@ def offsets(table):
     ("header", "row", "taken"),
     [
         (
-            "Trip End Timestamp,Trip Start Timestamp,Trip Seconds,Pickup Census Tract,Pickup Community Area,"
+            "Trip End Timestamp,Trip Start Timestamp,Trip Seconds,"
+            "Pickup Census Tract,Pickup Community Area,"
             "Dropoff Census Tract,Dropoff Community Area,Trips Pooled",
             f"{STAMP},{STAMP},420,17031320100,7,17031081500,8,2",
             "Trip Start Timestamp|Pickup Community Area|Dropoff Community Area",
         ),
         (
-            "request_datetime,on_scene_datetime,pickup_datetime,PULocationID,DOLocationID,trip_time,base_passenger_fare",
+            "request_datetime,on_scene_datetime,pickup_datetime,PULocationID,DOLocationID,"
+            "trip_time,base_passenger_fare",
             f"{STAMP},{STAMP},{STAMP},7,8,600,12",
             "pickup_datetime|PULocationID|DOLocationID",
         ),
         (
-            "tripduration,starttime,stoptime,start station id,start station name,end station id,end station name",
+            "tripduration,starttime,stoptime,start station id,start station name,"
+            "end station id,end station name",
             f"300,{STAMP},{STAMP},501,7,502,8",
             "starttime|start station name|end station name",
         ),
@@ -93,6 +98,7 @@ def offsets(table):
     ],
 )
 def test_columns_are_known_by_their_words_and_values(table, header, row, taken):
+    """Each header also has a column that could be mistaken for the right one, or is not English."""
     file = table(header, row, by_zone=True)
     assert "|".join(map(file.title, file.columns)) == taken
 
@@ -101,12 +107,14 @@ def test_columns_are_known_by_their_words_and_values(table, header, row, taken):
     "names",
     [
         "OriginLon,OriginLat,DestinationLon,DestinationLat",
-        "Pickup Centroid Longitude,Pickup Centroid Latitude,Dropoff Centroid Longitude,Dropoff Centroid Latitude",
+        "Pickup Centroid Longitude,Pickup Centroid Latitude,"
+        "Dropoff Centroid Longitude,Dropoff Centroid Latitude",
         "lng_departure,lat_departure,lng_arrival,lat_arrival",
         "OLON,OLAT,DLON,DLAT",
     ],
 )
 def test_coordinates(table, names):
+    """The end of the trip and the axis may come in either order, and written as one word."""
     columns = table(f"time,{names}", "0,1,2,3,4").columns
     assert columns == {"time": 0, "from-lon": 1, "from-lat": 2, "to-lon": 3, "to-lat": 4}
 
@@ -136,6 +144,7 @@ def test_coordinates(table, names):
     ],
 )
 def test_a_day_and_five_minutes_later(offsets, header, rows):
+    """However the day and the time are spread over columns, neither is lost."""
     assert offsets(header, rows) == [DAY_S + 300]
 
 
@@ -155,6 +164,7 @@ def test_a_day_and_five_minutes_later(offsets, header, rows):
 def test_numbers_that_may_not_be_seconds_need_their_unit(
     offsets, rows, time_format, rival, seconds
 ):
+    """The message offers the right unit, and that unit gives the right times."""
     with pytest.raises(InputError, match=f"--time-format {rival}"):
         offsets("time", rows)
     assert offsets("time", rows, time_format) == seconds
@@ -162,16 +172,19 @@ def test_numbers_that_may_not_be_seconds_need_their_unit(
 
 @pytest.mark.parametrize("rows", ["0|300|600|900", "10|20", "25200|25500|26100", "3.5|140.25"])
 def test_plain_seconds_need_no_flag(offsets, rows):
+    """The usual times of a simulation are not doubted."""
     first, *others = map(float, rows.split("|"))
     assert offsets("time", rows) == [seconds - first for seconds in others]
 
 
 @pytest.mark.parametrize("time_format", ["dmy,hhmm", "%d/%m/%Y %H%M"])
 def test_date_order_and_unit_together(offsets, time_format):
+    """A spreadsheet has dropped the leading zeros of 0045 and 0130."""
     assert offsets("date,time", "01/02/2023,45|02/02/2023,130", time_format) == [DAY_S + 2700]
 
 
 def test_a_sorted_night_passes_midnight_and_a_diary_does_not(offsets):
+    """A small step back is disorder, and a large one is the next person's day."""
     assert offsets("time", "23:40|00:02|23:58|00:30") == [1320, 1080, 3000]
     assert offsets("time", "07:00|21:00|06:00|12:00") == [50400, -3600, 18000]
 
@@ -191,17 +204,20 @@ def test_a_sorted_night_passes_midnight_and_a_diary_does_not(offsets):
     ],
 )
 def test_unclear_days_stop_the_import_unless_they_are_turned_off(offsets, header, rows, message):
+    """Trips of several days never fall on one unless the user asks for that."""
     with pytest.raises(InputError, match=message):
         offsets(header, rows)
     assert max(map(abs, offsets(header, rows, date="none"))) < DAY_S
 
 
 def test_two_equally_good_columns_are_not_guessed_between(offsets):
+    """The message names both."""
     with pytest.raises(InputError, match="both 'planned pickup time' and 'actual pickup time'"):
         offsets("planned pickup time,actual pickup time", "07:00,07:04|08:00,08:09")
 
 
 def test_parquet_with_typed_dates_durations_and_lists(tmp_path):
+    """A duration is a time of day, and a column of lists does no harm."""
     cells = {
         "trip_date": [datetime.date(2023, 5, 16), datetime.date(2023, 5, 17)],
         "tags": [[1], [2]],

@@ -1,3 +1,5 @@
+"""CSV as people save it, and the numbers in it."""
+
 import pytest
 
 from sumopool.plugin.errors import InputError
@@ -6,6 +8,7 @@ from sumopool.tools.formats.tables.table import open_table
 
 
 def read(tmp_path, content):
+    """The header, and each row's name and number, of a file with this text or these bytes."""
     path = tmp_path / "table.csv"
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     table = open_table(path)
@@ -25,11 +28,13 @@ def read(tmp_path, content):
     ids=["clean", "utf32", "german", "title", "spaces", "bars"],
 )
 def test_layouts_give_the_same_table(tmp_path, content):
+    """Encoding, separator, decimal mark, titles and empty rows are all detected."""
     assert read(tmp_path, content) == (("zone", "trips"), [("Süd", 1234.5), ("Nord", 2)])
 
 
 @pytest.mark.parametrize(("other", "value"), [("0,5", 1.234), ("0.5", 1234)])
 def test_another_number_settles_the_decimal_mark(tmp_path, other, value):
+    """1,234 may be either of two numbers, and 0,5 may not."""
     assert read(tmp_path, f"zone;trips\na;1,234\nb;{other}\n")[1][0] == ("a", value)
 
 
@@ -46,10 +51,12 @@ def test_another_number_settles_the_decimal_mark(tmp_path, other, value):
     ids=range(6),
 )
 def test_trouble_is_named(tmp_path, content, message):
+    """The message gives the line, the column and the value, where there are any."""
     with pytest.raises(InputError, match=message):
         read(tmp_path, content)
 
 
 @pytest.mark.parametrize("text", ["1_000", "1,2,3", "12,34.5", "1e999", "inf", "1.2.2024", ""])
 def test_near_numbers_are_no_numbers(text):
+    """Python's `float` would take some of these."""
     assert parse_number(text) is None
