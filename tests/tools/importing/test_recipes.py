@@ -1,3 +1,5 @@
+"""The recipes that build from public data, on tiny stand-ins for those files."""
+
 import json
 import re
 import shutil
@@ -13,12 +15,14 @@ CORNERS = [(-73.99, 40.75), (-73.98, 40.75), (-73.98, 40.76), (-73.99, 40.76)]
 
 
 def build(study, data, out):
+    """Build a bundled study's scenario with seed 1, and return its .sumocfg."""
     recipe = checked_recipe(load_study(study), data)
     out.mkdir()
     return recipe.build(out, 1)
 
 
 def served_in_plain_sumo(config):
+    """The taxi rides that SUMO's own dispatcher completes."""
     return int(
         re.search(r"Taxi: (\d+)", run_binary("sumo", "-c", config, "--duration-log.statistics"))[1]
     )

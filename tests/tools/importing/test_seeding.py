@@ -1,3 +1,5 @@
+"""Scenarios that are seeded from plans, checked in their files and in plain SUMO."""
+
 import math
 from collections import Counter
 
@@ -12,6 +14,7 @@ from sumopool.tools.seeding import SeedSettings, seed_scenario
 
 
 def plan_town(town, **settings):
+    """Plan for the TNTP net `town`, and return the plan's folder and the plan."""
     folder = town.with_name("plan")
     return folder, make_plan(
         PlanSettings(net=town, demand=town.with_name("Town_trips.tntp"), **settings), folder
@@ -19,14 +22,17 @@ def plan_town(town, **settings):
 
 
 def elements(scenario, name, tag):
+    """The elements with this tag in the scenario's file `name`."""
     return etree.parse(scenario.config.with_name(name)).findall(tag)
 
 
 def zones_of(element):
+    """The origin and destination zone of a person or a car."""
     return tuple(param.get("value") for param in element.findall("param"))
 
 
 def simulate(scenario):
+    """Run plain SUMO, and return the root of its tripinfo output."""
     report = scenario.config.with_name("tripinfo.xml")
     run_binary(
         "sumo",

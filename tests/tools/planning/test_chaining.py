@@ -1,3 +1,5 @@
+"""The `chaining` model, on cases that are small enough to solve by hand."""
+
 import numpy as np
 import pytest
 
@@ -10,11 +12,14 @@ from sumopool.tools.planning.chaining.legs import Legs, all_legs, leg_program
 from sumopool.tools.planning.service import Service
 from tests.tools.planning.towns import flows, random_links, random_trips, times_s, town, two_way
 
-A, B, C, D, H = 1, 2, 3, 4, 5
+# The zones of the hand cases.
+A, B, C, D, H = range(1, 6)
+
 DETOUR = two_way([(A, B, 2), (B, C, 9), (A, C, 10)])
 
 
 def chained(folder, links, trips, **settings):
+    """The chaining plan of a town."""
     return solve_plan(town(folder, links, trips, model="chaining", **settings))
 
 
@@ -33,8 +38,10 @@ def chained(folder, links, trips, **settings):
     ],
 )
 def test_hand_cases(tmp_path, roads, trips, minutes):
+    """`minutes` is the vehicle time without pooling, with matching, and with chaining."""
     plan = chained(tmp_path, two_way(roads), dict.fromkeys(trips, 1))
-    totals, details = plan.totals, plan.details
+    totals = plan.totals
+    details = plan.details
     assert (
         totals.unpooled_vehicle_min_per_h,
         details["matched_vehicle_min_per_h"],
@@ -91,7 +98,8 @@ def test_without_time_there_is_still_a_solution_and_its_gap(tmp_path):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_dives_stay_feasible_and_come_near_the_optimum(seed):
-    time_s, demand = times_s(random_links(seed, 6)), flows(random_trips(seed, 6, most=2), 6)
+    time_s = times_s(random_links(seed, 6))
+    demand = flows(random_trips(seed, 6, most=2), 6)
     counts = demand.matrix(6).astype(int)
     legs = all_legs(time_s, counts)
     program = leg_program(legs, counts, time_s[legs.start, legs.end])

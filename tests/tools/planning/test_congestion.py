@@ -1,3 +1,5 @@
+"""The `congestion` model, against equilibria that are worked out by hand or by SciPy."""
+
 import itertools
 
 import numpy as np
@@ -7,11 +9,12 @@ from scipy.optimize import minimize, minimize_scalar
 from sumopool.tools.planning import solve_plan
 from tests.tools.planning.towns import random_links, random_trips, town, two_way
 
-# Two parallel roads from 1 to 2, of 10 + x / 10 and 15 + x / 20 minutes, and a road back of 5 minutes.
+# Two parallel roads from 1 to 2, of 10 + x / 10 and 15 + x / 20 minutes. The road back takes 5.
 PARALLEL = [(1, 2, 10, 100, 1, 1), (1, 2, 15, 300, 1, 1), (2, 1, 5, 100, 0, 1)]
 
 
 def parallel(folder, **settings):
+    """The plan for 200 trips an hour over the two parallel roads."""
     return solve_plan(town(folder, PARALLEL, {(1, 2): 200}, model="congestion", **settings))
 
 
@@ -55,10 +58,8 @@ def test_mixed_traffic_hand_case(tmp_path):
 def test_rho_weighs_empty_against_loaded_driving(tmp_path, rho):
     links = [(1, 2, 10, 100, 1, 1), (1, 3, 7, 1, 0, 1), (3, 2, 7, 1, 0, 1), (2, 1, 5, 1, 0, 1)]
     links += [(1, 4, 0, 1, 0, 1), (4, 1, 0, 1, 0, 1), (2, 5, 0, 1, 0, 1), (5, 2, 0, 1, 0, 1)]
-    trips = {
-        (1, 2): 10,
-        (5, 4): 110,
-    }  # so 100 empty vehicles compete with the 10 loaded ones for link 1_2
+    # 100 empty vehicles compete with the 10 loaded ones for link 1_2.
+    trips = {(1, 2): 10, (5, 4): 110}
     plan = solve_plan(town(tmp_path, links, trips, model="congestion", pooling_share=0, rho=rho))
     best = minimize_scalar(
         lambda r: (11 + r / 10) * (10 + rho * r) + rho * 14 * (100 - r), bounds=(0, 100)
@@ -69,11 +70,12 @@ def test_rho_weighs_empty_against_loaded_driving(tmp_path, rho):
 
 
 def test_self_pairs_solve_the_joint_problem(tmp_path):
-    """Against Problem 3 written out: a flow for every pair, stop order and empty trip, on a line of four zones."""
+    """Against Problem 3 written out, with a flow for every pair, stop order and empty trip."""
     links = two_way(
         [(node, node + 1, minutes, 10, 0.15, 4) for node, minutes in ((1, 2), (2, 5), (3, 3))]
     )
-    trips, rho = {(1, 4): 12, (2, 4): 8, (1, 3): 6, (3, 2): 10}, 0.5
+    trips = {(1, 4): 12, (2, 4): 8, (1, 3): 6, (3, 2): 10}
+    rho = 0.5
 
     def driven(*stops):
         legs = list(itertools.pairwise(stops))
@@ -119,7 +121,8 @@ def test_private_cars_use_only_fastest_routes(tmp_path, seed):
         penetration=0.4,
     )
     plan = solve_plan(settings)
-    paths, links = plan.private_paths, plan.links
+    paths = plan.private_paths
+    links = plan.links
     flow = links.loaded_per_h + links.empty_per_h + links.private_per_h
     assert links.time_s == pytest.approx(links.free_flow_s * (1 + 0.15 * (flow / 8) ** 4))
     driven_s = [links.time_s[paths.links(path)].sum() for path in range(len(paths.per_h))]

@@ -43,7 +43,8 @@ def ring(tmp_path_factory):
     persons = "".join(
         f'<person id="p{n}" depart="0">{ride.format(*r)}</person>' for n, r in enumerate(rides)
     )
-    flow = f'<personFlow id="f" begin="0" end="3600" number="5">{ride.format("cd", "ab", "")}</personFlow>'
+    ride_back = ride.format("cd", "ab", "")
+    flow = f'<personFlow id="f" begin="0" end="3600" number="5">{ride_back}</personFlow>'
     (folder / "riders.xml").write_text(f"<routes>{persons}{flow}</routes>")
     return {"net": folder / "net.xml", "demand": folder / "riders.xml", "zones": folder / "taz.xml"}
 
@@ -106,20 +107,11 @@ def test_one_way_trouble_is_named(tmp_path, trips, message):
 
 
 def command(folder, *flags):
+    """The exit status of `sumopool plan` on a line of three zones, into `folder`/p."""
     settings = town(folder, LINE, {(1, 3): 6})
+    files = [f"--net={settings.net}", f"--demand={settings.demand}", f"--out={folder / 'p'}"]
     with pytest.raises(SystemExit) as stop:
-        main(
-            [
-                "plan",
-                "--net",
-                str(settings.net),
-                "--demand",
-                str(settings.demand),
-                "--out",
-                str(folder / "p"),
-                *flags,
-            ]
-        )
+        main(["plan", *files, *flags])
     return stop.value.code
 
 

@@ -10,7 +10,7 @@ from sumopool.plugin.plan_folder import read_plan
 from sumopool.tools.planning import make_plan
 from tests.tools.planning.towns import random_links, random_trips, town
 
-NODES = 5
+NODES = 5  # few enough for chaining to finish within a second
 SETTINGS = {
     "paper": {},
     "queue": {"matching": "queue"},
@@ -27,15 +27,19 @@ SETTINGS = {
 
 @pytest.fixture(scope="module", params=list(itertools.product(SETTINGS, range(3))), ids=str)
 def plan(request, tmp_path_factory):
-    (name, seed), folder = request.param, tmp_path_factory.mktemp("plan")
-    links, trips = random_links(seed, NODES, capacity=6), random_trips(seed, NODES, most=3)
+    """A plan of each model for three random towns, written and read back."""
+    (name, seed) = request.param
+    folder = tmp_path_factory.mktemp("plan")
+    links = random_links(seed, NODES, capacity=6)
+    trips = random_trips(seed, NODES, most=3)
     make_plan(town(folder, links, trips, **SETTINGS[name]), folder / "plan")
     return read_plan(folder / "plan")
 
 
 def tours(plan):
     """Each loaded vehicle's rate, its stops as (stream, boards), and whether it loops."""
-    pairs, chains = plan.pairs, plan.chains
+    pairs = plan.pairs
+    chains = plan.chains
     for stream, per_h in enumerate(plan.solo_per_h):
         yield per_h, [(stream, True), (stream, False)], False
     for m, n, in_order, per_h in zip(
@@ -52,6 +56,7 @@ def tours(plan):
 
 
 def by_zones(paths):
+    """The paths' vehicles per hour, as a matrix [origin, destination]."""
     total = np.zeros((NODES, NODES))
     np.add.at(total, (paths.origin, paths.destination), paths.per_h)
     return total
@@ -89,7 +94,8 @@ def test_paths_carry_every_drive_from_stop_to_stop(plan):
 
 @pytest.mark.parametrize("kind", ["loaded", "empty", "private"])
 def test_paths_are_connected_and_add_up_to_the_link_flows(plan, kind):
-    paths, flow = getattr(plan, f"{kind}_paths"), np.zeros(len(plan.links.ids))
+    paths = getattr(plan, f"{kind}_paths")
+    flow = np.zeros(len(plan.links.ids))
     ends = np.array([name.partition(".")[0].split("_") for name in plan.links.ids], dtype=int) - 1
     for path, per_h in enumerate(paths.per_h):
         tails, heads = ends[paths.links(path)].T
@@ -99,7 +105,8 @@ def test_paths_are_connected_and_add_up_to_the_link_flows(plan, kind):
 
 
 def test_totals_follow_from_the_tables_and_pooling_never_costs_more(plan):
-    totals, links = plan.totals, plan.links
+    totals = plan.totals
+    links = plan.links
     assert totals.vehicle_min_per_h == pytest.approx(
         (links.loaded_per_h + links.empty_per_h) @ links.time_s / 60
     )

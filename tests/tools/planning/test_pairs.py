@@ -1,3 +1,5 @@
+"""The `pairs` model, against plain searches, closed formulas and an event simulation."""
+
 import itertools
 import math
 
@@ -6,16 +8,21 @@ import pytest
 
 from benchmarks.planning_queue import simulate_first_come
 from sumopool.tools.planning import solve_plan
+from sumopool.tools.planning.pairs import match_pairs
 from sumopool.tools.planning.pairs.first_come import first_come_flows
 from sumopool.tools.planning.pairs.greedy import meeting_probability
-from sumopool.tools.planning.pairs.matching import match_pairs
 from sumopool.tools.planning.pairs.stop_orders import best_partners, ranked_pairs
 from tests.tools.planning.towns import flows, random_links, random_trips, times_s, town, two_way
 
 
 def plain_pairs(time_s, demand, max_delay_s):
-    """(-saving, first delay, second delay, first, second, first leaves last) of each pair's best order, sorted."""
-    origin, destination, found = demand.origin, demand.destination, []
+    """The best order of each pair, by trying them all. The rows are sorted.
+
+    A row is (-saving, first delay, second delay, first, second, whether the first leaves last).
+    """
+    origin = demand.origin
+    destination = demand.destination
+    found = []
     for pair in itertools.combinations_with_replacement(range(len(origin)), 2):
         orders = []
         for (m, n), leaves_last in itertools.product(itertools.permutations(pair), (False, True)):
@@ -35,7 +42,8 @@ def plain_pairs(time_s, demand, max_delay_s):
     ("seed", "max_delay_s", "batch"), [(0, 0, 1000), (1, 120, 7), (2, 300, 40), (3, 900, 1)]
 )
 def test_stop_orders_match_a_plain_search_in_batches_of_any_size(seed, max_delay_s, batch):
-    time_s, demand = times_s(random_links(seed)), flows(random_trips(seed), 7)
+    time_s = times_s(random_links(seed))
+    demand = flows(random_trips(seed), 7)
     found = [
         row
         for pairs in ranked_pairs(time_s, demand, max_delay_s, batch)
@@ -77,11 +85,10 @@ def test_nobody_pools_without_waiting(matching):
 
 
 def test_listing_fewer_pairs_changes_no_figure_of_the_paper_matching():
-    time_s, demand = times_s(random_links(0)), flows(random_trips(0), 7)
-    whole, cut = (
-        match_pairs(time_s, demand, 300, 300),
-        match_pairs(time_s, demand, 300, 300, max_pairs=10),
-    )
+    time_s = times_s(random_links(0))
+    demand = flows(random_trips(0), 7)
+    whole = match_pairs(time_s, demand, 300, 300)
+    cut = match_pairs(time_s, demand, 300, 300, max_pairs=10)
     assert sorted(cut.pairs.per_h) == sorted(whole.pairs.per_h)[-10:]
     assert cut.vehicle_s_per_h(time_s) == pytest.approx(whole.vehicle_s_per_h(time_s))
     served = (

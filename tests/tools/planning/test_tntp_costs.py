@@ -13,6 +13,7 @@ BRIDGE = [(1, 2, 6, 4, 2), (1, 3, 2, 3, 0), (3, 2, 2, 4, 0)]
 
 
 def files(folder, links, net_tags="", trip_tags="", zones=2, nodes=3):
+    """Write a net of two-way `links` with 60 trips from 1 to 2, and return the settings."""
     rows = [
         f"{a} {b} 1000 {length} {time} 0 4 0 {toll} 1;"
         for a, b, length, time, toll in two_way(links)

@@ -1,4 +1,6 @@
-"""Tiny networks and demands for the planner's tests."""
+"""Tiny networks and demands for the planner's tests. Nodes and zones count from 1, as in TNTP."""
+
+import itertools
 
 import numpy as np
 from scipy.sparse.csgraph import shortest_path
@@ -8,6 +10,7 @@ from sumopool.tools.planning import PlanSettings
 
 
 def two_way(roads):
+    """Each (tail, head, ...) as a link in both directions."""
     return [
         link for tail, head, *rest in roads for link in ((tail, head, *rest), (head, tail, *rest))
     ]
@@ -16,28 +19,29 @@ def two_way(roads):
 def write_net(folder, links, zones=None, first_thru=1):
     """Each link is (tail, head, minutes), or (tail, head, minutes, capacity, b, power)."""
     nodes = max(max(link[:2]) for link in links)
-    rows = [(*link, 1000, 0.15, 4)[:6] for link in links]
-    text = (
-        f"<NUMBER OF ZONES> {zones or nodes}\n<NUMBER OF NODES> {nodes}\n<FIRST THRU NODE> {first_thru}\n"
-        f"<NUMBER OF LINKS> {len(links)}\n<END OF METADATA>\n~ tail head capacity length time b power\n"
-    )
-    text += "".join(
-        f"{t} {h} {capacity} 1 {minutes} {b} {power} 0 0 1 ;\n"
-        for t, h, minutes, capacity, b, power in rows
-    )
-    (folder / "net.tntp").write_text(text)
+    lines = [
+        f"<NUMBER OF ZONES> {zones or nodes}",
+        f"<NUMBER OF NODES> {nodes}",
+        f"<FIRST THRU NODE> {first_thru}",
+        f"<NUMBER OF LINKS> {len(links)}",
+        "<END OF METADATA>",
+        "~ tail head capacity length time b power",
+    ]
+    for tail, head, minutes, *curve in links:
+        capacity, b, power = curve or (1000, 0.15, 4)
+        lines.append(f"{tail} {head} {capacity} 1 {minutes} {b} {power} 0 0 1 ;")
+    (folder / "net.tntp").write_text("\n".join(lines) + "\n")
     return folder / "net.tntp"
 
 
 def town(folder, links, trips, zones=None, first_thru=1, **settings):
-    """Settings for a TNTP net and `trips`, a mapping from (origin, destination) to trips per hour."""
+    """Settings for a TNTP net and `trips`, which maps (origin, destination) to trips per hour."""
     rows = "".join(
         f"{origin},{destination},{count}\n" for (origin, destination), count in trips.items()
     )
     (folder / "od.csv").write_text("origin,destination,trips\n" + rows)
-    return PlanSettings(
-        net=write_net(folder, links, zones, first_thru), demand=folder / "od.csv", **settings
-    )
+    net = write_net(folder, links, zones, first_thru)
+    return PlanSettings(net=net, demand=folder / "od.csv", **settings)
 
 
 def random_links(seed, nodes=7, capacity=30):
@@ -51,17 +55,14 @@ def random_links(seed, nodes=7, capacity=30):
 
 
 def random_trips(seed, nodes=7, most=8):
+    """From 1 to `most` trips for about 60% of the OD pairs."""
     rng = np.random.default_rng(seed)
-    cells = [
-        (o, d)
-        for o in range(1, nodes + 1)
-        for d in range(1, nodes + 1)
-        if o != d and rng.random() < 0.6
-    ]
+    cells = [cell for cell in itertools.permutations(range(1, nodes + 1), 2) if rng.random() < 0.6]
     return {cell: int(rng.integers(1, most + 1)) for cell in cells}
 
 
 def times_s(links):
+    """The fastest times between all nodes, found without the planner's own code."""
     nodes = max(max(link[:2]) for link in links)
     direct = np.full((nodes, nodes), np.inf)
     for tail, head, minutes, *_ in links:
@@ -70,6 +71,7 @@ def times_s(links):
 
 
 def flows(trips, nodes):
+    """The `trips` of `town` as OdFlows, whose zones count from 0."""
     matrix = np.zeros((nodes, nodes))
     for (origin, destination), count in trips.items():
         matrix[origin - 1, destination - 1] = count

@@ -1,13 +1,16 @@
+"""Splitting a taxi's time into its parts."""
+
 import math
 
 import pytest
 
 from sumopool.tools.intervals import interval
 from sumopool.tools.validation.fleet_time import FleetTime, taxi_time
-from sumopool.tools.validation.sumo_outputs import TaxiStop, Span
+from sumopool.tools.validation.sumo_outputs import Span, TaxiStop
 
-# Idle, rebalanced to b, held short of a pick-up at c, a second pick-up at d, two drop-offs, and idle at f.
-HALTS = [
+# Idle, rebalanced to b, held short of a pick-up at c, a second pick-up at d, two drop-offs,
+# and idle at f.
+STOPS = [
     TaxiStop(Span(0, 100), "a", 10, 0, 0),
     TaxiStop(Span(160, 200), "b", 10, 0, 0),
     TaxiStop(Span(230, 235), "c", 29, 0, 0),
@@ -19,20 +22,21 @@ HALTS = [
 RIDES = [Span(246, 566), Span(356, 676)]
 
 
-def split(halts, rides, window):
-    return taxi_time(halts, rides, math.inf, window, lambda *_: 80.0)
+def split(stops, rides, window):
+    """The parts for a taxi that stays to the end, if every drive is planned to take 80 s."""
+    return taxi_time(stops, rides, math.inf, window, lambda *_: 80.0)
 
 
 def test_a_day_in_its_parts():
-    assert split(HALTS, RIDES, Span(0, 1000)) == FleetTime(400, 40, 31, 60, 240)
+    assert split(STOPS, RIDES, Span(0, 1000)) == FleetTime(400, 40, 31, 60, 240)
 
 
 def test_the_window_cuts_a_drive_and_its_planned_time_alike():
-    assert split(HALTS, RIDES, Span(296, 456)) == FleetTime(150, 10, 0, 0, 80)
+    assert split(STOPS, RIDES, Span(296, 456)) == FleetTime(150, 10, 0, 0, 80)
 
 
 def test_a_taxi_that_is_stuck_stays_loaded():
-    assert split(HALTS[:4], [Span(246, math.inf)], Span(200, 1000)) == FleetTime(754, 10, 31, 0, 0)
+    assert split(STOPS[:4], [Span(246, math.inf)], Span(200, 1000)) == FleetTime(754, 10, 31, 0, 0)
 
 
 def test_the_interval_is_students():

@@ -1,3 +1,5 @@
+"""Validating plans in SUMO, on nets whose answers are known."""
+
 import csv
 import json
 import math
@@ -23,10 +25,12 @@ TRIPS = {(1, 3): 30, (2, 3): 30, (3, 1): 12}
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
+    """Two plans of the triangle, and in `out` a validation of `queue` with `paper` beside it."""
     folder = tmp_path_factory.mktemp("triangle")
     for matching in ("queue", "paper"):
         make_plan(town(folder, TRIANGLE, TRIPS, matching=matching, max_wait=120), folder / matching)
-    flags = f"--seeds 2 --duration 7200 --dwell 10 --margin 3 --workers 1 --replan --compare {folder / 'paper'}"
+    flags = "--seeds 2 --duration 7200 --dwell 10 --margin 3 --workers 1 --replan"
+    flags += f" --compare {folder / 'paper'}"
     with pytest.raises(SystemExit, match="0"):
         main(["validate", str(folder / "queue"), "--out", str(folder / "out"), *flags.split()])
     return folder
@@ -34,10 +38,12 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def found(folder):
+    """The content of that validation.json."""
     return json.loads((folder / "out" / "validation.json").read_text())
 
 
 def simulate(plan_folder, **settings):
+    """Measure one seed in this process. Its files go to `seed`, beside the plan."""
     experiment = Experiment.of(plan_folder, read_plan(plan_folder), ValidationSettings(**settings))
     return experiment.simulate(1, plan_folder.parent / "seed")
 
@@ -53,11 +59,12 @@ def test_first_come_rates_predict_the_pooled_share(found, folder):
 
 
 def test_sumo_pools_exactly_those_whom_the_policy_pairs(found, folder):
-    """Riders to 3 all pool with one another, and so do riders to 1, so each group has at most one waiting."""
+    """All riders to one zone pool with one another, so at most one of them waits."""
     riders = sorted(
         load_run(folder / "out/seed-1/run").requests, key=lambda rider: rider.earliest_s
     )
-    waiting, paired = {}, set()
+    waiting = {}
+    paired = set()
     for rider in riders:
         other = waiting.pop(rider.destination, None)
         if other and rider.earliest_s - other.earliest_s <= 120:
@@ -85,13 +92,12 @@ def test_sumos_outputs_agree_with_the_event_log(found, folder):
 
 
 def test_the_parts_add_up_and_each_has_its_cause(found):
-    gap, metrics = found["gap"], found["metrics"]
+    gap = found["gap"]
+    metrics = found["metrics"]
     parts = {name: part["value"] for name, part in gap["parts"].items()}
     assert gap["planned"] + sum(parts.values()) == pytest.approx(gap["simulated"])
-    requests_per_h, loaded = (
-        metrics["requests_per_h"]["simulated"],
-        metrics["loaded_vehicle_min_per_h"]["planned"],
-    )
+    requests_per_h = metrics["requests_per_h"]["simulated"]
+    loaded = metrics["loaded_vehicle_min_per_h"]["planned"]
     assert parts["demand"] / loaded == pytest.approx(requests_per_h / 72 - 1, abs=0.04)
     assert abs(parts["matching"]) < 0.05 * loaded
     assert 0 < parts["travel_times"] < 0.06 * loaded
@@ -100,10 +106,10 @@ def test_the_parts_add_up_and_each_has_its_cause(found):
 
 def test_a_second_pickup_is_driven_to_directly(folder):
     drives_s = [
-        following.span.start_s - halt.span.end_s
-        for halts in read_stops(folder / "out/seed-1/stops.xml").values()
-        for halt, following in pairwise(halts)
-        if halt.riders_after and (halt.edge, following.edge) == ("zone1_out", "zone2_out")
+        following.span.start_s - stop.span.end_s
+        for stops in read_stops(folder / "out/seed-1/stops.xml").values()
+        for stop, following in pairwise(stops)
+        if stop.riders_after and (stop.edge, following.edge) == ("zone1_out", "zone2_out")
     ]
     assert len(drives_s) > 5
     assert 60 < min(drives_s) <= max(drives_s) < 90
@@ -121,7 +127,8 @@ def test_link_flows_and_times_are_measured_and_fed_back(found, folder):
     assert geh == pytest.approx(
         math.sqrt(2 * (simulated - planned) ** 2 / (simulated + planned)), abs=0.002
     )
-    measured_s, again = float(links["2_3"]["simulated_time_s"]), read_plan(folder / "out/plan")
+    measured_s = float(links["2_3"]["simulated_time_s"])
+    again = read_plan(folder / "out/plan")
     assert 180 < measured_s < 185
     assert again.time_s[1, 2] == pytest.approx(measured_s)
 
@@ -168,7 +175,9 @@ def test_chains_carry_more_than_two_riders(tmp_path):
 
 @pytest.mark.parametrize("centres", [True, False])
 def test_on_a_sumo_net_a_stop_is_not_counted_as_a_passage(tmp_path, centres):
-    net, zones, trips = tmp_path / "grid.net.xml", tmp_path / "zones.xml", tmp_path / "od.csv"
+    net = tmp_path / "grid.net.xml"
+    zones = tmp_path / "zones.xml"
+    trips = tmp_path / "od.csv"
     run_binary(
         "netgenerate",
         "--grid",

@@ -1,3 +1,5 @@
+"""Studies that make a plan before they run."""
+
 import json
 
 import pytest
@@ -7,22 +9,34 @@ from sumopool.plugin.plan_folder import read_plan
 from sumopool.plugin.scenario.demand_file import read_demand
 from sumopool.tools import run
 
-GRID = 'fleet = 6\nmax_wait = 300\n[recipe]\nname = "grid"\nriders = 40\nduration = 900\n[planning]\nzones = 6\n'
+GRID = """\
+fleet = 6
+max_wait = 300
+[recipe]
+name = "grid"
+riders = 40
+duration = 900
+[planning]
+zones = 6
+"""
 
 
 def study(folder, text):
+    """Write a study file, and return its path."""
     (folder / "study.toml").write_text(text)
     return folder / "study.toml"
 
 
 @pytest.fixture(scope="module")
 def done(tmp_path_factory):
+    """A finished run of GRID that follows its plan."""
     folder = tmp_path_factory.mktemp("study")
     return run(study(folder, GRID), folder / "out", controller="planned", rebalancer="flow")
 
 
 def test_the_plan_comes_from_other_riders_and_guides_the_run(done):
-    plan, folder = read_plan(done.folder / "plan"), done.folder
+    plan = read_plan(done.folder / "plan")
+    folder = done.folder
     assert plan.settings["demand"] == str(folder / "forecast" / "riders.rou.xml")
     ridden, forecast = (
         read_demand([folder / name / "riders.rou.xml"]).rides for name in ("scenario", "forecast")
@@ -40,10 +54,8 @@ def test_the_plan_comes_from_other_riders_and_guides_the_run(done):
 
 
 def test_a_scenario_is_planned_from_the_demand_that_the_study_names(done, tmp_path):
-    scenario, history = (
-        done.folder / "scenario/scenario.sumocfg",
-        done.folder / "forecast/riders.rou.xml",
-    )
+    scenario = done.folder / "scenario/scenario.sumocfg"
+    history = done.folder / "forecast/riders.rou.xml"
     text = f"scenario = '{scenario}'\nfleet = 6\n[planning]\nzones = 6\n"
     with pytest.raises(InputError, match="show the controller its future"):
         run(study(tmp_path, text), tmp_path / "out")

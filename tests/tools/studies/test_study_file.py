@@ -1,3 +1,5 @@
+"""Reading study files."""
+
 import pytest
 
 from sumopool.plugin.errors import InputError
