@@ -42,19 +42,31 @@ def awkward_net():
         ["ab", "bc", "cd", "da", "ba", "cb", "dc", "ad", "be", "fa", "xy", "yx"], ""
     )
     edges["ac"] = 'allow="pedestrian"'
+    return built_net(points, edges)
+
+
+def built_net(points, edges, turns=()):
+    """An edge is named by its two points, and has attributes, or attributes and lane elements.
+
+    A turn is two edges and their lanes. An edge that has any has no others.
+    """
+    nodes = [f'<node id="{name}" x="{x}" y="{y}"/>' for name, (x, y) in points.items()]
+    links = []
+    for name, parts in edges.items():
+        attributes, lanes = parts if isinstance(parts, tuple) else (parts, "")
+        ends = f'from="{name[0]}" to="{name[1]}"'
+        links.append(f'<edge id="{name}" {ends} {attributes}>{lanes}</edge>')
+    template = '<connection from="{}" to="{}" fromLane="{}" toLane="{}"/>'
+    connections = [template.format(*turn) for turn in turns]
+
     with TemporaryDirectory() as name:
-        nodes, links, net = (Path(name, file) for file in ("n.nod.xml", "e.edg.xml", "net.xml"))
-        nodes.write_text(
-            wrap("nodes", [f'<node id="{n}" x="{x}" y="{y}"/>' for n, (x, y) in points.items()])
-        )
-        links.write_text(
-            wrap(
-                "edges",
-                [f'<edge id="{e}" from="{e[0]}" to="{e[1]}" {x}/>' for e, x in edges.items()],
-            )
-        )
-        run_binary("netconvert", "-n", nodes, "-e", links, "-o", net)
-        return net.read_text()
+        options = []
+        inputs = {"node": nodes, "edge": links, "connection": connections}
+        for kind, elements in inputs.items():
+            Path(name, f"{kind}.xml").write_text(wrap(f"{kind}s", elements))
+            options += [f"--{kind}-files", Path(name, f"{kind}.xml")]
+        run_binary("netconvert", *options, "-o", Path(name, "net.xml"))
+        return Path(name, "net.xml").read_text()
 
 
 def wrap(root, parts):

@@ -1,7 +1,8 @@
 import pytest
 
 from sumopool.controllers import Stop
-from sumopool.controllers.routing.router import Router
+from sumopool.controllers.routing.router import Place, Router
+from sumopool.controllers.stops import ServiceStop
 from sumopool.plugin import UnsafeDecisionError, load_run
 from sumopool.plugin.dispatch.decision_checks import check_schedules, check_targets
 from tests.cities import awkward_net, rider, taxi, taxi_type
@@ -56,6 +57,7 @@ OUT = Stop(ABOARD, False)
         ({0: [OUT, *ride(OTHER_LINE)]}, "t0", "another line"),
         ({3: ride(OPEN)}, "t3", "off duty"),
         ({2: ride(7)}, "t2", "not a Stop"),
+        ({2: [ServiceStop(Place(3, 50.0), 60.0)]}, "t2", "service stops"),
         ({-1: ride(OPEN)}, "-1", "its row"),
     ],
 )
