@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 import numpy as np
 import polars as pl
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, FiniteFloat, ValidationError
 
 from sumopool.controllers.arrays import Bools, Floats, Ints
 from sumopool.controllers.plan import (
@@ -24,6 +24,7 @@ from sumopool.controllers.plan import (
     Totals,
     TradeoffPoint,
 )
+from sumopool.plugin.files.csv_reading import read_text_table
 from sumopool.plugin.files.xml_reading import open_binary
 
 from .errors import InputError
@@ -33,7 +34,6 @@ PLAN_FORMAT = 1  # of the whole folder; raise it when a key or column goes or ch
 _HEAD_FILE = "plan.json"
 _REMEDY = "Make the plan again with `sumopool plan`"
 _BLOCK_BYTES = 2**20  # hashed at a time; any size would do
-_FIRST_ROW_LINE = 2  # of a table, whose header is line 1
 
 
 def read_plan(folder: Path) -> Plan:
@@ -60,8 +60,9 @@ def read_plan(folder: Path) -> Plan:
     try:
         return _read_tables(folder, _Head.model_validate(content))
     except ValidationError as error:
-        culprit = repr(error.errors()[0]["loc"][-1])
-    except (KeyError, TypeError) as error:  # within the head's rows, settings or totals
+        keys = error.errors()[0]["loc"][:2]  # plan.json has two levels of them
+        culprit = repr(keys[-1])
+    except (KeyError, TypeError) as error:  # within the head's rows or totals
         culprit = str(error)
     raise InputError.at(
         folder / _HEAD_FILE, None, f"a key is missing or wrong ({culprit})", _REMEDY
@@ -113,13 +114,21 @@ class _NetworkEntry(BaseModel):
     sha256: str
 
 
+class _Limits(BaseModel):
+    """The two settings in plan.json that a `Plan` has fields for, in seconds."""
+
+    max_wait: FiniteFloat
+    max_delay: FiniteFloat
+
+
 class _Head(BaseModel):
     """What is needed of plan.json."""
 
     model: Literal["pairs", "congestion", "chaining"]
-    totals: dict[str, Any]
+    totals: dict[str, int | FiniteFloat]
     details: dict[str, Any]
     settings: dict[str, Any]
+    limits: _Limits = Field(validation_alias="settings")
     network: _NetworkEntry
     rows: dict[str, int]  # by table, so that one that was cut short is noticed
 
@@ -146,8 +155,8 @@ class _Table:
     def __init__(self, path: Path, expected_rows: int) -> None:
         self._path = path
         try:
-            self._frame = pl.read_csv(path.read_bytes(), infer_schema=False)
-        except (OSError, pl.exceptions.PolarsError) as error:
+            self._frame, self._lines, self._separator = read_text_table(path)
+        except (OSError, UnicodeError, pl.exceptions.PolarsError) as error:
             reason = str(error).splitlines()[0]
             raise InputError.at(path, None, f"cannot be read ({reason})", _REMEDY) from None
         if len(self._frame) != expected_rows:
@@ -158,11 +167,17 @@ class _Table:
         """The cells, without the apostrophe that keeps a spreadsheet from running them."""
         if column not in self._frame.columns:
             raise InputError.at(self._path, 1, f"there is no column {column!r}", _REMEDY)
-        return self._frame[column].fill_null("").str.strip_prefix("'")
+        return self._frame[column].str.strip_prefix("'")
 
     def numbers(self, column: str) -> Floats:
         """The cells as finite numbers of 0 or more."""
-        values = self.text(column).cast(pl.Float64, strict=False).to_numpy(writable=True)
+        texts = self.text(column)
+        if self._separator != "," and texts.str.contains(",", literal=True).any():
+            # Beside decimal commas, a point would group thousands.
+            has_point = texts.str.contains(".", literal=True).to_numpy()
+            self.require(~has_point, f"{column} has both decimal commas and points")
+            texts = texts.str.replace(",", ".", literal=True)
+        values = texts.cast(pl.Float64, strict=False).to_numpy(writable=True)
         self.require(np.isfinite(values) & (values >= 0), f"{column} is not a number of 0 or more")
         return values
 
@@ -173,8 +188,10 @@ class _Table:
         return found
 
     def either(self, column: str, *, false: str, true: str) -> Bools:
-        """The cells of a column that holds one of two words."""
-        return self.indices(column, (false, true)).astype(np.bool_)
+        """The cells of a column that holds one of two words, in either case."""
+        found = _positions(self.text(column).str.to_lowercase(), (false, true))
+        self.require(found >= 0, f"{column} is unknown")
+        return found.astype(np.bool_)
 
     def ends(self, zones: PlanZones, prefix: str = "") -> tuple[Ints, Ints]:
         """The zones in the columns `origin` and `destination`, whose names may have a prefix."""
@@ -198,7 +215,7 @@ class _Table:
     def require(self, is_fine: Bools, problem: str) -> None:
         """Refuse the table at its first row that is not fine."""
         if not is_fine.all():
-            line = int(is_fine.argmin()) + _FIRST_ROW_LINE
+            line = self._lines[int(is_fine.argmin())]
             raise InputError.at(self._path, line, problem, _REMEDY)
 
 
@@ -220,8 +237,8 @@ def _read_tables(folder: Path, head: _Head) -> Plan:
     demand = demand_table.flows(zones)
     return Plan(
         model=head.model,
-        max_wait_s=head.settings["max_wait"],
-        max_delay_s=head.settings["max_delay"],
+        max_wait_s=head.limits.max_wait,
+        max_delay_s=head.limits.max_delay,
         settings=head.settings,
         network=_network(folder, head.network),
         zones=zones,
