@@ -1,4 +1,7 @@
-"""What the user asks of SUMO appears where and as plain SUMO writes it. Both use SUMO's dispatcher, so they agree."""
+"""What the user asks of SUMO appears where and as plain SUMO writes it.
+
+Both use SUMO's dispatcher, so they agree.
+"""
 
 import gzip
 import re
@@ -36,7 +39,7 @@ UNFINISHED = "--tripinfo-output.write-unfinished"
 
 
 def outputs_of(start, folder, options):
-    """Each file that `start` writes outside the run folder, without what tells when and how SUMO was started."""
+    """Each file that `start` writes outside the run folder, without times and the command line."""
     write_scenario(folder / "city", ROUTES, additional=DETECTORS, options=SAME_TRAFFIC | options)
     for name in ("city/old", "city/old/results", "city/results", "results"):
         (folder / name).mkdir()
