@@ -72,6 +72,28 @@ def test_a_cell_without_a_value_is_not_zero(tmp_path, cell, message):
         read_od_table(workbook(tmp_path, od=[[None, 1, 2], [1, 0, 5], [2, cell, 0]]), ZONES)
 
 
+@pytest.mark.parametrize(
+    ("text", "other", "value"),
+    [
+        ("1.200", "10,5", 1200),
+        ("1,200", "10,5", 1.2),
+        ("1.200", "10.5", 1.2),
+        ("1,200", "0.5", 1200),
+    ],
+)
+def test_numbers_stored_as_text_show_their_decimal_mark(tmp_path, text, other, value):
+    """Another text cell settles it. The number cell beside them has no say."""
+    path = workbook(tmp_path, od=[LONG[0], [1, 2, text], [2, 1, other], [2, 2, 3.5]])
+    assert read_od_table(path, ZONES).trips[0, 1] == value
+
+
+def test_a_lone_text_cell_with_a_point_is_not_guessed_at(tmp_path):
+    """It may be 1200, pasted from a German report."""
+    path = workbook(tmp_path, od=[LONG[0], [1, 2, "1.200"], [2, 1, 3.5]])
+    with pytest.raises(InputError, match=r"row 2: '1\.200' in column 'trips' may mean 1200"):
+        read_od_table(path, ZONES)
+
+
 def test_an_origin_merged_over_its_rows(tmp_path):
     """The file stores the value only in the first of them."""
     rows = [LONG[0], [1, 1, 3], [None, 2, 4]]

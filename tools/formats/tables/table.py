@@ -15,7 +15,8 @@ from pathlib import Path
 from sumopool.plugin.errors import InputError
 
 from .csv_rows import Row, find_separator, split_rows
-from .numbers import decimal_mark_shown, is_ambiguous, is_number, parse_number
+from .decimal_marks import DecimalMarks, ambiguity
+from .numbers import is_ambiguous, is_number, parse_number
 from .text import text_lines
 from .workbook import Sheet, is_workbook, read_sheets
 
@@ -44,7 +45,7 @@ class Table:
     header_line: int
     all_rows: Callable[[], Iterable[Row]]  # streams the file from its start, at each call
     separator: str | None = None  # of CSV
-    sheet: str | None = None  # of a workbook
+    sheet: Sheet | None = None  # of a workbook
     decimal_mark: str | None = None  # None: read it from the numbers
 
     @property
@@ -90,23 +91,19 @@ class Table:
         """A cell's number, or None. 1,234 is an error unless the table shows its decimal mark."""
         if not is_ambiguous(text):
             return parse_number(text)
-        mark = self._decimal_mark_of(column)
-        if mark is not None:
-            return parse_number(text, mark)
-        # Spreadsheets that group thousands with points separate their cells with semicolons.
-        if "." in text and self.separator != ";" and not self._marks_shown:
-            return parse_number(text, ".")
-        whole = re.sub("[.,]", "", text)
-        decimal = text.replace(",", ".")
-        problem = f"{text!r} in {self._label(column)} may mean {whole} or {decimal}"
-        raise self.error(line, problem, f"Write it as {whole} or as {decimal}0")
+        mark = self.decimal_mark or self._marks.of(column)
+        if mark is None and "." in text and self._is_point_decimal():
+            mark = "."
+        if mark is None:
+            raise self.error(line, *ambiguity(text, self._label(column)))
+        return parse_number(text, mark)
 
     def error(self, line: int | None, problem: str, remedy: str) -> InputError:
         """An error that names the file and the line, or the sheet and the row."""
         if self.sheet is None:
             return InputError.at(self.path, line, problem, remedy)
         row = f", row {line}" if line else ""
-        return InputError.at(f"{self.path}, sheet {self.sheet!r}{row}", None, problem, remedy)
+        return InputError.at(f"{self.path}, sheet {self.sheet.name!r}{row}", None, problem, remedy)
 
     def header_error(self, problem: str, remedy: str) -> InputError:
         """An error that points at the header."""
@@ -116,25 +113,20 @@ class Table:
         name = self.header[column] if column < len(self.header) else ""
         return f"column {name!r}" if name else f"column {column + 1}"
 
-    def _decimal_mark_of(self, column: int) -> str | None:
-        """The mark that the column shows, or else the other columns; None for neither or both."""
-        if self.decimal_mark:
-            return self.decimal_mark
-        marks = self._marks_shown.get(column) or set().union(*self._marks_shown.values())
-        return next(iter(marks)) if len(marks) == 1 else None
+    def _is_point_decimal(self) -> bool:
+        """Whether 1.234 is a decimal number, in a table whose numbers do not settle it."""
+        # In a workbook, a number stays text when it is spelt for another language.
+        if self.sheet is not None or not self._marks.are_unknown:
+            return False
+        # Spreadsheets that group thousands with points separate their cells with semicolons.
+        return self.separator != ";"
 
     @cached_property
-    def _marks_shown(self) -> dict[int, set[str]]:
-        """The decimal marks that numbers prove, for each column that has such numbers."""
-        marks: dict[int, set[str]] = {}
-        if self.sheet is not None:  # its number cells say nothing about how its text was typed
-            return marks
-        for row in islice(self.rows(), _DECIMAL_MARK_CELLS // len(self.header)):
-            for column, cell in enumerate(row.cells):
-                mark = decimal_mark_shown(cell) if "." in cell or "," in cell else None
-                if mark:
-                    marks.setdefault(column, set()).add(mark)
-        return marks
+    def _marks(self) -> DecimalMarks:
+        # A workbook's number cells say nothing about how its text was typed.
+        rows = self.sheet.text_cells() if self.sheet else self.rows()
+        below_header = (row.cells for row in rows if row.line > self.header_line)
+        return DecimalMarks(islice(below_header, _DECIMAL_MARK_CELLS // len(self.header)))
 
 
 def open_table(
@@ -186,7 +178,7 @@ def _text_table(path: Path, encoding: str | None, is_header: IsHeader | None) ->
 
 def _sheet_table(path: Path, sheet: Sheet, is_header: IsHeader | None) -> Table:
     header = _find_header(path, _first_rows(sheet), is_header)
-    return Table(path, tuple(header.cells), header.line, all_rows=sheet.rows, sheet=sheet.name)
+    return Table(path, tuple(header.cells), header.line, all_rows=sheet.rows, sheet=sheet)
 
 
 def _first_lines(path: Path, encoding: str | None) -> list[str]:

@@ -39,6 +39,12 @@ class Sheet:
             number, *cells = json.loads(json_row)
             yield Row(number, list(map(_as_text, cells)))
 
+    def text_cells(self) -> Iterator[Row]:
+        """The same rows with the number cells left empty, so that only typed text remains."""
+        for json_row in self.json_rows:
+            number, *cells = json.loads(json_row)
+            yield Row(number, [cell if isinstance(cell, str) else "" for cell in cells])
+
 
 def is_workbook(path: Path) -> bool:
     """Whether the file is a workbook, by its content and whatever its name."""
