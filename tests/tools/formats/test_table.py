@@ -38,6 +38,14 @@ def test_another_number_settles_the_decimal_mark(tmp_path, other, value):
     assert read(tmp_path, f"zone;trips\na;1,234\nb;{other}\n")[1][0] == ("a", value)
 
 
+def test_between_tabs_a_point_beside_whole_numbers_may_group_thousands(tmp_path):
+    """A German spreadsheet saves 1200 and 35 so. Three decimals throughout raise no doubt."""
+    with pytest.raises(InputError, match=r"may mean 1200 or 1\.200"):
+        read(tmp_path, "zone\ttrips\na\t1.200\nb\t35\n")
+    assert read(tmp_path, "zone\ttrips\na\t1.200\nb\t35.000\nc\t0\n")[1][0] == ("a", 1.2)
+    assert read(tmp_path, "zone,trips\na,1.200\nb,35\n")[1][0] == ("a", 1.2)
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [

@@ -5,17 +5,26 @@ from collections.abc import Iterable, Sequence
 
 from .numbers import decimal_mark_shown
 
+_GROUP_DIGITS = 3  # between thousands separators
+
 
 class DecimalMarks:
     """What the text in some rows shows about the decimal mark of whoever wrote it."""
 
     def __init__(self, rows: Iterable[Sequence[str]]) -> None:
         self._shown: dict[int, set[str]] = {}  # by column: the marks that its numbers prove
+        self._with_whole_numbers: set[int] = set()
         for cells in rows:
             for column, cell in enumerate(cells):
-                mark = decimal_mark_shown(cell) if "." in cell or "," in cell else None
-                if mark:
-                    self._shown.setdefault(column, set()).add(mark)
+                if "." in cell or "," in cell:
+                    if mark := decimal_mark_shown(cell):
+                        self._shown.setdefault(column, set()).add(mark)
+                elif cell.isdecimal() and len(cell) <= _GROUP_DIGITS and int(cell) > 0:
+                    self._with_whole_numbers.add(column)
+
+    def has_small_whole_numbers(self, column: int) -> bool:
+        """Whether the column has numbers from 1 to 999, beside which 1.200 looks like 1200."""
+        return column in self._with_whole_numbers
 
     @property
     def are_unknown(self) -> bool:

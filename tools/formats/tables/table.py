@@ -92,7 +92,7 @@ class Table:
         if not is_ambiguous(text):
             return parse_number(text)
         mark = self.decimal_mark or self._marks.of(column)
-        if mark is None and "." in text and self._is_point_decimal():
+        if mark is None and "." in text and self._is_point_decimal(column):
             mark = "."
         if mark is None:
             raise self.error(line, *ambiguity(text, self._label(column)))
@@ -113,13 +113,16 @@ class Table:
         name = self.header[column] if column < len(self.header) else ""
         return f"column {name!r}" if name else f"column {column + 1}"
 
-    def _is_point_decimal(self) -> bool:
+    def _is_point_decimal(self, column: int) -> bool:
         """Whether 1.234 is a decimal number, in a table whose numbers do not settle it."""
         # In a workbook, a number stays text when it is spelt for another language.
         if self.sheet is not None or not self._marks.are_unknown:
             return False
-        # Spreadsheets that group thousands with points separate their cells with semicolons.
-        return self.separator != ";"
+        # Spreadsheets that group thousands with points separate their cells with semicolons, and
+        # never with commas. Any spreadsheet may use tabs.
+        if self.separator in (",", ";"):
+            return self.separator == ","
+        return not self._marks.has_small_whole_numbers(column)
 
     @cached_property
     def _marks(self) -> DecimalMarks:
