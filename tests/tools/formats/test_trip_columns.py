@@ -216,6 +216,22 @@ def test_two_equally_good_columns_are_not_guessed_between(offsets):
         offsets("planned pickup time,actual pickup time", "07:00,07:04|08:00,08:09")
 
 
+def parquet_times(folder, times):
+    """The seconds of a Parquet file with these times, and a column of floats beside them."""
+    cells = {"time_s": times, "from": [7, 7], "to": [8, 8], "fare": [2.5, 3.5]}
+    pl.DataFrame(cells).write_parquet(folder / "trips.parquet")
+    file = TripFile(folder / "trips.parquet", {}, by_zone=True)
+    return TripTimes(file).seconds(next(file.batches())).tolist()
+
+
+def test_numbers_that_parquet_stores_as_text_show_their_decimal_mark(tmp_path):
+    """As in CSV, another number settles 3.599, and without one it is refused."""
+    assert parquet_times(tmp_path, ["12,5", "3.599"]) == [12.5, 3599]
+    assert parquet_times(tmp_path, ["12.5", "3.599"]) == [12.5, 3.599]
+    with pytest.raises(InputError, match=r"row 2: '3\.599' in column 'time_s' may mean 3599"):
+        parquet_times(tmp_path, ["12", "3.599"])
+
+
 def test_parquet_with_typed_dates_durations_and_lists(tmp_path):
     """A duration is a time of day, and a column of lists does no harm."""
     cells = {

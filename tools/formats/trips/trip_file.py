@@ -15,7 +15,8 @@ from sumopool.plugin.errors import InputError
 from sumopool.tools.formats.tables.archives import PARQUET_MARK, first_bytes
 from sumopool.tools.formats.tables.columns import BLANK, SAMPLE_ROWS, Column, sampled_columns
 from sumopool.tools.formats.tables.datetimes import HOUR_S
-from sumopool.tools.formats.tables.numbers import AMBIGUOUS, parse_number
+from sumopool.tools.formats.tables.decimal_marks import DecimalMarks, ambiguity
+from sumopool.tools.formats.tables.numbers import AMBIGUOUS, is_ambiguous, parse_number
 from sumopool.tools.formats.tables.table import Table, open_table
 
 from .trip_columns import find_columns, is_trip_header
@@ -86,7 +87,13 @@ class TripFile:
         self.given = given
         self._table: Table | None = None  # None for Parquet
         if first_bytes(path).startswith(PARQUET_MARK):
-            self.header, self._sample = _parquet_start(path)
+            start = _parquet_start(path)
+            self.header = tuple(start.columns)
+            self._sample = _text_rows(start)
+            # Its columns of numbers say nothing about how its text is spelt.
+            numeric = [cells.name for cells in start.iter_columns() if cells.dtype.is_numeric()]
+            only_text = start.with_columns(pl.lit("").alias(name) for name in numeric)
+            self._parquet_marks = DecimalMarks(_text_rows(only_text))
         else:
             is_header = partial(is_trip_header, given=given)
             table = open_table(
@@ -138,9 +145,14 @@ class TripFile:
         return values
 
     def _number(self, line: int, role: str, text: str) -> float | None:
-        if self._table is None:
-            return parse_number(text)
-        return self._table.number_or_none(line, self.columns[role], text)
+        column = self.columns[role]
+        if self._table is not None:
+            return self._table.number_or_none(line, column, text)
+        mark = self._parquet_marks.of(column)
+        if mark is None and is_ambiguous(text):
+            problem, remedy = ambiguity(text, f"column {self.title(role)!r}")
+            raise InputError.at(f"{self.path}, {self.place(line)}", None, problem, remedy)
+        return parse_number(text, mark or ".")
 
 
 def _table_batches(table: Table, columns: Mapping[str, int]) -> Iterator[Batch]:
@@ -154,15 +166,17 @@ def _table_batches(table: Table, columns: Mapping[str, int]) -> Iterator[Batch]:
         yield Batch(cells, np.array(lines), np.array(too_wide))
 
 
-def _parquet_start(path: Path) -> tuple[tuple[str, ...], Sequence[Sequence[str]]]:
-    """The header and the first rows."""
+def _parquet_start(path: Path) -> pl.DataFrame:
+    """The first rows. Refuses a file with too many."""
     rows = _collect(path, _scan(path).select(pl.len())).item()
     if rows > _MOST_PARQUET_ROWS:
         problem = f"the file is too large, with {rows:,} rows"
         raise InputError.at(path, None, problem, "Export a shorter period")
-    start = _collect(path, _scan(path).head(SAMPLE_ROWS))
-    texts = map(_as_text, start.iter_columns())
-    return tuple(start.columns), list(zip(*texts, strict=True))
+    return _collect(path, _scan(path).head(SAMPLE_ROWS))
+
+
+def _text_rows(frame: pl.DataFrame) -> Sequence[Sequence[str]]:
+    return list(zip(*map(_as_text, frame.iter_columns()), strict=True))
 
 
 def _parquet_batches(path: Path, columns: Mapping[str, int]) -> Iterator[Batch]:
