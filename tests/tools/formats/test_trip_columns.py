@@ -232,6 +232,11 @@ def test_numbers_that_parquet_stores_as_text_show_their_decimal_mark(tmp_path):
         parquet_times(tmp_path, ["12", "3.599"])
 
 
+def test_text_that_parquet_stores_as_bytes(tmp_path):
+    """The format lets a writer leave text unmarked."""
+    assert parquet_times(tmp_path, [b"07:10", b"07:15"]) == [25_800, 26_100]
+
+
 def test_parquet_with_typed_dates_durations_and_lists(tmp_path):
     """A duration is a time of day, and a column of lists does no harm."""
     cells = {

@@ -15,6 +15,9 @@ from sumopool.plugin.errors import InputError
 from .archives import MEGABYTE, PARQUET_MARK, XLS_MARK, ZIP_MARK, open_unpacked
 from .workbook import is_workbook
 
+# For `errors=` when decoding UTF-8: bytes that are not UTF-8 are read as Windows-1252.
+AS_WESTERN = "sumopool-windows-1252"
+
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -28,7 +31,6 @@ _NOT_TEXT = {
     PARQUET_MARK: "Parquet",
 }
 _BOM = "\N{ZERO WIDTH NO-BREAK SPACE}"  # a byte-order mark that the codec has left in the text
-_WESTERN = "sumopool-windows-1252"  # the name under which `_as_western` is registered
 _HEAD_BYTES = 4096  # from which the encoding is told; simply chosen
 _LONGEST_LINE = 2_000_000  # a matrix row of 20,000 zones has a fifth of these characters
 _LONGEST_TEXT = 128 * MEGABYTE  # as JSON, this already takes over a gigabyte of memory
@@ -43,7 +45,7 @@ def _as_western(error: UnicodeError) -> tuple[str, int]:
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
-codecs.register_error(_WESTERN, _as_western)
+codecs.register_error(AS_WESTERN, _as_western)
 
 
 def read_text(path: Path, encoding: str | None = None) -> str:
@@ -100,7 +102,7 @@ def _open_text(path: Path, encoding: str | None) -> Iterator[TextIO]:
             codec = encoding or _detect_codec(path, stream.read(_HEAD_BYTES))
         may_be_code_page = encoding is None and codec == "utf-8-sig"
         with open_unpacked(path) as stream:
-            yield io.TextIOWrapper(stream, codec, _WESTERN if may_be_code_page else "strict")
+            yield io.TextIOWrapper(stream, codec, AS_WESTERN if may_be_code_page else "strict")
     except LookupError:
         message = f"{encoding!r} is not an encoding. Name one such as cp1252 or utf-16."
         raise InputError(message) from None

@@ -18,6 +18,7 @@ from sumopool.tools.formats.tables.datetimes import HOUR_S
 from sumopool.tools.formats.tables.decimal_marks import DecimalMarks, ambiguity
 from sumopool.tools.formats.tables.numbers import AMBIGUOUS, is_ambiguous, parse_number
 from sumopool.tools.formats.tables.table import Table, open_table
+from sumopool.tools.formats.tables.text import AS_WESTERN
 
 from .trip_columns import find_columns, is_trip_header
 
@@ -205,12 +206,15 @@ def _collect(path: Path, query: pl.LazyFrame) -> pl.DataFrame:
 
 
 def _as_text(cells: pl.Series) -> pl.Series:
-    """Trimmed text for a column of any type. Missing values, lists and bytes become empty."""
+    """Trimmed text for a column of any type. Missing values and lists become empty."""
     if cells.dtype == pl.Duration:  # a time of day, counted from midnight
         total_s = cells.dt.total_seconds()
         parts = (total_s // HOUR_S, total_s // 60 % 60, total_s % 60)
         hours, minutes, seconds = (part.cast(pl.String).str.zfill(2) for part in parts)
         cells = hours + ":" + minutes + ":" + seconds
-    elif cells.dtype.is_nested() or cells.dtype == pl.Binary:
+    elif cells.dtype == pl.Binary:  # some programs do not mark their text as text
+        texts = [(cell or b"").decode(errors=AS_WESTERN) for cell in cells.to_list()]
+        cells = pl.Series(cells.name, texts, dtype=pl.String)
+    elif cells.dtype.is_nested():
         cells = pl.Series(cells.name, dtype=pl.String).clear(len(cells))
     return cells.cast(pl.String).fill_null("").str.strip_chars()
