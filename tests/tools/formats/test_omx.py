@@ -34,6 +34,13 @@ def test_the_lookup_with_the_nets_zones_orders_the_rows(tmp_path):
     assert read_omx(path, ("West", "East")).trips.tolist() == CELLS.tolist()
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_zone_names_with_accents(tmp_path, encoding):
+    """A lookup of fixed width holds bytes, in whatever encoding its writer used."""
+    path = omx(tmp_path, {"car": CELLS}, zone=np.array(["Süd".encode(encoding), b"Nord"]))
+    assert read_omx(path, ("Süd", "Nord")).trips.tolist() == CELLS.tolist()
+
+
 def test_without_a_lookup_the_zones_count_from_one(tmp_path):
     """That is safe only if the net's zones do the same."""
     path = omx(tmp_path, {"car": CELLS})

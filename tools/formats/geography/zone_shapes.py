@@ -1,5 +1,7 @@
 """Read the outlines of zones from a shapefile, zipped or not, or from GeoJSON."""
 
+import codecs
+import re
 import struct
 import zipfile
 import zlib
@@ -17,6 +19,7 @@ from shapely.geometry import shape
 from sumopool.plugin.errors import InputError
 from sumopool.tools.formats.tables.archives import MEGABYTE, check_members
 from sumopool.tools.formats.tables.table import name_key
+from sumopool.tools.formats.tables.text import AS_WESTERN
 from sumopool.tools.formats.zone_ids import plain_zone_id
 
 from . import geojson
@@ -104,14 +107,28 @@ def _features(parts: dict[str, bytes]) -> list[geojson.Feature]:
     with shapefile.Reader(
         shp=BytesIO(parts["shp"]),
         dbf=BytesIO(parts["dbf"]),
-        encoding=parts.get("cpg", b"").decode("ascii").strip() or "utf-8",
-        encodingErrors="replace",
+        encoding=_codec(parts.get("cpg", b"")),
+        encodingErrors=AS_WESTERN,
     ) as reader:
         return [
             geojson.Feature(entry.record.as_dict(), entry.shape.__geo_interface__)
             for entry in reader.iterShapeRecords()
             if entry.shape.shapeType != shapefile.NULL
         ]
+
+
+def _codec(cpg: bytes) -> str:
+    """Python's name for the encoding in a .cpg file, or UTF-8 if it names none that is known.
+
+    GIS programs write names like "UTF-8", "ANSI 1252", "OEM 850" or "88591".
+    """
+    name = cpg.decode("utf-8-sig", "replace").strip().lower()
+    name = re.sub(r"^(iso)?[ _-]?8859[ _-]?", "iso8859-", name)
+    name = re.sub(r"^(ansi|oem)? ?(?=\d+$)", "cp", name)
+    try:
+        return codecs.lookup(name).name
+    except LookupError:
+        return "utf-8"
 
 
 def _loose_parts(path: Path) -> dict[str, bytes]:

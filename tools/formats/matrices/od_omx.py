@@ -13,6 +13,7 @@ import numpy as np
 
 from sumopool.plugin.errors import InputError
 from sumopool.tools.formats.messages import some_of
+from sumopool.tools.formats.tables.text import AS_WESTERN
 
 from .od_matrix import MOST_ZONES, OdMatrix, check_zone_count
 
@@ -131,7 +132,7 @@ def _best_lookup(matrix: OdMatrix, lookups: dict[str, Any], size: int) -> list[s
 
 
 def _as_label(value: object) -> str:
-    return value.decode(errors="replace").strip() if isinstance(value, bytes) else str(value)
+    return value.decode(errors=AS_WESTERN).strip() if isinstance(value, bytes) else str(value)
 
 
 def _add_cells(matrix: OdMatrix, cells: Any, labels: list[str]) -> None:
