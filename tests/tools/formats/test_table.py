@@ -55,8 +55,9 @@ def test_between_tabs_a_point_beside_whole_numbers_may_group_thousands(tmp_path)
         ('zone,trips\na,1\n"b,2\nc,3\n', "line 3: broken CSV"),
         (b"PK\x03\x04", "workbook"),
         ("\n,\n", "empty"),
+        ("zone,trips\na\0,1\n", "not text: byte 13 is a NUL"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_trouble_is_named(tmp_path, content, message):
     """The message gives the line, the column and the value, where there are any."""

@@ -130,5 +130,6 @@ def _detect_codec(path: Path, head: bytes) -> str:
     if more > _LEAST_ZEROS_SHARE * len(head) and fewer < _MOST_STRAY_ZEROS_SHARE * len(head):
         return "utf-16-be" if even_zeros > odd_zeros else "utf-16-le"
     if more:
-        raise InputError.at(path, None, "the file is not text", "Save it as UTF-8 text")
+        problem = f"the file is not text: byte {head.index(0) + 1} is a NUL"
+        raise InputError.at(path, None, problem, "Save it as UTF-8 text, without NUL characters")
     return "utf-8-sig"
