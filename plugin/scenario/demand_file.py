@@ -14,7 +14,7 @@ from sumopool.plugin.files.xml_reading import Element, error_at, line_of, params
 from sumopool.plugin.network.rerouters import read_closings
 from sumopool.plugin.network.stopping_places import PLACE_TAGS
 
-from .demand import Demand, Ride, TaxiEntry
+from .demand import Demand, TaxiEntry
 from .demand_options import DemandOptions
 from .departures import Departures, departures_of
 from .rides import taxi_rides
@@ -28,16 +28,6 @@ from .route_elements import (
 )
 from .vehicle_types import DEFAULT_TYPE, VehicleType, VehicleTypes, device_chance, is_taxi_type
 
-__all__ = [
-    "PERSON_TAGS",
-    "VEHICLE_TAGS",
-    "Demand",
-    "Ride",
-    "is_taxi_line",
-    "read_demand",
-    "steers_itself",
-]
-
 # Beyond these, SUMO or the run's records fill the memory of a large workstation.
 MAX_RIDES = 5_000_000  # by taxi
 MAX_TAXIS = 100_000  # as for --fleet
@@ -47,22 +37,9 @@ MAX_DEPARTURES = 20_000_000  # of all vehicles and persons
 def read_demand(paths: Iterable[Path], options: DemandOptions | None = None) -> Demand:
     """Read a scenario's taxis and taxi rides.
 
-    Parameters
-    ----------
-    paths
-        The files in the order in which SUMO loads them: additional files first.
-    options
-        SUMO's options for the run, or None for its defaults.
-
-    Returns
-    -------
-    Demand
-        The taxis, the rides, and what else in the files bears on them.
-
-    Raises
-    ------
-    InputError
-        If a file is broken, asks for what sumopool cannot serve, or is absurdly large.
+    `paths` must be in the order in which SUMO loads them: additional files first. Without
+    `options`, SUMO's defaults apply. Raises InputError if a file is broken, asks for what sumopool
+    cannot serve, or is absurdly large.
     """
     reader = _DemandReader(options or DemandOptions())
     for path in paths:

@@ -9,7 +9,7 @@ from lxml import etree
 
 from sumopool.plugin.files.named_files import file_attributes
 from sumopool.plugin.files.xml_reading import Element, top_elements
-from sumopool.plugin.scenario.demand_file import PERSON_TAGS, VEHICLE_TAGS
+from sumopool.plugin.scenario.route_elements import PERSON_TAGS, VEHICLE_TAGS
 
 # The recording holds all traffic, as rerouters and calibrators left it.
 _TRAFFIC = {

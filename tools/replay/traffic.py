@@ -13,7 +13,7 @@ from lxml import etree
 from sumopool.plugin.files.xml_reading import Element, parse_time, top_elements
 from sumopool.plugin.results.colours import POOLED, WAITING
 from sumopool.plugin.results.route_recording import final_route
-from sumopool.plugin.scenario.demand_file import is_taxi_line
+from sumopool.plugin.scenario.route_elements import is_taxi_line
 from sumopool.tools.run_data import RunData
 
 from .fixtures import drop_devices

@@ -7,7 +7,8 @@ from typing import Any
 from sumopool.controllers.plan import Plan
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.scenario.config import SumoConfig
-from sumopool.plugin.scenario.demand_file import Ride, read_demand
+from sumopool.plugin.scenario.demand import Ride
+from sumopool.plugin.scenario.demand_file import read_demand
 from sumopool.plugin.settings import RunSettings, checked
 from sumopool.tools.planning import PlanSettings, solve_plan
 from sumopool.tools.planning.inputs.rates import departure_span_s

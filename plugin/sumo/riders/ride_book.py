@@ -7,8 +7,8 @@ from traci.constants import STAGE_DRIVING
 
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.scenario.demand import Demand, Ride, Source
-from sumopool.plugin.scenario.demand_file import is_taxi_line
 from sumopool.plugin.scenario.ride_terms import OWN_KEYS, RideTerms, parse_terms
+from sumopool.plugin.scenario.route_elements import is_taxi_line
 from sumopool.plugin.sumo.connection import Sumo
 
 

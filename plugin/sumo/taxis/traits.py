@@ -6,7 +6,7 @@ import math
 from sumopool.plugin.dispatch.records import Vehicle
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.xml_reading import parse_time
-from sumopool.plugin.scenario.demand_file import is_taxi_line, steers_itself
+from sumopool.plugin.scenario.route_elements import is_taxi_line, steers_itself
 from sumopool.plugin.sumo.connection import Sumo
 
 _logger = logging.getLogger(__name__)

@@ -7,7 +7,8 @@ import numpy as np
 
 from sumopool.controllers.plan import OdFlows
 from sumopool.plugin.errors import InputError
-from sumopool.plugin.scenario.demand_file import Demand, Ride, read_demand
+from sumopool.plugin.scenario.demand import Demand, Ride
+from sumopool.plugin.scenario.demand_file import read_demand
 from sumopool.tools.formats.file_kind import file_kind
 from sumopool.tools.formats.matrices.od_matrix import MOST_TRIPS, OdMatrix
 from sumopool.tools.formats.matrices.od_omx import read_omx
