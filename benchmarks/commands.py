@@ -6,17 +6,20 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 SUMOPOOL = str(Path(sys.executable).with_name("sumopool"))
 
 
 class Cost(NamedTuple):
+    """The wall time and the peak memory of a command."""
+
     seconds: float
     peak_mb: float
 
 
-def timed(*command: object, **more) -> Cost:
+def timed(*command: object, **more: Any) -> Cost:
+    """Run the command, with further keywords for `Popen`. Exit if it fails."""
     start = time.perf_counter()
     process = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, **more)
     _, status, usage = os.wait4(process.pid, 0)

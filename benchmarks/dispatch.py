@@ -20,12 +20,12 @@ CONTROLLERS = {
     "sumo:greedyShared": (),
     "sumo:routeExtension": (),
 }
-MOST_RIDERS_FOR_SUMO = (
-    1000  # beyond this its dispatchers take many minutes, so they run only if named
-)
+# Beyond this, SUMO's dispatchers take many minutes, so they run only if named.
+MOST_RIDERS_FOR_SUMO = 1000
 
 
 def main() -> None:
+    """Print one row for each case and controller."""
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

@@ -1,4 +1,4 @@
-"""What each part of a plan's guidance does, with a plan made only from trips that the run does not have.
+"""What each part of a plan's guidance does, with a plan made from trips that the run lacks.
 
 python benchmarks/guidance.py SAMPLE.sumocfg WHOLE.sumocfg OUT [--seeds N] [--only NAME ...]
 
@@ -25,37 +25,36 @@ VARIANTS = {
 }
 
 
+def write_other_trips(sample: Case, whole: Case, file: Path) -> int:
+    """Write the whole's trips that are not in the sample, and return how many there are."""
+    in_whole = Counter((ride.depart_s, ride.origin, ride.destination) for ride in whole.rides)
+    in_sample = Counter((ride.depart_s, ride.origin, ride.destination) for ride in sample.rides)
+    assert in_sample <= in_whole, "the sample has riders that the whole lacks"
+    others = sorted((in_whole - in_sample).elements())
+
+    routes = ElementTree.Element("routes")
+    for number, (depart_s, origin, destination) in enumerate(others):
+        person = ElementTree.SubElement(routes, "person", id=str(number), depart=str(depart_s))
+        ElementTree.SubElement(person, "ride", {"from": origin, "to": destination, "lines": "taxi"})
+    ElementTree.ElementTree(routes).write(file)
+    return len(others)
+
+
 def plan_from_the_rest(sample: Case, whole: Case, out: Path) -> Path:
-    if not (out / "plan" / "plan.json").exists():
-        trips = [
-            Counter((r.depart_s, r.origin, r.destination) for r in case.rides)
-            for case in (whole, sample)
-        ]
-        rest, routes = sorted((trips[0] - trips[1]).elements()), ElementTree.Element("routes")
-        assert len(rest) == len(whole.rides) - len(sample.rides), (
-            "the sample has riders that the whole lacks"
-        )
-        for number, (depart_s, origin, destination) in enumerate(rest):
-            person = ElementTree.SubElement(routes, "person", id=str(number), depart=str(depart_s))
-            ElementTree.SubElement(
-                person, "ride", {"from": origin, "to": destination, "lines": "taxi"}
-            )
+    """The folder of a plan for the sample's demand, which has seen none of its trips."""
+    plan = out / "plan"
+    if not (plan / "plan.json").exists():
         out.mkdir(parents=True, exist_ok=True)
-        ElementTree.ElementTree(routes).write(out / "rest.rou.xml")
-        inputs = (
-            "--net",
-            sample.net,
-            "--demand",
-            out / "rest.rou.xml",
-            "--demand-scale",
-            len(sample.rides) / len(rest),
-        )
+        demand = out / "rest.rou.xml"
+        scale = len(sample.rides) / write_other_trips(sample, whole, demand)
+        inputs = "--net", sample.net, "--demand", demand, "--demand-scale", scale
         model = "--zones", 200, "--matching", "queue", "--max-pairs", 200_000
-        timed(SUMOPOOL, "plan", *inputs, *model, "--out", out / "plan", "--overwrite")
-    return out / "plan"
+        timed(SUMOPOOL, "plan", *inputs, *model, "--out", plan, "--overwrite")
+    return plan
 
 
 def main() -> None:
+    """Print one row for each variant."""
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -68,7 +67,8 @@ def main() -> None:
     plan = plan_from_the_rest(case, Case(options.whole), options.out)
     print_header("guidance", *FIGURES)
     for name in options.only:
-        flags, scores = [plan if flag == PLAN else flag for flag in VARIANTS[name]], []
+        flags = [plan if flag == PLAN else flag for flag in VARIANTS[name]]
+        scores = []
         for seed in range(1, options.seeds + 1):
             out = options.out / f"{name.replace(' ', '-')}-{seed}"
             run_once(case.config, out, "--seed", seed, *flags)

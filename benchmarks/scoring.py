@@ -5,18 +5,25 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.routing.router import Router
 from sumopool.plugin.network.net_file import read_network
+from sumopool.plugin.network.trip_checks import stop_place
 from sumopool.plugin.scenario.config import SumoConfig
+from sumopool.plugin.scenario.demand import Ride
 from sumopool.plugin.scenario.demand_file import read_demand
 
-MAX_WAIT_S, MAX_DELAY_S, USUAL_SLOWDOWN = 420, 600, 1.5
+MAX_WAIT_S = 420  # the default of a run
+MAX_DELAY_S = 600  # likewise
+USUAL_SLOWDOWN = 1.5  # allows for junctions, signals and stops, which free flow leaves out
+
+# Each figure, with the decimals that are printed.
 FIGURES = {
     "on time": 3,
     "late pick-ups": 3,
     "km per direct km": 3,
     "wait s": 0,
-    "wait + delay s": 0,
+    "journey s": 0,
     "fleet km": 0,
 }
 
@@ -25,46 +32,60 @@ class Case:
     """A scenario in which each person has one ride between two edges."""
 
     def __init__(self, config: Path) -> None:
-        self.config, sumo = config, SumoConfig.read(config)
+        sumo = SumoConfig.read(config)
+        self.config = config
         self.net = sumo.files("net-file")[0]
-        self.rides, network = read_demand(sumo.demand_files).rides, read_network(self.net)
-        ends = np.array(
-            [
-                [network.edge_index[ride.origin], network.edge_index[ride.destination]]
-                for ride in self.rides
-            ]
-        )
-        router, direct = Router(network), []
-        for cost in (
-            network.length_m / network.speed_mps,
-            network.length_m,
-        ):  # mid-edge to mid-edge, junctions free
-            router.update((cost[network.turns.source] + cost[network.turns.target]) / 2)
-            direct.append(router.seconds(ends[:, 0], 0, ends[:, 1], 0))
-        self.direct_s, self.direct_m = direct
+        self.rides = read_demand(sumo.demand_files).rides
+        router = Router(read_network(self.net))
+        self.direct_m = _direct_metres(router, self.rides)
+        self.free_flow_s = _free_flow_seconds(router, self.rides)
 
     def score(self, tripinfo: Path) -> dict[str, float]:
+        """The `FIGURES` of one run. Waits and journeys are those of the riders delivered."""
         root = ElementTree.parse(tripinfo).getroot()
-        rides = {person.get("id"): person.find("ride") for person in root.iter("personinfo")}
-        left_s, arrived_s = np.array([_times(rides.get(ride.person)) for ride in self.rides]).T
-        done = (left_s >= 0) & (arrived_s >= left_s)
-        wait_s = (left_s - [ride.terms.earliest_s or ride.depart_s for ride in self.rides])[done]
-        ride_s, direct_s = (arrived_s - left_s)[done], self.direct_s[done]
+        in_sumo = {person.get("id"): person.find("ride") for person in root.iter("personinfo")}
+        left_s, arrived_s = np.array([_times(in_sumo.get(ride.person)) for ride in self.rides]).T
+        wanted_s = np.array([ride.terms.earliest_s or ride.depart_s for ride in self.rides])
+        delivered = (left_s >= 0) & (arrived_s >= left_s)
+
+        wait_s = (left_s - wanted_s)[delivered]
+        ride_s = (arrived_s - left_s)[delivered]
+        longest_ride_s = USUAL_SLOWDOWN * self.free_flow_s[delivered] + MAX_DELAY_S
+        on_time = (wait_s <= MAX_WAIT_S) & (ride_s <= longest_ride_s)
         taxis = [trip for trip in root.iter("tripinfo") if trip.find("taxi") is not None]
         fleet_m = sum(float(trip.get("routeLength")) for trip in taxis)
-        on_time = (wait_s <= MAX_WAIT_S) & (ride_s <= USUAL_SLOWDOWN * direct_s + MAX_DELAY_S)
-        figures = (
-            on_time.sum() / len(self.rides),
-            (wait_s > MAX_WAIT_S).mean(),
-            fleet_m / self.direct_m[done].sum(),
-            wait_s.mean(),
-            (wait_s + ride_s - direct_s).mean(),
-            fleet_m / 1000,
-        )
-        return dict(zip(FIGURES, map(float, figures), strict=True))
+        return {
+            "on time": on_time.sum() / len(self.rides),
+            "late pick-ups": (wait_s > MAX_WAIT_S).mean(),
+            "km per direct km": fleet_m / self.direct_m[delivered].sum(),
+            "wait s": wait_s.mean(),
+            "journey s": (wait_s + ride_s).mean(),
+            "fleet km": fleet_m / 1000,
+        }
+
+
+def _direct_metres(router: Router, rides: list[Ride]) -> np.ndarray:
+    """As in summary.json: the shortest drive from the pick-up to the drop-off."""
+    metres = []
+    for ride in rides:
+        origin = stop_place(router.network, ride.origin, ride.origin_m or 0.0)
+        destination = stop_place(router.network, ride.destination, ride.destination_m)
+        metres.append(router.leg(origin, destination)[1])
+    return np.array(metres)
+
+
+def _free_flow_seconds(router: Router, rides: list[Ride]) -> np.ndarray:
+    """At the speed limits from mid-edge to mid-edge, so that no estimate of sumopool's counts."""
+    network: RoadNetwork = router.network
+    edge_s = network.length_m / network.speed_mps
+    router.update((edge_s[network.turns.source] + edge_s[network.turns.target]) / 2)
+    origins = [network.edge_index[ride.origin] for ride in rides]
+    destinations = [network.edge_index[ride.destination] for ride in rides]
+    return router.seconds(origins, 0, destinations, 0)
 
 
 def _times(ride: ElementTree.Element | None) -> tuple[float, float]:
+    """When the ride left and arrived. SUMO writes -1 for what did not happen."""
     return (-1, -1) if ride is None else (float(ride.get("depart")), float(ride.get("arrival")))
 
 
@@ -79,9 +100,11 @@ def cells(scores: list[dict[str, float]]) -> list[str]:
 
 
 def print_row(*texts: object) -> None:
+    """One row of a Markdown table."""
     print("|", " | ".join(map(str, texts)), "|", flush=True)
 
 
 def print_header(*names: str) -> None:
+    """The head of a Markdown table."""
     print_row(*names)
     print_row(*["---"] * len(names))

@@ -15,34 +15,37 @@ from sumopool.plugin.binaries import find_binary, sumo_environment
 
 
 def share_of_sumo(config: Path, out: Path) -> None:
+    """Print all of sumopool's work during a run, as a share of the time in SUMO's steps."""
     cost = run_once(config, out, "--seed", 1)
     timing = json.loads((out / "summary.json").read_text())["timing"]
-    share = (timing["observe_s"] + timing["decide_s"]) / timing["sumo_s"]
-    print(
-        f"{config.name}: observing and deciding take {share:.1%} of SUMO's time, in {cost.peak_mb:.0f} MB; {timing}"
-    )
+    own_s = timing["observe_s"] + timing["decide_s"] + timing["command_s"]
+    share = own_s / timing["sumo_s"]
+    print(f"{config.name}: observing, deciding and commanding take {share:.1%} of SUMO's time")
+    print(f"{cost.peak_mb:.0f} MB; {timing}")
 
 
 def against_plain_sumo(config: Path, out: Path) -> None:
-    ours, tripinfo = run_once(config, out, "--seed", 1), out / "greedyShared.xml"
-    options = (
-        "--device.taxi.dispatch-algorithm",
-        "greedyShared",
-        "--device.taxi.dispatch-period",
-        30,
-        "--seed",
-        1,
-    )
-    output = "--no-warnings", "--tripinfo-output", tripinfo, "--tripinfo-output.write-unfinished"
-    plain = timed(find_binary("sumo"), "-c", config, *options, *output, env=sumo_environment())
-    print(
-        f"{config.name}: {ours.seconds:.1f} s against {plain.seconds:.0f} s, {plain.seconds / ours.seconds:.1f} times"
-    )
+    """Print the time of the whole command beside that of plain `sumo` with its own pooling."""
+    ours = run_once(config, out, "--seed", 1)
+    tripinfo = out / "greedyShared.xml"
+    options = {
+        "device.taxi.dispatch-algorithm": "greedyShared",
+        "device.taxi.dispatch-period": 30,
+        "seed": 1,
+        "no-warnings": True,
+        "tripinfo-output": tripinfo,
+        "tripinfo-output.write-unfinished": True,
+    }
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    plain = timed(find_binary("sumo"), "-c", config, *flags, env=sumo_environment())
+    ratio = plain.seconds / ours.seconds
+    print(f"{config.name}: {ours.seconds:.1f} s against {plain.seconds:.0f} s, {ratio:.1f} times")
     print_header("controller", *FIGURES)
     print_row("greedyShared", *cells([Case(config).score(tripinfo)]))
 
 
 def main() -> None:
+    """Make the measurements that the flags ask for."""
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )

@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 from sumopool.plugin import load_run
+from sumopool.plugin.figures.summary import RunRecords
 from sumopool.tools.studies.study_file import load_study
 from tests.cities import wrap
 
@@ -50,6 +51,13 @@ def test_running_from_python(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(blocks("library.md", "python")[0], {})
     assert " served " in capsys.readouterr().out
+    exec(blocks("library.md", "python")[1], {})
+    assert float(capsys.readouterr().out.split()[0]) > 0
+
+
+def test_every_figure_is_in_the_manual():
+    figures = (ROOT / "docs" / "settings.md").read_text().partition("## Figures")[2]
+    assert [key for key in RunRecords().summary() if f"`{key}`" not in figures] == []
 
 
 def test_the_study_file(tmp_path):
