@@ -10,6 +10,7 @@ from sumopool.plugin import load_run
 from sumopool.plugin.figures.summary import RunRecords
 from sumopool.tools.studies.study_file import load_study
 from tests.cities import wrap
+from tests.releases.interface import PARTLY_PUBLIC, public_names
 
 ROOT = Path(__file__).parents[1]
 
@@ -47,6 +48,27 @@ def test_your_own_city(tmp_path):
     ).exists()
 
 
+def test_the_tutorial_prints_what_it_shows(tmp_path):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    printed = subprocess.run(
+        ["sh", "-ec", "".join(blocks("tutorial.md", "sh"))],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": path},
+        check=True,
+        stdout=subprocess.PIPE,
+        text=True,
+    ).stdout
+    assert printed.split() == "".join(blocks("tutorial.md", "text")).split()
+    assert (tmp_path / "comparison.html").exists()
+
+
+def test_the_api_reference_has_every_public_name():
+    pages = "".join(page.read_text() for page in (ROOT / "docs" / "api").glob("*.md"))
+    listed = set(re.findall(r"^::: (\S+)", pages, re.MULTILINE))
+    public = {*public_names(), *(f"sumopool.{name}" for name in PARTLY_PUBLIC)}
+    assert public - listed == set()
+
+
 def test_running_from_python(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(blocks("library.md", "python")[0], {})
@@ -68,7 +90,7 @@ def test_the_study_file(tmp_path):
 
 
 def test_links():
-    pages = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
     links = [
         (page, link)
         for page in pages
