@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := controllers plugin tools sumo_scenarios
 
-.PHONY: setup demo test lint types imports
+.PHONY: setup demo test lint types imports docs
 
 setup: .venv/installed
 
@@ -26,6 +26,10 @@ types: build/layout/sumopool setup
 
 imports: build/layout/sumopool setup
 	PYTHONPATH=build/layout $(BIN)/lint-imports --no-cache
+
+# The variable turns off a notice about the theme's future, which says nothing about this site.
+docs: build/layout/sumopool setup
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 # Tools that read the source cannot follow package_dir, so they get the installed layout as links.
 build/layout/sumopool:
