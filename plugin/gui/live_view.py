@@ -26,7 +26,7 @@ Schedule = Sequence[tuple[str, bool]]
 """A taxi's stops ahead, each as the name of a request or person and whether it is the pick-up."""
 
 
-class FleetView(StepListener):  # type: ignore[misc]
+class LiveView(StepListener):  # type: ignore[misc]
     """Hears events at any time, and shows them at the next `step`.
 
     The view settings enlarge what is selected, so the selection holds the taxis and the waiting

@@ -11,7 +11,7 @@ from sumopool.controllers.routing.router import Place
 CAR_LENGTH_M = 5.0  # SUMO's default for a passenger car or taxi
 
 
-class TripScreen:
+class TripChecks:
     """Judges trips by the net alone, with nothing closed.
 
     A taxi can serve trip after trip only within a service area, in which every edge can be reached

@@ -19,7 +19,7 @@ from sumopool.plugin.scenario.demand_checks import ReservationRule, refused_ride
 from sumopool.plugin.scenario.demand_file import read_demand
 from sumopool.plugin.scenario.demand_options import DemandOptions
 from sumopool.plugin.scenario.fleet_size import added_taxi_type, resize_fleet, write_fleet
-from sumopool.plugin.scenario.safe_copies import Edits, Rewriter
+from sumopool.plugin.scenario.safe_copies import Edits, SafeCopies
 from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.simulator import SumoSimulator
 from sumopool.plugin.sumo.taxis.traits import STATIONFINDER_PROBLEM, STATIONFINDER_REMEDY
@@ -133,9 +133,9 @@ def _write_inputs(
     taxi_type = added_taxi_type(demand, settings) if missing_taxis else None
 
     folder = out.claim() / "inputs"
-    rewriter = Rewriter(edits, folder, demand.included_by)
+    copies = SafeCopies(edits, folder, demand.included_by)
     files = {
-        option: [rewriter.safe_version(file) for file in config.files(option)]
+        option: [copies.safe_version(file) for file in config.files(option)]
         for option in ("route-files", "additional-files")
     }
     if taxi_type is not None:

@@ -14,7 +14,7 @@ from sumopool.plugin.dispatch.session import Session
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.events import Event
 from sumopool.plugin.files.output_folder import OutputFolder
-from sumopool.plugin.gui.live_view import FleetView
+from sumopool.plugin.gui.live_view import LiveView
 from sumopool.plugin.gui.view_settings import gui_options, require_screen
 from sumopool.plugin.results.route_recording import RECORDING_FILE
 from sumopool.plugin.results.run_folder import (
@@ -160,7 +160,7 @@ def _started(
         out.expect_only(_WRITTEN_WHILE_RUNNING)
         options |= outputs.options(setup.folder)
         try:
-            with running_sumo(scenario, options, settings) as api:
+            with running_sumo(scenario, options, settings, config.in_file) as api:
                 _record_start(api, scenario, options, setup)
                 run = _StartedRun(api, setup, setup.folder)
                 yield run
@@ -183,9 +183,9 @@ def _record_start(api: Any, scenario: Path, options: dict[str, str], setup: Sumo
 def _show_fleet(run: _StartedRun, fleet: Fleet | Session) -> None:
     """Keep sumo-gui's picture of a running fleet up to date."""
     if run.setup.settings.sumo_dispatcher:
-        view = FleetView(run.api, partial(stops_by_person, run.api))
+        view = LiveView(run.api, partial(stops_by_person, run.api))
     else:
-        view = FleetView(run.api, fleet.schedule)
+        view = LiveView(run.api, fleet.schedule)
     view.frame(run.setup.roads.router.network)
     fleet.subscribe(view.take)
     run.api.addStepListener(view)

@@ -6,7 +6,7 @@ from collections import defaultdict
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.network.net_file import NetFile
 from sumopool.plugin.network.rerouters import Closing
-from sumopool.plugin.network.trip_checks import TripScreen
+from sumopool.plugin.network.trip_checks import TripChecks
 
 from .demand import Demand, Ride, Source
 
@@ -52,7 +52,7 @@ def refused_rides(
     demand: Demand, network: RoadNetwork, rule: ReservationRule
 ) -> dict[Source, tuple[Ride, str]]:
     """Per person or flow: the first ride that cannot be left in, and the reason."""
-    screen = TripScreen(network, (taxi.start_edge for taxi in demand.taxis))
+    screen = TripChecks(network, (taxi.start_edge for taxi in demand.taxis))
     refused: dict[Source, tuple[Ride, str]] = {}
     for ride in demand.rides:
         # For a personTrip, SUMO itself chooses whether and where to take a taxi.
@@ -64,7 +64,7 @@ def refused_rides(
 
 
 def _reason_to_refuse(
-    ride: Ride, network: RoadNetwork, rule: ReservationRule, screen: TripScreen
+    ride: Ride, network: RoadNetwork, rule: ReservationRule, screen: TripChecks
 ) -> str | None:
     # The file tells when a ride begins only for a single person's first stage.
     start_s = ride.depart_s if ride.stage == 0 and not ride.is_flow else None

@@ -58,7 +58,7 @@ class Edits:
         return edits
 
 
-class Rewriter:
+class SafeCopies:
     """Writes the copies into `folder`. `included` gives the file that includes each other one."""
 
     def __init__(self, edits: Edits, folder: Path, included: dict[Path, Path]) -> None:

@@ -21,16 +21,20 @@ from .connection import connect, error_types
 _CLOSING_PATIENCE_S = 60  # for SUMO to finish writing large outputs
 _LINES_QUOTED = 10  # of SUMO's last messages: enough for an error and its context
 
+# libsumo reads a list such as device.taxi.explicit once per process, and ignores any later one.
+_lists_in_libsumo: dict[str, str] = {}
+
 
 @contextmanager
-def running_sumo(config: Path, options: Mapping[str, str], settings: RunSettings) -> Iterator[Any]:
+def running_sumo(
+    config: Path,
+    options: Mapping[str, str],
+    settings: RunSettings,
+    options_in_file: Mapping[str, str] | None = None,
+) -> Iterator[Any]:
     """Yield the API of a started SUMO, and close it afterwards so that its outputs are whole."""
     arguments = ["-c", str(config), *(f"--{name}={value}" for name, value in options.items())]
-    # libsumo is the faster, but it has no window and is always the packaged SUMO.
-    suits_libsumo = not settings.gui and not own_home()
-    in_process = settings.backend == "libsumo" or (settings.backend == "auto" and suits_libsumo)
-    if in_process and settings.gui:
-        raise InputError("backend: sumo-gui runs through traci. Drop --backend, or --gui.")
+    in_process = _choose_libsumo(settings, {**(options_in_file or {}), **options})
     start = _start_libsumo if in_process else _start_traci
     binary = "sumo" if in_process else find_binary("sumo-gui" if settings.gui else "sumo")
 
@@ -40,6 +44,28 @@ def running_sumo(config: Path, options: Mapping[str, str], settings: RunSettings
             yield api
         except fatal as error:
             raise _failure(config, _said(errors), error) from None
+
+
+def _choose_libsumo(settings: RunSettings, options: Mapping[str, str]) -> bool:
+    """libsumo is faster than TraCI, but it has no window and is always the packaged SUMO."""
+    device_lists = {name: value for name, value in options.items() if name.endswith(".explicit")}
+    changed = [
+        name for name, value in device_lists.items() if _lists_in_libsumo.get(name, value) != value
+    ]
+    if settings.backend == "libsumo" and settings.gui:
+        raise InputError("backend: sumo-gui runs through traci. Drop --backend, or --gui.")
+    if settings.backend == "libsumo" and changed:
+        raise InputError(
+            f"backend: libsumo would keep the {changed[0]} of this process's earlier run. "
+            "Set backend to auto or traci."
+        )
+
+    is_own_sumo = own_home() or os.environ.get("SUMO_BINARY")
+    suits_libsumo = not (settings.gui or is_own_sumo or changed)
+    if settings.backend == "libsumo" or (settings.backend == "auto" and suits_libsumo):
+        _lists_in_libsumo.update(device_lists)
+        return True
+    return False
 
 
 @contextmanager

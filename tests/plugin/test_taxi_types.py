@@ -50,6 +50,13 @@ def test_fleet_gives_that_many_taxis_in_sumo(run_routes, routes, options):
     assert len(sumo_taxis(result.folder / "tripinfo.xml")) == result.summary["taxis"] == 3
 
 
+def test_each_run_of_a_process_has_its_own_list_of_taxis(run_routes):
+    routes = [PLAIN_TYPE.format(""), taxi("a", "A0B0"), taxi("b", "B1B2")]
+    for name in "ab":
+        result = run_routes(routes, options={"device.taxi.explicit": name, "end": 5})
+        assert [vehicle.taxi for vehicle in result.vehicles] == [name]
+
+
 def test_fleet_is_refused_where_chance_decides_which_vehicles_are_taxis(run_routes):
     routes = [PLAIN_TYPE.format(params({"device.taxi.probability": 0.5})), taxi("t0", "A0B0")]
     with pytest.raises(InputError, match="fleet"):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sumopool.plugin.gui.live_view import VIEW, FleetView
+from sumopool.plugin.gui.live_view import VIEW, LiveView
 from sumopool.plugin.sumo.taxis.stops import stops_by_person
 from sumopool.tools.run_data import RunData
 
@@ -27,7 +27,7 @@ class Camera:
         self._subject = subject
         self._is_following = False
         self._events = deque(sorted(run.events, key=lambda event: event.time_s))
-        self._view = FleetView(api, partial(stops_by_person, api))
+        self._view = LiveView(api, partial(stops_by_person, api))
         self._step_s: float = api.simulation.getDeltaT()
 
     def play(self, speed: float) -> None:

@@ -8,7 +8,7 @@ from sumopool.plugin import events
 from sumopool.plugin.dispatch.protocols import Riders, TravelTimes
 from sumopool.plugin.dispatch.records import PersonRequest, Request, Taxi
 from sumopool.plugin.dispatch.state import FleetState
-from sumopool.plugin.network.trip_checks import CAR_LENGTH_M, TripScreen, is_too_short
+from sumopool.plugin.network.trip_checks import CAR_LENGTH_M, TripChecks, is_too_short
 from sumopool.plugin.scenario.demand import Demand
 from sumopool.plugin.settings import RunSettings
 
@@ -38,7 +38,7 @@ class RequestHandler:
         self._direct_rides = DirectRides(state, travel_times, settings)
         self._parties = Parties(state, demand, settings)
         self._bookings = Bookings(state, riders, self._network, demand, settings)
-        self._trip_screen = TripScreen(self._network, (taxi.start_edge for taxi in demand.taxis))
+        self._trip_checks = TripChecks(self._network, (taxi.start_edge for taxi in demand.taxis))
         self._longest_taxi_m = CAR_LENGTH_M
         self._requests_made: Counter[str] = Counter()  # by person
         # The persons whose request ended before they appeared, each with the note that says why.
@@ -48,7 +48,7 @@ class RequestHandler:
     def add_taxi(self, taxi: Taxi) -> None:
         """Take note of what a taxi that has entered can do."""
         self._longest_taxi_m = max(self._longest_taxi_m, taxi.vehicle.length_m)
-        self._trip_screen.add_taxi_start(taxi.place.edge)
+        self._trip_checks.add_taxi_start(taxi.place.edge)
         self._direct_rides.add_taxi(taxi)
 
     def pick_up(self, taxi: Taxi, request: Request, time_s: float) -> None:
@@ -177,7 +177,7 @@ class RequestHandler:
     def _reason_to_reject(self, request: Request) -> str | None:
         origin = request.origin
         destination = request.destination
-        problem = self._trip_screen.edge_problem(origin.edge, destination.edge)
+        problem = self._trip_checks.edge_problem(origin.edge, destination.edge)
         if problem is not None:
             return problem
         if not all(map(self._travel_times.can_stop_on, (origin.edge, destination.edge))):

@@ -3,7 +3,7 @@
 import pytest
 
 from sumopool.plugin.files.xml_reading import whole_file
-from sumopool.plugin.scenario.safe_copies import Edits, Rewriter
+from sumopool.plugin.scenario.safe_copies import Edits, SafeCopies
 
 
 @pytest.mark.parametrize(
@@ -27,7 +27,7 @@ def test_paths_keep_their_meaning(tmp_path, monkeypatch, element, attribute, giv
     file.write_text(f"<additional>{content}</additional>")
     edits = Edits(sumo_dispatches=False, files={file.resolve()})
 
-    copy = Rewriter(edits, tmp_path / "inputs", {}).safe_version(file)
+    copy = SafeCopies(edits, tmp_path / "inputs", {}).safe_version(file)
 
     assert copy != file
     assert whole_file(copy).xpath(f"//@{attribute}") == [expected.replace("CITY", str(tmp_path))]
