@@ -1,5 +1,5 @@
 from .schedules.draft import Draft
-from .schedules.evaluation import Weights
+from .schedules.weights import Weights
 from .snapshot import Assigner, Rebalancer, Snapshot
 from .stops import Stop
 

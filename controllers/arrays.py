@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
-Floats32: TypeAlias = NDArray[np.float32]
 Ints: TypeAlias = NDArray[np.int64]
 Ints32: TypeAlias = NDArray[np.int32]
 Bools: TypeAlias = NDArray[np.bool_]
-Table: TypeAlias = NDArray[Any]  # a structured array
+Table: TypeAlias = NDArray[Any]  # a structured array: one record per row, with named columns
 Row: TypeAlias = Any  # one record of a Table

@@ -1,4 +1,4 @@
-"""Numba decorators that keep a function's type."""
+"""Decorators that compile a function with Numba, and keep its type for the type checker."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -16,17 +16,18 @@ def kernel(function: _Function) -> _Function:
 
 
 def leaf_kernel(function: _Function) -> _Function:
-    """A kernel that allocates nothing, and so need not count references to the arrays it is handed."""
+    """A kernel that allocates nothing, and so need not count references to its arrays."""
     return _compiled(function, _nrt=False)
 
 
 def inlined_kernel(function: _Function) -> _Function:
-    """A small leaf kernel on a hot path. A call would copy every field of the tuples that it is handed."""
+    """A small leaf kernel on a hot path, where a call would copy every field of its tuples."""
     return _compiled(function, _nrt=False, forceinline=True)
 
 
 def _compiled(function: _Function, **options: bool) -> _Function:
     dispatcher = numba.njit(error_model="numpy", **options)(function)
-    # Numba's public way to choose a cache is a setting for the whole process, and so for the user's own code too.
+    # Numba's public way to choose a cache is a setting for the whole process, which would apply to
+    # the user's own code too.
     dispatcher._cache = KernelCache(dispatcher)
     return cast(_Function, dispatcher)

@@ -1,7 +1,7 @@
 """Keep compiled kernels in the user's cache folder.
 
-Numba's own cache writes into the installed package, fails where it cannot, and misses a change to a kernel that is
-called from another file.
+Numba's own cache writes into the installed package, fails where it cannot, and misses a change to a
+kernel that is called from another file.
 """
 
 import hashlib
@@ -28,23 +28,28 @@ from .kernel_digest import call_digest, code_digest
 _logger = logging.getLogger(__name__)
 
 _UNUSED_S = 30 * 86_400  # after a month without a run, an installation is probably gone
+_MISSING_OR_DAMAGED = (OSError, EOFError, pickle.UnpicklingError, AttributeError, ImportError)
 
 
 def cache_folder() -> Path:
-    """The folder of this installation. Two that share one would delete each other's kernels as outdated."""
+    """This installation's own folder. Two that shared one would delete each other's kernels."""
     root = numba.config.CACHE_DIR or AppDirs(appname=None, appauthor=False).user_cache_dir
     installation = hashlib.sha256(os.fsencode(Path(__file__).resolve().parent)).hexdigest()[:16]
     return Path(root, "sumopool", "kernels", installation)
 
 
 class KernelCache(NullCache):  # type: ignore[misc]
-    """One file per compiled version of a kernel, named after all that went into it, so that none can be stale."""
+    """One file per compiled version of a kernel, named after all that went into it.
+
+    So no file can be stale: changed code looks for another name.
+    """
 
     def __init__(self, kernel: Any) -> None:
         self._kernel = kernel
 
     @property
     def cache_path(self) -> str:
+        """The folder, as Numba reports it in a kernel's statistics."""
         return str(cache_folder())
 
     def load_overload(self, signature: Any, context: Any) -> Any:
@@ -53,23 +58,17 @@ class KernelCache(NullCache):  # type: ignore[misc]
         file = self._file(signature, context.codegen())
         try:
             stored = pickle.loads(file.read_bytes())
-        except (
-            OSError,
-            EOFError,
-            pickle.UnpicklingError,
-            AttributeError,
-            ImportError,
-        ):  # missing, or damaged
+        except _MISSING_OR_DAMAGED:
             return None
         _tidy(file.parent)
         return CompileResult._rebuild(context, *stored)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         """Store a kernel that was just compiled, in place of those from earlier code."""
-        if (
-            compiled.library.has_dynamic_globals
-        ):  # it holds addresses that are valid only in this process
-            return
+        if compiled.library.has_dynamic_globals:
+            return  # it holds addresses that are valid only in this process
+
+        # Another process may read the file at any time, so it appears only when it is whole.
         file = self._file(signature, compiled.codegen)
         unfinished = file.with_name(f"{file.name}.{uuid.uuid4().hex}")
         try:
@@ -79,6 +78,7 @@ class KernelCache(NullCache):  # type: ignore[misc]
         except OSError:
             _warn_of_no_cache(file.parent)
             return
+
         for other in file.parent.glob(f"{self._name}-*"):
             if self._digest not in other.name:
                 with suppress(OSError):
@@ -97,16 +97,14 @@ class KernelCache(NullCache):  # type: ignore[misc]
 
     def _file(self, signature: Any, codegen: Any) -> Path:
         argument_types, _ = sigutils.normalize_signature(signature)
-        target = codegen.magic_tuple(), numba.config.BOUNDSCHECK
-        return (
-            cache_folder()
-            / f"{self._name}-{self._digest}-{call_digest(argument_types, target)}.nbc"
-        )
+        processor = (codegen.magic_tuple(), numba.config.BOUNDSCHECK)
+        version = call_digest(argument_types, processor)
+        return cache_folder() / f"{self._name}-{self._digest}-{version}.nbc"
 
 
 @cache
 def _tidy(folder: Path) -> None:
-    """Once per process: mark this installation's folder as used, and delete those that no longer are."""
+    """Once per process: mark this installation's folder as used, and delete the unused ones."""
     with suppress(OSError):
         os.utime(folder)
         for other in folder.parent.iterdir():

@@ -10,21 +10,26 @@ import numba
 import numpy as np
 
 _PLAIN_VALUES = (bool, int, float, complex, str, bytes, np.generic, np.dtype, type(None))
+_CLASS_LAYOUT = ("_fields", "_field_defaults", "__members__")
 _DIGITS = 16  # enough to rule out a chance match, and short enough for a file name
 
 
 def code_digest(kernel: Any) -> str:
-    """Covers the kernel, those that it calls, and their constants. Comments and line numbers do not count."""
+    """A digest of a kernel, those that it calls, and their constants.
+
+    Comments and line numbers do not count.
+    """
     package = kernel.py_func.__module__.partition(".")[0]
     parts = [sys.version, numba.__version__, *_Reader(package).describe(kernel)]
     return _digest(parts)
 
 
 def call_digest(argument_types: Any, processor: Any) -> str:
-    """Tells apart the versions of one kernel: by the types that it is called with, and the processor."""
-    return _digest(
-        [repr(processor), *(part for kind in argument_types for part in _describe_type(kind))]
-    )
+    """A digest that tells one kernel's versions apart, by argument types and processor."""
+    parts = [repr(processor)]
+    for kind in argument_types:
+        parts += _describe_type(kind)
+    return _digest(parts)
 
 
 def _digest(parts: list[str]) -> str:
@@ -32,7 +37,7 @@ def _digest(parts: list[str]) -> str:
 
 
 def _describe_type(kind: Any) -> Iterator[str]:
-    """Numba's name for a named tuple leaves out the fields, whose order the compiled code relies on."""
+    """Numba's name for a named tuple leaves out its fields, on whose order compiled code relies."""
     yield str(kind)
     if isinstance(kind, numba.types.BaseNamedTuple):
         yield f"{kind.instance_class.__module__} {kind.fields}"
@@ -49,6 +54,7 @@ class _Reader:
         self._seen: set[FunctionType] = set()
 
     def describe(self, value: Any) -> Iterator[str]:
+        """Texts that change whenever the value does, or any of the package's code that it uses."""
         if isinstance(value, numba.core.dispatcher.Dispatcher):
             yield repr(sorted(value.targetoptions.items()))
             yield from self._function(value.py_func)
@@ -65,32 +71,28 @@ class _Reader:
         elif isinstance(value, _PLAIN_VALUES):
             yield repr(value)
         else:
-            yield f"{getattr(value, '__module__', '')} {getattr(value, '__name__', type(value).__name__)}"
-            yield repr(
-                [
-                    getattr(value, name, None)
-                    for name in ("_fields", "_field_defaults", "__members__")
-                ]
-            )
+            # A module, a class or another package's function: its name, and the fields or members
+            # of a named tuple or an enumeration.
+            name = getattr(value, "__name__", type(value).__name__)
+            yield f"{getattr(value, '__module__', '')} {name}"
+            yield repr([getattr(value, attribute, None) for attribute in _CLASS_LAYOUT])
 
     def _function(self, function: FunctionType) -> Iterator[str]:
         yield f"{function.__module__} {function.__qualname__}"
         if function not in self._seen:
             self._seen.add(function)
             yield from self.describe(function.__defaults__)
-            yield from self.describe(
-                tuple(cell.cell_contents for cell in function.__closure__ or ())
-            )
+            captured = tuple(cell.cell_contents for cell in function.__closure__ or ())
+            yield from self.describe(captured)
             yield from self._code(function.__code__, function.__globals__)
 
     def _code(self, code: CodeType, global_values: dict[str, Any]) -> Iterator[str]:
         yield f"{code.co_code.hex()} {code.co_names} {code.co_varnames}"
         for constant in code.co_consts:
-            yield from (
-                self._code(constant, global_values)
-                if isinstance(constant, CodeType)
-                else self.describe(constant)
-            )
+            if isinstance(constant, CodeType):
+                yield from self._code(constant, global_values)
+            else:
+                yield from self.describe(constant)
         yield from self._named(code.co_names, global_values, ())
 
     def _named(
@@ -99,11 +101,8 @@ class _Reader:
         """The values of those names, also where one is written as `module.name`."""
         for value in (values[name] for name in names if name in values):
             yield from self.describe(value)
-            if (
-                isinstance(value, ModuleType)
-                and self._is_own(value.__name__)
-                and value not in within
-            ):
+            is_own_module = isinstance(value, ModuleType) and self._is_own(value.__name__)
+            if is_own_module and value not in within:
                 yield from self._named(names, vars(value), (*within, value))
 
     def _is_own(self, module: str) -> bool:

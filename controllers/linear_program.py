@@ -8,9 +8,14 @@ from scipy.sparse import csc_array, vstack
 
 from .arrays import Floats, Ints
 
+_COST_TOLERANCE = 1e-9  # relative; without it, rounding could cut off the very solution given
+
 
 class SolverError(RuntimeError):
-    """HiGHS found neither an optimum nor that there is none. A run goes on without that epoch's answer."""
+    """HiGHS found neither an optimum nor that there is none.
+
+    A run goes on without that epoch's answer.
+    """
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,45 +31,58 @@ class Program:
     def around(self, solution: Floats, free: Ints) -> "Program":
         """The program in the variables `free`, with the others fixed as in `solution`."""
         columns = self.rows[:, free]
-        fixed, rows = self.rows @ solution - columns @ solution[free], np.unique(columns.indices)
-        limits = (self.row_lower - fixed)[rows], (self.row_upper - fixed)[rows]
-        return Program(self.cost[free], self.upper[free], columns[rows].tocsc(), *limits)
+        fixed_part = self.rows @ solution - columns @ solution[free]
+        used_rows = np.unique(columns.indices)
+        return Program(
+            cost=self.cost[free],
+            upper=self.upper[free],
+            rows=columns[used_rows].tocsc(),
+            row_lower=(self.row_lower - fixed_part)[used_rows],
+            row_upper=(self.row_upper - fixed_part)[used_rows],
+        )
 
     def among_best(self, solution: Floats, cost: Floats) -> "Program":
         """Minimise another cost, among the solutions that are as good as `solution`."""
-        rows = vstack([self.rows, csc_array(self.cost[np.newaxis])], format="csc")
-        most = np.append(self.row_upper, self.cost @ solution * (1 + 1e-9))
-        return Program(cost, self.upper, rows, np.append(self.row_lower, -np.inf), most)
+        most_cost = self.cost @ solution * (1 + _COST_TOLERANCE)
+        return Program(
+            cost=cost,
+            upper=self.upper,
+            rows=vstack([self.rows, csc_array(self.cost[np.newaxis])], format="csc"),
+            row_lower=np.append(self.row_lower, -np.inf),
+            row_upper=np.append(self.row_upper, most_cost),
+        )
 
 
 class Relaxation:
-    """The program without integers, solved again and again from the last basis as its bounds change."""
+    """A program without integers, solved again from its last basis as its bounds change."""
 
     def __init__(self, program: Program) -> None:
         self._highs = _load(program)
 
     def bound(self, column: int, lower: float, upper: float) -> None:
+        """Give one variable new bounds for the solves that follow."""
         self._highs.changeColBounds(column, lower, upper)
 
     def solve(self, seconds: float) -> Floats | None:
-        """None if there is no solution, or no time."""
+        """The optimum; None if there is no solution, or if it is not found in that time."""
         if seconds <= 0:
             return None
-        self._highs.setOptionValue(
-            "time_limit", self._highs.getRunTime() + seconds
-        )  # its clock never restarts
+        # The clock of HiGHS runs on from one solve to the next.
+        self._highs.setOptionValue("time_limit", self._highs.getRunTime() + seconds)
         self._highs.run()
-        solved = self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        return np.array(self._highs.getSolution().col_value) if solved else None
+        is_solved = self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return np.array(self._highs.getSolution().col_value) if is_solved else None
 
 
 def solve_linear(program: Program) -> Floats | None:
-    """The optimum, or None if there is no solution."""
+    """The optimum, or None if there is no solution. Raises SolverError if HiGHS cannot tell."""
     highs = _load(program)
     highs.run()
     if highs.getModelStatus() == highspy.HighsModelStatus.kUnknown:
-        # The simplex method can give up on costs of a million that differ by a few units. Scaling keeps the optimum.
-        highs = _load(replace(program, cost=program.cost / max(np.abs(program.cost).max(), 1.0)))
+        # The simplex method can give up on costs of a million that differ by a few units. Scaling
+        # them keeps the optimum.
+        scale = max(np.abs(program.cost).max(), 1.0)
+        highs = _load(replace(program, cost=program.cost / scale))
         highs.run()
     status = highs.getModelStatus()
     if status == highspy.HighsModelStatus.kInfeasible:
@@ -75,7 +93,10 @@ def solve_linear(program: Program) -> Floats | None:
 
 
 def solve_integer(program: Program, start: Floats, seconds: float) -> tuple[Floats, float]:
-    """The best solution found in time, which is `start` at worst, and a lower bound on the cost of any."""
+    """The best whole solution found in time, and a lower bound on the cost of any.
+
+    At worst they are `start`, which must be a solution, and -inf.
+    """
     if seconds <= 0:
         return start, -np.inf
     highs = _load(program)
@@ -88,26 +109,22 @@ def solve_integer(program: Program, start: Floats, seconds: float) -> tuple[Floa
     if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
         return start, -np.inf
     found = np.round(highs.getSolution().col_value)
-    return (
-        found if program.cost @ found <= program.cost @ start else start
-    ), highs.getInfo().mip_dual_bound
+    best = found if program.cost @ found <= program.cost @ start else start
+    return best, highs.getInfo().mip_dual_bound
 
 
 def _load(program: Program) -> highspy.Highs:
+    """A silent solver that holds the program."""
     model = highspy.HighsLp()
     model.num_row_, model.num_col_ = program.rows.shape
-    model.col_cost_, model.col_lower_, model.col_upper_ = (
-        program.cost,
-        np.zeros(len(program.cost)),
-        program.upper,
-    )
-    model.row_lower_, model.row_upper_ = program.row_lower, program.row_upper
-    matrix = model.a_matrix_
-    matrix.start_, matrix.index_, matrix.value_ = (
-        program.rows.indptr,
-        program.rows.indices,
-        program.rows.data,
-    )
+    model.col_cost_ = program.cost
+    model.col_lower_ = np.zeros(len(program.cost))
+    model.col_upper_ = program.upper
+    model.row_lower_ = program.row_lower
+    model.row_upper_ = program.row_upper
+    model.a_matrix_.start_ = program.rows.indptr
+    model.a_matrix_.index_ = program.rows.indices
+    model.a_matrix_.value_ = program.rows.data
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
     highs.passModel(model)

@@ -1,6 +1,7 @@
-"""The offline pooling plan. Zones are indices into `Plan.zones.ids`, and rates are per hour.
+"""The offline pooling plan.
 
-A stream is the requests from one zone to another: an index into `Plan.demand`.
+A zone is an index into `Plan.zones.ids`, and rates are per hour. A stream is the requests from one
+zone to another: an index into `Plan.demand`.
 """
 
 from collections.abc import Mapping
@@ -29,29 +30,64 @@ def _no_bools() -> Bools:
 
 @dataclass(frozen=True, eq=False)
 class PlanZones:
-    """On a TNTP net the ids are the zone numbers, and there are no edges."""
+    """The zones of a plan, by the ids of their edges.
+
+    Attributes
+    ----------
+    ids
+        Each zone's id. On a TNTP net these are the zone numbers.
+    edges
+        Per zone: its edges. Empty on a TNTP net.
+    centre_edge
+        Per zone: the edge at whose end the plan's trips begin and end. Empty on a TNTP net.
+    """
 
     ids: tuple[str, ...]
     edges: tuple[tuple[str, ...], ...] = ()
-    centre_edge: tuple[
-        str, ...
-    ] = ()  # the plan's trips run from the end of one to the end of another
+    centre_edge: tuple[str, ...] = ()
 
     def on(self, network: RoadNetwork) -> Zones:
-        """The same zones, in the same order, on a SUMO net. Raises KeyError for an edge that it lacks."""
+        """Find the zones in a SUMO net.
+
+        Parameters
+        ----------
+        network
+            The net that the plan was made for.
+
+        Returns
+        -------
+        Zones
+            The same zones in the same order, with edges as indices.
+
+        Raises
+        ------
+        KeyError
+            For an edge that the net lacks.
+        ValueError
+            If the plan was made for a TNTP net.
+        """
         if not self.edges:
             raise ValueError("the zones of a TNTP plan have no edges")
         of_edge = np.full(len(network.edge_ids), -1)
         for zone, edges in enumerate(self.edges):
             of_edge[[network.edge_index[edge] for edge in edges]] = zone
-        return Zones(
-            self.ids, of_edge, np.array([network.edge_index[edge] for edge in self.centre_edge])
-        )
+        centre_edge = np.array([network.edge_index[edge] for edge in self.centre_edge])
+        return Zones(self.ids, of_edge, centre_edge)
 
 
 @dataclass(frozen=True, eq=False)
 class OdFlows:
-    """Positive rates between different zones, sorted by origin and then destination."""
+    """Positive rates between different zones, sorted by origin and then destination.
+
+    Attributes
+    ----------
+    origin
+        Per flow: the zone where it begins.
+    destination
+        Per flow: the zone where it ends.
+    per_h
+        Per flow: its requests or vehicles per hour.
+    """
 
     origin: Ints = field(default_factory=_no_ints)
     destination: Ints = field(default_factory=_no_ints)
@@ -59,13 +95,36 @@ class OdFlows:
 
     @classmethod
     def from_matrix(cls, per_h: Floats) -> "OdFlows":
-        """The cells off the diagonal."""
-        origin, destination = np.divmod(
-            np.flatnonzero((per_h > 0) & ~np.eye(len(per_h), dtype=np.bool_)), len(per_h)
-        )
+        """Take the flows from an OD matrix.
+
+        Parameters
+        ----------
+        per_h
+            Rates by origin and destination.
+
+        Returns
+        -------
+        OdFlows
+            One flow for each positive cell off the diagonal.
+        """
+        zone_count = len(per_h)
+        is_flow = (per_h > 0) & ~np.eye(zone_count, dtype=np.bool_)
+        origin, destination = np.divmod(np.flatnonzero(is_flow), zone_count)
         return cls(origin, destination, per_h[origin, destination].astype(np.float64))
 
     def matrix(self, zone_count: int) -> Floats:
+        """Write the flows as an OD matrix.
+
+        Parameters
+        ----------
+        zone_count
+            The number of its rows, and of its columns.
+
+        Returns
+        -------
+        Floats
+            Rates by origin and destination; 0 where there is no flow.
+        """
         per_h = np.zeros((zone_count, zone_count))
         per_h[self.origin, self.destination] = self.per_h
         return per_h
@@ -73,52 +132,121 @@ class OdFlows:
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Vehicles that take two requests, best saving first. That is also the order in which partners are preferred."""
+    """Vehicles that take two requests.
 
-    first: Ints = field(default_factory=_no_ints)  # the stream that boards first
-    second: Ints = field(default_factory=_no_ints)  # may be the same stream
+    The best saving comes first. That is also the order in which partners are preferred.
+
+    Attributes
+    ----------
+    first
+        Per pair: the stream that boards first.
+    second
+        Per pair: the stream that boards second, which may be the same.
+    first_leaves_first
+        Per pair: whether the drop-offs come in the order of the pick-ups.
+    saving_s
+        Per pair: the vehicle time saved against two solo rides.
+    per_h
+        Per pair: its vehicles per hour.
+    """
+
+    first: Ints = field(default_factory=_no_ints)
+    second: Ints = field(default_factory=_no_ints)
     first_leaves_first: Bools = field(default_factory=_no_bools)
-    saving_s: Floats = field(default_factory=_no_floats)  # vehicle time, against two solo rides
-    per_h: Floats = field(default_factory=_no_floats)  # vehicles
+    saving_s: Floats = field(default_factory=_no_floats)
+    per_h: Floats = field(default_factory=_no_floats)
 
     def stops(self, demand: OdFlows) -> Ints:
-        """Per pair: the zones of its two pick-ups and its two drop-offs, in order."""
+        """List where each pair stops.
+
+        Parameters
+        ----------
+        demand
+            The plan's streams.
+
+        Returns
+        -------
+        Ints
+            One row per pair: the zones of its two pick-ups and its two drop-offs, in order.
+        """
         leaves = np.where(self.first_leaves_first, self.first, self.second)
         stays = np.where(self.first_leaves_first, self.second, self.first)
-        pickups = demand.origin[self.first], demand.origin[self.second]
-        return np.column_stack([*pickups, demand.destination[leaves], demand.destination[stays]])
+        pickups = [demand.origin[self.first], demand.origin[self.second]]
+        dropoffs = [demand.destination[leaves], demand.destination[stays]]
+        return np.column_stack(pickups + dropoffs)
 
 
 @dataclass(frozen=True, eq=False)
 class Chains:
-    """Vehicles that take two or more requests, at most two at a time, and are never empty in between.
+    """Vehicles that take two or more requests, at most two at a time, and are never empty between.
 
-    Chain c has the stops start[c]:start[c + 1]. After its last stop a loop drives to its first again, with the one
-    request on board whose drop-off comes before its pick-up.
+    Attributes
+    ----------
+    start
+        Chain c has the stops `start[c]:start[c + 1]`.
+    stream
+        Per stop: the stream of its request.
+    boards
+        Per stop: True for a pick-up, and False for a drop-off.
+    loops
+        Per chain: whether it drives from its last stop to its first again. It then has on board the
+        one request whose drop-off comes before its pick-up.
+    per_h
+        Per chain: its vehicles per hour, or the laps of a loop.
     """
 
     start: Ints = field(default_factory=lambda: np.zeros(1, dtype=np.int64))
-    stream: Ints = field(default_factory=_no_ints)  # per stop
-    boards: Bools = field(default_factory=_no_bools)  # per stop: a pick-up, or else a drop-off
-    loops: Bools = field(default_factory=_no_bools)  # per chain
-    per_h: Floats = field(default_factory=_no_floats)  # per chain: vehicles, or laps of a loop
+    stream: Ints = field(default_factory=_no_ints)
+    boards: Bools = field(default_factory=_no_bools)
+    loops: Bools = field(default_factory=_no_bools)
+    per_h: Floats = field(default_factory=_no_floats)
 
     @property
     def of_stop(self) -> Ints:
+        """Per stop: its chain."""
         return np.repeat(np.arange(len(self.per_h)), np.diff(self.start))
 
     def zones(self, demand: OdFlows) -> Ints:
-        """Per stop."""
+        """List where the chains stop.
+
+        Parameters
+        ----------
+        demand
+            The plan's streams.
+
+        Returns
+        -------
+        Ints
+            Per stop: its zone.
+        """
         return np.where(self.boards, demand.origin[self.stream], demand.destination[self.stream])
 
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """The edges of a SUMO net, or the links of a TNTP net, in file order."""
+    """The edges of a SUMO net, or the links of a TNTP net, in file order.
+
+    Attributes
+    ----------
+    ids
+        Each link's id. That of a TNTP link is `tail_head`.
+    free_flow_s
+        Per link: its time on empty roads, or the measured time that replaced it.
+    time_s
+        Per link: its time in the plan's traffic.
+    capacity_per_h
+        Per link: the vehicles that it can carry.
+    loaded_per_h
+        Per link: the fleet's vehicles with riders.
+    empty_per_h
+        Per link: the fleet's empty vehicles.
+    private_per_h
+        Per link: private cars.
+    """
 
     ids: tuple[str, ...]
-    free_flow_s: Floats  # or the measured time that replaced it
-    time_s: Floats  # in the plan's traffic
+    free_flow_s: Floats
+    time_s: Floats
     capacity_per_h: Floats
     loaded_per_h: Floats
     empty_per_h: Floats
@@ -126,58 +254,130 @@ class Links:
 
     @property
     def congestion(self) -> Floats:
-        """The flow above capacity, as a share of capacity; 0 on a link without one."""
-        excess = np.maximum(
-            self.loaded_per_h + self.empty_per_h + self.private_per_h - self.capacity_per_h, 0
-        )
-        return excess / np.where(self.capacity_per_h > 0, self.capacity_per_h, np.inf)
+        """Per link: the flow above capacity, as a share of capacity; 0 on a link without one."""
+        flow_per_h = self.loaded_per_h + self.empty_per_h + self.private_per_h
+        excess_per_h = np.maximum(flow_per_h - self.capacity_per_h, 0)
+        return excess_per_h / np.where(self.capacity_per_h > 0, self.capacity_per_h, np.inf)
 
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Routes between zones, sorted by origin and then destination. Path p has the links start[p]:start[p + 1].
+    """Routes between zones, sorted by origin and then destination.
 
-    On a SUMO net a path begins with the edge after its origin's centre edge, and ends with its destination's.
+    On a SUMO net a path begins with the edge after its origin's centre edge, and ends with its
+    destination's centre edge.
+
+    Attributes
+    ----------
+    origin
+        Per path: the zone where it begins.
+    destination
+        Per path: the zone where it ends.
+    per_h
+        Per path: its vehicles per hour.
+    start
+        Path p has the links `link[start[p]:start[p + 1]]`.
+    link
+        The links of all paths, end to end, as indices into `Plan.links`.
     """
 
     origin: Ints
     destination: Ints
     per_h: Floats
     start: Ints
-    link: Ints  # indices into `Plan.links`
+    link: Ints
 
     @property
     def share(self) -> Floats:
         """Per path: its part of the flow between its two zones."""
-        _, od = np.unique(self.origin << 32 | self.destination, return_inverse=True)
-        return self.per_h / np.bincount(od, self.per_h)[od]
+        zone_count = self.destination.max(initial=0) + 1
+        _, od_pair = np.unique(self.origin * zone_count + self.destination, return_inverse=True)
+        return self.per_h / np.bincount(od_pair, self.per_h)[od_pair]
 
     def links(self, path: int) -> Ints:
+        """List the links of one path.
+
+        Parameters
+        ----------
+        path
+            Its index.
+
+        Returns
+        -------
+        Ints
+            Indices into `Plan.links`, in driving order.
+        """
         return self.link[self.start[path] : self.start[path + 1]]
 
 
 @dataclass(frozen=True)
 class Totals:
-    """None marks a figure that the plan has nobody for."""
+    """A plan's headline figures. None marks a figure that the plan has nobody for.
+
+    Attributes
+    ----------
+    requests_per_h
+        The fleet's requests between different zones.
+    vehicle_min_per_h
+        The fleet's driving, loaded and empty.
+    loaded_vehicle_min_per_h
+        The part with riders on board.
+    empty_vehicle_min_per_h
+        The part without.
+    unpooled_vehicle_min_per_h
+        The driving for the same requests without pooling, rebalancing included.
+    fleet
+        The vehicles that are driving, on average.
+    pooled_share
+        The share of requests that share part of their ride.
+    rebalancing_share
+        The share of the fleet's driving that is empty.
+    mean_ride_s
+        A request's time on board.
+    mean_delay_s
+        Its excess over the fastest route in the plan's traffic.
+    mean_solo_ride_s
+        The time on board of the requests that refuse to pool.
+    mean_pooling_ride_s
+        That of the others, whether they find a partner or not.
+    mean_private_trip_s
+        The time of a trip by private car.
+    private_vehicle_min_per_h
+        The driving of private cars.
+    """
 
     requests_per_h: float
     vehicle_min_per_h: float
     loaded_vehicle_min_per_h: float
     empty_vehicle_min_per_h: float
     unpooled_vehicle_min_per_h: float
-    fleet: float  # vehicles that are driving, on average
+    fleet: float
     pooled_share: float
     rebalancing_share: float
     mean_ride_s: float | None = None
     mean_delay_s: float | None = None
-    mean_solo_ride_s: float | None = None  # of the requests that refuse to pool
-    mean_pooling_ride_s: float | None = None  # of the others, whether they find a partner or not
+    mean_solo_ride_s: float | None = None
+    mean_pooling_ride_s: float | None = None
     mean_private_trip_s: float | None = None
     private_vehicle_min_per_h: float | None = None
 
 
 @dataclass(frozen=True)
 class TradeoffPoint:
+    """The outcome of the model `chaining` at one weight between fleet size and riding time.
+
+    Attributes
+    ----------
+    fleet_weight
+        1 asks for the least fleet, and 0 for the least riding.
+    fleet
+        The vehicles that are driving, on average.
+    mean_ride_s
+        A request's time on board.
+    gap
+        No solution at this weight is better by more than this share.
+    """
+
     fleet_weight: float
     fleet: float
     mean_ride_s: float
@@ -186,6 +386,18 @@ class TradeoffPoint:
 
 @dataclass(frozen=True)
 class NetworkSource:
+    """The network file that a plan was made for.
+
+    Attributes
+    ----------
+    path
+        Where it lies.
+    kind
+        Its format.
+    sha256
+        The digest of its unzipped content, by which a changed file is noticed.
+    """
+
     path: Path
     kind: Literal["sumo", "tntp"]
     sha256: str
@@ -193,23 +405,69 @@ class NetworkSource:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """The steady state of a pooling fleet: who shares with whom, and which way vehicles drive.
+
+    Attributes
+    ----------
+    model
+        The model that made it.
+    max_wait_s
+        The longest wait for a partner.
+    max_delay_s
+        The longest detour of a rider.
+    settings
+        The fields of the `PlanSettings` that it was made with.
+    network
+        Its network file.
+    zones
+        Its zones.
+    time_s
+        By origin and destination: the fastest route in the plan's traffic; inf if there is none.
+    demand
+        The fleet's requests. Each flow is a stream.
+    solo_per_h
+        Per stream: the requests that ride alone.
+    pairs
+        The vehicles that take two requests.
+    chains
+        The vehicles that fill a freed seat again, in the model `chaining`.
+    rebalancing
+        The fleet's empty trips.
+    private
+        The trips by private car.
+    links
+        The times and flows on each link.
+    loaded_paths
+        The routes from each stop to the next.
+    empty_paths
+        The routes of the empty trips.
+    private_paths
+        The routes of the private cars.
+    totals
+        The headline figures.
+    details
+        Gaps, baselines, bounds, and the demand that was left out. The keys depend on the model.
+    tradeoff
+        The outcomes at other weights, if they were asked for.
+    """
+
     model: Literal["pairs", "congestion", "chaining"]
     max_wait_s: float
     max_delay_s: float
-    settings: Mapping[str, Any]  # the fields of PlanSettings
+    settings: Mapping[str, Any]
     network: NetworkSource
     zones: PlanZones
-    time_s: Floats  # [origin, destination]: the fastest route in the plan's traffic; inf if there is none
-    demand: OdFlows  # the fleet's requests
-    solo_per_h: Floats  # per stream: the requests that ride alone
+    time_s: Floats
+    demand: OdFlows
+    solo_per_h: Floats
     pairs: Pairs
     chains: Chains
-    rebalancing: OdFlows  # empty vehicles
-    private: OdFlows  # private cars
+    rebalancing: OdFlows
+    private: OdFlows
     links: Links
-    loaded_paths: Paths  # from each stop to the next
+    loaded_paths: Paths
     empty_paths: Paths
     private_paths: Paths
     totals: Totals
-    details: Mapping[str, Any]  # gaps, baselines, bounds, and the demand that was left out
+    details: Mapping[str, Any]
     tradeoff: tuple[TradeoffPoint, ...] = ()

@@ -1,136 +1,223 @@
-"""The default assigner: iterative assignment, then local search over all riders who still wait."""
+"""The default assigner, `iterative`: batch matching, then local search over all who still wait."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from sumopool.controllers.arrays import Ints
-from sumopool.controllers.schedules.candidates import nearest_taxis, origin_xy
+from sumopool.controllers.schedules.candidates import destination_xy, nearest_taxis, origin_xy
 from sumopool.controllers.schedules.draft import Draft
-from sumopool.controllers.schedules.evaluation import Weights
-from sumopool.controllers.schedules.local_search import (
-    Prices,
-    new_undo,
-    rebuild_groups,
-    reorder_stops,
-)
-from sumopool.controllers.schedules.rough_costs import Crow, likeliest_taxis
-from sumopool.controllers.snapshot import Schedules, Snapshot
+from sumopool.controllers.schedules.local_search import Prices, rebuild_groups, reorder_stops
+from sumopool.controllers.schedules.rough_costs import StraightLines, likeliest_taxis
+from sumopool.controllers.schedules.weights import Weights
+from sumopool.controllers.snapshot import Snapshot
+from sumopool.controllers.stops import Schedules
 
-from .iterative_paper import assign_iteratively
+from .batch_matching import assign_iteratively
 from .plan_guidance import Guide
 
-# Costs are about seconds of driving. At weight 0.5, a kilometre costs as much as a rider who loses 6 to 7 minutes.
-_PER_METRE, _PER_BUSY_S, _PER_LOST_S2, _PER_LATE_S = 0.18, 0.5, 0.0026, 5.0
-_PRICES = Prices(unserved=1e5, min_gain=3.0)
-# A plan's prospects add their own impatience to every choice, which alone would buy shorter waits with more driving.
-_GUIDED_THRIFT = 7 / 3  # weight 0.5 acts as 0.7
-_SHORTLIST, _NEAREST, _SIMILAR = 24, 8, 10
-_GROUP_SIZES, _LEAST_GROUPS = (2, 3, 4), 100  # of each size, and at least one per open request
-_DESTINATION_WEIGHT = 0.5  # in how alike two trips are
+
+@dataclass(frozen=True)
+class IterativeParameters:
+    """The tuning values of `Iterative`. The defaults were chosen on the benchmark cases.
+
+    One unit of cost is about a second of driving. At weight 0.5, a kilometre costs as much as a
+    rider who loses 6 to 7 minutes.
+
+    Attributes
+    ----------
+    cost_per_metre
+        For the operator, on empty roads.
+    cost_per_busy_s
+        For the operator, until a taxi is free.
+    cost_per_lost_s2
+        For a rider: see `Weights.lost_s2`.
+    cost_per_late_s
+        Beyond a limit less its safety margin. It is high, so that the search moves a rider whose
+        promise is at risk.
+    unserved_cost
+        Of leaving a request open: more than any insertion costs.
+    min_gain
+        The cost that a move must save, so that schedules do not change back and forth.
+    guided_odds
+        With a plan, the odds of the weight are multiplied by this, so 0.5 acts as 0.7. A plan's
+        prospects add their own waits to every choice, which alone would buy shorter waits with
+        more driving.
+    shortlist_taxis
+        How many of a request's candidates are priced exactly, chosen by their rough costs.
+    matching_passes
+        How often requests are matched. One whose whole shortlist went to others gets a new one.
+    nearest_taxis
+        How many of the nearest taxis the search tries for a request, besides its shortlist and
+        the taxis of similar requests.
+    similar_requests
+        How many other requests count as similar to one. Groups are drawn from them.
+    destination_weight
+        In how alike two trips are, what a metre between their destinations counts against a metre
+        between their origins.
+    group_sizes
+        How many requests a move takes out together, after each has been tried alone.
+    least_groups
+        The moves tried per size and epoch. It is raised to one per open request, and then capped.
+    most_groups_per_request
+        That cap, per request that may be moved.
+    """
+
+    cost_per_metre: float = 0.18
+    cost_per_busy_s: float = 0.5
+    cost_per_lost_s2: float = 0.0026
+    cost_per_late_s: float = 5.0
+    unserved_cost: float = 1e5
+    min_gain: float = 3.0
+    guided_odds: float = 7 / 3
+    shortlist_taxis: int = 24
+    matching_passes: int = 2
+    nearest_taxis: int = 8
+    similar_requests: int = 10
+    destination_weight: float = 0.5
+    group_sizes: tuple[int, ...] = (2, 3, 4)
+    least_groups: int = 100
+    most_groups_per_request: int = 2
 
 
 class Iterative:
-    """Minimises the fleet's metres plus each rider's wait and delay, squared so that nobody bears much of it.
+    """Minimises the fleet's driving plus each rider's wait and delay.
 
-    Lateness against the safety margin costs far more, so the search moves a rider whose promise is at risk.
+    Wait and delay are squared, so that nobody bears much of them.
+
+    Parameters
+    ----------
+    candidates
+        How many of the nearest taxis are considered for each open request.
+    weight
+        1 minds only the operator, and 0 only the riders.
+    seed
+        For the choice of groups in the local search.
+    guide
+        A plan's guidance. With it, schedules are also valued by the requests that it expects.
+    parameters
+        The tuning values, if not the defaults.
     """
 
     def __init__(
-        self, candidates: int, weight: float, seed: int = 0, guide: Guide | None = None
+        self,
+        candidates: int,
+        weight: float,
+        seed: int = 0,
+        guide: Guide | None = None,
+        parameters: IterativeParameters | None = None,
     ) -> None:
-        self._candidates, self._random, self._guide = candidates, np.random.default_rng(seed), guide
+        parameters = parameters or IterativeParameters()
+        self._parameters = parameters
+        self._candidates = candidates
+        self._random = np.random.default_rng(seed)
+        self._guide = guide
         if guide:
-            weight = _GUIDED_THRIFT * weight / (_GUIDED_THRIFT * weight + 1 - weight)
+            raised = parameters.guided_odds * weight
+            weight = raised / (raised + 1 - weight)
         self._weights = Weights(
-            busy_s=_PER_BUSY_S * weight,
-            metres=_PER_METRE * weight,
-            lost_s2=_PER_LOST_S2 * (1 - weight),
-            late_s=_PER_LATE_S,
+            busy_s=parameters.cost_per_busy_s * weight,
+            metres=parameters.cost_per_metre * weight,
+            lost_s2=parameters.cost_per_lost_s2 * (1 - weight),
+            late_s=parameters.cost_per_late_s,
         )
+        self._prices = Prices(unserved=parameters.unserved_cost, min_gain=parameters.min_gain)
 
     def assign(self, snapshot: Snapshot) -> Schedules:
+        """Place the open requests, and then improve all schedules. A waiting rider may be moved."""
         if not len(snapshot.requests):
             return {}
-        # In a jam each metre of detour costs riders more seconds, and at a fixed price pooling would die out.
+
+        # In a jam each metre of detour costs riders more seconds. At a fixed cost per metre,
+        # pooling would die out there.
         weights = self._weights._replace(metres=self._weights.metres * _slowness(snapshot))
-        draft, crow = Draft(snapshot, weights), Crow.of(snapshot)
+        draft = Draft(snapshot, weights)
+        straight_lines = StraightLines.of(snapshot)
         if self._guide:
             self._guide.advise(draft)
-        shortlists = self._place(draft, crow, snapshot.open_requests)
+
+        shortlists = self._match(draft, straight_lines)
+
         movable = np.flatnonzero(snapshot.requests["offered"] & ~snapshot.requests["pinned"])
         if len(movable):
-            self._rebuild(draft, crow, movable, shortlists)
-        reorder_stops(
-            draft.work,
-            np.flatnonzero(snapshot.taxis["available"] & (draft.stop_counts > 1)),
-            _PRICES.min_gain,
-        )
+            self._search(draft, straight_lines, movable, shortlists)
+        reorderable = np.flatnonzero(snapshot.taxis["available"] & (draft.stop_counts > 1))
+        reorder_stops(draft.workspace, reorderable, self._prices.min_gain)
         return draft.changes()
 
-    def _place(self, draft: Draft, crow: Crow, requests: Ints) -> Ints:
-        """Return each request's shortlist. Those whose whole shortlist went to others get a second one."""
-        shortlists = np.full((len(draft.snapshot.requests), _SHORTLIST), -1)
-        for _ in range(2):
+    def _match(self, draft: Draft, straight_lines: StraightLines) -> Ints:
+        """Place the open requests. Return every request's shortlist of taxis, padded with -1."""
+        snapshot = draft.snapshot
+        length = self._parameters.shortlist_taxis
+        shortlists = np.full((len(snapshot.requests), length), -1)
+        requests = snapshot.open_requests
+        for _ in range(self._parameters.matching_passes):
             if not len(requests):
                 break
-            nearest = nearest_taxis(draft.snapshot, requests, self._candidates)
-            shortlists[requests] = likeliest_taxis(draft.work, crow, requests, nearest, _SHORTLIST)
+            nearest = nearest_taxis(snapshot, requests, self._candidates)
+            shortlists[requests] = likeliest_taxis(
+                draft.workspace, straight_lines, requests, nearest, length
+            )
             assign_iteratively(draft, requests, shortlists[requests])
-            requests = requests[
-                (draft.work.promises["taxi"][requests] < 0) & (shortlists[requests, -1] >= 0)
-            ]
+
+            # Only a request whose shortlist was full can have further taxis to try.
+            is_open = draft.taxi_of[requests] < 0
+            was_full = shortlists[requests, -1] >= 0
+            requests = requests[is_open & was_full]
         return shortlists
 
-    def _rebuild(self, draft: Draft, crow: Crow, movable: Ints, shortlists: Ints) -> None:
-        snapshot, work = draft.snapshot, draft.work
-        movable = movable[
-            KDTree(origin_xy(snapshot, movable)).indices
-        ]  # neighbours in a row share the cache
-        similar = _similar_requests(snapshot, movable)
-        taxis = (
-            shortlists[movable],
-            work.promises["taxi"][similar],
-            nearest_taxis(snapshot, movable, _NEAREST),
-        )
-        candidates = np.full((len(snapshot.requests), sum(part.shape[1] for part in taxis)), -1)
-        candidates[movable] = _without_repeats(np.hstack(taxis))
-        count = max(_LEAST_GROUPS, len(snapshot.open_requests))
-        sizes = [size for size in _GROUP_SIZES if size <= len(movable)]
-        for groups in (
-            movable[:, None],
-            *(self._groups(movable, similar, size, count) for size in sizes),
-        ):
-            rebuild_groups(
-                work, crow, groups.copy(), candidates, _PRICES, new_undo(work, groups.shape[1])
-            )
+    def _search(
+        self, draft: Draft, straight_lines: StraightLines, movable: Ints, shortlists: Ints
+    ) -> None:
+        """Try each movable request in other taxis: first alone, then in groups of similar ones."""
+        snapshot = draft.snapshot
+        # With neighbours one after the other, their routing labels stay in the processor's cache.
+        movable = movable[KDTree(origin_xy(snapshot, movable)).indices]
+        similar = self._similar_requests(snapshot, movable)
 
-    def _groups(self, movable: Ints, similar: Ints, size: int, count: int) -> Ints:
-        """Each group is a random request, then a random few of those like it."""
-        rows = np.sort(self._random.integers(len(movable), size=min(count, 2 * len(movable))))
-        first, others = movable[rows, None], similar[rows]
-        order = np.argsort(self._random.random(others.shape) + (others == first), axis=1)[
-            :, : size - 1
-        ]
-        return np.hstack([first, np.take_along_axis(others, order, axis=1)])
+        nearest = nearest_taxis(snapshot, movable, self._parameters.nearest_taxis)
+        taxis = np.hstack([shortlists[movable], draft.taxi_of[similar], nearest])
+        candidates = np.full((len(snapshot.requests), taxis.shape[1]), -1)
+        candidates[movable] = _without_repeats(taxis)
+
+        group_count = max(self._parameters.least_groups, len(snapshot.open_requests))
+        group_count = min(group_count, self._parameters.most_groups_per_request * len(movable))
+        rebuild_groups(draft.workspace, straight_lines, movable[:, None], candidates, self._prices)
+        for size in self._parameters.group_sizes:
+            if size <= similar.shape[1]:
+                groups = self._draw_groups(movable, similar, size, group_count)
+                rebuild_groups(draft.workspace, straight_lines, groups, candidates, self._prices)
+
+    def _similar_requests(self, snapshot: Snapshot, requests: Ints) -> Ints:
+        """Per request: those among `requests` whose trips are most like its own, itself too."""
+        destinations = self._parameters.destination_weight * destination_xy(snapshot, requests)
+        trips = np.hstack([origin_xy(snapshot, requests), destinations])
+        count = min(self._parameters.similar_requests + 1, len(requests))
+        _, nearest = KDTree(trips).query(trips, k=count)
+        similar: Ints = requests[nearest.reshape(len(requests), -1)]
+        return similar
+
+    def _draw_groups(self, movable: Ints, similar: Ints, size: int, count: int) -> Ints:
+        """`count` rows of `size` requests: a random one, then a random few of those like it."""
+        rows = np.sort(self._random.integers(len(movable), size=count))
+        first = movable[rows, None]
+        others = similar[rows]
+        # Shuffle by random keys below 1. The first request gets 1 more, so it is not drawn twice.
+        keys = self._random.random(others.shape) + (others == first)
+        drawn = np.argsort(keys, axis=1)[:, : size - 1]
+        return np.hstack([first, np.take_along_axis(others, drawn, axis=1)])
 
 
 def _slowness(snapshot: Snapshot) -> float:
-    """How many times as long the trips take as on empty roads."""
+    """How many times as long the requests' trips take as on empty roads."""
     requests = snapshot.requests[np.isfinite(snapshot.requests["direct_s"])]
-    clear_s = (requests["direct_s"] - requests["traffic_s"]).clip(0).sum()
-    return float(1 + requests["traffic_s"].sum() / (clear_s + 1))
-
-
-def _similar_requests(snapshot: Snapshot, requests: Ints) -> Ints:
-    """Per request, those among `requests` whose trips are most like its own."""
-    rows = snapshot.requests[requests]
-    destinations = snapshot.router.network.xy(rows["destination"], rows["destination_m"])
-    trips = np.hstack([origin_xy(snapshot, requests), _DESTINATION_WEIGHT * destinations])
-    _, near = KDTree(trips).query(trips, k=min(_SIMILAR + 1, len(requests)))
-    similar: Ints = requests[near.reshape(len(requests), -1)]
-    return similar
+    empty_roads_s = (requests["direct_s"] - requests["traffic_s"]).clip(0).sum()
+    return float(1 + requests["traffic_s"].sum() / (empty_roads_s + 1))  # + 1: never divide by 0
 
 
 def _without_repeats(taxis: Ints) -> Ints:
+    """Each row sorted, with -1 in place of a taxi that it has named already."""
     taxis = np.sort(taxis, axis=1)
-    return np.where(np.diff(taxis, axis=1, prepend=-1) == 0, -1, taxis)
+    is_repeat = np.diff(taxis, axis=1, prepend=-1) == 0
+    return np.where(is_repeat, -1, taxis)

@@ -10,100 +10,129 @@ from sumopool.controllers.arrays import Ints, Table
 from sumopool.controllers.plan import Pairs, Plan
 from sumopool.controllers.zones import Zones
 
-NO_STREAM = -1
-UNLISTED = np.iinfo(np.int64).max
+NO_STREAM = -1  # the stream of a request that rides alone
+UNLISTED = np.iinfo(np.int64).max  # the rank of two streams that are no pair: behind all others
 
 
-class Link(NamedTuple):
-    """In a chain: after a stop in `zone`, a vehicle with one `rider` on board picks up a `joiner`. Both are streams."""
+class ChainLink(NamedTuple):
+    """One step of a chain: a vehicle with one request on board picks up a second."""
 
-    zone: int
-    rider: int
-    joiner: int
+    zone: int  # of the stop before that pick-up
+    rider: int  # the stream of the request on board
+    joiner: int  # the stream of the one that joins it
     rider_leaves_first: bool
 
 
 class Partners:
+    """A plan's pairs and chains, arranged for looking up live requests.
+
+    Attributes
+    ----------
+    zones
+        The plan's zones, on the run's network.
+    pairs
+        The pairs with which a tour may begin, best first.
+    links_after
+        The links of the plan's chains by their zone and rider, the most used first.
+    """
+
     def __init__(self, plan: Plan, zones: Zones) -> None:
-        self.zones, demand = zones, plan.demand
-        self._stream = np.full(
-            (len(zones.ids) + 1,) * 2, NO_STREAM
-        )  # the last row and column are for no zone
-        self._stream[demand.origin, demand.destination] = np.arange(len(demand.per_h))
-        links = _links(plan)
+        demand = plan.demand
+        links = _chain_links(plan)
+        self.zones = zones
         self.pairs = _opening_pairs(plan, links) if links else plan.pairs
-        keys, ranks = np.unique(_key(self.pairs.first, self.pairs.second), return_index=True)
-        self._keys, self._ranks = np.append(keys, UNLISTED), np.append(ranks, UNLISTED)
-        self._pools = np.zeros(len(demand.per_h) + 1, dtype=np.bool_)
-        self._pools[self.pairs.first] = self._pools[self.pairs.second] = True
-        self._pools[[link.joiner for link in links]] = True
-        self.links_after: dict[tuple[int, int], list[Link]] = {}
+        self.links_after: dict[tuple[int, int], list[ChainLink]] = {}
         for link in links:
             self.links_after.setdefault((link.zone, link.rider), []).append(link)
 
+        # These two have one more entry at the end of each axis, which "no zone" and NO_STREAM
+        # find as index -1.
+        size = len(zones.ids) + 1
+        self._stream_between = np.full((size, size), NO_STREAM)
+        self._stream_between[demand.origin, demand.destination] = np.arange(len(demand.per_h))
+        self._has_partner = np.zeros(len(demand.per_h) + 1, dtype=np.bool_)
+        self._has_partner[self.pairs.first] = True
+        self._has_partner[self.pairs.second] = True
+        self._has_partner[[link.joiner for link in links]] = True
+
+        # Sorted for a binary search, with a last entry on which every search can end.
+        self._stream_count = len(demand.per_h)
+        keys, ranks = np.unique(self._key(self.pairs.first, self.pairs.second), return_index=True)
+        self._keys = np.append(keys, UNLISTED)
+        self._ranks = np.append(ranks, UNLISTED)
+
     def streams(self, requests: Table) -> Ints:
-        """NO_STREAM for a request that will not share, or that the plan has no partner for."""
-        stream = self._stream[
-            self.zones.of_edge[requests["origin"]], self.zones.of_edge[requests["destination"]]
-        ]
-        return np.where(self._pools[stream] & ~requests["solo"], stream, NO_STREAM)
+        """Per request: its stream; NO_STREAM if it will not share, or the plan has no partner."""
+        origins = self.zones.of_edge[requests["origin"]]
+        destinations = self.zones.of_edge[requests["destination"]]
+        streams = self._stream_between[origins, destinations]
+        return np.where(self._has_partner[streams] & ~requests["solo"], streams, NO_STREAM)
 
     def ranks(self, one: Ints, other: Ints) -> Ints:
-        """The row in `pairs` of two streams, or UNLISTED. The two broadcast against each other."""
-        keys = _key(one, other)
+        """The first row of `pairs` with two streams, or UNLISTED. The two arrays broadcast."""
+        keys = self._key(one, other)
         found = np.searchsorted(self._keys, keys)
         return np.where(self._keys[found] == keys, self._ranks[found], UNLISTED)
 
+    def _key(self, one: Ints, other: Ints) -> Ints:
+        """One number for two streams, whichever comes first."""
+        keys: Ints = np.minimum(one, other) * self._stream_count + np.maximum(one, other)
+        return keys
 
-def _key(one: Ints, other: Ints) -> Ints:
-    keys: Ints = np.minimum(one, other) << 32 | np.maximum(one, other)
-    return keys
 
-
-def _links(plan: Plan) -> list[Link]:
+def _chain_links(plan: Plan) -> list[ChainLink]:
     """The links of all chains, the most used first."""
-    chains, zones = plan.chains, plan.chains.zones(plan.demand)
-    per_h: dict[Link, float] = defaultdict(float)
-    for chain, vehicles in enumerate(chains.per_h.tolist()):
+    chains = plan.chains
+    zone_of_stop = chains.zones(plan.demand)
+    per_h: dict[ChainLink, float] = defaultdict(float)
+    for chain, vehicles_per_h in enumerate(chains.per_h.tolist()):
         stops = slice(chains.start[chain], chains.start[chain + 1])
-        for link in _links_of(
-            zones[stops].tolist(), chains.stream[stops].tolist(), chains.boards[stops].tolist()
-        ):
-            per_h[link] += vehicles
+        zones = zone_of_stop[stops].tolist()
+        for link in _links_of(zones, chains.stream[stops].tolist(), chains.boards[stops].tolist()):
+            per_h[link] += vehicles_per_h
     return sorted(per_h, key=lambda link: -per_h[link])
 
 
-def _links_of(zones: list[int], streams: list[int], boards: list[bool]) -> Iterator[Link]:
-    """A loop begins with the request on board whose drop-off comes before its pick-up."""
+def _links_of(zones: list[int], streams: list[int], boards: list[bool]) -> Iterator[ChainLink]:
+    """The links of one chain, which is given stop by stop."""
+    # A loop begins with a request on board: the one that is left after a first lap.
     on_board: list[int] = []
     for stream, is_pickup in zip(streams, boards, strict=True):
         if is_pickup:
             on_board.append(stream)
         elif stream in on_board:
             on_board.remove(stream)
+
     for stop, (stream, is_pickup) in enumerate(zip(streams, boards, strict=True)):
         if not is_pickup:
             on_board.remove(stream)
             continue
         if on_board:
-            yield Link(
-                zones[stop - 1],
-                on_board[0],
-                stream,
-                streams[(stop + 1) % len(streams)] == on_board[0],
-            )
+            rider = on_board[0]
+            leaves_next = streams[(stop + 1) % len(streams)]
+            yield ChainLink(zones[stop - 1], rider, stream, rider_leaves_first=leaves_next == rider)
         on_board.append(stream)
 
 
-def _opening_pairs(plan: Plan, links: list[Link]) -> Pairs:
-    """Riders come at random, so a chain may open at any link whose two riders alone save time. Best saving first."""
-    _, rider, joiner, in_order = (np.array(column) for column in zip(*links, strict=True))
-    stops = Pairs(rider, joiner, in_order).stops(plan.demand)
+def _opening_pairs(plan: Plan, links: list[ChainLink]) -> Pairs:
+    """The pairs with which a chain may open, best saving first.
+
+    Riders come at random, so that is any link whose two requests save time on their own.
+    """
+    rider = np.array([link.rider for link in links])
+    joiner = np.array([link.joiner for link in links])
+    rider_leaves_first = np.array([link.rider_leaves_first for link in links])
+
+    zones = Pairs(rider, joiner, rider_leaves_first).stops(plan.demand)
+    shared_s = plan.time_s[zones[:, :-1], zones[:, 1:]].sum(axis=1)
     direct_s = plan.time_s[plan.demand.origin, plan.demand.destination]
-    saving_s = (
-        direct_s[rider] + direct_s[joiner] - plan.time_s[stops[:, :-1], stops[:, 1:]].sum(axis=1)
-    )
-    order = np.argsort(-saving_s, kind="stable")[: np.count_nonzero(saving_s > 0)]
+    saving_s = direct_s[rider] + direct_s[joiner] - shared_s
+
+    kept = np.argsort(-saving_s, kind="stable")[: np.count_nonzero(saving_s > 0)]
     return Pairs(
-        rider[order], joiner[order], in_order[order], saving_s[order], np.zeros(len(order))
+        first=rider[kept],
+        second=joiner[kept],
+        first_leaves_first=rider_leaves_first[kept],
+        saving_s=saving_s[kept],
+        per_h=np.zeros(len(kept)),
     )

@@ -1,7 +1,8 @@
 """How long a queue keeps a taxi that has stopped off the lane from getting back in.
 
-SUMO lets it in only at a gap, and gaps die out fast as a lane fills up. So the wait is taken as a high power of the
-lane's recent occupancy. The stops made so far scale that, for the whole net and for each edge.
+SUMO lets it in only at a gap, and gaps die out fast as a lane fills up. So a rule of thumb takes
+the wait as a high power of the lane's recent occupancy. The stops made so far scale that rule, for
+the whole net and for each edge. Its constants are tuning values.
 """
 
 import numpy as np
@@ -10,40 +11,49 @@ from numpy.typing import ArrayLike
 from sumopool.controllers.arrays import Floats
 from sumopool.controllers.network import RoadNetwork
 
-_HALF_FULL_S, _POWER = 280.0, 4  # the wait where cars cover half the lane
-_SHORT_LANE_M = 20.0  # one car at a red light fills it, which is no lasting queue
-_MEMORY_S = 240.0
-_PRIOR_NET_S, _PRIOR_EDGE_S = (
-    1000.0,
-    150.0,
-)  # so much predicted waiting halves the trust in the rule
+_HALF_FULL_WAIT_S = 280.0  # the rule's wait where cars cover half the lane
+_OCCUPANCY_POWER = 4  # twice the occupancy makes the wait 16 times as long
+_SHORT_LANE_M = 20.0  # counts half as full: a red light fills it, which is no lasting queue
+_MEMORY_S = 240.0  # of a lane's occupancy
+_PRIOR_NET_S = 1000.0  # so much predicted waiting on the whole net halves the trust in the rule
+_PRIOR_EDGE_S = 150.0  # and so much on one edge halves it there
+# An edge that traps a taxi for good says little about the others. So for the whole net, its waits
+# count up to this many times the prediction.
+_MOST_TIMES_PREDICTED = 3
 
 
 class PullOut:
+    """Learns each edge's wait from its lane's occupancy and from the stops made there."""
+
     def __init__(self, network: RoadNetwork) -> None:
-        self._lasting = network.length_m / (network.length_m + _SHORT_LANE_M)
-        self._occupancy, self._waited_s, self._predicted_s = np.zeros((3, len(network.edge_ids)))
+        edge_count = len(network.edge_ids)
+        self._lasting_share = network.length_m / (network.length_m + _SHORT_LANE_M)
+        self._occupancy = np.zeros(edge_count)
+        # Summed over the stops so far.
+        self._waited_s = np.zeros(edge_count)
+        self._predicted_s = np.zeros(edge_count)
 
     @property
     def seconds(self) -> Floats:
-        """Per edge."""
-        # An edge that traps a taxi for good says little about the others.
-        usual_s = np.minimum(self._waited_s, 3 * self._predicted_s).sum()
-        on_net = (usual_s + _PRIOR_NET_S) / (self._predicted_s.sum() + _PRIOR_NET_S)
-        on_edge = (self._waited_s + on_net * _PRIOR_EDGE_S) / (self._predicted_s + _PRIOR_EDGE_S)
-        seconds: Floats = on_edge * _by_rule(self._occupancy)
+        """Per edge: the wait to expect after a stop there."""
+        usual_s = np.minimum(self._waited_s, _MOST_TIMES_PREDICTED * self._predicted_s).sum()
+        net_scale = (usual_s + _PRIOR_NET_S) / (self._predicted_s.sum() + _PRIOR_NET_S)
+        waited_s = self._waited_s + net_scale * _PRIOR_EDGE_S
+        edge_scale = waited_s / (self._predicted_s + _PRIOR_EDGE_S)
+        seconds: Floats = edge_scale * _wait_by_rule_s(self._occupancy)
         return seconds
 
     def add_lanes(self, edges: list[int], occupancy: ArrayLike, elapsed_s: float) -> None:
-        """The share of each of these edges' stop lanes that cars cover now. The others count as empty."""
+        """Take the share of these edges' stop lanes that cars cover. The others count as empty."""
         kept = np.exp(-elapsed_s / _MEMORY_S)
         self._occupancy *= kept
-        self._occupancy[edges] += (1 - kept) * self._lasting[edges] * occupancy
+        self._occupancy[edges] += (1 - kept) * self._lasting_share[edges] * occupancy
 
     def add_stop(self, edge: int, waited_s: float) -> None:
+        """Take the wait that a taxi has just had after a stop on this edge."""
         self._waited_s[edge] += waited_s
-        self._predicted_s[edge] += _by_rule(self._occupancy[edge])
+        self._predicted_s[edge] += _wait_by_rule_s(self._occupancy[edge])
 
 
-def _by_rule(occupancy: Floats) -> Floats:
-    return _HALF_FULL_S * (2 * occupancy) ** _POWER
+def _wait_by_rule_s(occupancy: Floats) -> Floats:
+    return _HALF_FULL_WAIT_S * (2 * occupancy) ** _OCCUPANCY_POWER

@@ -1,78 +1,93 @@
-"""What the live fleet shows of the need for empty taxis: how many requests take one, and how far it has to come."""
+"""What the live fleet shows of the need for empty taxis.
+
+That is how many requests board one, and so begin a tour, and how long it takes to come.
+"""
 
 import numpy as np
 
 from sumopool.controllers.arrays import Floats, Ints
-from sumopool.controllers.estimates.request_rates import count_by_zone
 from sumopool.controllers.schedules.draft import Draft
+from sumopool.controllers.stops import StopKind
 from sumopool.controllers.zones import Zones
 
-_MEMORY_S = 900.0
-_PRIOR_REQUESTS = 10.0  # the weight of the plan's share of tours
-_PRIOR_TOURS = 3.0  # the weight, in each zone, of the mean over all zones
+from .flow_parameters import FlowParameters
 
 
-class Approaches:
-    """A tour begins with a request that boards an empty taxi. A request that gets no taxi counts as `lost_s`."""
+class FlowFeedback:
+    """Fading sums of the requests, tours and approaches seen.
 
-    def __init__(self, zones: Zones, lost_s: float) -> None:
-        self._zones, self._lost_s = zones, lost_s
-        self._tours, self._approach_s = np.zeros((2, len(zones.ids)))
-        self._requests = self._time_s = 0.0
-        self._assigned: set[str] = set()
-        self._open: dict[str, int] = {}  # and their origins
+    A request that never gets a taxi counts as a tour with an approach of `lost_s`.
+    """
+
+    def __init__(self, zones: Zones, lost_s: float, parameters: FlowParameters) -> None:
+        self._zones = zones
+        self._lost_s = lost_s
+        self._parameters = parameters
+        self._requests = 0.0
+        self._tours = np.zeros(len(zones.ids))
+        self._approach_s = np.zeros(len(zones.ids))
+        # As of the last epoch.
+        self._time_s = 0.0
+        self._assigned_ids: set[str] = set()
+        self._origin_of_open: dict[str, int] = {}
+
+    @property
+    def mean_approach_s(self) -> Floats:
+        """Per zone: the time from the assignment of a tour to its first pick-up."""
+        prior_tours = self._parameters.prior_tours
+        overall_s = self._approach_s.sum() / max(self._tours.sum(), 1.0)
+        mean_s: Floats = (self._approach_s + prior_tours * overall_s) / (self._tours + prior_tours)
+        return mean_s
+
+    def tours_per_request(self, planned: float) -> float:
+        """The share of requests that begin a tour. With few seen, it leans on the planned share."""
+        prior_requests = self._parameters.prior_requests
+        tours = self._tours.sum() + prior_requests * planned
+        return float(tours / (self._requests + prior_requests))
 
     def learn(self, draft: Draft) -> None:
+        """Count the requests that got their first taxi, or went without, since the last call."""
         snapshot = draft.snapshot
-        ids, requests = snapshot.request_ids, snapshot.requests
-        kept, self._time_s = (
-            np.exp(min(self._time_s - snapshot.time_s, 0) / _MEMORY_S),
-            snapshot.time_s,
-        )
-        self._tours, self._approach_s = kept * self._tours, kept * self._approach_s
-        assigned = {
-            ids[row]: row
-            for row in np.flatnonzero((requests["taxi"] >= 0) & requests["offered"]).tolist()
-        }
-        fresh = [row for name, row in assigned.items() if name not in self._assigned]
-        lost = np.array([self._open[name] for name in self._open.keys() - set(ids)], dtype=np.int64)
-        self._requests = kept * self._requests + len(fresh) + len(lost)
-        self._add(lost, np.full(len(lost), self._lost_s))
-        self._add(*_tours_opened_by(draft, fresh))
-        self._assigned = set(assigned)
-        self._open = {
+        ids = snapshot.request_ids
+        requests = snapshot.requests
+        assigned = np.flatnonzero((requests["taxi"] >= 0) & requests["offered"]).tolist()
+        row_of_assigned = {ids[row]: row for row in assigned}
+        fresh = [row for name, row in row_of_assigned.items() if name not in self._assigned_ids]
+        lost_ids = self._origin_of_open.keys() - set(ids)
+        lost_origins = np.array([self._origin_of_open[name] for name in lost_ids], dtype=np.int64)
+
+        elapsed_s = max(snapshot.time_s - self._time_s, 0)
+        kept = np.exp(-elapsed_s / self._parameters.feedback_memory_s)
+        self._requests = kept * self._requests + len(fresh) + len(lost_ids)
+        self._tours *= kept
+        self._approach_s *= kept
+        self._add_tours(lost_origins, np.full(len(lost_ids), self._lost_s))
+        self._add_tours(*_tours_begun_by(draft, np.array(fresh, dtype=np.int64)))
+
+        self._time_s = snapshot.time_s
+        self._assigned_ids = set(row_of_assigned)
+        self._origin_of_open = {
             ids[row]: int(requests["origin"][row]) for row in snapshot.open_requests.tolist()
         }
 
-    def tours_per_request(self, planned: float) -> float:
-        return float(
-            (self._tours.sum() + _PRIOR_REQUESTS * planned) / (self._requests + _PRIOR_REQUESTS)
-        )
-
-    @property
-    def mean_s(self) -> Floats:
-        """Per zone: from the assignment of a tour to its first pick-up."""
-        overall_s = self._approach_s.sum() / max(self._tours.sum(), 1.0)
-        mean_s: Floats = (self._approach_s + _PRIOR_TOURS * overall_s) / (
-            self._tours + _PRIOR_TOURS
-        )
-        return mean_s
-
-    def _add(self, origins: Ints, approach_s: Floats) -> None:
-        self._tours += count_by_zone(self._zones, origins)
-        self._approach_s += np.bincount(
-            self._zones.of_edge[origins] + 1, approach_s, len(self._tours) + 1
-        )[1:]
+    def _add_tours(self, origins: Ints, approach_s: Floats) -> None:
+        self._tours += self._zones.count(origins)
+        self._approach_s += self._zones.count(origins, weights=approach_s)
 
 
-def _tours_opened_by(draft: Draft, requests: list[int]) -> tuple[Ints, Floats]:
-    """Their origins and approach times."""
-    snapshot = draft.snapshot
-    wishes = snapshot.requests[requests]
-    slots, counts = draft.work.slots[wishes["taxi"]], draft.stop_counts[wishes["taxi"]]
-    is_pickup = slots["code"][:, 1:] == 2 * np.array(requests, dtype=np.int64)[:, None]
-    row, before = np.nonzero(
-        is_pickup & (slots["load"][:, :-1] == 0) & (np.arange(slots.shape[1] - 1) < counts[:, None])
-    )
-    since_s = np.maximum(wishes["earliest_s"][row], snapshot.time_s)
-    return wishes["origin"][row], slots["leave_s"][row, before + 1] - since_s
+def _tours_begun_by(draft: Draft, requests: Ints) -> tuple[Ints, Floats]:
+    """The origins and approach times of those of these requests that board an empty taxi.
+
+    The draft must not have been edited.
+    """
+    trips = draft.snapshot.requests[requests]
+
+    # By request and stop of its taxi. The slots past a schedule's end are no pick-ups.
+    slots = draft.workspace.slots[trips["taxi"]]
+    stops = slots[:, 1:]
+    is_its_pickup = (stops["kind"] == StopKind.PICKUP) & (stops["row"] == requests[:, None])
+    arrives_empty = slots["load"][:, :-1] == 0
+    request, stop = np.nonzero(is_its_pickup & arrives_empty)
+
+    since_s = np.maximum(trips["earliest_s"][request], draft.snapshot.time_s)
+    return trips["origin"][request], stops["leave_s"][request, stop] - since_s

@@ -4,37 +4,51 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from sumopool.controllers.arrays import Bools, Floats, Ints
-from sumopool.controllers.snapshot import ANY_LINE, Snapshot
+from sumopool.controllers.lines import lines_match
+from sumopool.controllers.snapshot import Snapshot
 
 
 def taxi_xy(snapshot: Snapshot) -> Floats:
+    """Per taxi: the x and y of the place where it can next divert."""
     return snapshot.router.network.xy(snapshot.taxis["edge"], snapshot.taxis["position_m"])
 
 
 def origin_xy(snapshot: Snapshot, requests: Ints) -> Floats:
-    return snapshot.router.network.xy(
-        snapshot.requests["origin"][requests], snapshot.requests["origin_m"][requests]
-    )
+    """For each of these requests: the x and y of its origin."""
+    table = snapshot.requests
+    return snapshot.router.network.xy(table["origin"][requests], table["origin_m"][requests])
+
+
+def destination_xy(snapshot: Snapshot, requests: Ints) -> Floats:
+    """For each of these requests: the x and y of its destination."""
+    trips = snapshot.requests[requests]
+    return snapshot.router.network.xy(trips["destination"], trips["destination_m"])
 
 
 def suitable_taxis(snapshot: Snapshot, line: int, party: int) -> Bools:
+    """Per taxi: whether it is available, serves this line, and has seats for so many persons."""
     taxis = snapshot.taxis
-    on_line = (taxis["line"] == line) | (taxis["line"] == ANY_LINE) | (line == ANY_LINE)
+    on_line = lines_match(taxis["line"], line)
     suitable: Bools = taxis["available"] & on_line & (taxis["seats"] >= party)
     return suitable
 
 
-def nearest_taxis(
-    snapshot: Snapshot, requests: Ints, count: int, among: Bools | None = None
-) -> Ints:
-    """Per request, the `count` suitable taxis nearest its origin as the crow flies, nearest first; -1 pads a row."""
+def nearest_taxis(snapshot: Snapshot, requests: Ints, count: int) -> Ints:
+    """Per request: the `count` suitable taxis nearest to its origin in a straight line.
+
+    The nearest comes first, and -1 pads a row.
+    """
     nearest = np.full((len(requests), min(count, len(snapshot.taxis))), -1)
-    positions, origins = taxi_xy(snapshot), origin_xy(snapshot, requests)
-    lines, parties = snapshot.requests["line"][requests], snapshot.requests["party"][requests]
+    positions = taxi_xy(snapshot)
+    origins = origin_xy(snapshot, requests)
+    lines = snapshot.requests["line"][requests]
+    parties = snapshot.requests["party"][requests]
+
+    # Requests with the same line and party size have the same taxis to choose from.
     for line, party in set(zip(lines.tolist(), parties.tolist(), strict=True)):
-        suitable = suitable_taxis(snapshot, line, party)
-        taxis = np.flatnonzero(suitable if among is None else suitable & among)
-        if width := min(count, len(taxis)):
+        taxis = np.flatnonzero(suitable_taxis(snapshot, line, party))
+        width = min(count, len(taxis))
+        if width:
             rows = (lines == line) & (parties == party)
             _, found = KDTree(positions[taxis], balanced_tree=False).query(origins[rows], k=width)
             nearest[rows, :width] = taxis[found.reshape(-1, width)]

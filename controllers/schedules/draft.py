@@ -4,134 +4,242 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sumopool.controllers.arrays import Floats, Ints, Table
-from sumopool.controllers.snapshot import Snapshot, Stop
+from sumopool.controllers.snapshot import Snapshot
+from sumopool.controllers.stops import AnyStop, Stop, StopKind, stop_list
 
 from . import edits
-from .evaluation import PROMISE, ROUTE, SLOT, TOLERANCE_S, Weights, Work
-from .prospects import Prospects
+from .loading import load_workspace
+from .weights import Weights
 
 _DRIVING_TIME = Weights(busy_s=1.0)
-_MIN_STOPS, _STOPS_PER_SEAT = 32, 4
+
+# The default cap on a schedule's stops. It bounds the time of an insertion and the size of the
+# workspace; the values are simply generous.
+_LEAST_MAX_STOPS = 32  # in any fleet
+_STOPS_PER_SEAT = 4  # in a fleet of larger vehicles
+_MOST_SEATS_COUNTED = 64  # so that one vehicle with countless seats does not fill the memory
 
 
 class Draft:
-    """Every insertion made here keeps seats, lines, shifts and all promises, with the snapshot's safety margin."""
+    """A working copy of the fleet's schedules.
 
-    def __init__(self, snapshot: Snapshot, weights: Weights = _DRIVING_TIME) -> None:
+    Every insertion made here keeps seats, lines, shifts and all promises, with the snapshot's
+    safety margin. Service stops stay in their order and within their time windows. A stop that is
+    late already may stay so, but gets no later.
+
+    Parameters
+    ----------
+    snapshot
+        The schedules to begin with. It is not changed.
+    weights
+        What a schedule costs. By default, the seconds until its taxi is free.
+    max_stops
+        No insertion makes a schedule longer than this. The default is 32, or four per seat of the
+        largest taxi (up to 256), or the longest schedule in the snapshot, whichever is most.
+    """
+
+    def __init__(
+        self, snapshot: Snapshot, weights: Weights = _DRIVING_TIME, max_stops: int | None = None
+    ) -> None:
         self.snapshot = snapshot
-        taxis = snapshot.taxis
-        most_stops = max(_MIN_STOPS, _STOPS_PER_SEAT * min(int(taxis["seats"].max(initial=0)), 64))
-        width = 1 + max(most_stops, int(np.diff(snapshot.stop_start).max(initial=0)))
-        self.work = Work(
-            *snapshot.router.metrics,
-            taxis=taxis,
-            requests=snapshot.requests,
-            routes=np.zeros(len(taxis), dtype=ROUTE),
-            promises=_promises(snapshot),
-            slots=np.zeros((len(taxis), width), dtype=SLOT),
-            trial=np.zeros(width, dtype=SLOT),
-            weights=Weights(*map(float, weights)),
-            prospects=Prospects(),
-            pull_out_s=np.array(
-                np.broadcast_to(snapshot.pull_out_s, len(snapshot.router.network.edge_ids)),
-                dtype=np.float64,
-            ),
-            stop_loss_s=float(snapshot.stop_loss_s),
-            max_early_s=float(snapshot.max_early_s),
-        )
-        edits.load_schedules(self.work, snapshot.stop_codes, snapshot.stop_start)
+        if max_stops is None:
+            max_stops = _default_max_stops(snapshot)
+        self.workspace = load_workspace(snapshot, weights, max_stops)
+
+    @property
+    def max_stops(self) -> int:
+        """The most stops that an insertion may leave in a schedule."""
+        return self.workspace.max_stops
+
+    @property
+    def stop_counts(self) -> Ints:
+        """Per taxi: the number of stops in its schedule."""
+        return _read_only(self.workspace.schedules["count"])
+
+    @property
+    def taxi_of(self) -> Ints:
+        """Per request: the taxi in whose schedule it has a stop, or -1."""
+        return _read_only(self.workspace.promises["taxi"])
+
+    @property
+    def last_stops(self) -> Table:
+        """Per taxi: where and when its schedule ends, as `edge`, `position_m` and `leave_s`.
+
+        For a taxi without stops, that is where and when it can next divert. Pulling out is not
+        counted.
+        """
+        counts = self.stop_counts
+        return self.workspace.slots[np.arange(len(counts)), counts]
 
     def insertion_costs(self, requests: ArrayLike, taxis: ArrayLike) -> Floats:
-        """The least added cost of each open request in each taxi, or inf. The two broadcast against each other."""
+        """Price open requests in taxis, without changing a schedule.
+
+        Parameters
+        ----------
+        requests
+            Rows of the snapshot's requests.
+        taxis
+            Rows of its taxis. The two broadcast against each other, so a column of requests and a
+            row of taxis give a matrix.
+
+        Returns
+        -------
+        Floats
+            The least cost that each request adds to its taxi's schedule; inf where it does not fit.
+
+        Raises
+        ------
+        IndexError
+            If a row is not in the snapshot.
+        ValueError
+            If a request has a taxi already.
+        """
         requests, taxis = np.broadcast_arrays(requests, taxis)
-        request_rows, taxi_rows = self._rows(requests, taxis)
-        # Taxi by taxi and neighbours in a row, so that their labels, and their requests', stay in the cache.
-        nearness = self.work.seconds.edges["preorder"][self.work.taxis["edge"]].astype(np.int64)
-        order = np.argsort(nearness[taxi_rows] << 32 | taxi_rows)
-        return edits.insertion_costs(self.work, request_rows, taxi_rows, order).reshape(
-            requests.shape
-        )
+        request_rows, taxi_rows = self._checked_rows(requests, taxis)
+
+        # Go taxi by taxi, and take neighbours on the road one after the other. Their routing
+        # labels, and those of their requests, then stay in the processor's cache.
+        taxi_edges = self.snapshot.taxis["edge"]
+        road_order = self.workspace.seconds.edges["preorder"][taxi_edges].astype(np.int64)
+        order = np.argsort(road_order[taxi_rows] * len(taxi_edges) + taxi_rows)
+
+        costs = edits.insertion_costs(self.workspace, request_rows, taxi_rows, order)
+        return costs.reshape(requests.shape)
 
     def insert(self, request: int, taxi: int) -> bool:
-        """Insert an open request where it costs least. Return whether it fitted."""
+        """Insert an open request in a taxi's schedule, where it costs least.
+
+        Parameters
+        ----------
+        request
+            A row of the snapshot's requests.
+        taxi
+            A row of its taxis.
+
+        Returns
+        -------
+        bool
+            Whether it fitted. If not, nothing has changed.
+
+        Raises
+        ------
+        IndexError
+            If a row is not in the snapshot.
+        ValueError
+            If the request has a taxi already.
+        """
         return self.insert_each([request], [taxi]) > 0
 
     def insert_each(self, requests: ArrayLike, taxis: ArrayLike) -> int:
-        """`insert` each request in its taxi, in order. Return how many fitted."""
-        request_rows, taxi_rows = self._rows(requests, taxis)
-        if len(set(request_rows.tolist())) != len(request_rows) or len(request_rows) != len(
-            taxi_rows
-        ):
-            raise ValueError("each request needs exactly one taxi")
-        return edits.insert_best(self.work, request_rows, taxi_rows)
+        """`insert` several requests, one after the other.
 
-    def schedule(self, taxi: int) -> list[Stop]:
-        return [Stop.from_code(code) for code in self._slots(taxi)["code"].tolist()]
+        Parameters
+        ----------
+        requests
+            Rows of the snapshot's requests, each at most once.
+        taxis
+            One taxi for each.
+
+        Returns
+        -------
+        int
+            How many fitted.
+
+        Raises
+        ------
+        IndexError
+            If a row is not in the snapshot.
+        ValueError
+            If a request has a taxi already, or is not given exactly one here.
+        """
+        request_rows, taxi_rows = self._checked_rows(requests, taxis)
+        has_repeats = len(set(request_rows.tolist())) != len(request_rows)
+        if has_repeats or len(request_rows) != len(taxi_rows):
+            raise ValueError("each request needs exactly one taxi")
+        return edits.insert_best(self.workspace, request_rows, taxi_rows)
+
+    def schedule(self, taxi: int) -> list[AnyStop]:
+        """List a taxi's stops as they stand in this draft.
+
+        Parameters
+        ----------
+        taxi
+            A row of the snapshot's taxis.
+
+        Returns
+        -------
+        list
+            Its stops, in order.
+        """
+        slots = self._slots(taxi)
+        stops: list[AnyStop] = []
+        for kind, row in zip(slots["kind"].tolist(), slots["row"].tolist(), strict=True):
+            if kind == StopKind.SERVICE:
+                stops += stop_list(self.snapshot.stops[row : row + 1])
+            else:
+                stops.append(Stop(row, kind == StopKind.PICKUP))
+        return stops
 
     def leave_times(self, taxi: int) -> Floats:
-        """When the taxi is expected to leave each of its stops."""
+        """Tell when a taxi is expected to have pulled out from each of its stops.
+
+        Parameters
+        ----------
+        taxi
+            A row of the snapshot's taxis.
+
+        Returns
+        -------
+        Floats
+            One time in seconds for each stop of `schedule(taxi)`.
+        """
         slots = self._slots(taxi)
-        times: Floats = slots["leave_s"] + self.work.pull_out_s[slots["edge"]]
+        times: Floats = slots["leave_s"] + self.workspace.pull_out_s[slots["edge"]]
         return times
 
-    def changes(self) -> dict[int, list[Stop]]:
-        """What `assign` returns: the schedules that differ from the snapshot's."""
-        schedules = {
-            taxi: self.schedule(taxi)
-            for taxi in np.flatnonzero(self.work.routes["changed"]).tolist()
-        }
+    def changes(self) -> dict[int, list[AnyStop]]:
+        """Collect what an assigner's `assign` returns.
+
+        Returns
+        -------
+        dict
+            The whole schedule of each taxi whose schedule differs from the snapshot's, by row.
+        """
+        edited = np.flatnonzero(self.workspace.schedules["changed"]).tolist()
+        schedules = {taxi: self.schedule(taxi) for taxi in edited}
         return {
             taxi: stops
             for taxi, stops in schedules.items()
             if stops != self.snapshot.schedule(taxi)
         }
 
-    @property
-    def stop_counts(self) -> Ints:
-        counts: Ints = self.work.routes["count"]
-        return counts
-
     def _slots(self, taxi: int) -> Table:
-        return self.work.slots[taxi, 1 : self.stop_counts[taxi] + 1]
+        count = self.workspace.schedules["count"][taxi]
+        return self.workspace.slots[taxi, 1 : count + 1]
 
-    def _rows(self, requests: ArrayLike, taxis: ArrayLike) -> tuple[Ints, Ints]:
-        # Kernels check no bounds.
-        request_rows, taxi_rows = (
-            np.array(rows, dtype=np.int64).ravel() for rows in (requests, taxis)
-        )
-        for rows, table in ((request_rows, self.work.requests), (taxi_rows, self.work.taxis)):
-            if len(rows) and not 0 <= rows.min() <= rows.max() < len(table):
-                raise IndexError("a request or taxi is not in the snapshot")
-        if (self.work.promises["taxi"][request_rows] >= 0).any():
+    def _checked_rows(self, requests: ArrayLike, taxis: ArrayLike) -> tuple[Ints, Ints]:
+        """Both as flat arrays that are safe for a kernel, which checks no bounds."""
+        request_rows = _rows_of(self.snapshot.requests, requests)
+        taxi_rows = _rows_of(self.snapshot.taxis, taxis)
+        if (self.taxi_of[request_rows] >= 0).any():
             raise ValueError("the request has a taxi already")
         return request_rows, taxi_rows
 
 
-def _promises(snapshot: Snapshot) -> Table:
-    requests = snapshot.requests
-    promises = np.zeros(len(requests), dtype=PROMISE)
-    promises["taxi"], promises["boarded_s"] = -1, requests["boarded_s"]
-    promises["max_early_s"] = snapshot.max_early_s
+def _default_max_stops(snapshot: Snapshot) -> int:
+    seats = min(int(snapshot.taxis["seats"].max(initial=0)), _MOST_SEATS_COUNTED)
+    longest = int(snapshot.stop_counts.max(initial=0))
+    return max(_LEAST_MAX_STOPS, _STOPS_PER_SEAT * seats, longest)
 
-    def margin_s(horizon_s: Floats, allowance_s: Floats, more_s: Floats | float = 0.0) -> Floats:
-        wanted_s = snapshot.margin * np.sqrt(np.maximum(horizon_s, 0)) + (
-            more_s if snapshot.margin else 0.0
-        )
-        margins: Floats = np.minimum(
-            wanted_s, allowance_s / 2
-        )  # a strict limit must stay within reach
-        return margins
 
-    latest_s = requests["earliest_s"] + requests["max_wait_s"]
-    promises["pickup_due_s"] = (
-        latest_s - margin_s(latest_s - snapshot.time_s, requests["max_wait_s"]) + TOLERANCE_S
-    )
-    longest_s = requests["direct_s"] + requests["max_delay_s"]
-    to_go_s = longest_s - np.nan_to_num(snapshot.time_s - requests["boarded_s"])
-    # Time in queues is the least certain part of a ride, and the rider loses it on top of the delay.
-    promises["ride_due_s"] = (
-        longest_s - margin_s(to_go_s, requests["max_delay_s"], requests["traffic_s"]) + TOLERANCE_S
-    )
-    promises["pickup_by_s"] = np.where(requests["soft"], np.inf, promises["pickup_due_s"])
-    promises["ride_within_s"] = np.where(requests["soft"], np.inf, promises["ride_due_s"])
-    return promises
+def _rows_of(table: Table, rows: ArrayLike) -> Ints:
+    flat = np.array(rows, dtype=np.int64).ravel()
+    if len(flat) and not 0 <= flat.min() <= flat.max() < len(table):
+        raise IndexError("a request or taxi is not in the snapshot")
+    return flat
+
+
+def _read_only(column: Ints) -> Ints:
+    """A column of the workspace, which follows later edits but cannot be used to make one."""
+    column.flags.writeable = False
+    return column

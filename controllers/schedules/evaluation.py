@@ -1,215 +1,200 @@
 """Feasibility and cost of a schedule: the one piece of compiled code that all assigners share."""
 
 import math
-from typing import NamedTuple
 
-import numpy as np
-
-from sumopool.controllers.arrays import Floats, Row, Table
+from sumopool.controllers.arrays import Row, Table
 from sumopool.controllers.compiled import inlined_kernel, leaf_kernel
 from sumopool.controllers.routing.labels import Metric, cost_between
+from sumopool.controllers.stops import StopKind
 
-from .prospects import Prospects, price_prospects, worth_of_bid
+from .prospects import price_prospects, worth_to_prospects
+from .weights import PATIENCE_S
+from .workspace import Workspace
 
 # SUMO serves a stop up to a car's length ahead of the previous one in the same halt.
 SAME_HALT_M = 5.0
-TOLERANCE_S = 1e-6
-PATIENCE_S = 80.0
-
-# One stop of a schedule and the leg that leads to it. Slot 0 is where the taxi can next divert.
-SLOT = np.dtype(
-    [
-        ("code", "i4"),
-        ("edge", "i4"),
-        ("position_m", "f8"),
-        ("leg_s", "f8"),
-        ("leg_m", "f8"),
-        ("leave_s", "f8"),
-        ("early_s", "f4"),  # waiting here for a booked rider
-        ("load", "i2"),  # persons on board when leaving
-        ("solo", "?"),  # and whether they refuse to share
-        ("price_s", "f4"),  # what reaching it a second later costs, for all riders from here on
-        ("slack_s", "f4"),  # an upper bound on how much later it may be reached
-    ],
-    align=True,
-)
-
-ROUTE = np.dtype(
-    [
-        ("count", "i8"),
-        ("cost", "f8"),
-        ("worth", "f8"),  # to the prospects
-        ("parties", "i8"),  # on board at slot 0
-        ("changed", "?"),
-    ],
-    align=True,
-)
-
-# A request is due at its limit less the safety margin. One that is overdue already may stay so, but get no later.
-PROMISE = np.dtype(
-    [
-        ("taxi", "i8"),
-        ("pickup_due_s", "f8"),
-        ("pickup_by_s", "f8"),
-        ("ride_due_s", "f8"),
-        ("ride_within_s", "f8"),
-        ("max_early_s", "f8"),
-        ("boarded_s", "f8"),  # in the schedule evaluated last
-    ],
-    align=True,
-)
-
-
-class Weights(NamedTuple):
-    """The cost of a schedule, per unit of each of its parts."""
-
-    busy_s: float = 0.0  # until the taxi is free
-    metres: float = 0.0
-    wait_s: float = 0.0  # summed over riders
-    ride_s: float = 0.0  # summed over riders
-    lost_s2: float = 0.0  # the square of wait plus delay beyond PATIENCE_S, summed over riders
-    worst_delay_s: float = (
-        0.0  # wait plus delay of the worst-off request; counted whole, not as an increase
-    )
-    late_s: float = 10.0  # beyond the time due, summed over requests
-
-
-class Work(NamedTuple):
-    seconds: Metric
-    metres: Metric
-    taxis: Table
-    requests: Table
-    routes: Table
-    promises: Table
-    slots: Table  # taxi by slot
-    trial: Table
-    weights: Weights
-    prospects: Prospects
-    pull_out_s: Floats  # per edge; part of the leg that follows a stop
-    stop_loss_s: float
-    max_early_s: float
-
-
-@leaf_kernel
-def set_stop(slot: Row, request: Row, code: int) -> None:
-    slot.code = code
-    slot.edge = request.destination if code & 1 else request.origin
-    slot.position_m = request.destination_m if code & 1 else request.origin_m
+TOLERANCE_S = 1e-6  # times and costs that differ by less are taken as equal: it is rounding
+_LEAST_LEG_S = 1e-9  # added to every leg that is driven, since a leg of 0 s marks a shared halt
 
 
 @inlined_kernel
-def leg_seconds(work: Work, source: Row, target: Row) -> float:
-    """Exactly 0 when both stops are served in one halt."""
+def leg_seconds(workspace: Workspace, source: Row, target: Row) -> float:
+    """From the end of one slot's stop to the start of another's. Exactly 0 within one halt."""
+    leaves_a_stop = source.kind != StopKind.START
     if (
-        source.code >= 0
+        leaves_a_stop
         and source.edge == target.edge
         and 0 <= target.position_m - source.position_m <= SAME_HALT_M
     ):
         return 0.0
-    pull_out_s: float = work.pull_out_s[source.edge] if source.code >= 0 else 0.0
+    pull_out_s: float = workspace.pull_out_s[source.edge] if leaves_a_stop else 0.0
     drive_s = cost_between(
-        work.seconds, source.edge, source.position_m, target.edge, target.position_m
+        workspace.seconds, source.edge, source.position_m, target.edge, target.position_m
     )
-    return pull_out_s + drive_s + work.stop_loss_s + 1e-9
+    return pull_out_s + drive_s + workspace.stop_loss_s + _LEAST_LEG_S
 
 
 @inlined_kernel
 def leg_metres(metres: Metric, source: Row, target: Row) -> float:
+    """The shortest distance from one slot's place to another's."""
     return cost_between(metres, source.edge, source.position_m, target.edge, target.position_m)
 
 
 @inlined_kernel
-def measure_leg(work: Work, slots: Table, index: int) -> None:
-    source, target = slots[index - 1], slots[index]
-    target.leg_s = leg_seconds(work, source, target)
-    target.leg_m = leg_metres(work.metres, source, target) if work.weights.metres else 0.0
-
-
-@leaf_kernel
-def dwell_seconds(taxi: Row, party: int, is_dropoff: int, same_halt: bool) -> float:
-    boarding_s: float = party * taxi.boarding_s
-    if same_halt:
-        return boarding_s
-    dwell_s: float = taxi.dropoff_s + boarding_s if is_dropoff else max(taxi.pickup_s, boarding_s)
-    return dwell_s
+def measure_leg(workspace: Workspace, slots: Table, index: int) -> None:
+    """Look up the leg that leads to `slots[index]`, and store it there."""
+    source = slots[index - 1]
+    target = slots[index]
+    target.leg_s = leg_seconds(workspace, source, target)
+    target.leg_m = leg_metres(workspace.metres, source, target) if workspace.weights.metres else 0.0
 
 
 @inlined_kernel
-def evaluate(work: Work, taxi: int, slots: Table, count: int) -> tuple[float, float]:
-    """Time the stops in `slots`. Return their cost, inf if they break a limit, and the worst request's delay."""
-    vehicle, route, weights = work.taxis[taxi], work.routes[taxi], work.weights
-    time_s, load, parties, solo = slots[0].leave_s, slots[0].load, route.parties, slots[0].solo
-    cost = worst_s = 0.0
+def pickup_dwell_s(vehicle: Row, party: int, same_halt: bool) -> float:
+    """How long a pick-up takes. Riders board during the taxi's dwell, which a halt has once."""
+    boarding_s: float = party * vehicle.boarding_s
+    return boarding_s if same_halt else max(vehicle.pickup_s, boarding_s)
+
+
+@inlined_kernel
+def _dropoff_dwell_s(vehicle: Row, party: int, same_halt: bool) -> float:
+    """How long a drop-off takes. The riders' own time comes on top of the taxi's dwell."""
+    alighting_s: float = party * vehicle.boarding_s
+    return alighting_s if same_halt else vehicle.dropoff_s + alighting_s
+
+
+@inlined_kernel
+def evaluate(workspace: Workspace, taxi: int, slots: Table, count: int) -> tuple[float, float]:
+    """Time the first `count` stops in `slots`, whose legs must have been measured.
+
+    Return their cost, and the wait plus delay of the worst-off request. If they break a limit the
+    cost is inf, and the slots from there on keep their old times.
+    """
+    vehicle = workspace.taxis[taxi]
+    weights = workspace.weights
+    time_s = slots[0].leave_s
+    load = slots[0].load
+    solo = slots[0].solo
+    parties = workspace.schedules[taxi].parties
+    cost = 0.0
+    worst_s = 0.0
     for index in range(1, count + 1):
         slot = slots[index]
-        request, promise = work.requests[slot.code >> 1], work.promises[slot.code >> 1]
         time_s += slot.leg_s
-        slot.early_s = early_s = 0.0 if slot.code & 1 else max(0.0, request.earliest_s - time_s)
-        time_s += early_s + dwell_seconds(vehicle, request.party, slot.code & 1, slot.leg_s == 0)
-        if slot.code & 1:
+        same_halt = slot.leg_s == 0
+
+        if slot.kind == StopKind.DROPOFF:
+            request = workspace.requests[slot.row]
+            promise = workspace.promises[slot.row]
+            slot.early_s = 0.0
+            time_s += _dropoff_dwell_s(vehicle, request.party, same_halt)
             ride_s = time_s - promise.boarded_s
-            if not ride_s <= promise.ride_within_s:
+            if not ride_s <= promise.ride_within_s:  # also true for NaN: never picked up
                 return math.inf, 0.0
-            load, parties, solo = load - request.party, parties - 1, False
-            cost += weights.ride_s * request.party * ride_s + weights.late_s * max(
-                0.0, ride_s - promise.ride_due_s
-            )
+            load -= request.party
+            parties -= 1
+            solo = False
+
+            late_s = max(0.0, ride_s - promise.ride_due_s)
             lost_s = max(0.0, time_s - request.earliest_s - request.direct_s)
+            cost += weights.ride_s * request.party * ride_s + weights.late_s * late_s
             cost += weights.lost_s2 * request.party * max(0.0, lost_s - PATIENCE_S) ** 2
             worst_s = max(worst_s, lost_s)
-        else:
-            load, parties, solo = load + request.party, parties + 1, solo or request.solo
-            boarded_s = time_s + work.pull_out_s[slot.edge]
+
+        elif slot.kind == StopKind.PICKUP:
+            request = workspace.requests[slot.row]
+            promise = workspace.promises[slot.row]
+            early_s = max(0.0, request.earliest_s - time_s)
+            slot.early_s = early_s
+            time_s += early_s + pickup_dwell_s(vehicle, request.party, same_halt)
+            load += request.party
+            parties += 1
+            solo = solo or request.solo
+
+            # A rider's wait ends only when the taxi has pulled out.
+            boarded_s = time_s + workspace.pull_out_s[slot.edge]
             if boarded_s > promise.pickup_by_s or early_s > promise.max_early_s:
                 return math.inf, 0.0
             if load > vehicle.seats or (solo and parties > 1):
                 return math.inf, 0.0
+            # A taxi still fetches the riders that it had been given before its shift ended.
             if time_s > vehicle.shift_end_s and request.taxi != taxi:
                 return math.inf, 0.0
             promise.boarded_s = boarded_s
+
             cost += weights.wait_s * request.party * (boarded_s - request.earliest_s)
             cost += weights.late_s * max(0.0, boarded_s - promise.pickup_due_s)
+
+        else:
+            service = workspace.stops[slot.row]
+            begins_s = max(time_s, service.earliest_s)
+            if begins_s > service.latest_s:
+                return math.inf, 0.0
+            slot.early_s = max(0.0, service.earliest_s - time_s)
+            time_s = begins_s + service.duration_s
+
         cost += weights.metres * slot.leg_m
-        slot.leave_s, slot.load, slot.solo = time_s, load, solo
-    if time_s == math.inf:
+        slot.leave_s = time_s
+        slot.load = load
+        slot.solo = solo
+
+    if time_s == math.inf:  # a leg has no path
         return math.inf, 0.0
     return cost + weights.busy_s * (time_s - slots[0].leave_s), worst_s
 
 
 @leaf_kernel
-def settle(work: Work, taxi: int) -> float:
-    """Bring the taxi's times, cost and worth up to date with its slots. Return the change in cost less worth."""
-    route, slots = work.routes[taxi], work.slots[taxi]
-    before: float = route.cost - route.worth
-    route.cost, route.worth = appraise(work, taxi, slots, route.count)
-    after: float = route.cost - route.worth
-    return after - before
+def update_schedule(workspace: Workspace, taxi: int) -> float:
+    """Bring the taxi's times, cost and worth up to date with its slots.
+
+    Return the change in its cost less its worth.
+    """
+    schedule = workspace.schedules[taxi]
+    before: float = schedule.cost - schedule.worth
+    cost, worth = cost_and_worth(workspace, taxi, workspace.slots[taxi], schedule.count)
+    schedule.cost = cost
+    schedule.worth = worth
+    return cost - worth - before
 
 
 @leaf_kernel
-def appraise(work: Work, taxi: int, slots: Table, count: int) -> tuple[float, float]:
-    """Time the stops in `slots` and set their slacks. Return their cost, and their worth to the prospects."""
-    cost = evaluate(work, taxi, slots, count)[0]
-    _set_slacks(work, slots, count)
-    if not len(work.prospects.sample) or cost == math.inf:
+def cost_and_worth(
+    workspace: Workspace, taxi: int, slots: Table, count: int
+) -> tuple[float, float]:
+    """Time the stops in `slots` and set their slacks. Return their cost, and worth to prospects."""
+    cost, _ = evaluate(workspace, taxi, slots, count)
+    _set_slacks_and_prices(workspace, slots, count)
+    if not len(workspace.prospects.sample) or cost == math.inf:
         return cost, 0.0
-    price_prospects(work.prospects, work.seconds, work.taxis[taxi], slots, count)
-    return cost, worth_of_bid(work.prospects, taxi)
+    price_prospects(workspace.prospects, workspace.seconds, workspace.taxis[taxi], slots, count)
+    return cost, worth_to_prospects(workspace.prospects, taxi)
 
 
 @inlined_kernel
-def _set_slacks(work: Work, slots: Table, count: int) -> None:
-    """Equation 4 of Ma and Koutsopoulos, with each stop's own time, and with early waits absorbing delay."""
-    slack_s, price_s = math.inf, 0.0
+def _set_slacks_and_prices(workspace: Workspace, slots: Table, count: int) -> None:
+    """From the last stop back: how much later each may be reached, and what a second then costs.
+
+    The slack is Equation 4 of Ma and Koutsopoulos, with two departures. Each stop has its own
+    limit, and time that the taxi would spend waiting at a stop absorbs as much delay.
+    """
+    slack_s = math.inf
+    price_s = 0.0
     for index in range(count, 0, -1):
         slot = slots[index]
-        request, promise = work.requests[slot.code >> 1], work.promises[slot.code >> 1]
-        latest_s = promise.pickup_by_s
-        if slot.code & 1:
-            latest_s = (
-                latest_s if math.isnan(request.boarded_s) else request.boarded_s
-            ) + promise.ride_within_s
-            lost_s = max(0.0, slot.leave_s - request.earliest_s - request.direct_s - PATIENCE_S)
-            price_s += 2 * work.weights.lost_s2 * request.party * lost_s
+        if slot.kind == StopKind.DROPOFF:
+            request = workspace.requests[slot.row]
+            promise = workspace.promises[slot.row]
+            on_board = not math.isnan(request.boarded_s)
+            boards_by_s = request.boarded_s if on_board else promise.pickup_by_s
+            leave_by_s = boards_by_s + promise.ride_within_s
+            # The slope of the rider's squared loss.
+            beyond_s = max(0.0, slot.leave_s - request.earliest_s - request.direct_s - PATIENCE_S)
+            price_s += 2 * workspace.weights.lost_s2 * request.party * beyond_s
+        elif slot.kind == StopKind.PICKUP:
+            leave_by_s = workspace.promises[slot.row].pickup_by_s
+        else:
+            service = workspace.stops[slot.row]
+            leave_by_s = service.latest_s + service.duration_s
+        slack_s = min(slack_s, leave_by_s - slot.leave_s) + slot.early_s
+        slot.slack_s = slack_s
         slot.price_s = price_s
-        slot.slack_s = slack_s = min(slack_s, latest_s - slot.leave_s) + slot.early_s

@@ -1,4 +1,8 @@
-"""Compiled local search: take a few waiting requests off their taxis, put them back, and keep what is cheaper."""
+"""Compiled local search, with two kinds of move.
+
+`rebuild_groups` takes a few waiting requests off their taxis and inserts them again, wherever they
+fit best. `reorder_stops` moves one stop within its schedule. Only a move that saves cost is kept.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,147 +11,213 @@ import numpy as np
 
 from sumopool.controllers.arrays import Ints, Table
 from sumopool.controllers.compiled import inlined_kernel, leaf_kernel
+from sumopool.controllers.stops import StopKind
 
 from .edits import best_insertion, insert, remove
-from .evaluation import Work, evaluate, measure_leg, settle
-from .rough_costs import Crow, guess_cost
+from .evaluation import evaluate, measure_leg, update_schedule
+from .rough_costs import StraightLines, rough_cost
+from .workspace import SCHEDULE, SLOT, Workspace, is_stop_of
 
 
 class Prices(NamedTuple):
-    unserved: float  # of leaving a request open
-    min_gain: float  # a change must save this much, so that schedules do not flutter
+    """What decides on a move besides the schedules' costs, in the same unit."""
+
+    unserved: float  # the cost of leaving a request open
+    min_gain: float  # a move must save this much, so that schedules do not change back and forth
 
 
-class Undo(NamedTuple):
-    """The taxis that one move has touched, as they were."""
+class _Undo(NamedTuple):
+    """The schedules that one move has touched, as they were before each of its edits."""
 
-    taxis: Ints
-    routes: Table
-    slots: Table
-    taxi_of: Ints  # per member of the group
+    taxis: Ints  # per entry
+    schedules: Table  # per entry
+    slots: Table  # by entry and slot
+    taxi_of: Ints  # per request of the group: its taxi before the move
 
 
-def new_undo(work: Work, group_size: int) -> Undo:
-    routes = np.zeros(2 * group_size, dtype=work.routes.dtype)
-    slots = np.zeros((2 * group_size, work.slots.shape[1]), dtype=work.slots.dtype)
-    return Undo(
-        np.zeros(2 * group_size, dtype=np.int64),
-        routes,
-        slots,
-        np.zeros(group_size, dtype=np.int64),
+def rebuild_groups(
+    workspace: Workspace,
+    straight_lines: StraightLines,
+    groups: Ints,
+    candidates: Ints,
+    prices: Prices,
+) -> None:
+    """Try one move for each row of `groups`, which holds distinct requests that are not pinned.
+
+    `candidates` has a row of taxis to try for each request of the snapshot, padded with -1.
+    """
+    group_size = groups.shape[1]
+    most_edits = 2 * group_size  # each request is removed once and inserted once
+    undo = _Undo(
+        taxis=np.zeros(most_edits, dtype=np.int64),
+        schedules=np.zeros(most_edits, dtype=SCHEDULE),
+        slots=np.zeros((most_edits, workspace.slots.shape[1]), dtype=SLOT),
+        taxi_of=np.zeros(group_size, dtype=np.int64),
     )
-
-
-@inlined_kernel
-def _remember(work: Work, undo: Undo, saved: int, taxi: int) -> int:
-    undo.taxis[saved], undo.routes[saved] = taxi, work.routes[taxi]
-    for index in range(work.routes[taxi].count + 1):
-        undo.slots[saved, index] = work.slots[taxi, index]
-    return saved + 1
-
-
-@inlined_kernel
-def _restore(work: Work, undo: Undo, saved: int, group: Ints) -> None:
-    for entry in range(saved - 1, -1, -1):
-        taxi = undo.taxis[entry]
-        work.routes[taxi] = undo.routes[entry]
-        for index in range(work.routes[taxi].count + 1):
-            work.slots[taxi, index] = undo.slots[entry, index]
-    for member in range(len(group)):
-        work.promises[group[member]].taxi = undo.taxi_of[member]
+    # The copy has the one memory layout that the kernel is compiled for.
+    _rebuild_each(workspace, straight_lines, groups.copy(), candidates, prices, undo)
 
 
 @leaf_kernel
-def _best_taxi(
-    work: Work, crow: Crow, request: int, candidates: Ints, emptied: Ints, bound: float
-) -> tuple[float, int, int, int]:
-    """Among the taxis that the group has left, and the candidates that look as if they could stay within `bound`."""
-    best = (math.inf, -1, -1, -1)
-    for index in range(len(emptied) + len(candidates)):
-        taxi = emptied[index] if index < len(emptied) else candidates[index - len(emptied)]
-        if taxi < 0 or taxi == best[1]:
-            continue
-        if index < len(emptied) or guess_cost(work, crow, request, taxi) < min(bound, best[0]):
-            cost, pickup_after, dropoff_after = best_insertion(work, request, taxi)
-            if cost < best[0]:
-                best = (cost, taxi, pickup_after, dropoff_after)
-    return best
+def _rebuild_each(
+    workspace: Workspace,
+    straight_lines: StraightLines,
+    groups: Ints,
+    candidates: Ints,
+    prices: Prices,
+    undo: _Undo,
+) -> None:
+    for row in range(len(groups)):
+        _rebuild(workspace, straight_lines, groups[row], candidates, prices, undo)
 
 
 @leaf_kernel
 def _rebuild(
-    work: Work, crow: Crow, group: Ints, candidates: Ints, prices: Prices, undo: Undo
-) -> bool:
-    """Reinsert the group in its order. A request that had a taxi must get one again."""
-    saved, change, taxi_of = 0, 0.0, undo.taxi_of[: len(group)]
+    workspace: Workspace,
+    straight_lines: StraightLines,
+    group: Ints,
+    candidates: Ints,
+    prices: Prices,
+    undo: _Undo,
+) -> None:
+    """Insert the group anew, in its order. A request that had a taxi must get one again."""
+    old_taxis = undo.taxi_of
     for member in range(len(group)):
-        taxi_of[member] = work.promises[group[member]].taxi
+        old_taxis[member] = workspace.promises[group[member]].taxi
+    entries = 0
+    change = 0.0  # in the fleet's cost; inf marks a move that has failed
+
+    # Take the group out. An open request is credited as if it were sure to be served.
     for member in range(len(group)):
-        if taxi_of[member] >= 0 and change < math.inf:
-            saved = _remember(work, undo, saved, taxi_of[member])
-            change += remove(work, group[member])
-        elif taxi_of[member] < 0:
+        if old_taxis[member] < 0:
             change -= prices.unserved
+        elif change < math.inf:
+            entries = _remember(workspace, undo, entries, old_taxis[member])
+            change += remove(workspace, group[member])
+
+    # Put it back, and give up as soon as the saving is spent.
     for member in range(len(group)):
         if change > -prices.min_gain:
             break
         request = group[member]
-        bound = -prices.min_gain - change
+        budget = -prices.min_gain - change
         cost, taxi, pickup_after, dropoff_after = _best_taxi(
-            work, crow, request, candidates[request], taxi_of, bound
+            workspace, straight_lines, request, candidates[request], old_taxis, budget
         )
         if cost == math.inf:
-            change += prices.unserved if taxi_of[member] < 0 else math.inf
-        elif cost > bound:
+            change += prices.unserved if old_taxis[member] < 0 else math.inf
+        elif cost > budget:
             change = math.inf
         else:
-            saved = _remember(work, undo, saved, taxi)
-            change += insert(work, request, taxi, pickup_after, dropoff_after)
+            entries = _remember(workspace, undo, entries, taxi)
+            change += insert(workspace, request, taxi, pickup_after, dropoff_after)
+
     if change > -prices.min_gain:
-        _restore(work, undo, saved, group)
-    return change <= -prices.min_gain
+        _restore(workspace, undo, entries, group)
 
 
 @leaf_kernel
-def rebuild_groups(
-    work: Work, crow: Crow, groups: Ints, candidates: Ints, prices: Prices, undo: Undo
-) -> int:
-    """Try each row of `groups`, which holds distinct requests. Return how many moves were kept."""
-    kept = 0
-    for row in range(len(groups)):
-        kept += _rebuild(work, crow, groups[row], candidates, prices, undo)
-    return kept
+def _best_taxi(
+    workspace: Workspace,
+    straight_lines: StraightLines,
+    request: int,
+    candidates: Ints,
+    old_taxis: Ints,
+    budget: float,
+) -> tuple[float, int, int, int]:
+    """The request's cheapest insertion: its cost, its taxi, and the two slots that it follows.
+
+    The group's old taxis are all priced. A candidate is priced only if its rough cost is within
+    the budget and beats the best so far.
+    """
+    best_cost = math.inf
+    best_taxi = -1
+    best_pickup_after = -1
+    best_dropoff_after = -1
+    for index in range(len(old_taxis) + len(candidates)):
+        is_old = index < len(old_taxis)
+        taxi = old_taxis[index] if is_old else candidates[index - len(old_taxis)]
+        if taxi < 0 or taxi == best_taxi:
+            continue
+        if is_old or rough_cost(workspace, straight_lines, request, taxi) < min(budget, best_cost):
+            cost, pickup_after, dropoff_after = best_insertion(workspace, request, taxi)
+            if cost < best_cost:
+                best_cost = cost
+                best_taxi = taxi
+                best_pickup_after = pickup_after
+                best_dropoff_after = dropoff_after
+    return best_cost, best_taxi, best_pickup_after, best_dropoff_after
 
 
 @inlined_kernel
-def _moved_cost(work: Work, taxi: int, source: int, target: int) -> float:
-    """Put the schedule with one stop moved into the trial, and price it."""
-    slots, trial, count = work.slots[taxi], work.trial, work.routes[taxi].count
-    low, high = min(source, target), max(source, target)
-    for index in range(low, high + 1):
-        if index != source and slots[index].code >> 1 == slots[source].code >> 1:
-            return math.inf  # a drop-off would come before its pick-up
-    for index in range(count + 1):
-        shift = 0 if not low <= index <= high else 1 if source < target else -1
-        trial[index] = slots[source if index == target else index + shift]
-    for index in (low, low + 1 if target < source else high, high + 1):
-        if index <= count:
-            measure_leg(work, trial, index)
-    return evaluate(work, taxi, trial, count)[0]
+def _remember(workspace: Workspace, undo: _Undo, entries: int, taxi: int) -> int:
+    """Save the taxi's schedule as one more entry. Return the new number of entries."""
+    undo.taxis[entries] = taxi
+    undo.schedules[entries] = workspace.schedules[taxi]
+    for index in range(workspace.schedules[taxi].count + 1):
+        undo.slots[entries, index] = workspace.slots[taxi, index]
+    return entries + 1
+
+
+@inlined_kernel
+def _restore(workspace: Workspace, undo: _Undo, entries: int, group: Ints) -> None:
+    """Take the move back. A taxi may have several entries, so the oldest is restored last."""
+    for entry in range(entries - 1, -1, -1):
+        taxi = undo.taxis[entry]
+        workspace.schedules[taxi] = undo.schedules[entry]
+        for index in range(workspace.schedules[taxi].count + 1):
+            workspace.slots[taxi, index] = undo.slots[entry, index]
+    for member in range(len(group)):
+        workspace.promises[group[member]].taxi = undo.taxi_of[member]
 
 
 @leaf_kernel
-def reorder_stops(work: Work, taxis: Ints, min_gain: float) -> None:
-    """Move single stops within each schedule, those of riders on board too."""
+def reorder_stops(workspace: Workspace, taxis: Ints, min_gain: float) -> None:
+    """Try each pick-up and drop-off of these taxis at every other place in its schedule.
+
+    That includes the drop-offs of riders on board. Service stops are not moved, though a rider's
+    stop may move past one.
+    """
     for taxi in taxis:
-        route = work.routes[taxi]
-        for source in range(1, route.count + 1):
-            for target in range(1, route.count + 1):
-                if (
-                    target != source
-                    and _moved_cost(work, taxi, source, target) < route.cost - min_gain
-                ):
-                    for index in range(1, route.count + 1):
-                        work.slots[taxi, index] = work.trial[index]
-                    route.changed = True
-                    settle(work, taxi)
+        schedule = workspace.schedules[taxi]
+        slots = workspace.slots[taxi]
+        for source in range(1, schedule.count + 1):
+            for target in range(1, schedule.count + 1):
+                if target == source or slots[source].kind == StopKind.SERVICE:
+                    continue
+                if _cost_if_moved(workspace, taxi, source, target) < schedule.cost - min_gain:
+                    for index in range(1, schedule.count + 1):
+                        slots[index] = workspace.trial[index]
+                    schedule.changed = True
+                    update_schedule(workspace, taxi)
+
+
+@inlined_kernel
+def _cost_if_moved(workspace: Workspace, taxi: int, source: int, target: int) -> float:
+    """Put the schedule into the trial, with a rider's stop moved to slot `target`, and price it."""
+    slots = workspace.slots[taxi]
+    trial = workspace.trial
+    count = workspace.schedules[taxi].count
+    low = min(source, target)
+    high = max(source, target)
+    for index in range(low, high + 1):
+        if index != source and is_stop_of(slots[index], slots[source].row):
+            return math.inf  # a drop-off would come before its pick-up
+
+    # The stops in between close the gap.
+    towards_target = 1 if source < target else -1
+    for index in range(count + 1):
+        if index == target:
+            trial[index] = slots[source]
+        elif low <= index <= high:
+            trial[index] = slots[index + towards_target]
+        else:
+            trial[index] = slots[index]
+
+    # Three legs are new: into the changed stretch, out of it, and at the moved stop's inner side.
+    inner = high if source < target else low + 1
+    for index in (low, inner, high + 1):
+        if index <= count:
+            measure_leg(workspace, trial, index)
+    cost, _ = evaluate(workspace, taxi, trial, count)
+    return cost

@@ -51,7 +51,7 @@ def advised(guide, taxis, schedules=None, requests=(), others=2):
 
 
 def worths(*arguments, **options):
-    return advised(*arguments, **options).work.routes["worth"]
+    return advised(*arguments, **options).workspace.schedules["worth"]
 
 
 def test_a_prospect_costs_what_its_exact_insertion_does():
@@ -71,7 +71,7 @@ def test_a_prospect_costs_what_its_exact_insertion_does():
         draft = advised(
             guide_for(ROUTER.network, [ends[4:]], max_wait_s=1e4), [taxi], {0: stops}, trips
         )
-        work = draft.work
+        work = draft.workspace
         price_prospects(work.prospects, work.seconds, work.taxis[0], work.slots[0], 4)
         exact = plain_insertion_cost(draft.snapshot, DRIVING, 2, 0)
         np.testing.assert_allclose(work.prospects.sample["cost"], exact, atol=2)
@@ -109,7 +109,7 @@ def test_nothing_is_worth_anything_without_calls_or_without_planned_demand():
 def test_a_zone_that_has_lost_its_edges_to_another_still_has_prospects():
     zones = Zones(("all", "lost"), np.zeros(len(EDGE), dtype=np.int64), np.array([0, 17]))
     guide = Guide(OdFlows(np.array([1]), np.array([0]), np.ones(1)), zones, 300)
-    assert set(advised(guide, [{"edge": 0}]).work.prospects.sample["origin"].ravel()) == {17}
+    assert set(advised(guide, [{"edge": 0}]).workspace.prospects.sample["origin"].ravel()) == {17}
 
 
 def test_prospects_follow_the_traffic():
@@ -119,7 +119,7 @@ def test_prospects_follow_the_traffic():
         guide.advise(
             draft := Draft(make_snapshot(router, [{"edge": "1,0>2,0"}], [], time_s), DRIVING)
         )
-        assert set(draft.work.prospects.sample["cost"].ravel()) == {slowness * 150}
+        assert set(draft.workspace.prospects.sample["cost"].ravel()) == {slowness * 150}
 
 
 def test_a_plan_makes_the_default_spare_the_taxi_that_stands_near_the_next_riders():
