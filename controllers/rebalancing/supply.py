@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import pdtrc
 
-from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.arrays import Bools, Floats, Ints
 from sumopool.controllers.snapshot import Snapshot
 from sumopool.controllers.zones import Zones
 
@@ -17,7 +17,8 @@ def standing_taxis(snapshot: Snapshot) -> Ints:
 def rested_taxis(snapshot: Snapshot, rest_s: float) -> Ints:
     """The standing taxis that reached their last target at least `rest_s` ago."""
     standing = standing_taxis(snapshot)
-    return standing[snapshot.taxis["rebalanced_s"][standing] + rest_s <= snapshot.time_s]
+    is_rested: Bools = snapshot.taxis["rebalanced_s"][standing] + rest_s <= snapshot.time_s
+    return standing[is_rested]
 
 
 def final_edges(snapshot: Snapshot) -> Ints:

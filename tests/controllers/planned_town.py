@@ -1,19 +1,19 @@
-"""Plans and snapshots on a TNTP line of zones, 1 - 2 - 3 - 4, for the tests of `planned` and `flow`."""
-
-import numpy as np
+"""Plans and snapshots on a TNTP line of zones, 1 - 2 - 3 - 4, for `planned` and `flow`."""
 
 from sumopool.controllers.routing.router import Router
-from sumopool.controllers.snapshot import REQUEST, TAXI, Snapshot
 from sumopool.plugin.network.net_file import read_network
 from sumopool.plugin.settings import RunSettings
 from sumopool.tools.importing.tntp import import_tntp
 from sumopool.tools.planning.planner import solve_plan
+from tests.controllers.instances import make_snapshot
 from tests.tools.planning.towns import town, two_way
 
 LINE = two_way([(1, 2, 2), (2, 3, 2), (3, 4, 2)])
 
 
 class Town:
+    """A plan for these trips, and the SUMO net on which it can be carried out."""
+
     def __init__(self, folder, trips, links=LINE, **planning):
         settings = town(folder, links, trips, **planning)
         self.plan = solve_plan(settings)
@@ -21,39 +21,29 @@ class Town:
         self.router = Router(self.network)
 
     def build(self, builder, **settings):
+        """What one of the runner's builders makes of the plan."""
         return builder(self.plan, self.network, RunSettings(**settings))
 
     def edge(self, name):
+        """An edge's index."""
         return self.network.edge_index[name]
 
     def snapshot(self, time_s, requests, taxi_zones, max_wait_s=1e6, **fields):
-        """Each request is (origin, destination, wanted departure), and all taxis are idle."""
-        rows, taxis = np.zeros(len(requests), REQUEST), np.zeros(len(taxi_zones), TAXI)
-        rows["origin"] = [self.edge(f"zone{origin}_out") for origin, _, _ in requests]
-        rows["destination"] = [self.edge(f"zone{destination}_in") for _, destination, _ in requests]
-        rows["earliest_s"] = [wanted_s for _, _, wanted_s in requests]
-        shared = {
-            "origin_m": 20,
-            "party": 1,
-            "max_wait_s": max_wait_s,
-            "max_delay_s": 1e6,
-            "boarded_s": np.nan,
-        }
-        for name, value in (shared | {"taxi": -1, "offered": True, "new": True} | fields).items():
-            rows[name] = value
-        taxis["edge"] = [self.edge(f"zone{zone}_out") for zone in taxi_zones]
-        parked = {
-            "ready_s": time_s,
-            "seats": 4,
-            "shift_end_s": np.inf,
-            "target": -1,
-            "rebalanced_s": -np.inf,
-        }
-        for name, value in (parked | {"idle": True, "available": True}).items():
-            taxis[name] = value
-        names = [
-            [f"{kind}{row}" for row in range(len(table))]
-            for kind, table in (("t", taxis), ("r", rows))
-        ]
-        no_stops = np.zeros(0, np.int64), np.zeros(len(taxis) + 1, np.int64)
-        return Snapshot(float(time_s), self.router, names[0], taxis, names[1], rows, *no_stops)
+        """Each request is (origin, destination, wanted departure), and all taxis are idle.
+
+        A field has one value for all requests, or a list with one for each.
+        """
+        fields = {"origin_m": 20, "destination_m": 0, "max_delay_s": 1e6} | fields
+        trips = []
+        for row, (origin, destination, wanted_s) in enumerate(requests):
+            trip = {
+                "origin": f"zone{origin}_out",
+                "destination": f"zone{destination}_in",
+                "earliest_s": wanted_s,
+                "max_wait_s": max_wait_s,
+            }
+            for name, value in fields.items():
+                trip[name] = value[row] if isinstance(value, list) else value
+            trips.append(trip)
+        taxis = [{"edge": f"zone{zone}_out", "position_m": 0} for zone in taxi_zones]
+        return make_snapshot(self.router, taxis, trips, float(time_s))

@@ -71,12 +71,14 @@ def fare_after_restart():
     ],
 )
 def test_a_kernel_is_compiled_again_only_if_an_edit_bears_on_it(package, file, old, new, expected):
+    """A called kernel, a constant and the order of fields all count. A comment does not."""
     assert fare_after_restart() == (113, False)
     (package / file).write_text((package / file).read_text().replace(old, new))
     assert fare_after_restart() == expected
 
 
 def test_the_cache_is_outside_the_package_and_does_not_grow(package, tmp_path):
+    """Kernels from earlier code are deleted, and so are abandoned installations' folders."""
     abandoned = cache_folder().with_name("abandoned")
     abandoned.mkdir(parents=True)
     os.utime(abandoned, (0, 0))
@@ -89,6 +91,7 @@ def test_the_cache_is_outside_the_package_and_does_not_grow(package, tmp_path):
 
 
 def test_a_damaged_file_is_compiled_again(package):
+    """The new file then serves the next run."""
     fare_after_restart()
     for file in cache_folder().iterdir():
         file.write_bytes(file.read_bytes()[:100])
@@ -97,6 +100,7 @@ def test_a_damaged_file_is_compiled_again(package):
 
 
 def test_kernels_run_where_nothing_can_be_written(package, tmp_path, caplog):
+    """The user is told the remedy, but only once."""
     (tmp_path / "cache").write_text("a file, so that even root cannot make the folder")
     assert fare_after_restart() == (113, False)
     assert caplog.text.count("Set NUMBA_CACHE_DIR") == 1

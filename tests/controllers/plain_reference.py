@@ -1,0 +1,109 @@
+"""The cost of a schedule in plain, slow Python, against which the kernels are tested."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from sumopool.controllers import Weights
+from sumopool.controllers.routing.router import Place
+from sumopool.controllers.stops import ServiceStop, Stop
+
+
+class Timed(NamedTuple):
+    """A schedule that keeps all limits."""
+
+    cost: float
+    worst_delay_s: float
+    leave_times: list[float]
+
+
+def place_of(snapshot, stop):
+    """Where a stop of any kind is made."""
+    if isinstance(stop, ServiceStop):
+        return stop.place
+    end = "origin" if stop.is_pickup else "destination"
+    request = snapshot.requests[stop.request]
+    return Place(request[end], request[f"{end}_m"])
+
+
+def plain_cost(snapshot, weights, taxi, stops):
+    """Time and price a schedule. None if it breaks a limit."""
+    vehicle = snapshot.taxis[taxi]
+    requests = snapshot.requests
+    pull_out_s = np.broadcast_to(snapshot.pull_out_s, len(snapshot.router.network.edge_ids))
+    riders = [stop.request for stop in stops if isinstance(stop, Stop)]
+    boarded_s = {row: requests["boarded_s"][row] for row in riders}
+    boarded_s = {row: time_s for row, time_s in boarded_s.items() if not math.isnan(time_s)}
+
+    here = Place(vehicle["edge"], vehicle["position_m"])
+    time_s = vehicle["ready_s"]
+    cost = 0.0
+    worst_s = 0.0
+    leave_times = []
+    for number, stop in enumerate(stops):
+        there = place_of(snapshot, stop)
+        seconds, metres = snapshot.router.leg(here, there)
+        ahead_m = there.position_m - here.position_m
+        same_halt = number > 0 and here.edge == there.edge and 0 <= ahead_m <= 5
+        if not same_halt:
+            time_s += seconds + snapshot.stop_loss_s + (pull_out_s[here.edge] if number else 0)
+        cost += weights.metres * metres
+
+        if isinstance(stop, ServiceStop):
+            time_s = max(time_s, stop.earliest_s)
+            if time_s > stop.latest_s:
+                return None
+            time_s += stop.duration_s
+        elif stop.is_pickup:
+            request = requests[stop.request]
+            if request["earliest_s"] - time_s > snapshot.max_early_s:
+                return None
+            if request["line"] and vehicle["line"] and request["line"] != vehicle["line"]:
+                return None
+            boarding_s = request["party"] * vehicle["boarding_s"]
+            dwell_s = max(0 if same_halt else vehicle["pickup_s"], boarding_s)
+            time_s = max(time_s, request["earliest_s"]) + dwell_s
+            boarded_s[stop.request] = time_s + pull_out_s[there.edge]
+            aboard = requests[list(boarded_s)]
+            wait_s = boarded_s[stop.request] - request["earliest_s"]
+            if wait_s > request["max_wait_s"] or aboard["party"].sum() > vehicle["seats"]:
+                return None
+            if len(aboard) > 1 and aboard["solo"].any():
+                return None
+            cost += weights.wait_s * request["party"] * wait_s
+        else:
+            request = requests[stop.request]
+            time_s += request["party"] * vehicle["boarding_s"]
+            time_s += 0 if same_halt else vehicle["dropoff_s"]
+            ride_s = time_s - boarded_s.pop(stop.request)
+            if ride_s - request["direct_s"] > request["max_delay_s"]:
+                return None
+            lost_s = max(0, time_s - request["earliest_s"] - request["direct_s"])
+            cost += request["party"] * weights.ride_s * ride_s
+            cost += request["party"] * weights.lost_s2 * max(0, lost_s - 80) ** 2
+            worst_s = max(worst_s, lost_s)
+
+        leave_times.append(time_s + pull_out_s[there.edge])
+        here = there
+    return Timed(cost + weights.busy_s * (time_s - vehicle["ready_s"]), worst_s, leave_times)
+
+
+def plain_insertion_cost(snapshot, weights, request, taxi):
+    """The least cost that a request adds to a taxi, found by trying every pair of places."""
+    stops = snapshot.schedule(taxi)
+    before = plain_cost(snapshot, weights, taxi, stops)
+    best = math.inf
+    for i in range(len(stops) + 1):
+        for j in range(i, len(stops) + 1):
+            trial = [*stops[:i], Stop(request, True), *stops[i:j], Stop(request, False), *stops[j:]]
+            if after := plain_cost(snapshot, weights, taxi, trial):
+                added = after.cost - before.cost + weights.worst_delay_s * after.worst_delay_s
+                best = min(best, added)
+    return best
+
+
+def keeps_all_limits(snapshot):
+    """Whether every schedule of the snapshot does."""
+    taxis = range(len(snapshot.taxis))
+    return all(plain_cost(snapshot, Weights(), taxi, snapshot.schedule(taxi)) for taxi in taxis)
