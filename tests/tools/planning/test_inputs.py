@@ -143,3 +143,39 @@ def test_choices_within_the_demand_file(tmp_path, capsys):
     assert "Leave out --lookup" in capsys.readouterr().err
     assert command(tmp_path, "--matrix", "Trips") == 0
     assert "6.0 requests/h" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("allowed", ["rail", "pedestrian"])
+def test_rides_at_a_station_count_in_the_zone_of_its_road_access(tmp_path, allowed):
+    """That is where a run's taxis serve them. The second stop is on a road, and keeps its place."""
+    (tmp_path / "n.xml").write_text("""<nodes>
+        <node id="a" x="0" y="0"/> <node id="b" x="500" y="0"/> <node id="c" x="1000" y="0"/>
+        <node id="d" x="500" y="20"/> <node id="e" x="1000" y="20"/>
+    </nodes>""")
+    (tmp_path / "e.xml").write_text(f"""<edges>
+        <edge id="ab" from="a" to="b"/> <edge id="ba" from="b" to="a"/>
+        <edge id="bc" from="b" to="c"/> <edge id="cb" from="c" to="b"/>
+        <edge id="track" from="d" to="e" allow="{allowed}"/>
+    </edges>""")
+    net = tmp_path / "net.xml"
+    run_binary("netconvert", "-n", tmp_path / "n.xml", "-e", tmp_path / "e.xml", "-o", net)
+    (tmp_path / "taz.xml").write_text(
+        '<tazs><taz id="west" edges="ab ba"/><taz id="east" edges="bc cb"/></tazs>'
+    )
+    (tmp_path / "stops.xml").write_text("""<additional>
+        <busStop id="station" lane="track_0" endPos="90"><access lane="bc_0" pos="80"/></busStop>
+        <busStop id="street" lane="ab_0" endPos="90"><access lane="cb_0" pos="80"/></busStop>
+    </additional>""")
+    (tmp_path / "riders.xml").write_text("""<routes>
+        <include href="stops.xml"/>
+        <personFlow id="there" begin="0" end="3600" number="3">
+            <ride from="ab" busStop="station" lines="taxi"/>
+        </personFlow>
+        <person id="back" depart="0">
+            <stop busStop="station" duration="1"/> <ride busStop="street" lines="taxi"/>
+        </person>
+    </routes>""")
+    settings = PlanSettings(net=net, demand=tmp_path / "riders.xml", zones=tmp_path / "taz.xml")
+    plan = solve_plan(settings)
+    assert plan.demand.matrix(2).tolist() == [[0, 3], [1, 0]]
+    assert plan.details["unzoned_requests_per_h"] == 0

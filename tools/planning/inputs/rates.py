@@ -8,6 +8,7 @@ import numpy as np
 from sumopool.controllers.plan import OdFlows
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.scenario.demand import Demand, Ride
+from sumopool.plugin.scenario.demand_checks import ReservationRule
 from sumopool.plugin.scenario.demand_file import read_demand
 from sumopool.tools.formats.file_kind import file_kind
 from sumopool.tools.formats.matrices.od_matrix import MOST_TRIPS, OdMatrix
@@ -106,9 +107,12 @@ def _count_riders(
 ) -> tuple[OdMatrix, float]:
     """The requests of a route file between zones, and how many start or end in none."""
     path = settings.demand
-    if area.network is None:
+    if area.net_file is None or area.network is None:
         problem = "riders need the SUMO net that they ride on"
         raise InputError.at(path, None, problem, "Pass it as --net")
+
+    # As in a run, a ride at a station on a track or a footpath is served at its road access.
+    riders.move_to_accesses(ReservationRule(area.net_file, riders).allows)
     riders.check_edges(area.network)
 
     zones = zip(area.zones.ids, area.zones.edges, strict=True)

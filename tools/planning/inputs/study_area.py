@@ -11,7 +11,7 @@ from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.plan import NetworkSource, PlanZones
 from sumopool.controllers.zones import Zones
 from sumopool.plugin.errors import InputError
-from sumopool.plugin.network.net_file import read_network
+from sumopool.plugin.network.net_file import NetFile
 from sumopool.plugin.network.zones import read_zones
 from sumopool.plugin.plan_folder import content_hash
 from sumopool.tools.formats.file_kind import file_kind
@@ -37,7 +37,8 @@ class StudyArea:
     source: NetworkSource
     roads: Roads
     zones: PlanZones
-    network: RoadNetwork | None = None  # only of a SUMO net
+    net_file: NetFile | None = None  # only of a SUMO net: all its lanes
+    network: RoadNetwork | None = None  # likewise: the roads that the plan may use
 
 
 def read_study_area(settings: PlanSettings) -> StudyArea:
@@ -105,7 +106,8 @@ def _sumo_area(settings: PlanSettings) -> StudyArea:
 
     # The fleet and the private cars share one graph, so a lane must be open to both.
     vehicle_classes = ("taxi", "passenger") if settings.penetration < 1 else ("taxi",)
-    network = read_network(path, vehicle_classes)
+    net_file = NetFile(path)
+    network = net_file.network_for_all(vehicle_classes)
     if isinstance(settings.zones, Path):
         zones = read_zones(settings.zones, network)
     else:
@@ -117,6 +119,7 @@ def _sumo_area(settings: PlanSettings) -> StudyArea:
         source=NetworkSource(path.resolve(), "sumo", content_hash(path)),
         roads=_sumo_roads(network, zones, settings.lane_capacity),
         zones=PlanZones(zones.ids, zone_edges, tuple(edge_ids[zones.centre_edge])),
+        net_file=net_file,
         network=network,
     )
 
