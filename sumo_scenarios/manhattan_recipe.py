@@ -3,11 +3,12 @@
 import logging
 import math
 from collections import Counter
+from datetime import datetime
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from sumopool.plugin.binaries import run_binary
 from sumopool.plugin.errors import InputError, SimulationError
@@ -83,6 +84,14 @@ class Recipe(BaseModel):
     window: tuple[str, str] | None = None
     sample: float = Field(0.1, gt=0, le=1)
     requests_per_taxi: float = Field(8.0, gt=0)
+
+    @field_validator("window", mode="before")
+    @classmethod
+    def _as_text(cls, window: Any) -> Any:
+        # TOML reads a date and time without quotes as an object.
+        if isinstance(window, list | tuple):
+            return [str(end) if isinstance(end, datetime) else end for end in window]
+        return window
 
     @model_validator(mode="after")
     def _has_its_files(self) -> Self:

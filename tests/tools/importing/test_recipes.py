@@ -82,3 +82,15 @@ def test_manhattan_finds_the_zones_for_newer_trip_files(block_net, tmp_path):
     zone = {"properties": {"LocationID": 4}, "geometry": {"type": "Polygon", "coordinates": [ring]}}
     (tmp_path / "taxi_zones.geojson").write_text(json.dumps({"features": [zone]}))
     assert 3 < served_in_plain_sumo(build("manhattan", tmp_path, tmp_path / "out")) < 20
+
+
+@pytest.mark.parametrize("quote", ['"', ""], ids=["text", "TOML's own dates"])
+def test_manhattan_takes_the_trips_of_its_window(block_net, tmp_path, quote):
+    shutil.copy(block_net, tmp_path)
+    header = "pickup_datetime,pickup_longitude,pickup_latitude,dropoff_longitude,dropoff_latitude"
+    rows = [f"2015-01-10 17:{n:02}:30,-73.985,40.75,-73.98,40.755" for n in range(60)]
+    (tmp_path / "yellow.csv").write_text("\n".join([header, *rows]))
+    window = f"[{quote}2015-01-10 17:10:00{quote}, {quote}2015-01-10T17:25:00{quote}]"
+    (tmp_path / "s.toml").write_text(f'[recipe]\nname = "manhattan"\nsample = 1\nwindow = {window}')
+    config = build(tmp_path / "s.toml", tmp_path, tmp_path / "out")
+    assert config.with_name("riders.rou.xml").read_text().count("<person ") == 15
