@@ -2,6 +2,8 @@
 
 import contextlib
 import logging
+import os
+import re
 import tomllib
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -18,6 +20,11 @@ FORMAT = 1  # of study files; it rises when an older sumopool would misread a ne
 
 _BUNDLED_FOLDER = Path(sumo_scenarios.__file__).parent
 _PATH_SETTINGS = ("plan", "zones")  # of the run; like all paths, from the study file's folder
+_FILE_KEYS = ("scenario", "plan", "zones", "net", "demand", "link_times", "data")  # in any table
+
+# Between double quotes a backslash is an escape, so "maps\new" holds a line break.
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f]")
+_BACKSLASH_REMEDY = "Write a path with / in place of each backslash, or between 'single quotes'"
 
 
 @dataclass(frozen=True)
@@ -81,11 +88,14 @@ def find_study(scenario: Path | str) -> Study:
 
 
 def _read_study(path: Path) -> Study:
-    content = _with_underscores(path, _read_toml(path))
+    content = _checked_table(path, _read_toml(path))
     found_format = content.pop("format", FORMAT)
     if str(found_format) != str(FORMAT):
         problem = f"the format is {found_format!r}, and this sumopool reads {FORMAT}"
         raise InputError.at(path, None, problem, "Upgrade sumopool")
+
+    if content.get("planning") == {}:
+        _log.warning("%s: [planning] is empty, so no plan is made. Add a key like zones.", path)
 
     # What remains without the tables and the scenario is the run's settings.
     recipe = _pop_table(path, content, "recipe")
@@ -94,6 +104,7 @@ def _read_study(path: Path) -> Study:
     scenario = content.pop("scenario", None)
     checked(RunSettings, content, path)
     _check_scenario(path, scenario, recipe, planning)
+    _warn_of_misplaced_settings(path, sweep)
 
     paths = {key: path.parent / content[key] for key in _PATH_SETTINGS if key in content}
     return Study(
@@ -111,7 +122,38 @@ def _pop_table(path: Path, content: dict[str, Any], name: str) -> dict[str, Any]
     if not isinstance(table, dict):
         remedy = f"Write [{name}], with its keys below"
         raise InputError.at(path, None, f"{name} is not a table", remedy)
-    return _with_underscores(path, table)
+    return _checked_table(path, table)
+
+
+def _checked_table(path: Path, table: dict[str, Any]) -> dict[str, Any]:
+    table = _with_underscores(path, table)
+    for key in _FILE_KEYS:
+        if isinstance(table.get(key), str):
+            _check_file_name(path, key, table[key])
+    return table
+
+
+def _check_file_name(path: Path, key: str, name: str) -> None:
+    if _CONTROL_CHARACTER.search(name):
+        problem = f"a backslash in {key} was read as an escape"
+        raise InputError.at(path, None, problem, _BACKSLASH_REMEDY)
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        problem = f"{key} has letters that file names cannot have in this locale"
+        raise InputError.at(path, None, problem, "Set PYTHONUTF8=1") from None
+
+
+def _warn_of_misplaced_settings(path: Path, sweep: dict[str, Any]) -> None:
+    """A line that is added at the end of the file lands in its last table, which a run skips."""
+    keys = list(sweep)
+    experiments = sweep.get("experiments")
+    if isinstance(experiments, dict):
+        keys += [name for name, grid in experiments.items() if not isinstance(grid, dict)]
+    for key in keys:
+        if key.replace("-", "_") in RunSettings.model_fields:
+            message = "%s: %s stands in [sweep], so it sets nothing. Move it above the first table."
+            _log.warning(message, path, key)
 
 
 def _check_scenario(
@@ -146,8 +188,18 @@ def _read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
     except tomllib.TOMLDecodeError as error:
-        remedy = 'Write each line as key = 1 or key = "text"'
-        raise InputError.at(path, None, f"broken TOML: {error}", remedy) from None
+        raise InputError.at(path, None, f"broken TOML: {error}", _remedy(text, error)) from None
+
+
+def _remedy(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """The likeliest cure for the line that `error` names."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1] if place else ""
+    if "\\" in line:
+        return _BACKSLASH_REMEDY
+    if line.startswith("```"):
+        return "Remove the lines with ```"
+    return 'Write each line as key = 1 or key = "text"'
 
 
 def _with_underscores(path: Path, table: dict[str, Any]) -> dict[str, Any]:
