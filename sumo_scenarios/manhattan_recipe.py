@@ -36,7 +36,7 @@ _STREET_FILES = ("*.net.xml", "*.net.xml.gz", "*.osm", "*.osm.xml", "*.osm*.gz")
 _TRIP_FILES = ("yellow*.parquet", "yellow*.csv", "yellow*.csv.gz")
 _ZONE_FILES = ("taxi_zones.shp", "taxi_zones.zip", "taxi_zones.geojson")
 
-_SEATS = 4  # as in an ordinary car
+_SEATS = 4  # as in a seeded scenario
 _DWELL_S = 15.0  # at each stop; simply chosen
 _LAST_TRIP_S = 2700  # the run goes on this long after the last departure; simply chosen
 _PERIOD_STEP_S = 600  # the period of departures is rounded up to whole ten minutes

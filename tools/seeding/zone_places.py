@@ -23,7 +23,7 @@ from .settings import SeedSettings
 _log = logging.getLogger(__name__)
 
 _TAXI_START_M = 10.0  # along a TNTP zone's pick-up edge, before the place where riders wait
-_SHORT_OF_END_M = 0.1  # a centre is its edge's end, and a rounded position must not lie beyond it
+_SHORT_OF_END_M = 0.1  # a zone's centre is the end of an edge, and stops lie just within it
 
 
 class ZonePlaces(Protocol):
