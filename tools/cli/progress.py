@@ -12,6 +12,7 @@ from rich.table import Table
 
 from sumopool.plugin import events
 from sumopool.plugin.runner.simulate import Watcher
+from sumopool.tools.report.measures import RUN_MEASURES
 
 # Each row's label, and its text with keys of summary.json. A row may join several figures.
 _SUMMARY_ROWS = (
@@ -63,7 +64,21 @@ def print_summary(summary: Mapping[str, Any]) -> None:
         except TypeError:  # a figure is None, such as the mean wait if nobody was served
             text = "-"
         table.add_row(label, text)
+    for label, text in _trouble_rows(summary):
+        table.add_row(label, text, style="yellow")
     Console().print(table)
+
+
+def _trouble_rows(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Rows for what went wrong, if anything did. A log of format 1 lacks these figures."""
+    rows = []
+    if summary.get("taxis_stalled"):
+        minutes = 60 * summary["stalled_hours"]
+        text = f"{summary['taxis_stalled']}, for {minutes:.0f} min in all"
+        rows.append((RUN_MEASURES["taxis_stalled"].label, text))
+    if summary.get("solver_failures"):
+        rows.append((RUN_MEASURES["solver_failures"].label, str(summary["solver_failures"])))
+    return rows
 
 
 class _CompileNotice(numba_events.Listener):  # type: ignore[misc]
