@@ -2,12 +2,15 @@
 
 import io
 import json
+import logging
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
+
+from pydantic import BaseModel, FiniteFloat, ValidationError
 
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.file_listing import Listing, files_in
@@ -15,6 +18,8 @@ from sumopool.plugin.files.output_folder import OutputFolder
 from sumopool.tools.workers.child_process import write_files
 
 from .jobs.input_bundle import INPUTS, InputBundle
+
+_logger = logging.getLogger(__name__)
 
 FORMAT = 1  # of sweep.json and of each run's record.json
 
@@ -42,6 +47,15 @@ class Record:
     is_bad_input: bool = False
 
 
+class _StoredRecord(BaseModel, strict=True):
+    """The parts of a record.json that are read back."""
+
+    format: Literal[1]
+    figures: dict[str, bool | int | FiniteFloat | str | list[Any] | None]
+    error: str
+    has_files: bool
+
+
 class SweepFolder:
     """Claims the folder `path`, or goes on with the sweep of the same study that it holds.
 
@@ -50,15 +64,9 @@ class SweepFolder:
     """
 
     def __init__(self, path: Path, study: str, overwrite: bool, inputs: tuple[Path, ...]) -> None:
-        head = {"format": FORMAT, "study": study}
-        earlier = None if overwrite else _read_json(path / _HEAD_FILE)
-        is_new = earlier is None
-        if earlier is not None and earlier != head:
-            problem = (
-                f"the folder holds a sweep of {earlier.get('study')}, "
-                f"in format {earlier.get('format')}"
-            )
-            raise InputError.at(path, None, problem, "Choose another --out, or pass --overwrite")
+        is_new = overwrite or not (path / _HEAD_FILE).exists()
+        if not is_new:
+            _check_same_study(path, study)
 
         self._output = OutputFolder(path, overwrite, inputs, entries=(_HEAD_FILE,))
         self.path = path
@@ -69,19 +77,25 @@ class SweepFolder:
 
         self._listing = Listing(self.path)
         if is_new:
-            self._write({_HEAD_FILE: (json.dumps(head) + "\n").encode()})
+            self._write({_HEAD_FILE: (_head(study) + "\n").encode()})
 
     def finished(self, job_id: str, with_files: bool) -> Record | None:
         """Return the stored record of a job, or None if the job must be done.
 
-        That includes a job that failed and, if `with_files`, one whose files were not kept.
+        That includes a job that failed, one whose record is damaged and, if `with_files`, one
+        whose files were not kept.
         """
-        stored = _read_json(self.path / RUNS / job_id / _RECORD_FILE) or {}
-        if stored.get("format") != FORMAT or stored["error"]:
+        path = self.path / RUNS / job_id / _RECORD_FILE
+        if not path.exists():
             return None
-        if with_files and not stored["has_files"]:
+        try:
+            stored = _StoredRecord.model_validate(_read_json(path))
+        except ValidationError:
+            _logger.warning("%s is damaged, so its run is made again.", path)
             return None
-        return Record(job_id, stored["figures"])
+        if stored.error or (with_files and not stored.has_files):
+            return None
+        return Record(job_id, stored.figures)
 
     def keep(self, record: Record, archive: bytes | None, log: str) -> None:
         """Store a job's record, its zipped files and its log, in place of earlier ones."""
@@ -147,6 +161,20 @@ class SweepFolder:
         return path.is_file() and path.stat().st_size == len(content)
 
 
+def _head(study: str) -> str:
+    return json.dumps({"format": FORMAT, "study": study})
+
+
+def _check_same_study(folder: Path, study: str) -> None:
+    head = _read_json(folder / _HEAD_FILE)
+    if head is None:
+        remedy = f"To go on with the sweep, make it read {_head(study)}"
+        raise InputError.at(folder / _HEAD_FILE, None, "the file is damaged", remedy)
+    if head.get("study") != study or head.get("format") != FORMAT:
+        problem = f"the folder holds a sweep of {head.get('study')}, in format {head.get('format')}"
+        raise InputError.at(folder, None, problem, "Choose another --out, or pass --overwrite")
+
+
 def _unzip(archive: bytes) -> dict[str, bytes]:
     """The archive may come from another machine, so names that lead out of it are skipped."""
     with zipfile.ZipFile(io.BytesIO(archive)) as zipped:
@@ -158,7 +186,7 @@ def _stays_inside(name: str) -> bool:
 
 
 def _read_json(path: Path) -> dict[str, Any] | None:
-    """Return None if the file is missing, or was cut short."""
+    """Return None unless the file holds a JSON object."""
     try:
         content = json.loads(path.read_bytes())
     except (OSError, ValueError):
