@@ -1,19 +1,28 @@
 """Read a validation folder; docs/validation.md describes it."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
 import numpy as np
-import polars as pl
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ConfigDict, ValidationError
 
 from sumopool.controllers.arrays import Floats
 from sumopool.plugin.errors import InputError
+from sumopool.tools.formats.tables.table import name_key, open_table
+from sumopool.tools.formats.tables.text import read_text
 
 _REMEDY = "Validate the plan again"
+_FLOW_COLUMNS = ("planned_per_h", "simulated_per_h", "geh")
 
 
-class Metric(BaseModel):
+class _Stored(BaseModel):
+    """A part of validation.json. What has no value is null there, never NaN."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+
+class Metric(_Stored):
     """One figure: as planned, and as simulated with its confidence interval over the seeds."""
 
     planned: float | None
@@ -23,7 +32,7 @@ class Metric(BaseModel):
     runs: list[float | None]  # one value per seed
 
 
-class GapPart(BaseModel):
+class GapPart(_Stored):
     """What one cause adds to the planned vehicle time, in vehicle-minutes per hour."""
 
     value: float
@@ -31,7 +40,7 @@ class GapPart(BaseModel):
     ci_high: float | None
 
 
-class Gap(BaseModel):
+class Gap(_Stored):
     """Vehicle-minutes per hour. The planned value plus all parts gives the simulated one."""
 
     planned: float
@@ -39,7 +48,7 @@ class Gap(BaseModel):
     parts: dict[str, GapPart]
 
 
-class LinkFit(BaseModel):
+class LinkFit(_Stored):
     """How well the simulated link flows match the planned ones, by the GEH statistic."""
 
     compared: int  # links that have either flow
@@ -47,7 +56,7 @@ class LinkFit(BaseModel):
     geh_below_5_share: float | None
 
 
-class Validation(BaseModel):
+class Validation(_Stored):
     """The parts of validation.json that the report shows."""
 
     format: Literal[1]
@@ -68,11 +77,11 @@ class Validation(BaseModel):
 def read_validation(folder: Path | str) -> Validation:
     """Read the folder's validation.json, or raise an InputError that names what is wrong."""
     path = Path(folder, "validation.json")
-    try:
-        return Validation.model_validate_json(path.read_bytes())
-    except OSError as error:
+    if not path.is_file():
         remedy = "Name a folder that `sumopool validate` wrote"
-        raise InputError.at(path, None, f"cannot be read ({error.strerror})", remedy) from None
+        raise InputError.at(path, None, "there is no such file", remedy)
+    try:
+        return Validation.model_validate_json(read_text(path))
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"])) or "the content"
@@ -82,12 +91,30 @@ def read_validation(folder: Path | str) -> Validation:
 def read_link_flows(folder: Path | str) -> Floats:
     """Return a row of planned flow, simulated flow and GEH for each link that has either flow."""
     path = Path(folder, "links.csv")
-    columns = pl.col("planned_per_h", "simulated_per_h", "geh")
-    try:
-        table = pl.read_csv(path.read_bytes(), infer_schema=False)
-        rows = table.select(columns.cast(pl.Float64)).to_numpy()
-    except (OSError, pl.exceptions.PolarsError) as error:
-        cause = str(error).splitlines()[0]
-        raise InputError.at(path, None, f"cannot be read ({cause})", _REMEDY) from None
-    planned, simulated, _ = rows.T
-    return np.asarray(rows[planned + simulated > 0])
+    if not path.is_file():
+        raise InputError.at(path, None, "there is no such file", _REMEDY)
+
+    # Users open this table in a spreadsheet, which may save it in a layout of its own.
+    table = open_table(path, _names_flows)
+    columns = []
+    for name in _FLOW_COLUMNS:
+        column = table.column(name)
+        if column is None:
+            raise table.header_error(f"there is no column {name!r}", _REMEDY)
+        columns.append(column)
+
+    rows = [[table.number(row, column) for column in columns] for row in table.rows()]
+    flows = np.array(rows, dtype=np.float64).reshape(-1, len(columns))
+    planned, simulated, _ = flows.T
+    with_flow = np.asarray(flows[planned + simulated > 0])
+
+    # There may be fewer, since the table rounds a tiny flow to 0.
+    compared = read_validation(folder).links.compared
+    if len(with_flow) > compared:
+        problem = f"{len(with_flow):,} rows have a flow, and only {compared:,} links had one"
+        raise table.error(None, problem, "Remove the rows that were added, such as a total")
+    return with_flow
+
+
+def _names_flows(cells: Sequence[str]) -> bool:
+    return name_key(_FLOW_COLUMNS[0]) in map(name_key, cells)
