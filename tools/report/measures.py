@@ -57,6 +57,11 @@ class Measure(NamedTuple):
     is_key: bool = False
     has_bar_chart: bool = False
 
+    @classmethod
+    def unlisted(cls, key: str) -> "Measure":
+        """Show a figure that has no entry in this module under its key."""
+        return cls(label=key, unit="", decimals=2, definition="")
+
     def text(self, value: float | None) -> str:
         """Format a value of this figure, with its unit."""
         return quantity(value, self.unit, self.decimals)

@@ -83,6 +83,12 @@ def test_plots_draw_the_requests_into_the_given_axes(grid_run):
     assert curve.get_xydata()[-1].tolist() == [max(drawn), pytest.approx(100 * len(served) / 40)]
 
 
+def test_any_figure_of_the_summary_can_be_compared(grid_run):
+    """That includes one that the report does not list."""
+    (bar,) = report.plot_compared({"only": grid_run}, "empty_km_per_request", axes()).patches
+    assert bar.get_width() == grid_run.summary["empty_km_per_request"]
+
+
 def test_a_plot_makes_its_own_axes(grid_run):
     from matplotlib import pyplot
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sumopool.plugin.figures import RequestRecord
-from sumopool.tools.report.measures import KEY_MEASURES, RUN_MEASURES
+from sumopool.tools.report.measures import KEY_MEASURES, RUN_MEASURES, Measure
 from sumopool.tools.report.page import BARS, Chart, Page, Section, figures_table
 from sumopool.tools.report.style import chart_axes, draw_bars, legend_above, series_style
 from sumopool.tools.run_data import AnyRun, RunData
@@ -28,7 +28,7 @@ def plot_compared(runs: Mapping[str, AnyRun], figure: str, ax: Axes | None = Non
     runs
         Run folders or results of runs, by the name to show.
     figure
-        A key of summary.json that the run's report lists, such as `fleet_km`.
+        A key of summary.json, such as `fleet_km`.
     ax
         The axes to draw into. Without them, a new figure is made.
 
@@ -37,7 +37,7 @@ def plot_compared(runs: Mapping[str, AnyRun], figure: str, ax: Axes | None = Non
     Axes
         The axes that hold the plot.
     """
-    measure = RUN_MEASURES[figure]
+    measure = RUN_MEASURES.get(figure, Measure.unlisted(figure))
     axis_label = f"{measure.label} ({measure.unit})" if measure.unit else measure.label
     ax = chart_axes(ax, axis_label, "")
 

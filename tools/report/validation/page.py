@@ -82,8 +82,7 @@ def _metrics_table(validation: Validation) -> Table:
     rows = []
     definitions = []
     for key, metric in validation.metrics.items():
-        unknown = Measure(label=key, unit="", decimals=2, definition="")
-        measure = VALIDATION_MEASURES.get(key, unknown)
+        measure = VALIDATION_MEASURES.get(key, Measure.unlisted(key))
         planned = measure.text(metric.planned)
         simulated = measure.text(metric.simulated)
         others = [measure.text(other.get(key)) for other in validation.other_plans.values()]
