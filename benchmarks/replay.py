@@ -22,6 +22,7 @@ def rides(tripinfo: Path) -> dict[tuple[str, int], tuple[str, float]]:
 
 
 def kilometres(tripinfo: Path) -> dict[str, float]:
+    """The distance that each vehicle drove."""
     return {
         trip.get("id"): float(trip.get("routeLength")) / 1000
         for trip in etree.parse(tripinfo).iter("tripinfo")
@@ -29,8 +30,9 @@ def kilometres(tripinfo: Path) -> dict[str, float]:
 
 
 def fidelity(run: Path, config: Path) -> dict[str, float]:
-    """Both sides are read from SUMO's own tripinfo."""
-    original, again = run / "tripinfo.xml", config.with_name("tripinfo.xml")
+    """Play the export `config`, and compare SUMO's tripinfo with that of the run folder."""
+    original = run / "tripinfo.xml"
+    again = config.with_name("tripinfo.xml")
     run_binary(
         "sumo",
         "-c",
@@ -40,14 +42,16 @@ def fidelity(run: Path, config: Path) -> dict[str, float]:
         "--tripinfo-output.write-unfinished",
         "--no-step-log",
     )
-    before, after = rides(original), rides(again)
+    before = rides(original)
+    after = rides(again)
     errors_s = [
         abs(after[key][1] - arrival)
         for key, (taxi, arrival) in before.items()
         if taxi in after.get(key, ())
     ]
     taxis = etree.parse(original).xpath("tripinfo[taxi]/@id")
-    km, km_again = kilometres(original), kilometres(again)
+    km = kilometres(original)
+    km_again = kilometres(again)
     return {
         "rides": len(before),
         "same_taxi_share": len(errors_s) / len(before),
@@ -61,5 +65,6 @@ def fidelity(run: Path, config: Path) -> dict[str, float]:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        for name, value in fidelity(Path(sys.argv[1]), export_replay(sys.argv[1], folder)).items():
+        run = Path(sys.argv[1])
+        for name, value in fidelity(run, export_replay(run, folder)).items():
             print(f"{name:20}{value:10.6g}")

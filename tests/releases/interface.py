@@ -1,10 +1,11 @@
-"""Describe what users' programs and scripts can rely on: names, signatures, fields, columns and flags."""
+"""Describe what users' programs can rely on: names, signatures, fields, columns and flags."""
 
 import dataclasses
 import importlib
 import inspect
 import pkgutil
 import typing
+from itertools import takewhile
 
 import numpy as np
 import typer
@@ -12,9 +13,11 @@ from pydantic import BaseModel
 
 PACKAGES = ("controllers", "plugin", "tools", "sumo_scenarios")
 
-# What the manual names beyond the packages' `__all__`, and what the keys of study files are checked against.
+# What the manual names beyond the packages' `__all__`, and the models of study files' keys.
 ALSO_PUBLIC = {
-    "controllers.plan": "Plan PlanZones OdFlows Pairs Chains Links Paths Totals TradeoffPoint NetworkSource",
+    "controllers.plan": (
+        "Plan PlanZones OdFlows Pairs Chains Links Paths Totals TradeoffPoint NetworkSource"
+    ),
     "controllers.snapshot": "PathFinder TAXI REQUEST",
     "plugin.figures": "RequestRecord VehicleRecord",
     "plugin.plan_folder": "read_plan checked_network",
@@ -39,14 +42,18 @@ def public_names():
     ]
     for package in PACKAGES:
         top = importlib.import_module(f"sumopool.{package}")
-        for found in (None, *pkgutil.walk_packages(top.__path__, f"{top.__name__}.")):
-            if found is None or found.ispkg:
-                module = importlib.import_module(found.name) if found else top
-                names += [f"{module.__name__}.{name}" for name in getattr(module, "__all__", ())]
+        names += _exported(top)
+        for found in pkgutil.walk_packages(top.__path__, f"{top.__name__}."):
+            if found.ispkg:
+                names += _exported(importlib.import_module(found.name))
             elif found.name.endswith("_recipe"):
                 names.append(f"{found.name}.Recipe")
     events = typing.get_args(pkgutil.resolve_name("sumopool.plugin.events:Event"))
     return sorted(names + [f"sumopool.plugin.events.{event.__name__}" for event in events])
+
+
+def _exported(package):
+    return [f"{package.__name__}.{name}" for name in getattr(package, "__all__", ())]
 
 
 def current_interface():
@@ -69,21 +76,17 @@ def describe(name):
         return {"members": dict.fromkeys(value.names)}
     if not inspect.isclass(value):
         return {"parameters": parameters(value)} if callable(value) else {}
-    is_built_by_users = not (issubclass(value, Exception) or getattr(value, "_is_protocol", False))
-    return ({"parameters": parameters(value)} if is_built_by_users else {}) | {
-        "members": members(value)
-    }
+    if issubclass(value, Exception) or getattr(value, "_is_protocol", False):
+        return {"members": members(value)}  # users do not build these
+    return {"parameters": parameters(value), "members": members(value)}
 
 
 def parameters(function):
     """As in a `def`, in one line: `a b= * c= **rest`. A default's value is left out."""
     if inspect.isclass(function) and issubclass(function, BaseModel):
-        return " ".join(
-            [
-                "*",
-                *(name + "=" * (not f.is_required()) for name, f in function.model_fields.items()),
-            ]
-        )
+        fields = function.model_fields
+        words = [_word(name, field.is_required()) for name, field in fields.items()]
+        return " ".join(["*", *words])
     words = []
     for parameter in inspect.signature(function).parameters.values():
         if parameter.kind == parameter.KEYWORD_ONLY and "*" not in words:
@@ -91,17 +94,19 @@ def parameters(function):
         if parameter.kind == parameter.VAR_KEYWORD:
             words.append("**")
         elif parameter.kind != parameter.VAR_POSITIONAL:
-            words.append(parameter.name + "=" * (parameter.default is not parameter.empty))
+            words.append(_word(parameter.name, parameter.default is parameter.empty))
     return " ".join(words)
+
+
+def _word(name, is_required):
+    return name if is_required else f"{name}="
 
 
 def members(kind):
     """Each public field and property with None, and each public method with its parameters."""
-    found = (
-        dict.fromkeys(field.name for field in dataclasses.fields(kind))
-        if dataclasses.is_dataclass(kind)
-        else {}
-    )
+    found = {}
+    if dataclasses.is_dataclass(kind):
+        found = dict.fromkeys(field.name for field in dataclasses.fields(kind))
     for base in reversed(kind.__mro__):
         if base.__module__.startswith("sumopool."):
             for name, member in vars(base).items():
@@ -110,7 +115,10 @@ def members(kind):
 
 
 def commands():
-    """Each command's arguments in order, and its flags. `=` marks what may be left out, and `:` a flag with a value."""
+    """Each command's arguments in order, and then its flags, in the notation of `parameters`.
+
+    `=` marks what may be left out, and `:` a flag with a value.
+    """
     app = pkgutil.resolve_name("sumopool.tools.cli.main:build_app")()
     waiting = [("sumopool", typer.main.get_command(app))]
     found = {}
@@ -121,13 +129,13 @@ def commands():
         arguments = [each for each in command.params if each.param_type_name == "argument"]
         options = [each for each in command.params if each.param_type_name == "option"]
         words = [
-            f"argument{place}" + "=" * (not each.required)
-            for place, each in enumerate(arguments, 1)
+            _word(f"argument{place}", each.required) for place, each in enumerate(arguments, 1)
         ]
         words.append("*")
         for option in options:
-            marks = ":" * (not option.is_flag) + "=" * (not option.required)
-            words += [flag + marks for flag in (*option.opts, *option.secondary_opts)]
+            value_mark = "" if option.is_flag else ":"
+            for flag in (*option.opts, *option.secondary_opts):
+                words.append(_word(flag + value_mark, option.required))
         found[name] = " ".join(words)
     return found
 
@@ -141,7 +149,7 @@ def broken_calls(released, current):
     problems = [f"{name} is gone" for name in old_names if name not in new_names and name != "*"]
     required = (word for word in new_words if not word.endswith(("=", "*")))
     problems += [f"{word} is now required" for word in required if word not in old_words]
-    positional = [name for name in old_names[: [*old_names, "*"].index("*")] if name != "**"]
+    positional = list(takewhile(lambda name: name not in ("*", "**"), old_names))
     if new_names[: len(positional)] != positional:
         problems.append("the order has changed")
     return problems

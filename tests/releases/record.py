@@ -1,6 +1,8 @@
-"""Store the interface and sample folders of a release, which every later version is then tested against.
+"""Store the interface and sample folders of a release, to test every later version against.
 
-With the release's code installed, from the project's root: python -m tests.releases.record VERSION
+With the release's code installed, run from the project's root:
+
+    python -m tests.releases.record VERSION
 """
 
 import gzip
@@ -70,7 +72,7 @@ def make_samples():
 
 
 def replace_in(folder, pattern, new):
-    """Replace a pattern in all files of a folder, zipped ones too. Returns the files that changed."""
+    """Replace a pattern in all of a folder's files, zipped or not. Return those that changed."""
     changed = []
     for file in (file for file in folder.rglob("*") if file.is_file()):
         content = gzip.decompress(file.read_bytes()) if file.suffix == ".gz" else file.read_bytes()

@@ -16,6 +16,8 @@ CONTAINER = (
 
 @pytest.fixture
 def refusal(tmp_path, capfd):
+    """A function that expects `sumopool run` to refuse a scenario, and returns the message."""
+
     def message(scenario, *flags):
         with pytest.raises(SystemExit) as stop:
             main(["run", str(scenario), "--out", str(tmp_path / "out"), *flags])
@@ -51,6 +53,7 @@ def refusal(tmp_path, capfd):
     ],
 )
 def test_bad_demand(tmp_path, refusal, routes, expected):
+    """The message names the file and the line, and no folder is made."""
     assert expected in refusal(write_scenario(tmp_path, routes))
     assert not (tmp_path / "out").exists()
 
@@ -76,6 +79,7 @@ def test_bad_demand(tmp_path, refusal, routes, expected):
     ],
 )
 def test_bad_flags(tmp_path, refusal, flags, expected):
+    """The message names the cause, and no folder is made."""
     assert expected in refusal(write_scenario(tmp_path, [*FLEET, RIDER]), *flags)
     assert not (tmp_path / "out").exists()
 
@@ -86,16 +90,14 @@ def test_bad_flags(tmp_path, refusal, flags, expected):
     [
         ([], ["--no-such-option", "1"], "no-such-option"),
         ([taxi("t1", "nowhere")], [], "nowhere"),
-        (
-            [rider("q", "B0C0", "C2C3", 500), taxi("t1", "nowhere", 900)],
-            [],
-            "nowhere",
-        ),  # SUMO reads this in mid-run
+        # SUMO reads this in mid-run.
+        ([rider("q", "B0C0", "C2C3", 500), taxi("t1", "nowhere", 900)], [], "nowhere"),
     ],
 )
 def test_sumos_own_errors_reach_the_user_and_do_not_block_a_second_try(
     tmp_path, refusal, backend, routes, options, expected
 ):
+    """SUMO fails on an option, while loading, or in the middle of the run."""
     message = refusal(
         write_scenario(tmp_path, [*FLEET, RIDER, *routes]), "--backend", backend, "--", *options
     )
@@ -106,13 +108,17 @@ def test_sumos_own_errors_reach_the_user_and_do_not_block_a_second_try(
 
 
 def test_a_missing_scenario_and_a_misspelt_study_key(tmp_path, refusal):
+    """The message suggests the key that was probably meant."""
     assert "nowhere.sumocfg: there is no such file" in refusal("nowhere.sumocfg")
-    (study := tmp_path / "study.toml").write_text('scenario = "case.sumocfg"\nmax_wiat = 3')
+    study = tmp_path / "study.toml"
+    study.write_text('scenario = "case.sumocfg"\nmax_wiat = 3')
     assert "study.toml: there is no setting 'max_wiat'. Did you mean max_wait?" in refusal(study)
 
 
 def test_entities_are_not_followed(tmp_path, refusal):
-    config, routes = write_scenario(tmp_path, [*FLEET, "&more;"]), tmp_path / "demand.rou.xml"
+    """Through one, a scenario could read any file."""
+    config = write_scenario(tmp_path, [*FLEET, "&more;"])
+    routes = tmp_path / "demand.rou.xml"
     (tmp_path / "more.xml").write_text(RIDER)
     routes.write_text('<!DOCTYPE routes [<!ENTITY more SYSTEM "more.xml">]>' + routes.read_text())
     assert "XML entities are not supported" in refusal(config)
@@ -120,6 +126,7 @@ def test_entities_are_not_followed(tmp_path, refusal):
 
 @pytest.mark.parametrize(("module", "limit"), [(net_file, "MAX_EDGES"), (demand_file, "MAX_RIDES")])
 def test_sizes_beyond_the_limits(tmp_path, refusal, monkeypatch, module, limit):
+    """The limits are lowered, so that a tiny scenario exceeds them."""
     monkeypatch.setattr(module, limit, 1)
     assert " over 1 " in refusal(
         write_scenario(tmp_path, [*FLEET, RIDER, rider("q", "B0C0", "C2C3")])
@@ -127,7 +134,9 @@ def test_sizes_beyond_the_limits(tmp_path, refusal, monkeypatch, module, limit):
 
 
 def test_an_output_folder_is_emptied_only_when_asked_and_only_if_it_is_ours(tmp_path, refusal):
-    config, out = write_scenario(tmp_path, [*FLEET, RIDER]), tmp_path / "out"
+    """A command with a typing error leaves the earlier run too."""
+    config = write_scenario(tmp_path, [*FLEET, RIDER])
+    out = tmp_path / "out"
     with pytest.raises(SystemExit, match="0"):
         main(["run", str(config), "--out", str(out)])
     before = (out / "events.jsonl").read_text()

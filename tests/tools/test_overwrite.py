@@ -29,6 +29,7 @@ def contents(folder):
 
 
 def write(folder, overwrite=False, inputs=(), **files):
+    """Write texts by file name into an output folder, as a command does."""
     with staged_folder(folder, overwrite, inputs) as stage:
         for name, text in files.items():
             (stage / name).write_text(text)
@@ -44,6 +45,7 @@ def city(tmp_path, monkeypatch):
 
 
 def test_the_users_files_stay_and_those_in_the_way_are_set_aside(tmp_path, caplog):
+    """A result that the user has edited counts as the user's."""
     write(tmp_path, stale="1", edited="1", renewed="1")
     for name in ("notes", "edited", "taken"):
         (tmp_path / name).write_text("mine")
@@ -61,6 +63,7 @@ def test_the_users_files_stay_and_those_in_the_way_are_set_aside(tmp_path, caplo
 
 
 def test_a_list_cannot_name_what_is_outside_its_folder(tmp_path):
+    """The marker's list is extended by two such paths and a line that is cut short."""
     write(tmp_path / "out", result="1")
     (tmp_path / "mine").write_text("mine")
     with (tmp_path / "out" / ".sumopool").open("a") as marker:
@@ -72,6 +75,7 @@ def test_a_list_cannot_name_what_is_outside_its_folder(tmp_path):
 
 
 def test_a_failure_leaves_the_folder_as_it_was(tmp_path):
+    """What was written before the failure is dropped."""
     write(tmp_path, result="1")
     with pytest.raises(ZeroDivisionError), staged_folder(tmp_path, overwrite=True) as stage:
         (stage / "result").write_text("2")
@@ -81,6 +85,7 @@ def test_a_failure_leaves_the_folder_as_it_was(tmp_path):
 
 @pytest.mark.parametrize("way", ["named", "linked", "included", "folder"])
 def test_a_result_that_is_now_an_input_is_not_replaced(tmp_path, way):
+    """It is named itself, through a link, through includes, or by its folder."""
     write(tmp_path / "out", result="<routes/>")
     (tmp_path / "linked").symlink_to(tmp_path / "out" / "result")
     (tmp_path / "inner").write_text('<routes><include href="out/result"/></routes>')
@@ -92,6 +97,7 @@ def test_a_result_that_is_now_an_input_is_not_replaced(tmp_path, way):
 
 
 def test_a_staged_plan_finds_its_net_after_both_have_moved(tmp_path):
+    """The stored path starts from the plan's final place."""
     (tmp_path / "here").mkdir()
     plan = solve_plan(town(tmp_path / "here", two_way([(1, 2, 3)]), {(1, 2): 6}))
     with staged_folder(tmp_path / "here" / "plan") as stage:
@@ -101,18 +107,19 @@ def test_a_staged_plan_finds_its_net_after_both_have_moved(tmp_path):
 
 
 def test_a_run_does_not_replace_the_fleet_file_that_it_reads(city):
+    """The file is a result of the earlier run, and is added by an option for SUMO."""
     with pytest.raises(InputError, match=r"holds the input .*fleet\.rou\.xml"):
         run(city, "out", overwrite=True, sumo_options=["+r", "out/inputs/fleet.rou.xml"])
 
 
 @pytest.mark.parametrize("failure", [KeyboardInterrupt, RuntimeError, InputError])
 def test_a_run_that_is_cut_short_stays_beside_the_earlier_one(city, caplog, failure):
+    """The user is told where it is, and the next complete run clears it away."""
     earlier = contents(Path("out"))
 
     def fail_at_the_pickup(event, _):
-        assert (
-            earlier.items() <= contents(Path("out")).items()
-        )  # so a kill would cost nothing either
+        # So a kill would cost nothing either.
+        assert earlier.items() <= contents(Path("out")).items()
         if type(event).__name__ == "PickedUp":
             raise failure("Stop.")
 
@@ -128,6 +135,7 @@ def test_a_run_that_is_cut_short_stays_beside_the_earlier_one(city, caplog, fail
 
 
 def test_a_run_that_replaces_another_stores_its_final_paths(tmp_path):
+    """It is written in a sub-folder first, whose name must appear nowhere."""
     study = tmp_path / "study.toml"
     study.write_text(STUDY + "[planning]\nzones = 2")
     out = tmp_path / "O'Neill & Söhne"
@@ -153,6 +161,7 @@ def test_a_run_that_replaces_another_stores_its_final_paths(tmp_path):
 
 
 def test_edited_copies_of_the_demand_name_their_final_place(city):
+    """A party makes the run copy an included file, which the export must then find."""
     party = [rider(f"q{number}", "C0C1", "A1A0", extra='group="g"') for number in range(2)]
     Path("party.xml").write_text(f"<additional>{''.join(party)}</additional>")
     write_scenario(city.parent, ROUTES, additional=['<include href="party.xml"/>'])
@@ -161,6 +170,7 @@ def test_edited_copies_of_the_demand_name_their_final_place(city):
 
 
 def test_a_folders_own_report_and_figures_go_with_it_and_the_users_edits_do_not(city):
+    """Later commands add to the list of the folder's results."""
     Path("out/requests.csv").write_text("my notes")
     for command in (
         "summarise out",
@@ -179,6 +189,7 @@ def test_a_folders_own_report_and_figures_go_with_it_and_the_users_edits_do_not(
 
 
 def test_an_attached_run_replaces_the_earlier_one_when_it_detaches(city):
+    """SUMO reads one file from the folder and writes another there, and both stay."""
     earlier = Path("out/summary.json").read_bytes()
     shutil.copy("demand.rou.xml", "out/own.rou.xml")
     options = [

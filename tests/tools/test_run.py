@@ -32,11 +32,13 @@ CONTROLLERS = [
 
 
 def outcome(folder):
+    """The run's two tables as text. Unlike its log, they hold no computing times."""
     return [(folder / name).read_text() for name in ("requests.csv", "vehicles.csv")]
 
 
 @pytest.mark.parametrize("controller", CONTROLLERS)
 def test_the_summary_agrees_with_sumos_own_output(tmp_path, controller):
+    """Each figure is worked out again from SUMO's tripinfo."""
     result = run(
         "grid", tmp_path, controller=controller, rebalancer="demand", zone_size=300, report=False
     )
@@ -49,11 +51,8 @@ def test_the_summary_agrees_with_sumos_own_output(tmp_path, controller):
     )
     assert summary == result.summary and not summary["partial"]
     assert summary["served"] == len(rides) >= 35 and summary["taxis"] == len(taxis) == 6
-    assert (
-        summary["requests"]
-        == 40
-        == sum(summary[key] for key in ("served", "rejected", "cancelled", "unfinished"))
-    )
+    statuses = ("served", "rejected", "cancelled", "unfinished")
+    assert summary["requests"] == sum(summary[status] for status in statuses) == 40
     assert summary["mean_wait_s"] == pytest.approx(
         np.mean([float(ride["waitingTime"]) for ride in rides]), abs=0.1
     )
@@ -71,6 +70,7 @@ def test_the_summary_agrees_with_sumos_own_output(tmp_path, controller):
 
 
 def test_a_seed_gives_one_result_in_libsumo_traci_and_a_sumo_of_ones_own(tmp_path, monkeypatch):
+    """Another seed gives another result."""
     for name, settings in {
         "first": {},
         "again": {},
@@ -78,7 +78,8 @@ def test_a_seed_gives_one_result_in_libsumo_traci_and_a_sumo_of_ones_own(tmp_pat
         "other": {"seed": 4},
     }.items():
         run("grid", tmp_path / name, **{"seed": 3, "report": False} | settings)
-    (own := tmp_path / "home" / "bin").mkdir(parents=True)
+    own = tmp_path / "home" / "bin"
+    own.mkdir(parents=True)
     (own / "sumo").write_text(
         f'#!/bin/sh\ntouch "{own}/used"\nexec "{packaged_home()}/bin/sumo" -X never "$@"\n'
     )
@@ -99,10 +100,10 @@ def test_a_seed_gives_one_result_in_libsumo_traci_and_a_sumo_of_ones_own(tmp_pat
 
 
 def test_flags_win_over_the_study_and_options_reach_sumo(tmp_path, capsys):
+    """The rider's name is a formula, which requests.csv must not hand to a spreadsheet."""
     write_scenario(tmp_path, [taxi_type(), taxi("t0", "A0B0"), rider("=1+1", "B0C0", "C2C3")])
-    (study := tmp_path / "study.toml").write_text(
-        'scenario = "case.sumocfg"\nmax-wait = 200\nepoch = 10\n'
-    )
+    study = tmp_path / "study.toml"
+    study.write_text('scenario = "case.sumocfg"\nmax-wait = 200\nepoch = 10\n')
     with pytest.raises(SystemExit, match="0"):
         main(
             [
@@ -123,10 +124,8 @@ def test_flags_win_over_the_study_and_options_reach_sumo(tmp_path, capsys):
         stored["settings"]["epoch"],
         stored["sumo"]["seed"],
     ) == (200, 5, 23423)
-    assert (
-        load_run(tmp_path / "out").summary["end_s"] == 250
-        and "1 / 0 / 0 / 0" in capsys.readouterr().out
-    )
+    assert load_run(tmp_path / "out").summary["end_s"] == 250
+    assert "1 / 0 / 0 / 0" in capsys.readouterr().out
     with (tmp_path / "out" / "requests.csv").open() as table:
         assert [(row["request"], row["status"]) for row in csv.DictReader(table)] == [
             ("'=1+1", "served")
@@ -134,6 +133,7 @@ def test_flags_win_over_the_study_and_options_reach_sumo(tmp_path, capsys):
 
 
 def test_the_example_controller_runs_by_name(tmp_path, monkeypatch):
+    """The manual's example is found in the working folder."""
     monkeypatch.chdir(EXAMPLES)
     own = {
         "controller": "my_controller:CheapestTaxi",
@@ -144,6 +144,7 @@ def test_the_example_controller_runs_by_name(tmp_path, monkeypatch):
 
 
 def test_the_example_loop_runs(tmp_path):
+    """It is the manual's script that attaches to a loop of its own."""
     config = write_scenario(tmp_path, [taxi_type(), taxi("t0", "A0B0")])
     command = [sys.executable, EXAMPLES / "my_loop.py", config, tmp_path / "out"]
     assert "1 served" in subprocess.run(command, capture_output=True, text=True, check=True).stdout
@@ -159,11 +160,10 @@ def test_the_example_loop_runs(tmp_path):
     ],
 )
 def test_a_run_that_is_cut_short_keeps_its_figures(tmp_path, backend, victim, sign, status):
+    """After a kill, `summarise` recovers them from a log whose last line is cut off."""
     routes = [taxi_type(), taxi("t0", "A0B0"), rider("p", "B0C0", "C2C3")]
-    config, log = (
-        write_scenario(tmp_path, routes, options={"end": 1e8}),
-        tmp_path / "out" / "events.jsonl",
-    )
+    config = write_scenario(tmp_path, routes, options={"end": 1e8})
+    log = tmp_path / "out" / "events.jsonl"
     command = [SUMOPOOL, "run", config, "--out", log.parent, "--backend", backend]
     # A test runner in the background hands down an ignored SIGINT.
     heeds = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
@@ -171,9 +171,8 @@ def test_a_run_that_is_cut_short_keeps_its_figures(tmp_path, backend, victim, si
     while not (log.exists() and "DroppedOff" in log.read_text()):
         assert process.poll() is None
         time.sleep(0.05)
-    os.kill(
-        process.pid if victim == "sumopool" else psutil.Process(process.pid).children()[0].pid, sign
-    )
+    pid = process.pid if victim == "sumopool" else psutil.Process(process.pid).children()[0].pid
+    os.kill(pid, sign)
     assert "Traceback" not in process.communicate(timeout=60)[1] and process.returncode == status
     if status < 0:
         with log.open("a") as stream:

@@ -1,3 +1,5 @@
+"""A scenario for the sweeps' tests."""
+
 import shutil
 
 import pytest
@@ -14,12 +16,14 @@ def _built_city(tmp_path_factory):
 
 @pytest.fixture
 def city(_built_city, tmp_path):
-    """A .sumocfg as users have them: an absolute path, an include in a subfolder, and outputs of its own."""
+    """A .sumocfg as users have them: with an absolute path, an include, and outputs of its own."""
     folder = tmp_path / "my city"
     shutil.copytree(_built_city, folder)
     (folder / "parts").mkdir()
     (folder / "parts" / "loop.xml").write_text(
-        '<additional><inductionLoop id="d" lane="A0A1_0" pos="20" period="9999" file="../counts.xml"/></additional>'
+        "<additional>"
+        '<inductionLoop id="d" lane="A0A1_0" pos="20" period="9999" file="../counts.xml"/>'
+        "</additional>"
     )
     (folder / "extra.add.xml").write_text(
         '<additional><include href="parts/loop.xml"/></additional>'

@@ -1,3 +1,5 @@
+"""A sweep on a real Dask cluster."""
+
 import json
 import os
 import signal
@@ -58,6 +60,7 @@ def cluster(tmp_path):
 
 
 def test_a_cluster_needs_no_shared_disk_and_outlives_crashes(cluster, city, tmp_path, monkeypatch):
+    """One run crashes, one kills its worker once, and the inputs vanish as the sweep starts."""
     address, workers = cluster
     monkeypatch.chdir(city.parent)
     Path("mishaps.py").write_text(CONTROLLERS)

@@ -1,3 +1,5 @@
+"""What a sweep would run, checked without running it."""
+
 from pathlib import Path
 
 import pytest
@@ -24,11 +26,13 @@ AID = "from sumopool.controllers.assignment.greedy import Greedy as Class\n"
 
 
 def job_id(scenario, files=(), **settings):
+    """The id of the sweep's first run, which decides whether a stored run is reused."""
     design = lay_out(Cases(scenario, None), {"files": list(files)}, settings)
     return JobFactory(design.files).make("run", design.experiments[0].points[0].case, seed=1).id
 
 
 def test_flags_win_over_the_study_in_every_experiment(tmp_path):
+    """The flags' "7" and "7.0" are one value, and `matching` is found among the plan's settings."""
     (tmp_path / "s.toml").write_text(EXPERIMENTS)
     options = {"vary": {"--fleet": ["7", "8", "7.0"], "matching": ["queue"]}}
     design = lay_out(Cases(tmp_path / "s.toml", None), options, {"seats": 3, "seed": 10})
@@ -37,9 +41,8 @@ def test_flags_win_over_the_study_in_every_experiment(tmp_path):
     assert size.axes == {"fleet": [7, 8]}
     assert limits.axes == {"max_wait": [300, 420], "fleet": [7, 8]}
     columns = ("seats", "recipe.riders", "planning.matching")
-    assert [tuple(point.case.settings[name] for name in columns) for point in size.points] == 2 * [
-        (3, 20, "queue")
-    ]
+    values = [tuple(point.case.settings[name] for name in columns) for point in size.points]
+    assert values == [(3, 20, "queue"), (3, 20, "queue")]
 
 
 @pytest.mark.parametrize(
@@ -65,6 +68,7 @@ def test_flags_win_over_the_study_in_every_experiment(tmp_path):
     ],
 )
 def test_bad_input_is_refused_before_the_folder_is_emptied(tmp_path, options, message):
+    """A typing error must not cost an earlier sweep."""
     for name in (".sumopool", "results.csv"):
         (tmp_path / name).touch()
     with pytest.raises(InputError, match=message):
@@ -75,6 +79,7 @@ def test_bad_input_is_refused_before_the_folder_is_emptied(tmp_path, options, me
 def test_a_run_is_the_same_wherever_its_files_lie_and_whether_or_not_defaults_are_spelt_out(
     city, tmp_path
 ):
+    """The default weight is 0.5."""
     before = job_id(city)
     moved = city.parent.rename(tmp_path / "moved") / city.name
     moved.write_text(moved.read_text().replace("my city", "moved"))
@@ -85,6 +90,7 @@ def test_a_run_is_the_same_wherever_its_files_lie_and_whether_or_not_defaults_ar
     "name", ["city.net.xml", "riders.rou.xml", "parts/loop.xml", "mine.py", "aid.py", "weights"]
 )
 def test_a_change_to_any_input_makes_another_run(city, monkeypatch, name):
+    """Included files and the modules that a controller imports count too."""
     monkeypatch.chdir(city.parent)
     for file, text in (("mine.py", "from aid import Class\n"), ("aid.py", AID), ("weights", "1")):
         Path(file).write_text(text)
@@ -95,6 +101,7 @@ def test_a_change_to_any_input_makes_another_run(city, monkeypatch, name):
 
 
 def test_a_file_that_includes_itself_is_refused(city):
+    """Packing it would never end."""
     (city.parent / "parts" / "loop.xml").write_text(
         '<additional><include href="../extra.add.xml"/></additional>'
     )
@@ -104,6 +111,7 @@ def test_a_file_that_includes_itself_is_refused(city):
 
 @pytest.mark.parametrize("start", [1, 7, 100, 900])
 def test_the_search_finds_any_threshold_in_few_tries(start):
+    """It never tries a fleet twice, and gives no answer beyond its limit."""
     for needed in range(1, 502):
         tried = {}
         while fleet := next_fleet(start, tried, most=500):
@@ -117,6 +125,7 @@ def test_the_search_finds_any_threshold_in_few_tries(start):
     "name", ["vakayil", "ma", "paparella-pairs", "paparella-congestion", "samaranayake"]
 )
 def test_the_papers_studies_lay_out_and_use_only_published_algorithms(name, tmp_path):
+    """Nothing is run, so empty files stand in for the public data."""
     for part in ("net", "trips"):
         (tmp_path / f"SiouxFalls_{part}.tntp").touch()
     design = lay_out(Cases(name, tmp_path), {}, {})

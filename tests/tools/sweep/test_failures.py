@@ -1,4 +1,4 @@
-"""A run that fails or hangs costs neither the other runs, nor earlier results, nor anybody's outputs."""
+"""A run that fails or hangs costs no other run, no earlier result and nobody's outputs."""
 
 import json
 import pickle
@@ -46,15 +46,15 @@ def in_this_process(monkeypatch, tmp_path_factory):
                 patch.chdir(write_files(files or {}, tmp_path_factory.mktemp("worker")))
                 return pickle.dumps(Outcome(pickle.loads(call)())), ""
         except (InputError, SimulationError) as error:
-            return pickle.dumps(
-                Outcome(error=str(error), is_bad_input=isinstance(error, InputError))
-            ), ""
+            outcome = Outcome(error=str(error), is_bad_input=isinstance(error, InputError))
+            return pickle.dumps(outcome), ""
 
     monkeypatch.setattr(pool, "call_in_child", call_here)
 
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_call_past_its_time_limit_is_ended_with_all_that_it_started(tmp_path, workers):
+    """The call's own child is in another session, so a signal to the group would miss it."""
     sleeper = [sys.executable, "-c", "import time; time.sleep(600)", str(tmp_path)]
     calls = {"stuck": partial(subprocess.run, sleeper, start_new_session=True)}
     outcome = outcomes_of(calls, workers=workers, timeout_s=1.5)["stuck"]
@@ -69,12 +69,11 @@ def test_a_call_past_its_time_limit_is_ended_with_all_that_it_started(tmp_path, 
 
 @pytest.mark.parametrize("source", ["flag", "study"])
 def test_a_sweep_marks_a_run_that_ran_out_of_time(tmp_path, source):
+    """The limit comes from a flag or from the study."""
     study = tmp_path / "study.toml"
-    study.write_text(
-        'fleet = 1\n[recipe]\nname = "grid"\n[sweep]\nseeds = 1\n'
-        + "timeout = 0.01" * (source == "study")
-    )
-    flags = ["--timeout", "0.01"] * (source == "flag")
+    text = 'fleet = 1\n[recipe]\nname = "grid"\n[sweep]\nseeds = 1\n'
+    study.write_text(text + "timeout = 0.01" if source == "study" else text)
+    flags = ["--timeout", "0.01"] if source == "flag" else []
     with pytest.raises(SystemExit, match="1"):
         main(["sweep", str(study), "--out", str(tmp_path / "out"), "--workers", "1", *flags])
     assert (
@@ -84,6 +83,7 @@ def test_a_sweep_marks_a_run_that_ran_out_of_time(tmp_path, source):
 
 
 def test_a_sweep_that_fails_leaves_the_earlier_tables(city, tmp_path, in_this_process):
+    """A .sumocfg is no zones file, so `zones=city` makes a run fail."""
     out = tmp_path / "out"
     (first,) = sweep(city, out, **ONE_RUN).runs
     (out / first["run"] / "notes.txt").write_text("mine")
@@ -110,6 +110,7 @@ def test_a_sweep_that_fails_leaves_the_earlier_tables(city, tmp_path, in_this_pr
 
 
 def test_each_run_has_all_its_outputs_to_itself(city, tmp_path, monkeypatch):
+    """SUMO and the controller both write a persons.xml, and neither is lost."""
     monkeypatch.chdir(city.parent)
     Path("diary.py").write_text(DIARY)
     Path("routes.xml").write_text("an earlier output, and no input")
@@ -144,6 +145,7 @@ def test_each_run_has_all_its_outputs_to_itself(city, tmp_path, monkeypatch):
 
 
 def test_a_prefix_does_not_lead_out_of_the_runs_outputs(city, tmp_path, in_this_process):
+    """Runs would overwrite each other's outputs there."""
     (row,) = sweep(
         city, tmp_path / "out", sumo_options=["--output-prefix", "../../results/b_"], **ONE_RUN
     ).runs
@@ -154,17 +156,18 @@ def test_a_prefix_does_not_lead_out_of_the_runs_outputs(city, tmp_path, in_this_
 def test_a_list_of_edges_is_found_from_the_working_folder(
     city, tmp_path, monkeypatch, in_this_process
 ):
+    """SUMO looks for `edgesFile` there, and not beside the file that names it."""
     monkeypatch.chdir(tmp_path)
     Path("chosen.txt").write_text("edge:A0A1\n")
     counter = '<edgeData id="e" file="edges.xml" edgesFile="chosen.txt"/>'
     city.with_name("extra.add.xml").write_text(wrap("additional", [counter]))
     (row,) = sweep(city, "out", **ONE_RUN).runs
-    assert re.findall(
-        r'<edge id="(\w+)"', Path("out", row["run"], "outputs/edges.xml").read_text()
-    ) == ["A0A1"]
+    output = Path("out", row["run"], "outputs/edges.xml").read_text()
+    assert re.findall(r'<edge id="(\w+)"', output) == ["A0A1"]
 
 
 def test_a_route_file_that_is_added_to_a_recipe_keeps_its_riders(tmp_path, in_this_process):
+    """`+r` adds to a list that exists only once the worker has built the scenario."""
     study = tmp_path / "study.toml"
     study.write_text('[recipe]\nname = "grid"\nsize = 3\nriders = 2\nduration = 60')
     more = tmp_path / "more.rou.xml"
@@ -174,6 +177,7 @@ def test_a_route_file_that_is_added_to_a_recipe_keeps_its_riders(tmp_path, in_th
 
 
 def test_a_validation_compares_the_runs_that_did_not_fail(tmp_path, monkeypatch, in_this_process):
+    """Its figures are those of the good seed alone, and it replaces no complete validation."""
     make_plan(town(tmp_path, two_way([(1, 2, 1)]), {(1, 2): 120, (2, 1): 120}), tmp_path / "plan")
     simulate = Experiment.simulate
 

@@ -1,3 +1,5 @@
+"""Calls in other processes, with and without Dask."""
+
 import ctypes
 import math
 import os
@@ -13,6 +15,7 @@ from tests.tools.sweep.pools import outcomes_of
 
 
 def test_without_dask_failures_are_outcomes_and_stop_nothing(monkeypatch):
+    """The last call is made although a crash, a bug and bad input come before it."""
     monkeypatch.setattr(pool, "find_spec", lambda name: None)
     calls = {
         "segfault": partial(ctypes.string_at, 0),
@@ -34,6 +37,7 @@ def test_without_dask_failures_are_outcomes_and_stop_nothing(monkeypatch):
 
 
 def test_a_local_cluster_stays_on_loopback_and_gives_each_call_a_process():
+    """Dask runs whatever it is sent, so no other machine may reach it."""
     with pool.open_pool(workers=2) as cluster:
         listening = {
             link.laddr.ip for link in psutil.Process().net_connections() if link.status == "LISTEN"

@@ -1,3 +1,5 @@
+"""Whole sweeps of runs and of plans."""
+
 import base64
 import csv
 import re
@@ -37,23 +39,27 @@ TRIPS = "<NUMBER OF ZONES> 2\n<END OF METADATA>\nOrigin 1\n2 : 6;\n"
 
 
 def command(*arguments):
+    """Run `sumopool sweep` with one worker, and return its exit status."""
     with pytest.raises(SystemExit) as ended:
         main(["sweep", *map(str, arguments), "--workers", "1"])
     return ended.value.code
 
 
 def table(path):
+    """Read a CSV file as a dict per row."""
     with path.open(newline="") as stream:
         return list(csv.DictReader(stream))
 
 
 @pytest.fixture
 def study(tmp_path):
+    """A study file of a small grid, with two seeds."""
     (tmp_path / "town.toml").write_text(STUDY)
     return tmp_path / "town.toml"
 
 
 def test_a_grid_that_is_interrupted_goes_on_and_gives_the_figures_of_single_runs(study, tmp_path):
+    """The same seed gives the same riders at every point, so differences are paired."""
     out = tmp_path / "a folder, with: signs"
 
     def interrupt(progress):
@@ -106,6 +112,7 @@ def test_a_grid_that_is_interrupted_goes_on_and_gives_the_figures_of_single_runs
 
 
 def test_the_search_ends_on_a_fleet_that_is_enough_above_one_that_is_not(study, tmp_path):
+    """It starts from the plan's fleet, and says so if its limit is too low."""
     result = sweep(
         study, tmp_path / "out", service_level="served_share >= 100%", seeds=1, workers=1
     )
@@ -126,6 +133,7 @@ def test_the_search_ends_on_a_fleet_that_is_enough_above_one_that_is_not(study, 
 
 
 def test_plans_are_swept_and_a_failure_names_the_users_own_file(tmp_path, monkeypatch, capsys):
+    """The broken file's name is also a formula and HTML, and must act as neither."""
     monkeypatch.chdir(tmp_path)
     (tmp_path / "data").mkdir()
     for name, text in (
@@ -137,12 +145,8 @@ def test_plans_are_swept_and_a_failure_names_the_users_own_file(tmp_path, monkey
     (tmp_path / "plans.toml").write_text(
         '[planning]\nnet = "net.tntp"\ndemand = "trips.tntp"\nmax_wait = 300'
     )
-    assert (
-        command(
-            "plans.toml", "--data", "data", "--vary", "demand=trips.tntp,=<b>.tntp", "--out", "out"
-        )
-        == 1
-    )
+    vary = "demand=trips.tntp,=<b>.tntp"
+    assert command("plans.toml", "--data", "data", "--vary", vary, "--out", "out") == 1
     assert "data/=<b>.tntp, line 4" in capsys.readouterr().err
 
     good, bad = table(tmp_path / "out" / "results.csv")

@@ -14,24 +14,25 @@ CHROMIUM = (
 
 _QUIET = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
 _QUIET += " --disable-component-update --disable-sync --remote-debugging-pipe"
-_PATIENCE_S = 120
+_PATIENCE_S = 120  # a stuck browser is killed after this; generous, for a busy machine
 
 
 class Tab:
+    """A tab of a Chromium process that talks DevTools on its standard input and output."""
+
     def __init__(self, process):
-        self._process, self._buffer, self._calls, self._session, self._events = (
-            process,
-            b"",
-            0,
-            {},
-            [],
-        )
+        self._process = process
+        self._buffer = b""
+        self._calls = 0
+        self._session = {}
+        self._events = []
         target = self.call("Target.createTarget", url="about:blank")
         self._session = self.call("Target.attachToTarget", flatten=True, **target)
         for domain in ("Page", "Network", "Log", "Runtime"):
             self.call(f"{domain}.enable")
 
     def call(self, method, **params):
+        """Send a DevTools command, and wait for its result."""
         self._calls += 1
         message = {"id": self._calls, "method": method, "params": params, **self._session}
         self._process.stdin.write(json.dumps(message).encode() + b"\0")
@@ -50,9 +51,7 @@ class Tab:
         )
         self._events.clear()
         self.call("Page.navigate", url=path.as_uri())
-        while self.evaluate(
-            "location.protocol + document.readyState"
-        ) != "file:complete" or not self._heard("Page.loadEventFired"):
+        while not self._has_loaded():
             pass
         urls = [params["request"]["url"] for params in self._heard("Network.requestWillBeSent")]
         return urls, self._heard(
@@ -60,9 +59,13 @@ class Tab:
         )
 
     def evaluate(self, expression):
-        return self.call("Runtime.evaluate", expression=expression, returnByValue=True)[
-            "result"
-        ].get("value")
+        """Return the value of a JavaScript expression."""
+        answer = self.call("Runtime.evaluate", expression=expression, returnByValue=True)
+        return answer["result"].get("value")
+
+    def _has_loaded(self):
+        state = self.evaluate("location.protocol + document.readyState")
+        return state == "file:complete" and self._heard("Page.loadEventFired")
 
     def _heard(self, *methods):
         return [event["params"] for event in self._events if event.get("method") in methods]
@@ -79,19 +82,13 @@ class Tab:
 
 @contextmanager
 def chromium_tab():
+    """Start Chromium with a new profile, and yield a tab."""
     with TemporaryDirectory(ignore_cleanup_errors=True) as profile:
-        command = [
-            CHROMIUM,
-            *_QUIET.split(),
-            f"--user-data-dir={profile}",
-            *["--no-sandbox"] * (os.geteuid() == 0),
-        ]
-        on_pipe = [
-            "sh",
-            "-c",
-            'exec "$@" 3<&0 4>&1 >/dev/null 2>&1',
-            "sh",
-        ]  # Chromium talks on descriptors 3 and 4
+        command = [CHROMIUM, *_QUIET.split(), f"--user-data-dir={profile}"]
+        if os.geteuid() == 0:
+            command.append("--no-sandbox")
+        # Chromium talks on descriptors 3 and 4.
+        on_pipe = ["sh", "-c", 'exec "$@" 3<&0 4>&1 >/dev/null 2>&1', "sh"]
         with subprocess.Popen(
             on_pipe + command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0
         ) as process:

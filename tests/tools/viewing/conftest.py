@@ -1,3 +1,5 @@
+"""Finished runs for the tests of reports and replays."""
+
 import pytest
 
 from sumopool.tools import run
@@ -21,7 +23,7 @@ def sumo_run(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def pair_scenario(tmp_path_factory):
-    """One taxi pools two riders along the bottom row, while another stays idle and a third rider comes late."""
+    """One taxi pools two riders along the bottom row. Another idles, and a third rider is late."""
     routes = [
         taxi_type(dwell=30),
         taxi("cab", "A0B0"),
@@ -35,6 +37,7 @@ def pair_scenario(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def pair_run(pair_scenario, tmp_path_factory):
+    """The run of `pair_scenario`, without rebalancing."""
     return run(
         pair_scenario, tmp_path_factory.mktemp("runs") / "pair", rebalancer="none", report=False
     )

@@ -1,3 +1,5 @@
+"""Plain SUMO repeats an exported run."""
+
 import shutil
 
 import pytest
@@ -11,6 +13,7 @@ from tests.cities import rider, taxi, taxi_type, write_scenario
 
 
 def assert_repeats(folder, config, rides, within_s):
+    """Check that SUMO, given `config`, repeats the rides and the driving of the run `folder`."""
     found = fidelity(folder, config)
     assert (found["rides"], found["same_taxi_share"]) == (rides, 1)
     assert found["median_error_s"] <= within_s
@@ -19,6 +22,7 @@ def assert_repeats(folder, config, rides, within_s):
 
 @pytest.mark.parametrize("name", ["grid_run", "sumo_run"])
 def test_plain_sumo_repeats_a_run(name, request, tmp_path):
+    """It does so whether sumopool or SUMO dispatched."""
     result = request.getfixturevalue(name)
     assert_repeats(
         result.folder, export_replay(result, tmp_path), result.summary["served"], within_s=3
@@ -31,6 +35,7 @@ def test_riders_get_out_after_the_dwell_as_in_the_run(pair_run, tmp_path):
 
 
 def test_rejected_riders_wait_as_long_as_they_did(grid_run, tmp_path):
+    """Each one's ride has become a stop, which ends at the rejection."""
     fidelity(grid_run.folder, export_replay(grid_run, tmp_path))
     left_s = {
         stop.getparent().get("id"): float(stop.get("arrival"))
@@ -42,6 +47,7 @@ def test_rejected_riders_wait_as_long_as_they_did(grid_run, tmp_path):
 
 
 def test_a_whole_city_is_exported_without_its_inputs_and_outputs(tmp_path):
+    """The export still runs when it has been moved and the city's files are gone."""
     additional = [
         '<busStop id="west" lane="A1B1_0" startPos="60" endPos="90"/>',
         '<busStop id="east" lane="C1D1_0" startPos="60" endPos="90"/>',
@@ -55,15 +61,15 @@ def test_a_whole_city_is_exported_without_its_inputs_and_outputs(tmp_path):
         '<flow id="car" type="car" from="A2B2" to="D1D0" end="100" number="5"/>',
         rider("a", "B0C0", "C2C3", extra='group="g"'),
         rider("b", "B0C0", "C2C3", extra='group="g"'),
-        '<person id="c" depart="0"><walk from="A1B1" busStop="west"/><ride busStop="east" lines="7"/>'
+        '<person id="c" depart="0"><walk from="A1B1" busStop="west"/>'
+        '<ride busStop="east" lines="7"/>'
         '<ride to="B3A3" lines="taxi"/><walk to="A3A2"/></person>',
         '<trip id="bus" type="bus" line="7" depart="90" from="A1B1" to="C1D1">'
         '<stop busStop="west" duration="20"/><stop busStop="east" duration="20"/></trip>',
         rider("booked", "B2B1", "A0B0", depart=500, reservationTime=100, earliestPickupTime=500),
     ]
-    config = write_scenario(
-        city := tmp_path / "city", routes, additional=additional, options={"step-length": 0.5}
-    )
+    city = tmp_path / "city"
+    config = write_scenario(city, routes, additional=additional, options={"step-length": 0.5})
     (city / "sign.xml").write_text('<vss><step time="0" speed="4"/></vss>')
     (city / "types.xml").write_text(
         '<additional><vType id="car"/><vType id="bus" vClass="bus"/></additional>'
@@ -86,6 +92,7 @@ def test_a_whole_city_is_exported_without_its_inputs_and_outputs(tmp_path):
 
 
 def test_a_moved_run_is_exported_but_never_over_itself(tmp_path):
+    """The inputs that lie in the run folder are found at its new place."""
     run("grid", tmp_path / "here", sumo_options=("--end", "300"), report=False)
     moved = (tmp_path / "here").rename(tmp_path / "there")
     assert fidelity(moved, export_replay(moved, tmp_path / "export"))["same_taxi_share"] == 1
@@ -94,6 +101,7 @@ def test_a_moved_run_is_exported_but_never_over_itself(tmp_path):
 
 
 def test_the_users_own_route_output_is_left_alone(pair_scenario, pair_run, tmp_path):
+    """It serves for an export only if the user has asked for exit times and unfinished routes."""
     own = ("--vehroute-output", str(tmp_path / "own.xml"))
     result = run(
         pair_scenario, tmp_path / "plain", rebalancer="none", sumo_options=own, report=False

@@ -1,3 +1,5 @@
+"""What sumo-gui shows, live and in a replay, judged by its pixels."""
+
 import shutil
 
 import numpy as np
@@ -14,12 +16,13 @@ from sumopool.tools.replay.screen import some_screen
 
 needs_xvfb = pytest.mark.skipif(not shutil.which("Xvfb"), reason="needs Xvfb")
 
-LEGEND_PX = 140
+LEGEND_PX = 140  # the legend lies in a square of this side, in the top left corner
 POOLING_S = 150  # anna and bob are on board, and the late rider has not been heard of yet
 
 
 @pytest.fixture(autouse=True)
 def no_screen(monkeypatch):
+    """Keep the tests' windows off the developer's screen."""
     monkeypatch.delenv("DISPLAY", raising=False)
 
 
@@ -29,11 +32,11 @@ def pixels(image, look):
 
 
 def assert_shows_the_pooled_ride(image):
+    """Check a picture of `pair_scenario` at about POOLING_S by its colours."""
     legend = image.crop((0, 0, LEGEND_PX, LEGEND_PX))
     assert all(len(pixels(legend, look)) > 20 for look in colours.TAXI_LOOKS)
-    city = image.crop(
-        (LEGEND_PX, 0, image.width - 100, image.height)
-    )  # without the scale and the clock
+    # Without the scale and the clock.
+    city = image.crop((LEGEND_PX, 0, image.width - 100, image.height))
     sizes = {look: len(pixels(city, look)) for look in (*colours.TAXI_LOOKS, colours.WAITING)}
     assert {look for look, size in sizes.items() if size > 20} == {
         colours.POOLED,
@@ -41,13 +44,13 @@ def assert_shows_the_pooled_ride(image):
         colours.WAITING,
     }
     assert sizes[colours.POOLED] > 70
-    assert (
-        pixels(city, colours.IDLE)[:, 1].mean() < 0.2 * image.height
-    )  # in the top row, and in frame
+    idle_y = pixels(city, colours.IDLE)[:, 1].mean()
+    assert idle_y < 0.2 * image.height  # in the top row, and in frame
 
 
 @needs_xvfb
 def test_watching_shows_the_fleet_and_changes_nothing(pair_scenario, pair_run, tmp_path):
+    """The user's own view settings take the picture, and the taxi shows its schedule."""
     own_view = tmp_path / "own.xml"
     own_view.write_text(
         f'<viewsettings><snapshot file="shot.png" time="{POOLING_S - 3}"/></viewsettings>'
@@ -77,6 +80,7 @@ def test_watching_shows_the_fleet_and_changes_nothing(pair_scenario, pair_run, t
 
 @needs_xvfb
 def test_a_replay_is_photographed_without_a_screen(pair_run, tmp_path):
+    """The GIF keeps the fleet's exact colours."""
     times = {"begin": POOLING_S - 3, "end": POOLING_S + 20, "every": 10, "speed": 50}
     replay(
         pair_run,
@@ -96,6 +100,7 @@ def test_a_replay_is_photographed_without_a_screen(pair_run, tmp_path):
 
 @needs_xvfb
 def test_a_followed_rider_stays_in_the_middle(pair_run, tmp_path):
+    """The rider is on board, so it is the taxi that shows there."""
     replay(
         pair_run,
         follow="bob",
@@ -107,14 +112,15 @@ def test_a_followed_rider_stays_in_the_middle(pair_run, tmp_path):
         height=480,
     )
     for name in ("000150.png", "000170.png"):
-        x, y = pixels(
-            Image.open(tmp_path / name).crop((LEGEND_PX, 0, 640, 480)), colours.POOLED
-        ).mean(axis=0)
+        city = Image.open(tmp_path / name).crop((LEGEND_PX, 0, 640, 480))
+        x, y = pixels(city, colours.POOLED).mean(axis=0)
         assert (x + LEGEND_PX, y) == pytest.approx((320, 240), abs=25)
 
 
 def test_bad_input_is_refused_before_anything_starts(pair_scenario, pair_run, tmp_path):
-    (mine := tmp_path / "mine.gif").write_text("mine")
+    """No file is written or replaced."""
+    mine = tmp_path / "mine.gif"
+    mine.write_text("mine")
     for playback, message in [
         ({}, "needs a screen"),
         ({"follow": "ana"}, "Did you mean anna"),

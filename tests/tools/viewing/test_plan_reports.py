@@ -1,3 +1,5 @@
+"""The reports of plans and of validations."""
+
 import json
 
 import pytest
@@ -17,19 +19,16 @@ def test_a_plans_report_has_its_flows_and_main_pair(tmp_path):
     make_plan(town(tmp_path, LINE, {(1, 3): 120}, model="congestion"), tmp_path / "plan")
     page = page_of([tmp_path / "plan"], tmp_path)
     figures = key_figures(page)
-    assert [
-        figures[name] for name in ("Vehicles driving", "Vehicle time saved", "Empty driving")
-    ] == [
-        "6.0",
-        "50.0%",
-        "50.0%",
-    ]
+    assert figures["Vehicles driving"] == "6.0"
+    assert figures["Vehicle time saved"] == "50.0%"
+    assert figures["Empty driving"] == "50.0%"
     assert table_row(page, "1") == ["1 to 3, 1 to 3", "1, 3", "60.00", "180 s", "180.0 min"]
     assert page.xpath("//figure/h3/text()")[:2] == ["Loaded flows", "Empty flows"]
     assert "No link is above its capacity" in page.getroot().text_content()
 
 
 def test_the_savings_of_all_chains_are_the_plans(tmp_path):
+    """The table's last column adds up to the solo rides minus the plan's loaded time."""
     trips = {(1, 3): 3, (2, 3): 2, (3, 1): 2, (2, 1): 1}
     plan = make_plan(town(tmp_path, LINE, trips, model="chaining", tradeoff=3), tmp_path / "plan")
     page = page_of([tmp_path / "plan"], tmp_path)
@@ -45,12 +44,14 @@ def test_the_savings_of_all_chains_are_the_plans(tmp_path):
 
 
 def test_a_validations_report_has_its_intervals_and_gap(tmp_path):
+    """The gap's bars end at the whole gap, and a newer format is refused."""
     make_plan(town(tmp_path, LINE, {(1, 3): 60, (3, 2): 30}, matching="queue"), tmp_path / "plan")
     folder = tmp_path / "validation"
     found = validate(
         tmp_path / "plan", folder, seeds=2, duration=600, warm_up=120, workers=1, report=False
     )
-    fleet, gap = found["metrics"]["fleet"], found["gap"]
+    fleet = found["metrics"]["fleet"]
+    gap = found["gap"]
     assert table_row(page_of([folder], tmp_path), "Vehicles driving") == [
         f"{fleet['planned']:.1f}",
         f"{fleet['simulated']:.1f}",

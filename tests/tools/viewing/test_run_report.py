@@ -1,3 +1,5 @@
+"""The report of a run, and of several side by side."""
+
 import shutil
 
 import numpy as np
@@ -17,11 +19,13 @@ from tests.tools.viewing.pages import axes, key_figures, page_of, table_row
 
 @pytest.fixture(scope="module")
 def grid_report(grid_run, tmp_path_factory):
+    """The report of `grid_run`, as a file."""
     return report.write_report([grid_run.folder], tmp_path_factory.mktemp("report") / "grid.html")
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
 def test_a_browser_shows_it_on_a_phone_without_errors_or_requests(grid_report, tmp_path):
+    """All pictures load, and nothing is wider than the screen."""
     needy = tmp_path / "needy.html"
     needy.write_text('<img src="missing.png">')
     with chromium_tab() as tab:
@@ -38,7 +42,9 @@ def test_a_browser_shows_it_on_a_phone_without_errors_or_requests(grid_report, t
 
 
 def test_it_opens_with_the_summarys_figures_and_names_no_path(grid_run, grid_report):
-    figures, summary = key_figures(html.parse(grid_report)), grid_run.summary
+    """Reports get passed on, so they must not tell of the user's folders."""
+    figures = key_figures(html.parse(grid_report))
+    summary = grid_run.summary
     assert 0 < summary["rejected"] < 40
     assert figures["Served"] == f"{100 * summary['served'] / 40:.1f}%"
     assert figures["Mean wait"] == f"{summary['mean_wait_s']:.0f} s"
@@ -46,6 +52,7 @@ def test_it_opens_with_the_summarys_figures_and_names_no_path(grid_run, grid_rep
 
 
 def test_occupancy_adds_up_to_the_fleet_and_to_each_activitys_time(grid_run):
+    """The plot's layers and vehicles.csv are derived by different code."""
     data = RunData(grid_run.folder)
     bounds_s = time_bins(data, 50)
     layers = {look.label: taxis for look, taxis in occupancy(data, bounds_s).items()}
@@ -59,17 +66,14 @@ def test_occupancy_adds_up_to_the_fleet_and_to_each_activitys_time(grid_run):
 
 
 def test_the_traffic_map_counts_the_edges_that_were_driven(pair_run):
+    """The taxi parks on D1D2, so it never drives to the end of that edge."""
     data = RunData(pair_run.folder)
     counts = dict(zip(data.network.edge_ids, data.taxi_passages, strict=True))
-    assert [counts[edge] for edge in ("A0B0", "B0C0", "B0A0", "D1D2")] == [
-        1,
-        1,
-        0,
-        0,
-    ]  # it parks on D1D2
+    assert [counts[edge] for edge in ("A0B0", "B0C0", "B0A0", "D1D2")] == [1, 1, 0, 0]
 
 
 def test_plots_draw_the_requests_into_the_given_axes(grid_run):
+    """What is drawn is read back and compared with the run's records."""
     served = [request for request in grid_run.requests if request.status == "served"]
     ax = axes()
     assert report.plot_pickups(grid_run, ax) is ax
@@ -90,6 +94,7 @@ def test_any_figure_of_the_summary_can_be_compared(grid_run):
 
 
 def test_a_plot_makes_its_own_axes(grid_run):
+    """It does so through pyplot, as a notebook expects."""
     from matplotlib import pyplot
 
     ax = report.plot_timing(grid_run)
@@ -101,6 +106,7 @@ def test_a_plot_makes_its_own_axes(grid_run):
 
 
 def test_runs_side_by_side_keep_odd_names_as_text(grid_run, sumo_run, tmp_path):
+    """The folder's name is HTML, a formula, and a label that Matplotlib would hide."""
     odd = shutil.copytree(sumo_run.folder, tmp_path / "_<img src=x>&$\\frac$")
     page = page_of([grid_run.folder, odd], tmp_path)
     assert table_row(page, "Figure") == ["grid", odd.name]
@@ -113,6 +119,7 @@ def test_runs_side_by_side_keep_odd_names_as_text(grid_run, sumo_run, tmp_path):
 
 
 def test_a_run_that_served_nobody_and_lost_its_net_says_so(tmp_path):
+    """It still gets a report."""
     routes = [taxi_type(), taxi("cab", "A0B0"), rider("anna", "D3C3", "A1A0")]
     result = run(
         write_scenario(tmp_path, routes, options={"end": 40}), tmp_path / "run", report=False
@@ -129,6 +136,7 @@ def test_a_run_that_served_nobody_and_lost_its_net_says_so(tmp_path):
 
 
 def test_a_share_is_never_rounded_to_all_or_none():
+    """A reader would take "100.0%" for every request."""
     assert [quantity(share, "%", 1) for share in (0, 0.0002, 0.5, 0.9998, 1)] == [
         "0.0%",
         "<0.1%",
@@ -139,7 +147,9 @@ def test_a_share_is_never_rounded_to_all_or_none():
 
 
 def test_bad_input_is_refused_and_loses_nothing(grid_run, tmp_path):
-    (mine := tmp_path / "mine.html").write_text("mine")
+    """No file is written or replaced."""
+    mine = tmp_path / "mine.html"
+    mine.write_text("mine")
     for folders, out, message in [
         ([grid_run.folder], mine, "pass --overwrite"),
         ([grid_run.folder], tmp_path / "report.csv", "is an HTML file"),
