@@ -176,19 +176,27 @@ def _trips_column(table: Table, columns: list[Column]) -> Column:
 
 def _read_square(table: Table, zones: ZoneIds, cells: TableCells) -> None:
     first_rows = list(islice(table.rows(), SAMPLE_ROWS))
-    origin_column = _origin_column(table, zones, first_rows)
-    destinations = _destinations(table, zones, first_rows, origin_column)
+    if _has_origins_last(table, zones, first_rows):
+        _check_rows_are_origins(table, table.header[-1])
+        origin_column = len(table.header) - 1
+        value_columns = slice(0, origin_column)
+        destinations = list(table.header[value_columns])
+        width = len(table.header)
+    else:
+        origin_column = _origin_column(table, zones, first_rows)
+        value_columns = slice(origin_column + 1, None)
+        destinations = _destinations(table, zones, first_rows, origin_column)
+        width = value_columns.start + len(destinations)
     is_zone = [destination in zones for destination in destinations]
-    first_column = origin_column + 1
 
     seen: set[int | None] = set()
     blanks = 0
     for row in table.rows():
         origin = row.cells[origin_column]
-        values = row.cells[first_column:]
+        values = row.cells[value_columns]
         if _is_remark(zones, [origin], values):
             continue
-        _check_width(table, row, first_column + len(destinations))
+        _check_width(table, row, width)
         zone = zones.find(origin)
         if zone is not None and zone in seen:
             raise table.error(row.line, f"zone {origin!r} has two rows", "Keep one of them")
@@ -202,7 +210,8 @@ def _read_square(table: Table, zones: ZoneIds, cells: TableCells) -> None:
                     blanks += 1
             # Outside the zones' own rows and columns, text is the name of a zone or of a total.
             elif text != "0" and (is_between_zones or is_number(text)):
-                cells.add(row.line, origin, destination, table.number(row, first_column + place))
+                trips = table.number(row, value_columns.start + place)
+                cells.add(row.line, origin, destination, trips)
     if blanks:
         _log.warning("%s: %d empty cells count as 0 trips.", table.path, blanks)
 
@@ -212,6 +221,21 @@ def _is_remark(zones: ZoneIds, labels: Sequence[str], values: Sequence[str]) -> 
     is_total = any(names_total(label) and label not in zones for label in labels)
     has_zone = any(label in zones for label in labels)
     return (is_total or not has_zone) and not any(map(is_number, values))
+
+
+def _has_origins_last(table: Table, zones: ZoneIds, rows: list[Row]) -> bool:
+    """Whether the header is zones and then a label, and the label's column lists the same zones."""
+    *destinations, label = table.header
+    if label in zones or is_number(label) or names_total(label):
+        return False
+    if any(len(row.cells) > len(table.header) for row in rows):
+        return False
+    column_zones = set(_zones_among(zones, destinations))
+    row_zones = _zones_among(zones, (row.cells[-1] for row in rows))
+    are_all_zones = len(column_zones) == len(destinations)
+    # Of a large matrix, `rows` are only the first.
+    is_complete = len(set(row_zones) & column_zones) == min(len(destinations), SAMPLE_ROWS)
+    return len(destinations) > 1 and are_all_zones and is_complete
 
 
 def _origin_column(table: Table, zones: ZoneIds, rows: list[Row]) -> int:
