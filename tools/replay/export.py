@@ -6,10 +6,12 @@ from pathlib import Path
 import numpy as np
 from lxml import etree
 
+from sumopool.plugin.errors import InputError
 from sumopool.plugin.events import Requested
 from sumopool.plugin.files.output_folder import staged_folder
 from sumopool.plugin.files.xml_reading import Element, open_binary
 from sumopool.plugin.gui.view_settings import colour_scheme, service_bounds
+from sumopool.plugin.results.run_folder import SETTINGS_FILE
 from sumopool.plugin.scenario.config import REPLAY_LAYOUT, write_config
 from sumopool.plugin.scenario.options import known_options, options_in_file
 from sumopool.tools.run_data import AnyRun, RunData
@@ -68,6 +70,10 @@ def export_replay(run: AnyRun, out: Path | str, *, overwrite: bool = False) -> P
     """
     run = RunData.of(run)
     traffic = replayed_traffic(run)
+    if not run.sumo.get("config") or run.sumo.get("options") is None:
+        problem = "SUMO's configuration or its options are not recorded"
+        remedy = "Restore the file, or run again with `sumopool run`"
+        raise InputError.at(run.folder / SETTINGS_FILE, None, problem, remedy)
     net = run.inputs("net-file")[0]
     sources = run.inputs("additional-files") + run.inputs("route-files")
     inputs = (run.folder, run.input(run.sumo["config"]), net, *sources)

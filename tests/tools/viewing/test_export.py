@@ -1,5 +1,6 @@
 """Plain SUMO repeats an exported run."""
 
+import json
 import shutil
 
 import pytest
@@ -98,6 +99,17 @@ def test_a_moved_run_is_exported_but_never_over_itself(tmp_path):
     assert fidelity(moved, export_replay(moved, tmp_path / "export"))["same_taxi_share"] == 1
     with pytest.raises(InputError, match="holds the input"):
         export_replay(moved, moved, overwrite=True)
+
+
+@pytest.mark.parametrize("key", ["config", "options"])
+def test_a_run_whose_options_are_not_recorded_is_refused(pair_run, tmp_path, key):
+    """Without them, the replay could not move as the run did."""
+    file = shutil.copytree(pair_run.folder, tmp_path / "run") / "settings.json"
+    stored = json.loads(file.read_text())
+    del stored["sumo"][key]
+    file.write_text(json.dumps(stored))
+    with pytest.raises(InputError, match=r"settings\.json: .* not recorded"):
+        export_replay(file.parent, tmp_path / "export")
 
 
 def test_the_users_own_route_output_is_left_alone(pair_scenario, pair_run, tmp_path):
