@@ -10,7 +10,6 @@ import numpy as np
 from sumopool.controllers.routing.router import Place, Router
 
 from .arrays import Floats, Ints, Table
-from .lines import ANY_LINE as ANY_LINE
 from .stops import (
     AnyStop,
     StopKind,

@@ -128,10 +128,13 @@ def stop_table(schedules: Sequence[Sequence[AnyStop]]) -> tuple[Table, Ints]:
 
 def stop_list(table: Table) -> list[AnyStop]:
     """Turn rows of a `STOP` table into records."""
+    # Looked up once: in a loop, reading a member of an enumeration takes longer than the rest.
+    pickup = int(StopKind.PICKUP)
+    service = int(StopKind.SERVICE)
     return [
         ServiceStop(Place(edge, position_m), duration_s, earliest_s, latest_s)
-        if kind == StopKind.SERVICE
-        else Stop(request, kind == StopKind.PICKUP)
+        if kind == service
+        else Stop(request, kind == pickup)
         for kind, request, edge, position_m, duration_s, earliest_s, latest_s in table.tolist()
     ]
 

@@ -172,12 +172,14 @@ class Draft:
             Its stops, in order.
         """
         slots = self._slots(taxi)
+        pickup = int(StopKind.PICKUP)  # looked up once, as in `stop_list`
+        service = int(StopKind.SERVICE)
         stops: list[AnyStop] = []
         for kind, row in zip(slots["kind"].tolist(), slots["row"].tolist(), strict=True):
-            if kind == StopKind.SERVICE:
+            if kind == service:
                 stops += stop_list(self.snapshot.stops[row : row + 1])
             else:
-                stops.append(Stop(row, kind == StopKind.PICKUP))
+                stops.append(Stop(row, kind == pickup))
         return stops
 
     def leave_times(self, taxi: int) -> Floats:

@@ -71,7 +71,7 @@ def _rebuild_each(
         _rebuild(workspace, straight_lines, groups[row], candidates, prices, undo)
 
 
-@leaf_kernel
+@inlined_kernel
 def _rebuild(
     workspace: Workspace,
     straight_lines: StraightLines,
@@ -116,7 +116,7 @@ def _rebuild(
         _restore(workspace, undo, entries, group)
 
 
-@leaf_kernel
+@inlined_kernel
 def _best_taxi(
     workspace: Workspace,
     straight_lines: StraightLines,
