@@ -79,7 +79,8 @@ def prepare(
     roads, rule = read_roads(config.files("net-file")[0], demand, demand.vehicle_classes)
     network = roads.router.network
     teams = build_teams(settings, network, objects)
-    demand.refuse(refused_rides(demand, network, rule))
+    waits_for_roads = settings.serve_all and not settings.sumo_dispatcher
+    demand.refuse(refused_rides(demand, network, rule, waits_for_roads))
 
     file_options = _write_inputs(config, demand, network, settings, out)
     options = _default_options(config, settings, demand)

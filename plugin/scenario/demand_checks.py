@@ -11,6 +11,9 @@ from sumopool.plugin.network.trip_checks import TripChecks
 from .demand import Demand, Ride, Source
 
 _STEP_DECIMALS = 6  # so that a rounding error cannot put a departure into the next step
+from .demand_options import DemandOptions
+
+POSTPONING_STEPS = 2  # before a departure: one to change the person's plan, and one to spare
 
 
 class ReservationRule:
@@ -49,25 +52,40 @@ class ReservationRule:
 
 
 def refused_rides(
-    demand: Demand, network: RoadNetwork, rule: ReservationRule
+    demand: Demand, network: RoadNetwork, rule: ReservationRule, waits_for_roads: bool = False
 ) -> dict[Source, tuple[Ride, str]]:
-    """Per person or flow: the first ride that cannot be left in, and the reason."""
+    """Per person or flow: the first ride that cannot be left in, and the reason.
+
+    With `waits_for_roads`, a ride whose end is closed only for a time is left in where possible.
+    """
     screen = TripChecks(network, (taxi.start_edge for taxi in demand.taxis))
     refused: dict[Source, tuple[Ride, str]] = {}
     for ride in demand.rides:
         # For a personTrip, SUMO itself chooses whether and where to take a taxi.
         if ride.is_trip or ride.source in refused:
             continue
-        if reason := _reason_to_refuse(ride, network, rule, screen):
+        # The file tells when a ride begins only for a single person's first stage.
+        has_known_start = ride.stage == 0 and not ride.is_flow
+        may_wait = waits_for_roads and can_be_postponed(ride, demand.options)
+        start_s = ride.depart_s if has_known_start and not may_wait else None
+        if reason := _reason_to_refuse(ride, start_s, network, rule, screen):
             refused[ride.source] = (ride, reason)
     return refused
 
 
+def can_be_postponed(ride: Ride, options: DemandOptions) -> bool:
+    """Whether a run can find the person of a first ride by name, before they set off."""
+    is_single = not ride.is_flow and not ride.is_scaled
+    return is_single and ride.depart_s > options.begin_s + POSTPONING_STEPS * options.step_s
+
+
 def _reason_to_refuse(
-    ride: Ride, network: RoadNetwork, rule: ReservationRule, screen: TripChecks
+    ride: Ride,
+    start_s: float | None,
+    network: RoadNetwork,
+    rule: ReservationRule,
+    screen: TripChecks,
 ) -> str | None:
-    # The file tells when a ride begins only for a single person's first stage.
-    start_s = ride.depart_s if ride.stage == 0 and not ride.is_flow else None
     ends = (ride.origin, ride.destination)
     if not all(rule.allows(edge, start_s) for edge in ends if edge is not None):
         return "closed_edge"

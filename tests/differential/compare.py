@@ -1,5 +1,6 @@
 """Run one drawn scenario in plain SUMO and under sumopool, and check what must hold."""
 
+import itertools
 import shutil
 from collections import Counter
 from xml.etree import ElementTree
@@ -130,28 +131,32 @@ def _would_cost_a_taxi(request, scenario):
     return request.status == "rejected" and not ends <= scenario.town.edges_to_stop_on("taxi")
 
 
+def _check_ride(request, rides, step_s):
+    """`rides` are those of the party's persons in SUMO's tripinfo."""
+    assert len(rides) == request.riders, request
+    assert {ride["vehicle"] for ride in rides} == {request.taxi}, request
+    assert abs(max(float(ride["depart"]) for ride in rides) - request.pickup_s) <= step_s, request
+    assert abs(max(float(ride["arrival"]) for ride in rides) - request.dropoff_s) <= step_s, request
+
+
 def _check_figures(result, scenario):
     """The summary and the tables agree with SUMO's own tripinfo."""
     tripinfo, summary, parties = result.folder / "tripinfo.xml", result.summary, _parties(result)
     rides, taxis = sumo_rides(tripinfo), sumo_taxis(tripinfo)
-    for request in sorted(result.requests, key=lambda each: each.ended_s or 1e18):
-        if request.status == "served":
-            party = [
-                rides[person].pop(0) for person in parties[request.request] if rides.get(person)
-            ]
-            assert len(party) == request.riders and {ride["vehicle"] for ride in party} == {
-                request.taxi
-            }, request
-            assert (
-                abs(max(float(ride["depart"]) for ride in party) - request.pickup_s)
-                <= scenario.step_s
-            ), request
-            assert (
-                abs(max(float(ride["arrival"]) for ride in party) - request.dropoff_s)
-                <= scenario.step_s
-            ), request
-    # SUMO also gives an arrival to the riders of a taxi that leaves the simulation.
     lost = {vehicle.taxi for vehicle in result.vehicles if vehicle.lost}
+
+    def is_in_lost_taxi(ride):
+        return ride["vehicle"] in lost
+
+    for request in sorted(result.requests, key=lambda each: each.ended_s or 1e18):
+        persons = parties[request.request]
+        if request.status == "served":
+            party = [rides[person].pop(0) for person in persons if rides.get(person)]
+            _check_ride(request, party, scenario.step_s)
+        elif request.reason == "taxi_lost":
+            # SUMO gives an arrival to the riders of a taxi that leaves the simulation.
+            for person in persons:
+                rides[person] = list(itertools.dropwhile(is_in_lost_taxi, rides[person]))
     assert not [
         (person, ride)
         for person, left in rides.items()

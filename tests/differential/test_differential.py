@@ -24,6 +24,9 @@ SEEDS = {
     1101: "two trips of no length at one stop",
     1142: "an idle taxi in a bus stop",
     1187: "a stop lane that only one class can get to",
+    1484: "a booked ride from an edge that is closed for a time",
+    1581: "a stop lane that is reached only by passing its edge first",
+    1650: "a stop lane out of reach while another lane is closed",
 }
 
 

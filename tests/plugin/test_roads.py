@@ -61,12 +61,19 @@ def test_a_rider_whose_destination_closes_arrives_once_it_opens(run_routes, begi
     assert float(ride["arrival"]) > 400 and is_smooth(result)
 
 
+@pytest.mark.parametrize(("serve_all", "ending"), [(True, "served"), (False, "closed_edge")])
+def test_a_first_ride_to_a_closed_road_waits_only_if_all_are_served(run_routes, serve_all, ending):
+    routes = [*FLEET, rider("p", "B0C0", "D2D3", depart=50)]
+    result = run_routes(routes, additional=closed("D2D3", 20, 200), serve_all=serve_all)
+    assert endings(result) == {"p": ending} and result.requests[0].earliest_s == 50
+
+
 def test_a_later_ride_to_a_closed_road_waits_instead_of_aborting_sumo(run_routes):
     stages = '<stop edge="B0C0" duration="50"/><ride to="D2D3" lines="taxi"/><stop duration="7"/>'
     routes = [*FLEET, f'<person id="p" depart="0">{stages}</person>']
     result = run_routes(routes, additional=closed("D2D3", 20, 200))
     (request,) = result.requests
-    assert request.status == "served" and 200 <= request.earliest_s <= 203
+    assert request.status == "served" and request.earliest_s == 50 and request.pickup_s > 200
     last_stage = ElementTree.parse(result.folder / "tripinfo.xml").find("personinfo")[-1]
     assert float(last_stage.get("duration")) == 7
 

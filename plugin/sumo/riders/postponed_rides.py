@@ -1,27 +1,29 @@
-"""Hold back a person's later taxi ride while one of its ends is closed.
+"""Hold back a person's taxi ride while one of its ends is closed.
 
-SUMO aborts when a person begins to wait for a taxi to or from a closed edge. A first ride is
-checked before the run. When a later one begins is not known then, so it is taken out of the
-person's plan for as long as the closing lasts, and they wait where their stage before ends.
+SUMO aborts when a person begins to wait for a taxi to or from a closed edge. So the ride is taken
+out of the person's plan for as long as the closing lasts, and they wait where it would have begun.
 """
 
-from collections import defaultdict
+import math
+from collections import defaultdict, deque
 from typing import Any
 
 from traci.constants import STAGE_TRIP
 
+from sumopool.plugin.dispatch.records import PersonRequest
 from sumopool.plugin.network.rerouters import Closing
 from sumopool.plugin.scenario.demand import Demand, Source
+from sumopool.plugin.scenario.demand_checks import POSTPONING_STEPS, can_be_postponed
 from sumopool.plugin.sumo.connection import Sumo
 
-from .ride_book import is_taxi_ride
+from .ride_book import is_taxi_ride, timing_of
 
 _UNTIL_REOPENED_S = 1e7  # longer than any run
 _NOTE = "waiting for a closed road"
 
 
 class PostponedRides:
-    """Follows the persons whose later taxi ride has an end on an edge that is closed at times."""
+    """Follows the persons whose taxi ride has an end on an edge that is closed at times."""
 
     def __init__(self, sumo: Sumo, demand: Demand) -> None:
         self._sumo = sumo
@@ -32,18 +34,40 @@ class PostponedRides:
                 closings_of[closing.edge].append(closing)
 
         self._closings: dict[Source, list[Closing]] = defaultdict(list)
+        first_rides = []
         for ride in demand.rides:
-            for edge in (ride.origin, ride.destination):
-                if ride.stage > 0 and edge in closings_of:
-                    self._closings[ride.source] += closings_of[edge]
-        self._followed: dict[str, list[Closing]] = {}  # by person
-        self._taken_out: dict[str, list[Any]] = {}  # per person: the ride and the stages after it
+            closings = closings_of[ride.origin] + closings_of[ride.destination]
+            is_first = ride.stage == 0
+            if closings and (not is_first or can_be_postponed(ride, demand.options)):
+                self._closings[ride.source] += closings
+                if is_first:
+                    first_rides.append(ride)
+        self._about_to_depart = deque(sorted(first_rides, key=lambda ride: ride.depart_s))
+
+        # All of these are by person.
+        self._followed: dict[str, list[Closing]] = {}
+        self._taken_out: dict[str, list[Any]] = {}  # the ride and the stages after it
+        self._waiting_since_s: dict[str, float] = {}
+        self._put_back_s: dict[str, float] = {}
+
+    def backdate(self, asked: PersonRequest) -> PersonRequest:
+        """The wait of a postponed ride counts from when it would have begun."""
+        since_s = self._waiting_since_s.get(asked.person)
+        put_back_s = self._put_back_s.get(asked.person, -math.inf)
+        if since_s is None or asked.made_s > put_back_s + self._sumo.step_s:
+            return asked  # this ride was not the postponed one
+        made_s, earliest_s = timing_of(asked.terms, since_s)
+        return asked._replace(made_s=made_s, earliest_s=earliest_s)
 
     def step(self) -> None:
         """After each step: change the plans for the closings of the next."""
         if not self._closings:
             return
-        for person in self._sumo.simulation.getDepartedPersonIDList():
+        persons = list(self._sumo.simulation.getDepartedPersonIDList())
+        soon_s = self._sumo.time_s + POSTPONING_STEPS * self._sumo.step_s
+        while self._about_to_depart and self._about_to_depart[0].depart_s <= soon_s:
+            persons.append(self._about_to_depart.popleft().person)
+        for person in persons:
             closings = self._demand.look_up(self._closings, person)
             if closings is not None:
                 self._followed[person] = closings
@@ -65,6 +89,8 @@ class PostponedRides:
             self._take_out(person, closed_edges)
         elif not closed_edges and person in self._taken_out:
             self._put_back(person)
+        elif closed_edges and _is_wait_for_road(self._sumo.person.getStage(person)):
+            self._waiting_since_s.setdefault(person, self._sumo.event_s)
 
     def _take_out(self, person: str, closed_edges: set[str]) -> None:
         persons = self._sumo.person
@@ -80,16 +106,22 @@ class PostponedRides:
             persons.removeStage(person, index)
         persons.appendWaitingStage(person, _UNTIL_REOPENED_S, _NOTE)
         self._taken_out[person] = stages[index:]
+        self._waiting_since_s.pop(person, None)
 
     def _put_back(self, person: str) -> None:
         persons = self._sumo.person
         last = persons.getRemainingStages(person) - 1
         stages = self._taken_out.pop(person)
         # Being turned away from an earlier ride ends a person's plan, and so the wait with it.
-        if persons.getStage(person, last).description.endswith(f"{_NOTE})"):
+        if _is_wait_for_road(persons.getStage(person, last)):
             for stage in stages:
                 persons.appendStage(person, stage)
             persons.removeStage(person, last)
+            self._put_back_s[person] = self._sumo.time_s
+
+
+def _is_wait_for_road(stage: Any) -> bool:
+    return _NOTE in stage.description
 
 
 def _first_closed_ride(stages: list[Any], edge: str, closed_edges: set[str]) -> int | None:

@@ -54,7 +54,7 @@ class SumoRiders:
 
     def waiting(self) -> list[PersonRequest]:
         """The persons who stand waiting for a taxi that SUMO has not been told of."""
-        return self._reservations.waiting()
+        return [self._postponed.backdate(asked) for asked in self._reservations.waiting()]
 
     def dismiss(self, person: str, reservation: str, note: str) -> None:
         """Send a waiting person away. The note ends up in SUMO's tripinfo."""

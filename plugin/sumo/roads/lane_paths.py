@@ -75,6 +75,12 @@ class LanePaths:
             other_path = self._search(source.edge, choice, target.edge, None)
         return other_path or path
 
+    def edge_before_stop_lane(self, source: int, choice: LaneChoice, target: int) -> int | None:
+        """The last edge of a way to the target's stop lane that may pass the target before."""
+        stop_lane = self._lanes.stop_lane(target)
+        path = self._search(source, choice, target, stop_lane, may_pass_target=True)
+        return None if path is None else [source, *path][-2]
+
     def lane_to_stop_on(self, edge: int, arrival: LaneChoice) -> int | None:
         """The edge's stop lane, unless a taxi that arrives with this choice cannot get to it."""
         stop_lane = self._lanes.stop_lane(edge)
@@ -131,9 +137,14 @@ class LanePaths:
         return frozenset().union(*(self._lanes.within_reach(next_edge, lane) for lane in entered))
 
     def _search(
-        self, source: int, choice: LaneChoice, target: int, lane: int | None
+        self,
+        source: int,
+        choice: LaneChoice,
+        target: int,
+        lane: int | None,
+        may_pass_target: bool = False,
     ) -> list[int] | None:
-        """A* on the router's times. It meets the target only once, since SUMO would stop then."""
+        """A* on the router's times. SUMO puts a stop where a route first meets its edge."""
         router = self._router
         network = router.network
         numbers = itertools.count()
@@ -145,7 +156,8 @@ class LanePaths:
             if edge == target and len(path.edges) > 1:
                 if _has_lane(path.choice, lane):
                     return path.edges[1:]
-                continue
+                if not may_pass_target:
+                    continue
             if (edge, path.choice) in seen:
                 continue
             seen.add((edge, path.choice))

@@ -103,23 +103,38 @@ def path_to_first_stop(taxi: SumoTaxi, stretch: BrakingStretch) -> list[int]:
     return _path(taxi, stretch.end, _lanes_ahead(taxi, stretch), taxi.schedule[0].place) or []
 
 
-def misses_stop_lane(taxi: SumoTaxi, stretch: BrakingStretch, request: Request) -> bool:
-    """Whether solid lines let the taxi get to an end of the trip, but not to its stop lane."""
-    lane_paths = taxi.access.lane_paths
-    ends = request.origin, request.destination
-    if not any(lane_paths.is_divided(end.edge) for end in ends):
+def misses_stop_lane(taxi: SumoTaxi, stretch: BrakingStretch, place: Place) -> bool:
+    """Whether solid lines let the taxi get to the place's edge, but not to its stop lane."""
+    if not taxi.access.lane_paths.is_divided(place.edge):
         return False
-    place = stretch.end
+    return _arrives_on_wrong_lane(taxi, stretch.end, _lanes_ahead(taxi, stretch), place)
+
+
+def ride_misses_stop_lane(taxi: SumoTaxi, request: Request) -> bool:
+    """The same for the request's destination, from its pick-up."""
+    lane_paths = taxi.access.lane_paths
+    if not lane_paths.is_divided(request.destination.edge):
+        return False
+    origin = request.origin
+    lanes = lane_paths.choice_on(origin.edge, taxi.access.lanes.stop_lane(origin.edge))
+    return _arrives_on_wrong_lane(taxi, origin, lanes, request.destination)
+
+
+def approach_to_stop_lane(taxi: SumoTaxi, stretch: BrakingStretch, place: Place) -> Place | None:
+    """Another place from which the taxi could get to the stop lane, if there is any."""
     lanes = _lanes_ahead(taxi, stretch)
-    for end in ends:
-        path = _path(taxi, place, lanes, end)
-        arrival = lane_paths.follow(lanes, [place.edge, *path]) if path else None
-        stop_lane = taxi.access.lanes.stop_lane(end.edge)
-        if lane_paths.lane_to_stop_on(end.edge, arrival) != stop_lane:
-            return True
-        place = end
-        lanes = lane_paths.choice_on(end.edge, stop_lane)
-    return False
+    edge = taxi.access.lane_paths.edge_before_stop_lane(stretch.end.edge, lanes, place.edge)
+    if edge is None or edge == stretch.end.edge:
+        return None
+    return Place(edge, float(taxi.router.network.length_m[edge]) / 2)
+
+
+def _arrives_on_wrong_lane(taxi: SumoTaxi, source: Place, lanes: LaneChoice, place: Place) -> bool:
+    lane_paths = taxi.access.lane_paths
+    path = _path(taxi, source, lanes, place)
+    arrival = None if path is None else lane_paths.follow(lanes, [source.edge, *path])
+    stop_lane = taxi.access.lanes.stop_lane(place.edge)
+    return lane_paths.lane_to_stop_on(place.edge, arrival) != stop_lane
 
 
 def has_faster_path(taxi: SumoTaxi) -> bool:

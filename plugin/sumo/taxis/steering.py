@@ -6,6 +6,7 @@ commit (`commitment`) and which plain stop comes first (`holds`). Send the stops
 
 from collections.abc import Mapping
 
+from sumopool.controllers.routing.router import Place
 from sumopool.plugin.dispatch.records import ScheduledStop
 from sumopool.plugin.dispatch.requests.handler import RequestHandler
 from sumopool.plugin.dispatch.requests.pickup_rules import PickupRules
@@ -20,7 +21,14 @@ from .commitment import SPEEDING, Commitments
 from .holds import hold_while_cut_off, next_hold, short_of
 from .passengers import Passengers
 from .reach import can_stop_at, release_unreachable
-from .routes import Routes, has_faster_path, misses_stop_lane, path_to_first_stop
+from .routes import (
+    Routes,
+    approach_to_stop_lane,
+    has_faster_path,
+    misses_stop_lane,
+    path_to_first_stop,
+    ride_misses_stop_lane,
+)
 from .stops import dispatch, drop_plain_stops, guard_stops, read_stops, served_by
 from .sumo_taxi import SumoStop, SumoTaxi
 
@@ -111,8 +119,13 @@ class Steering:
             self._wait_for_road(taxi, stretch, stops)
             return
 
+        approach = self._check_stop_lanes(taxi, stretch)
+        if approach is not None:
+            hold_there = SumoStop.plain(approach, self._sumo.step_s)
+            self._send_hold_and_route(taxi, stretch, stops, hold_there)
+            return
+
         # Decide.
-        self._reject_if_lane_is_barred(taxi, stretch)
         path = path_to_first_stop(taxi, stretch)
         until_near_m = self._commitments.commit_if_near(taxi, stretch, path)
         committed = taxi.committed_stops
@@ -146,13 +159,25 @@ class Steering:
                 for stop in taxi.schedule:
                     self._state.release(stop.request)
 
-    def _reject_if_lane_is_barred(self, taxi: SumoTaxi, stretch: BrakingStretch) -> None:
-        """The taxi would be teleported round the block for good. A closure may end, so it waits."""
-        while taxi.schedule and not self._travel_times.has_closures:
+    def _check_stop_lanes(self, taxi: SumoTaxi, stretch: BrakingStretch) -> Place | None:
+        """Return where the taxi must go first to get to its next pick-up's lane, if anywhere.
+
+        A request whose lane it cannot get to is given up. The taxi would be teleported round the
+        block for good.
+        """
+        while taxi.schedule and not taxi.schedule[0].request.committed:
             request = taxi.schedule[0].request
-            if request.committed or not misses_stop_lane(taxi, stretch, request):
-                return
-            self._requests.reject(request, "unreachable")
+            if not ride_misses_stop_lane(taxi, request):
+                if not misses_stop_lane(taxi, stretch, request.origin):
+                    return None
+                approach = approach_to_stop_lane(taxi, stretch, request.origin)
+                if approach is not None:
+                    return approach
+            if self._travel_times.has_closures:
+                self._state.release(request)  # there may be a way once they end
+            else:
+                self._requests.reject(request, "unreachable")
+        return None
 
     def _dispatch(
         self,
