@@ -1,6 +1,7 @@
 """The event log: one JSON object per line. Every figure of a run is derived from it."""
 
 import json
+import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Literal, NamedTuple, TypeAlias, get_args
@@ -333,4 +334,7 @@ def _parse_event(line: str, path: Path, number: int) -> Event:
         problem = f"format {fields['format']} is too new"
         raise InputError.at(path, number, problem, "Upgrade sumopool")
     event: Event = _KINDS[fields.pop("event")](**fields)
+    for name, kind in type(event).__annotations__.items():
+        if kind in (int, float) and not math.isfinite(fields[name]):  # text or None: TypeError
+            raise ValueError(f"{name} is not finite")
     return event

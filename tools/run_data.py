@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
-from pydantic import BaseModel
+from pydantic import BaseModel, Field, field_validator
 
 from sumopool.controllers.arrays import Floats
 from sumopool.controllers.network import RoadNetwork
@@ -20,11 +20,37 @@ from sumopool.plugin.results.route_recording import NO_RECORDING, RECORDING_FILE
 from sumopool.plugin.results.run_folder import EVENTS_FILE, SETTINGS_FILE, RunResult
 
 
+class _DescribedSumo(BaseModel, strict=True):
+    """What every run records of its SUMO."""
+
+    version: str
+    seed: int | None
+    net_file: list[str] = Field(alias="net-file", min_length=1)
+    route_files: list[str] = Field(alias="route-files")
+    additional_files: list[str] = Field(alias="additional-files")
+    vehicle_classes: list[str]
+    options: dict[str, Any] = {}
+    run_folder: str = ""
+
+
 class _SettingsFile(BaseModel):
     """The parts of a run's settings.json that are read back."""
 
     settings: dict[str, Any]
     sumo: dict[str, Any]
+
+    @field_validator("settings")
+    @classmethod
+    def _names_the_controller(cls, settings: dict[str, Any]) -> dict[str, Any]:
+        if "controller" not in settings:
+            raise ValueError("the controller is missing")
+        return settings
+
+    @field_validator("sumo")
+    @classmethod
+    def _describes_sumo(cls, sumo: dict[str, Any]) -> dict[str, Any]:
+        _DescribedSumo.model_validate(sumo)
+        return sumo
 
 
 class RunData:
