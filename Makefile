@@ -14,7 +14,7 @@ setup: .venv/installed
 demo: setup
 	$(BIN)/sumopool run berlin --out runs/demo --overwrite
 
-test: lint types
+test: lint types imports docs
 	$(BIN)/pytest -q -n 2
 
 lint: setup

@@ -19,7 +19,7 @@ from scipy.spatial import KDTree
 from scoring import print_header, print_row
 
 from sumopool.controllers.assignment.iterative import Iterative
-from sumopool.controllers.assignment.iterative_paper import PaperIterative
+from sumopool.controllers.assignment.iterative_paper import IterativePaper
 from sumopool.controllers.routing.router import Place, Router
 from sumopool.controllers.snapshot import REQUEST, TAXI, Assigner, Snapshot
 from sumopool.controllers.stops import Stop, stop_table
@@ -150,7 +150,7 @@ def main() -> None:
     print_header(
         "controller", "s per batch", "with its share of updates", "at ten times the size", "ratio"
     )
-    for name, assigner in (("iterative-paper", PaperIterative), ("iterative", Iterative)):
+    for name, assigner in (("iterative-paper", IterativePaper), ("iterative", Iterative)):
         small_s = seconds_per_batch(router, assigner(CANDIDATES, 0.5), scale=1)
         large_s = seconds_per_batch(router, assigner(CANDIDATES, 0.5), scale=10)
         with_updates_s = small_s + update_s * EPOCH_S / interval_s

@@ -28,7 +28,7 @@ def grid_net(*options):
 
 @cache
 def awkward_net():
-    """A ring a-b-c-d with a footpath, a dead end, a source that cannot be reached, and an island."""
+    """A ring a-b-c-d with a footpath, a dead end, a road that only leads in, and an island."""
     points = {
         "a": (0, 0),
         "b": (300, 0),
@@ -83,11 +83,17 @@ def taxi_type(seats=4, dwell=10, extra="", **device):
 
 
 def taxi(name, edge, depart=0, extra=""):
-    return f'<vehicle id="{name}" type="taxi" depart="{depart}" {extra}><route edges="{edge}"/></vehicle>'
+    return (
+        f'<vehicle id="{name}" type="taxi" depart="{depart}" {extra}>'
+        f'<route edges="{edge}"/></vehicle>'
+    )
 
 
 def rider(name, origin, destination, depart=0, start=50, end=100, line="taxi", extra="", **terms):
-    ride = f'<ride from="{origin}" to="{destination}" arrivalPos="{end}" lines="{line}" {extra}>{params(terms)}</ride>'
+    ride = (
+        f'<ride from="{origin}" to="{destination}" arrivalPos="{end}" '
+        f'lines="{line}" {extra}>{params(terms)}</ride>'
+    )
     return f'<person id="{name}" depart="{depart}" departPos="{start}">{ride}</person>'
 
 

@@ -69,7 +69,10 @@ def test_the_wheel_holds_every_file(tmp_path):
 
 
 def test_help_loads_no_heavy_library():
-    script = "import sys; from sumopool.tools.cli.main import build_app; build_app(); print(*sys.modules)"
+    script = (
+        "import sys; from sumopool.tools.cli.main import "
+        "build_app; build_app(); print(*sys.modules)"
+    )
     loaded = subprocess.run(
         [sys.executable, "-c", script], check=True, capture_output=True, text=True
     ).stdout.split()

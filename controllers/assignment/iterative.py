@@ -15,7 +15,7 @@ from sumopool.controllers.snapshot import Snapshot
 from sumopool.controllers.stops import Schedules
 
 from .batch_matching import assign_iteratively
-from .plan_guidance import Guide
+from .plan_guidance import PlanGuidance
 
 
 @dataclass(frozen=True)
@@ -105,7 +105,7 @@ class Iterative:
         candidates: int,
         weight: float,
         seed: int = 0,
-        guide: Guide | None = None,
+        guide: PlanGuidance | None = None,
         parameters: IterativeParameters | None = None,
     ) -> None:
         parameters = parameters or IterativeParameters()

@@ -15,7 +15,7 @@ from .batch_matching import assign_iteratively
 
 
 @dataclass(frozen=True)
-class PaperIterative:
+class IterativePaper:
     """The paper's Algorithms 1 and 2, with the cost of its Equation 23.
 
     There are two departures. Stops are ordered by exact insertion, where the paper goes to the

@@ -30,8 +30,8 @@ _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True)
-class GuideParameters:
-    """The tuning values of `Guide`. The defaults were chosen on the benchmark cases.
+class GuidanceParameters:
+    """The tuning values of `PlanGuidance`. The defaults were chosen on the benchmark cases.
 
     Attributes
     ----------
@@ -63,7 +63,7 @@ class GuideParameters:
     most_extra_cost: float = 150.0
 
 
-class Guide:
+class PlanGuidance:
     """Adds to a draft the requests that a plan expects in the next minutes: its prospects.
 
     The plan says where trips begin and end. How many come is taken from the latest requests.
@@ -88,9 +88,9 @@ class Guide:
         zones: Zones,
         max_wait_s: float,
         seed: int = 0,
-        parameters: GuideParameters | None = None,
+        parameters: GuidanceParameters | None = None,
     ) -> None:
-        self._parameters = parameters or GuideParameters()
+        self._parameters = parameters or GuidanceParameters()
         self._demand = demand
         self._zones = zones
         self._max_wait_s = max_wait_s

@@ -11,7 +11,7 @@ from sumopool.controllers.routing.router import Place, Router
 from sumopool.controllers.snapshot import Snapshot
 from sumopool.controllers.stops import Schedules, StopKind
 
-from .planned_partners import NO_STREAM, UNLISTED, ChainLink, Partners
+from .planned_partners import NO_STREAM, UNLISTED, ChainLink, PlannedPartners
 from .planned_routes import PlannedRoutes
 from .planned_tours import PlannedTours
 
@@ -61,7 +61,7 @@ class Planned:
 
     def __init__(
         self,
-        partners: Partners,
+        partners: PlannedPartners,
         routes: PlannedRoutes | None,
         partner_wait_s: float,
         epoch_s: float,

@@ -23,7 +23,7 @@ class ChainLink(NamedTuple):
     rider_leaves_first: bool
 
 
-class Partners:
+class PlannedPartners:
     """A plan's pairs and chains, arranged for looking up live requests.
 
     Attributes

@@ -64,7 +64,7 @@ class _Needs(NamedTuple):
     chance: Floats
 
 
-class ThriftyRebalancer:
+class AutoRebalancer:
     """Sends spare taxis to zones that they could not serve from where they are.
 
     Idle taxis are matched to needs. A zone's k-th need is worth the chance that it will be k taxis

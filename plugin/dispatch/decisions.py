@@ -6,7 +6,8 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from sumopool.controllers.routing.router import Place
-from sumopool.controllers.snapshot import PathFinder, Schedules, Snapshot, Stop
+from sumopool.controllers.snapshot import PathFinder, Snapshot
+from sumopool.controllers.stops import Schedules, Stop
 
 from . import decision_checks
 from .records import ScheduledStop

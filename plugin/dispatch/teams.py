@@ -10,7 +10,8 @@ import numpy as np
 from sumopool.controllers.assignment.insertion import Insertion
 from sumopool.controllers.linear_program import SolverError
 from sumopool.controllers.lines import ANY_LINE, lines_match
-from sumopool.controllers.snapshot import Assigner, Rebalancer, Schedules, Snapshot
+from sumopool.controllers.snapshot import Assigner, Rebalancer, Snapshot
+from sumopool.controllers.stops import Schedules
 from sumopool.plugin import events
 
 from .state import FleetState

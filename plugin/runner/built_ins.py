@@ -7,11 +7,11 @@ from functools import cached_property
 from sumopool.controllers.assignment.greedy import Greedy
 from sumopool.controllers.assignment.insertion import Insertion
 from sumopool.controllers.assignment.iterative import Iterative
-from sumopool.controllers.assignment.iterative_paper import PaperIterative
-from sumopool.controllers.assignment.plan_guidance import Guide
+from sumopool.controllers.assignment.iterative_paper import IterativePaper
+from sumopool.controllers.assignment.plan_guidance import PlanGuidance
 from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.plan import Plan
-from sumopool.controllers.rebalancing.auto import ThriftyRebalancer
+from sumopool.controllers.rebalancing.auto import AutoRebalancer
 from sumopool.controllers.rebalancing.demand import DemandRebalancer
 from sumopool.controllers.snapshot import Assigner, Rebalancer
 from sumopool.controllers.zones import Zones
@@ -49,7 +49,7 @@ def _iterative(run: RunInputs) -> Assigner:
     guide = None
     if settings.plan and settings.plan_values:
         zones = plan_zones(run.plan, run.network, settings)
-        guide = Guide(run.plan.demand, zones, settings.max_wait, seed)
+        guide = PlanGuidance(run.plan.demand, zones, settings.max_wait, seed)
     return Iterative(settings.candidates, settings.weight, seed, guide)
 
 
@@ -60,14 +60,14 @@ def _demand(run: RunInputs) -> Rebalancer:
 
 CONTROLLERS: dict[str, Callable[[RunInputs], Assigner]] = {
     "iterative": _iterative,
-    "iterative-paper": lambda run: PaperIterative(run.settings.candidates, run.settings.weight),
+    "iterative-paper": lambda run: IterativePaper(run.settings.candidates, run.settings.weight),
     "insertion": lambda run: Insertion(run.settings.idle_priority),
     "greedy": lambda run: Greedy(run.settings.max_angle),
     "planned": lambda run: planned_controller(run.plan, run.network, run.settings),
 }
 
 REBALANCERS: dict[str, Callable[[RunInputs], Rebalancer | None]] = {
-    "auto": lambda run: ThriftyRebalancer(run.zones, run.settings.max_wait),
+    "auto": lambda run: AutoRebalancer(run.zones, run.settings.max_wait),
     "demand": _demand,
     "flow": lambda run: flow_rebalancer(run.plan, run.network, run.settings),
     "none": lambda _: None,

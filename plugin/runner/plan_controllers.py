@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from sumopool.controllers.assignment.planned import Planned
-from sumopool.controllers.assignment.planned_partners import Partners
+from sumopool.controllers.assignment.planned_partners import PlannedPartners
 from sumopool.controllers.assignment.planned_routes import PlannedRoutes
 from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.plan import Plan
@@ -38,7 +38,7 @@ def planned_controller(plan: Plan, network: RoadNetwork, settings: RunSettings) 
     # Other plans' routes are just the fastest. A TNTP net has many ties, which the plan settles.
     has_routes = plan.model == "congestion" or plan.network.kind == "tntp"
     routes = PlannedRoutes(plan, network, zones, settings.seed or 0) if has_routes else None
-    return Planned(Partners(plan, zones), routes, plan.max_wait_s, settings.epoch)
+    return Planned(PlannedPartners(plan, zones), routes, plan.max_wait_s, settings.epoch)
 
 
 def flow_rebalancer(plan: Plan, network: RoadNetwork, settings: RunSettings) -> Rebalancer:

@@ -9,10 +9,9 @@ from sumopool.plugin.network.rerouters import Closing
 from sumopool.plugin.network.trip_checks import TripChecks
 
 from .demand import Demand, Ride, Source
-
-_STEP_DECIMALS = 6  # so that a rounding error cannot put a departure into the next step
 from .demand_options import DemandOptions
 
+_STEP_DECIMALS = 6  # so that a rounding error cannot put a departure into the next step
 POSTPONING_STEPS = 2  # before a departure: one to change the person's plan, and one to spare
 
 

@@ -12,7 +12,7 @@ from sumopool.controllers.assignment.batch_matching import Graph, solve_relaxati
 from sumopool.controllers.assignment.greedy import Greedy
 from sumopool.controllers.assignment.insertion import Insertion
 from sumopool.controllers.assignment.iterative import Iterative, IterativeParameters
-from sumopool.controllers.assignment.iterative_paper import PaperIterative
+from sumopool.controllers.assignment.iterative_paper import IterativePaper
 from sumopool.controllers.routing.router import Router
 from sumopool.plugin.dispatch.decision_checks import check_schedules
 from tests.controllers.instances import (
@@ -68,7 +68,7 @@ def test_iterative_matches_brute_force_where_each_taxi_can_take_one_request():
             for choice in product(range(-1, 3), repeat=len(ends))
             if all(choice.count(taxi) <= 1 for taxi in range(3))
         )
-        chosen = taxi_of(snapshot, PaperIterative(candidates=3, weight=0.5))
+        chosen = taxi_of(snapshot, IterativePaper(candidates=3, weight=0.5))
         assert matching_cost(costs, chosen) == pytest.approx(least_cost, abs=1e-3)
         short_of_taxis += -1 in chosen
     assert 20 <= short_of_taxis < 40
@@ -106,27 +106,27 @@ def test_iterative_pools_a_batch_into_one_taxi_over_several_rounds():
     """A taxi gets only one request per round."""
     taxis = [{"edge": "0,0>1,0"}, {"edge": "5,5>4,5"}]
     snapshot = make_snapshot(ROUTER, taxis, [trip("1,0>2,0", "4,0>5,0")] * 3)
-    assert taxi_of(snapshot, PaperIterative(2, 0.5)) == [0, 0, 0]
+    assert taxi_of(snapshot, IterativePaper(2, 0.5)) == [0, 0, 0]
 
 
 def test_iterative_seats_the_largest_party_first_when_not_all_fit():
     """Six persons ask for four seats."""
     trips = [trip("1,0>2,0", "4,0>5,0", party=party, max_wait_s=20) for party in (2, 3, 1)]
     snapshot = make_snapshot(ROUTER, [{"edge": "0,0>1,0"}], trips)
-    assert taxi_of(snapshot, PaperIterative(1, 0.5)) == [-1, 0, 0]
+    assert taxi_of(snapshot, IterativePaper(1, 0.5)) == [-1, 0, 0]
 
 
 def test_iterative_tries_only_the_nearest_candidates():
     """The nearer taxi has just passed the rider."""
     taxis = [{"edge": "1,0>2,0", "position_m": 60}, {"edge": "0,0>1,0"}]
     snapshot = make_snapshot(ROUTER, taxis, [trip("1,0>2,0", "4,0>5,0")])
-    assert [taxi_of(snapshot, PaperIterative(count, 0.5)) for count in (1, 2)] == [[0], [1]]
+    assert [taxi_of(snapshot, IterativePaper(count, 0.5)) for count in (1, 2)] == [[0], [1]]
 
 
 def test_the_weight_trades_driving_against_delay():
     """The busy taxi passes the rider anyway, but the idle one is there sooner."""
     snapshot = busy_and_idle(trip("2,0>3,0", "3,0>4,0"), idle_edge="1,0>2,0")
-    assert [taxi_of(snapshot, PaperIterative(2, weight))[1] for weight in (1, 0)] == [0, 1]
+    assert [taxi_of(snapshot, IterativePaper(2, weight))[1] for weight in (1, 0)] == [0, 1]
 
 
 def test_insertion_prefers_an_idle_taxi_only_within_epsilon():
@@ -160,12 +160,12 @@ def test_the_default_moves_one_rider_to_make_room_for_another():
     taxis = [{"edge": "1,0>2,0", "seats": 1, "dropoff_s": 100}, {"edge": "5,5>4,5", "seats": 1}]
     trips = [trip("2,0>3,0", "4,0>5,0", max_wait_s=100), trip("2,0>2,1", "2,3>2,4", max_wait_s=15)]
     snapshot = make_snapshot(ROUTER, taxis, trips).with_schedules({0: ride(0)})
-    assert taxi_of(snapshot, PaperIterative(2, 0.5)) == [0, -1]
+    assert taxi_of(snapshot, IterativePaper(2, 0.5)) == [0, -1]
     assert taxi_of(snapshot, Iterative(2, 0.5)) == [1, 0]
 
 
 @pytest.mark.parametrize(
-    "assigner", [Iterative(9, 0.5), PaperIterative(9, 0.5), Insertion(1000), Greedy(45)]
+    "assigner", [Iterative(9, 0.5), IterativePaper(9, 0.5), Insertion(1000), Greedy(45)]
 )
 def test_every_decision_passes_the_checks_and_keeps_all_limits(assigner):
     """The fleet begins with some riders on board and some waiting."""

@@ -7,7 +7,7 @@ import pytest
 
 from sumopool.controllers import Draft, Weights
 from sumopool.controllers.assignment.iterative import Iterative
-from sumopool.controllers.assignment.plan_guidance import Guide
+from sumopool.controllers.assignment.plan_guidance import PlanGuidance
 from sumopool.controllers.plan import OdFlows
 from sumopool.controllers.routing.router import Router
 from sumopool.controllers.schedules.prospects import price_prospects
@@ -26,7 +26,7 @@ def guide_for(network, streams, max_wait_s=300):
     edges = np.arange(len(network.edge_ids))
     origin, destination = np.array(sorted(streams), dtype=np.int64).reshape(-1, 2).T
     demand = OdFlows(origin, destination, np.ones(len(origin)))
-    return Guide(demand, Zones(network.edge_ids, edges, edges), max_wait_s)
+    return PlanGuidance(demand, Zones(network.edge_ids, edges, edges), max_wait_s)
 
 
 def along_the_bottom():
@@ -101,7 +101,7 @@ def test_nothing_is_worth_anything_without_calls_or_without_planned_demand():
 def test_a_zone_that_has_lost_its_edges_to_another_still_has_prospects():
     """They begin at its centre."""
     zones = Zones(("all", "lost"), np.zeros(len(EDGE), dtype=np.int64), np.array([0, 17]))
-    guide = Guide(OdFlows(np.array([1]), np.array([0]), np.ones(1)), zones, 300)
+    guide = PlanGuidance(OdFlows(np.array([1]), np.array([0]), np.ones(1)), zones, 300)
     assert set(advised(guide, [{"edge": 0}]).workspace.prospects.sample["origin"].ravel()) == {17}
 
 

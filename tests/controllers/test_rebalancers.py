@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from sumopool.controllers.rebalancing.auto import ThriftyRebalancer
+from sumopool.controllers.rebalancing.auto import AutoRebalancer
 from sumopool.controllers.rebalancing.demand import DemandRebalancer
 from sumopool.controllers.routing.router import Router
 from sumopool.controllers.zones import Zones
@@ -25,7 +25,7 @@ def demand():
 
 def auto():
     """A new rebalancer whose reach is about five edges."""
-    return ThriftyRebalancer(ZONES, max_wait_s=300)
+    return AutoRebalancer(ZONES, max_wait_s=300)
 
 
 @pytest.mark.parametrize("build", [demand, auto])

@@ -9,7 +9,7 @@ from sumopool.controllers import Draft, Stop, Weights
 from sumopool.controllers.assignment.greedy import Greedy
 from sumopool.controllers.assignment.insertion import Insertion
 from sumopool.controllers.assignment.iterative import Iterative
-from sumopool.controllers.assignment.iterative_paper import PaperIterative
+from sumopool.controllers.assignment.iterative_paper import IterativePaper
 from sumopool.controllers.rebalancing.supply import arriving_taxis
 from sumopool.controllers.routing.router import Place, Router
 from sumopool.controllers.schedules.local_search import reorder_stops
@@ -89,7 +89,7 @@ def test_costs_and_times_around_service_stops_match_the_plain_reference():
 
 
 @pytest.mark.parametrize(
-    "assigner", [Iterative(9, 0.5), PaperIterative(9, 0.5), Insertion(1000), Greedy(180)]
+    "assigner", [Iterative(9, 0.5), IterativePaper(9, 0.5), Insertion(1000), Greedy(180)]
 )
 def test_assigners_keep_service_stops_in_their_order_and_time_windows(assigner):
     """The first riders are dealt out blindly, so the local search has some to move."""

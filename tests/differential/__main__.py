@@ -1,4 +1,4 @@
-"""Check many drawn scenarios against plain SUMO. Each runs in a process of its own, since SUMO can crash.
+"""Check many drawn scenarios against plain SUMO. Each has a process, since SUMO can crash.
 
 python -m tests.differential FIRST_SEED COUNT [--keep FOLDER]
 """

@@ -96,7 +96,7 @@ def _parties(result):
 
 
 def _arrivals(tripinfo):
-    """Per person: how often a taxi let them out, also on the spot where the trip was a few metres long."""
+    """Per person: how often a taxi let them out, also on the spot after a very short trip."""
     return Counter(
         person.get("id")
         for person in ElementTree.parse(tripinfo).iter("personinfo")

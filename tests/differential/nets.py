@@ -1,4 +1,4 @@
-"""Random small nets with what real ones have: sidewalks, lanes for others, solid lines, very short edges, rails."""
+"""Random small nets with sidewalks, lanes for others, solid lines, very short edges and rails."""
 
 import itertools
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ from tests.cities import wrap
 
 @dataclass
 class Town:
-    """A drawn net, read back with sumolib so that nothing here depends on sumopool's own reading."""
+    """A drawn net, read back with sumolib so that it does not depend on sumopool's reading."""
 
     file: Path
     net: sumolib.net.Net
@@ -125,7 +125,8 @@ def draw_town(dice, folder):
         edges.append('<edge id="rail" from="r0" to="r1" allow="rail"/>')
     signals = dice.sample(["b0", "b1", "a1"], dice.choice([0, 0, 1, 2]))
     nodes = [
-        f'<node id="{name}" x="{x:.2f}" y="{y:.2f}" type="{"traffic_light" if name in signals else "priority"}"/>'
+        f'<node id="{name}" x="{x:.2f}" y="{y:.2f}" '
+        f'type="{"traffic_light" if name in signals else "priority"}"/>'
         for name, (x, y) in points.items()
     ]
     has_sidewalks = dice.random() < 0.5

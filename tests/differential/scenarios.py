@@ -104,19 +104,25 @@ class _Writer:
 
     def position(self, edge):
         length_m = edge.getLength()
-        return f"{self.dice.choice([0, length_m - 0.01, *(self.dice.uniform(0, length_m - 0.01) for _ in range(4))]):.2f}"
+        end_m = length_m - 0.01
+        between_m = [self.dice.uniform(0, end_m) for _ in range(4)]
+        return f"{self.dice.choice([0, end_m, *between_m]):.2f}"
 
     def add_stops(self):
         for number in range(self.dice.choice([0, 0, 2])):
             edge = self.street(at_least_m=35)
             if edge.getLength() >= 35:
                 self.additional.append(
-                    f'<busStop id="s{number}" lane="{self.lane_of(edge, "taxi")}" startPos="10" endPos="30"/>'
+                    f'<busStop id="s{number}" lane="{self.lane_of(edge, "taxi")}" '
+                    'startPos="10" endPos="30"/>'
                 )
                 self.stops.append(f'busStop="s{number}"')
         edge = self.street(at_least_m=20)
         if self.town.has_rail and edge.allows("pedestrian"):
-            access = f'<access lane="{self.lane_of(edge, "pedestrian")}" pos="{edge.getLength() / 2:.2f}"/>'
+            access = (
+                f'<access lane="{self.lane_of(edge, "pedestrian")}" '
+                f'pos="{edge.getLength() / 2:.2f}"/>'
+            )
             self.additional.append(
                 f'<trainStop id="st" lane="rail_0" startPos="20" endPos="80">{access}</trainStop>'
             )
@@ -212,13 +218,19 @@ class _Writer:
             line = dice.choice(["taxi", "taxi:van"])
             self.lines.append(line)
             edge = self.street(other_class, at_least_m=30, always_open=True).getID()
-            flow = f'begin="{self.begin_s}" end="{self.begin_s + 60}" number="{dice.randint(1, 2)}" line="{line}"'
+            flow = (
+                f'begin="{self.begin_s}" end="{self.begin_s + 60}" '
+                f'number="{dice.randint(1, 2)}" line="{line}"'
+            )
             self.departures.append(
                 (self.begin_s, f'<flow id="v" type="van" {flow}><route edges="{edge}"/></flow>')
             )
 
     def add_vehicle(self, name, kind, vehicle_class, depart_s, inside=""):
-        route = f'<route edges="{self.street(vehicle_class, at_least_m=30, always_open=True).getID()}"/>'
+        route = (
+            "<route "
+            f'edges="{self.street(vehicle_class, at_least_m=30, always_open=True).getID()}"/>'
+        )
         xml = f'<vehicle id="{name}" type="{kind}" depart="{depart_s}">{route}{inside}</vehicle>'
         self.departures.append((depart_s, xml))
 
@@ -234,7 +246,10 @@ class _Writer:
                 f' arrivalPos="{self.position(edge)}"' if self.chance(0.8) else ""
             )
         start = f'from="{origin.getID()}"' if origin else ""
-        return f'<ride {start} {to} lines="{self.dice.choice(self.lines)}" {group}>{params(terms or {})}</ride>'
+        return (
+            f'<ride {start} {to} lines="{self.dice.choice(self.lines)}" {group}>'
+            f"{params(terms or {})}</ride>"
+        )
 
     def add_riders(self):
         dice = self.dice
@@ -265,13 +280,19 @@ class _Writer:
                     terms=terms | ({"reservationTime": self.begin_s} if self.chance(0.5) else {}),
                 )
             elif kind == "walk" and origin.allows("pedestrian"):
-                plan = f'<walk edges="{origin.getID()}" arrivalPos="{self.position(origin)}"/>{self.ride()}'
+                plan = (
+                    f'<walk edges="{origin.getID()}" '
+                    f'arrivalPos="{self.position(origin)}"/>{self.ride()}'
+                )
             elif kind == "stop" and self.stops:
                 start = ""
                 plan = f'<stop {dice.choice(self.stops)} duration="5"/>{self.ride()}'
             elif kind == "trip" and self.town.has_sidewalks:
                 self.options["persontrip.taxi.waiting-time"] = 0
-                plan = f'<personTrip from="{origin.getID()}" to="{self.street().getID()}" modes="taxi"/>'
+                plan = (
+                    f'<personTrip from="{origin.getID()}" '
+                    f'to="{self.street().getID()}" modes="taxi"/>'
+                )
             for member in range(dice.choice([2, 3]) if kind == "group" else 1):
                 xml = f'<person id="{name}_{member}" depart="{depart_s}" {start}>{plan}</person>'
                 self.departures.append((depart_s, xml))
@@ -293,11 +314,20 @@ class _Writer:
             route = f'<route edges="{" ".join(edge.getID() for edge in edges)}"/>'
             depart_s = self.time()
             if self.chance(0.5):
-                period = f'begin="{depart_s}" end="{depart_s + 100}" period="{self.dice.choice([10, 30])}"'
+                period = (
+                    f'begin="{depart_s}" end="{depart_s + 100}" '
+                    f'period="{self.dice.choice([10, 30])}"'
+                )
                 xml = f'<flow id="c{number}" type="{kind}" {period}>{route}</flow>'
             else:
-                stop = f'<stop lane="{self.lane_of(ends[0], vehicle_class)}" duration="{self.dice.choice([20, 250])}"/>'
-                xml = f'<vehicle id="c{number}" type="{kind}" depart="{depart_s}">{route}{stop}</vehicle>'
+                stop = (
+                    f'<stop lane="{self.lane_of(ends[0], vehicle_class)}" '
+                    f'duration="{self.dice.choice([20, 250])}"/>'
+                )
+                xml = (
+                    f'<vehicle id="c{number}" type="{kind}" '
+                    f'depart="{depart_s}">{route}{stop}</vehicle>'
+                )
             self.departures.append((depart_s, xml))
 
     def add_options(self):

@@ -137,8 +137,14 @@ def test_groups_and_bookings_that_sumo_has_loaded_itself(sumo, tmp_path):
         rider(name, "B0C0", "C2C3", depart, start, extra='group="g"')
         for name, depart, start in members
     ]
-    booked = '<ride from="C0D0" to="A1A0" lines="taxi"><param key="earliestPickupTime" value="500"/></ride>'
-    after_stop = f'<person id="s" depart="50" departPos="20"><stop edge="C0D0" endPos="20" until="500"/>{booked}</person>'
+    booked = (
+        '<ride from="C0D0" to="A1A0" lines="taxi">'
+        '<param key="earliestPickupTime" value="500"/></ride>'
+    )
+    after_stop = (
+        '<person id="s" depart="50" departPos="20">'
+        f'<stop edge="C0D0" endPos="20" until="500"/>{booked}</person>'
+    )
     api = sumo(
         [*FLEET, *group, after_stop, rider("t", "A1A0", "C0D0", 700, earliestPickupTime=700)]
     )

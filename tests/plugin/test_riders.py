@@ -1,4 +1,4 @@
-"""The operating model: bookings, solo riders, limits, cancellations, and trips that cannot be served."""
+"""Bookings, solo riders, limits, cancellations, and trips that cannot be served."""
 
 from xml.etree import ElementTree
 
@@ -40,7 +40,10 @@ def test_a_rider_who_is_there_early_is_not_taken_before_the_booked_time(run_rout
 
 def test_a_booked_ride_after_a_stop_and_without_a_from_edge(run_routes):
     ride = '<ride to="C2C3" lines="taxi"><param key="earliestPickupTime" value="200"/></ride>'
-    person = f'<person id="p" depart="0" departPos="20"><stop edge="B0C0" endPos="20" until="200"/>{ride}</person>'
+    person = (
+        '<person id="p" depart="0" departPos="20">'
+        f'<stop edge="B0C0" endPos="20" until="200"/>{ride}</person>'
+    )
     assert endings(run_routes([*FLEET, person])) == {"p": "served"}
 
 
@@ -138,7 +141,10 @@ def test_a_trip_that_sumo_would_abort_on_is_rejected_and_the_run_goes_on(run_rou
         "served": ("bc", "cd"),
     }
     riders = [rider(name, *trip) for name, trip in trips.items()]
-    flow = '<personFlow id="f" begin="1" end="3" number="2"><ride from="fa" to="ab" lines="taxi"/></personFlow>'
+    flow = (
+        '<personFlow id="f" begin="1" end="3" number="2">'
+        '<ride from="fa" to="ab" lines="taxi"/></personFlow>'
+    )
     result = run_routes(
         [taxi_type(), taxi("t0", "ab"), *riders, flow], awkward_net(), controller=controller
     )

@@ -60,7 +60,10 @@ def test_bus_stops_and_walks_before_and_after(run_routes):
 
 
 def test_rejecting_a_rider_at_a_bus_stop_leaves_no_reservation_of_a_person_who_is_gone(run_routes):
-    stages = '<stop busStop="here" duration="1"/><ride busStop="there" lines="taxi"/><param key="maxWait" value="1"/>'
+    stages = (
+        '<stop busStop="here" duration="1"/><ride busStop="there" '
+        'lines="taxi"/><param key="maxWait" value="1"/>'
+    )
     routes = [
         *FLEET,
         f'<person id="p" depart="0">{stages}</person>',
@@ -100,7 +103,8 @@ def test_riders_get_only_their_own_line_each_under_its_own_controller(run_routes
 def test_idle_taxis_go_to_their_stand(run_routes):
     stand = [
         '<parkingArea id="stand" lane="D0D1_0" startPos="50" endPos="80" roadsideCapacity="2"/>',
-        '<rerouter id="stands" edges="D0D1"><interval><parkingAreaReroute id="stand"/></interval></rerouter>',
+        '<rerouter id="stands" edges="D0D1"><interval>'
+        '<parkingAreaReroute id="stand"/></interval></rerouter>',
     ]
     routes = [
         taxi_type(**{"stands-rerouter": "stands"}),
@@ -220,7 +224,10 @@ def test_the_default_rebalancer_brings_taxis_back_when_all_trips_go_one_way(run_
 
 
 def test_a_taxi_goes_round_a_jam_that_other_cars_reveal(run_routes):
-    lorry = '<vehicle id="lorry" depart="0"><route edges="B0C0"/><stop lane="B0C0_0" duration="900"/></vehicle>'
+    lorry = (
+        '<vehicle id="lorry" depart="0"><route edges="B0C0"/>'
+        '<stop lane="B0C0_0" duration="900"/></vehicle>'
+    )
     cars = '<flow id="car" begin="0" end="60" number="8"><route edges="A0B0 B0C0 C0D0"/></flow>'
     routes = [taxi_type(), taxi("t0", "A1A0"), lorry, cars, rider("p", "A0B0", "C0D0", 200)]
     result = run_routes(routes, options={"time-to-teleport": -1, "end": 500})
@@ -235,7 +242,10 @@ def test_controllers_are_told_of_a_lane_that_a_stopped_taxi_could_not_get_back_i
             )
             return {}
 
-    lorry = '<vehicle id="lorry" depart="0"><route edges="B0C0"/><stop lane="B0C0_0" duration="900"/></vehicle>'
+    lorry = (
+        '<vehicle id="lorry" depart="0"><route edges="B0C0"/>'
+        '<stop lane="B0C0_0" duration="900"/></vehicle>'
+    )
     cars = '<flow id="car" begin="0" end="100" number="22"><route edges="A0B0 B0C0 C0D0"/></flow>'
     routes, watcher = [taxi_type(), taxi("t0", "A1A0"), lorry, cars], Watcher()
     run_routes(routes, controller=watcher, options={"time-to-teleport": -1, "end": 800})

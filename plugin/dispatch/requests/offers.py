@@ -6,7 +6,8 @@ from typing import NamedTuple, Protocol, runtime_checkable
 import numpy as np
 
 from sumopool.controllers.offers import Offer, Pricer
-from sumopool.controllers.snapshot import Snapshot, Stop
+from sumopool.controllers.snapshot import Snapshot
+from sumopool.controllers.stops import Stop
 from sumopool.plugin.errors import InputError
 
 
