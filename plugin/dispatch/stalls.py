@@ -4,6 +4,7 @@ import logging
 from typing import NamedTuple
 
 from sumopool.plugin import events
+from sumopool.plugin.warn_once import WarnOnce
 
 from .records import Request, Taxi
 from .state import FleetState
@@ -28,7 +29,11 @@ class StallWatch:
         self._state = state
         self._clock = state.clock
         self._progress: dict[Taxi, _Progress] = {}
-        self._has_warned = False
+        self._warn = WarnOnce(
+            _logger,
+            "Taxi %r has made no progress on edge %r since %g s. "
+            "The summary counts such stalled taxis.",
+        )
 
     def check(self) -> None:
         """Once an epoch, after the odometers have been read."""
@@ -58,19 +63,8 @@ class StallWatch:
             self._state.log.add(events.TaxiMovedAgain(now_s, taxi.id))
         elif taxi.is_stalled and not was_stalled:
             edge_id = taxi.router.network.edge_ids[taxi.place.edge]
-            self._log_stall(events.TaxiStalled(now_s, taxi.id, since_s, edge_id))
-
-    def _log_stall(self, stall: events.TaxiStalled) -> None:
-        self._state.log.add(stall)
-        if not self._has_warned:
-            self._has_warned = True
-            _logger.warning(
-                "Taxi %r has made no progress on edge %r since %g s. "
-                "The summary counts such stalled taxis.",
-                stall.taxi,
-                stall.edge,
-                stall.since_s,
-            )
+            self._state.log.add(events.TaxiStalled(now_s, taxi.id, since_s, edge_id))
+            self._warn(taxi.id, edge_id, since_s)
 
     def _hand_back_requests(self, taxi: Taxi) -> None:
         """A committed request stays, since the taxi is then within sight of its riders."""

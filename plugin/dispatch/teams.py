@@ -13,6 +13,7 @@ from sumopool.controllers.lines import ANY_LINE, lines_match
 from sumopool.controllers.snapshot import Assigner, Rebalancer, Snapshot
 from sumopool.controllers.stops import Schedules
 from sumopool.plugin import events
+from sumopool.plugin.warn_once import WarnOnce
 
 from .state import FleetState
 
@@ -33,7 +34,11 @@ class Teams:
     def __init__(self, teams: list[Team], state: FleetState) -> None:
         self._teams = teams
         self._state = state
-        self._has_warned = False
+        self._warn = WarnOnce(
+            _logger,
+            "The %s's solver failed at %g s (%s). "
+            "The run goes on, and its summary counts such epochs.",
+        )
 
     def view_of(self, team: Team | None, snapshot: Snapshot) -> Snapshot:
         """The snapshot with only the team's taxis available, and only their requests offered."""
@@ -75,12 +80,4 @@ class Teams:
 
     def _log_failure(self, failure: events.SolverFailed) -> None:
         self._state.log.add(failure)
-        if not self._has_warned:
-            self._has_warned = True
-            _logger.warning(
-                "The %s's solver failed at %g s (%s). "
-                "The run goes on, and its summary counts such epochs.",
-                failure.role,
-                failure.time_s,
-                failure.message,
-            )
+        self._warn(failure.role, failure.time_s, failure.message)

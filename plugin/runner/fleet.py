@@ -9,6 +9,7 @@ from traci import StepListener
 from sumopool.plugin.dispatch.session import Session
 from sumopool.plugin.events import Event
 from sumopool.plugin.results.run_folder import RunResult
+from sumopool.plugin.warn_once import WarnOnce
 
 from .preparation import SumoSetup
 
@@ -31,7 +32,10 @@ class Fleet(StepListener):  # type: ignore[misc]
         self._api = api
         self._sumo = simulator.clock
         self._session = Session(setup, simulator)
-        self._has_warned = False
+        self._warn_of_long_steps = WarnOnce(
+            _logger,
+            "The script takes several steps at once: taxis wait for orders, and figures are rough.",
+        )
         self._listener = api.addStepListener(self)
 
     def step(self, _: float = 0) -> bool:
@@ -45,12 +49,8 @@ class Fleet(StepListener):  # type: ignore[misc]
         if self._session.is_closed:
             return False
         self._sumo.tick()
-        if self._sumo.took_several_steps and not self._has_warned:
-            self._has_warned = True
-            _logger.warning(
-                "The script takes several steps at once: "
-                "taxis wait for orders, and figures are rough."
-            )
+        if self._sumo.took_several_steps:
+            self._warn_of_long_steps()
         self._session.follow_step()
         return True
 
