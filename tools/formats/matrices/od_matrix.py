@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from sumopool.plugin.errors import InputError
+from sumopool.plugin.warn_once import WarnOnce
 from sumopool.tools.formats.messages import some_of
 from sumopool.tools.formats.zone_ids import ZoneIds
 
@@ -54,7 +55,9 @@ class OdMatrix:
         self.trips = np.zeros((count, count))
         self.hours: float | None = None
         self.lacks_period = False
-        self._has_warned = False
+        self._warn_of_repeat = WarnOnce(
+            _log, "%s, line %s: trips from %s to %s appear again. Repeated cells are added up."
+        )
 
     def add(
         self, line: int | None, origin: str, destination: str, trips: float, repeats: bool = False
@@ -75,10 +78,8 @@ class OdMatrix:
         if trips == 0:
             return
         cell = (self._known(line, origin), self._known(line, destination))
-        if self.trips[cell] and not repeats and not self._has_warned:
-            self._has_warned = True
-            message = "%s, line %s: trips from %s to %s appear again. Repeated cells are added up."
-            _log.warning(message, self.path, line, origin, destination)
+        if self.trips[cell] and not repeats:
+            self._warn_of_repeat(self.path, line, origin, destination)
         self.trips[cell] += trips
 
     def _known(self, line: int | None, name: str) -> int:
