@@ -167,7 +167,7 @@ class DirectRideRevised(NamedTuple):
 
 
 class Assigned(NamedTuple):
-    """A request has got a taxi, or another one.
+    """A request has got a taxi, or another one. SUMO's own dispatchers do not tell of this.
 
     Attributes
     ----------

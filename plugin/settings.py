@@ -106,7 +106,8 @@ class RunSettings(BaseModel):
     controller: str = _setting(
         "iterative",
         "Control",
-        "iterative, iterative-paper, insertion, greedy, planned, sumo:NAME or module:Class.",
+        "iterative, iterative-paper, insertion, greedy, planned, "  # the built-in ones
+        "sumo:NAME or module:Class.",
     )
     rebalancer: str = _setting("auto", "Control", "auto, demand, flow, none or module:Class.")
     plan: Path | None = _setting(None, "Control", "A plan folder that guides the controller.")

@@ -1,4 +1,7 @@
-"""What became of each request and each taxi. The fields are the columns of a run's tables."""
+"""What became of each request and each taxi. The fields are the columns of a run's tables.
+
+A new field goes last and has a default, since users' programs may fill these records by position.
+"""
 
 from dataclasses import dataclass
 
@@ -26,7 +29,8 @@ class RequestRecord:
     earliest_s
         The wanted departure.
     promised_pickup_s
-        The pick-up that was expected when it got its first taxi.
+        The pick-up that was expected when it got its first taxi. None under SUMO's own
+        dispatchers, which do not tell their assignments.
     pickup_s
         When the taxi left the pick-up.
     dropoff_s

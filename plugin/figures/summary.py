@@ -41,6 +41,8 @@ class RunRecords:
         waits_s = [request.wait_s for request in served if request.wait_s is not None]
         rides_s = [request.ride_s for request in served if request.ride_s is not None]
         delays_s = [request.delay_s for request in served if request.delay_s is not None]
+        # SUMO's own dispatchers do not tell their assignments, so there this is empty.
+        assigned = [request for request in served if request.promised_pickup_s is not None]
         direct_km = sum(request.direct_m or 0 for request in served) / 1000
 
         taxis = list(self.vehicles.values())
@@ -84,7 +86,7 @@ class RunRecords:
             # Served requests that had another request on board at some time.
             "shared_share": _mean([request.shared for request in served]),
             # Served requests that were given a taxi more than once.
-            "reassigned_share": _mean([request.reassignments > 0 for request in served]),
+            "reassigned_share": _mean([request.reassignments > 0 for request in assigned]),
             # Taxis that entered, that served a request, and that left before their shift ended.
             "taxis": len(taxis),
             "active_taxis": sum(taxi.requests_served > 0 for taxi in taxis),

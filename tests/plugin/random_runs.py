@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 
 from sumopool.plugin import events
 from sumopool.plugin.network.net_file import read_network
+from sumopool.plugin.runner import built_ins
 from sumopool.tools import run
 from tests.cities import (
     generated_net,
@@ -23,7 +24,7 @@ from tests.cities import (
     write_scenario,
 )
 
-CONTROLLERS = ("iterative", "iterative-paper", "insertion", "greedy")
+CONTROLLERS = [name for name in built_ins.CONTROLLERS if name not in built_ins.NEED_A_PLAN]
 
 
 def random_net(dice):

@@ -89,6 +89,12 @@ def test_a_rider_whom_sumos_dispatcher_leaves_waiting_is_a_broken_promise(run_ro
     assert len(waiting) >= 3 and {request.promise_kept for request in waiting} == {False}
 
 
+@pytest.mark.parametrize(("controller", "share"), [("iterative", 0.0), ("sumo:greedy", None)])
+def test_changes_of_taxi_are_counted_only_where_they_are_seen(run_routes, controller, share):
+    result = run_routes([*FLEET, rider("p", "B0C0", "D2D3")], controller=controller)
+    assert result.summary["served"] == 1 and result.summary["reassigned_share"] == share
+
+
 def test_the_distance_of_a_taxi_that_sumo_removes_is_sumos(run_routes):
     stop = '<stop lane="C0D0_0" endPos="150" duration="2000"/>'
     lorry = f'<vehicle id="lorry" depart="0"><route edges="C0D0"/>{stop}</vehicle>'

@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.cities import awkward_net, by_id, endings, rider, sumo_rides, taxi, taxi_type
+from tests.plugin.random_runs import CONTROLLERS
 
 FLEET = [taxi_type(), taxi("t0", "A0B0")]
 TWO_ALIKE = [rider("p", "B0C0", "D2D3"), rider("q", "C0D0", "D2D3", end=150)]
@@ -91,7 +92,7 @@ def test_an_impatient_rider_is_retried_then_rejected_and_leaves_sumo(run_routes)
     assert stop.get("actType") == "rejected: no_taxi_in_time"
 
 
-@pytest.mark.parametrize("controller", ["iterative", "iterative-paper", "insertion", "greedy"])
+@pytest.mark.parametrize("controller", CONTROLLERS)
 def test_serve_all_rejects_nobody_who_can_be_reached(run_routes, controller):
     riders = [rider(f"p{n}", "D3C3", "A1A0", n) for n in range(5)]
     routes = [taxi_type(seats=1), taxi("t0", "A0B0"), *riders]

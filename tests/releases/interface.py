@@ -151,5 +151,5 @@ def broken_calls(released, current):
     problems += [f"{word} is now required" for word in required if word not in old_words]
     positional = list(takewhile(lambda name: name not in ("*", "**"), old_names))
     if new_names[: len(positional)] != positional:
-        problems.append("the order has changed")
+        problems.append("the order has changed; put new parameters and fields last")
     return problems
