@@ -12,6 +12,7 @@ import typer
 from pydantic import BaseModel
 
 PACKAGES = ("controllers", "plugin", "tools", "sumo_scenarios")
+NEW_ORDER = "the order has changed; put new parameters and fields last"
 
 # What the manual names beyond the packages' `__all__`, and the models of study files' keys.
 ALSO_PUBLIC = {
@@ -151,5 +152,5 @@ def broken_calls(released, current):
     problems += [f"{word} is now required" for word in required if word not in old_words]
     positional = list(takewhile(lambda name: name not in ("*", "**"), old_names))
     if new_names[: len(positional)] != positional:
-        problems.append("the order has changed; put new parameters and fields last")
+        problems.append(NEW_ORDER)
     return problems

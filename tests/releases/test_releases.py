@@ -24,7 +24,7 @@ from sumopool.tools.seeding import seed_scenario
 from sumopool.tools.studies.study_file import bundled_studies
 from sumopool.tools.sweep import sweep
 from sumopool.tools.sweep.folder import SweepFolder
-from tests.releases.interface import broken_calls, commands, describe
+from tests.releases.interface import NEW_ORDER, broken_calls, commands, describe
 from tests.releases.record import ROOT_MARK, replace_in
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
@@ -114,8 +114,8 @@ def test_commands_flags_and_bundled_studies(interface):
         ("a b= new= * c= other= **", []),
         ("a b= * **", ["c is gone"]),
         ("a b * c= **", ["b is now required"]),
-        ("a new= b= * c= **", ["the order has changed"]),
-        ("a * b= c=", ["** is gone", "the order has changed"]),
+        ("a new= b= * c= **", [NEW_ORDER]),
+        ("a * b= c=", ["** is gone", NEW_ORDER]),
     ],
 )
 def test_the_check_notices_each_way_to_break_a_call(current, expected):
