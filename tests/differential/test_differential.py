@@ -15,6 +15,7 @@ SEEDS = {
     106: "a closing on the part of a route already driven",
     122: "a fleet of several classes",
     131: "a rebalancing target behind a closing",
+    278: "a route whose last edges draw the taxi off its stop lane",
     338: "a stop lane on a circuit of its own",
     360: "a taxi that enters after its shift",
     375: "a taxi that leaves with its riders under SUMO's dispatcher",

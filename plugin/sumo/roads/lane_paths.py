@@ -76,10 +76,19 @@ class LanePaths:
         return other_path or path
 
     def edge_before_stop_lane(self, source: int, choice: LaneChoice, target: int) -> int | None:
-        """The last edge of a way to the target's stop lane that may pass the target before."""
+        """An undivided edge that leads to the target's stop lane, if the taxi can get to one.
+
+        The way to that edge may pass the target on another lane.
+        """
         stop_lane = self._lanes.stop_lane(target)
-        path = self._search(source, choice, target, stop_lane, may_pass_target=True)
-        return None if path is None else [source, *path][-2]
+        path = self._search(source, choice, target, stop_lane, may_pass_target=True) or []
+        before_target = itertools.takewhile(lambda edge: edge != target, reversed(path[:-1]))
+        return next((edge for edge in before_target if not self.is_divided(edge)), None)
+
+    def next_edges(self, edge: int, choice: LaneChoice) -> list[int]:
+        """The edges that a taxi with this choice of lanes can turn into."""
+        links = self._lanes.links(edge)
+        return [each for each in links if _has_lane(self._step(edge, choice, each), None)]
 
     def lane_to_stop_on(self, edge: int, arrival: LaneChoice) -> int | None:
         """The edge's stop lane, unless a taxi that arrives with this choice cannot get to it."""

@@ -124,7 +124,7 @@ def approach_to_stop_lane(taxi: SumoTaxi, stretch: BrakingStretch, place: Place)
     """Another place from which the taxi could get to the stop lane, if there is any."""
     lanes = _lanes_ahead(taxi, stretch)
     edge = taxi.access.lane_paths.edge_before_stop_lane(stretch.end.edge, lanes, place.edge)
-    if edge is None or edge == stretch.end.edge:
+    if edge is None:
         return None
     return Place(edge, float(taxi.router.network.length_m[edge]) / 2)
 
@@ -180,9 +180,23 @@ def _route_over(taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop]) 
             place = Place(way_out[-1], 0.0)
 
     for _ in range(_SPARE_EDGES if stops else 0):
-        if route.edges[-1] in taxi.access.onward:
-            route.edges.append(taxi.access.onward[route.edges[-1]])
+        edge = route.edges[-1]
+        next_edge = _onward_edge(taxi, edge, lanes)
+        if next_edge is not None:
+            route.edges.append(next_edge)
+            lanes = lane_paths.follow(lanes, [edge, next_edge])
     return route
+
+
+def _onward_edge(taxi: SumoTaxi, edge: int, lanes: LaneChoice) -> int | None:
+    """A spare edge. One that needs another lane would draw the taxi away from that of its stop."""
+    access = taxi.access
+    usual = access.onward.get(edge)
+    if lanes is None:
+        return usual
+    in_reach = access.lane_paths.next_edges(edge, lanes)
+    leading_on = [each for each in in_reach if each in access.onward]
+    return usual if usual in in_reach or not leading_on else leading_on[0]
 
 
 def _way_out(taxi: SumoTaxi, stop: SumoStop, lanes: LaneChoice) -> list[int]:
