@@ -24,6 +24,7 @@ SEEDS = {
     1058: "a later ride to a closed edge",
     1101: "two trips of no length at one stop",
     1142: "an idle taxi in a bus stop",
+    1170: "a booked ride to an edge with one closed lane",
     1187: "a stop lane that only one class can get to",
     1484: "a booked ride from an edge that is closed for a time",
     1581: "a stop lane that is reached only by passing its edge first",

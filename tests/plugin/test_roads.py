@@ -45,7 +45,7 @@ def is_smooth(result):
 @pytest.mark.parametrize("begin", [0, 25, 60])
 def test_a_stop_moves_to_the_open_lane(run_routes, edge, begin):
     result = run_routes(
-        [*FLEET, rider("p", "C0D0", "D2D3", end=150)],
+        [*FLEET, rider("p", "C0D0", "D2D3", depart=10, end=150)],
         grid_net("--default.lanenumber=2"),
         closing(f'<closingLaneReroute id="{edge}_0" disallow="all"/>', begin),
     )

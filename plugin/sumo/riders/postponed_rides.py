@@ -42,6 +42,8 @@ class PostponedRides:
                 self._closings[ride.source] += closings
                 if is_first:
                     first_rides.append(ride)
+        edges = {closing.edge for closings in self._closings.values() for closing in closings}
+        self._open_lanes = {edge: self._read_open_lanes(edge) for edge in edges}
         self._about_to_depart = deque(sorted(first_rides, key=lambda ride: ride.depart_s))
 
         # All of these are by person.
@@ -73,12 +75,29 @@ class PostponedRides:
                 self._followed[person] = closings
 
         for person, closings in list(self._followed.items()):
-            closed_edges = {each.edge for each in closings if self._is_in_force(each)}
             try:
-                self._update_plan(person, closed_edges)
+                self._update_plan(person, self._closed_edges(closings))
             except self._sumo.refusal:  # they have left
                 del self._followed[person]
                 self._taken_out.pop(person, None)
+
+    def _read_open_lanes(self, edge: str) -> set[int]:
+        """Those on which SUMO takes reservations while nothing is closed."""
+        api = self._sumo.api
+        classes = self._demand.reservation_classes
+        lanes = range(api.edge.getLaneNumber(edge))
+        return {lane for lane in lanes if classes - set(api.lane.getDisallowed(f"{edge}_{lane}"))}
+
+    def _closed_edges(self, closings: list[Closing]) -> set[str]:
+        """An edge is closed only if all of its lanes are."""
+        closed_lanes: dict[str, set[int | None]] = defaultdict(set)
+        for closing in filter(self._is_in_force, closings):
+            closed_lanes[closing.edge].add(closing.lane)
+        return {
+            edge
+            for edge, lanes in closed_lanes.items()
+            if None in lanes or self._open_lanes[edge] <= lanes
+        }
 
     def _is_in_force(self, closing: Closing) -> bool:
         """In the next step, which may move persons before or after it opens the road."""
