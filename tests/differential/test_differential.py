@@ -27,6 +27,7 @@ SEEDS = {
     1170: "a booked ride to an edge with one closed lane",
     1187: "a stop lane that only one class can get to",
     1484: "a booked ride from an edge that is closed for a time",
+    1567: "a taxi on its way into a lane that leads nowhere",
     1581: "a stop lane that is reached only by passing its edge first",
     1650: "a stop lane out of reach while another lane is closed",
 }

@@ -134,7 +134,10 @@ def _arrives_on_wrong_lane(taxi: SumoTaxi, source: Place, lanes: LaneChoice, pla
     path = _path(taxi, source, lanes, place)
     arrival = None if path is None else lane_paths.follow(lanes, [source.edge, *path])
     stop_lane = taxi.access.lanes.stop_lane(place.edge)
-    return lane_paths.lane_to_stop_on(place.edge, arrival) != stop_lane
+    if lane_paths.lane_to_stop_on(place.edge, arrival) == stop_lane:
+        return False
+    # From a lane that leads nowhere SUMO teleports the taxi, which then has other ways.
+    return bool(lane_paths.next_edges(place.edge, arrival))
 
 
 def has_faster_path(taxi: SumoTaxi) -> bool:
