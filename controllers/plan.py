@@ -77,7 +77,7 @@ class PlanZones:
 
 @dataclass(frozen=True, eq=False)
 class OdFlows:
-    """Positive rates between different zones, sorted by origin and then destination.
+    """Positive rates between zones, sorted by origin and then destination.
 
     Attributes
     ----------
@@ -363,6 +363,83 @@ class Totals:
 
 
 @dataclass(frozen=True)
+class FleetPoint:
+    """What a plan's policy is expected to come to in SUMO with one size of fleet.
+
+    Attributes
+    ----------
+    taxis
+        The size of the fleet.
+    mean_wait_s
+        From the wanted departure until the taxi leaves the pick-up.
+    vehicle_min_per_h
+        The time in which taxis drive, or stand with a rider.
+    """
+
+    taxis: int
+    mean_wait_s: float
+    vehicle_min_per_h: float
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What a plan's policy is expected to come to in SUMO. None marks a figure with nobody for it.
+
+    Attributes
+    ----------
+    taxis
+        The size of the fleet that these figures hold for.
+    requests_per_h
+        The fleet's requests, with those that stay within one zone.
+    vehicle_min_per_h
+        The time in which taxis drive, or stand with a rider.
+    loaded_vehicle_min_per_h
+        The part with riders on board.
+    empty_vehicle_min_per_h
+        The part without: drives to pick-ups, and rebalancing.
+    fleet
+        The taxis that are in use, on average.
+    pooled_share
+        The share of requests that share part of their ride.
+    mean_wait_s
+        From the wanted departure until the taxi leaves the pick-up.
+    mean_partner_wait_s
+        The part of it that passes before a taxi is sent, which no fleet can shorten.
+    mean_ride_s
+        A request's time on board.
+    mean_delay_s
+        Its excess over the time between the two zones in `Plan.time_s`.
+    mean_solo_ride_s
+        The time on board of the requests that refuse to pool.
+    mean_pooling_ride_s
+        That of the others, whether they find a partner or not.
+    mean_private_trip_s
+        The time of a trip by private car.
+    private_vehicle_min_per_h
+        The driving of private cars.
+    wait_curve
+        The wait with other sizes of fleet, from the smallest up.
+    """
+
+    taxis: int
+    requests_per_h: float
+    vehicle_min_per_h: float
+    loaded_vehicle_min_per_h: float
+    empty_vehicle_min_per_h: float
+    fleet: float
+    pooled_share: float
+    mean_wait_s: float
+    mean_partner_wait_s: float
+    mean_ride_s: float
+    mean_delay_s: float
+    mean_solo_ride_s: float | None = None
+    mean_pooling_ride_s: float | None = None
+    mean_private_trip_s: float | None = None
+    private_vehicle_min_per_h: float | None = None
+    wait_curve: tuple[FleetPoint, ...] = ()
+
+
+@dataclass(frozen=True)
 class TradeoffPoint:
     """The outcome of the model `chaining` at one weight between fleet size and riding time.
 
@@ -449,6 +526,12 @@ class Plan:
         Gaps, baselines, bounds, and the demand that was left out. The keys depend on the model.
     tradeoff
         The outcomes at other weights, if they were asked for.
+    within_zones
+        The fleet's requests that begin and end in one zone. The papers' models leave them out, so
+        they are in no other table and not in `totals`. They ride alone.
+    expected
+        What the plan's policy is expected to come to in SUMO. None if the plan has no requests, or
+        was stored without it.
     """
 
     model: Literal["pairs", "congestion", "chaining"]
@@ -471,3 +554,5 @@ class Plan:
     totals: Totals
     details: Mapping[str, Any]
     tradeoff: tuple[TradeoffPoint, ...] = ()
+    within_zones: OdFlows = field(default_factory=OdFlows)
+    expected: Expected | None = None
