@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from .errors import InputError
 
-# Format 1 is the same without DirectRideRevised, TaxiStalled, TaxiMovedAgain and SolverFailed.
+# Format 1 is the same without EngineChosen, DirectRideRevised, TaxiStalled, TaxiMovedAgain and
+# SolverFailed.
 FORMAT = 2
 
 Activity: TypeAlias = Literal["idle", "to_pickup", "carrying", "rebalancing"]
@@ -30,6 +31,13 @@ class RunStarted(NamedTuple):
     time_s: float
     format: int
     setup_s: float
+
+
+class EngineChosen(NamedTuple):
+    """The second event of a run on the `engine` `meso` or `model`. Without it, that is `micro`."""
+
+    time_s: float
+    engine: str
 
 
 class TaxiEntered(NamedTuple):
@@ -255,6 +263,7 @@ class RunEnded(NamedTuple):
 
 Event: TypeAlias = (
     RunStarted
+    | EngineChosen
     | TaxiEntered
     | TaxiChanged
     | TaxiLeft

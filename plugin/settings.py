@@ -3,11 +3,13 @@
 import difflib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from .errors import InputError
+
+Engine: TypeAlias = Literal["micro", "meso", "model"]
 
 # No study comes near these limits. They turn away a slip of the keyboard.
 _Seconds = Annotated[float, Field(ge=0, le=1e7)]
@@ -99,6 +101,10 @@ class RunSettings(BaseModel):
         How to talk to SUMO: `libsumo` in this process, `traci` over a socket, or `auto`.
     sumo_options
         Further arguments for SUMO, as on its command line.
+    engine
+        What moves the vehicles: SUMO's `micro` or `meso` simulation, or sumopool's own `model`.
+    calibration
+        For `model`: the folders of earlier `micro` runs on the same net, whose traffic it takes.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
@@ -181,6 +187,23 @@ class RunSettings(BaseModel):
     gui: bool = _setting(False, "SUMO", "Watch in sumo-gui.")
     backend: Literal["auto", "libsumo", "traci"] = _setting("auto", "SUMO", "How to talk to SUMO.")
     sumo_options: tuple[str, ...] = _setting((), "SUMO", "Further options for SUMO.")
+
+    engine: Engine = _setting(
+        "micro", "Engine", "micro or meso: SUMO's simulations. model: a quick one without SUMO."
+    )
+    calibration: tuple[Path, ...] = _setting(
+        (), "Engine", "model: an earlier micro run to take the traffic from. Repeat it for more."
+    )
+
+    @field_validator("calibration", mode="before")
+    @classmethod
+    def _one_run_or_several(cls, runs: Any) -> Any:
+        return (runs,) if isinstance(runs, str | Path) else runs
+
+    @property
+    def input_paths(self) -> tuple[Path, ...]:
+        """The files and folders that the settings name, which a run must not replace."""
+        return tuple(path for path in (self.plan, self.zones, *self.calibration) if path)
 
     @property
     def sumo_dispatcher(self) -> str | None:

@@ -83,6 +83,8 @@ class Session:
         self._stopwatch.switch("sumo_s")
         setup_s = round(self._stopwatch.seconds["setup_s"], 3)
         self._log.add(events.RunStarted(self._clock.time_s, events.FORMAT, setup_s))
+        if settings.engine != "micro":
+            self._log.add(events.EngineChosen(self._clock.time_s, settings.engine))
         self._motion = simulator.start(self._state, self._requests)
         self._compiling = CompilingAsSetup(self._stopwatch)
 

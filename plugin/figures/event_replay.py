@@ -41,6 +41,8 @@ class _EventReplay:
             # The run.
             case events.RunStarted():
                 self._start(event)
+            case events.EngineChosen():
+                records.engine = event.engine
             case events.EpochEnded():
                 records.timing = event.timing
                 records.end_s = event.time_s

@@ -29,6 +29,7 @@ class RunRecords:
     complete: bool = False
     solver_failures: int = 0
     watched_for_stalls: bool = True  # not in a log of format 1
+    engine: str = "micro"
 
     def summary(self) -> dict[str, Any]:
         """The content of summary.json, in its order. A figure over nothing is None."""
@@ -57,6 +58,7 @@ class RunRecords:
         return {
             # The run. It is partial if it was cut short.
             "format": SUMMARY_FORMAT,
+            "engine": self.engine,
             "partial": not self.complete,
             "begin_s": self.begin_s,
             "end_s": self.end_s,

@@ -26,7 +26,7 @@ from .simulate import FLEET_FILES
 
 _logger = logging.getLogger(__name__)
 
-_ONLY_AT_START = ("fleet", "seats", "gui", "backend", "sumo_options")
+_ONLY_AT_START = ("fleet", "seats", "gui", "backend", "sumo_options", "engine", "calibration")
 _CONNECT_PATIENCE_S = 60.0  # enough to start SUMO by hand in another terminal
 
 
@@ -148,7 +148,7 @@ class _AttachedFleet(Fleet):
 
 def _output_folder(api: Any, out: Path, overwrite: bool, settings: RunSettings) -> OutputFolder:
     """The run folder, which spares what the running SUMO reads and writes."""
-    inputs = [path for path in (settings.plan, settings.zones) if path]
+    inputs = list(settings.input_paths)
     outputs: list[Path] = []
     refusal, _ = error_types(api)
     for option in known_options().values():

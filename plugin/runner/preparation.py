@@ -73,6 +73,7 @@ def prepare(
     Bad input is refused before anything is written.
     """
     stopwatch = Stopwatch()
+    _check_engine(settings)
     _check_options(config)
     demand = read_demand(config.demand_files, DemandOptions(config.get))
     _check_taxis(config, demand, settings)
@@ -97,6 +98,19 @@ def prepare(
         has_script=False,
     )
     return setup, options
+
+
+def _check_engine(settings: RunSettings) -> None:
+    if settings.calibration and settings.engine != "model":
+        raise InputError(
+            f"calibration: the engine {settings.engine} simulates its own traffic. "
+            "Add --engine model, or drop --calibration."
+        )
+    if settings.engine == "meso":
+        raise InputError("engine: meso is not available in this version. Use micro.")
+
+    if settings.engine == "model":
+        raise InputError("engine: model is not available in this version. Use micro.")
 
 
 def _check_options(config: SumoConfig) -> None:

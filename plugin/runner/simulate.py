@@ -124,8 +124,7 @@ def open_session(
             "controller: SUMO's own dispatchers leave nothing to decide. "
             "Use another controller, or `run`."
         )
-    inputs = tuple(path for path in (chosen.plan, chosen.zones) if path)
-    output = OutputFolder(Path(out), overwrite, inputs, RUN_ENTRIES)
+    output = OutputFolder(Path(out), overwrite, chosen.input_paths, RUN_ENTRIES)
 
     with _started(Path(scenario), output, chosen, objects) as run:
         setup = replace(run.setup, pricer=pricer, choice=choice)

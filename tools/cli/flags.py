@@ -69,7 +69,9 @@ def given(flags: dict[str, Any], sumo_options: list[str] | None = None) -> dict[
     """Return the settings that the user has given. A repeated KEY=VALUE flag becomes a dict."""
     settings: dict[str, Any] = {}
     for name, value in flags.items():
-        if isinstance(value, list):
+        if isinstance(value, list) and all(isinstance(item, Path) for item in value):
+            settings[name] = tuple(value)
+        elif isinstance(value, list):
             settings[name] = dict(_key_and_value(name, item) for item in value)
         elif value is not None:
             settings[name] = value
@@ -106,5 +108,7 @@ def _flag_type(annotation: Any) -> Any:
         return annotation
     if get_origin(annotation) is dict:
         return list[str]
+    if annotation == tuple[Path, ...]:
+        return list[Path]
     members = get_args(annotation)  # of a union, say
     return _flag_type(members[0]) if members else str

@@ -120,7 +120,7 @@ def _inputs(
     study: Study, settings: RunSettings, recipe: Any, planning: "PlanningTable | None"
 ) -> tuple[Path, ...]:
     """The files and folders that the run must not replace, beside those of its scenario."""
-    paths = [study.source, settings.plan, settings.zones, getattr(recipe, "data", None)]
+    paths = [study.source, *settings.input_paths, getattr(recipe, "data", None)]
     if planning:
         paths += planning.input_files
     return tuple(path for path in paths if path)

@@ -102,11 +102,15 @@ def _read_study(path: Path) -> Study:
     planning = _pop_table(path, content, "planning")
     sweep = _pop_table(path, content, "sweep")
     scenario = content.pop("scenario", None)
-    checked(RunSettings, content, path)
+    calibration = checked(RunSettings, content, path).calibration
     _check_scenario(path, scenario, recipe, planning)
     _warn_of_misplaced_settings(path, sweep)
 
     paths = {key: path.parent / content[key] for key in _PATH_SETTINGS if key in content}
+    if calibration:
+        for run in calibration:
+            _check_file_name(path, "calibration", str(run))
+        paths["calibration"] = [path.parent / run for run in calibration]
     return Study(
         source=path,
         scenario=path.parent / scenario if scenario else None,

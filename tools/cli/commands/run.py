@@ -12,6 +12,8 @@ _RUN_EXAMPLE = "Example: sumopool run city.sumocfg --out runs/city --fleet 50 --
 _JOIN_EXAMPLE = "Example: sumopool join 8813 --out runs/joined"
 _SUMMARISE_EXAMPLE = "Example: sumopool summarise runs/city"
 
+_NOT_FOR_JOINING = ("fleet", "seats", "dwell", "gui", "backend", "engine", "calibration")
+
 _Out = Annotated[Path | None, typer.Option(help="The run folder.", show_default="runs/NAME")]
 _Overwrite = Annotated[bool, switch("--overwrite", "Replace an earlier run in that folder.")]
 
@@ -50,7 +52,7 @@ def run(
     typer.echo(f"Written to {folder}", err=True)
 
 
-@with_flags(RunSettings, skip=("sumo_options", "fleet", "seats", "dwell", "gui", "backend"))
+@with_flags(RunSettings, skip=("sumo_options", *_NOT_FOR_JOINING))
 def join(
     port: Annotated[int, typer.Argument(help="SUMO's --remote-port.", min=1, max=65535)],
     out: _Out = None,
