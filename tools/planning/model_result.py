@@ -23,6 +23,7 @@ class ModelResult:
     private: OdFlows = field(default_factory=OdFlows)  # private cars
     pooling_share: float | None = None  # only of a model with classes of users
     tradeoff: tuple[TradeoffPoint, ...] = ()
+    realised: "ModelResult | None" = None  # only of `congestion`: with requests that come at random
 
     def totals(self) -> Totals:
         """The plan's headline figures."""

@@ -14,6 +14,7 @@ from sumopool.plugin.errors import InputError
 
 from .chaining.search import MAX_ZONES, Chaining
 from .congestion import joint_pairs, mixed_traffic
+from .congestion.real_arrivals import realised
 from .model_result import ModelResult
 from .pairs import match_pairs
 from .roads import Roads, ShortestPaths
@@ -64,7 +65,7 @@ def plan_congestion(
     traffic = equilibrium(service.vehicle_trips)
     unpooled = equilibrium(fleet_demand) if len(service.pairs.per_h) else traffic
     details = {**traffic.details, "unpooled_gap": unpooled.details["gap"]}
-    return ModelResult(
+    result = ModelResult(
         service=service,
         traffic=replace(traffic, details=details),
         time_s=ShortestPaths(roads, traffic.arc_time_s).cost,
@@ -72,6 +73,7 @@ def plan_congestion(
         private=private_demand,
         pooling_share=settings.pooling_share,
     )
+    return replace(result, realised=realised(result, roads, settings.max_wait))
 
 
 def plan_chaining(

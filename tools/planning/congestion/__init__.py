@@ -4,7 +4,8 @@ After Paparella, Pedroso, Hofman and Salazar, "Congestion-aware Ride-pooling in 
 Autonomous Mobility-on-Demand Systems".
 
 `equilibrium` states the paper's problems. It keeps the routes of each class of vehicles in
-`route_sets`, and `flow_shifts` moves flow between those routes.
+`route_sets`, and `flow_shifts` moves flow between those routes. `real_arrivals` predicts what the
+result comes to when requests arrive at random.
 """
 
 from .equilibrium import joint_pairs, mixed_traffic
