@@ -20,6 +20,7 @@ class Turns:
     crossing_s: Floats  # across the junction at its speed limit
     loss_s: Floats  # expected on empty roads: braking, yielding and red lights
     kind: Ints  # turns of one kind (priority and direction) lose time alike
+    is_tight: Bools | None = None  # a U-turn on an edge too short for a car; None if there is none
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +119,21 @@ class RoadNetwork:
             return np.zeros(len(area), dtype=np.bool_)
         largest = np.bincount(area[area >= 0]).argmax()
         return np.asarray(area == largest)
+
+    @cached_property
+    def avoided_turns(self) -> Bools:
+        """Per turn: whether it is a tight U-turn, and another way leads to the same edge.
+
+        A car that waits for such a turn stands in the junction behind it. It then blocks the very
+        cars that it waits for, and the junction locks.
+        """
+        turns = self.turns
+        if turns.is_tight is None:
+            return np.zeros(len(turns.source), dtype=np.bool_)
+        other_turns = self.graph(np.where(turns.is_tight, 0.0, 1.0)).copy()
+        other_turns.eliminate_zeros()
+        _, part = connected_components(other_turns, connection="strong")
+        return np.asarray(turns.is_tight & (part[turns.source] == part[turns.target]))
 
     def graph(self, turn_weights: Floats) -> csr_array:
         """The edge-to-edge graph with one weight per turn, for `scipy.sparse.csgraph`."""

@@ -16,6 +16,9 @@ from .relabelling import relabel
 
 _MOST_LABEL_GB = 12  # a net that needs more is refused before it can exhaust the memory
 _BYTES_PER_LABEL_ENTRY = 16  # an int32 in each direction, for seconds and for metres
+# Paths go this far out of their way round an avoided turn. It is how long SUMO lets a locked
+# junction stand before it teleports a vehicle.
+_AVOIDED_TURN_S = 300.0
 
 
 class Place(NamedTuple):
@@ -72,10 +75,10 @@ class Router:
     def update(self, turn_s: Floats) -> None:
         """Take a new time for each turn, from the start of its source edge to that of its target.
 
-        inf closes a turn.
+        inf closes a turn. The network's `avoided_turns` count five minutes more.
         """
         network = self.network
-        self._time_graph = self._turn_graph(turn_s)
+        self._time_graph = self._turn_graph(turn_s + _AVOIDED_TURN_S * network.avoided_turns)
         relabel(self._time, self._hierarchy, self._time_graph)
 
         # An edge takes no longer than its quickest turn allows. Otherwise a place near its end

@@ -30,6 +30,7 @@ class Connection(NamedTuple):
     via: str | None  # its first lane within the junction, if the net has such lanes
     state: str  # SUMO's letter for its right of way
     is_straight: bool
+    is_u_turn: bool
     signal: str | None  # the traffic light's id
     signal_index: int  # its place in the states of that light
 

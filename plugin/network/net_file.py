@@ -19,6 +19,7 @@ MAX_EDGES = 1_000_000  # a larger net is refused before it fills the memory; sim
 
 _SHORTEST_EDGE_M = 0.1  # counted for a shorter one, so that every edge takes some time
 _JUNCTION_FUNCTIONS = ("internal", "crossing", "walkingarea")
+_U_TURNS = ("t", "T")  # a connection's direction, in right-hand and in left-hand traffic
 _BUILD_IT = "Build the net with netconvert"
 
 
@@ -136,6 +137,7 @@ class NetFile:
             via=via,
             state=element.get("state", "M"),
             is_straight=element.get("dir") == "s",
+            is_u_turn=element.get("dir") in _U_TURNS,
             signal=element.get("tl"),
             signal_index=int(number(self.path, element, "linkIndex", -1)),
         )

@@ -67,6 +67,7 @@ class SumoMotion:
         if self._steers:
             for taxi in self._roster.taxis.values():
                 finish_approach(taxi)
+            self._steering.free_boxed_in_taxis()
 
     def review_closures(self) -> None:
         """After roads have closed or opened: release the requests that a taxi cannot get to."""

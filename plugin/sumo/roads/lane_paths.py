@@ -64,7 +64,7 @@ class LanePaths:
 
         Where none leads to that lane, any other lane of the edge will do.
         """
-        if not self._divided and not self._lanes.altered:
+        if choice is None and not self._divided and not self._lanes.altered:
             return path
         arrival = self.follow(choice, [source.edge, *path])
         stop_lane = self._lanes.stop_lane(target.edge)

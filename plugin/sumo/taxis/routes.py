@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from sumopool.controllers.routing.router import Place
 from sumopool.plugin.dispatch.records import Request
+from sumopool.plugin.network.trip_checks import CAR_LENGTH_M
 from sumopool.plugin.sumo.roads.lane_paths import LaneChoice
 from sumopool.plugin.sumo.roads.travel_times import SumoTravelTimes
 from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch
 
 from .stops import add_plain_stop, overlooking_closures
-from .sumo_taxi import Leg, SumoStop, SumoTaxi
+from .sumo_taxi import LaneOfEdge, Leg, SumoStop, SumoTaxi
 
 # Beyond the last stop. A taxi that teleports past it leaves the simulation if its route ends there.
 _SPARE_EDGES = 2
@@ -154,6 +155,22 @@ def has_faster_path(taxi: SumoTaxi) -> bool:
     return present_s - best_s > max(_WORTH_REROUTING_S, _WORTH_REROUTING_SHARE * best_s)
 
 
+def boxed_in_at(taxi: SumoTaxi) -> LaneOfEdge | None:
+    """The lane at whose end a stalled taxi stands, if that leads on, but not to its next edge.
+
+    Two vehicles side by side, of which each needs the other's lane, wait for each other for good.
+    """
+    position = taxi.position
+    if not taxi.is_stalled or taxi.stopped or position.in_junction or len(position.ahead) < 2:
+        return None
+    edge, next_edge = position.ahead[:2]
+    lane = position.lane()
+    if lane is None or taxi.router.network.length_m[edge] - position.position_m > CAR_LENGTH_M:
+        return None
+    ways_on = taxi.access.lane_paths.next_edges(edge, frozenset([lane]))
+    return LaneOfEdge(edge, lane) if ways_on and next_edge not in ways_on else None
+
+
 def _route_over(taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop]) -> _Route | None:
     """SUMO drops the stops that a route misses, so it leads to those behind a closed road too."""
     lane_paths = taxi.access.lane_paths
@@ -216,6 +233,8 @@ def _way_out(taxi: SumoTaxi, stop: SumoStop, lanes: LaneChoice) -> list[int]:
 
 def _lanes_ahead(taxi: SumoTaxi, stretch: BrakingStretch) -> LaneChoice:
     """The lanes that the taxi can be on at the end of its braking stretch."""
+    if taxi.boxed_in is not None and taxi.boxed_in.edge == stretch.end.edge:
+        return frozenset([taxi.boxed_in.lane])
     lane_paths = taxi.access.lane_paths
     edges = stretch.edges[1:] if taxi.position.in_junction else stretch.edges
     if not any(map(lane_paths.is_divided, edges)):

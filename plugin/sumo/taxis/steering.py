@@ -24,6 +24,7 @@ from .reach import can_stop_at, release_unreachable
 from .routes import (
     Routes,
     approach_to_stop_lane,
+    boxed_in_at,
     has_faster_path,
     misses_stop_lane,
     path_to_first_stop,
@@ -93,6 +94,16 @@ class Steering:
         """After new travel times: mark each taxi for which another path is now clearly faster."""
         for taxi in self._taxis.values():
             if has_faster_path(taxi):
+                self._state.mark_for_steering(taxi)
+
+    def free_boxed_in_taxis(self) -> None:
+        """Once an epoch: mark each taxi that must give up its turn, as it cannot get into lane."""
+        for taxi in self._taxis.values():
+            if taxi.boxed_in is not None and taxi.boxed_in.edge != taxi.position.edge:
+                taxi.boxed_in = None
+            lane = None if taxi.engaged else boxed_in_at(taxi)
+            if lane is not None:
+                taxi.boxed_in = lane
                 self._state.mark_for_steering(taxi)
 
     def _steer(self, taxi: SumoTaxi) -> None:

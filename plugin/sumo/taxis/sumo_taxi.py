@@ -49,6 +49,13 @@ class Leg(NamedTuple):
     expected_s: float
 
 
+class LaneOfEdge(NamedTuple):
+    """A lane, by its index from the right."""
+
+    edge: int
+    lane: int
+
+
 @dataclass(eq=False, slots=True, kw_only=True)
 class SumoTaxi(Taxi):
     """Methods ask SUMO at once. Fields hold what was last read."""
@@ -70,6 +77,8 @@ class SumoTaxi(Taxi):
     """It has served riders at a bus stop or the like, and still stands there."""
     is_teleporting: bool = False
     leg: Leg | None = None
+    boxed_in: LaneOfEdge | None = None
+    """It cannot get off this lane, and must take one of the lane's own turns."""
 
     @property
     def place(self) -> Place:
