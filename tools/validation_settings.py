@@ -40,9 +40,11 @@ class ValidationSettings(BaseModel):
     rebalancer
         The name of the rebalancer, as for a run.
     replan
-        Whether to plan again on the measured link times, into the folder `plan`.
+        Whether to plan again on the measured link times or curves, into the folder `plan`.
     timeout
         The seconds on the clock after which a run fails. None means no limit.
+    hard_capacity
+        For a TNTP net: whether a link lets no more vehicles pass than its capacity.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
@@ -74,8 +76,12 @@ class ValidationSettings(BaseModel):
     epoch: float = Field(30.0, gt=0, description="Time between decisions.")
     rebalancer: str = Field("flow", description="As for `sumopool run`.")
     replan: bool = Field(
-        False, description="Plan again on the measured link times, into the folder `plan`."
+        False,
+        description="Plan again on the measured link times or curves, into the folder `plan`.",
     )
     timeout: float | None = Field(
         None, gt=0, description="Time limit: a run that takes longer fails."
+    )
+    hard_capacity: bool = Field(
+        False, description="TNTP net: no link passes more than its capacity."
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from random import Random
 from typing import NamedTuple
 
+from sumopool.controllers.link_edges import edges_of_links
 from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.plan import Plan
 from sumopool.controllers.routing.router import Place, Router
@@ -88,10 +89,11 @@ class PlannedRoutes:
 
     def _routes(self, plan: Plan, network: RoadNetwork) -> Iterator[_Route]:
         """The fleet's paths that carry vehicles, and whose links are all in the network."""
-        edge_of_link = [network.edge_index.get(link, -1) for link in plan.links.ids]
+        index = network.edge_index
+        own_edges = [[index.get(edge, -1) for edge in own] for own in edges_of_links(plan, index)]
         for paths in (plan.loaded_paths, plan.empty_paths):
             for path, per_h in enumerate(paths.per_h.tolist()):
-                edges = [edge_of_link[link] for link in paths.links(path)]
+                edges = [edge for link in paths.links(path) for edge in own_edges[link]]
                 if per_h > 0 and -1 not in edges:
                     destination = int(paths.destination[path])
                     while edges and self._zone_of[edges[-1]] == destination:

@@ -119,4 +119,4 @@ VALIDATION_CSV = FrameStyle(decimals=3, apostrophe_before=_ANY_LEADING_SIGN)
 """A validation's links.csv."""
 
 LINK_TIMES_CSV = FrameStyle(decimals=3, apostrophe_before=None)
-"""A validation's link_times.csv, whose ids `sumopool plan --link-times` takes as they stand."""
+"""A validation's link times and curves, whose ids `sumopool plan` takes as they stand."""

@@ -50,7 +50,7 @@ def flow_rebalancer(plan: Plan, network: RoadNetwork, settings: RunSettings) -> 
 
 
 def _imported_zones(plan: Plan, network: RoadNetwork, settings: RunSettings) -> Zones:
-    """`sumopool import tntp` gives each zone one edge for drop-offs and one for pick-ups."""
+    """`sumopool import tntp` gives each bay one edge for drop-offs and one for pick-ups."""
     pairs = [(drop_off_edge_id(zone), pick_up_edge_id(zone)) for zone in plan.zones.ids]
     remedy = (
         "Run on the net from `sumopool import tntp`, "
@@ -58,11 +58,14 @@ def _imported_zones(plan: Plan, network: RoadNetwork, settings: RunSettings) -> 
     )
     _require_edges((edge for pair in pairs for edge in pair), network, settings, remedy)
 
-    drop_off_edges = np.array([network.edge_index[drop_off] for drop_off, _ in pairs])
-    pick_up_edges = np.array([network.edge_index[pick_up] for _, pick_up in pairs])
     zone_of_edge = np.full(len(network.edge_ids), -1)
-    zone_of_edge[drop_off_edges] = np.arange(len(pairs))
-    zone_of_edge[pick_up_edges] = np.arange(len(pairs))
+    for zone, name in enumerate(plan.zones.ids):
+        bay = 1
+        while pick_up_edge_id(name, bay) in network.edge_index:
+            zone_of_edge[network.edge_index[drop_off_edge_id(name, bay)]] = zone
+            zone_of_edge[network.edge_index[pick_up_edge_id(name, bay)]] = zone
+            bay += 1
+    pick_up_edges = np.array([network.edge_index[pick_up] for _, pick_up in pairs])
     return Zones(plan.zones.ids, zone_of_edge, pick_up_edges)
 
 

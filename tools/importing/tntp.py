@@ -3,6 +3,7 @@
 import logging
 import math
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, cast
@@ -64,12 +65,16 @@ class TntpSettings:
         The number of hours that the capacities are for.
     lane_capacity
         Vehicles per hour on one lane. A link gets as many lanes as its capacity needs.
+    hard_capacity
+        Whether a link lets no more vehicles pass than its capacity. If not, its lanes carry as many
+        as SUMO's drivers manage.
     """
 
     time_unit: Literal["seconds", "minutes", "hours"] = _ASSUMED_MINUTES
     length_unit: Literal["m", "km", "ft", "mi"] | None = None
     demand_hours: float = 1.0
     lane_capacity: float = 1800.0
+    hard_capacity: bool = False
 
     def __post_init__(self) -> None:
         by_flag = {"--demand-hours": self.demand_hours, "--lane-capacity": self.lane_capacity}
@@ -92,8 +97,8 @@ class SumoNet:
             # TNTP's times include its junctions, so SUMO's get no length and slow down no turn.
             run_binary("netconvert", *plain_files, "--no-internal-links", "--output-file", built)
             write_with_merges_only(built, folder / NET_FILE)
-        zones = range(1, self.roads.net.zone_count + 1)
-        write_xml(folder / ZONES_FILE, "additional", map(_taz, zones))
+        zones = enumerate(self.roads.bay_counts, start=1)
+        write_xml(folder / ZONES_FILE, "additional", (_taz(zone, bays) for zone, bays in zones))
 
 
 def import_tntp(
@@ -137,8 +142,13 @@ def import_tntp(
     return out / NET_FILE
 
 
-def convert_tntp(path: Path, nodes: Path | None, settings: TntpSettings) -> SumoNet:
-    """Read, check and lay out the net, without writing anything. See `import_tntp`."""
+def convert_tntp(
+    path: Path, nodes: Path | None, settings: TntpSettings, bays: Sequence[int] = ()
+) -> SumoNet:
+    """Read, check and lay out the net, without writing anything. See `import_tntp`.
+
+    `bays` is the number that each zone should get, if not one.
+    """
     net = _read_checked(path, settings)
     link_s = net.free_flow_time * TIME_UNITS_S[settings.time_unit]
     layout = _logged_layout(net, link_s, nodes or find_node_file(path))
@@ -150,10 +160,10 @@ def convert_tntp(path: Path, nodes: Path | None, settings: TntpSettings) -> Sumo
     length_m = np.maximum(speed_mps * link_s, _SHORTEST_EDGE_M)
 
     roads = TntpRoads(net, layout.scaled_to(net, length_m))
-    roads.add_links(length_m, speed_mps, _lanes(net, settings))
+    roads.add_links(length_m, speed_mps, _lanes(net, settings), _limits_per_h(net, settings))
     turning_s = turning_times_s(net, link_s)
     for zone, seconds in enumerate(turning_s, start=1):
-        roads.add_bay(zone, seconds)
+        roads.add_bays(zone, seconds, bays[zone - 1] if bays else 1)
     _check_junctions(path, roads)
 
     # Say where the SUMO net departs from the TNTP net.
@@ -163,6 +173,11 @@ def convert_tntp(path: Path, nodes: Path | None, settings: TntpSettings) -> Sumo
             "so taxis take up to %.0f s from drop-off to pick-up there",
             np.count_nonzero(turning_s),
             turning_s.max(),
+        )
+    if roads.over_capacity:
+        _log.warning(
+            "These links are too short, or their capacity is too low, to be kept to it: %s",
+            some_of(roads.over_capacity),
         )
     if net.toll is not None and net.toll.any():
         message = "The tolls of %d links are not part of the SUMO net"
@@ -249,7 +264,14 @@ def _lanes(net: TntpNet, settings: TntpSettings) -> Ints:
     return np.where(is_unlimited, _UNLIMITED_LANES, np.maximum(lanes, 1)).astype(np.int64)
 
 
-def _taz(zone: int) -> str:
-    source = tag("tazSource", {"id": pick_up_edge_id(zone), "weight": 1})
-    sink = tag("tazSink", {"id": drop_off_edge_id(zone), "weight": 1})
-    return tag("taz", {"id": zone}, source, sink)
+def _limits_per_h(net: TntpNet, settings: TntpSettings) -> Floats:
+    """Per link: the most vehicles that may pass. One whose time is fixed has no limit."""
+    is_limited = settings.hard_capacity & (net.b > 0) & (net.capacity > 0)
+    return np.where(is_limited, net.capacity / settings.demand_hours, np.inf)
+
+
+def _taz(zone: int, bay_count: int) -> str:
+    bays = range(1, bay_count + 1)
+    sources = [tag("tazSource", {"id": pick_up_edge_id(zone, bay), "weight": 1}) for bay in bays]
+    sinks = [tag("tazSink", {"id": drop_off_edge_id(zone, bay), "weight": 1}) for bay in bays]
+    return tag("taz", {"id": zone}, *sources, *sinks)

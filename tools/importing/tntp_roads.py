@@ -1,14 +1,14 @@
-"""Describe a TNTP net in netconvert's plain XML: its links, and a bay for each zone.
+"""Describe a TNTP net in netconvert's plain XML: its links, and the bays of its zones.
 
 A bay is a loop at the zone's node that is open only to taxis. It has an edge in for drop-offs, and
-an edge out for pick-ups.
+an edge out for pick-ups. A busy zone has several side by side.
 """
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import pairwise
+from dataclasses import dataclass
+from itertools import pairwise, product
 from operator import itemgetter
 from pathlib import Path
 
@@ -16,62 +16,30 @@ import numpy as np
 import pyproj
 
 from sumopool.controllers.arrays import Floats, Ints
-from sumopool.plugin.files.xml_writing import param, tag, write_xml
-from sumopool.plugin.network.tntp_zone_edges import drop_off_edge_id, pick_up_edge_id
+from sumopool.plugin.files.xml_writing import tag, write_xml
 from sumopool.tools.formats.tntp.net import TntpNet
 
 from .merge_junctions import MAX_JUNCTION_CONNECTIONS
+from .tntp_edges import BAY_EDGE_M, BAY_LANES, Edge, bay_edges, with_gate
 from .tntp_layout import TntpLayout
 
-BAY_EDGE_M = 35.0  # room for a few taxis, and little to add to a trip's time
 DROP_OFF_POS_M = 10.0  # on the edge into the bay, near the zone's node
 PICK_UP_POS_M = BAY_EDGE_M - 5.0  # on the edge out of it, near the node as well
 
-_BAY_LANES = 2  # one for taxis that arrive, and one for those that circle the bay
 _ARRIVING_LANE = range(1)
 _CIRCLING_LANE = range(1, 2)
-_BAY_SPEED_MPS = 50 / 3.6  # the usual limit in towns
-_SLOWEST_TURN_MPS = 1.0  # a slow edge that must take longer grows instead; simply chosen
 _BAY_DRAWN_M = 60.0  # from the node to the bay's far end; only for the picture
 _TURN_DRAWN_RAD = 0.6  # between the ends of the slow edge; only for the picture
 _VISIBILITY_M = 100.0  # drivers who must yield see so far, and need not brake at an empty junction
-_LINK_PRIORITY = 2  # above a bay's, so that a taxi that leaves a bay yields
-_BAY_PRIORITY = 1  # below a link's
-
-
-@dataclass(frozen=True)
-class _Edge:
-    """An edge of the SUMO net, from the node `start` to the node `end`."""
-
-    id: str
-    start: str
-    end: str
-    length_m: float
-    speed_mps: float
-    lanes: int
-    link: int | None = None  # the number of its TNTP link, from 1; None in a bay
-
-    def xml(self) -> str:
-        """Its <edge> element."""
-        attributes = {
-            "id": self.id,
-            "from": self.start,
-            "to": self.end,
-            "numLanes": self.lanes,
-            "speed": self.speed_mps,
-            "length": self.length_m,
-        }
-        if self.link is None:
-            return tag("edge", attributes | {"priority": _BAY_PRIORITY, "allow": "taxi"})
-        return tag("edge", attributes | {"priority": _LINK_PRIORITY}, param("tntp.link", self.link))
+_GATE_DRAWN_SHARES = (0.85, 0.9)  # along its link: where a gate begins and ends in the picture
 
 
 @dataclass(frozen=True)
 class _Turn:
     """A way from one edge onto the next. It has a connection for each lane that it starts on."""
 
-    edge: _Edge
-    following: _Edge
+    edge: Edge
+    following: Edge
     lanes: range  # of `following`
 
 
@@ -80,20 +48,27 @@ class TntpRoads:
 
     def __init__(self, net: TntpNet, layout: TntpLayout) -> None:
         self.net = net
+        self.bay_counts: list[int] = []  # per zone
+        self.over_capacity: list[str] = []  # the links that need a gate and cannot have one
         self._layout = layout
         self._node_xy: dict[str, Floats] = {}
-        self._edges: list[_Edge] = []
-        self._dead_ends: list[_Edge] = []
+        self._edges: list[Edge] = []
+        self._dead_ends: list[Edge] = []
         self._turns: dict[str, list[_Turn]] = defaultdict(list)  # by node
-        self._links_into: dict[int, list[_Edge]] = defaultdict(list)  # by TNTP node
-        self._links_out_of: dict[int, list[_Edge]] = defaultdict(list)
+        self._links_into: dict[int, list[Edge]] = defaultdict(list)  # by TNTP node
+        self._links_out_of: dict[int, list[Edge]] = defaultdict(list)
 
-    def add_links(self, length_m: Floats, speed_mps: Floats, lanes: Ints) -> None:
-        """Add an edge for each link, and the turns between them. The arrays are per link."""
+    def add_links(
+        self, length_m: Floats, speed_mps: Floats, lanes: Ints, limit_per_h: Floats
+    ) -> None:
+        """Add the links, and the turns between them. The arrays are per link.
+
+        A link lets at most `limit_per_h` vehicles pass, which may be infinite.
+        """
         for index, edge_id in enumerate(self.net.link_ids):
             tail = int(self.net.tail[index])
             head = int(self.net.head[index])
-            edge = _Edge(
+            edge = Edge(
                 id=edge_id,
                 start=str(tail),
                 end=str(head),
@@ -102,11 +77,11 @@ class TntpRoads:
                 lanes=lanes[index],
                 link=index + 1,
             )
-            self._edges.append(edge)
-            self._links_out_of[tail].append(edge)
-            self._links_into[head].append(edge)
             self._node_xy[edge.start] = self._layout.xy[tail - 1]
             self._node_xy[edge.end] = self._layout.xy[head - 1]
+            edges = self._add_link(edge, limit_per_h[index])
+            self._links_out_of[tail].append(edges[0])
+            self._links_into[head].append(edges[-1])
 
         # A link into a zone that cannot be passed through will lead on into the zone's bay.
         for node, arriving in self._links_into.items():
@@ -116,19 +91,35 @@ class TntpRoads:
                 elif node > self.net.zone_count:
                     self._dead_ends.append(edge)
 
-    def add_bay(self, zone: int, turning_s: float) -> None:
-        """Add the zone's bay. Unless `turning_s` is 0, a slow edge in it takes that long."""
-        edges = self._bay_edges(zone, turning_s)
-        way_in = edges[0]
-        way_out = edges[-1]
-        self._edges += edges
-        for edge, following in pairwise(edges):
-            self._connect(edge, following, range(_BAY_LANES))
-        for link in self._links_into[zone]:
-            self._connect(link, way_in, _ARRIVING_LANE)
-        # In one queue with the arriving taxis, those that circle the bay could lock it.
-        self._connect(way_out, way_in, _CIRCLING_LANE)
-        self._connect_to_links(way_out, zone)
+    def add_bays(self, zone: int, turning_s: float, wanted: int) -> None:
+        """Add the next zone's bays: as many as `wanted`, if its junction has room for them.
+
+        Unless `turning_s` is 0, a slow edge in each takes that long.
+        """
+        count = max(min(wanted, self._room_for_bays(zone)), 1)
+        bays = [bay_edges(zone, bay, turning_s) for bay in range(1, count + 1)]
+        self.bay_counts.append(count)
+        self._place_bay(zone, bays[0])
+
+        # A taxi that waits in one bay gets to the pick-up of any other without a detour.
+        for edges in bays:
+            self._edges += edges
+            for edge, following in pairwise(edges[:-1]):
+                self._connect(edge, following, range(BAY_LANES))
+        for edges, others in product(bays, repeat=2):
+            self._connect(edges[-2], others[-1], range(BAY_LANES))
+
+        for way_in, *_, way_out in bays:
+            for link in self._links_into[zone]:
+                self._connect(link, way_in, _ARRIVING_LANE)
+            # In one queue with the arriving taxis, those that circle the bay could lock it.
+            self._connect(way_out, way_in, _CIRCLING_LANE)
+            self._connect_to_links(way_out, zone)
+
+    @property
+    def edge_ids(self) -> tuple[str, ...]:
+        """Those of all edges so far."""
+        return tuple(edge.id for edge in self._edges)
 
     def busiest_junction(self) -> tuple[int, int]:
         """The TNTP node with the most connections between lanes, and how many it has."""
@@ -152,23 +143,36 @@ class TntpRoads:
         connections = write_xml(folder / "plain.con.xml", "connections", self._connections())
         return ["--node-files", nodes, "--edge-files", edges, "--connection-files", connections]
 
-    def _bay_edges(self, zone: int, turning_s: float) -> list[_Edge]:
-        """Place the bay's nodes, and return its edges in driving order."""
-        node = str(zone)
-        far_node = f"zone{zone}"
+    def _add_link(self, link: Edge, limit_per_h: float) -> list[Edge]:
+        """Add the link's edges, and return them in driving order."""
+        edges = with_gate(link, limit_per_h)
+        if edges is None:
+            self.over_capacity.append(link.id)
+            edges = [link]
+        self._edges += edges
+        start_xy = self._node_xy[link.start]
+        span = self._node_xy[link.end] - start_xy
+        for (edge, following), share in zip(pairwise(edges), _GATE_DRAWN_SHARES, strict=False):
+            self._node_xy[edge.end] = start_xy + share * span
+            self._connect(edge, following, range(link.lanes))
+        return edges
+
+    def _room_for_bays(self, zone: int) -> int:
+        """How many bays fit within SUMO's limit, at the zone's node and at their far end."""
+        used = sum(turn.edge.lanes for turn in self._turns.get(str(zone), ()))
+        ways_in = sum(link.lanes for link in self._links_into[zone])
+        ways_out = BAY_LANES * (len(self._links_out_of[zone]) + 1)
+        at_node = (MAX_JUNCTION_CONNECTIONS - used) // (ways_in + ways_out)
+        return min(at_node, math.isqrt(MAX_JUNCTION_CONNECTIONS // BAY_LANES))
+
+    def _place_bay(self, zone: int, edges: list[Edge]) -> None:
+        """Give the nodes of a bay's `edges` their places in the picture."""
         centre = self._layout.xy[zone - 1]
         angle = self._freest_angle(zone)
-        self._node_xy[node] = centre
-        self._node_xy[far_node] = centre + _BAY_DRAWN_M * _direction(angle)
-        edges = [_bay_edge(drop_off_edge_id(zone), node, far_node)]
-
-        if turning_s:
-            turn_end = f"{far_node}_end"
-            self._node_xy[turn_end] = centre + _BAY_DRAWN_M * _direction(angle + _TURN_DRAWN_RAD)
-            slow_mps = max(round(BAY_EDGE_M / turning_s, 2), _SLOWEST_TURN_MPS)
-            turn = _bay_edge(f"{far_node}_turn", far_node, turn_end)
-            edges.append(replace(turn, length_m=slow_mps * turning_s, speed_mps=slow_mps))
-        return [*edges, _bay_edge(pick_up_edge_id(zone), edges[-1].end, node)]
+        self._node_xy[str(zone)] = centre
+        for number, edge in enumerate(edges[:-1]):
+            direction = _direction(angle + number * _TURN_DRAWN_RAD)
+            self._node_xy[edge.end] = centre + _BAY_DRAWN_M * direction
 
     def _freest_angle(self, zone: int) -> float:
         """The direction from the zone's node, in radians, that is farthest from its links."""
@@ -179,11 +183,11 @@ class TntpRoads:
         gaps = np.diff([*angles, angles[0] + math.tau])
         return float(angles[gaps.argmax()] + gaps.max() / 2)
 
-    def _connect_to_links(self, edge: _Edge, node: int) -> None:
+    def _connect_to_links(self, edge: Edge, node: int) -> None:
         for link in self._links_out_of[node]:
             self._connect(edge, link, range(link.lanes))
 
-    def _connect(self, edge: _Edge, following: _Edge, lanes: range) -> None:
+    def _connect(self, edge: Edge, following: Edge, lanes: range) -> None:
         self._turns[edge.end].append(_Turn(edge, following, lanes))
 
     def _connections(self) -> Iterator[str]:
@@ -198,12 +202,6 @@ class TntpRoads:
             yield _location(self._layout.xy, self._layout.projection)
         for node, (x, y) in self._node_xy.items():
             yield tag("node", {"id": node, "x": x, "y": y, "type": "priority"})
-
-
-def _bay_edge(edge_id: str, start: str, end: str) -> _Edge:
-    return _Edge(
-        edge_id, start, end, length_m=BAY_EDGE_M, speed_mps=_BAY_SPEED_MPS, lanes=_BAY_LANES
-    )
 
 
 def _location(xy: Floats, projection: str) -> str:

@@ -22,6 +22,7 @@ _ONLY_FOR = {
         "max_rounds",
         "toll_factor",
         "distance_factor",
+        "link_curves",
     ),
     "chaining": ("fleet_weight", "tradeoff", "period", "time_limit"),
 }
@@ -92,6 +93,8 @@ class PlanSettings(BaseModel):
         `chaining`: the seconds whose riders can meet. Each OD pair is rounded to whole riders.
     time_limit
         `chaining`: the seconds of search for each weight.
+    link_curves
+        `congestion`: a table of BPR curves that replace the net's, as `validate` writes it.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
@@ -128,10 +131,12 @@ class PlanSettings(BaseModel):
     period: _Positive = 3600.0
     time_limit: _Positive = 45.0
 
+    link_curves: Path | None = None
+
     @property
     def input_files(self) -> tuple[Path, ...]:
         """The files that the plan is made from."""
-        inputs = (self.net, self.demand, self.zones, self.link_times)
+        inputs = (self.net, self.demand, self.zones, self.link_times, self.link_curves)
         return tuple(path for path in inputs if isinstance(path, Path))
 
     @field_validator("zones", mode="before")

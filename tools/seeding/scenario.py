@@ -111,7 +111,7 @@ def seed_scenario(
         write_riders(folder / RIDERS_FILE, riders, places.edge_ids, plan.zones.ids)
         write_taxis(folder, taxi_starts, places.edge_ids, settings.seats, settings.dwell, end_s)
         if len(car_paths):
-            write_cars(folder, plan, car_times_s, car_paths, places.car_class())
+            write_cars(folder, plan, car_times_s, car_paths, places.car_class(), places.edge_ids)
             route_files.append(CARS_FILE)
         config = write_scenario_config(folder, net_file, route_files, end_s, seed)
     return SeededScenario(

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.link_edges import edges_of_links
 from sumopool.controllers.plan import Plan
 from sumopool.plugin.files.xml_writing import param, tag, write_xml
 from sumopool.plugin.scenario.config import write_config
@@ -64,13 +65,22 @@ def write_taxis(
     write_xml(folder / TAXIS_FILE, "routes", elements)
 
 
-def write_cars(folder: Path, plan: Plan, depart_s: Floats, paths: Ints, vehicle_class: str) -> None:
+def write_cars(
+    folder: Path,
+    plan: Plan,
+    depart_s: Floats,
+    paths: Ints,
+    vehicle_class: str,
+    edge_ids: Sequence[str],
+) -> None:
     """Write a car for each departure. It keeps to its path, an index into `plan.private_paths`."""
+    own_edges = edges_of_links(plan, set(edge_ids))
 
     def elements() -> Iterator[str]:
         yield tag("vType", {"id": CAR_TYPE, "vClass": vehicle_class, **_STEADY_DRIVER})
         for path in sorted(set(paths.tolist())):
-            edges = " ".join(plan.links.ids[link] for link in plan.private_paths.links(path))
+            links = plan.private_paths.links(path)
+            edges = " ".join(edge for link in links for edge in own_edges[link])
             yield tag("route", {"id": f"path{path}", "edges": edges})
         for number, (time_s, path) in enumerate(zip(depart_s, paths, strict=True), start=1):
             yield _car(plan, number, time_s, path)

@@ -42,6 +42,8 @@ class SeedSettings:
         For a TNTP net: its node file, if that is not beside it.
     length_unit
         For a TNTP net: the unit of its lengths. None means to estimate it.
+    hard_capacity
+        For a TNTP net: whether a link lets no more vehicles pass than its capacity.
 
     Raises
     ------
@@ -59,6 +61,7 @@ class SeedSettings:
     centres: bool = False
     nodes: Path | None = None
     length_unit: Literal["m", "km", "ft", "mi"] | None = None
+    hard_capacity: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= self.duration <= _LONGEST_DURATION_S:

@@ -1,6 +1,7 @@
 """The net that a plan's scenario runs on, and the places of its zones."""
 
 import logging
+from collections.abc import Callable
 from pathlib import Path
 from typing import Protocol
 
@@ -19,6 +20,7 @@ from sumopool.tools.importing.tntp_roads import DROP_OFF_POS_M, PICK_UP_POS_M
 
 from .scenario_files import copy_net
 from .settings import SeedSettings
+from .tntp_bays import bay_of_trips, bays_needed
 
 _log = logging.getLogger(__name__)
 
@@ -102,14 +104,14 @@ def zone_places_of(plan: Plan, settings: SeedSettings) -> ZonePlaces:
     net = checked_network(plan)
     if plan.network.kind == "tntp":
         return _TntpZonePlaces(plan, net, settings)
-    if settings.nodes or settings.length_unit:
-        remedy = "Leave out --nodes and --length-unit"
+    if settings.nodes or settings.length_unit or settings.hard_capacity:
+        remedy = "Leave out --nodes, --length-unit and --hard-capacity"
         raise InputError.at(net, None, "the plan's net is a SUMO net", remedy)
     return _SumoZonePlaces(plan, net, settings.centres)
 
 
 class _TntpZonePlaces:
-    """A TNTP net, imported with the plan's units. Each zone gets a pick-up and a drop-off edge."""
+    """A TNTP net, imported with the plan's units. Each zone gets the bays that it needs."""
 
     def __init__(self, plan: Plan, net: Path, settings: SeedSettings) -> None:
         units = TntpSettings(
@@ -117,25 +119,30 @@ class _TntpZonePlaces:
             length_unit=settings.length_unit,
             demand_hours=plan.settings["demand_hours"] or 1.0,
             lane_capacity=plan.settings["lane_capacity"],
+            hard_capacity=settings.hard_capacity,
         )
-        self._net = convert_tntp(net, settings.nodes, units)
-        self._zone_count = len(plan.zones.ids)
-        self.edge_ids = (
-            *map(pick_up_edge_id, plan.zones.ids),
-            *map(drop_off_edge_id, plan.zones.ids),
-        )
+        self._requests_per_h = plan.demand.matrix(len(plan.zones.ids))
+        bays = bays_needed(self._requests_per_h * settings.peak)
+        self._net = convert_tntp(net, settings.nodes, units, bays.tolist())
+        self._bay_counts = np.array(self._net.roads.bay_counts)
+        self.edge_ids = self._net.roads.edge_ids
 
     def trip_ends(
         self, origin: Ints, destination: Ints, rng: np.random.Generator
     ) -> tuple[Places, Places]:
-        """All requests of a zone use the same two places."""
-        pick_up = Places(origin, np.full(len(origin), PICK_UP_POS_M))
-        drop_off = Places(self._zone_count + destination, np.full(len(destination), DROP_OFF_POS_M))
+        """All requests of a bay use the same two places."""
+        per_h = self._requests_per_h
+        draw = rng.random(len(origin))
+        first_bay = bay_of_trips(per_h, self._bay_counts, origin, destination, draw)
+        last_bay = bay_of_trips(per_h.T, self._bay_counts, destination, origin, draw)
+        pick_up = self._places(pick_up_edge_id, origin, first_bay, PICK_UP_POS_M)
+        drop_off = self._places(drop_off_edge_id, destination, last_bay, DROP_OFF_POS_M)
         return pick_up, drop_off
 
     def taxi_starts(self, zone: Ints, rng: np.random.Generator) -> Places:
-        """On the zone's pick-up edge."""
-        return Places(zone, np.full(len(zone), _TAXI_START_M))
+        """On the zone's pick-up edges, in turn."""
+        bay = np.arange(len(zone)) % self._bay_counts[zone]
+        return self._places(pick_up_edge_id, zone, bay, _TAXI_START_M)
 
     def car_class(self) -> str:
         """A TNTP net has no links for taxis only."""
@@ -145,6 +152,14 @@ class _TntpZonePlaces:
         """The net as `sumopool import tntp` writes it."""
         self._net.write(folder)
         return NET_FILE
+
+    def _places(
+        self, edge_id: Callable[[int, int], str], zone: Ints, bay: Ints, position_m: float
+    ) -> Places:
+        """`zone` and `bay` count from 0, and the numbers in the edges' ids from 1."""
+        index_of = {edge: index for index, edge in enumerate(self.edge_ids)}
+        edges = [index_of[edge] for edge in map(edge_id, zone + 1, bay + 1)]
+        return Places(np.array(edges, dtype=np.int64), np.full(len(edges), position_m))
 
 
 class _SumoZonePlaces:

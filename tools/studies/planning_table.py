@@ -15,7 +15,7 @@ from sumopool.tools.planning.inputs.rates import departure_span_s
 
 from .study_file import Study
 
-_FILE_SETTINGS = ("net", "demand", "zones", "link_times")
+_FILE_SETTINGS = ("net", "demand", "zones", "link_times", "link_curves")
 _DEFAULT_ZONE_COUNT = 50  # simply chosen
 _SHORTEST_FORECAST_S = 60.0  # so that riders who all depart at once have a finite rate
 _MOST_SHARED = 0.5  # of the riders of two seeds; samples of one set of trips share some by chance

@@ -20,7 +20,8 @@ FORMAT = 1  # of study files; it rises when an older sumopool would misread a ne
 
 _BUNDLED_FOLDER = Path(sumo_scenarios.__file__).parent
 _PATH_SETTINGS = ("plan", "zones")  # of the run; like all paths, from the study file's folder
-_FILE_KEYS = ("scenario", "plan", "zones", "net", "demand", "link_times", "data")  # in any table
+# In any table.
+_FILE_KEYS = ("scenario", "plan", "zones", "net", "demand", "link_times", "link_curves", "data")
 
 # Between double quotes a backslash is an escape, so "maps\new" holds a line break.
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f]")

@@ -26,7 +26,7 @@ from sumopool.tools.studies.study_file import Study, find_study
 
 _RECIPE = "recipe."
 _PLANNING = "planning."
-_PATH_SETTINGS = ("scenario", "plan", "zones", "net", "demand", "link_times", "data")
+_PATH_SETTINGS = ("scenario", "plan", "zones", "net", "demand", "link_times", "link_curves", "data")
 
 # A run's plan takes these from its scenario, so stand-ins suffice to check the other settings.
 _STAND_IN_FILES = {"net": Path(), "demand": Path()}

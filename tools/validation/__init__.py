@@ -2,7 +2,7 @@
 
 `validating` runs one `experiment` for each seed. `measuring` takes each run's figures from
 `sumo_outputs`, with the help of `fleet_time`, and `comparison` sets them beside the plan's.
-`validation_folder` writes the result.
+`curve_fitting` turns the links' flows and times into curves. `validation_folder` writes the result.
 """
 
 from sumopool.tools.validation_settings import ValidationSettings

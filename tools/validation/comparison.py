@@ -11,6 +11,7 @@ from sumopool.controllers.arrays import Floats
 from sumopool.controllers.plan import Plan
 from sumopool.tools.intervals import interval
 
+from .curve_fitting import fit_curves
 from .measuring import Figures, Measurement
 
 _GOOD_GEH = 5.0  # the customary limit for a link's hourly flow to count as matched
@@ -94,6 +95,15 @@ def times_to_plan_with(plan: Plan, links: pl.DataFrame) -> pl.DataFrame:
     np.divide(free_flow_s, congested_s, out=free_share, where=congested_s > 0)
     seconds = links["simulated_time_s"] * pl.Series(free_share)
     return pl.DataFrame({"link": links["link"], "seconds": seconds}).drop_nulls()
+
+
+def curves_to_plan_with(runs: Sequence[Measurement], links: pl.DataFrame) -> pl.DataFrame:
+    """The table of link_curves.csv, for the rows of `compare_links`."""
+    flow_per_h = links["simulated_per_h"].to_numpy()
+    time_s = links["simulated_time_s"].to_numpy()
+    curves = fit_curves(runs[0].links.when_empty, flow_per_h, time_s)
+    measured = {"measured_per_h": flow_per_h, "measured_time_s": time_s}
+    return pl.DataFrame({"link": links["link"], **curves._asdict(), **measured}, nan_to_null=True)
 
 
 def warnings_of(runs: Sequence[Measurement]) -> list[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.plan import Plan
 from sumopool.plugin.network.net_file import read_network
 from sumopool.plugin.plan_folder import read_plan
@@ -48,6 +49,7 @@ class Experiment:
             centres=settings.centres,
             nodes=settings.nodes.absolute() if settings.nodes else None,
             length_unit=settings.length_unit,
+            hard_capacity=settings.hard_capacity,
         )
         run_settings = {
             "controller": "planned",
@@ -74,13 +76,12 @@ class Experiment:
             sumo_options=request_outputs(folder, self.window),
             **self.run_settings,
         )
-        return measure(
-            plan, self._zone_of_edges(plan, scenario.config), result, folder, self.window
-        )
+        network = read_network(SumoConfig.read(scenario.config).files("net-file")[0])
+        zone_of = self._zone_of_edges(plan, network)
+        return measure(plan, zone_of, result, folder, self.window, network, self.seeding.dwell)
 
-    def _zone_of_edges(self, plan: Plan, config: Path) -> dict[str, int]:
+    def _zone_of_edges(self, plan: Plan, network: RoadNetwork) -> dict[str, int]:
         """The plan's zone for each edge of the scenario that has one, as the run saw them."""
-        network = read_network(SumoConfig.read(config).files("net-file")[0])
         zones = plan_zones(plan, network, RunSettings(**self.run_settings))
         edges = zip(network.edge_ids, zones.of_edge.tolist(), strict=True)
         return {edge: zone for edge, zone in edges if zone >= 0}

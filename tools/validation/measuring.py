@@ -11,10 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from sumopool.controllers.arrays import Floats
+from sumopool.controllers.link_edges import edges_of_links
+from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.plan import Plan
 from sumopool.plugin.results.run_folder import TRIPINFO_FILE, RunResult
 
 from . import sumo_outputs
+from .curve_fitting import EmptyLinks, empty_links
 from .fleet_time import FleetTime, taxi_time
 from .sumo_outputs import Ride, Span, TaxiStop
 
@@ -29,6 +32,7 @@ class LinkCounts(NamedTuple):
     cars: Floats
     seconds: Floats  # that all vehicles spent on it
     passages: Floats  # how often its length was driven in that time
+    when_empty: EmptyLinks
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +48,18 @@ class Measurement:
 
 
 def measure(
-    plan: Plan, zone_of: Mapping[str, int], run: RunResult, folder: Path, window: Span
+    plan: Plan,
+    zone_of: Mapping[str, int],
+    run: RunResult,
+    folder: Path,
+    window: Span,
+    network: RoadNetwork,
+    dwell_s: float,
 ) -> Measurement:
     """Measure a run whose requested outputs are in `folder`. `zone_of` gives an edge's zone.
 
     The run's own records tell only what each rider asked for. All that happened is read from SUMO.
+    `network` is the scenario's, and `dwell_s` the time that it gives a stop.
     """
     trips = sumo_outputs.read_trips(run.folder / TRIPINFO_FILE, run.summary["end_s"])
     stops = sumo_outputs.read_stops(folder / sumo_outputs.STOPS_FILE)
@@ -64,7 +75,9 @@ def measure(
 
     # Vehicle time counts within the window.
     seconds_by_taxi = [
-        taxi_time(stops[taxi], (ride.span for ride in rides_of[taxi]), left_s, window, planned_s)
+        taxi_time(
+            stops[taxi], (ride.span for ride in rides_of[taxi]), left_s, window, planned_s, dwell_s
+        )
         for taxi, left_s in trips.taxi_left_s.items()
     ]
     fleet_seconds = np.sum(seconds_by_taxi, axis=0).tolist()
@@ -84,7 +97,7 @@ def measure(
     return Measurement(
         metrics=metrics,
         gap=_gap(plan, minutes, carried_min),
-        links=_link_counts(plan, folder, stops, window),
+        links=_link_counts(plan, network, folder, stops, window),
         taxis=len(trips.taxi_left_s),
         unfinished=unfinished_riders + unfinished_cars,
         taxis_lost=sum(left_s < window.end_s for left_s in trips.taxi_left_s.values()),
@@ -184,21 +197,26 @@ def _pooled_riders(rides_by_taxi: Iterable[list[Ride]]) -> set[str]:
 
 
 def _link_counts(
-    plan: Plan, folder: Path, stops: Mapping[str, list[TaxiStop]], window: Span
+    plan: Plan,
+    network: RoadNetwork,
+    folder: Path,
+    stops: Mapping[str, list[TaxiStop]],
+    window: Span,
 ) -> LinkCounts:
-    link_ids = plan.links.ids
-    taxis = sumo_outputs.read_edge_counts(folder / sumo_outputs.FLEET_EDGES_FILE, link_ids)
-    cars = sumo_outputs.read_edge_counts(folder / sumo_outputs.CAR_EDGES_FILE, link_ids)
+    links = edges_of_links(plan, network.edge_index)
+    taxis = sumo_outputs.read_edge_counts(folder / sumo_outputs.FLEET_EDGES_FILE, links)
+    cars = sumo_outputs.read_edge_counts(folder / sumo_outputs.CAR_EDGES_FILE, links)
 
     # SUMO counts a taxi that pulls out of a parking stop as entering that edge again.
     pull_outs = Counter(
         stop.edge for own in stops.values() for stop in own if window.holds(stop.span.end_s)
     )
     return LinkCounts(
-        taxis=np.maximum(taxis.entered - [pull_outs[link] for link in link_ids], 0),
+        taxis=np.maximum(taxis.entered - [pull_outs[link] for link in plan.links.ids], 0),
         cars=cars.entered + cars.departed,
         seconds=taxis.seconds + cars.seconds,
         passages=taxis.passages + cars.passages,
+        when_empty=empty_links(network, links),
     )
 
 

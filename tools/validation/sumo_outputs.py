@@ -56,6 +56,7 @@ class TaxiStop(NamedTuple):
     position_m: float
     boarded: int  # persons
     riders_after: int  # persons on board when it drives on
+    alighted: int = 0  # persons
 
 
 class Trips(NamedTuple):
@@ -67,12 +68,12 @@ class Trips(NamedTuple):
 
 
 class EdgeCounts(NamedTuple):
-    """Per edge, for the vehicles of one type."""
+    """Per link, for the vehicles of one type."""
 
     entered: Floats  # includes each return from a parking stop
     departed: Floats
     seconds: Floats  # summed over vehicles
-    passages: Floats  # how often the edge's length was driven in that time
+    passages: Floats  # how often the link's length was driven in that time
 
 
 def request_outputs(folder: Path, window: Span) -> tuple[str, ...]:
@@ -132,27 +133,34 @@ def read_stops(path: Path) -> dict[str, list[TaxiStop]]:
             position_m=number(path, element, "pos"),
             boarded=boarded,
             riders_after=riders_before + boarded - alighted,
+            alighted=alighted,
         )
         stops[required(path, element, "id")].append(stop)
     return stops
 
 
-def read_edge_counts(path: Path, edge_ids: Sequence[str]) -> EdgeCounts:
-    """Read an edgeData output of one interval, for these edges. One that it lacks counts 0."""
-    index_of = {edge: index for index, edge in enumerate(edge_ids)}
-    counts = EdgeCounts._make(np.zeros(len(edge_ids)) for _ in EdgeCounts._fields)
+def read_edge_counts(path: Path, links: Sequence[Sequence[str]]) -> EdgeCounts:
+    """Read an edgeData output of one interval, for links that each consist of some edges.
+
+    Vehicles are counted on a link's first edge, and their time on all. What the file lacks is 0.
+    """
+    index_of = {edge: index for index, edges in enumerate(links) for edge in edges}
+    counts = EdgeCounts._make(np.zeros(len(links)) for _ in EdgeCounts._fields)
+    time_s = np.zeros(len(links))
     for interval in top_elements(path):
         for edge in interval:
-            index = index_of.get(required(path, edge, "id"))
+            name = required(path, edge, "id")
+            index = index_of.get(name)
             if index is None:
                 continue
-            counts.entered[index] = number(path, edge, "entered")
-            counts.departed[index] = number(path, edge, "departed")
             travel_time_s = number(path, edge, "traveltime", 0.0)
-            if travel_time_s:
-                counts.seconds[index] = number(path, edge, "sampledSeconds")
-                counts.passages[index] = counts.seconds[index] / travel_time_s
-    return counts
+            time_s[index] += travel_time_s
+            if name == links[index][0]:
+                counts.entered[index] = number(path, edge, "entered")
+                counts.departed[index] = number(path, edge, "departed")
+                if travel_time_s:
+                    counts.passages[index] = number(path, edge, "sampledSeconds") / travel_time_s
+    return counts._replace(seconds=counts.passages * time_s)
 
 
 def _time_s(path: Path, element: Element, attribute: str) -> float:

@@ -23,7 +23,13 @@ from sumopool.tools.workers.pool import Pool, open_pool
 
 from .experiment import Experiment
 from .measuring import Measurement
-from .validation_folder import LINK_TIMES_FILE, SUMMARY_FILE, write_comparison, write_summary
+from .validation_folder import (
+    LINK_CURVES_FILE,
+    LINK_TIMES_FILE,
+    SUMMARY_FILE,
+    write_comparison,
+    write_summary,
+)
 
 _log = logging.getLogger(__name__)
 
@@ -102,7 +108,7 @@ def validate(
         content = write_comparison(folder, planned, experiment, chosen, runs, errors)
         write_summary(folder, content, other_plans)
         if replanning and not failure:
-            replanning = replanning.model_copy(update={"link_times": folder / LINK_TIMES_FILE})
+            replanning = replanning.model_copy(update=_measured_links(planned, folder))
             other_plans[str(folder / "plan")] = make_plan(replanning, folder / "plan")
             write_summary(folder, content, other_plans)
 
@@ -145,14 +151,21 @@ def _checked_experiment(plan_folder: Path, plan: Plan, settings: ValidationSetti
 
 
 def _planning_settings(plan: Plan) -> PlanSettings:
-    """The settings that made the plan, without any link times, for making it again."""
-    values = {**plan.settings, "net": plan.network.path, "link_times": None}
+    """The settings that made the plan, without measured links, for making it again."""
+    values = {**plan.settings, "net": plan.network.path, "link_times": None, "link_curves": None}
     settings = checked(PlanSettings, values)
     for path in settings.input_files:
         if not path.is_file():
             problem = "this input of the plan is missing"
             raise InputError.at(path, None, problem, "Put it back, or leave out --replan")
     return settings
+
+
+def _measured_links(plan: Plan, folder: Path) -> dict[str, Path]:
+    """The setting with which a new plan uses what the validation in `folder` measured."""
+    if plan.model == "congestion":
+        return {"link_curves": folder / LINK_CURVES_FILE}
+    return {"link_times": folder / LINK_TIMES_FILE}
 
 
 def _simulate(

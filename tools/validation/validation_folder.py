@@ -21,6 +21,7 @@ FORMAT = 1  # of validation.json; it rises when an older sumopool would misread 
 SUMMARY_FILE = "validation.json"
 LINKS_FILE = "links.csv"
 LINK_TIMES_FILE = "link_times.csv"
+LINK_CURVES_FILE = "link_curves.csv"
 
 
 def write_comparison(
@@ -36,6 +37,7 @@ def write_comparison(
     links = comparison.compare_links(plan, runs, settings.duration / 3600)
     VALIDATION_CSV.write(folder / LINKS_FILE, links)
     LINK_TIMES_CSV.write(folder / LINK_TIMES_FILE, comparison.times_to_plan_with(plan, links))
+    LINK_TIMES_CSV.write(folder / LINK_CURVES_FILE, comparison.curves_to_plan_with(runs, links))
 
     # The failed runs have been logged already, so only the other warnings are.
     warnings = comparison.warnings_of(runs)

@@ -42,3 +42,11 @@ def test_a_taxi_that_is_stuck_stays_loaded():
 def test_the_interval_is_students():
     assert interval([1, 2, 3, 4, 5]) == pytest.approx((3, 1.0368, 4.9632), abs=1e-4)
     assert math.isnan(interval([1])[1])
+
+
+def test_waiting_to_pull_out_is_no_dwell():
+    """Stops of 4 s. The two pick-ups and the first drop-off lasted 6, 6 and 5 s too long."""
+    stops = [*STOPS[:5], STOPS[5]._replace(alighted=1), STOPS[6]]
+    rides = [Span(246, 561), Span(356, 671)]
+    time = taxi_time(stops, rides, math.inf, Span(0, 1000), lambda *_: 80.0, dwell_s=4)
+    assert time == FleetTime(400 + 6 + 6 + 5, 4 + 4 + 5 + 5, 31, 60, 240)

@@ -45,6 +45,9 @@ def demand(
     overwrite: Annotated[
         bool, switch("--overwrite", "Replace an earlier scenario in that folder.")
     ] = False,
+    hard_capacity: Annotated[
+        bool, switch("--hard-capacity", "TNTP net: no link passes more than its capacity.")
+    ] = False,
 ) -> None:
     """Write the scenario, and print what it holds."""
     from sumopool.tools.seeding import SeedSettings, seed_scenario
@@ -60,6 +63,7 @@ def demand(
         centres=centres,
         nodes=nodes,
         length_unit=length_unit,
+        hard_capacity=hard_capacity,
     )
     scenario = seed_scenario(plan, out, seed, settings, overwrite)
     typer.echo(

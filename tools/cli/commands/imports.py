@@ -50,6 +50,9 @@ def tntp(
     overwrite: Annotated[
         bool, switch("--overwrite", "Replace an earlier import in that folder.")
     ] = False,
+    hard_capacity: Annotated[
+        bool, switch("--hard-capacity", "Let no more vehicles pass a link than its capacity.")
+    ] = False,
 ) -> None:
     """Build a SUMO net with the free-flow times of a TNTP net, and a taxi bay for each zone."""
     from sumopool.tools.importing import TntpSettings, import_tntp
@@ -59,6 +62,7 @@ def tntp(
         length_unit=length_unit,
         demand_hours=demand_hours,
         lane_capacity=lane_capacity,
+        hard_capacity=hard_capacity,
     )
     written = import_tntp(net, out, nodes, settings, overwrite)
     typer.echo(f"Wrote {written} and its zones")

@@ -96,6 +96,9 @@ def plan(
     distance_factor: Annotated[
         float | None, _congestion("X", "The same for length.", "TNTP's")
     ] = None,
+    link_curves: Annotated[
+        Path | None, _congestion("FILE", "Table of delay curves, from validate.")
+    ] = None,
 ) -> None:
     """Plan a fleet offline: how many vehicles, who pools with whom, where empty cars go."""
     from sumopool.tools.planning import make_plan

@@ -15,6 +15,7 @@ from sumopool.plugin.network.net_file import NetFile
 from sumopool.plugin.network.zones import read_zones
 from sumopool.plugin.plan_folder import content_hash
 from sumopool.tools.formats.file_kind import file_kind
+from sumopool.tools.formats.link_curves import LinkCurves, read_link_curves
 from sumopool.tools.formats.link_times import read_link_times
 from sumopool.tools.formats.tntp.net import TntpNet, read_tntp_net
 from sumopool.tools.formats.tntp.units import TIME_UNITS_S, check_minutes
@@ -42,7 +43,7 @@ class StudyArea:
 
 
 def read_study_area(settings: PlanSettings) -> StudyArea:
-    """Read the net, its zones and any measured link times."""
+    """Read the net, its zones and any measured link times and curves."""
     kind = file_kind(settings.net)
     if kind == "tntp":
         area = _tntp_area(settings)
@@ -51,9 +52,21 @@ def read_study_area(settings: PlanSettings) -> StudyArea:
     else:
         remedy = "Name a SUMO .net.xml or a TNTP net with --net"
         raise InputError.at(settings.net, None, "this is no network", remedy)
-    if settings.link_times is None:
-        return area
-    return _with_measured_times(area, read_link_times(settings.link_times, area.roads.link_ids))
+    link_ids = area.roads.link_ids
+    if settings.link_times:
+        area = _with_measured_times(area, read_link_times(settings.link_times, link_ids))
+    if settings.link_curves:
+        area = _with_curves(area, read_link_curves(settings.link_curves, link_ids))
+    if settings.model == "congestion":
+        _check_capacities(settings.link_curves or settings.net, area.roads)
+    return area
+
+
+def _check_capacities(path: Path, roads: Roads) -> None:
+    without_capacity = np.flatnonzero((roads.capacity_per_h == 0) & (roads.b > 0))
+    if len(without_capacity):
+        problem = f"link {roads.link_ids[without_capacity[0]]} has no capacity"
+        raise InputError.at(path, None, problem, "Give it one, or set its B to 0")
 
 
 def _tntp_area(settings: PlanSettings) -> StudyArea:
@@ -65,11 +78,6 @@ def _tntp_area(settings: PlanSettings) -> StudyArea:
         check_minutes(path, net)
 
     roads = _tntp_roads(settings, net)
-    without_capacity = np.flatnonzero((roads.capacity_per_h == 0) & (roads.b > 0))
-    if settings.model == "congestion" and len(without_capacity):
-        problem = f"link {roads.link_ids[without_capacity[0]]} has no capacity"
-        raise InputError.at(path, None, problem, "Give it one, or set its B to 0")
-
     zones = PlanZones(_numbered(net.zone_count))
     return StudyArea(NetworkSource(path.resolve(), "tntp", content_hash(path)), roads, zones)
 
@@ -176,3 +184,20 @@ def _with_measured_times(area: StudyArea, measured_s: Floats) -> StudyArea:
         turns = area.network.turns
         turn_s = np.where(is_known[turns.source], turns.crossing_s, turn_s)
     return replace(area, roads=replace(area.roads, free_flow_s=np.append(link_s, turn_s)))
+
+
+def _with_curves(area: StudyArea, curves: LinkCurves) -> StudyArea:
+    """A link keeps the net's value wherever `curves` has NaN."""
+
+    def replaced(by_arc: Floats, by_link: Floats) -> Floats:
+        links, turns = np.split(by_arc, [len(by_link)])
+        return np.append(np.where(np.isnan(by_link), links, by_link), turns)
+
+    roads = _with_measured_times(area, curves.free_flow_s).roads
+    roads = replace(
+        roads,
+        capacity_per_h=replaced(roads.capacity_per_h, curves.capacity_per_h),
+        b=replaced(roads.b, curves.b),
+        power=replaced(roads.power, curves.power),
+    )
+    return replace(area, roads=roads)

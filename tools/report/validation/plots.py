@@ -20,7 +20,7 @@ _GAP_PARTS = {
     ),
     "matching": ("Matching", "The tours that were formed differ from the planned ones."),
     "travel_times": ("Travel times", "Those tours take another time to drive than planned."),
-    "dwell": ("Dwell", "Standing with riders on board, which a plan leaves out."),
+    "dwell": ("Dwell", "Letting riders in and out, which a plan leaves out."),
     "pickups": ("To pick-ups", "Driving empty to a rider, which a plan leaves out."),
     "rebalancing": ("Rebalancing", "Other empty driving, minus the plan's."),
 }
