@@ -33,7 +33,7 @@ _STANDING_WEIGHT_S = 10.0  # at least this much more where the vehicle was seen 
 _LEAST_STOP_WEIGHT_S = 1.0  # so that the loss at stops can rise again from 0
 _LEAST_WEIGHT_S = 1e-6  # so that the weights never sum to 0
 
-_PROBE = np.dtype(
+PROBE = np.dtype(
     [
         ("edge_count", "i8"),
         ("start_m", "f8"),  # on its first edge
@@ -54,6 +54,13 @@ class Sighting(NamedTuple):
     position_m: float  # beyond the edge's length inside the junction
     standing: bool  # in traffic
     at_stop: bool
+
+
+class Probes(NamedTuple):
+    """Many probes at once."""
+
+    table: Table  # with the columns of `PROBE`
+    edges: Ints  # those of all rows, end to end
 
 
 class _TurnTable(NamedTuple):
@@ -92,9 +99,10 @@ class TurnTimes:
         self._loss_s = self._prior_s.copy()
         self._long_past = _Evidence(len(self._kind), _LONG_PRIOR_PASSAGES)
         self._short_past = _Evidence(len(self._kind), _SHORT_PRIOR_PASSAGES)
-        # Since the last `learn`: rows of _PROBE, and all their edges end to end.
+        # Since the last `learn`: rows of PROBE, and all their edges end to end.
         self._probes: list[tuple[int, float, float, float, float, bool, bool]] = []
         self._probe_edges: list[int] = []
+        self._batches: list[Probes] = []  # those that came many at once
 
     @property
     def turn_s(self) -> Floats:
@@ -110,14 +118,30 @@ class TurnTimes:
     @property
     def has_news(self) -> bool:
         """Whether a probe has been added since the last `learn`."""
-        return bool(self._probes)
+        return bool(self._probes or self._batches)
+
+    @property
+    def probe_count(self) -> int:
+        """How many probes `add_probe` has taken since the last `learn`."""
+        return len(self._probes)
+
+    def probes_after(self, count: int) -> Probes:
+        """Those of them that came after the first `count`."""
+        table = np.array(self._probes[count:], dtype=PROBE)
+        first_edge = len(self._probe_edges) - int(table["edge_count"].sum())
+        return Probes(table, np.array(self._probe_edges[first_edge:], dtype=np.int64))
+
+    def add_probes(self, probes: Probes) -> None:
+        """Take the drives of many vehicles."""
+        if len(probes.table):
+            self._batches.append(probes)
 
     def add_probe(self, edges: Sequence[int], first: Sighting, last: Sighting) -> None:
         """Take one vehicle's drive. `edges` runs from the first sighting to one after the last."""
         seconds = last.time_s - first.time_s
         if len(edges) > 1 and seconds > 0:
             stops = (first.at_stop + last.at_stop) / 2
-            # A plain tuple in the order of _PROBE, since this runs for every vehicle sighted.
+            # A plain tuple in the order of PROBE, since this runs for every vehicle sighted.
             extent = (len(edges), first.position_m, last.position_m, seconds)
             self._probes.append((*extent, stops, first.standing, last.standing))
             self._probe_edges += edges
@@ -147,8 +171,10 @@ class TurnTimes:
             limit_s=self._limit_s,
             loss_s=self._loss_s,
         )
-        probes = np.array(self._probes, dtype=_PROBE)
-        edges = np.array(self._probe_edges, dtype=np.int64)
+        batches = [self.probes_after(0), *self._batches]
+        probes = np.concatenate([batch.table for batch in batches], dtype=PROBE)
+        edges = np.concatenate([batch.edges for batch in batches])
+        self._batches = []
         self._probes = []
         self._probe_edges = []
         return _share_out(turns, probes, edges)

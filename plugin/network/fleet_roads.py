@@ -22,6 +22,7 @@ class FleetRoads:
     """The roads of each class, and in `router` those open to any. Controllers plan on those."""
 
     def __init__(self, net: NetFile, vehicle_classes: Collection[str]) -> None:
+        self.net_digest = net.digest()
         self._path = net.path
         self._top_speed_mps = net.top_speed_mps
         self.router = _router(net.path, net.network_for_any(vehicle_classes))

@@ -18,8 +18,9 @@ class Lane(NamedTuple):
 
     edge: int  # its place among the net's normal edges, or IN_JUNCTION
     length_m: float
-    speed_mps: float
+    speed_mps: float  # its limit, or the fleet's top speed if that is lower
     permissions: Permissions
+    limit_mps: float
 
 
 class Connection(NamedTuple):

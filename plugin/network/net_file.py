@@ -1,5 +1,6 @@
 """Read a SUMO net into arrays. sumolib.net takes several times the time and memory for this."""
 
+import hashlib
 import math
 from collections.abc import Collection
 from pathlib import Path
@@ -92,6 +93,19 @@ class NetFile:
                 divided.add(index)
         return divided
 
+    def digest(self) -> str:
+        """The same for two files with the same roads, rights of way and signal times.
+
+        Run folders store it, so what goes into it must not change.
+        """
+        sizes = [(lane.length_m, lane.limit_mps) for lane in self._lanes.values()]
+        links = [(each.from_lane, each.to_lane, each.state) for each in self._junctions.connections]
+        programs = self._junctions.phases.values()
+        phases = [(phase.duration_s, phase.state) for program in programs for phase in program]
+        digest = hashlib.sha256(np.array(sizes, dtype="<f8").tobytes())
+        digest.update(ascii((list(self._edges), links, phases)).encode())
+        return digest.hexdigest()
+
     def _add_edge(self, element: Element) -> None:
         edge_id = required(self.path, element, "id")
         is_in_junction = element.get("function") in _JUNCTION_FUNCTIONS
@@ -116,9 +130,11 @@ class NetFile:
         self._edges[edge_id] = _Edge(lanes, shapes)
 
     def _lane(self, edge: int, element: Element) -> Lane:
+        limit_mps = number(self.path, element, "speed")
         return Lane(
             edge=edge,
-            speed_mps=min(number(self.path, element, "speed"), self.top_speed_mps),
+            limit_mps=limit_mps,
+            speed_mps=min(limit_mps, self.top_speed_mps),
             length_m=number(self.path, element, "length"),
             permissions=permissions_of(element),
         )

@@ -23,6 +23,7 @@ from sumopool.plugin.scenario.safe_copies import Edits, SafeCopies
 from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.simulator import SumoSimulator
 from sumopool.plugin.sumo.taxis.traits import STATIONFINDER_PROBLEM, STATIONFINDER_REMEDY
+from sumopool.plugin.sumo.traffic_recorder import TrafficRecorder
 
 from .controller_choice import build_teams
 
@@ -43,14 +44,19 @@ class SumoSetup(Setup):
         The net, for each vehicle class of the fleet.
     has_script
         Someone else's loop runs the simulation, and may change anything in it.
+    recorder
+        Notes the traffic, if the run can calibrate the engine `model`.
     """
 
     roads: FleetRoads
     has_script: bool
+    recorder: TrafficRecorder | None = None
 
     def simulator(self, api: Any) -> SumoSimulator:
         """The started SUMO, as a session sees it."""
-        return SumoSimulator(api, self.roads, self.demand, self.settings, self.has_script)
+        return SumoSimulator(
+            api, self.roads, self.demand, self.settings, self.has_script, self.recorder
+        )
 
 
 def read_roads(
@@ -96,6 +102,7 @@ def prepare(
         stopwatch=stopwatch,
         roads=roads,
         has_script=False,
+        recorder=TrafficRecorder(roads, settings.epoch) if settings.engine == "micro" else None,
     )
     return setup, options
 

@@ -31,6 +31,7 @@ from sumopool.plugin.results.sumo_outputs import (
     SumoOutputs,
     check_output_path,
 )
+from sumopool.plugin.results.traffic_file import TRAFFIC_FILE
 from sumopool.plugin.scenario.config import SumoConfig, loaded_files
 from sumopool.plugin.settings import RunSettings, checked, split_objects
 from sumopool.plugin.sumo.launch import running_sumo
@@ -41,7 +42,8 @@ from .preparation import SumoSetup, prepare
 
 FIGURE_FILES = ("summary.json", "requests.csv", "vehicles.csv")
 FLEET_FILES = (EVENTS_FILE, SETTINGS_FILE, *FIGURE_FILES)
-_WRITTEN_WHILE_RUNNING = (*FLEET_FILES, TRIPINFO_FILE, RECORDING_FILE, LOG_FILE, AFFIXED_FOLDER)
+_SUMO_FILES = (TRIPINFO_FILE, RECORDING_FILE, TRAFFIC_FILE, LOG_FILE, AFFIXED_FOLDER)
+_WRITTEN_WHILE_RUNNING = (*FLEET_FILES, *_SUMO_FILES)
 RUN_ENTRIES = (*_WRITTEN_WHILE_RUNNING, "inputs", "view")
 
 Watcher = Callable[[Event, float], None]
@@ -163,8 +165,12 @@ def _started(
                 _record_start(api, scenario, options, setup)
                 run = _StartedRun(api, setup, setup.folder)
                 yield run
+                if setup.recorder is not None:
+                    setup.recorder.finish()
         finally:
             outputs.collect(setup.folder)
+        if setup.recorder is not None:
+            setup.recorder.write(setup.folder)
     run.folder = out.finish()
     outputs.report(run.folder)
 

@@ -12,6 +12,7 @@ from .taxis.roster import Roster
 from .taxis.steering import Steering
 from .taxis.stops import finish_approach
 from .taxis.tracking import TaxiTracking
+from .traffic_recorder import TrafficRecorder
 
 
 class SumoMotion:
@@ -28,6 +29,7 @@ class SumoMotion:
         demand: Demand,
         settings: RunSettings,
         has_script: bool,
+        recorder: TrafficRecorder | None = None,
     ) -> None:
         self._sumo = sumo
         self._state = state
@@ -45,6 +47,9 @@ class SumoMotion:
             state, requests, travel_times, self._roster.taxis, self._tracking.passengers, settings
         )
         self._tracking.survey()
+        self._recorder = recorder
+        if recorder is not None:
+            recorder.start(sumo, self._roster.taxis)
 
     def move(self) -> bool:
         """Simulate one step. Return False instead once the run is over."""
@@ -56,14 +61,20 @@ class SumoMotion:
 
     def report(self) -> None:
         """After each step: enter the taxis that came or left, and the riders who got in or out."""
+        if self._recorder is not None:
+            self._recorder.note_departures()
         self._tracking.step()
+        if self._recorder is not None:
+            self._recorder.note_arrivals()
         if self._follows_closely:
             self._tracking.follow_closely()
 
     def survey(self) -> None:
         """Once an epoch: see where the taxis and the other cars are."""
         self._tracking.survey()
-        self._travel_times.look_at_traffic(self._state.taxis)
+        probes, queues = self._travel_times.look_at_traffic(self._state.taxis)
+        if self._recorder is not None:
+            self._recorder.note_traffic(probes, queues)
         if self._steers:
             for taxi in self._roster.taxis.values():
                 finish_approach(taxi)

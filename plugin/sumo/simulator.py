@@ -14,6 +14,7 @@ from .motion import SumoMotion
 from .riders.sumo_riders import SumoRiders
 from .roads.travel_times import SumoTravelTimes
 from .run_end import RunEnd
+from .traffic_recorder import TrafficRecorder
 
 
 class SumoSimulator:
@@ -23,11 +24,18 @@ class SumoSimulator:
     """
 
     def __init__(
-        self, api: Any, roads: FleetRoads, demand: Demand, settings: RunSettings, has_script: bool
+        self,
+        api: Any,
+        roads: FleetRoads,
+        demand: Demand,
+        settings: RunSettings,
+        has_script: bool,
+        recorder: TrafficRecorder | None = None,
     ) -> None:
         self._demand = demand
         self._settings = settings
         self._has_script = has_script
+        self._recorder = recorder
         self.clock = Sumo(api)
         self.travel_times = SumoTravelTimes(self.clock, roads, demand, settings)
         self.riders = SumoRiders(self.clock, roads.router.network, demand, settings)
@@ -44,4 +52,5 @@ class SumoSimulator:
             demand=self._demand,
             settings=self._settings,
             has_script=self._has_script,
+            recorder=self._recorder,
         )

@@ -5,7 +5,7 @@ from collections.abc import Container
 from .vehicle_position import TrafficRecord, VehiclePosition
 
 _MOST_PROBES = 2000  # bounds the cost of an epoch, however many cars there are
-_CAR_CLASSES = frozenset(("passenger", "private", "taxi", "hov", "evehicle", "delivery", "vip"))
+CAR_CLASSES = frozenset(("passenger", "private", "taxi", "hov", "evehicle", "delivery", "vip"))
 
 
 class TrafficProbes:
@@ -35,5 +35,5 @@ class TrafficProbes:
 
     def _is_car(self, name: str) -> bool:
         """A vehicle with stops of its own would count them as traffic."""
-        is_car_class = self._vehicle.getVehicleClass(name) in _CAR_CLASSES
+        is_car_class = self._vehicle.getVehicleClass(name) in CAR_CLASSES
         return is_car_class and not self._vehicle.getStops(name, 1)

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from sumopool.controllers.estimates.safety_margin import SafetyMargin
-from sumopool.controllers.estimates.turn_times import TurnTimes
+from sumopool.controllers.estimates.turn_times import Probes, TurnTimes
 from sumopool.plugin.dispatch.protocols import Estimates
 from sumopool.plugin.dispatch.records import Request
 from sumopool.plugin.network.fleet_roads import FleetRoads
@@ -53,11 +53,15 @@ class SumoTravelTimes:
         classes = [each for each in self.closures.accesses if each.network.lane_count[edge]]
         return not classes or any(each.lane_paths.can_enter_stop_lane(edge) for each in classes)
 
-    def look_at_traffic(self, taxis: Collection[str]) -> None:
-        """Once an epoch: follow the other cars, and read the queues that anybody stands in."""
+    def look_at_traffic(self, taxis: Collection[str]) -> tuple[Probes, dict[int, float]]:
+        """Once an epoch: follow the other cars, and read the queues that anybody stands in.
+
+        Returns what was seen: the cars' probes, and the occupancy of each edge with a queue.
+        """
+        count_before = self._turn_times.probe_count
         if self.sumo.vehicle.getIDCount() > len(taxis):
             self._probes.look(taxis)
-        self.traffic.read_queues()
+        return self._turn_times.probes_after(count_before), self.traffic.read_queues()
 
     def learn(self, elapsed_s: float) -> bool:
         """Give the routers the drives of the last `elapsed_s`. Return whether there were any."""

@@ -62,8 +62,8 @@ class TrafficRecord:
         self.queued_edges: set[int] = set()
         self._read_s = sumo.time_s
 
-    def read_queues(self) -> None:
-        """Only lanes where somebody was seen standing are read, which is cheap on a large net."""
+    def read_queues(self) -> dict[int, float]:
+        """Read and return the occupancy where somebody was seen standing, which is cheap."""
         network = self.network
         edges = [edge for edge in self.queued_edges if network.lane_count[edge]]
         lane_ids = [f"{network.edge_ids[edge]}_{network.stop_lane[edge]}" for edge in edges]
@@ -71,6 +71,7 @@ class TrafficRecord:
         self.pull_out.add_lanes(edges, occupancy, self.sumo.time_s - self._read_s)
         self.queued_edges = set()
         self._read_s = self.sumo.time_s
+        return dict(zip(edges, occupancy, strict=True))
 
 
 class VehiclePosition:

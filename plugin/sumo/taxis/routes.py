@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from sumopool.controllers.routing.router import Place
+from sumopool.plugin.dispatch.driving import Leg, is_worth_rerouting
 from sumopool.plugin.dispatch.records import Request
 from sumopool.plugin.network.trip_checks import CAR_LENGTH_M
 from sumopool.plugin.sumo.roads.lane_paths import LaneChoice
@@ -11,13 +12,10 @@ from sumopool.plugin.sumo.roads.travel_times import SumoTravelTimes
 from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch
 
 from .stops import add_plain_stop, overlooking_closures
-from .sumo_taxi import LaneOfEdge, Leg, SumoStop, SumoTaxi
+from .sumo_taxi import LaneOfEdge, SumoStop, SumoTaxi
 
 # Beyond the last stop. A taxi that teleports past it leaves the simulation if its route ends there.
 _SPARE_EDGES = 2
-# A smaller gain is within the error of the travel times, and would only make routes flap.
-_WORTH_REROUTING_S = 15.0
-_WORTH_REROUTING_SHARE = 0.1  # of the best path's time; the larger of the two counts
 
 
 class _Route(NamedTuple):
@@ -151,8 +149,7 @@ def has_faster_path(taxi: SumoTaxi) -> bool:
     goal = taxi.next_stop.place.edge
     if goal not in ahead[2:]:
         return False  # too near for any other way
-    present_s, best_s = taxi.router.path_and_best_seconds(ahead[: ahead.index(goal) + 1])
-    return present_s - best_s > max(_WORTH_REROUTING_S, _WORTH_REROUTING_SHARE * best_s)
+    return is_worth_rerouting(taxi.router, ahead[: ahead.index(goal) + 1])
 
 
 def boxed_in_at(taxi: SumoTaxi) -> LaneOfEdge | None:

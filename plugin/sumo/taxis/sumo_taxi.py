@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sumopool.controllers.arrays import Floats
 from sumopool.controllers.routing.router import Place
+from sumopool.plugin.dispatch.driving import STILL_BLOCKED, Leg
 from sumopool.plugin.dispatch.records import Availability, Request, ScheduledStop, Taxi
 from sumopool.plugin.events import Activity
 from sumopool.plugin.sumo.connection import Sumo
@@ -13,9 +14,6 @@ from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch, VehicleP
 
 _HEADING_FOR_PICKUP = 1  # a bit of the parameter device.taxi.state
 _STOPPED = 1  # a bit of TraCI's stop state
-# A queue can keep a parked taxi off the road for many minutes. It is expected to stay this many
-# times as long again as it has so far. Chosen on the benchmark cases.
-_STILL_BLOCKED = 3.0
 _BOARDING_PATIENCE_S = 120.0  # beyond the dwell; far longer than any rider takes to get in
 
 
@@ -39,14 +37,6 @@ class SumoStop(NamedTuple):
     def has_pickup(self) -> bool:
         """Whether anybody gets in."""
         return any(stop.is_pickup for stop in self.serves)
-
-
-class Leg(NamedTuple):
-    """The drive to the next stop as it was estimated, from which the safety margin is learnt."""
-
-    goal: Place
-    start_s: float
-    expected_s: float
 
 
 class LaneOfEdge(NamedTuple):
@@ -108,7 +98,7 @@ class SumoTaxi(Taxi):
 
         if stop is not None and self.dwell_ends_s is not None:
             overdue_s = now_s - self.dwell_ends_s
-            blocked_s = max(_STILL_BLOCKED * overdue_s, pull_out_s[stop.place.edge])
+            blocked_s = max(STILL_BLOCKED * overdue_s, pull_out_s[stop.place.edge])
             return self._after(stop, max(self.dwell_ends_s, now_s) + blocked_s)
 
         if stop is not None and self.schedule and stretch.covers(stop.place):
@@ -116,7 +106,7 @@ class SumoTaxi(Taxi):
             dwell_s = stop.duration_s if stop.serves else 0
             return self._after(stop, now_s + braking_s + dwell_s + pull_out_s[stop.place.edge])
 
-        blocked_s = _STILL_BLOCKED * self.position.blocked_s
+        blocked_s = STILL_BLOCKED * self.position.blocked_s
         if self.stopped or blocked_s:
             blocked_s = max(blocked_s, pull_out_s[stretch.end.edge])
         return Availability(stretch.end, now_s + stretch.seconds + blocked_s, {})

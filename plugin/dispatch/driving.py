@@ -1,0 +1,28 @@
+"""The operator's rules for a taxi on its way, the same for every simulator."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sumopool.controllers.routing.router import Place, Router
+
+# A queue can keep a parked taxi off the road for many minutes. It is expected to stay this many
+# times as long again as it has so far. Chosen on the benchmark cases.
+STILL_BLOCKED = 3.0
+
+# A smaller gain is within the error of the travel times, and would only make routes flap.
+_WORTH_REROUTING_S = 15.0
+_WORTH_REROUTING_SHARE = 0.1  # of the best path's time; the larger of the two counts
+
+
+class Leg(NamedTuple):
+    """The drive to the next stop as it was estimated, from which the safety margin is learnt."""
+
+    goal: Place
+    start_s: float
+    expected_s: float
+
+
+def is_worth_rerouting(router: Router, edges: Sequence[int]) -> bool:
+    """Whether another path from the first of these edges to the last is clearly faster."""
+    present_s, best_s = router.path_and_best_seconds(edges)
+    return present_s - best_s > max(_WORTH_REROUTING_S, _WORTH_REROUTING_SHARE * best_s)
