@@ -556,3 +556,12 @@ class Plan:
     tradeoff: tuple[TradeoffPoint, ...] = ()
     within_zones: OdFlows = field(default_factory=OdFlows)
     expected: Expected | None = None
+
+    @property
+    def all_requests(self) -> OdFlows:
+        """The streams of `demand` under their own numbers, and after them those `within_zones`."""
+        return OdFlows(
+            origin=np.append(self.demand.origin, self.within_zones.origin),
+            destination=np.append(self.demand.destination, self.within_zones.destination),
+            per_h=np.append(self.demand.per_h, self.within_zones.per_h),
+        )

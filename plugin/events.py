@@ -108,12 +108,15 @@ class TaxiStalled(NamedTuple):
         When it last made any.
     edge
         Where it stands.
+    cause
+        What holds it up, as a clause. Empty if that is not known.
     """
 
     time_s: float
     taxi: str
     since_s: float
     edge: str
+    cause: str = ""
 
 
 class TaxiMovedAgain(NamedTuple):

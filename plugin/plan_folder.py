@@ -9,11 +9,12 @@ from typing import Any, Literal
 
 import numpy as np
 import polars as pl
-from pydantic import BaseModel, Field, FiniteFloat, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, FiniteFloat, ValidationError
 
 from sumopool.controllers.arrays import Bools, Floats, Ints
 from sumopool.controllers.plan import (
     Chains,
+    Expected,
     Links,
     NetworkSource,
     OdFlows,
@@ -124,8 +125,11 @@ class _Limits(BaseModel):
 class _Head(BaseModel):
     """What is needed of plan.json."""
 
+    model_config = ConfigDict(allow_inf_nan=False)
+
     model: Literal["pairs", "congestion", "chaining"]
     totals: dict[str, int | FiniteFloat]
+    expected: Expected | None = None
     details: dict[str, Any]
     settings: dict[str, Any]
     limits: _Limits = Field(validation_alias="settings")
@@ -235,6 +239,7 @@ def _read_tables(folder: Path, head: _Head) -> Plan:
     links = _links(table("links"))
     demand_table = table("demand")
     demand = demand_table.flows(zones)
+    has_within_zones = "within_zones" in head.rows  # a plan of sumopool 0.1 has no such table
     return Plan(
         model=head.model,
         max_wait_s=head.limits.max_wait,
@@ -256,6 +261,8 @@ def _read_tables(folder: Path, head: _Head) -> Plan:
         totals=Totals(**head.totals),
         details=head.details,
         tradeoff=_tradeoff(table("tradeoff")),
+        within_zones=table("within_zones").flows(zones) if has_within_zones else OdFlows(),
+        expected=head.expected,
     )
 
 

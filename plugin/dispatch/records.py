@@ -216,6 +216,10 @@ class Taxi(ABC):
         """Whether it lets riders in or out, waits for one, or is parked."""
         return self.stopped and not self.is_cut_off
 
+    def cause_of_stall(self) -> str:
+        """What keeps it from getting on, as a clause. Empty if that is not known."""
+        return "a road to its next stop is closed" if self.is_cut_off else ""
+
     def fails_to_board(self, request: Request) -> bool:
         """Whether it stands at the request's pick-up, and its riders will never get in."""
         return False

@@ -63,7 +63,8 @@ class StallWatch:
             self._state.log.add(events.TaxiMovedAgain(now_s, taxi.id))
         elif taxi.is_stalled and not was_stalled:
             edge_id = taxi.router.network.edge_ids[taxi.place.edge]
-            self._state.log.add(events.TaxiStalled(now_s, taxi.id, since_s, edge_id))
+            cause = taxi.cause_of_stall()
+            self._state.log.add(events.TaxiStalled(now_s, taxi.id, since_s, edge_id, cause))
             self._warn(taxi.id, edge_id, since_s)
 
     def _hand_back_requests(self, taxi: Taxi) -> None:

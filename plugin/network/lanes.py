@@ -21,6 +21,8 @@ class Lane(NamedTuple):
     speed_mps: float  # its limit, or the fleet's top speed if that is lower
     permissions: Permissions
     limit_mps: float
+    change_left: Permissions  # who may change to the lane on its left
+    change_right: Permissions
 
 
 class Connection(NamedTuple):

@@ -13,8 +13,9 @@ from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.xml_reading import Element, error_at, number, required, top_elements
 
 from .junctions import Junctions
+from .lane_graph import main_lanes
 from .lanes import IN_JUNCTION, LOWEST_SPEED_MPS, ClassGroups, Connection, Lane, Phase, may_drive
-from .permissions import Permissions, permissions_of
+from .permissions import Permissions, parse_permissions, permissions_of
 
 MAX_EDGES = 1_000_000  # a larger net is refused before it fills the memory; simply chosen
 
@@ -106,6 +107,19 @@ class NetFile:
         digest.update(ascii((list(self._edges), links, phases)).encode())
         return digest.hexdigest()
 
+    def cut_off_stop_lanes(self, vehicle_class: str) -> set[int]:
+        """The edges whose rightmost open lane, where SUMO stops for riders, is on no round trip."""
+        if not self.divided_edges(vehicle_class):
+            return set()
+        reachable = main_lanes(self._lanes, self._junctions.connections, vehicle_class)
+        groups = [frozenset([vehicle_class])]
+        cut_off = set()
+        for index, (edge_id, edge) in enumerate(self._edges.items()):
+            usable = _usable_lanes(edge, groups)
+            if usable and f"{edge_id}_{usable[0]}" not in reachable:
+                cut_off.add(index)
+        return cut_off
+
     def _add_edge(self, element: Element) -> None:
         edge_id = required(self.path, element, "id")
         is_in_junction = element.get("function") in _JUNCTION_FUNCTIONS
@@ -137,6 +151,8 @@ class NetFile:
             speed_mps=min(limit_mps, self.top_speed_mps),
             length_m=number(self.path, element, "length"),
             permissions=permissions_of(element),
+            change_left=parse_permissions(element.get("changeLeft", ""), ""),
+            change_right=parse_permissions(element.get("changeRight", ""), ""),
         )
 
     def _add_connection(self, element: Element) -> None:

@@ -31,7 +31,8 @@ def write_plan(plan: Plan, folder: Path) -> None:
         "format": PLAN_FORMAT,
         "sumopool": version("sumopool"),
         "model": plan.model,
-        "totals": {name: value for name, value in asdict(plan.totals).items() if value is not None},
+        "totals": _known(asdict(plan.totals)),
+        "expected": plan.expected and _known(asdict(plan.expected)),
         "details": dict(plan.details),
         "settings": dict(plan.settings),
         "network": {
@@ -43,6 +44,10 @@ def write_plan(plan: Plan, folder: Path) -> None:
         "rows": rows,
     }
     write_json(folder / "plan.json", head, allow_nan=False)
+
+
+def _known(figures: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in figures.items() if value is not None}
 
 
 def _relative(path: Path, folder: Path) -> str:
@@ -66,6 +71,7 @@ def _tables(plan: Plan) -> dict[str, _Columns]:
         "empty_paths": _paths(plan, plan.empty_paths),
         "private_paths": _paths(plan, plan.private_paths),
         "tradeoff": _tradeoff(plan.tradeoff),
+        "within_zones": _flows(plan, plan.within_zones),
     }
 
 

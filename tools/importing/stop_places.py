@@ -8,6 +8,8 @@ from scipy.spatial import KDTree
 
 from sumopool.controllers.arrays import Bools, Floats, Ints
 from sumopool.controllers.network import RoadNetwork
+from sumopool.controllers.zones import Zones
+from sumopool.plugin.network.net_file import NetFile
 from sumopool.plugin.network.trip_checks import CAR_LENGTH_M
 
 # SUMO merges a drop-off into a pick-up just before it, and then loses the taxi.
@@ -142,4 +144,38 @@ class RandomStopPlaces:
             again = np.flatnonzero(too_close(pick_up, drop_off))
             pick_up.edge[again], pick_up.pos_m[again] = self.draw(origin[again], rng)
             drop_off.edge[again], drop_off.pos_m[again] = self.draw(destination[again], rng)
+        return pick_up, drop_off
+
+
+class ZoneStopPlaces:
+    """Draws the stops of a plan's riders: evenly along a zone's streets, or at its centre.
+
+    `network` is `net` as taxis see it.
+    """
+
+    def __init__(
+        self, net: NetFile, network: RoadNetwork, zones: Zones, only_centres: bool
+    ) -> None:
+        self._only_centres = only_centres
+        self._centres = Places(zones.centre_edge, network.length_m[zones.centre_edge] - _END_GAP_M)
+
+        # A zone with no edge that is fit for stops has them on its centre edge.
+        is_fit = stop_edges(network)
+        is_fit[list(net.cut_off_stop_lanes("taxi"))] = False
+        edges_by_zone = []
+        for zone in range(len(zones.ids)):
+            edges = np.flatnonzero((zones.of_edge == zone) & is_fit)
+            edges_by_zone.append(edges if len(edges) else zones.centre_edge[[zone]])
+        self.anywhere = RandomStopPlaces(network, edges_by_zone)
+
+    def trip_ends(
+        self, origin: Ints, destination: Ints, rng: np.random.Generator
+    ) -> tuple[Places, Places]:
+        """The pick-ups and the drop-offs. A trip within one zone is never at its centre."""
+        pick_up, drop_off = self.anywhere.draw_trips(origin, destination, rng)
+        if self._only_centres:
+            is_between = origin != destination
+            for places, zone in ((pick_up, origin), (drop_off, destination)):
+                places.edge[is_between] = self._centres.edge[zone[is_between]]
+                places.pos_m[is_between] = self._centres.pos_m[zone[is_between]]
         return pick_up, drop_off

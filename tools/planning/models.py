@@ -39,9 +39,9 @@ def plan_congestion(
 ) -> ModelResult:
     """Split the demand into the fleet's and private trips, and let the traffic settle."""
     zone_count = len(shortest.cost)
-    fleet_demand = _scaled(demand, settings.penetration)
-    private_demand = _scaled(demand, 1 - settings.penetration)
-    pooling_demand = _scaled(fleet_demand, settings.pooling_share)
+    fleet_demand = scaled(demand, settings.penetration)
+    private_demand = scaled(demand, 1 - settings.penetration)
+    pooling_demand = scaled(fleet_demand, settings.pooling_share)
 
     # Scaling keeps the streams' numbers, so pairs of the pooling demand fit the fleet's too.
     if not len(pooling_demand.per_h):
@@ -106,7 +106,7 @@ def plan_chaining(
     }
     chains = chaining.best(settings.fleet_weight).service.chains
     chains = replace(chains, per_h=chains.per_h / period_h)
-    service = Service(zone_count, _scaled(riders, 1 / period_h), chains=chains, details=details)
+    service = Service(zone_count, scaled(riders, 1 / period_h), chains=chains, details=details)
 
     tradeoff = tuple(
         TradeoffPoint(
@@ -141,7 +141,7 @@ def _at_free_flow(service: Service, roads: Roads, shortest: ShortestPaths) -> Mo
     )
 
 
-def _scaled(flows: OdFlows, factor: float) -> OdFlows:
+def scaled(flows: OdFlows, factor: float) -> OdFlows:
     """Flows are positive, so a factor of 0 leaves none."""
     return replace(flows, per_h=flows.per_h * factor) if factor > 0 else OdFlows()
 

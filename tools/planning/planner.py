@@ -16,7 +16,7 @@ from sumopool.tools.formats.plan_writer import write_plan
 from .inputs.rates import read_rates
 from .inputs.study_area import read_study_area
 from .model_result import link_paths
-from .models import plan_chaining, plan_congestion, plan_pairs
+from .models import plan_chaining, plan_congestion, plan_pairs, scaled
 from .rebalancing import StrandedError
 from .roads import ShortestPaths
 from .settings import PlanSettings
@@ -73,7 +73,7 @@ def solve_plan(settings: PlanSettings) -> Plan:
     """
     area = read_study_area(settings)
     roads = area.roads
-    demand, demand_details = read_rates(settings, area)
+    demand, within_zones, demand_details = read_rates(settings, area)
     shortest = ShortestPaths(roads, roads.free_flow_s)
     _check_reachable(settings.net, area.zones.ids, demand, shortest.cost)
 
@@ -108,6 +108,7 @@ def solve_plan(settings: PlanSettings) -> Plan:
         totals=result.totals(),
         details={**demand_details, **service.details, **traffic.details},
         tradeoff=result.tradeoff,
+        within_zones=scaled(within_zones, settings.penetration),
     )
 
 

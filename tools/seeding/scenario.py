@@ -134,9 +134,10 @@ def longest_trip_s(plan: Plan) -> float:
 def _riders(
     plan: Plan, places: ZonePlaces, settings: SeedSettings, rng: np.random.Generator
 ) -> Table:
-    depart_s, stream = poisson_departures(plan.demand.per_h, settings, rng)
-    origin = plan.demand.origin[stream]
-    destination = plan.demand.destination[stream]
+    requests = plan.all_requests
+    depart_s, stream = poisson_departures(requests.per_h, settings, rng)
+    origin = requests.origin[stream]
+    destination = requests.destination[stream]
     pick_up, drop_off = places.trip_ends(origin, destination, rng)
     riders = rider_table(np.arange(len(stream)) + 1, depart_s, pick_up, drop_off)
     riders["from_zone"] = origin
@@ -146,7 +147,7 @@ def _riders(
 
 def _taxi_zones(plan: Plan, settings: SeedSettings) -> Ints:
     """The zone that each taxi starts in, in proportion to the requests that start there."""
-    requests_per_h = plan.demand.matrix(len(plan.zones.ids)).sum(axis=1)
+    requests_per_h = plan.all_requests.matrix(len(plan.zones.ids)).sum(axis=1)
     if not requests_per_h.any():
         _log.warning("The plan has no requests, so the scenario has no taxis")
         return np.zeros(0, dtype=np.int64)

@@ -11,10 +11,10 @@ from sumopool.controllers.arrays import Ints
 from sumopool.controllers.plan import Plan
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.xml_writing import tag, write_xml
-from sumopool.plugin.network.net_file import read_network
+from sumopool.plugin.network.net_file import NetFile, read_network
 from sumopool.plugin.network.tntp_zone_edges import drop_off_edge_id, pick_up_edge_id
 from sumopool.plugin.plan_folder import checked_network
-from sumopool.tools.importing.stop_places import Places, RandomStopPlaces, stop_edges
+from sumopool.tools.importing.stop_places import Places, ZoneStopPlaces
 from sumopool.tools.importing.tntp import NET_FILE, ZONES_FILE, TntpSettings, convert_tntp
 from sumopool.tools.importing.tntp_roads import DROP_OFF_POS_M, PICK_UP_POS_M
 
@@ -25,7 +25,6 @@ from .tntp_bays import bay_of_trips, bays_needed
 _log = logging.getLogger(__name__)
 
 _TAXI_START_M = 10.0  # along a TNTP zone's pick-up edge, before the place where riders wait
-_SHORT_OF_END_M = 0.1  # a zone's centre is the end of an edge, and stops lie just within it
 
 
 class ZonePlaces(Protocol):
@@ -168,36 +167,20 @@ class _SumoZonePlaces:
     def __init__(self, plan: Plan, net: Path, only_centres: bool) -> None:
         self._plan = plan
         self._path = net
-        self._only_centres = only_centres
-        network = read_network(net)
+        net_file = NetFile(net)
+        network = net_file.network_for_all(("taxi",))
         self.edge_ids = network.edge_ids
-        zones = plan.zones.on(network)
-        self._centre_edge = zones.centre_edge
-        self._centre_m = network.length_m[zones.centre_edge] - _SHORT_OF_END_M
-
-        # A zone with no edge that is fit for stops has them on its centre edge.
-        is_fit = stop_edges(network)
-        edges_by_zone = []
-        for zone in range(len(zones.ids)):
-            edges = np.flatnonzero((zones.of_edge == zone) & is_fit)
-            edges_by_zone.append(edges if len(edges) else zones.centre_edge[[zone]])
-        self._random_places = RandomStopPlaces(network, edges_by_zone)
+        self._places = ZoneStopPlaces(net_file, network, plan.zones.on(network), only_centres)
 
     def trip_ends(
         self, origin: Ints, destination: Ints, rng: np.random.Generator
     ) -> tuple[Places, Places]:
         """Anywhere in the two zones, or at their centres."""
-        if self._only_centres:
-            return self._centres(origin), self._centres(destination)
-
-        # A plan has no trips within a zone, and zones share no edge, so no trip is too short.
-        pick_up = self._random_places.draw(origin, rng)
-        drop_off = self._random_places.draw(destination, rng)
-        return pick_up, drop_off
+        return self._places.trip_ends(origin, destination, rng)
 
     def taxi_starts(self, zone: Ints, rng: np.random.Generator) -> Places:
         """Anywhere in the zone."""
-        return self._random_places.draw(zone, rng)
+        return self._places.anywhere.draw(zone, rng)
 
     def car_class(self) -> str:
         """`passenger`, unless a private route has an edge or a turn that is closed to it."""
@@ -226,6 +209,3 @@ class _SumoZonePlaces:
         elements = (tag("taz", {"id": zone, "edges": " ".join(edges)}) for zone, edges in zones)
         write_xml(folder / ZONES_FILE, "additional", elements)
         return copy_net(self._path, folder).name
-
-    def _centres(self, zone: Ints) -> Places:
-        return Places(self._centre_edge[zone], self._centre_m[zone])

@@ -17,6 +17,7 @@ from sumopool.tools.seeding.settings import SeedSettings
 from sumopool.tools.studies.running import run
 from sumopool.tools.validation_settings import ValidationSettings
 
+from .gridlock import GridlockWatch
 from .measuring import Measurement, measure
 from .sumo_outputs import Span, request_outputs
 
@@ -71,6 +72,7 @@ class Experiment:
             scenario.config,
             folder / "run",
             overwrite=True,
+            watcher=GridlockWatch(),
             report=False,
             seed=seed,
             sumo_options=request_outputs(folder, self.window),

@@ -12,6 +12,8 @@ from sumopool.plugin.sumo.connection import Sumo
 from sumopool.plugin.sumo.roads.road_access import RoadAccess
 from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch, VehiclePosition
 
+from .stall_causes import cause_of_stall
+
 _HEADING_FOR_PICKUP = 1  # a bit of the parameter device.taxi.state
 _STOPPED = 1  # a bit of TraCI's stop state
 _BOARDING_PATIENCE_S = 120.0  # beyond the dwell; far longer than any rider takes to get in
@@ -128,6 +130,14 @@ class SumoTaxi(Taxi):
         if self.dwell_ends_s is None or self.sumo.time_s <= self.dwell_ends_s:
             return True
         return self.waits_for_person()  # otherwise a queue keeps it from pulling out
+
+    def cause_of_stall(self) -> str:
+        """What keeps it from getting on, as a clause. Empty if that is not known."""
+        if self.is_cut_off:
+            return Taxi.cause_of_stall(self)
+        if self.stopped or self.position.blocked_s:
+            return "it gets no gap to pull out into"
+        return cause_of_stall(self.sumo, self.id)
 
     def fails_to_board(self, request: Request) -> bool:
         """SUMO would let the taxi wait at this pick-up for good."""

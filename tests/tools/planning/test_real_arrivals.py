@@ -17,7 +17,7 @@ def solve(folder, links, trips, **settings):
     """The result of the model, which has the prediction as `realised`."""
     chosen = town(folder, links, trips, model="congestion", **settings)
     area = read_study_area(chosen)
-    demand, _ = read_rates(chosen, area)
+    demand = read_rates(chosen, area).between_zones
     shortest = ShortestPaths(area.roads, area.roads.free_flow_s)
     return plan_congestion(chosen, area.roads, shortest, demand)
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Hashable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,11 +32,16 @@ _SHORTEST_HOUR_H = 0.9  # simply chosen
 _LONGEST_HOUR_H = 1.1  # likewise
 
 
-def read_rates(settings: PlanSettings, area: StudyArea) -> tuple[OdFlows, dict[str, float]]:
-    """The requests per hour between different zones, and entries for the plan's `details`.
+class Rates(NamedTuple):
+    """All trips per hour, whether by taxi or by private car."""
 
-    The entries give the period of the demand, and the requests that were left out.
-    """
+    between_zones: OdFlows
+    within_zones: OdFlows
+    details: dict[str, float]  # for the plan's: the demand's period, and what `totals` leave out
+
+
+def read_rates(settings: PlanSettings, area: StudyArea) -> Rates:
+    """Read the demand file of the settings."""
     path = settings.demand
     matrix, unzoned_trips = _read_trips(settings, area)
     hours = _hours(settings, matrix)
@@ -55,16 +61,19 @@ def read_rates(settings: PlanSettings, area: StudyArea) -> tuple[OdFlows, dict[s
     intrazonal_per_h = float(np.trace(per_h))
     if intrazonal_per_h:
         _log.warning(
-            "%s: %.6g requests/h (%.1f%%) stay within one zone, and are left out of the plan.",
+            "%s: %.6g requests/h (%.1f%%) stay within one zone. They ride alone, "
+            "and count in the expected figures but not in the papers' totals.",
             path,
             intrazonal_per_h,
             100 * intrazonal_per_h / per_h.sum(),
         )
-    return demand, {
+    zones = np.flatnonzero(per_h.diagonal())
+    details = {
         "demand_hours": hours,
         "intrazonal_requests_per_h": intrazonal_per_h,
         "unzoned_requests_per_h": unzoned_trips * settings.demand_scale / hours,
     }
+    return Rates(demand, OdFlows(zones, zones, per_h[zones, zones]), details)
 
 
 def departure_span_s(rides: list[Ride]) -> float:
