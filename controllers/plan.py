@@ -242,6 +242,8 @@ class Links:
         Per link: the fleet's empty vehicles.
     private_per_h
         Per link: private cars.
+    expected_time_s
+        Per link: its time in the traffic that random arrivals make. None if that is `time_s`.
     """
 
     ids: tuple[str, ...]
@@ -251,6 +253,12 @@ class Links:
     loaded_per_h: Floats
     empty_per_h: Floats
     private_per_h: Floats
+    expected_time_s: Floats | None = None
+
+    @property
+    def expected_or_planned_s(self) -> Floats:
+        """Per link: the time that is expected in SUMO."""
+        return self.time_s if self.expected_time_s is None else self.expected_time_s
 
     @property
     def congestion(self) -> Floats:

@@ -167,9 +167,13 @@ class _Table:
             problem = f"there are {len(self._frame)} rows, and plan.json counts {expected_rows}"
             raise InputError.at(path, None, problem, _REMEDY)
 
+    def has(self, column: str) -> bool:
+        """Whether the table has this column."""
+        return column in self._frame.columns
+
     def text(self, column: str) -> pl.Series:
         """The cells, without the apostrophe that keeps a spreadsheet from running them."""
-        if column not in self._frame.columns:
+        if not self.has(column):
             raise InputError.at(self._path, 1, f"there is no column {column!r}", _REMEDY)
         return self._frame[column].str.strip_prefix("'")
 
@@ -290,6 +294,8 @@ def _zones(table: _Table, network_kind: str) -> PlanZones:
 def _links(table: _Table) -> Links:
     ids = tuple(table.text("link"))
     columns = [field.name for field in fields(Links) if field.name != "ids"]
+    if not table.has("expected_time_s"):
+        columns.remove("expected_time_s")
     return Links(ids, **{column: table.numbers(column) for column in columns})
 
 

@@ -40,7 +40,7 @@ class PlannedPartners:
         demand = plan.demand
         links = _chain_links(plan)
         self.zones = zones
-        self.pairs = _opening_pairs(plan, links) if links else plan.pairs
+        self.pairs = opening_pairs(plan)
         self.links_after: dict[tuple[int, int], list[ChainLink]] = {}
         for link in links:
             self.links_after.setdefault((link.zone, link.rider), []).append(link)
@@ -114,11 +114,16 @@ def _links_of(zones: list[int], streams: list[int], boards: list[bool]) -> Itera
         on_board.append(stream)
 
 
-def _opening_pairs(plan: Plan, links: list[ChainLink]) -> Pairs:
-    """The pairs with which a chain may open, best saving first.
+def opening_pairs(plan: Plan) -> Pairs:
+    """The pairs with which a tour may begin, best saving first.
 
-    Riders come at random, so that is any link whose two requests save time on their own.
+    Riders come at random, so under chaining that is any link whose two requests save time on their
+    own.
     """
+    links = _chain_links(plan)
+    if not links:
+        return plan.pairs
+
     rider = np.array([link.rider for link in links])
     joiner = np.array([link.joiner for link in links])
     rider_leaves_first = np.array([link.rider_leaves_first for link in links])

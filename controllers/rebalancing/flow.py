@@ -70,8 +70,7 @@ class FlowRebalancer:
         self._parameters = parameters
         self._max_distance_m = max_distance_m
         self._rest_s = rest_s
-        wait_s = min(max_wait_s, plan.max_wait_s)
-        self._reach_s = float(np.clip(wait_s, parameters.least_reach_s, parameters.most_reach_s))
+        self._reach_s = parameters.reach_s(min(max_wait_s, plan.max_wait_s))
         self._radius_s = parameters.district_radius * self._reach_s
         self._planned = FlowDistricts.of(plan, zones, self._radius_s)
         self._districts = self._planned.zones

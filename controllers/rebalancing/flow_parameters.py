@@ -55,3 +55,7 @@ class FlowParameters:
     feedback_memory_s: float = 900.0
     prior_requests: float = 10.0
     prior_tours: float = 3.0
+
+    def reach_s(self, max_wait_s: float) -> float:
+        """The reach, where requests wait so long at most."""
+        return min(max(max_wait_s, self.least_reach_s), self.most_reach_s)

@@ -25,7 +25,7 @@ class FleetRoads:
         self.net_digest = net.digest()
         self._path = net.path
         self._top_speed_mps = net.top_speed_mps
-        self.router = _router(net.path, net.network_for_any(vehicle_classes))
+        self.router = router_of(net.path, net.network_for_any(vehicle_classes))
         self._of_class: dict[str, ClassRoads] = {}
         for name in sorted(vehicle_classes):
             if len(vehicle_classes) == 1:
@@ -46,11 +46,12 @@ class FleetRoads:
 
 def _class_roads(net: NetFile, vehicle_class: str) -> ClassRoads:
     """With its own router even where the roads are the same, as a closing can bar one class."""
-    router = _router(net.path, net.network_for_all([vehicle_class]))
+    router = router_of(net.path, net.network_for_all([vehicle_class]))
     return ClassRoads(router, net.divided_edges(vehicle_class))
 
 
-def _router(path: Path, network: RoadNetwork) -> Router:
+def router_of(path: Path, network: RoadNetwork) -> Router:
+    """A router on the roads of the net at `path`. Raises InputError if they are too many."""
     try:
         return Router(network)
     except MemoryError as error:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sumopool.controllers.arrays import Floats
 from sumopool.controllers.network import Turns
 
 from .lanes import IN_JUNCTION, LOWEST_SPEED_MPS, ClassGroups, Connection, Lane, Phase, may_drive
@@ -119,6 +120,13 @@ class Junctions:
         red = (phase for phase in phases if phase.state[index : index + 1] not in _NOT_RED)
         red_s = sum(phase.duration_s for phase in red)
         return red_s**2 / (2 * cycle_s)
+
+
+def stop_loss_s(leaving_mps: Floats | float, arriving_mps: Floats | float) -> Floats:
+    """What pulling away from one stop and braking for the next add to a drive at these limits."""
+    pulling_away_s = leaving_mps / (2 * _ACCELERATION_MPS2)
+    braking_s = arriving_mps / (2 * _DECELERATION_MPS2)
+    return np.asarray(pulling_away_s + braking_s)
 
 
 def _right_of_way(connection: Connection) -> _RightOfWay:

@@ -43,6 +43,7 @@ class Phase(NamedTuple):
 
     duration_s: float
     state: str  # a letter for each connection
+    shortest_s: float  # an actuated signal ends the phase after this time, unless cars keep coming
 
 
 def may_drive(groups: ClassGroups, lanes: Sequence[Lane]) -> bool:

@@ -1,5 +1,6 @@
 """Read a SUMO net into arrays. sumolib.net takes several times the time and memory for this."""
 
+import copy
 import hashlib
 import math
 from collections.abc import Collection
@@ -77,6 +78,16 @@ class NetFile:
     def network_for_any(self, vehicle_classes: Collection[str]) -> RoadNetwork:
         """The roads that at least one of the classes may use."""
         return self._network([frozenset([name]) for name in vehicle_classes])
+
+    def with_shortest_phases(self) -> "NetFile":
+        """The same net in light traffic, where actuated signals keep each phase to its least."""
+        net = copy.copy(self)
+        net._junctions = copy.copy(self._junctions)
+        net._junctions.phases = {
+            signal: [phase._replace(duration_s=phase.shortest_s) for phase in phases]
+            for signal, phases in self._junctions.phases.items()
+        }
+        return net
 
     def lane_permissions(self, edge_id: str) -> list[Permissions]:
         """Who may use each lane of the edge, from the right; empty if the net has no such edge."""
@@ -177,10 +188,13 @@ class NetFile:
 
     def _add_signal(self, element: Element) -> None:
         """Of several programs for one traffic light, the last counts."""
-        self._junctions.phases[required(self.path, element, "id")] = [
-            Phase(number(self.path, phase, "duration"), phase.get("state", ""))
-            for phase in element.iterfind("phase")
-        ]
+        is_timed = element.get("type", "static") == "static"
+        phases = []
+        for phase in element.iterfind("phase"):
+            duration_s = number(self.path, phase, "duration")
+            shortest_s = duration_s if is_timed else number(self.path, phase, "minDur", duration_s)
+            phases.append(Phase(duration_s, phase.get("state", ""), shortest_s))
+        self._junctions.phases[required(self.path, element, "id")] = phases
 
     def _network(self, groups: ClassGroups) -> RoadNetwork:
         roads = [_road(edge, groups) for edge in self._edges.values()]

@@ -105,7 +105,7 @@ def _times(plan: Plan) -> _Columns:
 
 def _links(links: Links) -> _Columns:
     names = [field.name for field in fields(links) if field.name != "ids"]
-    values = {name: getattr(links, name) for name in names}
+    values = _known({name: getattr(links, name) for name in names})
     return {"link": links.ids, **values, "congestion": links.congestion}
 
 

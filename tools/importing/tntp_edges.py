@@ -10,7 +10,7 @@ from sumopool.tools.lane_capacity import lane_capacity_per_h, speed_for_capacity
 BAY_EDGE_M = 35.0  # room for a few taxis, and little to add to a trip's time
 BAY_LANES = 2  # one for taxis that arrive, and one for those that circle the bay
 
-_BAY_SPEED_MPS = 50 / 3.6  # the usual limit in towns
+BAY_SPEED_MPS = 50 / 3.6  # the usual limit in towns
 _SLOWEST_TURN_MPS = 1.0  # a slow edge that must take longer grows instead; simply chosen
 _LINK_PRIORITY = 2  # above a bay's, so that a taxi that leaves a bay yields
 _BAY_PRIORITY = 1  # below a link's
@@ -90,4 +90,4 @@ def bay_edges(zone: int, bay: int, turning_s: float) -> list[Edge]:
 
 
 def _bay_edge(edge_id: str, start: str, end: str) -> Edge:
-    return Edge(edge_id, start, end, length_m=BAY_EDGE_M, speed_mps=_BAY_SPEED_MPS, lanes=BAY_LANES)
+    return Edge(edge_id, start, end, length_m=BAY_EDGE_M, speed_mps=BAY_SPEED_MPS, lanes=BAY_LANES)

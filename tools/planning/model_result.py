@@ -80,6 +80,7 @@ class ModelResult:
             loaded_per_h=traffic.loaded.arc_flow[links],
             empty_per_h=traffic.empty.arc_flow[links],
             private_per_h=traffic.private.arc_flow[links],
+            expected_time_s=self.realised.traffic.arc_time_s[links] if self.realised else None,
         )
 
     def _driven_time_s(self) -> Floats:

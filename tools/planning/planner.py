@@ -1,6 +1,7 @@
 """From settings to a plan."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from sumopool.plugin.files.output_folder import staged_folder
 from sumopool.tools.formats.messages import some_of
 from sumopool.tools.formats.plan_writer import write_plan
 
+from .expectation import expect
 from .inputs.rates import read_rates
 from .inputs.study_area import read_study_area
 from .model_result import link_paths
@@ -87,7 +89,7 @@ def solve_plan(settings: PlanSettings) -> Plan:
 
     service = result.service
     traffic = result.traffic
-    return Plan(
+    plan = Plan(
         model=settings.model,
         max_wait_s=settings.max_wait,
         max_delay_s=settings.max_delay,
@@ -110,6 +112,7 @@ def solve_plan(settings: PlanSettings) -> Plan:
         tradeoff=result.tradeoff,
         within_zones=scaled(within_zones, settings.penetration),
     )
+    return replace(plan, expected=expect(plan, net=area.net_file))
 
 
 def _as_stored(settings: PlanSettings) -> dict[str, Any]:
