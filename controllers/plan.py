@@ -416,7 +416,7 @@ class Expected:
     mean_ride_s
         A request's time on board.
     mean_delay_s
-        Its excess over the time between the two zones in `Plan.time_s`.
+        For requests between zones: its excess over the time in `Plan.time_s`.
     mean_solo_ride_s
         The time on board of the requests that refuse to pool.
     mean_pooling_ride_s

@@ -26,7 +26,8 @@ class ValidationSettings(BaseModel):
     fleet
         The number of taxis. None means those that the plan keeps busy, plus the `margin`.
     margin
-        The share of taxis beyond the busy ones.
+        The share of taxis beyond the busy ones. None means that of the plan's expected fleet,
+        which has as many spare taxis as busy ones.
     dwell
         The seconds at each stop. A plan assumes none.
     centres
@@ -57,11 +58,9 @@ class ValidationSettings(BaseModel):
     warm_up: float | None = Field(
         None, ge=0, description="Time left out; else that of the plan's longest tour."
     )
-    fleet: int | None = Field(
-        None, ge=1, description="Taxis; else the plan's fleet plus the margin."
-    )
-    margin: float = Field(
-        1.0, gt=-1, description="Share of taxis beyond those that the plan keeps busy."
+    fleet: int | None = Field(None, ge=1, description="Taxis; else the plan's expected fleet.")
+    margin: float | None = Field(
+        None, gt=-1, description="Share of taxis beyond those that the plan keeps busy; else 1."
     )
     dwell: float = Field(0.0, ge=0, description="Time at each stop. A plan assumes none.")
     centres: bool = Field(

@@ -6,6 +6,7 @@ from .plan.plots import (
     plot_main_pairs,
     plot_tradeoff,
     plot_vehicle_time,
+    plot_wait_curve,
 )
 from .run.comparison import plot_compared, plot_compared_delays, plot_compared_waits
 from .run.maps import plot_rejection_map, plot_traffic_map, plot_wait_map
@@ -44,6 +45,7 @@ __all__ = [
     "plot_tradeoff",
     "plot_traffic_map",
     "plot_vehicle_time",
+    "plot_wait_curve",
     "plot_wait_map",
     "plot_waits",
     "plot_waits_over_time",

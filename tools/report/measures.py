@@ -194,12 +194,22 @@ PLAN_MEASURES = {
 # By their keys in the metrics of validation.json.
 VALIDATION_MEASURES = {
     **PLAN_MEASURES,
+    "requests_per_h": Measure("Requests", "per h", 1, "Those within one zone included."),
     "mean_wait_s": RUN_MEASURES["mean_wait_s"],
     "served_share": RUN_MEASURES["served_share"],
 }
 
+# By their keys in the expected figures of plan.json.
+EXPECTED_MEASURES = {
+    "taxis": Measure("Taxis", "", 0, "As many spare ones as are in use on average."),
+    **VALIDATION_MEASURES,
+    "mean_partner_wait_s": Measure(
+        "Mean wait before a taxi is sent", "s", 0, "For a partner, and for the next decision."
+    ),
+}
+
 # plan.json does not store this figure; `saving_share` derives it.
-SAVING = Measure("Vehicle time saved", "%", 1, "Against the same requests without pooling.")
+SAVING = Measure("Vehicle time saved", "%", 1, "In the paper's model, against no pooling.")
 
 
 def saving_share(totals: Mapping[str, float]) -> float | None:

@@ -15,6 +15,7 @@ from sumopool.plugin.plan_folder import read_plan
 from sumopool.tools.importing.riders import rider_table, write_riders
 
 from .draws import apportion, poisson_departures
+from .fleet import STOPS_PER_REQUEST, fleet_size
 from .scenario_files import (
     CARS_FILE,
     RIDERS_FILE,
@@ -30,7 +31,6 @@ _log = logging.getLogger(__name__)
 
 _LARGEST_SEED = 2**31 - 1  # SUMO's
 _SLOWER_THAN_PLANNED_FACTOR = 1.5  # the last trip may take this much longer; simply chosen
-_STOPS_PER_REQUEST = 2  # a pick-up and a drop-off
 
 
 @dataclass(frozen=True)
@@ -152,16 +152,13 @@ def _taxi_zones(plan: Plan, settings: SeedSettings) -> Ints:
         _log.warning("The plan has no requests, so the scenario has no taxis")
         return np.zeros(0, dtype=np.int64)
 
-    # A plan counts only the taxis that are driving.
-    taxis_at_stops = requests_per_h.sum() * _STOPS_PER_REQUEST * settings.dwell / 3600
-    busy_taxis = plan.totals.fleet + taxis_at_stops
-    fleet = settings.fleet or math.ceil(busy_taxis * settings.peak * (1 + settings.margin))
+    fleet = fleet_size(plan, settings)
     return np.repeat(np.arange(len(requests_per_h)), apportion(fleet, requests_per_h))
 
 
 def _end_s(plan: Plan, settings: SeedSettings) -> int:
     """A whole minute by which the last rider can have waited, made a detour and met traffic."""
-    dwell_s = _STOPS_PER_REQUEST * settings.dwell
+    dwell_s = STOPS_PER_REQUEST * settings.dwell
     last_trip_s = plan.max_wait_s + longest_trip_s(plan) + plan.max_delay_s + dwell_s
     end_s = settings.duration + _SLOWER_THAN_PLANNED_FACTOR * last_trip_s
     return math.ceil(end_s / 60) * 60

@@ -29,7 +29,8 @@ class SeedSettings:
         The number of taxis. None means those that are busy at the profile's peak, driving or at a
         stop, plus the `margin`.
     margin
-        The share of taxis beyond the busy ones.
+        The share of taxis beyond the busy ones. None means that of the plan's expected fleet,
+        which has as many spare taxis as busy ones.
     seats
         The riders that one taxi can carry.
     dwell
@@ -54,7 +55,7 @@ class SeedSettings:
     duration: float = 3600.0
     profile: tuple[float, ...] = (1.0,)
     fleet: int | None = None
-    margin: float = 0.5
+    margin: float | None = None
     seats: int = 4
     dwell: float = 0.0
     private_cars: bool = True
@@ -70,7 +71,7 @@ class SeedSettings:
             raise self._error("profile", "numbers of 0 or more, not all 0")
         if self.fleet is not None and not 1 <= self.fleet <= _MOST_TAXIS:
             raise self._error("fleet", f"1 to {_MOST_TAXIS} taxis")
-        if not -1 < self.margin <= _LARGEST_MARGIN:
+        if self.margin is not None and not -1 < self.margin <= _LARGEST_MARGIN:
             raise self._error("margin", "a share above -1, like 0.5 for half as many again")
         if not 1 <= self.seats <= _MOST_SEATS:
             raise self._error("seats", f"1 to {_MOST_SEATS} seats")

@@ -120,7 +120,7 @@ class _TntpZonePlaces:
             lane_capacity=plan.settings["lane_capacity"],
             hard_capacity=settings.hard_capacity,
         )
-        self._requests_per_h = plan.demand.matrix(len(plan.zones.ids))
+        self._requests_per_h = plan.all_requests.matrix(len(plan.zones.ids))
         bays = bays_needed(self._requests_per_h * settings.peak)
         self._net = convert_tntp(net, settings.nodes, units, bays.tolist())
         self._bay_counts = np.array(self._net.roads.bay_counts)

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from sumopool.controllers.arrays import Floats
-from sumopool.controllers.plan import Plan
+from sumopool.controllers.plan import Expected, Plan
 from sumopool.tools.intervals import interval
 
 from .curve_fitting import fit_curves
@@ -19,17 +19,26 @@ _FEWEST_PASSAGES = 5  # over all runs, for a link's time to count as measured; s
 _CROWDED_SHARE = 0.9  # of the taxis in use, above which a warning is given; simply chosen
 
 
-def planned_figures(plan: Plan, names: Sequence[str]) -> Figures:
-    """The plan's value for each of these metrics, or None if it has none. It serves everybody."""
+def paper_figures(plan: Plan, names: Sequence[str]) -> Figures:
+    """The plan's total for each of these metrics, or None if it has none. It serves everybody."""
     figures = asdict(plan.totals) | {"served_share": 1.0}
     return {name: figures.get(name) for name in names}
 
 
-def compare_metrics(plan: Plan, runs: Sequence[Measurement]) -> dict[str, dict[str, Any]]:
+def best_figures(plan: Plan, expected: Expected | None, names: Sequence[str]) -> Figures:
+    """The expected value of each of these metrics, or else the plan's total."""
+    figures = paper_figures(plan, names) | (asdict(expected) if expected else {})
+    return {name: figures[name] for name in names}
+
+
+def compare_metrics(
+    plan: Plan, expected: Expected | None, runs: Sequence[Measurement]
+) -> dict[str, dict[str, Any]]:
     """The `metrics` of validation.json. One that no run has anybody for is left out."""
-    pooled_share_first = sorted(runs[0].metrics, key=lambda name: name != "pooled_share")
+    names = sorted(runs[0].metrics, key=lambda name: name != "pooled_share")
+    paper = paper_figures(plan, names)
     metrics = {}
-    for name, planned in planned_figures(plan, pooled_share_first).items():
+    for name, planned in best_figures(plan, expected, names).items():
         values = [run.metrics[name] for run in runs]
         known = [value for value in values if value is not None]
         if not known:
@@ -39,7 +48,7 @@ def compare_metrics(plan: Plan, runs: Sequence[Measurement]) -> dict[str, dict[s
         lowest = -np.inf if name == "mean_delay_s" else 0.0
         highest = 1.0 if name.endswith("_share") else np.inf
         estimate = _estimate("simulated", known, lowest, highest)
-        metrics[name] = {"planned": planned, **estimate, "runs": values}
+        metrics[name] = {"planned": planned, "paper": paper[name], **estimate, "runs": values}
     return metrics
 
 

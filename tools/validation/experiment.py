@@ -1,17 +1,19 @@
 """How a plan is simulated, so that like is compared with like."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from sumopool.controllers.network import RoadNetwork
-from sumopool.controllers.plan import Plan
+from sumopool.controllers.plan import Expected, Plan
 from sumopool.plugin.network.net_file import read_network
 from sumopool.plugin.plan_folder import read_plan
 from sumopool.plugin.runner.plan_controllers import plan_zones
 from sumopool.plugin.scenario.config import SumoConfig
 from sumopool.plugin.settings import RunSettings
+from sumopool.tools.planning.expectation import Conditions, expect
+from sumopool.tools.seeding.fleet import fleet_size
 from sumopool.tools.seeding.scenario import longest_trip_s, seed_scenario
 from sumopool.tools.seeding.settings import SeedSettings
 from sumopool.tools.studies.running import run
@@ -24,6 +26,7 @@ from .sumo_outputs import Span, request_outputs
 # A plan serves everybody, and limits only the wait for a partner and the detour. The controller
 # `planned` keeps to those by itself, so the run's own limits are set too high ever to apply.
 _NO_LIMITS = {"max_wait": 1e6, "max_delay": 1e6, "rebalance_distance": 1e7}
+_MARGIN_ON_TOTALS = 1.0  # for a plan that expects no fleet; its totals leave out much driving
 _WARM_UP_STEP_S = 300  # the warm-up is rounded up to whole five minutes
 
 
@@ -45,13 +48,14 @@ class Experiment:
             # Riders go on departing, so that the last ones of the window find partners too.
             duration=window.end_s + plan.max_wait_s,
             fleet=settings.fleet,
-            margin=settings.margin,
+            margin=_margin(plan, settings),
             dwell=settings.dwell,
             centres=settings.centres,
             nodes=settings.nodes.absolute() if settings.nodes else None,
             length_unit=settings.length_unit,
             hard_capacity=settings.hard_capacity,
         )
+        seeding = replace(seeding, fleet=fleet_size(plan, seeding))
         run_settings = {
             "controller": "planned",
             "plan": plan_folder,
@@ -61,6 +65,21 @@ class Experiment:
             "rebalancer": settings.rebalancer,
         }
         return cls(plan_folder, window, seeding, run_settings)
+
+    def expected(self, plan: Plan) -> Expected | None:
+        """What a plan expects of this experiment's fleet, stops and epoch."""
+        if not len(plan.demand.per_h):
+            return None
+        conditions = Conditions(
+            taxis=self.seeding.fleet,
+            dwell_s=self.seeding.dwell,
+            epoch_s=self.run_settings["epoch"],
+            centres=self.seeding.centres,
+            rebalances=self.run_settings["rebalancer"] != "none",
+        )
+        if plan.expected and conditions == Conditions(taxis=plan.expected.taxis):
+            return plan.expected
+        return expect(plan, conditions)
 
     def simulate(self, seed: int, folder: Path) -> Measurement:
         """Seed a scenario, run it and measure it. All files are written into `folder`."""
@@ -87,6 +106,12 @@ class Experiment:
         zones = plan_zones(plan, network, RunSettings(**self.run_settings))
         edges = zip(network.edge_ids, zones.of_edge.tolist(), strict=True)
         return {edge: zone for edge, zone in edges if zone >= 0}
+
+
+def _margin(plan: Plan, settings: ValidationSettings) -> float | None:
+    return (
+        _MARGIN_ON_TOTALS if plan.expected is None and settings.margin is None else settings.margin
+    )
 
 
 def _warm_up_s(plan: Plan) -> float:

@@ -67,7 +67,12 @@ def measure(
     def planned_s(from_edge: str, to_edge: str) -> float:
         return float(plan.time_s[zone_of[from_edge], zone_of[to_edge]])
 
-    direct_s = {asked.request: planned_s(asked.origin, asked.destination) for asked in run.requests}
+    # A plan has no time for a trip within one zone.
+    direct_s = {
+        asked.request: planned_s(asked.origin, asked.destination)
+        for asked in run.requests
+        if zone_of[asked.origin] != zone_of[asked.destination]
+    }
     rides_of: dict[str, list[Ride]] = defaultdict(list)
     for ride in trips.rides:
         if ride.taxi:
@@ -83,6 +88,8 @@ def measure(
     fleet_seconds = np.sum(seconds_by_taxi, axis=0).tolist()
     minutes = FleetTime._make(_minutes_per_h(seconds, window) for seconds in fleet_seconds)
     carried_min = _minutes_per_h(_carried_s(trips.rides, direct_s, window), window)
+    within_zones = [ride for ride in trips.rides if ride.person not in direct_s]
+    within_zones_min = _minutes_per_h(_driving_s(within_zones, dwell_s, window), window)
 
     # Riders and cars count if they want to depart in it.
     riders = [ride for ride in trips.rides if window.holds(ride.wanted_s)]
@@ -96,7 +103,7 @@ def measure(
 
     return Measurement(
         metrics=metrics,
-        gap=_gap(plan, minutes, carried_min),
+        gap=_gap(plan, minutes, carried_min, within_zones_min),
         links=_link_counts(plan, network, folder, stops, window),
         taxis=len(trips.taxi_left_s),
         unfinished=unfinished_riders + unfinished_cars,
@@ -119,10 +126,11 @@ def _rider_figures(
     riders: list[Ride], pooled_riders: set[str], direct_s: Mapping[str, float], window: Span
 ) -> Figures:
     arrived = _arrived(riders)
+    between_zones = [ride for ride in arrived if ride.person in direct_s]
     return {
         "pooled_share": _mean(ride.person in pooled_riders for ride in riders),
         "mean_ride_s": _mean(ride.span.seconds for ride in arrived),
-        "mean_delay_s": _mean(ride.span.seconds - direct_s[ride.person] for ride in arrived),
+        "mean_delay_s": _mean(ride.span.seconds - direct_s[ride.person] for ride in between_zones),
         "mean_wait_s": _mean(ride.span.start_s - ride.wanted_s for ride in riders if ride.taxi),
         "requests_per_h": len(riders) * 3600 / window.seconds,
         "served_share": len(arrived) / len(riders) if riders else None,
@@ -146,10 +154,13 @@ def _class_figures(
     }
 
 
-def _gap(plan: Plan, minutes: FleetTime, carried_min: float) -> dict[str, float]:
+def _gap(
+    plan: Plan, minutes: FleetTime, carried_min: float, within_zones_min: float
+) -> dict[str, float]:
     """From the plan's vehicle time to the run's, changing one thing at a time.
 
-    `carried_min` is the direct time of the rides that were made. All times are minutes per hour.
+    `carried_min` is the direct time of the rides that were made between zones, and
+    `within_zones_min` the driving of the others. All times are minutes per hour.
     """
     demand = plan.demand
     paths = plan.loaded_paths
@@ -165,22 +176,31 @@ def _gap(plan: Plan, minutes: FleetTime, carried_min: float) -> dict[str, float]
     route_factor = planned_min * 60 / by_fastest_routes_s
     for_these_tours_min = minutes.loaded_as_planned * route_factor
 
-    return {
+    parts = {
         "demand": for_these_riders_min - planned_min,
         "matching": for_these_tours_min - for_these_riders_min,
-        "travel_times": minutes.loaded_driving - for_these_tours_min,
+        "travel_times": minutes.loaded_driving - within_zones_min - for_these_tours_min,
         "dwell": minutes.dwell,
         "pickups": minutes.to_pickups,
         "rebalancing": minutes.rebalancing - plan.totals.empty_vehicle_min_per_h,
     }
+    if len(plan.within_zones.per_h):
+        parts["within_zones"] = within_zones_min
+    return parts
 
 
 def _carried_s(rides: list[Ride], direct_s: Mapping[str, float], window: Span) -> float:
     """The direct time of the rides. Each counts by the part of it that lies in the window."""
-    inside = (ride for ride in rides if ride.span.overlap_s(window))
+    inside = (ride for ride in rides if ride.person in direct_s and ride.span.overlap_s(window))
     return sum(
         direct_s[ride.person] * ride.span.overlap_s(window) / ride.span.seconds for ride in inside
     )
+
+
+def _driving_s(solo_rides: list[Ride], dwell_s: float, window: Span) -> float:
+    """The time of these rides within the window, without the stop that ends each."""
+    drives = (Span(ride.span.start_s, ride.span.end_s - dwell_s) for ride in solo_rides)
+    return sum(drive.overlap_s(window) for drive in drives)
 
 
 def _pooled_riders(rides_by_taxi: Iterable[list[Ride]]) -> set[str]:

@@ -3,6 +3,7 @@
 import json
 import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -106,11 +107,11 @@ def validate(
 
         # The summary is written before planning again too, so that a failure there loses nothing.
         content = write_comparison(folder, planned, experiment, chosen, runs, errors)
-        write_summary(folder, content, other_plans)
+        write_summary(folder, content, experiment, other_plans)
         if replanning and not failure:
             replanning = replanning.model_copy(update=_measured_links(planned, folder))
             other_plans[str(folder / "plan")] = make_plan(replanning, folder / "plan")
-            write_summary(folder, content, other_plans)
+            write_summary(folder, content, experiment, other_plans)
 
     folder = output.cut_short(failure) if failure else output.finish()
     if report:
@@ -136,7 +137,7 @@ def _read_other(folder: Path, plan: Plan) -> Plan:
             "its net, zones or demand differ from the plan's, so the runs say nothing about it"
         )
         raise InputError.at(folder, None, problem, "Validate it on its own")
-    return other
+    return replace(other, network=plan.network)  # the same net, which is known to be there
 
 
 def _checked_experiment(plan_folder: Path, plan: Plan, settings: ValidationSettings) -> Experiment:

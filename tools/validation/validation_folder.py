@@ -18,6 +18,11 @@ _log = logging.getLogger(__name__)
 
 FORMAT = 1  # of validation.json; it rises when an older sumopool would misread a new file
 
+_NOTHING_EXPECTED = (
+    "The plan expects no steady state, most likely because these taxis are too few to keep up. "
+    "So the planned figures are the paper's, and the simulated ones depend on --duration."
+)
+
 SUMMARY_FILE = "validation.json"
 LINKS_FILE = "links.csv"
 LINK_TIMES_FILE = "link_times.csv"
@@ -40,7 +45,10 @@ def write_comparison(
     LINK_TIMES_CSV.write(folder / LINK_CURVES_FILE, comparison.curves_to_plan_with(runs, links))
 
     # The failed runs have been logged already, so only the other warnings are.
+    expected = experiment.expected(plan)
     warnings = comparison.warnings_of(runs)
+    if expected is None:
+        warnings.append(_NOTHING_EXPECTED)
     for warning in warnings:
         _log.warning("%s", warning)
     failed_seeds = {str(seed): error for seed, error in errors_by_seed.items()}
@@ -52,7 +60,7 @@ def write_comparison(
             "since a run often fails where traffic is worst.",
         )
 
-    metrics = comparison.compare_metrics(plan, runs)
+    metrics = comparison.compare_metrics(plan, expected, runs)
     return {
         "format": FORMAT,
         "model": plan.model,
@@ -70,8 +78,15 @@ def write_comparison(
     }
 
 
-def write_summary(folder: Path, content: dict[str, Any], other_plans: Mapping[str, Plan]) -> None:
+def write_summary(
+    folder: Path, content: dict[str, Any], experiment: Experiment, other_plans: Mapping[str, Plan]
+) -> None:
     """Write validation.json, with the figures of other plans under the names of their folders."""
     names = list(content["metrics"])
-    others = {path: comparison.planned_figures(plan, names) for path, plan in other_plans.items()}
-    write_json(folder / SUMMARY_FILE, content | {"other_plans": others}, allow_nan=False)
+    papers = {path: comparison.paper_figures(plan, names) for path, plan in other_plans.items()}
+    expected = {
+        path: comparison.best_figures(plan, experiment.expected(plan), names)
+        for path, plan in other_plans.items()
+    }
+    others = {"other_plans": papers, "other_plans_expected": expected}
+    write_json(folder / SUMMARY_FILE, content | others, allow_nan=False)

@@ -28,10 +28,10 @@ def demand(
     seed: Annotated[int, option("N", "For the draws, and for SUMO.")] = 0,
     duration: Annotated[float, option("S", "How long riders and cars keep departing.")] = 3600.0,
     profile: Annotated[str, option("A,B,...", "Relative rates in equal parts of that time.")] = "1",
-    fleet: Annotated[
-        int | None, option("N", "Taxis; else the plan's fleet plus the margin.")
+    fleet: Annotated[int | None, option("N", "Taxis; else the plan's expected fleet.")] = None,
+    margin: Annotated[
+        float | None, option("SHARE", "Taxis beyond those that the plan keeps busy.", "1")
     ] = None,
-    margin: Annotated[float, option("SHARE", "Taxis beyond those that the plan keeps busy.")] = 0.5,
     seats: Annotated[int, option("K", "Of each taxi.")] = 4,
     dwell: Annotated[float, option("S", "At each stop. A plan assumes none.")] = 0.0,
     private_cars: Annotated[bool, typer.Option(help="Add the plan's private cars.")] = True,

@@ -1,5 +1,6 @@
 """`sumopool plan`: size a fleet and pair its riders offline."""
 
+import math
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,12 +11,14 @@ from sumopool.plugin.errors import InputError
 from sumopool.tools.cli.flags import given, option, switch
 
 if TYPE_CHECKING:
-    from sumopool.controllers.plan import Plan
+    from sumopool.controllers.plan import Expected, Plan
     from sumopool.tools.planning import PlanSettings
 
 _EXAMPLE = (
     "Example: sumopool plan --net city.net.xml --demand riders.rou.xml --zones 100 --out plans/city"
 )
+
+_PRINTED_FLEETS = 7  # of the curve of wait against fleet size: about what one line holds
 
 # The groups of flags in the help. The defaults that it shows are those of PlanSettings.
 _input = partial(option, panel="Input")
@@ -109,6 +112,8 @@ def plan(
     del flags["out"], flags["overwrite"]
     made = make_plan(_checked_settings(given(flags)), out, overwrite)
     _print_totals(made)
+    if made.expected:
+        _print_expected(made.expected)
     typer.echo(f"Wrote {out}")
     write_report([out], out / REPORT_FILE, overwrite=True)
 
@@ -143,3 +148,18 @@ def _print_totals(plan: "Plan") -> None:
         typer.echo(f"{totals.private_vehicle_min_per_h:,.1f} vehicle-min/h in private cars")
     if "gap" in plan.details:
         typer.echo(f"Relative gap {plan.details['gap']:.2g}")
+
+
+def _print_expected(expected: "Expected") -> None:
+    typer.echo(
+        f"Expected in SUMO with {expected.taxis:,} taxis: {expected.pooled_share:.1%} pooled, "
+        f"mean wait {expected.mean_wait_s:,.0f} s, {expected.vehicle_min_per_h:,.1f} vehicle-min/h "
+        f"({expected.loaded_vehicle_min_per_h:,.1f} loaded)"
+    )
+
+    # The wait changes little beyond the expected fleet.
+    points = [point for point in expected.wait_curve if point.taxis <= expected.taxis]
+    spacing = math.ceil(len(points) / _PRINTED_FLEETS)
+    shown = points[::-spacing][::-1]
+    waits = ", ".join(f"{point.taxis:,}: {point.mean_wait_s:,.0f} s" for point in shown)
+    typer.echo(f"Mean wait by number of taxis: {waits}")

@@ -59,24 +59,26 @@ def _print_findings(found: Mapping[str, Any]) -> None:
     from rich.console import Console
 
     interval_header = f"{found['confidence']:.0%} interval"
-    other_plans = found["other_plans"]
-    other_names = [Path(folder).name for folder in other_plans]
-
-    metrics = _table("", "planned", "simulated", interval_header, *other_names)
+    metrics = _table("", "paper", "planned", "simulated", interval_header)
     for name, metric in found["metrics"].items():
-        planned = _number(name, metric["planned"])
-        simulated = _number(name, metric["simulated"])
-        others = [_number(name, figures[name]) for figures in other_plans.values()]
-        metrics.add_row(name, planned, simulated, _interval(name, metric), *others)
+        figures = [_number(name, metric[key]) for key in ("paper", "planned", "simulated")]
+        metrics.add_row(name, *figures, _interval(name, metric))
 
-    gap = _table("Gap", "vehicle-min/h", interval_header)
+    other_plans: list[Table | str] = []
+    for folder, paper in found["other_plans"].items():
+        table = _table(Path(folder).name, "paper", "planned")
+        for name, planned in found["other_plans_expected"][folder].items():
+            table.add_row(name, _number(name, paper[name]), _number(name, planned))
+        other_plans += [table, ""]
+
+    gap = _table("Gap from the paper", "vehicle-min/h", interval_header)
     for name, part in found["gap"]["parts"].items():
         gap.add_row(name, f"{part['value']:+,.1f}", _interval(name, part))
 
     links = found["links"]
     fit = f" GEH is below 5 on {links['geh_below_5_share']:.0%} of {links['compared']:,} links."
     console = Console(highlight=False)
-    for block in (metrics, "", gap, "", fit):
+    for block in (metrics, "", *other_plans, gap, "", fit):
         console.print(block)
 
 
@@ -85,7 +87,7 @@ def _table(row_header: str, *number_headers: str) -> "Table":
     from rich.table import Column, Table
 
     numbers = [Column(escape(header), justify="right") for header in number_headers]
-    return Table(Column(row_header, no_wrap=True), *numbers, box=None)
+    return Table(Column(escape(row_header), no_wrap=True), *numbers, box=None)
 
 
 def _number(name: str, value: float | None) -> str:

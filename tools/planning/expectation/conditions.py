@@ -2,9 +2,6 @@
 
 from dataclasses import dataclass
 
-SPARE_TAXIS_SHARE = 1.0
-"""The default margin. With as many spare taxis as busy ones, riders seldom queue for a taxi."""
-
 
 @dataclass(frozen=True)
 class Conditions:
@@ -13,9 +10,7 @@ class Conditions:
     Attributes
     ----------
     taxis
-        The size of the fleet. None means those that are in use on average, plus the `margin`.
-    margin
-        The share of taxis beyond those in use.
+        The size of the fleet. None means those that are in use on average, and as many again.
     dwell_s
         The time at each stop.
     epoch_s
@@ -27,7 +22,6 @@ class Conditions:
     """
 
     taxis: int | None = None
-    margin: float = SPARE_TAXIS_SHARE
     dwell_s: float = 0.0
     epoch_s: float = 30.0
     centres: bool = False

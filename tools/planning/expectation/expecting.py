@@ -8,6 +8,7 @@ from sumopool.controllers.arrays import Bools
 from sumopool.controllers.plan import Expected, FleetPoint, Plan
 from sumopool.plugin.network.net_file import NetFile
 from sumopool.plugin.plan_folder import checked_network
+from sumopool.tools.planning.service import total_s
 
 from .conditions import Conditions
 from .fleet_model import FleetModel
@@ -15,6 +16,7 @@ from .pairing import pairing_of
 from .streets import Streets, SumoStreets, TntpStreets
 from .tours import Tours, sample_tours
 
+_MARGIN = 1.0  # with as many spare taxis as busy ones, riders seldom queue for a taxi
 _STEP_S = 1.0  # SUMO's default; even a stop without dwell takes one
 _CURVE_POINTS = 25  # at most; enough to read a fleet off the curve to within about 5%
 _CURVE_REACH = 2  # the curve ends at this multiple of the fleet that the figures hold for
@@ -60,7 +62,7 @@ def expect(
 
     tours_per_s = float(pairing.kinds.per_h.sum()) / 3600
     model = FleetModel(plan, streets, tours, tours_per_s, conditions.rebalances)
-    taxis = conditions.taxis or model.taxis_with_margin(conditions.margin)
+    taxis = conditions.taxis or model.taxis_with_margin(_MARGIN)
     if taxis < model.fewest_taxis:
         return None
 
@@ -75,12 +77,9 @@ def expect(
 
     chosen = point(taxis)
     sizes = np.geomspace(model.fewest_taxis, _CURVE_REACH * taxis, _CURVE_POINTS).round()
-    requests_per_h = float(requests.per_h.sum())
-    ride_s = float(tours.riding_s.sum() / tours.riders.sum())
-    direct_s = plan.time_s[requests.origin, requests.destination] @ requests.per_h / requests_per_h
     expected = Expected(
         taxis=taxis,
-        requests_per_h=requests_per_h,
+        requests_per_h=float(requests.per_h.sum()),
         vehicle_min_per_h=chosen.vehicle_min_per_h,
         loaded_vehicle_min_per_h=60 * model.loaded_taxis,
         empty_vehicle_min_per_h=chosen.vehicle_min_per_h - 60 * model.loaded_taxis,
@@ -88,8 +87,8 @@ def expect(
         pooled_share=pairing.pooled_share,
         mean_wait_s=chosen.mean_wait_s,
         mean_partner_wait_s=until_assigned_s,
-        mean_ride_s=ride_s,
-        mean_delay_s=ride_s - float(direct_s),
+        mean_ride_s=float(tours.riding_s.sum() / tours.riders.sum()),
+        mean_delay_s=_mean_delay_s(plan, tours),
         wait_curve=tuple(point(size) for size in sorted({taxis, *map(int, sizes)})),
     )
     return _with_classes(expected, plan, tours) if plan.model == "congestion" else expected
@@ -99,6 +98,13 @@ def _streets(plan: Plan, conditions: Conditions, net: NetFile | None) -> Streets
     if plan.network.kind == "tntp":
         return TntpStreets(plan)
     return SumoStreets(plan, net or NetFile(checked_network(plan)), conditions.centres)
+
+
+def _mean_delay_s(plan: Plan, tours: Tours) -> float:
+    """A plan has no direct time for a trip within one zone, so those are left out."""
+    is_within_zone = (tours.riders == 1) & (tours.start_zone == tours.end_zone)
+    direct_s = total_s(plan.demand, plan.time_s) / float(plan.demand.per_h.sum())
+    return (_mean_ride_s(tours, ~is_within_zone) or direct_s) - direct_s
 
 
 def _with_classes(expected: Expected, plan: Plan, tours: Tours) -> Expected:

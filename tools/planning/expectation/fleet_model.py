@@ -81,11 +81,11 @@ class FleetModel:
     @property
     def fewest_taxis(self) -> int:
         """The smallest fleet that keeps up with the requests."""
-        return math.ceil(self._taxis[0])
+        return math.ceil(float(self._taxis[0]))
 
     def taxis_with_margin(self, margin: float) -> int:
         """The smallest fleet that has this share of taxis beyond its busy ones."""
-        taxis = math.ceil((1 + margin) * self._busy.min())
+        taxis = math.ceil((1 + margin) * float(self._busy.min()))
         while taxis < (1 + margin) * np.interp(taxis, self._taxis, self._busy):
             taxis += 1
         return taxis

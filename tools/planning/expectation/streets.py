@@ -11,12 +11,8 @@ from sumopool.plugin.network.fleet_roads import router_of
 from sumopool.plugin.network.junctions import stop_loss_s
 from sumopool.plugin.network.net_file import NetFile
 from sumopool.tools.importing.stop_places import Places, ZoneStopPlaces
-from sumopool.tools.importing.tntp_roads import (
-    BAY_EDGE_M,
-    BAY_SPEED_MPS,
-    DROP_OFF_POS_M,
-    PICK_UP_POS_M,
-)
+from sumopool.tools.importing.tntp_edges import BAY_EDGE_M, BAY_SPEED_MPS
+from sumopool.tools.importing.tntp_roads import DROP_OFF_POS_M, PICK_UP_POS_M
 
 
 class Streets(Protocol):

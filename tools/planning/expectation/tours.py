@@ -77,7 +77,8 @@ def sample_tours(
 def evenly_drawn(weights: Floats, count: int) -> Ints:
     """So many indices, in proportion to the weights: a systematic sample, with little noise."""
     running = np.cumsum(weights)
-    return np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
+    drawn: Ints = np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
+    return drawn
 
 
 def _stops(

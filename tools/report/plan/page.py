@@ -9,7 +9,13 @@ from pathlib import Path
 from sumopool.controllers.plan import Plan
 from sumopool.plugin.errors import InputError
 from sumopool.tools.planning.settings import PlanSettings
-from sumopool.tools.report.measures import PLAN_MEASURES, SAVING, quantity, saving_share
+from sumopool.tools.report.measures import (
+    EXPECTED_MEASURES,
+    PLAN_MEASURES,
+    SAVING,
+    quantity,
+    saving_share,
+)
 from sumopool.tools.report.page import (
     BARS,
     MAP,
@@ -29,11 +35,14 @@ _logger = logging.getLogger(__name__)
 
 _LISTED_TOURS = 12  # keeps the table short
 _LISTED_STOPS = 10  # of one tour, and half as many requests; keeps its row short
+_KEY_EXPECTED = ("requests_per_h", "taxis", "vehicle_min_per_h", "pooled_share", "mean_wait_s")
 _ALWAYS_LISTED = ("model", "max_wait", "max_delay")
+
+_WITHIN_ZONES = "intrazonal_requests_per_h"  # left out only by a plan that has no table of them
 
 # Keys of a plan's details that count requests which it leaves out, and why it does.
 _LEFT_OUT = {
-    "intrazonal_requests_per_h": "stay within one zone",
+    _WITHIN_ZONES: "stay within one zone",
     "unzoned_requests_per_h": "start or end in no zone",
 }
 
@@ -47,6 +56,7 @@ def plan_page(folder: Path) -> Page:
         f"The {plan.model} model on {plan.network.path.name}, with {len(plan.zones.ids):,} zones."
     )
     sections = [
+        *_expected(data),
         _flows(data, has_maps),
         _vehicle_time(data),
         _tours(data, has_maps),
@@ -55,7 +65,7 @@ def plan_page(folder: Path) -> Page:
     warnings = [
         f"{plan.details[key]:,.1f} requests per hour {reason}, and are left out."
         for key, reason in _LEFT_OUT.items()
-        if plan.details.get(key)
+        if plan.details.get(key) and not (key == _WITHIN_ZONES and len(plan.within_zones.per_h))
     ]
     return Page(f"Plan: {folder.resolve().name}", subtitle, _key_figures(plan), sections, warnings)
 
@@ -66,6 +76,10 @@ def _key_figures(plan: Plan) -> list[KeyFigure]:
     def of_total(key: str) -> KeyFigure:
         return KeyFigure.of(PLAN_MEASURES[key], totals[key])
 
+    if plan.expected:
+        expected = asdict(plan.expected)
+        figures = [KeyFigure.of(EXPECTED_MEASURES[key], expected[key]) for key in _KEY_EXPECTED]
+        return [*figures, KeyFigure.of(SAVING, saving_share(totals))]
     return [
         of_total("requests_per_h"),
         of_total("fleet"),
@@ -74,6 +88,24 @@ def _key_figures(plan: Plan) -> list[KeyFigure]:
         of_total("rebalancing_share"),
         of_total("mean_delay_s"),
     ]
+
+
+def _expected(data: PlanData) -> list[Section]:
+    """One section, or none for a plan that expects nothing."""
+    plan = data.plan
+    if plan.expected is None:
+        return []
+    expected = asdict(plan.expected)
+    totals = asdict(plan.totals)
+    known = {key: each for key, each in EXPECTED_MEASURES.items() if expected.get(key) is not None}
+    columns = {"Expected in SUMO": expected, "Paper's model": dict.fromkeys(known) | totals}
+    caption = "The wait falls with each taxi, down to that for a partner and a short approach."
+    chart = Chart("Wait against fleet size", caption, partial(plots.plot_wait_curve, data))
+    note = (
+        "The paper's model drives from centre to centre, and leaves out trips within one zone and "
+        "the drives to pick-ups. The sections below show that model."
+    )
+    return [Section("Expected in SUMO", [chart], [figures_table("", known, columns)], [note])]
 
 
 def _can_draw_maps(data: PlanData) -> bool:
@@ -201,7 +233,7 @@ def _shortened(parts: list[str], most: int) -> str:
 def _totals(plan: Plan) -> Table:
     totals = asdict(plan.totals)
     known = {key: measure for key, measure in PLAN_MEASURES.items() if totals[key] is not None}
-    return figures_table("Figures", known, {"Value": totals})
+    return figures_table("Figures of the paper's model", known, {"Value": totals})
 
 
 def _settings(plan: Plan) -> Table:

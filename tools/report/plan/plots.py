@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from sumopool.controllers.arrays import Floats
 from sumopool.plugin.results import colours
@@ -149,6 +150,36 @@ def plot_vehicle_time(plan: AnyPlan, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def plot_wait_curve(plan: AnyPlan, ax: Axes | None = None) -> Axes:
+    """Plot the mean wait that is expected in SUMO against the size of the fleet.
+
+    Parameters
+    ----------
+    plan
+        A plan, or its folder.
+    ax
+        The axes to draw into. Without them, a new figure is made.
+
+    Returns
+    -------
+    Axes
+        The axes that hold the plot.
+    """
+    expected = PlanData.of(plan).plan.expected
+    ax = style.chart_axes(ax, "Taxis", "Mean wait (s)")
+    if expected is None:
+        return style.show_message(ax, "This plan has no expected figures.")
+
+    taxis = [point.taxis for point in expected.wait_curve]
+    waits_s = [point.mean_wait_s for point in expected.wait_curve]
+    lines = ax.plot(taxis, waits_s, "o-", color=style.BLUE, markersize=3)
+    lines += _mark(ax, expected.taxis, expected.mean_wait_s)
+    lines.append(ax.axhline(expected.mean_partner_wait_s, **style.REFERENCE_LINE))
+    ax.set_ylim(bottom=0)
+    style.legend_above(ax, lines, ["expected", "default fleet", "before a taxi is sent"])
+    return ax
+
+
 def plot_tradeoff(plan: AnyPlan, ax: Axes | None = None) -> Axes:
     """Plot the fleet against the mean ride, for each weight of a chaining plan.
 
@@ -172,16 +203,14 @@ def plot_tradeoff(plan: AnyPlan, ax: Axes | None = None) -> Axes:
     fleets = [point.fleet for point in plan.tradeoff]
     rides_s = [point.mean_ride_s for point in plan.tradeoff]
     lines = ax.plot(fleets, rides_s, "o-", color=style.BLUE, markersize=4)
-    lines += ax.plot(
-        [plan.totals.fleet],
-        [plan.totals.mean_ride_s or np.nan],
-        "o",
-        color=style.INK,
-        markersize=11,
-        markerfacecolor="none",
-    )
+    lines += _mark(ax, plan.totals.fleet, plan.totals.mean_ride_s or np.nan)
     style.legend_above(ax, lines, ["one weight each", "this plan"])
     return ax
+
+
+def _mark(ax: Axes, x: float, y: float) -> list[Line2D]:
+    """Draw a ring round one point of a curve."""
+    return ax.plot([x], [y], "o", color=style.INK, markersize=11, markerfacecolor="none")
 
 
 def _draw_arrows(ax: Axes, tour: Tour, zone_xy: Floats, colour: str, bend: float) -> None:

@@ -25,7 +25,8 @@ class _Stored(BaseModel):
 class Metric(_Stored):
     """One figure: as planned, and as simulated with its confidence interval over the seeds."""
 
-    planned: float | None
+    planned: float | None  # the plan's best prediction
+    paper: float | None = None  # the figure of the paper's model, where the file has both
     simulated: float
     ci_low: float | None
     ci_high: float | None
@@ -70,7 +71,8 @@ class Validation(_Stored):
     metrics: dict[str, Metric]
     gap: Gap
     links: LinkFit
-    other_plans: dict[str, dict[str, float | None]]  # their planned figures, by folder
+    other_plans: dict[str, dict[str, float | None]]  # their papers' figures, by folder
+    other_plans_expected: dict[str, dict[str, float | None]] = {}
     warnings: list[str] = []
 
 

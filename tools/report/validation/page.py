@@ -11,7 +11,7 @@ from sumopool.tools.validation_settings import ValidationSettings
 from . import plots
 from .data import GapPart, Metric, Validation, read_validation
 
-_KEY_METRICS = ("pooled_share", "loaded_vehicle_min_per_h", "fleet", "mean_ride_s", "served_share")
+_KEY_METRICS = ("pooled_share", "vehicle_min_per_h", "mean_wait_s", "mean_ride_s", "served_share")
 _ALWAYS_LISTED = ("seeds", "duration")
 
 
@@ -77,15 +77,26 @@ def _planned_and_simulated(folder: Path, validation: Validation) -> Section:
 
 
 def _metrics_table(validation: Validation) -> Table:
+    # Beside the planned figure: that of the paper's model, and those of other plans.
+    papers = {key: metric.paper for key, metric in validation.metrics.items()}
+    columns = [("Paper's model", papers)] if any(papers.values()) else []
+    for folder, figures in validation.other_plans.items():
+        name = PurePath(folder).name
+        if folder in validation.other_plans_expected:
+            columns.append((f"Planned in {name}", validation.other_plans_expected[folder]))
+            columns.append((f"Paper's model in {name}", figures))
+        else:
+            columns.append((f"Planned in {name}", figures))
+
     header = ["Figure", "Planned", "Simulated", _interval_name(validation)]
-    header += [f"Planned in {PurePath(plan).name}" for plan in validation.other_plans]
+    header += [title for title, _ in columns]
     rows = []
     definitions = []
     for key, metric in validation.metrics.items():
         measure = VALIDATION_MEASURES.get(key, Measure.unlisted(key))
         planned = measure.text(metric.planned)
         simulated = measure.text(metric.simulated)
-        others = [measure.text(other.get(key)) for other in validation.other_plans.values()]
+        others = [measure.text(other.get(key)) for _, other in columns]
         rows.append([measure.label, planned, simulated, _interval(measure, metric), *others])
         definitions.append(measure.definition)
     return Table("", header, rows, definitions=definitions)
@@ -94,14 +105,14 @@ def _metrics_table(validation: Validation) -> Table:
 def _gap(folder: Path, validation: Validation) -> Section:
     gap = validation.gap
     minutes = VALIDATION_MEASURES["vehicle_min_per_h"]
-    rows = [["Planned", minutes.text(gap.planned), ""]]
+    rows = [["Paper's model", minutes.text(gap.planned), ""]]
     definitions = [""]
     for name, part in gap.parts.items():
         label, definition = plots.describe_part(name)
         rows.append([label, minutes.text(part.value), _interval(minutes, part)])
         definitions.append(definition)
     rows.append(["Simulated", minutes.text(gap.simulated), ""])
-    definitions.append("The planned time plus all parts.")
+    definitions.append("The time of the paper's model, plus all parts.")
     header = ["Part", "Vehicle time", _interval_name(validation)]
     table = Table("", header, rows, definitions=definitions)
 

@@ -23,6 +23,7 @@ _GAP_PARTS = {
     "dwell": ("Dwell", "Letting riders in and out, which a plan leaves out."),
     "pickups": ("To pick-ups", "Driving empty to a rider, which a plan leaves out."),
     "rebalancing": ("Rebalancing", "Other empty driving, minus the plan's."),
+    "within_zones": ("Within zones", "Rides within one zone, which the paper's model leaves out."),
 }
 
 _GOOD_GEH = 5.0  # the customary bound for a good fit of hourly flows
@@ -122,7 +123,7 @@ def plot_gap(validation: Path | str, ax: Axes | None = None) -> Axes:
         The axes that hold the plot.
     """
     gap = read_validation(validation).gap
-    ax = style.chart_axes(ax, "Simulated minus planned (min/h)", "")
+    ax = style.chart_axes(ax, "Simulated minus the paper's model (min/h)", "")
 
     start = 0.0
     names = []
