@@ -85,7 +85,7 @@ def test_fleet_is_sized_and_placed_from_the_plan(town, tmp_path):
     folder, plan = plan_town(town)
     settings = SeedSettings(profile=(1, 3), margin=0.2, seats=2, dwell=30)
     scenario = seed_scenario(folder, tmp_path / "out", 1, settings)
-    assert scenario.taxis == math.ceil((plan.totals.fleet + 120 * 60 / 3600) * 1.5 * 1.2)
+    assert scenario.taxis == math.ceil((plan.expected.fleet + 120 * 60 / 3600) * 1.5 * 1.2)
     starts = Counter(
         taxi[0].get("edges") for taxi in elements(scenario, "taxis.rou.xml", "vehicle")
     )

@@ -16,14 +16,18 @@ LINE = two_way([(1, 2, 1), (2, 3, 2)])
 
 def test_a_plans_report_has_its_flows_and_main_pair(tmp_path):
     """60 pairs an hour drive 3 minutes there and 3 back, where 120 solo rides would."""
-    make_plan(town(tmp_path, LINE, {(1, 3): 120}, model="congestion"), tmp_path / "plan")
+    plan = make_plan(town(tmp_path, LINE, {(1, 3): 120}, model="congestion"), tmp_path / "plan")
     page = page_of([tmp_path / "plan"], tmp_path)
     figures = key_figures(page)
     assert figures["Vehicles driving"] == "6.0"
     assert figures["Vehicle time saved"] == "50.0%"
     assert figures["Empty driving"] == "50.0%"
     assert table_row(page, "1") == ["1 to 3, 1 to 3", "1, 3", "60.00", "180 s", "180.0 min"]
-    assert page.xpath("//figure/h3/text()")[:2] == ["Loaded flows", "Empty flows"]
+    assert page.xpath("//figure/h3/text()")[1:3] == ["Loaded flows", "Empty flows"]
+    assert figures["Taxis in SUMO, expected"] == str(plan.expected.taxis)
+    assert table_row(page, "Mean wait")[0] == f"{plan.expected.mean_wait_s:.0f} s"
+    curve = report.plot_wait_curve(plan, axes()).lines[0].get_xydata().tolist()
+    assert curve == [[point.taxis, point.mean_wait_s] for point in plan.expected.wait_curve]
     assert "No link is above its capacity" in page.getroot().text_content()
 
 
@@ -56,6 +60,7 @@ def test_a_validations_report_has_its_intervals_and_gap(tmp_path):
         f"{fleet['planned']:.1f}",
         f"{fleet['simulated']:.1f}",
         f"{fleet['ci_low']:.1f} to {fleet['ci_high']:.1f}",
+        f"{fleet['paper']:.1f}",
     ]
     *_, last_part, whole = report.plot_gap(folder, axes()).patches
     assert last_part.get_x() + last_part.get_width() == pytest.approx(

@@ -35,7 +35,7 @@ _logger = logging.getLogger(__name__)
 
 _LISTED_TOURS = 12  # keeps the table short
 _LISTED_STOPS = 10  # of one tour, and half as many requests; keeps its row short
-_KEY_EXPECTED = ("requests_per_h", "taxis", "vehicle_min_per_h", "pooled_share", "mean_wait_s")
+_KEY_EXPECTED = ("taxis", "mean_wait_s", "vehicle_min_per_h", "pooled_share")
 _ALWAYS_LISTED = ("model", "max_wait", "max_delay")
 
 _WITHIN_ZONES = "intrazonal_requests_per_h"  # left out only by a plan that has no table of them
@@ -76,11 +76,13 @@ def _key_figures(plan: Plan) -> list[KeyFigure]:
     def of_total(key: str) -> KeyFigure:
         return KeyFigure.of(PLAN_MEASURES[key], totals[key])
 
-    if plan.expected:
-        expected = asdict(plan.expected)
-        figures = [KeyFigure.of(EXPECTED_MEASURES[key], expected[key]) for key in _KEY_EXPECTED]
-        return [*figures, KeyFigure.of(SAVING, saving_share(totals))]
+    def of_expected(key: str) -> KeyFigure:
+        measure = EXPECTED_MEASURES[key]
+        labelled = measure._replace(label=f"{measure.label} in SUMO, expected")
+        return KeyFigure.of(labelled, getattr(plan.expected, key))
+
     return [
+        *(of_expected(key) for key in _KEY_EXPECTED if plan.expected),
         of_total("requests_per_h"),
         of_total("fleet"),
         KeyFigure.of(SAVING, saving_share(totals)),
