@@ -16,6 +16,7 @@ from sumopool.plugin.events import Event, read_events
 from sumopool.plugin.figures import RequestRecord, RunRecords, replay_events
 from sumopool.plugin.files.xml_reading import top_elements
 from sumopool.plugin.network.net_file import read_network
+from sumopool.plugin.results.edge_passages import PASSAGES_FILE, read_passages
 from sumopool.plugin.results.route_recording import NO_RECORDING, RECORDING_FILE, edges_left
 from sumopool.plugin.results.run_folder import EVENTS_FILE, SETTINGS_FILE, RunResult
 
@@ -133,6 +134,9 @@ class RunData:
     @property
     def recording_file(self) -> Path:
         """SUMO's record of the routes that the vehicles drove."""
+        if self.summary["engine"] == "model":
+            problem = "the run was made on the engine model, which records no routes"
+            raise InputError.at(self.folder, None, problem, "Run it with --engine micro")
         path = self.folder / RECORDING_FILE
         if not path.is_file():
             raise InputError.at(self.folder, None, "the run has no recorded routes", NO_RECORDING)
@@ -142,9 +146,12 @@ class RunData:
     def taxi_passages(self) -> Floats:
         """Per edge of the network: how often a taxi drove to its end."""
         counts: Counter[str] = Counter()
-        for element in top_elements(self.recording_file):
-            if element.tag == "vehicle" and element.get("id") in self.records.vehicles:
-                counts.update(edges_left(element))
+        if self.summary["engine"] == "model":
+            counts.update(read_passages(self.folder / PASSAGES_FILE))
+        else:
+            for element in top_elements(self.recording_file):
+                if element.tag == "vehicle" and element.get("id") in self.records.vehicles:
+                    counts.update(edges_left(element))
         return np.array([counts[edge] for edge in self.network.edge_ids], dtype=np.float64)
 
     @property

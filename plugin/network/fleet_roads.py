@@ -4,6 +4,9 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
+from sumopool.controllers.arrays import Ints
 from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.routing.router import Router
 from sumopool.plugin.errors import InputError
@@ -42,6 +45,18 @@ class FleetRoads:
             net = NetFile(self._path, self._top_speed_mps)
             self._of_class[vehicle_class] = _class_roads(net, vehicle_class)
         return self._of_class[vehicle_class]
+
+
+def shared_turns(network: RoadNetwork, other: RoadNetwork) -> tuple[Ints, Ints]:
+    """The turns that two networks of the same edges both have, by their numbers in each."""
+    _, own, others = np.intersect1d(_turn_keys(network), _turn_keys(other), return_indices=True)
+    return own, others
+
+
+def _turn_keys(network: RoadNetwork) -> Ints:
+    """One number per turn, the same in any network of these edges."""
+    keys: Ints = network.turns.source * len(network.edge_ids) + network.turns.target
+    return keys
 
 
 def _class_roads(net: NetFile, vehicle_class: str) -> ClassRoads:

@@ -13,7 +13,7 @@ import numpy as np
 from sumopool.controllers.arrays import Floats
 from sumopool.controllers.network import Turns
 
-from .lanes import IN_JUNCTION, LOWEST_SPEED_MPS, ClassGroups, Connection, Lane, Phase, may_drive
+from .lanes import IN_JUNCTION, LOWEST_SPEED_MPS, ClassGroups, Connection, Lane, Program, may_drive
 
 _ACCELERATION_MPS2 = 2.6  # SUMO's default for a passenger car
 _DECELERATION_MPS2 = 4.5  # likewise
@@ -23,8 +23,8 @@ _QUEUE_PLACE_M = 7.5  # SUMO's default passenger car, and its gap to the one ahe
 
 # SUMO's letters for the state of a connection.
 _HAS_PRIORITY = "M"
-_STOP_SIGNS = "sw"
-_NOT_RED = "GgOos"  # green, switched off, or free to turn after a stop
+STOP_SIGNS = "sw"
+NOT_RED = "GgOos"  # green, switched off, or free to turn after a stop
 
 
 class _RightOfWay(IntEnum):
@@ -45,29 +45,26 @@ class _Turn(NamedTuple):
     is_tight: bool
 
 
+class Crossing(NamedTuple):
+    """The way across a junction that stands for a turn."""
+
+    connection: Connection
+    inner: list[Lane]
+
+
 class Junctions:
     """How the lanes of a net are joined. Its reader fills the three attributes."""
 
     def __init__(self) -> None:
         self.connections: list[Connection] = []
         self.next_via: dict[str, str] = {}  # a way across a junction can have several lanes
-        self.phases: dict[str, list[Phase]] = {}  # by the traffic light's id
+        self.programs: dict[str, Program] = {}  # by the traffic light's id
 
     def turns(self, lanes: Mapping[str, Lane], groups: ClassGroups) -> Turns:
         """The turns that the groups may make. Raises KeyError for a lane that `lanes` lacks."""
-        best: dict[tuple[int, int], _Turn] = {}
-        for connection in self.connections:
-            source = lanes[connection.from_lane]
-            target = lanes[connection.to_lane]
-            inner = self._inner_lanes(connection, lanes)
-            leads_to_other_road = target.edge not in (IN_JUNCTION, source.edge)
-            if leads_to_other_road and may_drive(groups, [source, target, *inner]):
-                turn = self._turn(connection, source, target, inner)
-                edges = (source.edge, target.edge)
-                best[edges] = min(best.get(edges, turn), turn)
-
+        best = self._best_ways(lanes, groups)
         ends = sorted(best)
-        turns = [best[edges] for edges in ends]
+        turns = [best[edges][0] for edges in ends]
         return Turns(
             source=np.array([source for source, _ in ends], dtype=np.int64),
             target=np.array([target for _, target in ends], dtype=np.int64),
@@ -77,6 +74,28 @@ class Junctions:
             kind=np.array([turn.kind for turn in turns], dtype=np.int64),
             is_tight=np.array([turn.is_tight for turn in turns], dtype=np.bool_),
         )
+
+    def crossings(self, lanes: Mapping[str, Lane], groups: ClassGroups) -> list[Crossing]:
+        """One for each of those turns, in their order."""
+        best = self._best_ways(lanes, groups)
+        return [best[edges][1] for edges in sorted(best)]
+
+    def _best_ways(
+        self, lanes: Mapping[str, Lane], groups: ClassGroups
+    ) -> dict[tuple[int, int], tuple[_Turn, Crossing]]:
+        """By the two edges that they join."""
+        best: dict[tuple[int, int], tuple[_Turn, Crossing]] = {}
+        for connection in self.connections:
+            source = lanes[connection.from_lane]
+            target = lanes[connection.to_lane]
+            inner = self._inner_lanes(connection, lanes)
+            leads_to_other_road = target.edge not in (IN_JUNCTION, source.edge)
+            if leads_to_other_road and may_drive(groups, [source, target, *inner]):
+                turn = self._turn(connection, source, target, inner)
+                edges = (source.edge, target.edge)
+                if edges not in best or turn < best[edges][0]:
+                    best[edges] = (turn, Crossing(connection, inner))
+        return best
 
     def _inner_lanes(self, connection: Connection, lanes: Mapping[str, Lane]) -> list[Lane]:
         inner: list[Lane] = []
@@ -94,7 +113,7 @@ class Junctions:
         # The car brakes to the lowest speed on its way, and speeds up again on the next road.
         slowest_mps = min(lane.speed_mps for lane in (source, target, *inner))
         if right_of_way is _RightOfWay.YIELD:
-            must_stop = connection.state in _STOP_SIGNS
+            must_stop = connection.state in STOP_SIGNS
             slowest_mps = min(slowest_mps, 0.0 if must_stop else _YIELD_SPEED_MPS)
         loss_s = _speed_change_loss_s(source, slowest_mps, _DECELERATION_MPS2)
         loss_s += _speed_change_loss_s(target, slowest_mps, _ACCELERATION_MPS2)
@@ -112,12 +131,12 @@ class Junctions:
 
     def _mean_red_wait_s(self, signal: str, index: int) -> float:
         """A car meets red with the chance red / cycle, and then waits for half of it on average."""
-        phases = self.phases.get(signal, [])
+        phases = self.programs[signal].phases if signal in self.programs else []
         cycle_s = sum(phase.duration_s for phase in phases)
         if cycle_s <= 0:
             return _UNTIMED_RED_S
         # A slice, so that a phase without a letter for the connection does not count as red.
-        red = (phase for phase in phases if phase.state[index : index + 1] not in _NOT_RED)
+        red = (phase for phase in phases if phase.state[index : index + 1] not in NOT_RED)
         red_s = sum(phase.duration_s for phase in red)
         return red_s**2 / (2 * cycle_s)
 

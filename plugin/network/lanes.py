@@ -1,7 +1,10 @@
 """The lanes, connections and signal phases of a net, as its file states them."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
+
+from sumopool.plugin.files.xml_reading import Element, number, optional_number
 
 from .permissions import Permissions
 
@@ -36,6 +39,7 @@ class Connection(NamedTuple):
     is_u_turn: bool
     signal: str | None  # the traffic light's id
     signal_index: int  # its place in the states of that light
+    visibility_m: float  # from so far ahead, a driver without priority sees whether it is free
 
 
 class Phase(NamedTuple):
@@ -44,6 +48,24 @@ class Phase(NamedTuple):
     duration_s: float
     state: str  # a letter for each connection
     shortest_s: float  # an actuated signal ends the phase after this time, unless cars keep coming
+
+
+class Program(NamedTuple):
+    """A <tlLogic>."""
+
+    offset_s: float
+    phases: list[Phase]
+
+
+def read_program(path: Path, element: Element) -> Program:
+    """The program of a <tlLogic> in a net or an additional file."""
+    adapts = element.get("type", "static") != "static"
+    phases = []
+    for phase in element.iterfind("phase"):
+        duration_s = number(path, phase, "duration")
+        shortest_s = number(path, phase, "minDur", duration_s) if adapts else duration_s
+        phases.append(Phase(duration_s, phase.get("state", ""), shortest_s))
+    return Program(optional_number(element.get("offset")) or 0.0, phases)
 
 
 def may_drive(groups: ClassGroups, lanes: Sequence[Lane]) -> bool:

@@ -13,9 +13,18 @@ from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.xml_reading import Element, error_at, number, required, top_elements
 
-from .junctions import Junctions
+from .junctions import Crossing, Junctions
 from .lane_graph import main_lanes
-from .lanes import IN_JUNCTION, LOWEST_SPEED_MPS, ClassGroups, Connection, Lane, Phase, may_drive
+from .lanes import (
+    IN_JUNCTION,
+    LOWEST_SPEED_MPS,
+    ClassGroups,
+    Connection,
+    Lane,
+    Program,
+    may_drive,
+    read_program,
+)
 from .permissions import Permissions, parse_permissions, permissions_of
 
 MAX_EDGES = 1_000_000  # a larger net is refused before it fills the memory; simply chosen
@@ -23,6 +32,7 @@ MAX_EDGES = 1_000_000  # a larger net is refused before it fills the memory; sim
 _SHORTEST_EDGE_M = 0.1  # counted for a shorter one, so that every edge takes some time
 _JUNCTION_FUNCTIONS = ("internal", "crossing", "walkingarea")
 _U_TURNS = ("t", "T")  # a connection's direction, in right-hand and in left-hand traffic
+_VISIBILITY_M = 4.5  # SUMO's default for a connection
 _BUILD_IT = "Build the net with netconvert"
 
 
@@ -31,6 +41,7 @@ class _Edge(NamedTuple):
 
     lanes: list[Lane]  # from the right
     shapes: list[str]  # per lane
+    junctions: tuple[str, str]  # the ids of those at its start and its end
 
 
 class _Road(NamedTuple):
@@ -77,15 +88,38 @@ class NetFile:
 
     def network_for_any(self, vehicle_classes: Collection[str]) -> RoadNetwork:
         """The roads that at least one of the classes may use."""
-        return self._network([frozenset([name]) for name in vehicle_classes])
+        return self._network(_each_alone(vehicle_classes))
+
+    @property
+    def programs(self) -> dict[str, Program]:
+        """Each traffic light's, by its id."""
+        return self._junctions.programs
+
+    def crossings(self, vehicle_classes: Collection[str]) -> list[Crossing]:
+        """For each turn of `network_for_any`: its way across the junction."""
+        return self._junctions.crossings(self._lanes, _each_alone(vehicle_classes))
+
+    def speed_limits_mps(self, vehicle_classes: Collection[str]) -> list[float]:
+        """For each edge of `network_for_any`: its limit, whatever the fleet's top speed."""
+        groups = _each_alone(vehicle_classes)
+        return [
+            max(edge.lanes[place].limit_mps for place in _usable_lanes(edge, groups) or [0])
+            for edge in self._edges.values()
+        ]
+
+    def end_junctions(self) -> list[tuple[str, str]]:
+        """For each edge: the ids of the junctions at its start and its end."""
+        return [edge.junctions for edge in self._edges.values()]
 
     def with_shortest_phases(self) -> "NetFile":
         """The same net in light traffic, where actuated signals keep each phase to its least."""
         net = copy.copy(self)
         net._junctions = copy.copy(self._junctions)
-        net._junctions.phases = {
-            signal: [phase._replace(duration_s=phase.shortest_s) for phase in phases]
-            for signal, phases in self._junctions.phases.items()
+        net._junctions.programs = {
+            signal: program._replace(
+                phases=[phase._replace(duration_s=phase.shortest_s) for phase in program.phases]
+            )
+            for signal, program in self.programs.items()
         }
         return net
 
@@ -112,8 +146,8 @@ class NetFile:
         """
         sizes = [(lane.length_m, lane.limit_mps) for lane in self._lanes.values()]
         links = [(each.from_lane, each.to_lane, each.state) for each in self._junctions.connections]
-        programs = self._junctions.phases.values()
-        phases = [(phase.duration_s, phase.state) for program in programs for phase in program]
+        programs = self.programs.values()
+        phases = [(phase.duration_s, phase.state) for each in programs for phase in each.phases]
         digest = hashlib.sha256(np.array(sizes, dtype="<f8").tobytes())
         digest.update(ascii((list(self._edges), links, phases)).encode())
         return digest.hexdigest()
@@ -152,7 +186,9 @@ class NetFile:
         if any(each.get("changeLeft") or each.get("changeRight") for each in lane_elements):
             self._edges_with_solid_lines.add(index)
         shapes = [required(self.path, each, "shape") for each in lane_elements]
-        self._edges[edge_id] = _Edge(lanes, shapes)
+        self._edges[edge_id] = _Edge(
+            lanes, shapes, (element.get("from", ""), element.get("to", ""))
+        )
 
     def _lane(self, edge: int, element: Element) -> Lane:
         limit_mps = number(self.path, element, "speed")
@@ -183,18 +219,13 @@ class NetFile:
             is_u_turn=element.get("dir") in _U_TURNS,
             signal=element.get("tl"),
             signal_index=int(number(self.path, element, "linkIndex", -1)),
+            visibility_m=number(self.path, element, "visibility", _VISIBILITY_M),
         )
         self._junctions.connections.append(connection)
 
     def _add_signal(self, element: Element) -> None:
         """Of several programs for one traffic light, the last counts."""
-        is_timed = element.get("type", "static") == "static"
-        phases = []
-        for phase in element.iterfind("phase"):
-            duration_s = number(self.path, phase, "duration")
-            shortest_s = duration_s if is_timed else number(self.path, phase, "minDur", duration_s)
-            phases.append(Phase(duration_s, phase.get("state", ""), shortest_s))
-        self._junctions.phases[required(self.path, element, "id")] = phases
+        self.programs[required(self.path, element, "id")] = read_program(self.path, element)
 
     def _network(self, groups: ClassGroups) -> RoadNetwork:
         roads = [_road(edge, groups) for edge in self._edges.values()]
@@ -215,6 +246,10 @@ class NetFile:
             shape_start=np.cumsum([0, *(len(road.points) for road in roads)]),
             turns=turns,
         )
+
+
+def _each_alone(vehicle_classes: Collection[str]) -> ClassGroups:
+    return [frozenset([name]) for name in vehicle_classes]
 
 
 def _usable_lanes(edge: _Edge, groups: ClassGroups) -> list[int]:

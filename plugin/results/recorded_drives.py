@@ -43,7 +43,7 @@ class Handling(NamedTuple):
 class _Point(NamedTuple):
     """An end of a drive."""
 
-    index: int  # of the edge in the route
+    edge_number: int  # in the route
     position_m: float  # NaN unless it is a halt
     time_s: float
 
@@ -111,7 +111,7 @@ class DriveReader:
         is_stuck = not has_arrived and self._end_s - max(exits_s[-1], start.time_s) > _STUCK_S
         if is_stuck and len(exits_s) + 1 < len(edges):
             exits_s.append(self._end_s)
-        if start.index < len(exits_s):
+        if start.edge_number < len(exits_s):
             end = _Point(len(exits_s), math.nan, exits_s[-1])
             self._add_drive(edges, exits_s, start, end, traits)
 
@@ -123,8 +123,8 @@ class DriveReader:
         end: _Point,
         traits: tuple[float, ...],
     ) -> None:
-        times_s = [start.time_s, *exits_s[start.index : end.index], end.time_s]
-        self._edges.extend(edges[start.index : end.index + 1])
+        times_s = [start.time_s, *exits_s[start.edge_number : end.edge_number], end.time_s]
+        self._edges.extend(edges[start.edge_number : end.edge_number + 1])
         self._seconds.extend(later_s - time_s for time_s, later_s in pairwise(times_s))
         extent = (len(times_s) - 1, start.time_s, start.position_m, end.position_m)
         self._drives.append((*extent, *traits))

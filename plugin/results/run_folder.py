@@ -15,6 +15,10 @@ from sumopool.plugin.settings import RunSettings
 EVENTS_FILE = "events.jsonl"
 SETTINGS_FILE = "settings.json"
 TRIPINFO_FILE = "tripinfo.xml"
+FIGURE_FILES = ("summary.json", "requests.csv", "vehicles.csv")
+FLEET_FILES = (EVENTS_FILE, SETTINGS_FILE, *FIGURE_FILES)
+
+NO_SUMO = "none"  # in settings.json, in place of SUMO's version
 
 SETTINGS_FORMAT = 1  # of settings.json; raise it when a key goes or changes its meaning
 

@@ -10,7 +10,13 @@ from typing import Any
 
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.output_folder import OutputFolder
-from sumopool.plugin.results.run_folder import EVENTS_FILE, RunResult, describe_sumo, write_settings
+from sumopool.plugin.results.run_folder import (
+    EVENTS_FILE,
+    FLEET_FILES,
+    RunResult,
+    describe_sumo,
+    write_settings,
+)
 from sumopool.plugin.results.stopwatch import Stopwatch
 from sumopool.plugin.scenario.config import loaded_files
 from sumopool.plugin.scenario.demand_file import read_demand
@@ -22,7 +28,6 @@ from sumopool.plugin.sumo.connection import connect, error_types
 from .controller_choice import build_teams
 from .fleet import Fleet
 from .preparation import SumoSetup, read_roads
-from .simulate import FLEET_FILES
 
 _logger = logging.getLogger(__name__)
 

@@ -63,7 +63,13 @@ def read_roads(
     net_file: Path, demand: Demand, classes: Collection[str]
 ) -> tuple[FleetRoads, ReservationRule]:
     """Read the net for a fleet of these vehicle classes, and fit the demand to it."""
-    net = NetFile(net_file, demand.top_speed_mps)
+    return fit_roads(NetFile(net_file, demand.top_speed_mps), demand, classes)
+
+
+def fit_roads(
+    net: NetFile, demand: Demand, classes: Collection[str]
+) -> tuple[FleetRoads, ReservationRule]:
+    """The same for a net that has been read."""
     roads = FleetRoads(net, classes)
     rule = ReservationRule(net, demand)
     demand.move_to_accesses(rule.allows)
@@ -82,7 +88,7 @@ def prepare(
     _check_engine(settings)
     _check_options(config)
     demand = read_demand(config.demand_files, DemandOptions(config.get))
-    _check_taxis(config, demand, settings)
+    check_taxis(config, demand, settings)
     roads, rule = read_roads(config.files("net-file")[0], demand, demand.vehicle_classes)
     network = roads.router.network
     teams = build_teams(settings, network, objects)
@@ -116,9 +122,6 @@ def _check_engine(settings: RunSettings) -> None:
     if settings.engine == "meso":
         raise InputError("engine: meso is not available in this version. Use micro.")
 
-    if settings.engine == "model":
-        raise InputError("engine: model is not available in this version. Use micro.")
-
 
 def _check_options(config: SumoConfig) -> None:
     if config.is_on("mesosim"):
@@ -127,12 +130,18 @@ def _check_options(config: SumoConfig) -> None:
     if config.get("remote-port"):
         remedy = "Remove it, or start SUMO and use `sumopool join`"
         raise InputError.at(config.path, None, "remote-port is set", remedy)
+    check_one_net(config)
+
+
+def check_one_net(config: SumoConfig) -> None:
+    """Refuse a scenario with several nets."""
     if len(config.files("net-file")) > 1:
         remedy = "Merge them with netconvert"
         raise InputError.at(config.path, None, "several nets are named", remedy)
 
 
-def _check_taxis(config: SumoConfig, demand: Demand, settings: RunSettings) -> None:
+def check_taxis(config: SumoConfig, demand: Demand, settings: RunSettings) -> None:
+    """Refuse a scenario without taxis, or with some that sumopool cannot steer."""
     if not (demand.taxis or settings.fleet or demand.options.loads_state):
         remedy = "Add --fleet N, or vehicles with a taxi device"
         raise InputError.at(config.path, None, "the scenario has no taxis", remedy)

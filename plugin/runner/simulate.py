@@ -1,6 +1,7 @@
-"""Start SUMO on a .sumocfg, and run it to its end or epoch by epoch."""
+"""Start a .sumocfg on its engine, and run it to its end or epoch by epoch."""
 
 import gc
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -16,10 +17,11 @@ from sumopool.plugin.events import Event
 from sumopool.plugin.files.output_folder import OutputFolder
 from sumopool.plugin.gui.live_view import LiveView
 from sumopool.plugin.gui.view_settings import gui_options, require_screen
+from sumopool.plugin.results.edge_passages import PASSAGES_FILE
 from sumopool.plugin.results.route_recording import RECORDING_FILE
 from sumopool.plugin.results.run_folder import (
     EVENTS_FILE,
-    SETTINGS_FILE,
+    FLEET_FILES,
     TRIPINFO_FILE,
     RunResult,
     describe_sumo,
@@ -38,13 +40,12 @@ from sumopool.plugin.sumo.launch import running_sumo
 from sumopool.plugin.sumo.taxis.stops import stops_by_person
 
 from .fleet import Fleet
+from .model_run import model_run
 from .preparation import SumoSetup, prepare
 
-FIGURE_FILES = ("summary.json", "requests.csv", "vehicles.csv")
-FLEET_FILES = (EVENTS_FILE, SETTINGS_FILE, *FIGURE_FILES)
 _SUMO_FILES = (TRIPINFO_FILE, RECORDING_FILE, TRAFFIC_FILE, LOG_FILE, AFFIXED_FOLDER)
 _WRITTEN_WHILE_RUNNING = (*FLEET_FILES, *_SUMO_FILES)
-RUN_ENTRIES = (*_WRITTEN_WHILE_RUNNING, "inputs", "view")
+RUN_ENTRIES = (*_WRITTEN_WHILE_RUNNING, PASSAGES_FILE, "inputs", "view")
 
 Watcher = Callable[[Event, float], None]
 """Hears each event, with the time at which the run is expected to end."""
@@ -67,6 +68,8 @@ def simulate(
     watcher: Watcher | None = None,
 ) -> RunResult:
     """Run into `out`, whose earlier results are replaced only when the run has reached its end."""
+    if settings.engine == "model":
+        return _simulate_model(scenario, out, settings, objects, watcher)
     with _started(scenario, out, settings, objects) as run:
         fleet = Fleet(run.api, run.setup)
         if settings.gui:
@@ -80,6 +83,25 @@ def simulate(
     return replace(result, folder=run.folder)
 
 
+def _simulate_model(
+    scenario: Path,
+    out: OutputFolder,
+    settings: RunSettings,
+    objects: Mapping[str, Any],
+    watcher: Watcher | None,
+) -> RunResult:
+    with model_run(scenario, out, settings, objects) as run:
+        session = Session(run.setup, run.simulator)
+        if watcher is not None:
+            demand = run.setup.demand
+            end_s = demand.options.end_s
+            expected_end_s = end_s if math.isfinite(end_s) else demand.last_departure_s
+            session.subscribe(lambda event: watcher(event, expected_end_s))
+        with _old_objects_frozen():
+            result = session.run_to_end()
+    return replace(result, folder=run.folder)
+
+
 @contextmanager
 def open_session(
     scenario: Path | str,
@@ -90,9 +112,9 @@ def open_session(
     choice: RiderChoice | None = None,
     **settings: Any,
 ) -> Iterator[Session]:
-    """Start SUMO on a scenario, for a `with` block that drives the run epoch by epoch.
+    """Start a scenario, for a `with` block that drives the run epoch by epoch.
 
-    When the block ends, SUMO is closed and the run folder is complete, so that `load_run` reads it.
+    When the block ends, the simulation is closed and the run folder is complete, for `load_run`.
 
     Parameters
     ----------
@@ -128,17 +150,31 @@ def open_session(
         )
     output = OutputFolder(Path(out), overwrite, chosen.input_paths, RUN_ENTRIES)
 
+    if chosen.engine == "model":
+        with model_run(Path(scenario), output, chosen, objects) as model:
+            model_setup = replace(model.setup, pricer=pricer, choice=choice)
+            with _closing(Session(model_setup, model.simulator)) as session:
+                yield session
+        return
+
     with _started(Path(scenario), output, chosen, objects) as run:
         setup = replace(run.setup, pricer=pricer, choice=choice)
         session = Session(setup, setup.simulator(run.api))
         if chosen.gui:
             _show_fleet(run, session)
-        try:
+        with _closing(session):
             yield session
-        except BaseException:
-            session.abort()
-            raise
-        session.close()
+
+
+@contextmanager
+def _closing(session: Session) -> Iterator[Session]:
+    """Write the session's figures after the block, also if that fails."""
+    try:
+        yield session
+    except BaseException:
+        session.abort()
+        raise
+    session.close()
 
 
 @contextmanager

@@ -27,6 +27,26 @@ class Source(NamedTuple):
     is_flow: bool
 
 
+class Stage(NamedTuple):
+    """A stage of a person's plan. An edge is None where only SUMO can tell it."""
+
+    tag: str
+    origin: str | None
+    destination: str | None
+    destination_m: float | None  # None where the file gives no number
+    attributes: Mapping[str, str]  # those that say how long it takes, and where it ends
+    file_line: int
+
+
+class Itinerary(NamedTuple):
+    """All that a person or a person flow does. Its rides share it."""
+
+    departures: Departures
+    depart_position: str  # as in the file: a number, or a word such as "random"
+    types: tuple[VehicleType, ...]  # none for SUMO's default pedestrian
+    stages: tuple[Stage, ...]
+
+
 @dataclass(frozen=True, slots=True)
 class Ride:
     """One taxi stage of a person or person flow. An edge is None where only SUMO can tell it."""
@@ -50,6 +70,7 @@ class Ride:
     is_scaled: bool = False  # SUMO copies or discards the person
     origin_stop: StoppingPlace | None = None
     destination_stop: StoppingPlace | None = None
+    itinerary: Itinerary | None = field(default=None, compare=False, repr=False)
 
     @property
     def source(self) -> Source:
@@ -72,6 +93,10 @@ class TaxiEntry:
     finds_stations: bool  # it may get SUMO's stationfinder device
     file: Path
     file_line: int
+    type_shares: tuple[float, ...] = ()  # per type: the chance to be a taxi of that type
+    attributes: Mapping[str, str] = field(default_factory=dict)
+    params: Mapping[str, str] = field(default_factory=dict)
+    has_stops: bool = False  # of its own
 
 
 @dataclass
@@ -98,6 +123,7 @@ class Demand:
     has_other_vehicles: bool = False
     redirects_vehicles: bool = False  # there are rerouters, calibrators or vaporizers
     last_departure_s: float = 0.0  # of any vehicle or person
+    changes_roads: bool = False  # there are variable speed signs, or signals that switch programs
 
     @property
     def fleet_types(self) -> list[VehicleType]:

@@ -6,7 +6,7 @@ asked, and because TraCI does not tell a ride's earliest pick-up.
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sumopool.plugin.files import xml_reading
@@ -110,6 +110,8 @@ class _DemandReader:
         elif element.tag == "rerouter":
             self.demand.closings += read_closings(path, element)
             self.demand.redirects_vehicles = True
+        elif element.tag in ("variableSpeedSign", "WAUT"):
+            self.demand.changes_roads = True
         elif element.tag in ("calibrator", "vaporizer"):
             self.demand.redirects_vehicles = True
             self.demand.has_other_vehicles = True
@@ -140,7 +142,10 @@ class _DemandReader:
         expected = departures.expected_in_run(self._options) * self._scale(types)
         if taxi_types:
             self._taxi_limit.add(path, vehicle, expected * sum(chances) / len(chances))
-            self.demand.taxis.append(self._taxi(path, vehicle, taxi_types, is_certain, departures))
+            taxi = self._taxi(path, vehicle, taxi_types, is_certain, departures)
+            drawn = zip(self._types.shares_in(type_id), chances, strict=True)
+            shares = tuple(share * chance for share, chance in drawn if chance)
+            self.demand.taxis.append(replace(taxi, type_shares=shares))
             self.demand.taxi_types.update((each.id, each) for each in taxi_types)
             self.demand.type_names.add(type_id)
             self._note_self_steering(path, vehicle)
@@ -170,6 +175,9 @@ class _DemandReader:
             finds_stations=finds_stations,
             file=path,
             file_line=line_of(vehicle),
+            attributes={str(name): str(text) for name, text in vehicle.items()},
+            params=params_of(vehicle),
+            has_stops=vehicle.find(".//stop") is not None,
         )
 
     def _start_edge(self, vehicle: Element) -> str | None:
@@ -182,9 +190,11 @@ class _DemandReader:
 
     def _add_person(self, path: Path, person: Element) -> None:
         departures = self._departures(path, person)
-        scale = self._scale(self._types.drawn_from(person.get("type", "")))
+        types = self._types.drawn_from(person.get("type", ""))
+        scale = self._scale(types)
         expected = departures.expected_in_run(self._options) * scale
-        for ride in taxi_rides(path, person, departures, self.demand.places, is_scaled=scale != 1):
+        places = self.demand.places
+        for ride in taxi_rides(path, person, departures, places, types, is_scaled=scale != 1):
             self.demand.rides.append(ride)
             # Even a ride that falls outside the run takes memory here.
             self._ride_limit.add(path, person, max(expected, 1))

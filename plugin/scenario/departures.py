@@ -22,6 +22,9 @@ class Departures(NamedTuple):
     first_s: float
     last_s: float  # inf for a given number of random departures
     expected: float
+    per_s: float = 0.0  # a flow's rate, if it states one
+    is_random: bool = False  # the rate is only a mean
+    has_number: bool = True  # no more than `expected` depart
 
     def expected_in_run(self, options: DemandOptions) -> float:
         """How many of them fall between the run's begin and end."""
@@ -62,13 +65,14 @@ def _flow_departures(path: Path, flow: Element, options: DemandOptions) -> Depar
     if flow.get("number") is None:
         if math.isinf(end_s):
             end_s = default_end_s
-        return Departures(begin_s, end_s, expected=rate.per_s * max(end_s - begin_s, 0.0))
+        expected = rate.per_s * max(end_s - begin_s, 0.0)
+        return Departures(begin_s, end_s, expected, rate.per_s, rate.is_random, has_number=False)
 
     # With a number and no end, it lasts until all have departed.
     count = xml_reading.number(path, flow, "number")
     if math.isinf(end_s) and not rate.is_random:
         end_s = begin_s + count / rate.per_s if rate.per_s else default_end_s
-    return Departures(begin_s, end_s, expected=count)
+    return Departures(begin_s, end_s, count, rate.per_s, rate.is_random)
 
 
 def _stated_times(path: Path, flow: Element, options: DemandOptions) -> tuple[float, float]:

@@ -45,6 +45,14 @@ def parse_terms(params: Mapping[str, str]) -> RideTerms:
     return RideTerms(**terms) if terms else NO_TERMS  # most rides can share one object
 
 
+def timing_of(terms: RideTerms, waiting_since_s: float) -> tuple[float, float]:
+    """When the operator hears from a person who stands waiting, and their wanted departure."""
+    if terms.earliest_s is None:
+        return waiting_since_s, waiting_since_s
+    made_s = max(waiting_since_s, terms.reservation_s or 0.0)
+    return made_s, max(made_s, terms.earliest_s)
+
+
 def _flag(key: str, text: str) -> bool:
     word = text.strip().lower()
     if word not in _FLAGS:

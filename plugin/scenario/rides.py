@@ -1,6 +1,6 @@
 """Follow a person's plan from stage to stage, to find its taxi rides and where they start."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,10 +16,13 @@ from sumopool.plugin.files.xml_reading import (
 )
 from sumopool.plugin.network.stopping_places import StoppingPlace, StoppingPlaces
 
-from .demand import Ride
+from .demand import Itinerary, Ride, Stage
 from .departures import FLOW_TAGS, Departures
 from .ride_terms import RideTerms, parse_terms
 from .route_elements import is_taxi_line, stages_of
+from .vehicle_types import VehicleType
+
+_STAGE_ATTRIBUTES = ("duration", "until", "speed", "edges", "arrivalPos")
 
 
 class _Whereabouts(NamedTuple):
@@ -31,13 +34,18 @@ class _Whereabouts(NamedTuple):
 
 
 def taxi_rides(
-    path: Path, person: Element, departures: Departures, places: StoppingPlaces, is_scaled: bool
+    path: Path,
+    person: Element,
+    departures: Departures,
+    places: StoppingPlaces,
+    types: Sequence[VehicleType],
+    is_scaled: bool,
 ) -> Iterator[Ride]:
     """The stages of a <person> or <personFlow> in the file `path` that may be made by taxi."""
-    origin = _Whereabouts(edge=None, position_m=optional_number(person.get("departPos", "0")))
-    for index, stage in enumerate(stages_of(person)):
-        origin = origin._replace(edge=stage.get("from", origin.edge))
-        destination = _end_of(path, stage, origin.edge, places)
+    legs = list(_legs(path, person, places))
+    stages = tuple(_stage(*leg) for leg in legs)
+    itinerary = Itinerary(departures, person.get("departPos", "0"), tuple(types), stages)
+    for index, (stage, origin, destination) in enumerate(legs):
         is_trip = stage.tag == "personTrip" and "taxi" in stage.get("modes", "").split()
         is_ride = stage.tag == "ride" and is_taxi_line(stage.get("lines", ""))
         if is_trip or is_ride:
@@ -62,8 +70,31 @@ def taxi_rides(
                 is_scaled=is_scaled,
                 origin_stop=origin.stop,
                 destination_stop=destination.stop,
+                itinerary=itinerary,
             )
+
+
+def _legs(
+    path: Path, person: Element, places: StoppingPlaces
+) -> Iterator[tuple[Element, _Whereabouts, _Whereabouts]]:
+    """Each stage, with where it starts and ends."""
+    origin = _Whereabouts(edge=None, position_m=optional_number(person.get("departPos", "0")))
+    for stage in stages_of(person):
+        origin = origin._replace(edge=stage.get("from", origin.edge))
+        destination = _end_of(path, stage, origin.edge, places)
+        yield stage, origin, destination
         origin = destination
+
+
+def _stage(element: Element, origin: _Whereabouts, destination: _Whereabouts) -> Stage:
+    return Stage(
+        tag=str(element.tag),
+        origin=origin.edge,
+        destination=destination.edge,
+        destination_m=destination.position_m,
+        attributes={name: text for name in _STAGE_ATTRIBUTES if (text := element.get(name))},
+        file_line=line_of(element),
+    )
 
 
 def _terms(path: Path, person: Element, stage: Element) -> RideTerms:

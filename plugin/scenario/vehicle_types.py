@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import chain, repeat
 from pathlib import Path
 
 from lxml import etree
@@ -37,6 +38,7 @@ class VehicleType:
     params: Mapping[str, str]
     definition: bytes  # the <vType> itself
     file: Path | None  # None for SUMO's built-in types
+    probability: float = 1.0  # its weight in a distribution that states none for it
 
 
 class VehicleTypes:
@@ -45,12 +47,17 @@ class VehicleTypes:
     def __init__(self) -> None:
         self.by_id = {type_id: _built_in_type(type_id) for type_id in _BUILT_IN_CLASSES}
         self._distributions: dict[str, list[VehicleType]] = {}
+        self._shares: dict[str, list[float]] = {}  # by distribution, for each of its types
 
     def drawn_from(self, type_id: str) -> list[VehicleType]:
         """The types that a vehicle with this `type` can get; none if the id is not known."""
         if type_id in self._distributions:
             return self._distributions[type_id]
         return [self.by_id[type_id]] if type_id in self.by_id else []
+
+    def shares_in(self, type_id: str) -> list[float]:
+        """The chance of each type that `drawn_from` gives."""
+        return self._shares.get(type_id, [1.0] * len(self.drawn_from(type_id)))
 
     def add(self, path: Path, element: Element) -> None:
         """Take in a <vType> or a <vTypeDistribution>."""
@@ -60,19 +67,29 @@ class VehicleTypes:
             self._add_distribution(path, element)
 
     def _add_distribution(self, path: Path, element: Element) -> None:
-        # It may list types by their ids. One without a probability has 1.
+        # It may list types by their ids.
         listed = element.get("vTypes", "").split()
-        weights = element.get("probabilities", "").split() + ["1"] * len(listed)
-        members = [name for name, weight in zip(listed, weights, strict=False) if _is_drawn(weight)]
+        stated = chain(element.get("probabilities", "").split(), repeat(None))
+        members = list(zip(listed, stated, strict=False))
 
         # It may also hold them: defined there, or only referred to.
         for member in element.iterchildren("vType"):
             name = self._add_type(path, member).id if member.get("id") else member.get("refId", "")
-            if _is_drawn(member.get("probability", "1")):
-                members.append(name)
+            members.append((name, member.get("probability")))
 
-        drawn = [each for name in members for each in self.drawn_from(name)]
-        self._distributions[required(path, element, "id")] = drawn
+        drawn = []
+        weights = []
+        for name, text in members:
+            weight = xml_reading.optional_number(text)
+            if weight is None:
+                weight = self.by_id[name].probability if name in self.by_id else 1.0
+            if weight:
+                drawn += self.drawn_from(name)
+                weights += [weight * share for share in self.shares_in(name)]
+        distribution = required(path, element, "id")
+        self._distributions[distribution] = drawn
+        total = sum(weights) or 1.0
+        self._shares[distribution] = [weight / total for weight in weights]
 
     def _add_type(self, path: Path, element: Element) -> VehicleType:
         whole = self._with_inherited(element)
@@ -89,6 +106,7 @@ class VehicleTypes:
             params=params_of(whole),
             definition=etree.tostring(whole, with_tail=False),
             file=path,
+            probability=xml_reading.number(path, whole, "probability", 1.0),
         )
         self.by_id[vehicle_type.id] = vehicle_type
         return vehicle_type
@@ -155,7 +173,3 @@ def _chance_unless_named(
 def is_taxi_type(vehicle_type: VehicleType) -> bool:
     """Whether the type itself gives its vehicles the taxi device."""
     return device_chance("taxi", etree.Element("vehicle"), vehicle_type, DemandOptions()) > 0
-
-
-def _is_drawn(weight: str) -> bool:
-    return xml_reading.optional_number(weight) != 0

@@ -22,6 +22,8 @@ from .roads.traffic_probes import CAR_CLASSES
 from .taxis.sumo_taxi import SumoTaxi
 
 _MOST_CARS = 50_000  # of a larger scenario a sample is kept, which bounds the file and its reading
+_MOVED_M = 1.0  # less is only the creeping up to a stop
+_ROUND_THE_BLOCK_S = 10.0  # no taxi is back at its place any sooner
 
 
 class TrafficRecorder:
@@ -60,11 +62,11 @@ class TrafficRecorder:
     def note_arrivals(self) -> None:
         """After each step, once the taxis' records say where they have stopped."""
         simulation = self._sumo.simulation
-        for name in simulation.getStopStartingVehiclesIDList():
+        parked = simulation.getParkingStartingVehiclesIDList()
+        for name in (*simulation.getStopStartingVehiclesIDList(), *parked):
             if name in self._taxis and not self._is_halting(name):
-                edge, position_m = self._taxis[name].place
-                self._halts[name].append(Halt(edge, position_m, self._sumo.event_s, math.inf))
-        self._off_road.update(simulation.getParkingStartingVehiclesIDList())
+                self._begin_halt(name)
+        self._off_road.update(parked)
 
     def note_traffic(self, probes: Probes, queues: Mapping[int, float]) -> None:
         """Once an epoch: the other cars' probes, and the occupancy of each edge with a queue."""
@@ -122,6 +124,18 @@ class TrafficRecorder:
     def _is_halting(self, name: str) -> bool:
         halts = self._halts.get(name)
         return bool(halts and math.isinf(halts[-1].end_s))
+
+    def _begin_halt(self, name: str) -> None:
+        """SUMO puts a taxi back on the road for a moment between two stops at one place."""
+        now_s = self._sumo.event_s
+        edge, position_m = self._taxis[name].place
+        halts = self._halts[name]
+        last = halts[-1] if halts else None
+        is_same_place = last and last.edge == edge and abs(position_m - last.position_m) < _MOVED_M
+        if last and is_same_place and now_s - last.end_s < _ROUND_THE_BLOCK_S:
+            halts[-1] = last._replace(end_s=math.inf)
+        else:
+            halts.append(Halt(edge, position_m, now_s, math.inf))
 
     def _end_halt(self, name: str) -> None:
         if self._is_halting(name):

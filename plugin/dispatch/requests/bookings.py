@@ -177,6 +177,22 @@ def _booked_request(
     )
 
 
+def refused_request(network: RoadNetwork, person: str, ride: Ride, time_s: float) -> PersonRequest:
+    """A ride that was taken out of the demand. One known edge stands in for an unknown other."""
+    origin = ride.origin or ride.destination or ""
+    destination = ride.destination or origin
+    return PersonRequest(
+        person=person,
+        origin=stop_place(network, origin, ride.origin_m or 0.0),
+        destination=stop_place(network, destination, ride.destination_m),
+        line=ride.line,
+        group=ride.group,
+        made_s=time_s,
+        earliest_s=time_s,
+        terms=ride.terms,
+    )
+
+
 def _is_drawn_to_book(ride: Ride, settings: RunSettings) -> bool:
     """The members of a group draw alike, so that they stay one party."""
     name = ride.group or ride.person

@@ -11,9 +11,10 @@ from sumopool.plugin.dispatch.state import FleetState
 from sumopool.plugin.network.stopping_places import Spot
 from sumopool.plugin.network.trip_checks import stop_place
 from sumopool.plugin.scenario.demand import Demand
+from sumopool.plugin.scenario.ride_terms import timing_of
 from sumopool.plugin.sumo.connection import Sumo
 
-from .ride_book import RideBook, is_taxi_ride, timing_of
+from .ride_book import RideBook, is_taxi_ride
 
 
 class _StageMark(NamedTuple):

@@ -14,9 +14,10 @@ from sumopool.plugin.dispatch.records import PersonRequest
 from sumopool.plugin.network.rerouters import Closing
 from sumopool.plugin.scenario.demand import Demand, Source
 from sumopool.plugin.scenario.demand_checks import POSTPONING_STEPS, can_be_postponed
+from sumopool.plugin.scenario.ride_terms import timing_of
 from sumopool.plugin.sumo.connection import Sumo
 
-from .ride_book import is_taxi_ride, timing_of
+from .ride_book import is_taxi_ride
 
 _UNTIL_REOPENED_S = 1e7  # longer than any run
 _NOTE = "waiting for a closed road"

@@ -8,9 +8,10 @@ from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.dispatch.records import PersonRequest
 from sumopool.plugin.network.trip_checks import stop_place
 from sumopool.plugin.scenario.demand import Ride
+from sumopool.plugin.scenario.ride_terms import timing_of
 from sumopool.plugin.sumo.connection import Sumo
 
-from .ride_book import RideBook, timing_of
+from .ride_book import RideBook
 
 _NEW = 1  # SUMO's bit for a reservation that nobody has read yet
 _RETRIEVED = 2  # and for one that has been read, but not dispatched

@@ -44,11 +44,3 @@ class RideBook:
 def is_taxi_ride(stage: Any) -> bool:
     """Whether a person's stage, as TraCI gives it, is a ride by taxi."""
     return bool(stage.type == STAGE_DRIVING and is_taxi_line(stage.line))
-
-
-def timing_of(terms: RideTerms, waiting_since_s: float) -> tuple[float, float]:
-    """When the operator hears from a person who stands waiting, and their wanted departure."""
-    if terms.earliest_s is None:
-        return waiting_since_s, waiting_since_s
-    made_s = max(waiting_since_s, terms.reservation_s or 0.0)
-    return made_s, max(made_s, terms.earliest_s)

@@ -4,10 +4,10 @@ from collections.abc import Set
 
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.dispatch.records import PersonRequest
+from sumopool.plugin.dispatch.requests.bookings import refused_request
 from sumopool.plugin.dispatch.requests.handler import RequestHandler
 from sumopool.plugin.dispatch.state import FleetState
-from sumopool.plugin.network.trip_checks import stop_place
-from sumopool.plugin.scenario.demand import Demand, Ride
+from sumopool.plugin.scenario.demand import Demand
 from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.connection import Sumo
 
@@ -86,21 +86,7 @@ class SumoRiders:
             refused = self._demand.look_up(self._refused, person)
             if refused is not None:
                 ride, reason = refused
-                by_reason.setdefault(reason, []).append(self._as_request(person, ride))
+                asked = refused_request(self._network, person, ride, self._sumo.event_s)
+                by_reason.setdefault(reason, []).append(asked)
         for reason, person_requests in by_reason.items():
             requests.refuse(person_requests, reason)
-
-    def _as_request(self, person: str, ride: Ride) -> PersonRequest:
-        """A refused ride has at least one known edge, which stands in for the other."""
-        origin = ride.origin or ride.destination or ""
-        destination = ride.destination or origin
-        return PersonRequest(
-            person=person,
-            origin=stop_place(self._network, origin, ride.origin_m or 0.0),
-            destination=stop_place(self._network, destination, ride.destination_m),
-            line=ride.line,
-            group=ride.group,
-            made_s=self._sumo.event_s,
-            earliest_s=self._sumo.event_s,
-            terms=ride.terms,
-        )

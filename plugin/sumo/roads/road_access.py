@@ -7,7 +7,7 @@ import numpy as np
 
 from sumopool.controllers.arrays import Floats, Ints
 from sumopool.controllers.network import RoadNetwork
-from sumopool.plugin.network.fleet_roads import ClassRoads
+from sumopool.plugin.network.fleet_roads import ClassRoads, shared_turns
 
 from .lane_paths import LanePaths
 from .lanes import Lanes
@@ -29,10 +29,7 @@ class RoadAccess:
         self.closed_turns = np.zeros(len(self.network.turns.source), dtype=np.bool_)
         self.onward: dict[int, int] = {}
         """Per edge: a next one that is open, and from which a taxi can drive on."""
-        # The turns that both networks have, by their numbers in each.
-        _, self._own_turns, self._fleet_turns = np.intersect1d(
-            _turn_keys(self.network), _turn_keys(fleet_network), return_indices=True
-        )
+        self._own_turns, self._fleet_turns = shared_turns(self.network, fleet_network)
         self.close_turns(diverted_edges=())
 
     def close_turns(self, diverted_edges: Collection[int]) -> None:
@@ -61,9 +58,3 @@ class RoadAccess:
         """The numbers, on the fleet's network, of this class's closed or open turns."""
         turns: Ints = self._fleet_turns[self.closed_turns[self._own_turns] == closed]
         return turns
-
-
-def _turn_keys(network: RoadNetwork) -> Ints:
-    """One number per turn, the same in any network of these edges."""
-    keys: Ints = network.turns.source * len(network.edge_ids) + network.turns.target
-    return keys

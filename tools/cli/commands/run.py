@@ -76,7 +76,6 @@ def summarise(run: Annotated[Path, typer.Argument(help="A run folder.")]) -> Non
     from sumopool.plugin.files.file_listing import writing_into
     from sumopool.plugin.files.staging import stages_in
     from sumopool.plugin.results import run_folder
-    from sumopool.plugin.runner.simulate import FIGURE_FILES
     from sumopool.tools.cli.progress import print_summary
 
     for stage in stages_in(run):
@@ -84,6 +83,6 @@ def summarise(run: Annotated[Path, typer.Argument(help="A run folder.")]) -> Non
         typer.echo(hint, err=True)
 
     run_folder.load_run(run)  # so that a folder with no readable run is left as it is
-    with writing_into(run, *FIGURE_FILES):
+    with writing_into(run, *run_folder.FIGURE_FILES):
         result = run_folder.summarise(run)
     print_summary(result.summary)

@@ -27,7 +27,7 @@ from .maps import plot_rejection_map, plot_traffic_map, plot_wait_map
 
 _logger = logging.getLogger(__name__)
 
-_ALWAYS_LISTED = ("controller", "rebalancer", "max_wait", "max_delay", "epoch")
+_ALWAYS_LISTED = ("engine", "controller", "rebalancer", "max_wait", "max_delay", "epoch")
 
 
 def run_page(run: RunData) -> Page:
@@ -36,7 +36,8 @@ def run_page(run: RunData) -> Page:
     minutes = (summary["end_s"] - summary["begin_s"]) / 60
     subtitle = (
         f"{summary['requests']:,} requests and {summary['taxis']:,} taxis over "
-        f"{minutes:,.0f} simulated minutes, dispatched by {run.settings['controller']}."
+        f"{minutes:,.0f} simulated minutes, dispatched by {run.settings['controller']} "
+        f"on the engine {summary['engine']}."
     )
     details = [
         figures_table("Figures", RUN_MEASURES, {"Value": summary}),

@@ -1,0 +1,1 @@
+"""What earlier micro runs showed of the traffic."""

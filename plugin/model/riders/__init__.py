@@ -1,0 +1,1 @@
+"""The persons: when and where they come to wait for a taxi."""

@@ -1,0 +1,1 @@
+"""The taxis: how they enter, follow their orders, and serve their stops."""
