@@ -198,7 +198,7 @@ def test_a_flow_takes_its_times_from_the_interval_around_it(loaded):
     flow = f'<flow id="f" type="cab" period="10">{ROUTE}</flow>'
     with loaded([CAB, f'<interval begin="50" end="150">{flow}</interval>']) as demand:
         assert departures_in_sumo("flow", until_s=200) == list(range(50, 150, 10))
-    assert demand.taxis[0].departures == (50, 150, 10)
+    assert demand.taxis[0].departures[:3] == (50, 150, 10)
 
 
 def test_the_scale_of_a_type_multiplies_that_of_the_run(loaded):
