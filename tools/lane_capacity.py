@@ -3,15 +3,15 @@
 Each keeps a fixed space and a time gap, so a lane of speed v passes one every gap + space / v.
 """
 
-_CAR_SPACE_M = 7.5  # a car's length, and its distance to the next at a standstill
+CAR_SPACE_M = 7.5  # a car's length, and its distance to the next at a standstill
 _TIME_GAP_S = 1.0  # SUMO's `tau`
 
 
 def lane_capacity_per_h(speed_mps: float) -> float:
     """The most cars that pass on one lane of this speed."""
-    return 3600 / (_TIME_GAP_S + _CAR_SPACE_M / speed_mps)
+    return 3600 / (_TIME_GAP_S + CAR_SPACE_M / speed_mps)
 
 
 def speed_for_capacity_mps(capacity_per_h: float) -> float:
     """The inverse of `lane_capacity_per_h`."""
-    return _CAR_SPACE_M / (3600 / capacity_per_h - _TIME_GAP_S)
+    return CAR_SPACE_M / (3600 / capacity_per_h - _TIME_GAP_S)

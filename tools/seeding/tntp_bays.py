@@ -12,7 +12,7 @@ _REQUESTS_PER_BAY_H = 240
 def bays_needed(requests_per_h: Floats) -> Ints:
     """Per zone: the bays for its pick-ups and drop-offs, from a matrix [origin, destination]."""
     busier_per_h = np.maximum(requests_per_h.sum(axis=0), requests_per_h.sum(axis=1))
-    return np.maximum(np.ceil(busier_per_h / _REQUESTS_PER_BAY_H), 1).astype(np.int64)
+    return np.asarray(np.maximum(np.ceil(busier_per_h / _REQUESTS_PER_BAY_H), 1), dtype=np.int64)
 
 
 def bay_of_trips(

@@ -12,7 +12,7 @@ import numpy as np
 from sumopool.controllers.arrays import Floats
 from sumopool.controllers.network import RoadNetwork
 from sumopool.tools.formats.link_curves import LinkCurves
-from sumopool.tools.lane_capacity import lane_capacity_per_h
+from sumopool.tools.lane_capacity import CAR_SPACE_M, lane_capacity_per_h
 
 # With this power, a curve stays near a queue's mean delay over an hour, from half its capacity to a
 # fifth above it. A queue's delay grows only linearly beyond that, so steeper curves are kept rare.
@@ -31,6 +31,7 @@ class EmptyLinks(NamedTuple):
     driving_s: Floats  # at the speed limit
     junction_s: Floats  # the loss that is expected at its end, such as the wait at a red light
     capacity_per_h: Floats  # of its lanes, if nothing held them up
+    room: Floats  # for so many cars in a queue
 
 
 def empty_links(network: RoadNetwork, edges_of_links: Sequence[Sequence[str]]) -> EmptyLinks:
@@ -41,13 +42,16 @@ def empty_links(network: RoadNetwork, edges_of_links: Sequence[Sequence[str]]) -
     junction_s = np.bincount(turns.source, turns.loss_s, edge_count) / np.maximum(turn_count, 1)
     driving_s = network.length_m / network.speed_mps
     lane_per_h = np.array([lane_capacity_per_h(speed) for speed in network.speed_mps])
-    capacity_per_h = np.maximum(network.lane_count, 1) * lane_per_h
+    lanes = np.maximum(network.lane_count, 1)
+    capacity_per_h = lanes * lane_per_h
+    room = lanes * network.length_m / CAR_SPACE_M
 
     links = [[network.edge_index[edge] for edge in edges] for edges in edges_of_links]
     return EmptyLinks(
         driving_s=np.array([driving_s[edges].sum() for edges in links]),
         junction_s=np.array([junction_s[edges].sum() for edges in links]),
         capacity_per_h=np.array([capacity_per_h[edges].min() for edges in links]),
+        room=np.array([room[edges].sum() for edges in links]),
     )
 
 
@@ -65,14 +69,17 @@ def fit_curves(links: EmptyLinks, flow_per_h: Floats, time_s: Floats) -> LinkCur
     capacity_per_h = np.minimum(flow_per_h + 3600 / queueing_s, links.capacity_per_h)
     capacity_per_h = np.maximum(capacity_per_h.round(), 1)
     saturation = np.where(is_measured, flow_per_h / capacity_per_h, 0.0)
-    at_capacity_s = _delay_at_capacity_s(capacity_per_h)
+
+    # A link counts only the queue that fits on it. Else each piece of a road would add a whole one.
+    headway_s = 3600 / capacity_per_h
+    at_capacity_s = np.minimum(_delay_at_capacity_s(capacity_per_h), links.room * headway_s)
     power = _power(saturation, delay_s, at_capacity_s)
 
     # The delay that the queue's curve leaves over does not depend on the flow. Where that would be
     # negative, or more than a junction explains, the curve is scaled instead.
     growth = saturation**power
     left_over_s = delay_s - at_capacity_s * growth
-    most_fixed_s = links.junction_s + _MOST_FIXED_HEADWAYS * 3600 / capacity_per_h
+    most_fixed_s = links.junction_s + _MOST_FIXED_HEADWAYS * headway_s
     fixed_s = np.clip(left_over_s, 0, most_fixed_s)
     is_off = np.abs(fixed_s - left_over_s) > _TOLERANCE_S
     scale = np.ones(len(growth))

@@ -14,9 +14,9 @@ from sumopool.tools.validation.experiment import Experiment
 from tests.tools.planning.towns import town
 
 
-def fitted(flow_per_h, time_s, junction_s=0.0, capacity_per_h=1800.0):
+def fitted(flow_per_h, time_s, junction_s=0.0, room=200.0):
     """The curve of one link that takes 100 s to drive, as numbers and as a function."""
-    link = EmptyLinks(np.array([100.0]), np.array([junction_s]), np.array([capacity_per_h]))
+    link = EmptyLinks(*np.array([[100.0], [junction_s], [1800.0], [room]]))
     curves = fit_curves(link, np.array([flow_per_h], float), np.array([time_s], float))
     free_s, capacity, b, power = values = [column.item() for column in curves]
     return (
@@ -49,6 +49,12 @@ def test_a_link_that_nobody_drove_keeps_its_time_and_gets_its_lanes_capacity():
     (free_s, capacity, *_), time_s = fitted(1, np.nan)
     assert np.isnan(free_s)
     assert (capacity, time_s(1800)) == pytest.approx((1800, 160))
+
+
+def test_a_short_link_counts_only_the_queue_that_fits_on_it():
+    """Four cars leave it in 8 s."""
+    _, time_s = fitted(100, 100, room=4)
+    assert time_s(1800) == pytest.approx(108)
 
 
 def test_curves_from_light_traffic_send_cars_round_a_bottleneck(tmp_path):
