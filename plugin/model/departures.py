@@ -1,8 +1,9 @@
 """The single vehicles or persons that SUMO would make of an element of a route file."""
 
 import itertools
+import logging
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -10,16 +11,21 @@ from sumopool.plugin.scenario.demand import Source
 from sumopool.plugin.scenario.demand_options import DemandOptions
 from sumopool.plugin.scenario.departures import Departures
 
+_logger = logging.getLogger(__name__)
+
 _SCALE_RESOLUTION = 1000  # SUMO's, in choosing which of the loaded ones to copy or discard
 _COUNT_TOLERANCE = 1e-6  # so that a rounding error adds no departure at a flow's end
 
 
 class Departing:
-    """Names and times departures. Make one for vehicles and one for persons, as SUMO counts so."""
+    """Names and times the departures of either vehicles or persons, which SUMO counts apart."""
 
-    def __init__(self, options: DemandOptions, random: np.random.Generator) -> None:
+    def __init__(
+        self, options: DemandOptions, random: np.random.Generator, of_persons: bool
+    ) -> None:
         self._options = options
         self._random = random
+        self._of_persons = of_persons
         self._loaded = 0
 
     def of(
@@ -28,17 +34,23 @@ class Departing:
         """The name and the time of each departure that falls within the run."""
         options = self._options
         scale = options.scale * type_scale
-        if source.is_flow:
-            times_s = self._flow_times_s(departures, scale)
-            named = ((f"{source.id}.{number}", time_s) for number, time_s in enumerate(times_s))
-        else:
-            named = ((name, departures.first_s) for name in self._copies(source.id, scale))
+        if source.is_flow and self._of_persons and departures.first_s < options.begin_s:
+            message = "Like SUMO, the engine model skips personFlow %r: it begins before the run."
+            _logger.warning(message, source.id)
+            return
 
+        # Scaling changes the rate of a flow of vehicles. All others are copied or discarded.
+        scales_rate = source.is_flow and not self._of_persons
+        named: Iterable[tuple[str, float]] = [(source.id, departures.first_s)]
+        if source.is_flow:
+            times_s = self._flow_times_s(departures, scale if scales_rate else 1.0)
+            named = ((f"{source.id}.{number}", time_s) for number, time_s in enumerate(times_s))
         for name, time_s in named:
             if time_s >= options.end_s:
                 return
             if time_s >= options.begin_s:
-                yield name, time_s + options.departure_offset_s * self._random.random()
+                for copy in [name] if scales_rate else self._copies(name, scale):
+                    yield copy, time_s + options.departure_offset_s * self._random.random()
 
     def _copies(self, name: str, scale: float) -> list[str]:
         """A scale of 1.5 copies every second one, and one of 0.5 discards every second."""
@@ -51,7 +63,7 @@ class Departing:
         return [name, *copies] if count else []
 
     def _flow_times_s(self, flow: Departures, scale: float) -> Iterator[float]:
-        count = math.ceil(flow.expected * scale - _COUNT_TOLERANCE)
+        count = round(math.ceil(flow.expected - _COUNT_TOLERANCE) * scale)
         if count <= 0:
             return
         if not flow.is_random:

@@ -36,6 +36,7 @@ class Stage(NamedTuple):
     destination_m: float | None  # None where the file gives no number
     attributes: Mapping[str, str]  # those that say how long it takes, and where it ends
     file_line: int
+    is_at_stopping_place: bool  # at its end
 
 
 class Itinerary(NamedTuple):

@@ -94,6 +94,7 @@ def _stage(element: Element, origin: _Whereabouts, destination: _Whereabouts) ->
         destination_m=destination.position_m,
         attributes={name: text for name in _STAGE_ATTRIBUTES if (text := element.get(name))},
         file_line=line_of(element),
+        is_at_stopping_place=destination.stop is not None,
     )
 
 

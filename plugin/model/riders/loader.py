@@ -20,7 +20,8 @@ class Loader:
         self._read_at_once = read_at_once
         # Of the file that was last asked about.
         self._file: Path | None = None
-        self._chunk_s = begin_s
+        self._chunk_s = begin_s  # when the present chunk is read
+        self._chunk_end_s = begin_s  # the first chunk reaches no further than the begin
         self._latest_s = -math.inf
         self._warn_of_order = WarnOnce(
             _logger,
@@ -35,6 +36,7 @@ class Loader:
         if ride.file != self._file:
             self._file = ride.file
             self._chunk_s = self._begin_s
+            self._chunk_end_s = self._begin_s
             self._latest_s = -math.inf
         if ride.depart_s < self._latest_s:
             self._warn_of_order(ride.file, ride.file_line)
@@ -42,6 +44,7 @@ class Loader:
 
         # A chunk ends with the first person beyond it, at whose departure the next is read.
         loaded_s = self._chunk_s
-        if ride.depart_s > self._chunk_s + self._read_ahead_s:
+        if ride.depart_s > self._chunk_end_s:
             self._chunk_s = ride.depart_s
+            self._chunk_end_s = ride.depart_s + self._read_ahead_s
         return loaded_s

@@ -18,7 +18,7 @@ from sumopool.plugin.network.trip_checks import stop_place
 from sumopool.plugin.scenario.demand import Demand, Itinerary, Ride, Source, Stage
 
 from .loader import Loader
-from .walks import Walks
+from .walks import AFTER_DAWDLING, Walks
 
 _USE_MICRO = "or use --engine micro"
 
@@ -71,7 +71,7 @@ class Persons:
         firsts |= {source: rides[0] for source, rides in rides_of.items()}
         in_file_order = sorted(firsts.values(), key=lambda ride: (ride.file, ride.file_line))
 
-        departing = Departing(demand.options, self._random)
+        departing = Departing(demand.options, self._random, of_persons=True)
         loader = Loader(demand.options.begin_s, read_ahead_s, read_at_once)
         persons = []
         for first in in_file_order:
@@ -98,7 +98,7 @@ class Persons:
 
             stage = itinerary.stages[ride.stage]
             place = place or self._start(ride, itinerary, stage)
-            origin_m = place.position_m if ride.origin_m is None else ride.origin_m
+            origin_m = ride.origin_m if ride.origin_stop else place.position_m
             origin = stop_place(self._network, ride.origin or "", origin_m)
             destination_m = ride.destination_m
             if destination_m is None:
@@ -116,12 +116,12 @@ class Persons:
 
     def _end(self, ride: Ride, stage: Stage, start: Place) -> Place:
         """Without a position, a walk ends halfway along its edge, and a ride at its end."""
-        if stage.tag == "stop" and stage.destination_m is None:
-            return start
+        if stage.tag == "stop" and not stage.is_at_stopping_place:
+            return start  # whatever position it names
         text = stage.attributes.get("arrivalPos", "")
         if stage.destination_m is not None:
             text = str(stage.destination_m)
-        share = 0.5 if stage.tag == "walk" else 1.0
+        share = 0.5 if stage.tag == "walk" and not stage.is_at_stopping_place else 1.0
         return self._place(ride, stage, stage.destination, text, default_share=share)
 
     def _place(
@@ -154,8 +154,10 @@ class Persons:
             }
         except ValueError as error:
             raise _error(ride, stage, f"has a bad <{stage.tag}>: {error}", "Correct it") from None
-        if stage.tag == "stop" or "duration" in values:
+        if stage.tag == "stop":
             return values.get("duration", 0.0), values.get("until", -math.inf)
+        if "duration" in values:
+            return values["duration"] / AFTER_DAWDLING, -math.inf
 
         edge_ids = stage.attributes.get("edges", "").split()
         seconds = self._walks.seconds(start, end, edge_ids, itinerary.types, values.get("speed"))

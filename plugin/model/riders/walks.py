@@ -16,7 +16,7 @@ from sumopool.plugin.network.net_file import NetFile
 from sumopool.plugin.scenario.vehicle_types import VehicleType
 
 _WALKING_MPS = 5 / 3.6  # SUMO's default
-_AFTER_DAWDLING = 0.9  # SUMO's pedestrians lose a uniform share of up to 0.2 of their speed
+AFTER_DAWDLING = 0.9  # SUMO's pedestrians lose a uniform share of up to 0.2 of their speed
 
 
 class Walks:
@@ -49,7 +49,7 @@ class Walks:
         between = [edge_index[edge_id] for edge_id in edge_ids[1:-1]]
         middles = [Place(edge, self._network.length_m[edge] / 2) for edge in between]
         metres = sum(self.metres(*ends) for ends in pairwise([start, *middles, end]))
-        return metres / (speed_mps * _AFTER_DAWDLING)
+        return metres / (speed_mps * AFTER_DAWDLING)
 
     def metres(self, start: Place, end: Place) -> float:
         """The shortest way between two places; inf if there is none."""

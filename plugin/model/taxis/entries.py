@@ -51,7 +51,7 @@ class Entries:
         self._roads = roads
         self._seats = seats
         self._random = random
-        self._departing = Departing(self._options, random)
+        self._departing = Departing(self._options, random, of_persons=False)
         self._warn_of_stops = WarnOnce(
             _logger, "The engine model ignores the stops of taxi %r, and parks it where it enters."
         )
