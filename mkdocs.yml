@@ -70,6 +70,7 @@ nav:
   - Prepare and plan:
       - importing.md
       - planning.md
+      - expected.md
       - validation.md
   - Look up:
       - glossary.md

@@ -54,7 +54,7 @@ def prediction_row(scale: float, found: dict[str, Any], name: str) -> str:
         return f"{value:{form}} ({value / simulated - 1:+.1%})"
 
     measured = f"{simulated:{form}} ({metric['ci_low']:{form}} to {metric['ci_high']:{form}})"
-    return f"| {scale} | {measured} | {prediction(metric['planned'])} | {prediction(paper[name])} |"
+    return f"| {scale} | {measured} | {prediction(metric['paper'])} | {prediction(paper[name])} |"
 
 
 def gap_row(scale: float, found: dict[str, Any]) -> str:

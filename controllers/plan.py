@@ -566,6 +566,14 @@ class Plan:
     expected: Expected | None = None
 
     @property
+    def longest_trip_s(self) -> float:
+        """The longest direct trip of the plan's riders and private cars."""
+        return max(
+            float(self.time_s[flows.origin, flows.destination].max(initial=0))
+            for flows in (self.demand, self.private)
+        )
+
+    @property
     def all_requests(self) -> OdFlows:
         """The streams of `demand` under their own numbers, and after them those `within_zones`."""
         return OdFlows(

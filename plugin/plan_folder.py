@@ -243,7 +243,7 @@ def _read_tables(folder: Path, head: _Head) -> Plan:
     links = _links(table("links"))
     demand_table = table("demand")
     demand = demand_table.flows(zones)
-    has_within_zones = "within_zones" in head.rows  # a plan of sumopool 0.1 has no such table
+    has_within_zones = "within_zones" in head.rows  # a plan of an earlier release lacks it
     return Plan(
         model=head.model,
         max_wait_s=head.limits.max_wait,

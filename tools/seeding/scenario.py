@@ -123,14 +123,6 @@ def seed_scenario(
     )
 
 
-def longest_trip_s(plan: Plan) -> float:
-    """The longest direct trip of the plan's riders and private cars."""
-    return max(
-        float(plan.time_s[flows.origin, flows.destination].max(initial=0))
-        for flows in (plan.demand, plan.private)
-    )
-
-
 def _riders(
     plan: Plan, places: ZonePlaces, settings: SeedSettings, rng: np.random.Generator
 ) -> Table:
@@ -159,6 +151,6 @@ def _taxi_zones(plan: Plan, settings: SeedSettings) -> Ints:
 def _end_s(plan: Plan, settings: SeedSettings) -> int:
     """A whole minute by which the last rider can have waited, made a detour and met traffic."""
     dwell_s = STOPS_PER_REQUEST * settings.dwell
-    last_trip_s = plan.max_wait_s + longest_trip_s(plan) + plan.max_delay_s + dwell_s
+    last_trip_s = plan.max_wait_s + plan.longest_trip_s + plan.max_delay_s + dwell_s
     end_s = settings.duration + _SLOWER_THAN_PLANNED_FACTOR * last_trip_s
     return math.ceil(end_s / 60) * 60

@@ -1,6 +1,5 @@
 """How a plan is simulated, so that like is compared with like."""
 
-import math
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -13,8 +12,9 @@ from sumopool.plugin.runner.plan_controllers import plan_zones
 from sumopool.plugin.scenario.config import SumoConfig
 from sumopool.plugin.settings import RunSettings
 from sumopool.tools.planning.expectation import Conditions, expect
+from sumopool.tools.planning.expectation.conditions import warm_up_s
 from sumopool.tools.seeding.fleet import fleet_size
-from sumopool.tools.seeding.scenario import longest_trip_s, seed_scenario
+from sumopool.tools.seeding.scenario import seed_scenario
 from sumopool.tools.seeding.settings import SeedSettings
 from sumopool.tools.studies.running import run
 from sumopool.tools.validation_settings import ValidationSettings
@@ -27,7 +27,6 @@ from .sumo_outputs import Span, request_outputs
 # `planned` keeps to those by itself, so the run's own limits are set too high ever to apply.
 _NO_LIMITS = {"max_wait": 1e6, "max_delay": 1e6, "rebalance_distance": 1e7}
 _MARGIN_ON_TOTALS = 1.0  # for a plan that expects no fleet; its totals leave out much driving
-_WARM_UP_STEP_S = 300  # the warm-up is rounded up to whole five minutes
 
 
 @dataclass(frozen=True)
@@ -42,7 +41,7 @@ class Experiment:
     @classmethod
     def of(cls, plan_folder: Path, plan: Plan, settings: ValidationSettings) -> "Experiment":
         """The experiment that these settings ask for. `plan` is the content of `plan_folder`."""
-        start_s = _warm_up_s(plan) if settings.warm_up is None else settings.warm_up
+        start_s = warm_up_s(plan) if settings.warm_up is None else settings.warm_up
         window = Span(start_s, start_s + settings.duration)
         seeding = SeedSettings(
             # Riders go on departing, so that the last ones of the window find partners too.
@@ -76,8 +75,12 @@ class Experiment:
             epoch_s=self.run_settings["epoch"],
             centres=self.seeding.centres,
             rebalances=self.run_settings["rebalancer"] != "none",
+            warm_up_s=self.window.start_s,
+            duration_s=self.window.seconds,
         )
-        if plan.expected and conditions == Conditions(taxis=plan.expected.taxis):
+        if plan.expected and conditions == Conditions(
+            plan.expected.taxis, warm_up_s=warm_up_s(plan)
+        ):
             return plan.expected
         return expect(plan, conditions)
 
@@ -112,10 +115,3 @@ def _margin(plan: Plan, settings: ValidationSettings) -> float | None:
     return (
         _MARGIN_ON_TOTALS if plan.expected is None and settings.margin is None else settings.margin
     )
-
-
-def _warm_up_s(plan: Plan) -> float:
-    """The time of the longest tour: the wait for a partner, the longest trip and a detour."""
-    trip_s = longest_trip_s(plan)
-    tour_s = plan.max_wait_s + trip_s + min(plan.max_delay_s, trip_s)
-    return float(math.ceil(tour_s / _WARM_UP_STEP_S) * _WARM_UP_STEP_S)

@@ -43,10 +43,11 @@ def test_approaches_agree_with_a_simulated_queue(ends_within, tours_per_s):
     ends = rng.random((200, 2)) * ends_within
     drive_s = 300 * np.abs(starts - ends).sum(axis=2)
     rates = np.full(200, tours_per_s / 200)
-    streams = TourStreams(drive_s, rates, rates, loaded_s=400)
+    streams = TourStreams(drive_s, drive_s, rates, rates, rates / tours_per_s, loaded_s=400)
 
-    *_, found = solve_approaches(streams, [500 * tours_per_s] * 2)
-    taxis = round(found.idle_taxis + tours_per_s * (400 + found.drive_s.mean()))
+    idle_count = 500 * tours_per_s
+    found = solve_approaches(streams, idle_count, warm_up_s=1e5, measured_s=1e5)
+    taxis = round(idle_count + tours_per_s * (400 + found.drive_s.mean()))
     approach_s, wait_s = soonest_taxi_queue(drive_s, tours_per_s, 400, taxis, rng)
     assert found.drive_s.mean() == pytest.approx(approach_s, rel=0.15)
     assert found.wait_s.mean() == pytest.approx(wait_s, rel=0.2)
@@ -55,7 +56,7 @@ def test_approaches_agree_with_a_simulated_queue(ends_within, tours_per_s):
 def test_one_stream_by_hand(tmp_path):
     """One who finds nobody waiting is joined within 120 s with the chance 1 - 1 / e."""
     plan = solve_plan(town(tmp_path, LINE, {(1, 3): 30}, max_wait=120))
-    expected = expect(plan, Conditions(taxis=60, rebalances=False))
+    expected = expect(plan, Conditions(taxis=60, rebalances=False, warm_up_s=1e6))
     joined = 1 - math.exp(-1)
     tours_per_h = 30 / (1 + joined)
     partner_wait_s = 120 * joined / (1 + joined)
@@ -70,9 +71,13 @@ def test_one_stream_by_hand(tmp_path):
     assert expected.empty_vehicle_min_per_h == pytest.approx(tours_per_h * 10, rel=0.03)
     assert expected.mean_wait_s == pytest.approx(partner_wait_s + 15 + 600, rel=0.03)
 
-    with_rebalancing = expect(plan, Conditions(taxis=60))
+    with_rebalancing = expect(plan, Conditions(taxis=60, warm_up_s=1e6))
     assert with_rebalancing.mean_wait_s < expected.mean_wait_s - 200
-    assert with_rebalancing.vehicle_min_per_h == expected.vehicle_min_per_h
+    assert with_rebalancing.vehicle_min_per_h == pytest.approx(expected.vehicle_min_per_h, rel=0.01)
+
+    # In the first hour, the 60 taxis that began in zone 1 are enough for all its tours.
+    first_hour = expect(plan, Conditions(taxis=60))
+    assert first_hour.empty_vehicle_min_per_h < 0.2 * expected.empty_vehicle_min_per_h
 
 
 def test_the_policy_decides_and_not_the_matching_rule(tmp_path):

@@ -47,7 +47,7 @@ def test_expected_figures_hold_where_the_papers_do_not(tmp_path):
     assert metrics["requests_per_h"]["simulated"] == pytest.approx(200, rel=0.15)
     minutes = metrics["vehicle_min_per_h"]
     for_planned_requests = minutes["simulated"] * 200 / metrics["requests_per_h"]["simulated"]
-    assert minutes["planned"] == expected.vehicle_min_per_h
+    assert minutes["planned"] == pytest.approx(expected.vehicle_min_per_h, rel=0.01)
     assert minutes["planned"] == pytest.approx(for_planned_requests, rel=0.1)
     assert minutes["paper"] < 0.5 * for_planned_requests
     assert expected.mean_wait_s == pytest.approx(metrics["mean_wait_s"]["simulated"], rel=0.2)

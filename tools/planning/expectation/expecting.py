@@ -26,7 +26,7 @@ _SEED = 0  # of the sampled places, so that a plan always has the same figures
 def expect(
     plan: Plan, conditions: Conditions | None = None, net: NetFile | None = None
 ) -> Expected | None:
-    """Predict the steady state of a plan's policy in SUMO. Nothing is simulated.
+    """Predict what a plan's policy comes to in SUMO. Nothing is simulated.
 
     Parameters
     ----------
@@ -61,7 +61,7 @@ def expect(
         return None
 
     tours_per_s = float(pairing.kinds.per_h.sum()) / 3600
-    model = FleetModel(plan, streets, tours, tours_per_s, conditions.rebalances)
+    model = FleetModel(plan, streets, tours, tours_per_s, conditions)
     taxis = conditions.taxis or model.taxis_with_margin(_MARGIN)
     if taxis < model.fewest_taxis:
         return None

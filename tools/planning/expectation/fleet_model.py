@@ -12,22 +12,23 @@ from sumopool.controllers.plan import Plan
 from sumopool.tools.importing.stop_places import Places
 
 from .approaches import TourStreams, solve_approaches
-from .prepositioning import Prepositioning
+from .conditions import Conditions, warm_up_s
+from .prepositioning import waits_with_moves_s
 from .streets import Streets
 from .tours import Tours, evenly_drawn
 
 # Starts, and ends, stand for all places. They must lie closer than the idle taxis do, but the work
 # grows with their square.
-_FEWEST_PLACES = 300
-_MOST_PLACES = 700
+_FEWEST_PLACES = 250
+_MOST_PLACES = 500
 
 # The queue is solved for so many idle taxis per loaded one, and interpolated between them.
-_IDLE_PER_LOADED = (12.0, 6.0, 3.5, 2.0, 1.2, 0.7, 0.4, 0.2, 0.1, 0.04)
+_IDLE_PER_LOADED = (0.04, 0.12, 0.3, 0.6, 1.1, 2.0, 4.0, 10.0)
 _NO_ROAD_FACTOR = 3.0  # a taxi with no road to a start counts as so many times the longest drive
 
 
 class FleetState(NamedTuple):
-    """The steady state of one fleet."""
+    """One fleet's means over the measured time."""
 
     busy_taxis: float  # on a tour, or on the way to one
     taxi_wait_s: float  # a rider's mean time from the assignment until the tour's first stop
@@ -45,38 +46,31 @@ class FleetModel:
     """Solves the queue of a plan's tours once, and then answers for any fleet."""
 
     def __init__(
-        self, plan: Plan, streets: Streets, tours: Tours, tours_per_s: float, rebalances: bool
+        self, plan: Plan, streets: Streets, tours: Tours, tours_per_s: float, conditions: Conditions
     ) -> None:
         self._tours_per_s = tours_per_s
         self._loaded_variance = float(tours.loaded_s.var())
         self.loaded_taxis = tours_per_s * float(tours.loaded_s.mean())
 
-        place_count = int(np.clip(2 * self.loaded_taxis, _FEWEST_PLACES, _MOST_PLACES))
-        starts = _sites(tours.start, tours.start_zone, place_count)
-        ends = _sites(tours.end, tours.end_zone, place_count)
-        streams = TourStreams(
-            drive_s=_drives_s(streets, starts.places, ends.places),
-            start_per_s=tours_per_s * starts.share,
-            end_per_s=tours_per_s * ends.share,
-            loaded_s=float(tours.loaded_s.mean()),
-        )
-        idle_counts = [self.loaded_taxis * ratio for ratio in _IDLE_PER_LOADED]
-        solved = list(solve_approaches(streams, idle_counts))[::-1]
+        starts, streams = _streams(plan, streets, tours, tours_per_s, conditions.rebalances)
+        idle_counts = self.loaded_taxis * np.array(_IDLE_PER_LOADED)
+        start_s = warm_up_s(plan) if conditions.warm_up_s is None else conditions.warm_up_s
+        solved = [
+            solve_approaches(streams, idle_count, start_s, conditions.duration_s)
+            for idle_count in idle_counts
+        ]
 
         # A tour's wait counts once for each of its riders.
         tours_in_zone = np.maximum(np.bincount(tours.start_zone), 1)
         riders_per_tour = np.bincount(tours.start_zone, tours.riders) / tours_in_zone
         riders = starts.share * riders_per_tour[starts.zone]
         riders /= riders.sum()
-        prepositioning = Prepositioning(plan, starts.zone, streams.start_per_s)
-        saved_s = [prepositioning.saved_s(each.wait_s) @ riders for each in solved]
 
         # One entry for each solution, from the smallest fleet up.
         approaching = np.array([each.drive_s @ streams.start_per_s for each in solved])
         self._busy = self.loaded_taxis + approaching
-        self._taxis = np.maximum.accumulate(self._busy + [each.idle_taxis for each in solved])
+        self._taxis = np.maximum.accumulate(self._busy + idle_counts)
         self._wait_s = np.array([each.wait_s @ riders for each in solved])
-        self._saved_s = np.array(saved_s) * rebalances
 
     @property
     def fewest_taxis(self) -> int:
@@ -91,18 +85,42 @@ class FleetModel:
         return taxis
 
     def state(self, taxis: int) -> FleetState:
-        """The steady state of a fleet of at least `fewest_taxis`."""
+        """The figures of a fleet of at least `fewest_taxis`."""
         busy = float(np.interp(taxis, self._taxis, self._busy))
         wait_s = float(np.interp(taxis, self._taxis, self._wait_s))
-        saved_s = float(np.interp(taxis, self._taxis, self._saved_s))
 
-        # The fixed point knows only the mean number of idle taxis. At times there is none at all:
-        # tours then queue as in the formula of Allen and Cunneen, and no taxi can be moved ahead.
+        # The solutions know only the mean number of idle taxis. At times there is none at all:
+        # tours then queue as in the formula of Allen and Cunneen.
         all_busy = _erlang_c(taxis, busy)
         service_s = busy / self._tours_per_s
         variability = (1 + self._loaded_variance / service_s**2) / 2
         queue_s = all_busy * variability * service_s / (taxis - busy)
-        return FleetState(busy, wait_s + queue_s - (1 - all_busy) * saved_s)
+        return FleetState(busy, wait_s + queue_s)
+
+
+def _streams(
+    plan: Plan, streets: Streets, tours: Tours, tours_per_s: float, rebalances: bool
+) -> tuple[_Sites, TourStreams]:
+    """The starts, and the streams. A scenario's taxis begin where its requests do."""
+    loaded_s = float(tours.loaded_s.mean())
+    place_count = int(np.clip(2 * tours_per_s * loaded_s, _FEWEST_PLACES, _MOST_PLACES))
+    starts = _sites(tours.start, tours.start_zone, place_count)
+    ends = _sites(tours.end, tours.end_zone, place_count)
+    first = _sites(tours.start, tours.start_zone, place_count // 2)
+
+    # The taxis' first places count as ends at which no tour ends.
+    start_per_s = tours_per_s * starts.share
+    drive_s = np.hstack([_drives_s(streets, starts.places, each.places) for each in (ends, first)])
+    end_zone = np.append(ends.zone, first.zone)
+    with_moves_s = waits_with_moves_s(plan, drive_s, starts.zone, end_zone, start_per_s)
+    return starts, TourStreams(
+        drive_s=drive_s,
+        idle_wait_s=with_moves_s if rebalances else drive_s,
+        start_per_s=start_per_s,
+        end_per_s=np.append(tours_per_s * ends.share, np.zeros(len(first.share))),
+        first_share=np.append(np.zeros(len(ends.share)), first.share),
+        loaded_s=loaded_s,
+    )
 
 
 def _erlang_c(servers: int, busy: float) -> float:
