@@ -124,6 +124,8 @@ class DriveReader:
         traits: tuple[float, ...],
     ) -> None:
         times_s = [start.time_s, *exits_s[start.edge_number : end.edge_number], end.time_s]
+        if times_s != sorted(times_s):
+            return  # the end of a halt has gone unseen
         self._edges.extend(edges[start.edge_number : end.edge_number + 1])
         self._seconds.extend(later_s - time_s for time_s, later_s in pairwise(times_s))
         extent = (len(times_s) - 1, start.time_s, start.position_m, end.position_m)

@@ -108,7 +108,7 @@ def read_traffic(path: Path) -> RecordedTraffic:
             content = {name: kind(stored[name]) for name, kind in _VALUES.items()}
             content |= {name: _table(stored, name) for name in _TABLES}
         traffic = RecordedTraffic(**content)
-        _check_counts(traffic)
+        _check(traffic)
     except (OSError, EOFError, ValueError, TypeError, KeyError, zipfile.BadZipFile, zlib.error):
         raise InputError.at(path, None, "the file is damaged", "Restore it or run again") from None
     return traffic
@@ -122,9 +122,11 @@ def _table(stored: Any, name: str) -> Table:
     return table
 
 
-def _check_counts(traffic: RecordedTraffic) -> None:
+def _check(traffic: RecordedTraffic) -> None:
     """Kernels read one table by the counts in another, and check no bounds."""
     for owners, rows in ((traffic.drives, traffic.passages), (traffic.probes, traffic.probe_edges)):
         counts = owners["edge_count"]
         if counts.sum() != len(rows) or (counts < 1).any():
             raise ValueError("the tables do not fit together")
+    if not np.isfinite(traffic.passages["seconds"]).all():
+        raise ValueError("a time is not finite")

@@ -73,7 +73,7 @@ class Persons:
 
         departing = Departing(demand.options, self._random, of_persons=True)
         loader = Loader(demand.options.begin_s, read_ahead_s, read_at_once)
-        persons = []
+        persons: dict[str, Person] = {}
         for first in in_file_order:
             itinerary = first.itinerary
             assert itinerary is not None
@@ -81,8 +81,11 @@ class Persons:
             scale = max((each.scale for each in itinerary.types), default=1.0)
             for name, depart_s in departing.of(first.source, itinerary.departures, scale):
                 trips = list(self._trips(itinerary, rides_of[first.source]))
-                persons.append(Person(name, depart_s, loaded_s, trips, refused.get(first.source)))
-        return persons
+                if name in persons:
+                    problem = f"two persons are named {name!r}"
+                    raise InputError.at(first.file, first.file_line, problem, "Give each an own id")
+                persons[name] = Person(name, depart_s, loaded_s, trips, refused.get(first.source))
+        return list(persons.values())
 
     def _trips(self, itinerary: Itinerary, rides: list[Ride]) -> Iterator[Trip]:
         place: Place | None = None

@@ -17,6 +17,7 @@ from sumopool.plugin.scenario.vehicle_types import VehicleType
 
 _WALKING_MPS = 5 / 3.6  # SUMO's default
 AFTER_DAWDLING = 0.9  # SUMO's pedestrians lose a uniform share of up to 0.2 of their speed
+_USUAL_WALK_M = 2000.0  # the search goes further only if it must, which is slow on a large net
 
 
 class Walks:
@@ -57,10 +58,19 @@ class Walks:
             return abs(end.position_m - start.position_m)
         edges = (start.edge, end.edge)
         if edges not in self._known_m:
-            reached_m = dijkstra(self._graph, directed=False, indices=self._ends[start.edge])
-            self._known_m[edges] = reached_m[:, self._ends[end.edge]]
+            self._known_m[edges] = self._between_ends_m(*edges)
         between_m = self._known_m[edges]
         return float((self._to_ends_m(start)[:, None] + between_m + self._to_ends_m(end)).min())
+
+    def _between_ends_m(self, source: int, target: int) -> Floats:
+        """From each end of one edge to each end of another."""
+        for limit_m in (_USUAL_WALK_M, math.inf):
+            starts = self._ends[source]
+            reached_m: Floats = dijkstra(self._graph, directed=False, indices=starts, limit=limit_m)
+            between_m = reached_m[:, self._ends[target]]
+            if np.isfinite(between_m).all():
+                break
+        return between_m
 
     def _to_ends_m(self, place: Place) -> Floats:
         return np.array([place.position_m, self._network.length_m[place.edge] - place.position_m])
