@@ -32,10 +32,9 @@ from .taxis.roster import Roster
 from .taxis.steering import Steering
 from .travel_times import ModelTravelTimes
 
-# SUMO's defaults for the options of these names.
-_SEED = 23423
-_ROUTE_STEPS_S = 200.0
-_STOP_TOLERANCE_M = 10.0
+_SEED = 23423  # SUMO's default
+_ROUTE_STEPS_S = 200.0  # likewise
+_STOP_TOLERANCE_M = 10.0  # likewise
 
 
 class ModelSimulator:

@@ -58,6 +58,8 @@ def print_summary(summary: Mapping[str, Any]) -> None:
     table = Table(show_header=False, box=None, title="Partial run" if summary["partial"] else None)
     table.add_column()
     table.add_column(justify="right")
+    if summary["engine"] != "micro":
+        table.add_row("Engine", summary["engine"])
     for label, template in _SUMMARY_ROWS:
         try:
             text = template.format(**summary)

@@ -20,9 +20,9 @@ CREEPING_MPS = 0.5  # in a queue; the speed below which the controller counts a 
 # 50 km/h and speeding up again.
 _SLOWING_LOSS_S = 5.0
 # Recorded passages count as of the same time within this, which is a long signal cycle. Where there
-# are few, the nearest ones on either side count too.
+# are few, the nearest ones count too.
 _SAME_TIME_S = 90.0
-_NEAREST = 3
+_NEAREST = 3  # on either side, so that a rare turn has some spread
 _TRIES = 4  # to draw a car that came from the same edge, and so met the signal in the same phase
 
 RANDOM_NUMBERS = 2 + _TRIES  # per passage

@@ -23,7 +23,7 @@ from sumopool.plugin.network.net_file import NetFile
 
 from .signals import Signals
 
-NO_TURN = -1
+NO_TURN = -1  # in place of a turn's number
 _AT_STOP_M = 0.001  # SUMO's numerical tolerance
 
 _EDGE = np.dtype([("length_m", "f8"), ("limit_mps", "f8")])

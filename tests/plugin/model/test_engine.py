@@ -24,6 +24,7 @@ def test_the_run_folder_names_the_engine_and_has_no_replay(tmp_path, monkeypatch
     assert load_run(folder).summary["served"] == 1
     page = (folder / "report.html").read_text()
     assert "on the engine model" in page and "Fleet traffic" in page
+    assert "had no calibration" in page
 
     data = RunData(folder)
     driven = {data.network.edge_ids[edge] for edge in data.taxi_passages.nonzero()[0]}

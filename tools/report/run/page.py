@@ -80,11 +80,14 @@ def run_warnings(run: RunData) -> list[str]:
             "Waits and delays leave them out."
         ),
     }
-    return [
+    warnings = [
         template.format(**summary, stalled_minutes=stalled_minutes)
         for key, template in templates.items()
         if summary[key]
     ]
+    if summary["engine"] == "model" and not run.settings.get("calibration"):
+        warnings.append("The engine model had no calibration, so the taxis met no other traffic.")
+    return warnings
 
 
 def run_settings_table(runs: Sequence[RunData], names: Sequence[str]) -> Table:
@@ -174,7 +177,7 @@ def _rejections_and_timing(run: RunData) -> Section:
     title = "Rejections and computing time"
     caption = (
         "Deciding includes updating travel times. "
-        "The work of SUMO's own dispatchers is part of its steps."
+        "The work of SUMO's own dispatchers is part of moving the vehicles."
     )
     timing = Chart("Computing time", caption, partial(plots.plot_timing, run), BARS)
     if not run.summary["reasons"]:

@@ -26,7 +26,7 @@ _OUTCOMES = (
 )
 _PHASES = {
     "setup_s": "Setting up",
-    "sumo_s": "SUMO's steps",
+    "sumo_s": "Moving vehicles",
     "observe_s": "Observing",
     "decide_s": "Deciding",
     "command_s": "Commanding",
