@@ -9,6 +9,8 @@ from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from sumopool.plugin.settings import Engine
+
 
 class ValidationSettings(BaseModel):
     """How a plan is simulated and measured.
@@ -46,6 +48,10 @@ class ValidationSettings(BaseModel):
         The seconds on the clock after which a run fails. None means no limit.
     hard_capacity
         For a TNTP net: whether a link lets no more vehicles pass than its capacity.
+    engine
+        What moves the vehicles, as for a run: `micro`, `meso` or `model`.
+    calibration
+        For the engine `model`: the folders of microscopic runs on the same net.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
@@ -83,4 +89,8 @@ class ValidationSettings(BaseModel):
     )
     hard_capacity: bool = Field(
         False, description="TNTP net: no link passes more than its capacity."
+    )
+    engine: Engine = Field("micro", description="What moves the vehicles: micro, meso or model.")
+    calibration: tuple[Path, ...] = Field(
+        (), description="For the engine model: a micro run on the same net. May be repeated."
     )

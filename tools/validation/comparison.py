@@ -12,7 +12,7 @@ from sumopool.controllers.plan import Expected, Plan
 from sumopool.tools.intervals import interval
 
 from .curve_fitting import fit_curves
-from .measuring import Figures, Measurement
+from .measuring import Figures, LinkCounts, Measurement
 
 _GOOD_GEH = 5.0  # the customary limit for a link's hourly flow to count as matched
 _FEWEST_PASSAGES = 5  # over all runs, for a link's time to count as measured; simply chosen
@@ -58,17 +58,17 @@ def explain_gap(plan: Plan, runs: Sequence[Measurement], simulated: float) -> di
     return {"planned": plan.totals.vehicle_min_per_h, "simulated": simulated, "parts": parts}
 
 
-def compare_links(plan: Plan, runs: Sequence[Measurement], hours: float) -> pl.DataFrame:
+def compare_links(plan: Plan, runs: Sequence[LinkCounts], hours: float) -> pl.DataFrame:
     """The table of links.csv. `hours` is the measured time of one run."""
     links = plan.links
-    taxis = np.array([run.links.taxis for run in runs])  # [run, link]
-    cars = np.array([run.links.cars for run in runs])
+    taxis = np.array([run.taxis for run in runs])  # [run, link]
+    cars = np.array([run.cars for run in runs])
     planned_per_h = links.loaded_per_h + links.empty_per_h + links.private_per_h
     simulated_per_h, low_per_h, high_per_h = interval((taxis + cars) / hours)
 
     # Times are pooled over all runs, since a quiet link has few passages in each.
-    seconds = np.sum([run.links.seconds for run in runs], axis=0)
-    passages = np.sum([run.links.passages for run in runs], axis=0)
+    seconds = np.sum([run.seconds for run in runs], axis=0)
+    passages = np.sum([run.passages for run in runs], axis=0)
     simulated_time_s = seconds / np.where(passages >= _FEWEST_PASSAGES, passages, np.nan)
 
     columns = {
@@ -106,11 +106,11 @@ def times_to_plan_with(plan: Plan, links: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame({"link": links["link"], "seconds": seconds}).drop_nulls()
 
 
-def curves_to_plan_with(runs: Sequence[Measurement], links: pl.DataFrame) -> pl.DataFrame:
+def curves_to_plan_with(runs: Sequence[LinkCounts], links: pl.DataFrame) -> pl.DataFrame:
     """The table of link_curves.csv, for the rows of `compare_links`."""
     flow_per_h = links["simulated_per_h"].to_numpy()
     time_s = links["simulated_time_s"].to_numpy()
-    curves = fit_curves(runs[0].links.when_empty, flow_per_h, time_s)
+    curves = fit_curves(runs[0].when_empty, flow_per_h, time_s)
     measured = {"measured_per_h": flow_per_h, "measured_time_s": time_s}
     return pl.DataFrame({"link": links["link"], **curves._asdict(), **measured}, nan_to_null=True)
 

@@ -62,6 +62,8 @@ class Experiment:
             **_NO_LIMITS,
             "epoch": settings.epoch,
             "rebalancer": settings.rebalancer,
+            "engine": settings.engine,
+            "calibration": tuple(path.absolute() for path in settings.calibration),
         }
         return cls(plan_folder, window, seeding, run_settings)
 
@@ -78,10 +80,9 @@ class Experiment:
             warm_up_s=self.window.start_s,
             duration_s=self.window.seconds,
         )
-        if plan.expected and conditions == Conditions(
-            plan.expected.taxis, warm_up_s=warm_up_s(plan)
-        ):
-            return plan.expected
+        stored = plan.expected
+        if stored and conditions == Conditions(stored.taxis, warm_up_s=warm_up_s(plan)):
+            return stored
         return expect(plan, conditions)
 
     def simulate(self, seed: int, folder: Path) -> Measurement:
@@ -90,6 +91,7 @@ class Experiment:
         scenario = seed_scenario(
             self.plan_folder, folder / "scenario", seed, self.seeding, overwrite=True
         )
+        has_sumo = self.run_settings["engine"] != "model"
         result = run(
             scenario.config,
             folder / "run",
@@ -97,7 +99,7 @@ class Experiment:
             watcher=GridlockWatch(),
             report=False,
             seed=seed,
-            sumo_options=request_outputs(folder, self.window),
+            sumo_options=request_outputs(folder, self.window) if has_sumo else (),
             **self.run_settings,
         )
         network = read_network(SumoConfig.read(scenario.config).files("net-file")[0])
@@ -112,6 +114,6 @@ class Experiment:
 
 
 def _margin(plan: Plan, settings: ValidationSettings) -> float | None:
-    return (
-        _MARGIN_ON_TOTALS if plan.expected is None and settings.margin is None else settings.margin
-    )
+    if plan.expected is None and settings.margin is None:
+        return _MARGIN_ON_TOTALS
+    return settings.margin

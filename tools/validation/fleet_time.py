@@ -8,7 +8,7 @@ from .sumo_outputs import Span, TaxiStop
 
 _HOLD_M = 2.0  # a taxi may stop this far short of a pick-up before it makes it
 _BOARDING_S = 0.5  # SUMO's time for one person to get in or out
-_STEP_S = 1.0  # of a seeded scenario; a stop lasts whole steps, and at least one
+STEP_S = 1.0  # of a seeded scenario; a stop lasts whole steps, and at least one
 
 
 class FleetTime(NamedTuple):
@@ -71,10 +71,10 @@ def _ready_s(stop: TaxiStop, dwell_s: float) -> float:
     if stop.alighted:
         service_s = dwell_s + stop.alighted * _BOARDING_S
     else:
-        service_s = max(dwell_s, stop.boarded * _BOARDING_S, _STEP_S)
+        service_s = max(dwell_s, stop.boarded * _BOARDING_S, STEP_S)
     if service_s >= stop.span.seconds:
         return stop.span.end_s
-    return stop.span.start_s + math.ceil(service_s / _STEP_S) * _STEP_S
+    return stop.span.start_s + math.ceil(service_s / STEP_S) * STEP_S
 
 
 def _ends_at_pickup(next_two: Sequence[TaxiStop]) -> bool:

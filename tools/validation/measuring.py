@@ -1,4 +1,4 @@
-"""The figures of one run, from SUMO's outputs. docs/validation.md defines each of them."""
+"""The figures of one run, from SUMO's outputs or the event log. docs/validation.md defines them."""
 
 import math
 from collections import Counter, defaultdict
@@ -16,10 +16,10 @@ from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.plan import Plan
 from sumopool.plugin.results.run_folder import TRIPINFO_FILE, RunResult
 
-from . import sumo_outputs
+from . import event_log, sumo_outputs
 from .curve_fitting import EmptyLinks, empty_links
-from .fleet_time import FleetTime, taxi_time
-from .sumo_outputs import Ride, Span, TaxiStop
+from .fleet_time import STEP_S, FleetTime, taxi_time
+from .sumo_outputs import Ride, Span, TaxiStop, Trips
 
 Figures = dict[str, float | None]
 """None marks a figure that the run has nobody for."""
@@ -41,7 +41,7 @@ class Measurement:
 
     metrics: Figures  # by the names of the plan's totals
     gap: dict[str, float]  # its parts, in vehicle-minutes per hour
-    links: LinkCounts
+    links: LinkCounts | None  # None on the engine `model`, which counts none
     taxis: int
     unfinished: int  # riders and cars of the window that had not arrived by the end of the run
     taxis_lost: int  # that left the simulation before the window's end
@@ -58,11 +58,11 @@ def measure(
 ) -> Measurement:
     """Measure a run whose requested outputs are in `folder`. `zone_of` gives an edge's zone.
 
-    The run's own records tell only what each rider asked for. All that happened is read from SUMO.
-    `network` is the scenario's, and `dwell_s` the time that it gives a stop.
+    Of a microscopic run, its own records tell only what each rider asked for, and all that happened
+    is read from SUMO. `network` is the scenario's, and `dwell_s` the time that it gives a stop.
     """
-    trips = sumo_outputs.read_trips(run.folder / TRIPINFO_FILE, run.summary["end_s"])
-    stops = sumo_outputs.read_stops(folder / sumo_outputs.STOPS_FILE)
+    engine = run.summary["engine"]
+    trips, stops = _trips_and_stops(run, folder, dwell_s)
 
     def planned_s(from_edge: str, to_edge: str) -> float:
         return float(plan.time_s[zone_of[from_edge], zone_of[to_edge]])
@@ -87,6 +87,13 @@ def measure(
     ]
     fleet_seconds = np.sum(seconds_by_taxi, axis=0).tolist()
     minutes = FleetTime._make(_minutes_per_h(seconds, window) for seconds in fleet_seconds)
+    if engine != "micro":
+        # The log has no stops of empty taxis, but tells what they were driving for.
+        seconds = event_log.activity_seconds(run, window)
+        minutes = minutes._replace(
+            to_pickups=_minutes_per_h(seconds["to_pickup"], window),
+            rebalancing=_minutes_per_h(seconds["rebalancing"], window),
+        )
     carried_min = _minutes_per_h(_carried_s(trips.rides, direct_s, window), window)
     within_zones = [ride for ride in trips.rides if ride.person not in direct_s]
     within_zones_min = _minutes_per_h(_driving_s(within_zones, dwell_s, window), window)
@@ -104,11 +111,24 @@ def measure(
     return Measurement(
         metrics=metrics,
         gap=_gap(plan, minutes, carried_min, within_zones_min),
-        links=_link_counts(plan, network, folder, stops, window),
+        links=None if engine == "model" else _link_counts(plan, network, folder, stops, window),
         taxis=len(trips.taxi_left_s),
         unfinished=unfinished_riders + unfinished_cars,
         taxis_lost=sum(left_s < window.end_s for left_s in trips.taxi_left_s.values()),
     )
+
+
+def _trips_and_stops(
+    run: RunResult, folder: Path, dwell_s: float
+) -> tuple[Trips, dict[str, list[TaxiStop]]]:
+    engine = run.summary["engine"]
+    if engine == "model":
+        return event_log.logged_trips(run), event_log.logged_stops(run, max(dwell_s, STEP_S))
+    in_sumo = sumo_outputs.read_trips(run.folder / TRIPINFO_FILE, run.summary["end_s"])
+    if engine == "meso":
+        trips = event_log.logged_trips(run)._replace(cars=in_sumo.cars)
+        return trips, event_log.logged_stops(run, max(dwell_s, STEP_S))
+    return in_sumo, sumo_outputs.read_stops(folder / sumo_outputs.STOPS_FILE)
 
 
 def _fleet_figures(minutes: FleetTime) -> Figures:

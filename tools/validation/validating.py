@@ -89,7 +89,7 @@ def validate(
     experiment = _checked_experiment(plan_folder, planned, chosen)
     replanning = _planning_settings(planned) if chosen.replan else None
     inputs = [plan_folder, planned.network.path, chosen.nodes or plan_folder]
-    inputs += map(Path, other_plans)
+    inputs += [*map(Path, other_plans), *chosen.calibration]
     if replanning:
         inputs += replanning.input_files
     output = OutputFolder(Path(out), overwrite, tuple(inputs))
@@ -145,6 +145,11 @@ def _checked_experiment(plan_folder: Path, plan: Plan, settings: ValidationSetti
     if not plan.totals.loaded_vehicle_min_per_h:
         problem = "the plan has no requests for a fleet"
         raise InputError.at(plan_folder, None, problem, "Plan with a --penetration above 0")
+    if settings.engine == "model" and len(plan.private.per_h):
+        problem = "the plan has private cars, which the engine model does not move"
+        raise InputError.at(plan_folder, None, problem, "Use --engine meso or micro")
+    if settings.engine == "model" and settings.replan:
+        raise InputError("--replan needs the link times of SUMO. Use --engine meso or micro.")
     experiment = Experiment.of(plan_folder, plan, settings)
     zone_places_of(plan, experiment.seeding)
     check_controllers(checked(RunSettings, experiment.run_settings), {})

@@ -1,7 +1,7 @@
 """Write the tables and the summary of a validation. docs/validation.md describes them."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -39,10 +39,7 @@ def write_comparison(
 ) -> dict[str, Any]:
     """Write the tables of the runs that ended well, and return the content for `write_summary`."""
     runs = list(runs_by_seed.values())
-    links = comparison.compare_links(plan, runs, settings.duration / 3600)
-    VALIDATION_CSV.write(folder / LINKS_FILE, links)
-    LINK_TIMES_CSV.write(folder / LINK_TIMES_FILE, comparison.times_to_plan_with(plan, links))
-    LINK_TIMES_CSV.write(folder / LINK_CURVES_FILE, comparison.curves_to_plan_with(runs, links))
+    link_fit = _write_links(folder, plan, runs, settings.duration / 3600)
 
     # The failed runs have been logged already, so only the other warnings are.
     expected = experiment.expected(plan)
@@ -64,6 +61,7 @@ def write_comparison(
     return {
         "format": FORMAT,
         "model": plan.model,
+        "engine": settings.engine,
         "plan": str(experiment.plan_folder),
         "seeds": list(runs_by_seed),
         "failed_seeds": failed_seeds,
@@ -73,9 +71,23 @@ def write_comparison(
         "confidence": CONFIDENCE,
         "metrics": metrics,
         "gap": comparison.explain_gap(plan, runs, metrics["vehicle_min_per_h"]["simulated"]),
-        "links": comparison.summarise_links(links),
+        "links": link_fit,
         "warnings": warnings,
     }
+
+
+def _write_links(
+    folder: Path, plan: Plan, runs: Sequence[Measurement], hours: float
+) -> dict[str, Any]:
+    """Write the three tables of links if the runs counted any, and return the summary's `links`."""
+    counts = [run.links for run in runs if run.links]
+    if not counts:
+        return {"compared": 0, "mean_geh": None, "geh_below_5_share": None}
+    links = comparison.compare_links(plan, counts, hours)
+    VALIDATION_CSV.write(folder / LINKS_FILE, links)
+    LINK_TIMES_CSV.write(folder / LINK_TIMES_FILE, comparison.times_to_plan_with(plan, links))
+    LINK_TIMES_CSV.write(folder / LINK_CURVES_FILE, comparison.curves_to_plan_with(counts, links))
+    return comparison.summarise_links(links)
 
 
 def write_summary(

@@ -59,6 +59,26 @@ def test_expected_figures_hold_where_the_papers_do_not(tmp_path):
     assert 40 < parts["within_zones"] < 90  # 60 rides an hour, of about a minute
 
 
+@pytest.mark.parametrize("engine", ["model"])
+def test_another_engine_comes_to_the_same_figures_for_the_same_riders(tmp_path, engine):
+    trips = {("west", "east"): 100, ("east", "east"): 30}
+    folder = planned(tmp_path, grid_net(), halves_of(grid_net()), trips)
+    settings = {"seeds": 1, "duration": 1800, "dwell": 10}
+    experiment = Experiment.of(folder, read_plan(folder), ValidationSettings(**settings))
+    micro = experiment.simulate(1, tmp_path / "micro")
+    found = validate(folder, tmp_path / "out", engine=engine, workers=1, **settings)
+
+    for name in ("requests_per_h", "pooled_share", "served_share"):
+        assert found["metrics"][name]["simulated"] == pytest.approx(micro.metrics[name])
+    for name in ("loaded_vehicle_min_per_h", "empty_vehicle_min_per_h", "mean_wait_s"):
+        assert found["metrics"][name]["simulated"] == pytest.approx(micro.metrics[name], rel=0.15)
+    parts = {name: part["value"] for name, part in found["gap"]["parts"].items()}
+    assert parts["dwell"] == pytest.approx(micro.gap["dwell"], rel=0.15)
+    assert found["gap"]["planned"] + sum(parts.values()) == pytest.approx(found["gap"]["simulated"])
+    assert f"the engine {engine}" in (tmp_path / "out/report.html").read_text()
+    assert (tmp_path / "out/links.csv").exists() == (engine != "model")
+
+
 def test_a_validation_expects_anew_for_its_own_fleet_and_stops(tmp_path):
     folder = planned(tmp_path, grid_net(), halves_of(grid_net()), {("west", "east"): 100})
     plan = read_plan(folder)

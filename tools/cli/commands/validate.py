@@ -75,11 +75,13 @@ def _print_findings(found: Mapping[str, Any]) -> None:
     for name, part in found["gap"]["parts"].items():
         gap.add_row(name, f"{part['value']:+,.1f}", _interval(name, part))
 
-    links = found["links"]
-    fit = f" GEH is below 5 on {links['geh_below_5_share']:.0%} of {links['compared']:,} links."
     console = Console(highlight=False)
-    for block in (metrics, "", *other_plans, gap, "", fit):
+    for block in (metrics, "", *other_plans, gap):
         console.print(block)
+    links = found["links"]
+    if links["compared"]:
+        share = links["geh_below_5_share"]
+        console.print(f"\n GEH is below 5 on {share:.0%} of {links['compared']:,} links.")
 
 
 def _table(row_header: str, *number_headers: str) -> "Table":

@@ -74,6 +74,7 @@ class Validation(_Stored):
     other_plans: dict[str, dict[str, float | None]]  # their papers' figures, by folder
     other_plans_expected: dict[str, dict[str, float | None]] = {}
     warnings: list[str] = []
+    engine: str = "micro"
 
 
 def read_validation(folder: Path | str) -> Validation:
@@ -92,6 +93,8 @@ def read_validation(folder: Path | str) -> Validation:
 
 def read_link_flows(folder: Path | str) -> Floats:
     """Return a row of planned flow, simulated flow and GEH for each link that has either flow."""
+    if read_validation(folder).engine == "model":
+        return np.zeros((0, len(_FLOW_COLUMNS)))  # it counts no links
     path = Path(folder, "links.csv")
     if not path.is_file():
         raise InputError.at(path, None, "there is no such file", _REMEDY)

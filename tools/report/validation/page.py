@@ -21,7 +21,7 @@ def validation_page(folder: Path) -> Page:
     start_s, end_s = validation.window_s
     subtitle = (
         f"{PurePath(validation.plan).name}, a {validation.model} plan, "
-        f"against SUMO with {validation.taxis:,} taxis, "
+        f"against the engine {validation.engine} with {validation.taxis:,} taxis, "
         f"measured from {start_s:,.0f} s to {end_s:,.0f} s. Seeds: {len(validation.seeds)}."
     )
     warnings = list(validation.warnings)
@@ -42,6 +42,8 @@ def validation_page(folder: Path) -> Page:
 def _key_figures(validation: Validation) -> list[KeyFigure]:
     figures = [_key_figure(validation, key) for key in _KEY_METRICS if key in validation.metrics]
     links = validation.links
+    if not links.compared:
+        return figures
     link_fit = KeyFigure(
         "Link flows that fit",
         quantity(links.geh_below_5_share, "%", 1),
@@ -71,8 +73,9 @@ def _planned_and_simulated(folder: Path, validation: Validation) -> Section:
     )
     charts = [
         Chart("Figures", deviations, partial(plots.plot_planned_and_simulated, folder), ROWS),
-        Chart("Link flows", links, partial(plots.plot_link_flows, folder)),
     ]
+    if validation.links.compared:
+        charts.append(Chart("Link flows", links, partial(plots.plot_link_flows, folder)))
     return Section("Planned and simulated", charts, [_metrics_table(validation)])
 
 
