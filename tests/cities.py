@@ -1,11 +1,16 @@
 """Tiny SUMO scenarios for tests, and a reader of SUMO's own account of a run."""
 
+import gzip
+import itertools
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from xml.etree import ElementTree
 
+import sumolib
+
 from sumopool.plugin.binaries import run_binary
+from sumopool.plugin.results.route_recording import edges_left, final_route
 
 TAXI_TYPE = """<vType id="taxi" vClass="taxi" personCapacity="{seats}" {extra}>
     <param key="has.taxi.device" value="true"/>
@@ -140,3 +145,42 @@ def endings(result):
 
 def by_id(result):
     return {request.request: request for request in result.requests}
+
+
+def recorded_taxis(run_folder):
+    """Each taxi's element in the recorded routes."""
+    taxis = sumo_taxis(run_folder / "tripinfo.xml")
+    with gzip.open(run_folder / "vehroutes.xml.gz") as stream:
+        vehicles = ElementTree.parse(stream).iter("vehicle")
+        return {each.get("id"): each for each in vehicles if each.get("id") in taxis}
+
+
+def recorded_metres(run_folder, net_file):
+    """Per taxi: the least and the most that it has driven, by the route that SUMO has recorded.
+
+    This is the oracle for the mesoscopic model, whose tripinfo leaves out parts of junctions.
+    """
+    net = sumolib.net.readNet(str(net_file), withInternal=True)
+    jumps = "internal links which are ignored" in _log_of(run_folder)
+
+    def crossing_m(connection):
+        if jumps or not connection.getViaLaneID():
+            return 0.0
+        lane = net.getLane(connection.getViaLaneID())
+        return lane.getLength() + crossing_m(lane.getOutgoing()[0])
+
+    bounds = {}
+    for name, vehicle in recorded_taxis(run_folder).items():
+        edge_ids = final_route(vehicle).get("edges").split()[: len(edges_left(vehicle)) + 1]
+        edges = list(map(net.getEdge, edge_ids))
+        turns = [list(map(crossing_m, a.getOutgoing()[b])) for a, b in itertools.pairwise(edges)]
+        lengths_m = [edge.getLength() for edge in edges]
+        least_m = sum(lengths_m[1:-1]) + sum(map(min, turns))
+        most_m = sum(lengths_m) + sum(map(max, turns))
+        bounds[name] = (least_m, most_m)
+    return bounds
+
+
+def _log_of(run_folder):
+    log = run_folder / "sumo.log"
+    return log.read_text() if log.exists() else ""

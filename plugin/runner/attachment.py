@@ -10,6 +10,7 @@ from typing import Any
 
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.output_folder import OutputFolder
+from sumopool.plugin.files.xml_reading import is_true
 from sumopool.plugin.results.run_folder import (
     EVENTS_FILE,
     FLEET_FILES,
@@ -185,11 +186,14 @@ def _check_simulation(api: Any, settings: RunSettings) -> None:
 
     try:
         option = api.simulation.getOption
-        is_mesoscopic = option("mesosim") == "true"
+        is_mesoscopic = is_true(option("mesosim"))
     except error_types(api):
         raise InputError("No simulation is running. Start SUMO first, then attach.") from None
     if is_mesoscopic:
-        raise InputError("SUMO's mesoscopic model loses taxis. Start SUMO without --mesosim.")
+        raise InputError(
+            "In SUMO's mesoscopic model taxis are lost unless sumopool takes every step and never "
+            "hands them back. Start SUMO without --mesosim, or use `run` or `open_session`."
+        )
 
     dispatcher = option("device.taxi.dispatch-algorithm")
     wanted = settings.sumo_dispatcher or "traci"

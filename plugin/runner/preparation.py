@@ -21,6 +21,7 @@ from sumopool.plugin.scenario.demand_options import DemandOptions
 from sumopool.plugin.scenario.fleet_size import added_taxi_type, resize_fleet, write_fleet
 from sumopool.plugin.scenario.safe_copies import Edits, SafeCopies
 from sumopool.plugin.settings import RunSettings
+from sumopool.plugin.sumo.meso.simulator import MesoSimulator
 from sumopool.plugin.sumo.simulator import SumoSimulator
 from sumopool.plugin.sumo.taxis.traits import STATIONFINDER_PROBLEM, STATIONFINDER_REMEDY
 from sumopool.plugin.sumo.traffic_recorder import TrafficRecorder
@@ -32,6 +33,8 @@ _logger = logging.getLogger(__name__)
 # sumopool sets its taxis' routes, so with no other traffic SUMO's own routing only costs time.
 # SUMO's CCH is quicker still, but drops stops, and crashes the second run in a process.
 _CHEAP_ROUTING = {"device.rerouting.adaptation-interval": "0", "routing-algorithm": "CHWrapper"}
+# The mesoscopic model has no lane changes, and SUMO refuses it with options that refine them.
+_SUBLANES_OFF = {"lateral-resolution": "-1", "lanechange.duration": "0"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,8 +55,10 @@ class SumoSetup(Setup):
     has_script: bool
     recorder: TrafficRecorder | None = None
 
-    def simulator(self, api: Any) -> SumoSimulator:
+    def simulator(self, api: Any) -> SumoSimulator | MesoSimulator:
         """The started SUMO, as a session sees it."""
+        if self.settings.engine == "meso":
+            return MesoSimulator(api, self.roads, self.demand, self.settings)
         return SumoSimulator(
             api, self.roads, self.demand, self.settings, self.has_script, self.recorder
         )
@@ -85,6 +90,7 @@ def prepare(
     Bad input is refused before anything is written.
     """
     stopwatch = Stopwatch()
+    settings = _with_scenario_engine(config, settings)
     _check_engine(settings)
     _check_options(config)
     demand = read_demand(config.demand_files, DemandOptions(config.get))
@@ -113,20 +119,28 @@ def prepare(
     return setup, options
 
 
+def _with_scenario_engine(config: SumoConfig, settings: RunSettings) -> RunSettings:
+    """A scenario that is written for the mesoscopic model runs in that."""
+    if settings.engine != "micro" or not config.is_on("mesosim"):
+        return settings
+    _logger.warning("mesosim is set, so the engine is meso. For micro, add -- --mesosim false.")
+    return settings.model_copy(update={"engine": "meso"})
+
+
 def _check_engine(settings: RunSettings) -> None:
     if settings.calibration and settings.engine != "model":
         raise InputError(
             f"calibration: the engine {settings.engine} simulates its own traffic. "
             "Add --engine model, or drop --calibration."
         )
-    if settings.engine == "meso":
-        raise InputError("engine: meso is not available in this version. Use micro.")
+    if settings.engine == "meso" and settings.sumo_dispatcher:
+        raise InputError(
+            "controller: SUMO's own dispatchers lose taxis in its mesoscopic model. "
+            "Use another controller, or the engine micro."
+        )
 
 
 def _check_options(config: SumoConfig) -> None:
-    if config.is_on("mesosim"):
-        problem = "SUMO's mesoscopic model loses taxis"
-        raise InputError.at(config.path, None, problem, "Run without mesosim")
     if config.get("remote-port"):
         remedy = "Remove it, or start SUMO and use `sumopool join`"
         raise InputError.at(config.path, None, "remote-port is set", remedy)
@@ -197,9 +211,20 @@ def _default_options(config: SumoConfig, settings: RunSettings, demand: Demand) 
     return {name: value for name, value in options.items() if config.get(name) is None}
 
 
+def _meso_options(config: SumoConfig) -> dict[str, str]:
+    options = {"mesosim": "true"}
+    options |= {name: off for name, off in _SUBLANES_OFF.items() if config.get(name)}
+    if config.is_on("meso-interpolate-pos"):
+        _logger.warning("meso-interpolate-pos is turned off: with it, taxis miss their stops.")
+        options["meso-interpolate-pos"] = "false"
+    return options
+
+
 def _required_options(config: SumoConfig, settings: RunSettings, demand: Demand) -> dict[str, str]:
     """Options that win over the user's own."""
     options = {"device.taxi.dispatch-algorithm": settings.sumo_dispatcher or "traci"}
+    if settings.engine == "meso":
+        options |= _meso_options(config)
     if settings.seed is not None:
         options["seed"] = str(settings.seed)
         options["random"] = "false"

@@ -31,7 +31,6 @@ class SumoMotion:
         has_script: bool,
         recorder: TrafficRecorder | None = None,
     ) -> None:
-        self._sumo = sumo
         self._state = state
         self._travel_times = travel_times
         self._run_end = run_end
@@ -53,11 +52,7 @@ class SumoMotion:
 
     def move(self) -> bool:
         """Simulate one step. Return False instead once the run is over."""
-        if self._run_end.is_reached():
-            return False
-        self._sumo.api.simulationStep()
-        self._sumo.tick()
-        return True
+        return self._run_end.step_unless_reached()
 
     def report(self) -> None:
         """After each step: enter the taxis that came or left, and the riders who got in or out."""

@@ -56,8 +56,15 @@ class RunEnd:
         self._looks: deque[_Positions] = deque(maxlen=_STANDSTILL_LOOKS + 1)
         state.log.subscribers.append(self._note_progress)
 
-    def is_reached(self) -> bool:
-        """Ask before each step."""
+    def step_unless_reached(self) -> bool:
+        """Simulate one step. Return False instead once the run is over."""
+        if self._is_reached():
+            return False
+        self._sumo.api.simulationStep()
+        self._sumo.tick()
+        return True
+
+    def _is_reached(self) -> bool:
         now_s = self._sumo.time_s
         if self._end_s >= 0:
             return now_s >= self._end_s

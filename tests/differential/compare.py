@@ -10,11 +10,12 @@ from sumopool.plugin.binaries import run_binary
 from sumopool.tools import run
 from tests.cities import sumo_rides, sumo_taxis
 from tests.differential.scenarios import draw_scenario
+from tests.plugin.random_runs import check_arrival, check_recorded_km, left_s
 
 PLAIN_S = 1500  # plain SUMO runs for so long; sumopool until all is done
 
 
-def check_scenario(seed, folder):
+def check_scenario(seed, folder, engine="micro"):
     """Return counts of what was compared."""
     own, plain = folder / "own", folder / "plain"
     own.mkdir()
@@ -23,9 +24,8 @@ def check_scenario(seed, folder):
     inputs = {file.name: file.read_bytes() for file in own.iterdir()}
     plain_trips = _run_plain(scenario, plain, folder / "plain.xml")
     try:
-        result = run(
-            scenario.config, folder / "run", report=False, serve_all=True, **scenario.settings
-        )
+        settings = scenario.settings | {"engine": engine, "serve_all": True}
+        result = run(scenario.config, folder / "run", report=False, **settings)
     except InputError as error:
         if plain_trips:
             raise
@@ -44,7 +44,7 @@ def check_scenario(seed, folder):
     counts += _check_deliveries(result, plain_trips, scenario)
     assert _other_vehicles(plain_trips) <= _other_vehicles(result.folder / "tripinfo.xml")
     assert {file.name for file in own.iterdir()} == {file.name for file in plain.iterdir()}
-    if seed % 3 == 0:
+    if seed % 3 == 0 and engine == "micro":
         _check_sumo_dispatcher(scenario, folder)
         counts["also under a sumo: controller"] += 1
     return counts + Counter({"compared": 1})
@@ -131,12 +131,12 @@ def _would_cost_a_taxi(request, scenario):
     return request.status == "rejected" and not ends <= scenario.town.edges_to_stop_on("taxi")
 
 
-def _check_ride(request, rides, step_s):
+def _check_ride(result, request, rides, step_s):
     """`rides` are those of the party's persons in SUMO's tripinfo."""
     assert len(rides) == request.riders, request
     assert {ride["vehicle"] for ride in rides} == {request.taxi}, request
-    assert abs(max(float(ride["depart"]) for ride in rides) - request.pickup_s) <= step_s, request
-    assert abs(max(float(ride["arrival"]) for ride in rides) - request.dropoff_s) <= step_s, request
+    assert abs(max(left_s(result, ride) for ride in rides) - request.pickup_s) <= step_s, request
+    check_arrival(result, request, rides, step_s)
 
 
 def _check_figures(result, scenario):
@@ -152,7 +152,7 @@ def _check_figures(result, scenario):
         persons = parties[request.request]
         if request.status == "served":
             party = [rides[person].pop(0) for person in persons if rides.get(person)]
-            _check_ride(request, party, scenario.step_s)
+            _check_ride(result, request, party, scenario.step_s)
         elif request.reason == "taxi_lost":
             # SUMO gives an arrival to the riders of a taxi that leaves the simulation.
             for person in persons:
@@ -167,8 +167,9 @@ def _check_figures(result, scenario):
     for vehicle in result.vehicles:
         trip = taxis[vehicle.taxi]
         assert (vehicle.left_s is None) == (float(trip["arrival"]) < 0), (vehicle, trip)
-        assert abs(1000 * vehicle.km - float(trip["routeLength"])) <= 10 * vehicle.km + 40, (
-            vehicle,
-            trip,
-        )
+        if summary["engine"] == "micro":
+            off_m = abs(1000 * vehicle.km - float(trip["routeLength"]))
+            assert off_m <= 10 * vehicle.km + 40, (vehicle, trip)
+    if summary["engine"] == "meso" and (result.folder / "vehroutes.xml.gz").exists():
+        check_recorded_km(result, next(scenario.config.parent.glob("*.net.xml*")))
     assert abs(summary["fleet_km"] - sum(vehicle.km for vehicle in result.vehicles)) < 0.001

@@ -37,3 +37,18 @@ SEEDS = {
 def test_a_drawn_scenario_agrees_with_plain_sumo(seed, tmp_path):
     counts = check_scenario(seed, tmp_path)
     assert counts["compared"] + counts["ran, where SUMO aborts"] == 1, SEEDS[seed]
+
+
+MESO_SEEDS = {
+    69: "a closing that opens a sidewalk to taxis, and lane changes that take time",
+    76: "an action step length",
+    153: "a rider who comes after another taxi's shift has ended",
+    278: "a taxi in a junction, bound for an edge that closes",
+    569: "a closing between a pick-up's start and its end",
+}
+
+
+@pytest.mark.parametrize("seed", MESO_SEEDS)
+def test_the_mesoscopic_model_delivers_the_same_riders(seed, tmp_path):
+    counts = check_scenario(seed, tmp_path, engine="meso")
+    assert counts["compared"] + counts["ran, where SUMO aborts"] == 1, MESO_SEEDS[seed]

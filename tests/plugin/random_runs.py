@@ -1,8 +1,9 @@
 """Random scenarios that press on SUMO's traps, and what must hold after each.
 
-python -m tests.plugin.random_runs FIRST_SEED COUNT
+python -m tests.plugin.random_runs FIRST_SEED COUNT [--engine meso]
 """
 
+import argparse
 import logging
 import random
 import sys
@@ -16,6 +17,7 @@ from sumopool.plugin.runner import built_ins
 from sumopool.tools import run
 from tests.cities import (
     generated_net,
+    recorded_metres,
     rider,
     sumo_rides,
     sumo_taxis,
@@ -25,6 +27,7 @@ from tests.cities import (
 )
 
 CONTROLLERS = [name for name in built_ins.CONTROLLERS if name not in built_ins.NEED_A_PLAN]
+LONGEST_DWELL_S = 61  # SUMO's default for a drop-off, and one rider's own time
 
 
 def random_net(dice):
@@ -100,7 +103,34 @@ def random_jams(dice, network):
         )
 
 
-def random_scenario(seed, folder):
+def random_meso_options(dice):
+    switches = ("junction-control", "multi-queue", "lane-queue", "overtaking", "interpolate-pos")
+    return {f"meso-{name}": dice.random() < 0.3 for name in switches} | {
+        "meso-edgelength": dice.choice([100, 100, 30, 1000]),
+        "no-internal-links": dice.random() < 0.2,
+    }
+
+
+def random_traffic(dice, starts):
+    """Cars that fill whole segments, since one lorry blocks no more than its own queue."""
+    for number in range(dice.choice([0, 0, 3, 8])):
+        ends = f'from="{dice.choice(starts)}" to="{dice.choice(starts)}"'
+        yield 0, f'<flow id="cars{number}" begin="0" end="400" period="5" {ends}/>'
+
+
+def random_closings(dice, starts):
+    """Roads that close to taxis for a while, or that a rerouter only sends them round."""
+    for number in range(dice.choice([0, 0, 0, 1, 3])):
+        begin = dice.randrange(20, 400)
+        ban = dice.choice(['disallow="taxi"', 'disallow="taxi"', ""])
+        yield (
+            f'<rerouter id="works{number}" edges="{dice.choice(starts)}">'
+            f'<interval begin="{begin}" end="{begin + dice.choice([30, 300])}">'
+            f'<closingReroute id="{dice.choice(starts)}" {ban}/></interval></rerouter>'
+        )
+
+
+def random_scenario(seed, folder, engine="micro"):
     dice, net = random.Random(seed), folder / "probe.net.xml"
     net.write_text(text := random_net(dice))
     network = read_network(net)
@@ -113,8 +143,10 @@ def random_scenario(seed, folder):
         for n, t in enumerate([0, 0, 0, 100][: dice.randint(1, 4)])
     ]
     riders = list(random_riders(dice, network))
+    meso_dice = random.Random(f"meso {seed}")
+    cars = random_traffic(meso_dice, starts) if engine == "meso" else ()
     departures = sorted(
-        [*taxis, *((t, xml) for t, _, xml in riders), *random_jams(dice, network)],
+        [*taxis, *cars, *((t, xml) for t, _, xml in riders), *random_jams(dice, network)],
         key=lambda x: x[0],
     )
     routes = [
@@ -125,7 +157,12 @@ def random_scenario(seed, folder):
         "step-length": dice.choice([1, 1, 1, 0.5]),
         "time-to-teleport": dice.choice([15, 60, 300]),
     }
+    closings = []
+    if engine == "meso":
+        options |= random_meso_options(meso_dice)
+        closings = list(random_closings(meso_dice, starts))
     settings = {
+        "engine": engine,
         "controller": CONTROLLERS[seed % len(CONTROLLERS)],
         "rebalancer": dice.choice(["auto", "demand", "none"]),
         "zone_size": 100,
@@ -139,15 +176,15 @@ def random_scenario(seed, folder):
         "seed": seed,
     }
     return (
-        write_scenario(folder, routes, text, options=options),
+        write_scenario(folder, routes, text, closings, options),
         settings,
         [name for _, name, _ in riders],
     )
 
 
-def check_random_run(seed, folder):
+def check_random_run(seed, folder, engine="micro"):
     """Return how the requests ended."""
-    config, settings, persons = random_scenario(seed, folder)
+    config, settings, persons = random_scenario(seed, folder, engine)
     result = run(config, folder / "out", report=False, **settings)
     log = list(events.read_events(result.folder / "events.jsonl"))
     assert result.summary["taxis_lost"] == 0
@@ -172,16 +209,14 @@ def _check_against_sumo(result, members, step_s):
         assert len(party) == (request.riders if request.status == "served" else 0), request
         for ride in party:
             assert ride["vehicle"] == request.taxi
-            assert float(ride["depart"]) >= request.earliest_s
-            on_board.append((request, float(ride["depart"]), float(ride["arrival"])))
+            assert left_s(result, ride) >= request.earliest_s
+            on_board.append((request, left_s(result, ride), float(ride["arrival"])))
         if party:
-            assert abs(max(float(ride["depart"]) for ride in party) - request.pickup_s) <= step_s, (
+            assert abs(max(left_s(result, ride) for ride in party) - request.pickup_s) <= step_s, (
                 request,
                 party,
             )
-            assert (
-                abs(max(float(ride["arrival"]) for ride in party) - request.dropoff_s) <= step_s
-            ), (request, party)
+            check_arrival(result, request, party, step_s)
     seats = {vehicle.taxi: vehicle.seats for vehicle in result.vehicles}
     for request, depart_s, _ in on_board:
         together = [
@@ -193,26 +228,62 @@ def _check_against_sumo(result, members, step_s):
         assert not any(
             other.solo and other is not another for other in together for another in together
         ), request
-    sumo_km = (
-        sum(
-            float(trip["routeLength"])
-            for trip in sumo_taxis(result.folder / "tripinfo.xml").values()
-        )
-        / 1000
-    )
+    if result.summary["engine"] == "meso":
+        check_recorded_km(result, result.folder.parent / "city.net.xml")
+        return
+    trips = sumo_taxis(result.folder / "tripinfo.xml").values()
+    sumo_km = sum(float(trip["routeLength"]) for trip in trips) / 1000
     assert abs(result.summary["fleet_km"] - sumo_km) <= 0.01 * sumo_km + 0.03 * len(seats)
 
 
-if __name__ == "__main__":
+def left_s(result, ride):
+    """When the ride began. The mesoscopic model dates that back by a second."""
+    return float(ride["depart"]) + (result.summary["engine"] == "meso")
+
+
+def check_arrival(result, request, rides, step_s):
+    """In the mesoscopic model SUMO lets riders out before the dwells, and not after them."""
+    late_s = request.dropoff_s - max(float(ride["arrival"]) for ride in rides)
+    dwells_s = 0
+    if result.summary["engine"] == "meso":
+        riders = sum(
+            other.riders
+            for other in result.requests
+            if other.status == "served"
+            and (other.taxi, other.destination) == (request.taxi, request.destination)
+            and other.pickup_s <= request.dropoff_s - late_s <= other.dropoff_s + step_s
+        )
+        dwells_s = riders * LONGEST_DWELL_S
+    assert -step_s <= late_s <= step_s + dwells_s, (request, rides)
+
+
+def check_recorded_km(result, net_file):
+    bounds_m = recorded_metres(result.folder, net_file)
+    for vehicle in result.vehicles:
+        least_m, most_m = bounds_m[vehicle.taxi]
+        assert least_m - 1 <= 1000 * vehicle.km <= most_m + 1, (vehicle, least_m, most_m)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("first", type=int)
+    parser.add_argument("count", type=int)
+    parser.add_argument("--engine", choices=("micro", "meso"), default="micro")
+    options = parser.parse_args()
     logging.disable(logging.WARNING)
-    first, count = map(int, sys.argv[1:])
-    outcomes, failed = Counter(), []
-    for seed in range(first, first + count):
+    outcomes = Counter()
+    failed = []
+    for seed in range(options.first, options.first + options.count):
         with TemporaryDirectory() as name:
             try:
-                outcomes += check_random_run(seed, Path(name))
+                outcomes += check_random_run(seed, Path(name), options.engine)
             except Exception as error:  # noqa: BLE001
                 failed.append(seed)
                 print(f"seed {seed}: {error!r:.600}", flush=True)
-    print(f"{count - len(failed)} of {count} scenarios passed; requests: {dict(outcomes)}")
+    passed = options.count - len(failed)
+    print(f"{passed} of {options.count} scenarios passed; requests: {dict(outcomes)}")
     sys.exit(bool(failed))
+
+
+if __name__ == "__main__":
+    main()

@@ -74,7 +74,7 @@ def test_bad_demand(tmp_path, refusal, routes, expected):
         ),
         (["--rebalancer", "flow"], "Name its folder with --plan"),
         (["--zones", "missing.xml"], "missing.xml: cannot be read"),
-        (["--", "--mesosim"], "mesoscopic model loses taxis. Run without mesosim"),
+        (["--controller", "sumo:greedy", "--", "--mesosim"], "lose taxis in its mesoscopic model"),
         (["--", "-r", "missing.rou.xml"], "missing.rou.xml, which does not exist"),
     ],
 )

@@ -31,7 +31,7 @@ _FILES = {
 }
 
 # The options of these sections shape how vehicles move, so a replay keeps the run's values...
-_MOVEMENT_SECTIONS = ("time", "processing")
+_MOVEMENT_SECTIONS = ("time", "processing", "mesoscopic")
 # ...except those that start like this, which would change the recorded traffic a second time.
 _APPLIED_ALREADY = (
     "scale",

@@ -68,7 +68,8 @@ def _has_seats(taxi: Taxi, request: Request) -> bool:
     """Whether the party fits beside all who are on board or committed, at every stop."""
     load = len(taxi.aboard)
     for stop in taxi.schedule:
-        if stop.request.committed or stop.request is request:
+        has_boarded = stop.is_pickup and taxi.carries(stop.request)
+        if (stop.request.committed or stop.request is request) and not has_boarded:
             load += stop.request.party if stop.is_pickup else -stop.request.party
             if load > taxi.vehicle.seats:
                 return False

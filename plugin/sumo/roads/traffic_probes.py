@@ -1,17 +1,22 @@
 """Other cars as probes of the traffic."""
 
-from collections.abc import Container
+from collections.abc import Callable, Container
+from typing import TypeAlias
 
 from .vehicle_position import TrafficRecord, VehiclePosition
 
 _MOST_PROBES = 2000  # bounds the cost of an epoch, however many cars there are
 CAR_CLASSES = frozenset(("passenger", "private", "taxi", "hov", "evehicle", "delivery", "vip"))
 
+Follow: TypeAlias = Callable[[TrafficRecord, str], VehiclePosition]
+"""Begins to follow the vehicle with this id."""
+
 
 class TrafficProbes:
     """Follows a sample of the cars that are no taxis."""
 
-    def __init__(self, traffic: TrafficRecord) -> None:
+    def __init__(self, traffic: TrafficRecord, follow: Follow) -> None:
+        self._follow = follow
         self._traffic = traffic
         self._vehicle = traffic.sumo.vehicle
         # None marks a vehicle that says little about a taxi's speed.
@@ -26,7 +31,7 @@ class TrafficProbes:
             newcomers = [name for name in on_road if name not in known]
             stride = len(newcomers) // room + 1
             for name in newcomers[::stride]:
-                known[name] = VehiclePosition(self._traffic, name) if self._is_car(name) else None
+                known[name] = self._follow(self._traffic, name) if self._is_car(name) else None
 
         for position in known.values():
             if position is not None:

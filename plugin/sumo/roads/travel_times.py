@@ -12,15 +12,20 @@ from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.connection import Sumo
 
 from .closures import Closures
-from .traffic_probes import TrafficProbes
-from .vehicle_position import TrafficRecord
+from .traffic_probes import Follow, TrafficProbes
+from .vehicle_position import TrafficRecord, VehiclePosition
 
 
 class SumoTravelTimes:
     """Implements `TravelTimes`. The taxis report their own drives to `traffic` and `margin`."""
 
     def __init__(
-        self, sumo: Sumo, roads: FleetRoads, demand: Demand, settings: RunSettings
+        self,
+        sumo: Sumo,
+        roads: FleetRoads,
+        demand: Demand,
+        settings: RunSettings,
+        follow: Follow = VehiclePosition,
     ) -> None:
         self.sumo = sumo
         self.router = roads.router
@@ -28,7 +33,7 @@ class SumoTravelTimes:
         self.margin = SafetyMargin(settings.confidence)
         self.traffic = TrafficRecord(sumo, roads.router.network, self._turn_times)
         self.closures = Closures(sumo, roads, self._turn_times, demand)
-        self._probes = TrafficProbes(self.traffic)
+        self._probes = TrafficProbes(self.traffic, follow)
 
     @property
     def stop_loss_s(self) -> float:

@@ -12,7 +12,7 @@ from sumopool.plugin.sumo.connection import Sumo
 
 _STANDING_MPS = 0.5  # slower than this is creeping in a queue
 STOP_TOLERANCE_M = 0.1  # SUMO counts a stop as reached this far before or behind it
-_JUNCTION = ":"  # how the id of an edge or lane within a junction begins
+JUNCTION = ":"  # how the id of an edge or lane within a junction begins
 
 
 class BrakingStretch(NamedTuple):
@@ -119,7 +119,7 @@ class VehiclePosition:
             return
 
         index_before = self._index
-        self.in_junction = road_id[0] == _JUNCTION
+        self.in_junction = road_id[0] == JUNCTION
         self.read_route(None if self.in_junction else road_id)
         self.position_m = self._vehicle.getLanePosition(self._id)
         self.speed_mps = self._vehicle.getSpeed(self._id)
@@ -173,7 +173,7 @@ class VehiclePosition:
     def lane(self) -> int | None:
         """The index of its lane, or within a junction of the one ahead. None off the road."""
         lane_id = self._vehicle.getLaneID(self._id)
-        if lane_id.startswith(_JUNCTION):
+        if lane_id.startswith(JUNCTION):
             (link, *_) = self._sumo.api.lane.getLinks(lane_id)
             lane_id = link[0]
         return lane2index(lane_id) if lane_id else None

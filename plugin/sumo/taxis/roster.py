@@ -1,14 +1,29 @@
 """Which taxis are in SUMO: enter those that come, and take out those that go."""
 
+from contextlib import suppress
+
 from sumopool.plugin.dispatch.requests.handler import RequestHandler
 from sumopool.plugin.dispatch.state import FleetState
 from sumopool.plugin.scenario.demand import Demand
+from sumopool.plugin.sumo.connection import Sumo
 from sumopool.plugin.sumo.roads.travel_times import SumoTravelTimes
 from sumopool.plugin.sumo.roads.vehicle_position import VehiclePosition
 
 from .stops import read_stops
 from .sumo_taxi import SumoTaxi
 from .traits import prepare_for_steering, read_vehicle
+
+
+def departed_taxis(sumo: Sumo) -> list[str]:
+    """The ids of the taxis that departed in the last step."""
+    if not sumo.simulation.getDepartedNumber():
+        return []
+    names = []
+    for name in sumo.simulation.getDepartedIDList():
+        with suppress(sumo.refusal):  # it has arrived already
+            if sumo.vehicle.getParameter(name, "has.taxi.device") == "true":
+                names.append(name)
+    return names
 
 
 class Roster:
@@ -33,17 +48,7 @@ class Roster:
 
     def enter_departed(self) -> list[SumoTaxi]:
         """Enter and return the taxis that departed in the last step."""
-        if not self._sumo.simulation.getDepartedNumber():
-            return []
-        entered = []
-        for name in self._sumo.simulation.getDepartedIDList():
-            try:
-                is_taxi = self._sumo.vehicle.getParameter(name, "has.taxi.device") == "true"
-                if is_taxi and name not in self.taxis:
-                    entered.append(self.enter(name))
-            except self._sumo.refusal:
-                continue  # it has arrived already
-        return entered
+        return [self.enter(name) for name in departed_taxis(self._sumo) if name not in self.taxis]
 
     def enter(self, name: str) -> SumoTaxi:
         """Make the record of a taxi that is in SUMO, and log its coming."""

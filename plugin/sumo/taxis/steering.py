@@ -30,13 +30,12 @@ from .routes import (
     path_to_first_stop,
     ride_misses_stop_lane,
 )
-from .stops import dispatch, drop_plain_stops, guard_stops, read_stops, served_by
+from .stops import dispatch, drop_plain_stops, guard_stops, read_stops, removed_persons, served_by
 from .sumo_taxi import SumoStop, SumoTaxi
 
 # Nearing the first stop may commit the pick-ups just behind it too. Later ones can wait until
 # the taxi leaves that stop.
 _STOPS_COMMITTED_TOGETHER = 3
-_ANY_RESERVATION = 0  # TraCI's filter for all reservations, whatever their state
 
 
 class Steering:
@@ -211,13 +210,7 @@ class Steering:
     def _undo_dispatch(self, taxi: SumoTaxi, sent: list[ScheduledStop], error: Exception) -> None:
         """The only refusal to expect is that of a reservation whose person has been removed."""
         requests = [stop.request for stop in sent]
-        known = {each.id for each in self._sumo.person.getTaxiReservations(_ANY_RESERVATION)}
-        gone = {
-            person
-            for request in requests
-            for person, reservation in request.reservations.items()
-            if reservation not in known
-        }
+        gone = removed_persons(self._sumo, requests)
         if not gone:
             problem = f"SUMO refused the schedule of taxi {taxi.id!r}: {error}"
             raise SimulationError(problem) from None
@@ -225,7 +218,7 @@ class Steering:
         customers = taxi.customers_in_sumo()
         for request in requests:
             request.committed = any(person in customers for person in request.reservations)
-        for person in sorted(gone):
+        for person in gone:
             self._requests.withdraw(person)
 
     def _send_hold_and_route(

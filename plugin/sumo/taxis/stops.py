@@ -8,13 +8,15 @@ from sumolib.net import lane2edge, lane2index
 from traci.constants import ROUTING_MODE_IGNORE_TRANSIENT_PERMISSIONS, STOP_PARKING
 
 from sumopool.controllers.routing.router import Place
-from sumopool.plugin.dispatch.records import ScheduledStop
+from sumopool.plugin.dispatch.records import Request, ScheduledStop
 from sumopool.plugin.dispatch.state import FleetState
+from sumopool.plugin.sumo.connection import Sumo
 from sumopool.plugin.sumo.roads.vehicle_position import STOP_TOLERANCE_M
 
 from .sumo_taxi import SumoStop, SumoTaxi
 
-_NOBODY = "sumopool.nobody"  # as the only person permitted, it keeps everybody from boarding
+NOBODY = "sumopool.nobody"  # as the only person permitted, it keeps everybody from boarding
+_ANY_RESERVATION = 0  # TraCI's filter for all reservations, whatever their state
 _STOP_LENGTH_M = 0.2  # what SUMO gives a stop that has no start
 _STOPS_SHOWN = 12  # a longer list would not fit a window of sumo-gui
 _AT_REST_MPS = 0.001  # below any speed at which a vehicle still gets somewhere
@@ -89,6 +91,18 @@ def dispatch(taxi: SumoTaxi, stops: list[ScheduledStop], overlook_closures: bool
         taxi.sumo.vehicle.dispatchTaxi(taxi.id, reservations)
 
 
+def removed_persons(sumo: Sumo, requests: list[Request]) -> list[str]:
+    """After a refused dispatch: the persons of these requests whose reservation is gone."""
+    known = {each.id for each in sumo.person.getTaxiReservations(_ANY_RESERVATION)}
+    gone = {
+        person
+        for request in requests
+        for person, reservation in request.reservations.items()
+        if reservation not in known
+    }
+    return sorted(gone)
+
+
 def add_plain_stop(taxi: SumoTaxi, stop: SumoStop, lane: int, others: list[SumoStop]) -> None:
     """Park the taxi there, unless one of its `others` is there already: SUMO would change that."""
     edge, position_m = stop.place
@@ -128,7 +142,7 @@ def guard_stops(taxi: SumoTaxi, stops: list[SumoStop]) -> None:
         if stop.has_pickup:
             later_pickup_edges.add(stop.place.edge)
         elif stop.place.edge in later_pickup_edges:
-            vehicle.setStopParameter(taxi.id, index, "permitted", _NOBODY)
+            vehicle.setStopParameter(taxi.id, index, "permitted", NOBODY)
 
     # SUMO does not park a taxi whose pick-up was withdrawn. It would drive off its route's end.
     if stops and not later_pickup_edges and taxi.expects_pickup():

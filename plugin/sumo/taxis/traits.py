@@ -42,8 +42,8 @@ def read_vehicle(sumo: Sumo, name: str, line_number: int, shift_end_s: float | N
     )
 
 
-def prepare_for_steering(sumo: Sumo, name: str) -> None:
-    """Refuse a taxi that SUMO would steer too, and make its driver react at every step.
+def refuse_if_self_steering(sumo: Sumo, name: str) -> None:
+    """Refuse a taxi that SUMO would steer too.
 
     The route files were checked before the run. This is for the taxis of a script or a saved state.
     """
@@ -59,6 +59,15 @@ def prepare_for_steering(sumo: Sumo, name: str) -> None:
                 "Remove that param."
             )
 
+
+def prepare_for_steering(sumo: Sumo, name: str) -> None:
+    """The same, and make its driver react at every step.
+
+    In the mesoscopic model there is no need for that, and it corrupts SUMO's memory.
+    """
+    refuse_if_self_steering(sumo, name)
+    types = sumo.api.vehicletype
+    type_id = sumo.vehicle.getTypeID(name)
     # A driver who reacts less often overshoots a stop at a lane's end, and circles for good.
     if types.getActionStepLength(type_id) > sumo.step_s:
         _logger.warning(
