@@ -26,9 +26,10 @@ import numpy as np
 from sumopool.controllers.arrays import Floats, Ints32
 from sumopool.controllers.compiled import kernel
 
-# Both are cut finely near 0, where most taxis are taken. Twice as many change a wait by under 1%.
-_TIME_BANDS = 96  # of the time in which a taxi could be at a start
-_BUSY_CLASSES = 8  # of the time until a busy taxi is free
+# Both are cut finely near 0, where most taxis are taken. Three times as many changed the wait for a
+# taxi by up to 4% on six nets, and the work grows with them.
+_TIME_BANDS = 64  # of the time in which a taxi could be at a start
+_BUSY_CLASSES = 5  # of the time until a busy taxi is free
 
 _WARM_UP_STEPS = 2  # simply chosen
 _MEASURED_STEPS = 3  # likewise

@@ -1,6 +1,7 @@
 """The wait for a taxi and the taxis in use, for any size of fleet."""
 
 import math
+from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
@@ -79,10 +80,12 @@ class FleetModel:
 
     def taxis_with_margin(self, margin: float) -> int:
         """The smallest fleet that has this share of taxis beyond its busy ones."""
-        taxis = math.ceil((1 + margin) * float(self._busy.min()))
-        while taxis < (1 + margin) * np.interp(taxis, self._taxis, self._busy):
-            taxis += 1
-        return taxis
+
+        def has_margin(taxis: int) -> bool:
+            return bool(taxis >= (1 + margin) * np.interp(taxis, self._taxis, self._busy))
+
+        enough = math.ceil((1 + margin) * float(self._busy.max()))
+        return bisect_left(range(enough), True, lo=self.fewest_taxis, key=has_margin)
 
     def state(self, taxis: int) -> FleetState:
         """The figures of a fleet of at least `fewest_taxis`."""
