@@ -109,8 +109,8 @@ class Steering:
     def _near_m(self, taxi: ModelTaxi, drive: Drive) -> float:
         """The point of the drive from which its goal is near."""
         speed_mps = float(taxi.router.network.speed_mps[drive.goal.edge])
-        braking_m: float = speed_mps**2 / (2 * taxi.vehicle.deceleration_mps2)
-        return drive.end_m - braking_m - _NOTICE_STEPS * speed_mps * self._agenda.step_s
+        braking_m = speed_mps**2 / (2 * taxi.vehicle.deceleration_mps2)
+        return float(drive.end_m - braking_m - _NOTICE_STEPS * speed_mps * self._agenda.step_s)
 
     def _head_for_goal(self, taxi: ModelTaxi) -> None:
         goal = taxi.schedule[0].place if taxi.schedule else taxi.target
