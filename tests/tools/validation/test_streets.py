@@ -59,8 +59,9 @@ def test_expected_figures_hold_where_the_papers_do_not(tmp_path):
     assert 40 < parts["within_zones"] < 90  # 60 rides an hour, of about a minute
 
 
-@pytest.mark.parametrize("engine", ["model"])
-def test_another_engine_comes_to_the_same_figures_for_the_same_riders(tmp_path, engine):
+@pytest.mark.parametrize(("engine", "tolerance"), [("model", 0.15), ("meso", 0.3)])
+def test_another_engine_comes_near_micro_for_the_same_riders(tmp_path, engine, tolerance):
+    """The mesoscopic model loses no time in braking or at junctions."""
     trips = {("west", "east"): 100, ("east", "east"): 30}
     folder = planned(tmp_path, grid_net(), halves_of(grid_net()), trips)
     settings = {"seeds": 1, "duration": 1800, "dwell": 10}
@@ -71,7 +72,8 @@ def test_another_engine_comes_to_the_same_figures_for_the_same_riders(tmp_path, 
     for name in ("requests_per_h", "pooled_share", "served_share"):
         assert found["metrics"][name]["simulated"] == pytest.approx(micro.metrics[name])
     for name in ("loaded_vehicle_min_per_h", "empty_vehicle_min_per_h", "mean_wait_s"):
-        assert found["metrics"][name]["simulated"] == pytest.approx(micro.metrics[name], rel=0.15)
+        simulated = found["metrics"][name]["simulated"]
+        assert simulated == pytest.approx(micro.metrics[name], rel=tolerance)
     parts = {name: part["value"] for name, part in found["gap"]["parts"].items()}
     assert parts["dwell"] == pytest.approx(micro.gap["dwell"], rel=0.15)
     assert found["gap"]["planned"] + sum(parts.values()) == pytest.approx(found["gap"]["simulated"])
