@@ -34,7 +34,7 @@ ROUTING_SCALE = 0.4  # of the demand: the fastest routes overload some links, an
 LEARNING_SCALE = 0.3  # where hardly a link is overloaded
 # All routings get the same fleet and measured time, so that a seed gives them the same riders.
 ROUTING_RUN = {"hard_capacity": True, "fleet": 900, "warm_up": 1800}
-ROUTING_METRICS = ("mean_ride_s", "mean_private_trip_s", "mean_wait_s", "vehicle_min_per_h")
+ROUTING_METRICS = ("mean_ride_s", "mean_private_trip_s", "vehicle_min_per_h")
 
 Found = dict[str, Any]  # the content of validation.json
 
@@ -101,7 +101,7 @@ def compare_routings(study: Study) -> None:
     first = study.plan("learnt", penetration=ROUTING_PENETRATION, demand_scale=LEARNING_SCALE)
     fitted = study.learn(first, **ROUTING_RUN)
 
-    print("| Curves | Metric | `unaware` | `aware` | Change | Planned: `unaware`, `aware` |")
+    print("| Curves | Metric | `unaware` | `aware` | Change | Expected: `unaware`, `aware` |")
     for label, curves in (("fitted", fitted), ("BPR", None)):
         metrics = {}
         for routing in ("unaware", "aware"):
@@ -121,7 +121,7 @@ def compare_routings(study: Study) -> None:
 def _routing_row(unaware: Found, aware: Found) -> str:
     """The change is taken seed by seed, and has its 95% interval."""
     change, low, high = interval(np.divide(aware["runs"], unaware["runs"]) - 1)
-    planned = (f"{metric['planned'] or np.nan:,.0f}" for metric in (unaware, aware))
+    planned = (f"{metric['planned']:,.0f}" for metric in (unaware, aware))
     cells = [
         f"{unaware['simulated']:,.0f}",
         f"{aware['simulated']:,.0f}",
