@@ -82,7 +82,7 @@ def _start_libsumo(command: list[str], errors: IO[bytes], config: Path) -> Itera
             "Close it, attach to it, or set backend to traci."
         )
     try:
-        with _stderr_into(errors):
+        with stderr_into(errors):
             libsumo.start(command)
     except error_types(libsumo) as error:
         with suppress(*error_types(libsumo)):
@@ -124,8 +124,8 @@ def _start_traci(command: list[str], errors: IO[bytes], config: Path) -> Iterato
 
 
 @contextmanager
-def _stderr_into(file: IO[bytes]) -> Iterator[None]:
-    """libsumo prints the cause of a failed start, and raises without it."""
+def stderr_into(file: IO[bytes]) -> Iterator[None]:
+    """Catch what libsumo prints, such as the cause of a failed start, which its error lacks."""
     sys.stderr.flush()
     saved = os.dup(2)
     os.dup2(file.fileno(), 2)

@@ -6,8 +6,10 @@ route's last edge moves the route's end, and removing a stop ahead leaves the ro
 All routes are built from these two, with markers: stops that are gone before the next step.
 """
 
+import os
 from collections.abc import Collection, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from sumolib.net import lane2edge, lane2index
@@ -19,6 +21,7 @@ from traci.constants import (
 )
 
 from sumopool.controllers.routing.router import Place
+from sumopool.plugin.sumo.launch import stderr_into
 from sumopool.plugin.sumo.taxis.stops import NOBODY, dispatch
 
 from .segments import Segment
@@ -96,7 +99,9 @@ def announce_riders(taxi: MesoTaxi) -> None:
         taxi.sumo.vehicle.setStopParameter(taxi.id, 0, "endPos", "0")
     taxi.read_odometer()
     try:
-        dispatch(taxi, taxi.committed_stops, overlook_closures=False)
+        # SUMO may print errors about the stops that it makes, of which none is kept.
+        with Path(os.devnull).open("wb") as nowhere, stderr_into(nowhere):
+            dispatch(taxi, taxi.committed_stops, overlook_closures=False)
     finally:
         if taxi.visit is not None:
             end_m = _stop_end_m(taxi.visit.segment)

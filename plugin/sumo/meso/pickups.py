@@ -95,7 +95,7 @@ class Pickups:
     def announce(self, taxi: MesoTaxi) -> None:
         """Dispatch the taxi if it has committed riders that SUMO does not know of."""
         while unknown := self._unknown_to_sumo(taxi):
-            if taxi.is_cut_off or taxi.is_closed_ahead([taxi.next_free_place.edge]):
+            if taxi.is_cut_off or taxi.is_bound_for_closed_road():
                 self._hand_back(taxi, unknown)  # SUMO takes no dispatch with a closed road
                 return
             try:

@@ -2,18 +2,22 @@
 
 import itertools
 import math
+from collections import deque
 
 from sumopool.controllers.routing.router import Place
 from sumopool.plugin.dispatch.driving import Leg
 from sumopool.plugin.errors import SimulationError
+from sumopool.plugin.sumo.taxis.commitment import SPEEDING
 
 from . import commands
 from .segments import Segment
 from .taxi import Hold, MesoTaxi
 
-# Beyond the hold. A taxi that teleports past it leaves the simulation if its route ends there.
-_SPARE_EDGES = 2
-_SPARE_STEPS = 4  # of driving at the speed limit, since edges can be very short
+# A taxi that teleports onto its route's last edge leaves the simulation. A teleport moves it on by
+# two edges at once, and then by the time that it would drive.
+_TELEPORT_EDGES = 2
+_SPARE_STEPS = 2  # one in which it is not seen, and one to spare
+_MOST_SEARCHED = 200  # edges; a net that has no room among them has none
 
 
 def send_to(taxi: MesoTaxi, hold: Hold, duration_s: float, stop_loss_s: float) -> None:
@@ -115,19 +119,28 @@ def _note_hold(taxi: MesoTaxi, hold: Hold, via: list[int]) -> None:
 
 
 def _edge_beyond(taxi: MesoTaxi, edge: int) -> int | None:
-    """Where the route ends that passes a hold on this edge. None if no road leads on."""
+    """Where a route with a hold on this edge can safely end. None if no road leads on."""
     network = taxi.router.network
-    spare: list[int] = []
-    spare_s = 0.0
-    last = edge
-    while len(spare) < _SPARE_EDGES or spare_s < _SPARE_STEPS * taxi.sumo.step_s:
-        following = taxi.access.onward.get(last)
-        if following is None or following in (edge, *spare):
-            break
-        last = following
-        spare.append(last)
-        spare_s += network.length_m[last] / network.speed_mps[last]
-    return spare[-1] if spare else None
+    spare_m = SPEEDING * network.speed_mps[edge] * _SPARE_STEPS * taxi.sumo.step_s
+    start = Place(edge, 0.0)
+    furthest = None
+    ways = deque([[edge]])  # with the fewest edges first
+    seen = {edge}
+    while ways and len(seen) < _MOST_SEARCHED:
+        way = ways.popleft()
+        last = way[-1]
+        if last != edge and network.service_area[last] >= 0:
+            furthest = last
+            if len(way) > _TELEPORT_EDGES + 1:
+                _, passed_m = taxi.router.leg(start, Place(way[-_TELEPORT_EDGES], 0.0))
+                if passed_m >= spare_m:
+                    break
+        for turn in range(network.turn_start[last], network.turn_start[last + 1]):
+            following = int(network.turns.target[turn])
+            if following not in seen and not taxi.access.closed_turns[turn]:
+                seen.add(following)
+                ways.append([*way, following])
+    return furthest
 
 
 def _begin_leg(taxi: MesoTaxi, goal: Place, stop_loss_s: float) -> None:

@@ -110,7 +110,7 @@ class MesoSteering:
     def _steer_driving(self, taxi: MesoTaxi) -> float:
         hold = self._holds.next_hold(taxi)
         self._head_for(taxi, hold)
-        if hold is None or taxi.hold is None:
+        if hold is None or taxi.hold is None or taxi.needs_new_route:
             return self._sumo.time_s  # it is about to leave the simulation, or has no open way
 
         least_s = self._least_s_to_hold(taxi, hold)
@@ -120,9 +120,8 @@ class MesoSteering:
             if spare_s <= 0 and hold.purpose == "stop":
                 self._pickups.commit_first_stops(taxi)
             self._pickups.announce(taxi)
-            hold_now = self._holds.next_hold(taxi)
-            self._head_for(taxi, hold_now)
-            if hold_now != hold or taxi.hold is None:
+            self._head_for(taxi, self._holds.next_hold(taxi))
+            if taxi.hold != hold or taxi.needs_new_route:
                 return self._sumo.time_s
         watch = _Watch(taxi.position.segment_id, _UNWATCHED_SHARE * spare_s)
         self._watches[taxi] = watch
@@ -169,7 +168,9 @@ class MesoSteering:
             if taxi.needs_new_route:
                 routes.send_off(taxi)
             return
-        if hold != taxi.hold or taxi.needs_new_route or routes.has_passed_hold(taxi):
+        if taxi.position.in_junction and taxi.is_bound_for_closed_road():
+            taxi.needs_new_route = True  # meanwhile it keeps the one that it has
+        elif hold != taxi.hold or taxi.needs_new_route or routes.has_passed_hold(taxi):
             duration_s = self._holds.duration_s(taxi, hold)
             try:
                 routes.send_to(taxi, hold, duration_s, self._travel_times.stop_loss_s)

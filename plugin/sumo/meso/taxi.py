@@ -144,6 +144,10 @@ class MesoTaxi(SumoTaxi):
         """Whether it is at a stop at this moment."""
         return any(stop.arrival >= 0 for stop in self.sumo.vehicle.getStops(self.id, 1))
 
+    def is_bound_for_closed_road(self) -> bool:
+        """Whether it is on a closed edge, or cannot avoid one. SUMO finds no route from there."""
+        return self.is_closed_ahead([self.next_free_place.edge])
+
     def can_be_held(self) -> bool:
         """SUMO lets no taxi wait for a person once it is full, or its shift has ended."""
         is_full = self.sumo.vehicle.getPersonNumber(self.id) >= self.vehicle.seats > 0
