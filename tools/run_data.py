@@ -105,6 +105,11 @@ class RunData:
         """SUMO's version, seed, inputs and options."""
         return self._settings_file.sumo
 
+    @property
+    def scenario_name(self) -> str:
+        """The file name of its .sumocfg, or else of its net."""
+        return Path(self.sumo.get("config") or self.sumo["net-file"][0]).name
+
     @cached_property
     def network(self) -> RoadNetwork:
         """The net as the fleet saw it. It must still have every edge that a request used."""

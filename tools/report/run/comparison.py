@@ -12,6 +12,7 @@ from sumopool.tools.report.page import BARS, Chart, Page, Section, figures_table
 from sumopool.tools.report.style import chart_axes, draw_bars, legend_above, series_style
 from sumopool.tools.run_data import AnyRun, RunData
 
+from .engines import engine_sections
 from .page import run_settings_table, run_warnings
 from .plots import plot_occupancy
 
@@ -104,12 +105,16 @@ def comparison_page(runs: Sequence[RunData]) -> Page:
     ]
     sections = [
         Section("Key figures", tables=[figures_table("", KEY_MEASURES, summaries)], notes=[note]),
+        *engine_sections(named),
         Section("Service and driving", _service_charts(named)),
         Section("Fleet occupancy", [_occupancy_chart(name, run) for name, run in named.items()]),
         Section("Details", tables=details),
     ]
+    has_engines = {run.summary["engine"] for run in runs} != {"micro"}
     controllers = "; ".join(
-        f"{name}: dispatched by {run.settings['controller']}" for name, run in named.items()
+        f"{name}: dispatched by {run.settings['controller']}"
+        + (f" on the engine {run.summary['engine']}" if has_engines else "")
+        for name, run in named.items()
     )
     return Page(
         title=f"{len(runs)} runs compared",

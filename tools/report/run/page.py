@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.results.route_recording import NO_RECORDING
@@ -26,6 +25,8 @@ from . import plots
 from .maps import plot_rejection_map, plot_traffic_map, plot_wait_map
 
 _logger = logging.getLogger(__name__)
+
+UNCALIBRATED = "The engine model had no calibration, so its taxis met no other traffic."
 
 _ALWAYS_LISTED = ("engine", "controller", "rebalancer", "max_wait", "max_delay", "epoch")
 
@@ -86,13 +87,13 @@ def run_warnings(run: RunData) -> list[str]:
         if summary[key]
     ]
     if summary["engine"] == "model" and not run.settings.get("calibration"):
-        warnings.append("The engine model had no calibration, so the taxis met no other traffic.")
+        warnings.append(UNCALIBRATED)
     return warnings
 
 
 def run_settings_table(runs: Sequence[RunData], names: Sequence[str]) -> Table:
     """List the runs' flags, scenario, seed and SUMO version, in a column per name."""
-    scenarios = [Path(run.sumo.get("config") or run.sumo["net-file"][0]).name for run in runs]
+    scenarios = [run.scenario_name for run in runs]
     seeds = ["random" if run.sumo["seed"] is None else str(run.sumo["seed"]) for run in runs]
     versions = [run.sumo["version"].removeprefix("SUMO ") for run in runs]
     return settings_table(
