@@ -2,7 +2,8 @@
 
 `runner.sweep` is the entry point. `design` lays out experiments, which are grids of points, each
 with its checked settings from `cases`. A `Trial` asks for the runs of one point, `jobs` gets them
-done and stores them in the `folder`, and `results` makes the tables and the report.
+done and stores them in the `folder`, and `results` makes the tables and the report. `sizing` asks
+all this for the smallest fleet with each number of seats.
 """
 
 import lazy_loader

@@ -47,10 +47,13 @@ class Cases:
     with the public files that the study needs.
     """
 
-    def __init__(self, scenario: Path | str, data: Path | None) -> None:
+    def __init__(self, scenario: Study | Path | str, data: Path | None) -> None:
         if data and not data.is_dir():
             raise InputError.at(data, None, "there is no such folder", "Correct --data")
-        self.study = _study_of_plan(Path(scenario)) or find_study(scenario)
+        if isinstance(scenario, Study):
+            self.study = scenario
+        else:
+            self.study = _study_of_plan(Path(scenario)) or find_study(scenario)
         self._data = data
         self._planning_prefix = "" if self.study.only_plans else _PLANNING
         self._fields = self._fields_by_column()
@@ -74,6 +77,8 @@ class Cases:
 
     def value(self, column: str, value: Any, base: Path) -> Any:
         """Read what a flag or a study file can only give as text. Paths start from `base`."""
+        if column == "calibration":
+            return _calibration_runs(value, base)
         if not isinstance(value, str | Path):
             return value
         key = column.rpartition(".")[2]
@@ -176,9 +181,24 @@ class Cases:
         return find_file(self._data, (path.name,), "such file", publisher)
 
 
+def is_plan(path: Path) -> bool:
+    """Tell whether the path names a plan folder, or the plan.json in it."""
+    return (path / "plan.json").is_file() or path.name == "plan.json"
+
+
+def _calibration_runs(value: Any, base: Path) -> Any:
+    """One run's folder, a list of them, or `none`."""
+    if isinstance(value, str) and value.strip().lower() == "none":
+        return ()
+    runs = value if isinstance(value, list | tuple) else [value]
+    if not all(isinstance(run, str | Path) for run in runs):
+        return value  # for the settings' own check to refuse
+    return tuple(base / Path(run).expanduser() for run in runs)
+
+
 def _study_of_plan(path: Path) -> Study | None:
     """A plan folder stands for the settings that it was made with."""
-    if (path / "plan.json").is_file() or path.name == "plan.json":
+    if is_plan(path):
         return Study(path, planning=dict(read_plan(path).settings))
     return None
 

@@ -13,7 +13,7 @@ from sumopool.plugin.settings import RunSettings, checked
 
 from .cases import Case, Cases
 from .figures import check_figures
-from .settings import Condition, Grid, SweepSettings
+from .settings import Condition, Grid, Search, SweepSettings
 
 _logger = logging.getLogger(__name__)
 
@@ -50,6 +50,8 @@ class Design:
     max_fleet: int | None
     files: dict[str, Path]  # by the name under which a run finds them
     timeout_s: float | None = None
+    search: Search = "confirmed"
+    has_whole_curve: bool = False  # the model also runs fleets that a search has no need of
 
 
 def lay_out(cases: Cases, options: Mapping[str, Any], fixed: Mapping[str, Any]) -> Design:
@@ -70,10 +72,10 @@ def lay_out(cases: Cases, options: Mapping[str, Any], fixed: Mapping[str, Any]) 
     figures = [name.replace("-", "_") for name in chosen.figures]
     service_level = [Condition.parse(text) for text in chosen.service_level]
     check_figures(figures + [condition.figure for condition in service_level], study.only_plans)
-    _check_search(service_level, chosen.max_fleet, grids, study.only_plans)
+    _check_search(service_level, chosen, grids, study.only_plans)
 
     files_folder = Path() if given.files else study.source.parent
-    return Design(
+    design = Design(
         name=study.source.stem,
         only_plans=study.only_plans,
         experiments=[_experiment(cases, name, grid) for name, grid in grids.items()],
@@ -83,7 +85,10 @@ def lay_out(cases: Cases, options: Mapping[str, Any], fixed: Mapping[str, Any]) 
         max_fleet=chosen.max_fleet,
         files={_name_in_run_folder(file): files_folder / file for file in chosen.files},
         timeout_s=chosen.timeout,
+        search=chosen.search,
     )
+    _check_calibration(design)
+    return design
 
 
 def _grids(
@@ -153,12 +158,14 @@ def _check_size(grids: dict[str, Grid], seed_count: int, source: Path) -> None:
 
 
 def _check_search(
-    service_level: list[Condition], max_fleet: int | None, grids: dict[str, Grid], only_plans: bool
+    service_level: list[Condition], chosen: SweepSettings, grids: dict[str, Grid], only_plans: bool
 ) -> None:
     if not service_level:
-        if max_fleet:
-            remedy = "Add a service level, or remove it"
+        remedy = "Add a service level, or remove it"
+        if chosen.max_fleet:
             raise InputError.at("max_fleet", None, "it limits a fleet-size search", remedy)
+        if "search" in chosen.model_fields_set:
+            raise InputError.at("search", None, "it is a kind of fleet-size search", remedy)
         return
 
     if only_plans:
@@ -174,6 +181,19 @@ def _check_search(
             "A small fleet can meet this level by rejecting riders. "
             'Add one such as "served_share>=0.95".'
         )
+
+
+def _check_calibration(design: Design) -> None:
+    """Runs on the other engines do without it, but some run must use it."""
+    all_settings = [
+        point.case.settings for experiment in design.experiments for point in experiment.points
+    ]
+    has_calibration = any(settings.get("calibration") for settings in all_settings)
+    has_model = any(settings.get("engine") == "model" for settings in all_settings)
+    starts_on_model = bool(design.service_level) and design.search != "plain"
+    if has_calibration and not has_model and not starts_on_model:
+        remedy = "Add --engine model, or drop --calibration"
+        raise InputError.at("calibration", None, "no run is on the engine model", remedy)
 
 
 def _experiment(cases: Cases, name: str, grid: Grid) -> Experiment:

@@ -28,13 +28,21 @@ RESULTS_FILE = "results.csv"
 MEANS_FILE = "means.csv"
 DIFFERENCES_FILE = "differences.csv"
 FLEETS_FILE = "fleets.csv"
+CURVE_FILE = "curve.csv"
 REPORT_FILE = "report.html"
 UNFINISHED_FILE = "results.unfinished.csv"
 
 _HEAD_FILE = "sweep.json"
 _RECORD_FILE = "record.json"
 _LOG_FILE = "output.log"
-_MADE_WITH_RESULTS = (MEANS_FILE, DIFFERENCES_FILE, FLEETS_FILE, REPORT_FILE, UNFINISHED_FILE)
+_MADE_WITH_RESULTS = (
+    MEANS_FILE,
+    DIFFERENCES_FILE,
+    FLEETS_FILE,
+    CURVE_FILE,
+    REPORT_FILE,
+    UNFINISHED_FILE,
+)
 
 
 @dataclass(frozen=True)

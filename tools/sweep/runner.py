@@ -2,16 +2,18 @@
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from sumopool.tools.report.page import Table, write_page
+from sumopool.tools.report.page import Page, Table, write_page
+from sumopool.tools.report.run.page import UNCALIBRATED
 from sumopool.tools.workers.pool import Pool, open_pool
 
 from .cases import Cases
 from .design import Design, lay_out
 from .folder import (
+    CURVE_FILE,
     DIFFERENCES_FILE,
     FLEETS_FILE,
     MEANS_FILE,
@@ -24,7 +26,8 @@ from .jobs.job import JobFactory
 from .jobs.job_queue import JobQueue, Progress
 from .results import tables
 from .results.findings import Findings
-from .results.page import means_table, sweep_page
+from .results.page import means_table, model_warnings, sweep_page
+from .settings import Search
 from .trials import Trial
 
 _logger = logging.getLogger(__name__)
@@ -56,6 +59,8 @@ class SweepResult:
     results_file
         The name of the table that holds `runs`. It is results.unfinished.csv if every run failed
         and the folder's earlier tables were kept.
+    curve
+        The rows of curve.csv: per search, the means of each fleet on each engine that tried it.
     """
 
     folder: Path
@@ -67,6 +72,23 @@ class SweepResult:
     overview: dict[str, Table]
     only_bad_input: bool
     results_file: str = RESULTS_FILE
+    curve: list[tables.Row] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Execution:
+    """Where and how a sweep is carried out. `sweep` describes the fields."""
+
+    out: Path
+    workers: int | None
+    scheduler: str | None
+    overwrite: bool
+    keep_files: bool
+    watcher: Callable[[Progress], None] | None
+
+
+PageMaker = Callable[[Design, Sequence[Findings], Sequence[tables.Row]], Page]
+"""Lays out a report from a design, its findings and the rows of results.csv."""
 
 
 def sweep(
@@ -87,6 +109,7 @@ def sweep(
     report: bool = True,
     watcher: Callable[[Progress], None] | None = None,
     timeout: float | None = None,
+    search: Search | None = None,
     **settings: Any,
 ) -> SweepResult:
     """Run every combination of some settings on the same seeds, or search for the smallest fleet.
@@ -129,6 +152,9 @@ def sweep(
         Called with the counts of runs whenever they change.
     timeout
         The wall-clock seconds after which a run is stopped and fails.
+    search
+        How a search uses the engine `model`: "confirmed", the default, starts from the model's
+        answer. "quick" also takes its word that one taxi fewer fails. "plain" does without it.
     **settings
         Settings that hold for every run, such as `max_wait=300`.
 
@@ -150,25 +176,50 @@ def sweep(
         "max_fleet": max_fleet,
         "files": files,
         "timeout": timeout,
+        "search": search,
     }
     given = {name: value for name, value in options.items() if value is not None}
     cases = Cases(scenario, Path(data) if data else None)
     design = lay_out(cases, given, settings)
+    execution = Execution(
+        out=Path(out),
+        workers=workers,
+        scheduler=scheduler,
+        overwrite=overwrite,
+        keep_files=keep_files,
+        watcher=watcher,
+    )
+    result, _ = carry_out(design, cases.study.source, execution, sweep_page if report else None)
+    return result
 
+
+def carry_out(
+    design: Design, source: Path, execution: Execution, make_page: PageMaker | None
+) -> tuple[SweepResult, list[Findings]]:
+    """Make the runs of the study in `source`, and write the tables and any report."""
     # The inputs are read before the folder is touched, so that a missing file costs nothing.
     factory = JobFactory(design.files)
-    inputs = (cases.study.source, *_read_inputs(design, factory))
+    inputs = (source, *_read_inputs(design, factory))
 
-    with open_pool(workers, scheduler, design.timeout_s) as pool:
-        folder = SweepFolder(Path(out), design.name, overwrite, inputs)
-        queue = JobQueue(folder, keep_files, is_remote=bool(scheduler), watcher=watcher)
+    with open_pool(execution.workers, execution.scheduler, design.timeout_s) as pool:
+        folder = SweepFolder(execution.out, design.name, execution.overwrite, inputs)
+        is_remote = bool(execution.scheduler)
+        queue = JobQueue(folder, execution.keep_files, is_remote, execution.watcher)
         all_findings = _run_experiments(design, factory, queue, pool)
 
+    # A run's own warnings stay in its folder. A search whose answer is SUMO's can do without this.
+    engines = {
+        trial.point.case.settings.get("engine") for each in all_findings for trial in each.trials
+    }
+    shows_model = design.has_whole_curve or "model" in engines
+    if shows_model and UNCALIBRATED in model_warnings(all_findings):
+        _logger.warning(UNCALIBRATED)
+
     result = _write_tables(design, all_findings, queue)
-    if report and result.results_file == RESULTS_FILE:
+    if make_page is not None and result.results_file == RESULTS_FILE:
         with folder.writing(REPORT_FILE) as path:
-            write_page(sweep_page(design, all_findings, result.runs), path)
-    return result
+            write_page(make_page(design, all_findings, result.runs), path)
+    return result, all_findings
 
 
 def _read_inputs(design: Design, factory: JobFactory) -> set[Path]:
@@ -176,7 +227,9 @@ def _read_inputs(design: Design, factory: JobFactory) -> set[Path]:
     paths: set[Path] = set()
     for experiment in design.experiments:
         for point in experiment.points:
-            paths.update(factory.make("run", point.case).bundle.origins.values())
+            # A job on this engine has the calibration too.
+            job = factory.make("run", point.case, engine="model")
+            paths.update(job.bundle.origins.values())
     return paths
 
 
@@ -225,6 +278,7 @@ def _write_tables(design: Design, all_findings: list[Findings], queue: JobQueue)
         MEANS_FILE: tables.mean_rows(all_findings),
         DIFFERENCES_FILE: tables.difference_rows(all_findings),
         FLEETS_FILE: tables.fleet_rows(all_findings),
+        CURVE_FILE: tables.curve_rows(all_findings),
     }
     for name, rows in summaries.items():
         if rows and results_file == RESULTS_FILE:
@@ -245,4 +299,5 @@ def _write_tables(design: Design, all_findings: list[Findings], queue: JobQueue)
         overview=overview,
         only_bad_input=all(record.is_bad_input for record in queue.records.values()),
         results_file=results_file,
+        curve=summaries[CURVE_FILE],
     )

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
@@ -13,6 +13,8 @@ from sumopool.plugin.errors import InputError
 
 Grid = dict[str, list[Any]]
 """The values that each setting takes, by the setting's name."""
+
+Search = Literal["confirmed", "quick", "plain"]
 
 _COMPARISONS = {">=": operator.ge, "<=": operator.le, ">": operator.gt, "<": operator.lt}
 _CONDITION = re.compile(
@@ -45,6 +47,10 @@ class SweepSettings(BaseModel):
         Files that a user's own controller opens.
     timeout
         The wall-clock seconds after which a run is stopped and fails.
+    search
+        How a search uses the engine `model`. With `confirmed` it starts from the model's answer,
+        with `quick` it also takes the model's word that one taxi fewer fails, and with `plain` it
+        does without the model.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
@@ -57,6 +63,7 @@ class SweepSettings(BaseModel):
     max_fleet: Annotated[int, Field(ge=1, le=100_000)] | None = None
     files: list[Path] = []
     timeout: Annotated[float, Field(gt=0, allow_inf_nan=False)] | None = None
+    search: Search = "confirmed"
 
     @field_validator("figures", "service_level", "files", mode="before")
     @classmethod

@@ -25,7 +25,7 @@ def read_runs(folders: Sequence[Path], net_digest: str, edge_count: int) -> list
     runs = []
     seen = set()
     for folder in folders:
-        path = _record_in(folder)
+        path = record_in(folder)
         if path.resolve() in seen:
             raise InputError.at(folder, None, "this calibration run is named twice", "Name it once")
         seen.add(path.resolve())
@@ -43,7 +43,8 @@ def read_runs(folders: Sequence[Path], net_digest: str, edge_count: int) -> list
     return runs
 
 
-def _record_in(folder: Path) -> Path:
+def record_in(folder: Path) -> Path:
+    """The one file of a calibration run that the model reads."""
     if folder.suffix == Path(TRAFFIC_FILE).suffix and folder.is_file():
         return folder
     if (folder / TRAFFIC_FILE).is_file():

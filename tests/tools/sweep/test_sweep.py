@@ -113,9 +113,8 @@ def test_a_grid_that_is_interrupted_goes_on_and_gives_the_figures_of_single_runs
 
 def test_the_search_ends_on_a_fleet_that_is_enough_above_one_that_is_not(study, tmp_path):
     """It starts from the plan's fleet, and says so if its limit is too low."""
-    result = sweep(
-        study, tmp_path / "out", service_level="served_share >= 100%", seeds=1, workers=1
-    )
+    options = {"seeds": 1, "workers": 1, "search": "plain"}
+    result = sweep(study, tmp_path / "out", service_level="served_share >= 100%", **options)
     (found,) = result.fleets
     served = {row["fleet"]: row["served"] for row in result.runs}
     assert served[found["smallest_fleet"]] == 12 > served[found["smallest_fleet"] - 1]
@@ -125,9 +124,7 @@ def test_the_search_ends_on_a_fleet_that_is_enough_above_one_that_is_not(study, 
     ]
 
     most = found["smallest_fleet"] - 1
-    again = sweep(
-        study, tmp_path / "out", service_level="served >= 12", max_fleet=most, seeds=1, workers=1
-    )
+    again = sweep(study, tmp_path / "out", service_level="served >= 12", max_fleet=most, **options)
     assert again.fleets[0]["smallest_fleet"] is None
     assert f"Not met with {most} taxis" in (tmp_path / "out" / "report.html").read_text()
 

@@ -131,6 +131,7 @@ class JobQueue:
                 folder=Path(RUNS, job.id),
                 final_folder=self._final_folder,
                 needed_versions=self._needed_versions,
+                model_order=job.model_order,
             )
             pool.submit(job.id, partial(perform, order), job.bundle.files)
         self._unsent.clear()
@@ -144,7 +145,7 @@ class JobQueue:
         self._count(job, Progress(failed=1) if error else Progress(made=1))
 
     def _count(self, job: Job, more: Progress) -> None:
-        if job.kind == "estimate":  # is no run, and has no row in results.csv
+        if job.kind not in ("run", "plan"):  # it has no row in results.csv
             return
         self.progress = Progress(*map(sum, zip(self.progress, more, strict=True)))
         if self._watcher:

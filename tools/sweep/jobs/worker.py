@@ -19,6 +19,7 @@ from sumopool.tools.sweep.figures import plan_figures
 from sumopool.tools.sweep.settings import flattened
 
 from .input_bundle import INPUTS
+from .job import ModelOrder
 from .source_versions import versions
 from .sumo_files import OUTPUTS
 
@@ -32,6 +33,7 @@ class WorkOrder:
     folder: Path  # for the job's own files, relative to the working folder
     final_folder: Path | None  # the sweep's folder, if the job's files are wanted there
     needed_versions: dict[str, str]
+    model_order: ModelOrder | None = None
 
 
 def perform(order: WorkOrder) -> tuple[dict[str, Any], bytes | None]:
@@ -41,8 +43,11 @@ def perform(order: WorkOrder) -> tuple[dict[str, Any], bytes | None]:
     _make_output_folder(order.study)
     files_before = _change_times_ns()
 
-    work = {"run": _run, "plan": _plan, "estimate": _estimate}[order.kind]
-    figures = work(order.study, order.folder)
+    if order.model_order is not None:
+        figures = _model_runs(order.study, order.folder, order.model_order)
+    else:
+        work = {"run": _run, "plan": _plan, "estimate": _estimate}[order.kind]
+        figures = work(order.study, order.folder)
     if order.final_folder is None:
         return figures, None
 
@@ -83,6 +88,12 @@ def _estimate(study: Study, folder: Path) -> dict[str, Any]:
     from .fleet_estimate import planned_fleet
 
     return {"fleet": planned_fleet(study, folder)}
+
+
+def _model_runs(study: Study, folder: Path, order: ModelOrder) -> dict[str, Any]:
+    from .model_runs import model_runs
+
+    return model_runs(study, folder, order)
 
 
 def _make_output_folder(study: Study) -> None:

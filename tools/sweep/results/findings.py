@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from sumopool.tools.intervals import Interval, mean_interval
 from sumopool.tools.sweep.design import Experiment
 from sumopool.tools.sweep.figures import number
+from sumopool.tools.sweep.fleet_search import Figures
 from sumopool.tools.sweep.folder import Record
 from sumopool.tools.sweep.trials import Trial
 
@@ -20,6 +21,21 @@ class Difference(NamedTuple):
     setting: str
     figure: str
     interval: Interval
+
+
+class CurvePoint(NamedTuple):
+    """A fleet that a search has tried on one engine, with the figures of each seed's run."""
+
+    engine: str
+    fleet: int
+    is_enough: bool
+    runs: Sequence[Figures]
+
+    def mean(self, figure: str) -> Interval | None:
+        """Average a figure over the seeds, or return None if no seed has it."""
+        values = [number(figures, figure) for figures in self.runs]
+        known = [value for value in values if value is not None]
+        return mean_interval(known) if known else None
 
 
 @dataclass(frozen=True)
@@ -53,6 +69,19 @@ class Findings:
             return None
         seed_means = [statistics.fmean(sample[seed] for sample in samples) for seed in seeds]
         return mean_interval(seed_means)
+
+    def curve(self, trial: Trial) -> list[CurvePoint]:
+        """List what the trial's search has tried, by fleet, with the engine `model` first."""
+        points = {}
+        if trial.curve is not None:
+            for fleet, by_seed in trial.curve.runs.items():
+                is_enough = trial.curve.is_enough(fleet)
+                points["model", fleet] = CurvePoint("model", fleet, is_enough, [*by_seed.values()])
+        for fleet, is_enough in trial.is_enough.items():
+            runs = [self.records[run.id].figures for run in trial.runs[fleet]]
+            engine = runs[0]["engine"]
+            points[engine, fleet] = CurvePoint(engine, fleet, is_enough, runs)
+        return sorted(points.values(), key=lambda point: (point.fleet, point.engine != "model"))
 
     def varies(self, figure: str) -> bool:
         """Tell whether the figure differs between any two runs."""

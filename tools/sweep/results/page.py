@@ -7,6 +7,7 @@ from functools import partial
 from sumopool.tools.intervals import Interval
 from sumopool.tools.report.measures import KEY_MEASURES, NO_VALUE, RUN_MEASURES, quantity
 from sumopool.tools.report.page import Chart, Page, Section, Table
+from sumopool.tools.report.run.page import UNCALIBRATED
 from sumopool.tools.sweep.design import Design
 
 from .findings import Findings
@@ -21,13 +22,14 @@ _KEY_PLAN_FIGURES = (
     "mean_ride_s",
     "mean_delay_s",
 )
-_INTERVALS_NOTE = (
+INTERVALS_NOTE = (
     "Means over the seeds, with 95% confidence intervals (Student's t). One seed gives no interval."
 )
 _SEARCH_NOTE = (
-    "Each point is at its own smallest fleet. "
+    "Each point is at its own smallest fleet, and its figures are from the engine named beside it. "
     "The intervals do not include the uncertainty of that fleet."
 )
+QUICK_NOTE = "That one taxi fewer is not enough was judged by the engine model, at least once."
 _DIFFERENCES_NOTE = (
     "Each row against the first value of one setting, seed by seed. "
     "To judge a difference, use its interval here rather than the overlap of two bars."
@@ -50,9 +52,24 @@ def sweep_page(design: Design, all_findings: Sequence[Findings], runs: Sequence[
             f"{len(failed)} of {len(runs)} runs failed. "
             "A mean that lacks seeds says how many it has."
         )
+    warnings += model_warnings(all_findings)
     for findings in all_findings:
         sections += _experiment_sections(design, findings)
     return Page(f"Sweep of {design.name}", subtitle, (), sections, warnings)
+
+
+def model_warnings(all_findings: Sequence[Findings]) -> list[str]:
+    """Say where the engine `model` has failed, or its figures leave the traffic out."""
+    warnings = []
+    for findings in all_findings:
+        for trial in findings.trials:
+            settings = trial.point.case.settings
+            shows_model = trial.curve is not None or settings.get("engine") == "model"
+            if shows_model and not settings["calibration"]:
+                warnings.append(UNCALIBRATED)
+            if trial.model_problem:
+                warnings.append(trial.model_problem)
+    return list(dict.fromkeys(warnings))
 
 
 def means_table(design: Design, findings: Findings) -> Table:
@@ -60,17 +77,22 @@ def means_table(design: Design, findings: Findings) -> Table:
     figures = _key_figures(design, findings)
     header = list(findings.experiment.axes) or ["study"]
     if design.service_level:
-        header += ["smallest_fleet", "planned_fleet"]
+        header += ["smallest_fleet", "engine", "model_fleet", "planned_fleet"]
     header += figures
 
     rows = []
     for trial in findings.trials:
         row = [value_label(value) for value in trial.point.varied.values()] or [design.name]
         if design.service_level:
-            row += [quantity(trial.smallest_fleet), quantity(trial.planned_fleet, decimals=1)]
-        row += [_cell(design, figure, findings.mean([trial], figure)) for figure in figures]
+            row += [
+                quantity(trial.smallest_fleet),
+                trial.engine or NO_VALUE,
+                quantity(trial.curve.smallest_fleet if trial.curve else None),
+                quantity(trial.planned_fleet, decimals=1),
+            ]
+        row += [mean_cell(design, figure, findings.mean([trial], figure)) for figure in figures]
         rows.append(row)
-    return Table("", header, rows, "" if design.only_plans else _INTERVALS_NOTE)
+    return Table("", header, rows, "" if design.only_plans else INTERVALS_NOTE)
 
 
 def _key_figures(design: Design, findings: Findings) -> list[str]:
@@ -100,6 +122,8 @@ def _tables_section(design: Design, findings: Findings, constant: list[str]) -> 
     ]
     if design.service_level:
         notes.append(_SEARCH_NOTE)
+    if any(trial.one_fewer_engine not in (None, trial.engine) for trial in findings.trials):
+        notes.append(QUICK_NOTE)
     if constant and findings.experiment.axes:
         notes.append(f"The same at every point, and not plotted: {', '.join(constant)}.")
 
@@ -109,7 +133,7 @@ def _tables_section(design: Design, findings: Findings, constant: list[str]) -> 
         if differences.rows:
             tables.append(differences)
     title = findings.experiment.name or "Results"
-    return Section(title, _search_charts(design, findings), tables, notes)
+    return Section(title, search_charts(design, findings), tables, notes)
 
 
 def _setting_section(
@@ -122,7 +146,7 @@ def _setting_section(
         charts.append(Chart(figure, definition, partial(plot_effect, findings, setting, figure)))
 
     drawn, averaged = split_axes(findings, setting)
-    sentences = [] if design.only_plans else [_INTERVALS_NOTE]
+    sentences = [] if design.only_plans else [INTERVALS_NOTE]
     if drawn:
         sentences.append(f"One series for each value of {', '.join(drawn)}.")
     if averaged:
@@ -133,15 +157,22 @@ def _setting_section(
     return Section(title, charts, notes=[" ".join(sentences)] if sentences else [])
 
 
-def _search_charts(design: Design, findings: Findings) -> list[Chart]:
-    caption = "The fleets that were tried. The level line is the limit."
+def search_charts(design: Design, findings: Findings, more: Sequence[str] = ()) -> list[Chart]:
+    """Chart each condition of the service level against the fleet, and then `more` figures."""
+    caption = "The fleets that were tried."
+    if any(trial.curve and trial.engine != "model" for trial in findings.trials):
+        caption += " A line is from the engine model, and the diamonds are SUMO's runs."
     if findings.experiment.axes:
         caption += f" One series for each value of {', '.join(findings.experiment.axes)}."
-    return [
-        Chart(str(condition), caption, partial(plot_search, findings, condition, first))
-        for condition in design.service_level
-        for first in range(0, len(findings.trials), MAX_LINES)
-    ]
+
+    limited = {condition.figure: str(condition) for condition in design.service_level}
+    charts = []
+    for figure in dict.fromkeys([*limited, *more]):
+        text = f"{caption} The level line is the limit." if figure in limited else caption
+        for first in range(0, len(findings.trials), MAX_LINES):
+            draw = partial(plot_search, findings, figure, first)
+            charts.append(Chart(limited.get(figure, figure), text, draw))
+    return charts
 
 
 def _differences_table(design: Design, findings: Findings) -> Table:
@@ -152,7 +183,7 @@ def _differences_table(design: Design, findings: Findings) -> Table:
     for trial, setting, figure, interval in findings.differences(figures):
         point = point_label(trial.point.varied)
         against = point_label({setting: findings.experiment.axes[setting][0]})
-        cells[point, against][figure] = _cell(design, figure, interval, share_unit=" points")
+        cells[point, against][figure] = mean_cell(design, figure, interval, share_unit=" points")
 
     rows = [
         [*labels, *(by_figure.get(figure, NO_VALUE) for figure in figures)]
@@ -171,7 +202,7 @@ def _errors_table(failed: Sequence[Row]) -> Table:
     return Table("", ["Error", "Runs", "The first"], rows)
 
 
-def _cell(design: Design, figure: str, interval: Interval | None, share_unit: str = "%") -> str:
+def mean_cell(design: Design, figure: str, interval: Interval | None, share_unit: str = "%") -> str:
     """Spell a mean with its interval, and with its number of seeds if it lacks some."""
     if interval is None:
         return NO_VALUE

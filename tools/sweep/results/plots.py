@@ -11,9 +11,15 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from sumopool.tools.intervals import Interval
-from sumopool.tools.report.style import INK, chart_axes, legend_above, literal, series_style
+from sumopool.tools.report.style import (
+    INK,
+    chart_axes,
+    legend_above,
+    literal,
+    round_ticks,
+    series_style,
+)
 from sumopool.tools.sweep.figures import is_number
-from sumopool.tools.sweep.settings import Condition
 
 from .findings import Findings
 from .tables import as_text
@@ -24,6 +30,9 @@ _LOG_SPAN = 30  # values that span more than this factor get a log axis
 _MAX_TICKS = 8  # up to this many values each get a tick of their own
 _MANY_CATEGORIES = 5  # from this many on, their names are set smaller
 _SIDESTEP = 0.08  # of a category's width, so that the series' error bars do not hide each other
+_POINTS: dict[str, Any] = {"marker": "o", "markersize": 4, "capsize": 2}
+_MODEL_LINE = {"marker": "none", "capsize": 0, "elinewidth": 0.6, "linewidth": 1.2}
+_SUMO_MARKS = {"linestyle": "none", "marker": "D", "markersize": 5, "markeredgecolor": INK}
 
 _Series = list[tuple[Any, Interval | None]]  # a setting's values, each with the figure's mean
 
@@ -74,18 +83,37 @@ def plot_effect(findings: Findings, setting: str, figure: str, ax: Axes | None =
     return _draw(chart_axes(ax, setting, figure), all_series)
 
 
-def plot_search(
-    findings: Findings, condition: Condition, first: int, ax: Axes | None = None
-) -> Axes:
-    """Plot a condition's figure at the tried fleets, for `MAX_LINES` points from index `first`."""
-    all_series: dict[str, _Series] = {}
-    for trial in findings.trials[first : first + MAX_LINES]:
-        name = ", ".join(map(value_label, trial.point.varied.values()))
-        all_series[name] = [
-            (fleet, findings.mean([trial], condition.figure, fleet)) for fleet in trial.runs
-        ]
-    ax = _draw(chart_axes(ax, "fleet", literal(condition.figure)), all_series)
-    ax.axhline(condition.limit, color=INK, linewidth=0.8)
+def plot_search(findings: Findings, figure: str, first: int, ax: Axes | None = None) -> Axes:
+    """Plot a figure at the tried fleets, for `MAX_LINES` points from index `first`.
+
+    Where a search has used two engines, the model's runs are a line, and SUMO's are marked on it.
+    """
+    ax = chart_axes(ax, "fleet", literal(figure))
+    trials = findings.trials[first : first + MAX_LINES]
+    handles = []
+    for index, trial in enumerate(trials):
+        curve = findings.curve(trial)
+        style = series_style(index)
+        line = [(each.fleet, each.mean(figure)) for each in curve if each.engine == "model"]
+        marks = [(each.fleet, each.mean(figure)) for each in curve if each.engine != "model"]
+        if line and marks:
+            handles.append(_draw_error_bars(ax, line, style | _MODEL_LINE))
+            _draw_error_bars(ax, marks, style | _SUMO_MARKS)
+        else:
+            handles.append(_draw_error_bars(ax, line or marks, style))
+
+    fleets = {each.fleet for trial in trials for each in findings.curve(trial)}
+    ax.xaxis.set_major_locator(round_ticks(whole=True))
+    if fleets:
+        _number_axis(ax, sorted(fleets))
+    for condition in trials[0].design.service_level:
+        if condition.figure == figure:
+            ax.axhline(condition.limit, color=INK, linewidth=0.8)
+    names = [point_label(trial.point.varied) for trial in trials]
+    if len(findings.experiment.axes) > 1:
+        names = [", ".join(map(value_label, trial.point.varied.values())) for trial in trials]
+    if any(names):
+        legend_above(ax, handles, names, columns=3)
     return ax
 
 
@@ -121,7 +149,7 @@ def _draw_error_bars(ax: Axes, points: _Series, style: dict[str, Any]) -> Artist
     x = [place for place, _ in points]
     means = [interval.mean if interval else math.nan for _, interval in points]
     half_widths = [_half_width(interval) for _, interval in points]
-    bars = ax.errorbar(x, means, half_widths, marker="o", markersize=4, capsize=2, **style)
+    bars = ax.errorbar(x, means, half_widths, **_POINTS | style)
     return bars.lines[0]
 
 

@@ -44,6 +44,10 @@ def run_rows(all_findings: Sequence[Findings], records: Mapping[str, Record]) ->
         else:
             row |= dict.fromkeys(figures)
         row |= {name: run.settings.get(name) for name in settings}
+        if record and "engine" in record.figures:  # a scenario can choose `meso` itself
+            row["engine"] = record.figures["engine"]
+        if "engine" in row and row["engine"] != "model":
+            row["calibration"] = ()
         rows.append(row)
     return rows
 
@@ -86,8 +90,26 @@ def fleet_rows(all_findings: Sequence[Findings]) -> list[Row]:
                 "tried": tuple(trial.runs),
                 "service_level": " and ".join(map(str, trial.design.service_level)),
                 "problem": trial.problem,
+                "engine": trial.engine,
+                "one_fewer_engine": trial.one_fewer_engine,
+                "model_fleet": trial.curve.smallest_fleet if trial.curve else None,
             }
             rows.append(_point_columns(all_findings, findings, trial) | search)
+    return rows
+
+
+def curve_rows(all_findings: Sequence[Findings]) -> list[Row]:
+    """Make the rows of curve.csv: one per search, tried fleet, engine and figure."""
+    rows = []
+    for findings in all_findings:
+        for trial in findings.trials:
+            point = _point_columns(all_findings, findings, trial)
+            for tried in findings.curve(trial):
+                row = point | {"fleet": tried.fleet, "tried_on": tried.engine}
+                row["enough"] = tried.is_enough
+                for figure in findings.figures:
+                    if interval := tried.mean(figure):
+                        rows.append(row | {"figure": figure} | _interval_columns("mean", interval))
     return rows
 
 
