@@ -102,7 +102,7 @@ def compare_routings(study: Study) -> None:
     fitted = study.learn(first, **ROUTING_RUN)
 
     print("| Curves | Metric | `unaware` | `aware` | Change | Expected: `unaware`, `aware` |")
-    for label, curves in (("fitted", fitted), ("BPR", None)):
+    for label, curves in (("BPR", None), ("fitted", fitted)):
         metrics = {}
         for routing in ("unaware", "aware"):
             plan = study.plan(
