@@ -1,8 +1,9 @@
 """Set a plan beside simulations of it; see docs/validation.md.
 
-`validating` runs one `experiment` for each seed. `measuring` takes each run's figures from
-`sumo_outputs`, with the help of `fleet_time`, and `comparison` sets them beside the plan's.
-`curve_fitting` turns the links' flows and times into curves. `validation_folder` writes the result.
+`validating` runs one `experiment` for each seed, which `gridlock` stops if it freezes. `measuring`
+takes each run's figures from `sumo_outputs` or its `event_log`, with the help of `fleet_time` and
+`gap`, and `comparison` sets them beside the plan's. `curve_fitting` turns the links' flows and
+times into curves. `validation_folder` writes the result.
 """
 
 from sumopool.tools.validation_settings import ValidationSettings

@@ -19,6 +19,7 @@ from sumopool.plugin.results.run_folder import TRIPINFO_FILE, RunResult
 from . import event_log, sumo_outputs
 from .curve_fitting import EmptyLinks, empty_links
 from .fleet_time import STEP_S, FleetTime, taxi_time
+from .gap import gap_parts
 from .sumo_outputs import Ride, Span, TaxiStop, Trips
 
 Figures = dict[str, float | None]
@@ -86,17 +87,14 @@ def measure(
         for taxi, left_s in trips.taxi_left_s.items()
     ]
     fleet_seconds = np.sum(seconds_by_taxi, axis=0).tolist()
-    minutes = FleetTime._make(_minutes_per_h(seconds, window) for seconds in fleet_seconds)
+    minutes = FleetTime._make(window.minutes_per_h(seconds) for seconds in fleet_seconds)
     if engine != "micro":
         # The log has no stops of empty taxis, but tells what they were driving for.
         seconds = event_log.activity_seconds(run, window)
         minutes = minutes._replace(
-            to_pickups=_minutes_per_h(seconds["to_pickup"], window),
-            rebalancing=_minutes_per_h(seconds["rebalancing"], window),
+            to_pickups=window.minutes_per_h(seconds["to_pickup"]),
+            rebalancing=window.minutes_per_h(seconds["rebalancing"]),
         )
-    carried_min = _minutes_per_h(_carried_s(trips.rides, direct_s, window), window)
-    within_zones = [ride for ride in trips.rides if ride.person not in direct_s]
-    within_zones_min = _minutes_per_h(_driving_s(within_zones, dwell_s, window), window)
 
     # Riders and cars count if they want to depart in it.
     riders = [ride for ride in trips.rides if window.holds(ride.wanted_s)]
@@ -110,7 +108,7 @@ def measure(
 
     return Measurement(
         metrics=metrics,
-        gap=_gap(plan, minutes, carried_min, within_zones_min),
+        gap=gap_parts(plan, minutes, trips.rides, direct_s, window, dwell_s),
         links=None if engine == "model" else _link_counts(plan, network, folder, stops, window),
         taxis=len(trips.taxi_left_s),
         unfinished=unfinished_riders + unfinished_cars,
@@ -170,57 +168,8 @@ def _class_figures(
         "mean_solo_ride_s": _mean(ride.span.seconds for ride in solo),
         "mean_pooling_ride_s": _mean(ride.span.seconds for ride in pooling),
         "mean_private_trip_s": _mean(car.seconds for car in arrived_cars),
-        "private_vehicle_min_per_h": _minutes_per_h(private_s, window),
+        "private_vehicle_min_per_h": window.minutes_per_h(private_s),
     }
-
-
-def _gap(
-    plan: Plan, minutes: FleetTime, carried_min: float, within_zones_min: float
-) -> dict[str, float]:
-    """From the plan's vehicle time to the run's, changing one thing at a time.
-
-    `carried_min` is the direct time of the rides that were made between zones, and
-    `within_zones_min` the driving of the others. All times are minutes per hour.
-    """
-    demand = plan.demand
-    paths = plan.loaded_paths
-    planned_min = plan.totals.loaded_vehicle_min_per_h
-
-    # The plan's loaded time, scaled to the rides that were made.
-    planned_direct_s = float(demand.per_h @ plan.time_s[demand.origin, demand.destination])
-    for_these_riders_min = planned_min * carried_min * 60 / planned_direct_s
-
-    # The tours that were formed, at the plan's times. Routes that avoid congestion take longer than
-    # the fastest, which is what `plan.time_s` has.
-    by_fastest_routes_s = float(paths.per_h @ plan.time_s[paths.origin, paths.destination])
-    route_factor = planned_min * 60 / by_fastest_routes_s
-    for_these_tours_min = minutes.loaded_as_planned * route_factor
-
-    parts = {
-        "demand": for_these_riders_min - planned_min,
-        "matching": for_these_tours_min - for_these_riders_min,
-        "travel_times": minutes.loaded_driving - within_zones_min - for_these_tours_min,
-        "dwell": minutes.dwell,
-        "pickups": minutes.to_pickups,
-        "rebalancing": minutes.rebalancing - plan.totals.empty_vehicle_min_per_h,
-    }
-    if len(plan.within_zones.per_h):
-        parts["within_zones"] = within_zones_min
-    return parts
-
-
-def _carried_s(rides: list[Ride], direct_s: Mapping[str, float], window: Span) -> float:
-    """The direct time of the rides. Each counts by the part of it that lies in the window."""
-    inside = (ride for ride in rides if ride.person in direct_s and ride.span.overlap_s(window))
-    return sum(
-        direct_s[ride.person] * ride.span.overlap_s(window) / ride.span.seconds for ride in inside
-    )
-
-
-def _driving_s(solo_rides: list[Ride], dwell_s: float, window: Span) -> float:
-    """The time of these rides within the window, without the stop that ends each."""
-    drives = (Span(ride.span.start_s, ride.span.end_s - dwell_s) for ride in solo_rides)
-    return sum(drive.overlap_s(window) for drive in drives)
 
 
 def _pooled_riders(rides_by_taxi: Iterable[list[Ride]]) -> set[str]:
@@ -262,10 +211,6 @@ def _link_counts(
 
 def _arrived(rides: list[Ride]) -> list[Ride]:
     return [ride for ride in rides if ride.taxi and ride.span.end_s < math.inf]
-
-
-def _minutes_per_h(seconds: float, window: Span) -> float:
-    return seconds * 60 / window.seconds
 
 
 def _mean(values: Iterable[float]) -> float | None:

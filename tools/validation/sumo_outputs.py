@@ -34,6 +34,10 @@ class Span(NamedTuple):
         """The time that lies in both spans."""
         return max(0.0, min(self.end_s, other.end_s) - max(self.start_s, other.start_s))
 
+    def minutes_per_h(self, seconds: float) -> float:
+        """Vehicle-seconds within the span, as vehicle-minutes per hour."""
+        return seconds * 60 / self.seconds
+
     def holds(self, time_s: float) -> bool:
         """Whether the time lies in the span. Its start does, and its end does not."""
         return self.start_s <= time_s < self.end_s

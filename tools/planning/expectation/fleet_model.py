@@ -21,7 +21,7 @@ from .tours import Tours, evenly_drawn
 # Starts, and ends, stand for all places. They must lie closer than the idle taxis do, but the work
 # grows with their square.
 _FEWEST_PLACES = 250
-_MOST_PLACES = 500
+_MOST_PLACES = 500  # takes some ten seconds
 
 # The queue is solved for so many idle taxis per loaded one, and interpolated between them.
 _IDLE_PER_LOADED = (0.04, 0.12, 0.3, 0.6, 1.1, 2.0, 4.0, 10.0)
