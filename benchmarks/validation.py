@@ -85,7 +85,7 @@ def main() -> None:
             print(prediction_row(scale, found, name))
 
     part_names = results[DEMAND_SCALES[0]]["gap"]["parts"]
-    print(f"\n| Scale | Planned | {' | '.join(part_names)} | SUMO |")
+    print(f"\n| Scale | Paper | {' | '.join(part_names)} | SUMO |")
     for scale, found in results.items():
         print(gap_row(scale, found))
 
