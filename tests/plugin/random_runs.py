@@ -6,6 +6,7 @@ python -m tests.plugin.random_runs FIRST_SEED COUNT [--engine meso]
 import argparse
 import logging
 import random
+import re
 import sys
 from collections import Counter
 from pathlib import Path
@@ -142,6 +143,7 @@ def random_scenario(seed, folder, engine="micro"):
         (t, taxi(f"t{n}", dice.choice(starts), t))
         for n, t in enumerate([0, 0, 0, 100][: dice.randint(1, 4)])
     ]
+    late_starts = [re.search('edges="(.*?)"', xml)[1] for depart, xml in taxis if depart]
     riders = list(random_riders(dice, network))
     meso_dice = random.Random(f"meso {seed}")
     cars = random_traffic(meso_dice, starts) if engine == "meso" else ()
@@ -160,7 +162,12 @@ def random_scenario(seed, folder, engine="micro"):
     closings = []
     if engine == "meso":
         options |= random_meso_options(meso_dice)
-        closings = list(random_closings(meso_dice, starts))
+        # SUMO aborts if a vehicle departs on an edge that is closed to it.
+        closings = [
+            closing
+            for closing in random_closings(meso_dice, starts)
+            if not any(f'Reroute id="{edge}" disallow' in closing for edge in late_starts)
+        ]
     settings = {
         "engine": engine,
         "controller": CONTROLLERS[seed % len(CONTROLLERS)],

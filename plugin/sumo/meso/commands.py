@@ -101,7 +101,7 @@ def announce_riders(taxi: MesoTaxi) -> None:
     try:
         # SUMO may print errors about the stops that it makes, of which none is kept.
         with Path(os.devnull).open("wb") as nowhere, stderr_into(nowhere):
-            dispatch(taxi, taxi.committed_stops, overlook_closures=False)
+            dispatch(taxi, taxi.stops_to_dispatch, overlook_closures=False)
     finally:
         if taxi.visit is not None:
             end_m = _stop_end_m(taxi.visit.segment)

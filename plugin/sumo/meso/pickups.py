@@ -101,7 +101,8 @@ class Pickups:
             try:
                 commands.announce_riders(taxi)
             except taxi.sumo.refusal as error:
-                gone = removed_persons(taxi.sumo, [stop.request for stop in taxi.committed_stops])
+                sent = [stop.request for stop in taxi.stops_to_dispatch]
+                gone = removed_persons(taxi.sumo, sent)
                 if not gone:
                     problem = f"SUMO refused the schedule of taxi {taxi.id!r}: {error}"
                     raise SimulationError(problem) from None

@@ -106,6 +106,12 @@ class MesoTaxi(SumoTaxi):
         served = self.visit.served if self.visit else ()
         return [stop for stop in self.schedule if stop not in served]
 
+    @property
+    def stops_to_dispatch(self) -> list[ScheduledStop]:
+        """The committed stops, except the drop-offs of riders whom SUMO has let out already."""
+        served = self.visit.served if self.visit else ()
+        return [stop for stop in self.committed_stops if stop.is_pickup or stop not in served]
+
     def availability(self, pull_out_s: Floats) -> Availability:
         """After the dwells that it has begun, or else at the end of its segment."""
         place = self.next_free_place
