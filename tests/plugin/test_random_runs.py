@@ -9,6 +9,6 @@ def test_no_taxi_is_lost_no_seat_limit_broken_and_every_request_ends_once(seed, 
     assert check_random_run(seed, tmp_path).total() >= 8
 
 
-@pytest.mark.parametrize("seed", [3, 14, 28, 101, 116, 1400, 1483, 2232])
+@pytest.mark.parametrize("seed", [3, 14, 28, 101, 116, 1400, 1483, 2232, 3194])
 def test_the_same_holds_in_the_mesoscopic_model(seed, tmp_path):
     assert check_random_run(seed, tmp_path, engine="meso").total() >= 8

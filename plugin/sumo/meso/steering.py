@@ -168,7 +168,7 @@ class MesoSteering:
             if taxi.needs_new_route:
                 routes.send_off(taxi)
             return
-        if taxi.position.in_junction and taxi.is_bound_for_closed_road():
+        if taxi.hold is not None and taxi.is_shut_in():
             taxi.needs_new_route = True  # meanwhile it keeps the one that it has
         elif hold != taxi.hold or taxi.needs_new_route or routes.has_passed_hold(taxi):
             duration_s = self._holds.duration_s(taxi, hold)

@@ -10,7 +10,7 @@ from sumopool.plugin.sumo.taxis.sumo_taxi import SumoTaxi
 
 from .odometer import Odometer
 from .position import MesoPosition
-from .segments import Segment
+from .segments import Segment, next_edges
 
 
 class Hold(NamedTuple):
@@ -153,6 +153,16 @@ class MesoTaxi(SumoTaxi):
     def is_bound_for_closed_road(self) -> bool:
         """Whether it is on a closed edge, or cannot avoid one. SUMO finds no route from there."""
         return self.is_closed_ahead([self.next_free_place.edge])
+
+    def is_shut_in(self) -> bool:
+        """Whether it drives, and every way on is closed. A new route would end at the closure."""
+        if self.visit is not None:
+            return False
+        if self.position.in_junction:
+            return self.is_bound_for_closed_road()
+        network = self.router.network
+        edges = next_edges(network, self.position.edge)
+        return bool(edges) and all(self.is_closed_ahead([edge]) for edge in edges)
 
     def can_be_held(self) -> bool:
         """SUMO lets no taxi wait for a person once it is full, or its shift has ended."""
