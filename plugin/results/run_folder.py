@@ -10,6 +10,7 @@ from typing import Any
 from sumopool.plugin.events import read_events
 from sumopool.plugin.figures import RequestRecord, VehicleRecord, replay_events
 from sumopool.plugin.files.writing import RUN_CSV, write_json
+from sumopool.plugin.files.xml_reading import is_true
 from sumopool.plugin.settings import RunSettings
 
 EVENTS_FILE = "events.jsonl"
@@ -91,7 +92,7 @@ def describe_sumo(api: Any, vehicle_classes: Iterable[str]) -> dict[str, Any]:
         name: [str(Path(file).absolute()) for file in option(name).split(",") if file]
         for name in ("net-file", "route-files", "additional-files")
     }
-    seed = None if option("random") == "true" else int(option("seed"))
+    seed = None if is_true(option("random")) else int(option("seed"))
     return {
         "version": api.getVersion()[1],
         "seed": seed,

@@ -6,6 +6,8 @@ from typing import Any
 
 import traci
 
+from sumopool.plugin.files.xml_reading import is_true
+
 _RETRY_S = 0.02  # between tries to connect; SUMO opens its port within a few of these
 # Between one step and two, so that the rounding of SUMO's times cannot matter.
 _SEVERAL_STEPS = 1.5
@@ -38,7 +40,7 @@ class Sumo:
         self.call_gap_s: float = self.step_s
         self.refusal, _ = error_types(api)
 
-        removes_stuck = self.simulation.getOption("time-to-teleport.remove") == "true"
+        removes_stuck = is_true(self.simulation.getOption("time-to-teleport.remove"))
         removes_collided = self.simulation.getOption("collision.action") == "remove"
         self.removes_vehicles: bool = removes_stuck or removes_collided
 

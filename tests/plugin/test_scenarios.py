@@ -1,6 +1,7 @@
 """What people's own scenarios contain."""
 
 import gzip
+import json
 from xml.etree import ElementTree
 
 import pytest
@@ -250,3 +251,10 @@ def test_controllers_are_told_of_a_lane_that_a_stopped_taxi_could_not_get_back_i
     routes, watcher = [taxi_type(), taxi("t0", "A1A0"), lorry, cars], Watcher()
     run_routes(routes, controller=watcher, options={"time-to-teleport": -1, "end": 800})
     assert watcher.pull_out_s.pop("B0C0") > 200 and max(watcher.pull_out_s.values()) < 1
+
+
+@pytest.mark.parametrize("spelling", ["true", "True", "1"])
+def test_a_run_on_a_random_seed_records_no_seed(run_routes, spelling):
+    routes = [taxi_type(), taxi("t0", "A0B0"), rider("p", "B0C0", "C0D0")]
+    result = run_routes(routes, options={"random": spelling})
+    assert json.loads((result.folder / "settings.json").read_text())["sumo"]["seed"] is None

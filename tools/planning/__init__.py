@@ -7,7 +7,8 @@ three use the same `rebalancing`. `model_result` derives the plan's figures from
 and `expectation` predicts what the plan comes to in SUMO.
 """
 
-from .expectation import Conditions, expect
+from .expectation.conditions import Conditions
+from .expectation.expecting import expect
 from .planner import make_plan, solve_plan
 from .settings import PlanSettings
 

@@ -14,7 +14,7 @@ from sumopool.plugin.files.output_folder import staged_folder
 from sumopool.tools.formats.messages import some_of
 from sumopool.tools.formats.plan_writer import write_plan
 
-from .expectation import expect
+from .expectation.expecting import expect
 from .inputs.rates import read_rates
 from .inputs.study_area import read_study_area
 from .model_result import link_paths

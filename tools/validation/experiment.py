@@ -11,7 +11,7 @@ from sumopool.plugin.plan_folder import read_plan
 from sumopool.plugin.runner.plan_controllers import plan_zones
 from sumopool.plugin.scenario.config import SumoConfig
 from sumopool.plugin.settings import RunSettings
-from sumopool.tools.planning.expectation import Conditions, expect
+from sumopool.tools.planning import Conditions, expect
 from sumopool.tools.planning.expectation.conditions import warm_up_s
 from sumopool.tools.seeding.fleet import fleet_size
 from sumopool.tools.seeding.scenario import seed_scenario

@@ -8,8 +8,7 @@ import pytest
 
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.plan_folder import read_plan
-from sumopool.tools.planning import PlanSettings, make_plan, solve_plan
-from sumopool.tools.planning.expectation import Conditions, expect
+from sumopool.tools.planning import Conditions, PlanSettings, expect, make_plan, solve_plan
 from sumopool.tools.planning.expectation.approaches import TourStreams, solve_approaches
 from tests.cities import generated_net
 from tests.tools.planning.towns import town, two_way

@@ -5,8 +5,3 @@ on the `streets`, and times them. `approaches` solves the queue of tours for tax
 `prepositioning` that the rebalancer does. `fleet_model` turns that into figures for any size of
 fleet, and `expecting` joins the parts under a simulation's `conditions`.
 """
-
-from .conditions import Conditions
-from .expecting import expect
-
-__all__ = ["Conditions", "expect"]
