@@ -194,7 +194,7 @@ PLAN_MEASURES = {
 # By their keys in the metrics of validation.json.
 VALIDATION_MEASURES = {
     **PLAN_MEASURES,
-    "requests_per_h": Measure("Requests", "per h", 1, "Those within one zone included."),
+    "requests_per_h": Measure("Requests", "per h", 1, "The paper's model omits trips in one zone."),
     "mean_wait_s": RUN_MEASURES["mean_wait_s"],
     "served_share": RUN_MEASURES["served_share"],
 }

@@ -74,7 +74,9 @@ def _key_figures(plan: Plan) -> list[KeyFigure]:
     totals = asdict(plan.totals)
 
     def of_total(key: str) -> KeyFigure:
-        return KeyFigure.of(PLAN_MEASURES[key], totals[key])
+        measure = PLAN_MEASURES[key]
+        explained = measure._replace(definition=f"In the paper's model. {measure.definition}")
+        return KeyFigure.of(explained, totals[key])
 
     def of_expected(key: str) -> KeyFigure:
         measure = EXPECTED_MEASURES[key]
