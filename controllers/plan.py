@@ -574,6 +574,13 @@ class Plan:
         )
 
     @property
+    def route_factor(self) -> float:
+        """The loaded time over that on the fastest routes: above 1 if they avoid congestion."""
+        paths = self.loaded_paths
+        fastest_s = float(paths.per_h @ self.time_s[paths.origin, paths.destination])
+        return self.totals.loaded_vehicle_min_per_h * 60 / fastest_s if fastest_s else 1.0
+
+    @property
     def all_requests(self) -> OdFlows:
         """The streams of `demand` under their own numbers, and after them those `within_zones`."""
         return OdFlows(

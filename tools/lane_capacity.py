@@ -3,7 +3,8 @@
 Each keeps a fixed space and a time gap, so a lane of speed v passes one every gap + space / v.
 """
 
-CAR_SPACE_M = 7.5  # a car's length, and its distance to the next at a standstill
+from sumopool.plugin.network.junctions import CAR_SPACE_M
+
 _TIME_GAP_S = 1.0  # SUMO's `tau`
 
 

@@ -19,7 +19,7 @@ _ACCELERATION_MPS2 = 2.6  # SUMO's default for a passenger car
 _DECELERATION_MPS2 = 4.5  # likewise
 _YIELD_SPEED_MPS = 5.0  # at which a car without priority looks for a gap; simply chosen
 _UNTIMED_RED_S = 10.0  # the wait at a signal without phases, such as a rail signal; simply chosen
-_QUEUE_PLACE_M = 7.5  # SUMO's default passenger car, and its gap to the one ahead
+CAR_SPACE_M = 7.5  # SUMO's default passenger car, and its gap to the one ahead
 
 # SUMO's letters for the state of a connection.
 _HAS_PRIORITY = "M"
@@ -126,7 +126,7 @@ class Junctions:
             length_m=sum(lane.length_m for lane in inner),
             # Each right of way has two kinds: straight on, and turning off.
             kind=2 * right_of_way + (0 if connection.is_straight else 1),
-            is_tight=connection.is_u_turn and source.length_m < _QUEUE_PLACE_M,
+            is_tight=connection.is_u_turn and source.length_m < CAR_SPACE_M,
         )
 
     def _mean_red_wait_s(self, signal: str, index: int) -> float:

@@ -11,8 +11,9 @@ import numpy as np
 
 from sumopool.controllers.arrays import Floats
 from sumopool.controllers.network import RoadNetwork
+from sumopool.plugin.network.junctions import CAR_SPACE_M
 from sumopool.tools.formats.link_curves import LinkCurves
-from sumopool.tools.lane_capacity import CAR_SPACE_M, lane_capacity_per_h
+from sumopool.tools.lane_capacity import lane_capacity_per_h
 
 # With this power, a curve stays near a queue's mean delay over an hour, from half its capacity to a
 # fifth above it. A queue's delay grows only linearly beyond that, so steeper curves are kept rare.

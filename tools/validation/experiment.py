@@ -69,8 +69,6 @@ class Experiment:
 
     def expected(self, plan: Plan) -> Expected | None:
         """What a plan expects of this experiment's fleet, stops and epoch."""
-        if not len(plan.demand.per_h):
-            return None
         conditions = Conditions(
             taxis=self.seeding.fleet,
             dwell_s=self.seeding.dwell,

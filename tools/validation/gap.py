@@ -24,7 +24,6 @@ def gap_parts(
     within_zones_min = window.minutes_per_h(_driving_s(within_zones, dwell_s, window))
     carried_min = window.minutes_per_h(_carried_s(rides, direct_s, window))
     demand = plan.demand
-    paths = plan.loaded_paths
     planned_min = plan.totals.loaded_vehicle_min_per_h
 
     # The plan's loaded time, scaled to the rides that were made.
@@ -33,9 +32,7 @@ def gap_parts(
 
     # The tours that were formed, at the plan's times. Routes that avoid congestion take longer than
     # the fastest, which is what `plan.time_s` has.
-    by_fastest_routes_s = float(paths.per_h @ plan.time_s[paths.origin, paths.destination])
-    route_factor = planned_min * 60 / by_fastest_routes_s
-    for_these_tours_min = minutes.loaded_as_planned * route_factor
+    for_these_tours_min = minutes.loaded_as_planned * plan.route_factor
 
     parts = {
         "demand": for_these_riders_min - planned_min,

@@ -47,12 +47,7 @@ def _first_come(service: Service, pooling_share: float, max_wait_s: float) -> Se
     demand = service.demand
     willing_per_h = pooling_share * demand.per_h
     matches = first_come_flows(willing_per_h, pairs.first, pairs.second, max_wait_s / 3600)
-
-    # A rider for whom the plan lists no partner leaves at once.
-    may_pool = np.union1d(pairs.first, pairs.second)
-    mean_wait_s = 3600 * matches.waiting[may_pool].sum() / (demand.per_h.sum() or 1)
-    details = {"mean_partner_wait_s": float(mean_wait_s)}
-    return Service(service.zone_count, demand, replace(pairs, per_h=matches.per_h), details=details)
+    return Service(service.zone_count, demand, replace(pairs, per_h=matches.per_h))
 
 
 def _along(routes: Routes, trips: OdFlows, fastest: ShortestPaths) -> Routes:

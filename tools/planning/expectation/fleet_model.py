@@ -5,8 +5,7 @@ from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import pdtr
-from scipy.stats import poisson
+from scipy.special import gammaln, pdtr, xlogy
 
 from sumopool.controllers.arrays import Floats, Ints
 from sumopool.controllers.plan import Plan
@@ -115,10 +114,12 @@ def _streams(
     start_per_s = tours_per_s * starts.share
     drive_s = np.hstack([_drives_s(streets, starts.places, each.places) for each in (ends, first)])
     end_zone = np.append(ends.zone, first.zone)
-    with_moves_s = waits_with_moves_s(plan, drive_s, starts.zone, end_zone, start_per_s)
+    idle_wait_s = drive_s
+    if rebalances:
+        idle_wait_s = waits_with_moves_s(plan, drive_s, starts.zone, end_zone, start_per_s)
     return starts, TourStreams(
         drive_s=drive_s,
-        idle_wait_s=with_moves_s if rebalances else drive_s,
+        idle_wait_s=idle_wait_s,
         start_per_s=start_per_s,
         end_per_s=np.append(tours_per_s * ends.share, np.zeros(len(first.share))),
         first_share=np.append(np.zeros(len(ends.share)), first.share),
@@ -128,7 +129,9 @@ def _streams(
 
 def _erlang_c(servers: int, busy: float) -> float:
     """The chance that an arrival finds all servers busy, in an M/M/c queue."""
-    blocking = poisson.pmf(servers, busy) / pdtr(servers, busy)
+    # Poisson's chance of exactly so many. scipy.stats has it too, but is slow to import.
+    exactly = np.exp(xlogy(servers, busy) - gammaln(servers + 1) - busy)
+    blocking = exactly / pdtr(servers, busy)
     return float(blocking / (1 - busy / servers * (1 - blocking)))
 
 

@@ -92,10 +92,8 @@ def _turn_times_s(plan: Plan, network: RoadNetwork) -> Floats:
 
 def _planned_detours_s(plan: Plan) -> Floats:
     """From zone to zone: how much longer than the fastest the fleet's routes are, in the mean."""
-    paths = plan.loaded_paths
-    fastest_s = plan.time_s[paths.origin, paths.destination] @ paths.per_h
-    excess_share = 60 * plan.totals.loaded_vehicle_min_per_h / fastest_s - 1
-    return np.asarray(np.where(np.isfinite(plan.time_s), plan.time_s, 0) * max(excess_share, 0))
+    excess_share = max(plan.route_factor - 1, 0)
+    return np.asarray(np.where(np.isfinite(plan.time_s), plan.time_s, 0) * excess_share)
 
 
 def _route_times_s(plan: Plan, link_s: Floats) -> Floats:
