@@ -216,6 +216,13 @@ class Taxi(ABC):
         """Whether it lets riders in or out, waits for one, or is parked."""
         return self.stopped and not self.is_cut_off
 
+    def path_between(self, source: Place, target: Place) -> list[int] | None:
+        """The controller's own path if it gives a valid one, or else the fastest, if any."""
+        path = self.path_finder.path(source, target) if self.path_finder is not None else None
+        if path is None or not self.router.is_path(source, path, target):
+            return self.router.path(source, target)
+        return list(path)
+
     def cause_of_stall(self) -> str:
         """What keeps it from getting on, as a clause. Empty if that is not known."""
         return "a road to its next stop is closed" if self.is_cut_off else ""

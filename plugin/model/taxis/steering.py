@@ -167,14 +167,12 @@ class Steering:
         self._follow(taxi, changed, stretch)
 
     def _path(self, taxi: ModelTaxi, source: Place, goal: Place) -> list[int]:
-        """The controller's own path if it gives a valid one, or else the fastest."""
-        path = taxi.path_finder.path(source, goal) if taxi.path_finder is not None else None
-        if path is None or not taxi.router.is_path(source, path, goal):
-            path = taxi.router.path(source, goal)
+        """No road closes here, so a stop without a path is an error."""
+        path = taxi.path_between(source, goal)
         if path is None:
             edge_id = taxi.router.network.edge_ids[goal.edge]
             raise SimulationError(f"Taxi {taxi.id!r} has no way to its stop on edge {edge_id!r}.")
-        return list(path)
+        return path
 
     def _follow(self, taxi: ModelTaxi, drive: Drive, stretch: BrakingStretch) -> None:
         """Enter what will be due on a new drive, and note the time that the controller expects."""

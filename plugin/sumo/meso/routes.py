@@ -63,9 +63,7 @@ def way_to(taxi: MesoTaxi, segment: Segment, must_loop: bool = False) -> list[in
         if must_loop or _needs_loop(taxi, segment):
             source = Place(source.edge, max(segment.end_m, source.position_m))
 
-    path = taxi.path_finder.path(source, target) if taxi.path_finder is not None else None
-    if path is None or not taxi.router.is_path(source, path, target):
-        path = taxi.router.path(source, target)
+    path = taxi.path_between(source, target)
     if path is None:
         path = taxi.router.shortest_path(source, target)
     return bound_for + (path or [])

@@ -243,10 +243,8 @@ def _lanes_ahead(taxi: SumoTaxi, stretch: BrakingStretch) -> LaneChoice:
 
 
 def _path(taxi: SumoTaxi, source: Place, lanes: LaneChoice, target: Place) -> list[int] | None:
-    """The controller's own path if it gives a valid one, or else the fastest. None if cut off."""
-    path = taxi.path_finder.path(source, target) if taxi.path_finder is not None else None
-    if path is None or not taxi.router.is_path(source, path, target):
-        path = taxi.router.path(source, target)
+    """The taxi's path, or another if its lanes do not allow that. None if cut off."""
+    path = taxi.path_between(source, target)
     if path is None:
         return None
     return taxi.access.lane_paths.drivable(source, lanes, path, target)
