@@ -80,7 +80,7 @@ class ModelSimulator:
         streets, calibration = self._read_roads(config, net, roads)
         self._roads = ModelRoads(streets, calibration, for_roads, stopwatch)
         self.travel_times = ModelTravelTimes(
-            self.clock, roads, demand.vehicle_classes, calibration.other_cars, settings
+            self.clock, roads, demand, calibration.other_cars, settings
         )
         self._roster: Roster | None = None
 

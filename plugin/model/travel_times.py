@@ -1,7 +1,5 @@
 """What the controller learns of the model's roads: by the same estimators as in SUMO."""
 
-from collections.abc import Collection
-
 import numpy as np
 
 from sumopool.controllers.estimates.pull_out import PullOut
@@ -11,6 +9,7 @@ from sumopool.plugin.dispatch.clock import Clock
 from sumopool.plugin.dispatch.protocols import Estimates
 from sumopool.plugin.dispatch.records import Request
 from sumopool.plugin.network.fleet_roads import FleetRoads, shared_turns
+from sumopool.plugin.scenario.demand import Demand
 from sumopool.plugin.settings import RunSettings
 
 from .calibration.other_cars import OtherCars
@@ -25,7 +24,7 @@ class ModelTravelTimes:
         self,
         clock: Clock,
         roads: FleetRoads,
-        vehicle_classes: Collection[str],
+        demand: Demand,
         other_cars: OtherCars,
         settings: RunSettings,
     ) -> None:
@@ -36,9 +35,9 @@ class ModelTravelTimes:
         network = roads.router.network
         self.turn_times = TurnTimes(network)
         self.margin = SafetyMargin(settings.confidence)
-        self.pull_out = PullOut(network)
+        self.pull_out = PullOut(network, avoids_queues=not demand.sets_taxi_parking)
 
-        routers = (roads.of_class(name).router for name in sorted(vehicle_classes))
+        routers = (roads.of_class(name).router for name in sorted(demand.vehicle_classes))
         self._class_turns = {
             router: shared_turns(router.network, network)
             for router in routers

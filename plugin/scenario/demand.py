@@ -143,6 +143,12 @@ class Demand:
         return (self.vehicle_classes - {IGNORING}) | self.options.taxi_classes
 
     @property
+    def sets_taxi_parking(self) -> bool:
+        """Whether the files say, for any taxi, if it serves riders on the lane or off it."""
+        owners = (*self.taxis, *self.fleet_types)
+        return any("device.taxi.parking" in each.params for each in owners)
+
+    @property
     def top_speed_mps(self) -> float:
         """That of the fastest type in the fleet."""
         return max((each.top_speed_mps for each in self.fleet_types), default=math.inf)

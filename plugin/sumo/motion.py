@@ -74,6 +74,7 @@ class SumoMotion:
             for taxi in self._roster.taxis.values():
                 finish_approach(taxi)
             self._steering.free_boxed_in_taxis()
+            self._steering.review_queues()
 
     def review_closures(self) -> None:
         """After roads have closed or opened: release the requests that a taxi cannot get to."""

@@ -248,7 +248,7 @@ def test_controllers_are_told_of_a_lane_that_a_stopped_taxi_could_not_get_back_i
         '<stop lane="B0C0_0" duration="900"/></vehicle>'
     )
     cars = '<flow id="car" begin="0" end="100" number="22"><route edges="A0B0 B0C0 C0D0"/></flow>'
-    routes, watcher = [taxi_type(), taxi("t0", "A1A0"), lorry, cars], Watcher()
+    routes, watcher = [taxi_type(parking="true"), taxi("t0", "A1A0"), lorry, cars], Watcher()
     run_routes(routes, controller=watcher, options={"time-to-teleport": -1, "end": 800})
     assert watcher.pull_out_s.pop("B0C0") > 200 and max(watcher.pull_out_s.values()) < 1
 

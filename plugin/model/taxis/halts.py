@@ -69,7 +69,8 @@ class Halts:
     def _leave_after_gap(self, taxi: ModelTaxi) -> None:
         assert taxi.halt is not None
         wanted_s = taxi.halt.dwell_ends_s
-        wait_s = self._roads.pull_out_s(taxi.place.edge, wanted_s)
+        is_on_lane = self._travel_times.pull_out.is_avoided[taxi.place.edge]
+        wait_s = 0.0 if is_on_lane else self._roads.pull_out_s(taxi.place.edge, wanted_s)
         self._agenda.at(wanted_s + wait_s, partial(self._leave, taxi, wait_s))
 
     def _leave(self, taxi: ModelTaxi, waited_s: float) -> None:

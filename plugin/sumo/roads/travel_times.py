@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from sumopool.controllers.estimates.pull_out import PullOut
 from sumopool.controllers.estimates.safety_margin import SafetyMargin
 from sumopool.controllers.estimates.turn_times import Probes, TurnTimes
 from sumopool.plugin.dispatch.protocols import Estimates
@@ -31,7 +32,10 @@ class SumoTravelTimes:
         self.router = roads.router
         self._turn_times = TurnTimes(roads.router.network)
         self.margin = SafetyMargin(settings.confidence)
-        self.traffic = TrafficRecord(sumo, roads.router.network, self._turn_times)
+        # The mesoscopic model has no gaps to wait for, and SUMO's dispatchers make their own stops.
+        steers_on_lanes = settings.engine == "micro" and not settings.sumo_dispatcher
+        pull_out = PullOut(roads.router.network, steers_on_lanes and not demand.sets_taxi_parking)
+        self.traffic = TrafficRecord(sumo, roads.router.network, self._turn_times, pull_out)
         self.closures = Closures(sumo, roads, self._turn_times, demand)
         self._probes = TrafficProbes(self.traffic, follow)
 

@@ -52,11 +52,13 @@ class BrakingStretch(NamedTuple):
 class TrafficRecord:
     """Where the followed vehicles report their drives and the queues that they stand in."""
 
-    def __init__(self, sumo: Sumo, network: RoadNetwork, turn_times: TurnTimes) -> None:
+    def __init__(
+        self, sumo: Sumo, network: RoadNetwork, turn_times: TurnTimes, pull_out: PullOut
+    ) -> None:
         self.sumo = sumo
         self.network = network
         self.turn_times = turn_times
-        self.pull_out = PullOut(network)
+        self.pull_out = pull_out
         # A list, since single items of an array are slow to read.
         self.length_m: list[float] = network.length_m.tolist()
         self.queued_edges: set[int] = set()
@@ -94,6 +96,11 @@ class VehiclePosition:
         self.in_junction = False
         self.position_m = 0.0
         self.speed_mps = 0.0
+
+    @property
+    def traffic(self) -> TrafficRecord:
+        """What all the followed vehicles have shown of the roads."""
+        return self._traffic
 
     @property
     def edge(self) -> int:

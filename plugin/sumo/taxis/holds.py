@@ -5,12 +5,12 @@ from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch
 
 from .commitment import stands_at
+from .queues import PARKING_ROOM_M, beyond_queue
 from .reach import can_stop_at
 from .sumo_taxi import SumoStop, SumoTaxi
 
 _HOLD_SHORT_M = 0.02  # a taxi at its hold must still have the pick-up ahead of it
 _SPARE_EPOCHS = 2  # a hold outlasts the wait for a rider by these, so that sumopool ends it
-_PARKING_ROOM_M = 15.0  # enough to brake for a stop that is set at the last moment
 _UNTIL_RESUMED_S = 1e7  # longer than any run
 
 
@@ -35,12 +35,14 @@ def next_hold(
 
     # SUMO keeps an empty taxi at its last stop, however short that is.
     if taxi.target:
+        taxi.target = beyond_queue(taxi, taxi.target)
         return SumoStop.plain(taxi.target, sumo.step_s)
     # Parked in a bus stop, it would keep buses and other taxis out for good.
     is_parked = taxi.stopped and not taxi.blocks_stopping_place
-    if is_parked or taxi.is_off_duty(sumo.time_s):
+    can_stay = is_parked and beyond_queue(taxi, stretch.end) == stretch.end
+    if can_stay or taxi.is_off_duty(sumo.time_s):
         return None
-    return SumoStop.plain(_place_to_park(taxi, stretch), sumo.step_s)
+    return SumoStop.plain(beyond_queue(taxi, _place_to_park(taxi, stretch)), sumo.step_s)
 
 
 def hold_while_cut_off(taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop]) -> SumoStop:
@@ -66,9 +68,9 @@ def _place_to_park(taxi: SumoTaxi, stretch: BrakingStretch) -> Place:
     access = taxi.access
     lengths_m = access.network.length_m
     edge, position_m = stretch.end
-    has_room = position_m + _PARKING_ROOM_M <= lengths_m[edge]
+    has_room = position_m + PARKING_ROOM_M <= lengths_m[edge]
     is_open = access.lanes.stop_lane(edge) is not None
     if not (has_room and is_open) and edge in access.onward:
         edge = access.onward[edge]
         position_m = 0.0
-    return Place(edge, min(position_m + _PARKING_ROOM_M, float(lengths_m[edge])))
+    return Place(edge, min(position_m + PARKING_ROOM_M, float(lengths_m[edge])))

@@ -20,6 +20,7 @@ from .alarms import Alarms
 from .commitment import SPEEDING, Commitments
 from .holds import hold_while_cut_off, next_hold, short_of
 from .passengers import Passengers
+from .queues import choose_lane_or_kerb, is_in_queue
 from .reach import can_stop_at, release_unreachable
 from .routes import (
     Routes,
@@ -103,6 +104,16 @@ class Steering:
             lane = None if taxi.engaged else boxed_in_at(taxi)
             if lane is not None:
                 taxi.boxed_in = lane
+                self._state.mark_for_steering(taxi)
+
+    def review_queues(self) -> None:
+        """Once an epoch: keep each taxi from parking beside a queue that has formed."""
+        for taxi in self._taxis.values():
+            if taxi.next_stop is None or taxi.engaged:
+                continue
+            if taxi.schedule:
+                taxi.next_stop = choose_lane_or_kerb(taxi, taxi.next_stop)
+            elif is_in_queue(taxi, taxi.next_stop.place):
                 self._state.mark_for_steering(taxi)
 
     def _steer(self, taxi: SumoTaxi) -> None:
@@ -234,7 +245,7 @@ class Steering:
             stops = read_stops(taxi, self._state)
         elif not taxi.stopped:
             self._routes.send(taxi, stretch, stops)
-        taxi.next_stop = stops[0] if stops else None
+        taxi.next_stop = choose_lane_or_kerb(taxi, stops[0]) if stops else None
         guard_stops(taxi, stops)
 
     def _wait_for_road(

@@ -61,6 +61,7 @@ def read_stops(taxi: SumoTaxi, state: FleetState, limit: int = 0) -> list[SumoSt
             duration_s=found.duration,
             lane=lane2index(found.lane),
             stopping_place=found.stoppingPlaceID,
+            is_parking=bool(found.stopFlags & STOP_PARKING),
         )
         for found in taxi.sumo.vehicle.getStops(taxi.id, limit)
     ]
@@ -111,6 +112,11 @@ def add_plain_stop(taxi: SumoTaxi, stop: SumoStop, lane: int, others: list[SumoS
             return
     edge_id = taxi.router.network.edge_ids[edge]
     taxi.sumo.vehicle.setStop(taxi.id, edge_id, position_m, lane, stop.duration_s, STOP_PARKING)
+
+
+def set_parking(taxi: SumoTaxi, is_parking: bool) -> None:
+    """Have the taxi make its first stop off the lane, or on it."""
+    taxi.sumo.vehicle.setStopParameter(taxi.id, 0, "parking", str(is_parking).lower())
 
 
 def drop_plain_stops(taxi: SumoTaxi, stops: list[SumoStop], keep: SumoStop | None = None) -> None:

@@ -29,6 +29,7 @@ class SumoStop(NamedTuple):
     # These are known only for a stop that was read from SUMO.
     lane: int = -1
     stopping_place: str = ""  # the id of the bus stop or the like that it is at
+    is_parking: bool = True  # off the lane
 
     @classmethod
     def plain(cls, place: Place, duration_s: float) -> "SumoStop":
@@ -100,18 +101,26 @@ class SumoTaxi(Taxi):
 
         if stop is not None and self.dwell_ends_s is not None:
             overdue_s = now_s - self.dwell_ends_s
-            blocked_s = max(STILL_BLOCKED * overdue_s, pull_out_s[stop.place.edge])
+            blocked_s = max(STILL_BLOCKED * overdue_s, self._wait_after_s(stop, pull_out_s))
             return self._after(stop, max(self.dwell_ends_s, now_s) + blocked_s)
 
         if stop is not None and self.schedule and stretch.covers(stop.place):
             braking_s = 2 * stretch.seconds  # at half the speed, on average
             dwell_s = stop.duration_s if stop.serves else 0
-            return self._after(stop, now_s + braking_s + dwell_s + pull_out_s[stop.place.edge])
+            return self._after(
+                stop, now_s + braking_s + dwell_s + self._wait_after_s(stop, pull_out_s)
+            )
 
         blocked_s = STILL_BLOCKED * self.position.blocked_s
         if self.stopped or blocked_s:
-            blocked_s = max(blocked_s, pull_out_s[stretch.end.edge])
+            blocked_s = max(blocked_s, self._wait_if_parked_s(stretch.end.edge, pull_out_s))
         return Availability(stretch.end, now_s + stretch.seconds + blocked_s, {})
+
+    def _wait_after_s(self, stop: SumoStop, pull_out_s: Floats) -> float:
+        return self._wait_if_parked_s(stop.place.edge, pull_out_s) if stop.is_parking else 0.0
+
+    def _wait_if_parked_s(self, edge: int, pull_out_s: Floats) -> float:
+        return max(float(pull_out_s[edge]), self.position.traffic.pull_out.beside_queue_s(edge))
 
     def _after(self, stop: SumoStop, ready_s: float) -> Availability:
         begun = {each: ready_s for each in stop.serves if each in self.schedule}
@@ -129,7 +138,14 @@ class SumoTaxi(Taxi):
             return False
         if self.dwell_ends_s is None or self.sumo.time_s <= self.dwell_ends_s:
             return True
-        return self.waits_for_person()  # otherwise a queue keeps it from pulling out
+        # Otherwise a queue keeps it from pulling out.
+        return self.waits_for_person() and not self._has_picked_up_everybody()
+
+    def _has_picked_up_everybody(self) -> bool:
+        """SUMO goes on calling a pick-up triggered when its riders have got in."""
+        serves = self.next_stop.serves if self.next_stop else []
+        persons = [name for stop in serves if stop.is_pickup for name in stop.request.reservations]
+        return bool(persons) and all(name in self.aboard for name in persons)
 
     def cause_of_stall(self) -> str:
         """What keeps it from getting on, as a clause. Empty if that is not known."""

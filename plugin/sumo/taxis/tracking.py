@@ -7,6 +7,7 @@ from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.roads.travel_times import SumoTravelTimes
 
 from .passengers import Passengers
+from .queues import is_in_queue
 from .roster import Roster
 from .stops import read_stops
 from .sumo_taxi import SumoTaxi
@@ -173,7 +174,8 @@ class TaxiTracking:
             self.passengers.count(taxi)
             if self._stop_stays_open(taxi):
                 taxi.dwell_ends_s = None
-                self._steer_if_scheduled(taxi)
+                if taxi.schedule or is_in_queue(taxi, taxi.place):
+                    self._state.mark_for_steering(taxi)
         elif self._is_soon_off_duty(taxi):
             taxi.read_odometer()  # it cannot be read once the taxi has left
             off_duty_s = self._sumo.time_s - taxi.vehicle.shift_end_s
