@@ -104,7 +104,8 @@ class RunSettings(BaseModel):
     engine
         What moves the vehicles: SUMO's `micro` or `meso` simulation, or sumopool's own `model`.
     calibration
-        For `model`: the folders of earlier `micro` runs on the same net, whose traffic it takes.
+        The folders of earlier `micro` runs on the same net. `model` takes their traffic, and on
+        SUMO's engines the controller gets a forecast from them.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
@@ -192,7 +193,7 @@ class RunSettings(BaseModel):
         "micro", "Engine", "micro or meso: SUMO's simulations. model: a quick one without SUMO."
     )
     calibration: tuple[Path, ...] = _setting(
-        (), "Engine", "model: an earlier micro run to take the traffic from. Repeat it for more."
+        (), "Engine", "An earlier micro run: the traffic for model, else a forecast. Repeatable."
     )
 
     @field_validator("calibration", mode="before")

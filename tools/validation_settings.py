@@ -51,7 +51,7 @@ class ValidationSettings(BaseModel):
     engine
         What moves the vehicles, as for a run: `micro`, `meso` or `model`.
     calibration
-        For the engine `model`: the folders of microscopic runs on the same net.
+        The folders of microscopic runs on the same net, as for a run.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
@@ -92,5 +92,5 @@ class ValidationSettings(BaseModel):
     )
     engine: Engine = Field("micro", description="What moves the vehicles: micro, meso or model.")
     calibration: tuple[Path, ...] = Field(
-        (), description="For the engine model: a micro run on the same net. May be repeated."
+        (), description="A micro run on the same net, as for a run. May be repeated."
     )

@@ -35,12 +35,15 @@ class PullOut:
         Whether taxis keep from parking beside a queue.
     is_avoided
         Per edge: whether they do so there. A stop for riders is then on the lane, and has no wait.
+    is_filling
+        Per edge: whether a forecast expects a queue there soon.
     """
 
     def __init__(self, network: RoadNetwork, avoids_queues: bool = False) -> None:
         edge_count = len(network.edge_ids)
         self.avoids_queues = avoids_queues
         self.is_avoided: Bools = np.zeros(edge_count, dtype=np.bool_)
+        self.is_filling: Bools = np.zeros(edge_count, dtype=np.bool_)
         self._lasting_share = network.length_m / (network.length_m + _SHORT_LANE_M)
         self._occupancy = np.zeros(edge_count)
         # Summed over the stops so far.
@@ -55,6 +58,10 @@ class PullOut:
         waited_s = self._waited_s + net_scale * _PRIOR_EDGE_S
         edge_scale = waited_s / (self._predicted_s + _PRIOR_EDGE_S)
         return np.where(self.is_avoided, 0.0, edge_scale * _wait_by_rule_s(self._occupancy))
+
+    def is_bad_for_parking(self, edge: int) -> bool:
+        """Whether an idle taxi should keep off this edge, since it has a queue or will have one."""
+        return self.avoids_queues and bool(self.is_avoided[edge] or self.is_filling[edge])
 
     def beside_queue_s(self, edge: int) -> float:
         """The wait of a taxi that is parked on an avoided edge all the same. 0 on other edges."""

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from sumopool.controllers.estimates.forecast import Forecast
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.dispatch.run_setup import Setup
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.output_folder import OutputFolder
+from sumopool.plugin.model.calibration.records import read_forecast
 from sumopool.plugin.network.fleet_roads import FleetRoads
 from sumopool.plugin.network.net_file import NetFile
 from sumopool.plugin.results.stopwatch import Stopwatch
@@ -49,18 +51,27 @@ class SumoSetup(Setup):
         Someone else's loop runs the simulation, and may change anything in it.
     recorder
         Notes the traffic, if the run can calibrate the engine `model`.
+    forecast
+        What the runs of `--calibration` say of the coming traffic.
     """
 
     roads: FleetRoads
     has_script: bool
     recorder: TrafficRecorder | None = None
+    forecast: Forecast | None = None
 
     def simulator(self, api: Any) -> SumoSimulator | MesoSimulator:
         """The started SUMO, as a session sees it."""
         if self.settings.engine == "meso":
-            return MesoSimulator(api, self.roads, self.demand, self.settings)
+            return MesoSimulator(api, self.roads, self.demand, self.settings, self.forecast)
         return SumoSimulator(
-            api, self.roads, self.demand, self.settings, self.has_script, self.recorder
+            api,
+            self.roads,
+            self.demand,
+            self.settings,
+            self.has_script,
+            self.recorder,
+            self.forecast,
         )
 
 
@@ -100,6 +111,7 @@ def prepare(
     teams = build_teams(settings, network, objects)
     waits_for_roads = settings.serve_all and not settings.sumo_dispatcher
     demand.refuse(refused_rides(demand, network, rule, waits_for_roads))
+    forecast = read_forecast(settings.calibration, roads, demand) if settings.calibration else None
 
     file_options = _write_inputs(config, demand, network, settings, out)
     options = _default_options(config, settings, demand)
@@ -115,6 +127,7 @@ def prepare(
         roads=roads,
         has_script=False,
         recorder=TrafficRecorder(roads, settings.epoch) if settings.engine == "micro" else None,
+        forecast=forecast,
     )
     return setup, options
 
@@ -128,10 +141,10 @@ def _with_scenario_engine(config: SumoConfig, settings: RunSettings) -> RunSetti
 
 
 def _check_engine(settings: RunSettings) -> None:
-    if settings.calibration and settings.engine != "model":
+    if settings.calibration and settings.sumo_dispatcher:
         raise InputError(
-            f"calibration: the engine {settings.engine} simulates its own traffic. "
-            "Add --engine model, or drop --calibration."
+            "calibration: SUMO's own dispatchers take no forecast. "
+            "Use another controller, or drop --calibration."
         )
     if settings.engine == "meso" and settings.sumo_dispatcher:
         raise InputError(

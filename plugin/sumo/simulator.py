@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from sumopool.controllers.estimates.forecast import Forecast
 from sumopool.plugin.dispatch.protocols import Motion
 from sumopool.plugin.dispatch.requests.handler import RequestHandler
 from sumopool.plugin.dispatch.state import FleetState
@@ -31,13 +32,14 @@ class SumoSimulator:
         settings: RunSettings,
         has_script: bool,
         recorder: TrafficRecorder | None = None,
+        forecast: Forecast | None = None,
     ) -> None:
         self._demand = demand
         self._settings = settings
         self._has_script = has_script
         self._recorder = recorder
         self.clock = Sumo(api)
-        self.travel_times = SumoTravelTimes(self.clock, roads, demand, settings)
+        self.travel_times = SumoTravelTimes(self.clock, roads, demand, settings, forecast=forecast)
         self.riders = SumoRiders(self.clock, roads.router.network, demand, settings)
 
     def start(self, state: FleetState, requests: RequestHandler) -> Motion:

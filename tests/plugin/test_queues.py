@@ -73,3 +73,14 @@ def test_a_taxi_that_is_rebalanced_into_a_queue_parks_beyond_it(run_ring):
 
     result = run_ring(rider("p", "cd", "da", 600), rebalancer=IntoTheQueue())
     assert [lane for lane, _ in stops_of(result)][:3] == ["cd_0", "bc_0", "cd_0"]
+
+
+def test_with_a_forecast_an_idle_taxi_leaves_before_the_queue_comes(run_routes):
+    def left_s(**settings):
+        routes = [taxi_type(), taxi("t", "ab"), CARS.replace('begin="0"', 'begin="300"')]
+        result = run_routes(routes, built_net(POINTS, ROADS), **SETTINGS | settings)
+        return result, float(recorded_taxis(result.folder)["t"].find("stop").get("ended"))
+
+    earlier, unaware_s = left_s()
+    _, aware_s = left_s(calibration=earlier.folder)
+    assert aware_s < 300 < unaware_s

@@ -18,6 +18,7 @@ _logger = logging.getLogger(__name__)
 # for in traffic.
 _DISAGREEMENT = 0.1
 _UNCOVERED_S = 300.0  # for so long beyond a record, its nearest passages still fit
+_MODEL_BEYOND_RECORD = "Its nearest traffic is used, and the controller sees none of it."
 
 
 def read_runs(folders: Sequence[Path], net_digest: str, edge_count: int) -> list[RecordedTraffic]:
@@ -44,7 +45,7 @@ def read_runs(folders: Sequence[Path], net_digest: str, edge_count: int) -> list
 
 
 def record_in(folder: Path) -> Path:
-    """The one file of a calibration run that the model reads."""
+    """The one file of a calibration run that is read."""
     if folder.suffix == Path(TRAFFIC_FILE).suffix and folder.is_file():
         return folder
     if (folder / TRAFFIC_FILE).is_file():
@@ -68,8 +69,13 @@ def record_in(folder: Path) -> Path:
     raise InputError.at(folder, None, problem, "Make it again with `sumopool run`")
 
 
-def warn_of_misfit(runs: Sequence[RecordedTraffic], demand: Demand) -> None:
-    """Warn unless the runs had the scenario's traffic, at the times of its rides."""
+def warn_of_misfit(
+    runs: Sequence[RecordedTraffic], demand: Demand, beyond_record: str = _MODEL_BEYOND_RECORD
+) -> None:
+    """Warn unless the runs had the scenario's traffic, at the times of its rides.
+
+    `beyond_record` tells the user what happens at a time that they do not cover.
+    """
     if not runs:
         if demand.has_other_vehicles:
             _logger.warning(
@@ -97,9 +103,9 @@ def warn_of_misfit(runs: Sequence[RecordedTraffic], demand: Demand) -> None:
             covered_s = max(covered_s, run.end_s)
     if covered_s + _UNCOVERED_S < last_s:
         _logger.warning(
-            "Rides go on after %g s, and the calibration does not cover that time. "
-            "Its nearest traffic is used, and the controller sees none of it.",
+            "Rides go on after %g s, and the calibration does not cover that time. %s",
             covered_s,
+            beyond_record,
         )
 
 

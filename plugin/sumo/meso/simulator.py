@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+from sumopool.controllers.estimates.forecast import Forecast
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.dispatch.protocols import Motion
 from sumopool.plugin.dispatch.records import PersonRequest
@@ -38,14 +39,21 @@ class _MesoRiders(SumoRiders):
 class MesoSimulator:
     """Implements `Simulator` on a SUMO that sumopool has started with `mesosim`."""
 
-    def __init__(self, api: Any, roads: FleetRoads, demand: Demand, settings: RunSettings) -> None:
+    def __init__(
+        self,
+        api: Any,
+        roads: FleetRoads,
+        demand: Demand,
+        settings: RunSettings,
+        forecast: Forecast | None = None,
+    ) -> None:
         network = roads.router.network
         self._demand = demand
         self._settings = settings
         self._segments = Segments(network, float(api.simulation.getOption("meso-edgelength")))
         follow = partial(MesoPosition, self._segments)
         self.clock = Sumo(api)
-        self.travel_times = SumoTravelTimes(self.clock, roads, demand, settings, follow)
+        self.travel_times = SumoTravelTimes(self.clock, roads, demand, settings, follow, forecast)
         self.riders = _MesoRiders(self.clock, network, demand, settings)
 
     def start(self, state: FleetState, requests: RequestHandler) -> Motion:

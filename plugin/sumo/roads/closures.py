@@ -1,11 +1,11 @@
 """Roads and lanes that close during a run: by a rerouter's timetable, or by a script."""
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from sumopool.controllers.estimates.turn_times import TurnTimes
+from sumopool.controllers.arrays import Floats
 from sumopool.plugin.dispatch.records import Request
 from sumopool.plugin.network.fleet_roads import FleetRoads
 from sumopool.plugin.scenario.demand import Demand
@@ -23,11 +23,11 @@ class Closures:
     """
 
     def __init__(
-        self, sumo: Sumo, roads: FleetRoads, turn_times: TurnTimes, demand: Demand
+        self, sumo: Sumo, roads: FleetRoads, turn_s: Callable[[], Floats], demand: Demand
     ) -> None:
         self._sumo = sumo
         self._roads = roads
-        self._turn_times = turn_times
+        self._turn_s = turn_s
         self._edge_index = roads.router.network.edge_index
 
         closings = [each for each in demand.closings if each.edge in self._edge_index]
@@ -99,7 +99,7 @@ class Closures:
 
     def update_routers(self) -> None:
         """Give every router the present turn times."""
-        turn_s = self._turn_times.turn_s
+        turn_s = self._turn_s()
 
         # On the fleet's router, a turn is closed if it is for all classes that have it.
         is_closed = np.zeros(len(turn_s), dtype=np.bool_)

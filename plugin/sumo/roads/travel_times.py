@@ -2,6 +2,8 @@
 
 from collections.abc import Collection
 
+from sumopool.controllers.arrays import Floats
+from sumopool.controllers.estimates.forecast import Forecast
 from sumopool.controllers.estimates.pull_out import PullOut
 from sumopool.controllers.estimates.safety_margin import SafetyMargin
 from sumopool.controllers.estimates.turn_times import Probes, TurnTimes
@@ -27,6 +29,7 @@ class SumoTravelTimes:
         demand: Demand,
         settings: RunSettings,
         follow: Follow = VehiclePosition,
+        forecast: Forecast | None = None,
     ) -> None:
         self.sumo = sumo
         self.router = roads.router
@@ -36,8 +39,11 @@ class SumoTravelTimes:
         steers_on_lanes = settings.engine == "micro" and not settings.sumo_dispatcher
         pull_out = PullOut(roads.router.network, steers_on_lanes and not demand.sets_taxi_parking)
         self.traffic = TrafficRecord(sumo, roads.router.network, self._turn_times, pull_out)
-        self.closures = Closures(sumo, roads, self._turn_times, demand)
+        self.closures = Closures(sumo, roads, self._expected_turn_s, demand)
         self._probes = TrafficProbes(self.traffic, follow)
+        self._forecast = forecast
+        if forecast is not None:
+            self.learn(0.0)
 
     @property
     def stop_loss_s(self) -> float:
@@ -73,8 +79,11 @@ class SumoTravelTimes:
         return self._turn_times.probes_after(count_before), self.traffic.read_queues()
 
     def learn(self, elapsed_s: float) -> bool:
-        """Give the routers the drives of the last `elapsed_s`. Return whether there were any."""
-        if not self._turn_times.has_news:
+        """Give the routers the drives of the last `elapsed_s`. Return whether anything is new."""
+        if self._forecast is not None:
+            self._forecast.advance(self.sumo.time_s)
+            self.traffic.pull_out.is_filling = self._forecast.queues
+        elif not self._turn_times.has_news:
             return False
         self._turn_times.learn(elapsed_s)
         self.closures.update_routers()
@@ -83,3 +92,7 @@ class SumoTravelTimes:
     def estimates(self) -> Estimates:
         """The present estimates."""
         return Estimates(self.stop_loss_s, self.margin.value, self.traffic.pull_out.seconds)
+
+    def _expected_turn_s(self) -> Floats:
+        present_s = self._turn_times.turn_s
+        return present_s if self._forecast is None else self._forecast.turn_s(present_s)

@@ -18,19 +18,20 @@ _FARTHEST_M = 1000.0  # bounds the search, and the empty drive, where all street
 
 def choose_lane_or_kerb(taxi: SumoTaxi, stop: SumoStop) -> SumoStop:
     """Have the taxi's first stop, if for riders, be on the lane in a queue and off it elsewhere."""
-    if not taxi.position.traffic.pull_out.avoids_queues or not stop.serves or stop.is_reached:
+    pull_out = taxi.position.traffic.pull_out
+    if not pull_out.avoids_queues or not stop.serves or stop.is_reached:
         return stop
     # SUMO parks a taxi in the step in which its last rider gets out, whatever the stop says.
     is_last = stop.serves == taxi.committed_stops
-    is_parking = is_last or not is_in_queue(taxi, stop.place)
+    is_parking = is_last or not pull_out.is_avoided[stop.place.edge]
     if is_parking != stop.is_parking:
         set_parking(taxi, is_parking)
     return stop._replace(is_parking=is_parking)
 
 
 def is_in_queue(taxi: SumoTaxi, place: Place) -> bool:
-    """Whether the taxi should not park at this place."""
-    return bool(taxi.position.traffic.pull_out.is_avoided[place.edge])
+    """Whether an idle taxi should not park at this place."""
+    return taxi.position.traffic.pull_out.is_bad_for_parking(place.edge)
 
 
 def beyond_queue(taxi: SumoTaxi, place: Place) -> Place:

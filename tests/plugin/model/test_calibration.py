@@ -49,23 +49,20 @@ def test_rides_take_the_time_that_they_took_at_that_time_of_day(town, tmp_path):
     assert uncalibrated.requests[-1].ride_s == pytest.approx(rides_s[0], rel=0.12)
 
 
+def estimates_s(town, out, **settings):
+    """By epoch: the time expected for the road bc. No taxi moves, so only the other cars tell."""
+    seen = {}
+    with open_session(town / "slow/case.sumocfg", out, overwrite=True, **settings) as session:
+        while (snapshot := session.advance()) is not None:
+            edges = snapshot.router.network.edge_index
+            ends = Place(edges["bc"], 0), Place(edges["cd"], 0)
+            seen[snapshot.time_s], _ = snapshot.router.leg(*ends)
+    return seen
+
+
 def test_the_controller_learns_of_the_jam_when_it_does_in_sumo(town, tmp_path):
-    """No taxi moves, so all that it knows comes from the other cars."""
-
-    def estimates_s(**settings):
-        seen = {}
-        with open_session(
-            town / "slow/case.sumocfg", tmp_path, overwrite=True, **settings
-        ) as session:
-            while (snapshot := session.advance()) is not None:
-                edges = snapshot.router.network.edge_index
-                seen[snapshot.time_s], _ = snapshot.router.leg(
-                    Place(edges["bc"], 0), Place(edges["cd"], 0)
-                )
-        return seen
-
-    in_sumo = estimates_s(seed=2)
-    in_model = estimates_s(engine="model", calibration=town / "slow/micro")
+    in_sumo = estimates_s(town, tmp_path, seed=2)
+    in_model = estimates_s(town, tmp_path, engine="model", calibration=town / "slow/micro")
     assert in_model.keys() == in_sumo.keys()
     assert in_model[600] < 30 and in_model[1200] > 80
     assert in_model == pytest.approx(in_sumo, rel=0.15)
@@ -137,6 +134,24 @@ def test_a_calibration_run_is_not_overwritten(town):
     assert (town / "slow/micro" / TRAFFIC_FILE).is_file()
 
 
-def test_only_the_model_takes_a_calibration(town, tmp_path):
-    with pytest.raises(InputError, match="Add --engine model"):
-        run(town / "free/case.sumocfg", tmp_path, calibration=[town / "free/micro"])
+def test_sumos_dispatchers_take_no_calibration(town, tmp_path):
+    settings = {"controller": "sumo:greedy", "calibration": [town / "free/micro"]}
+    with pytest.raises(InputError, match="take no forecast"):
+        run(town / "free/case.sumocfg", tmp_path, **settings)
+
+
+@pytest.mark.parametrize("engine", ["micro", "meso"])
+def test_in_sumo_the_controller_foresees_the_jam(town, tmp_path, engine):
+    """The road bc takes 22 s, and over 100 s from 600 s on. The record ends at 1500 s."""
+    unaware = estimates_s(town, tmp_path, seed=2, engine=engine)
+    aware = estimates_s(town, tmp_path, seed=2, engine=engine, calibration=town / "slow/micro")
+    assert aware[210] == pytest.approx(unaware[210], abs=3)
+    assert unaware[570] < 30 and aware[570] > 70
+    assert aware[1080] == pytest.approx(unaware[1080], rel=0.2)
+    assert aware[1200] == unaware[1200]
+
+
+def test_a_jam_that_the_calibration_did_not_have_counts_half(town, tmp_path):
+    unaware = estimates_s(town, tmp_path, seed=2)
+    misled = estimates_s(town, tmp_path, seed=2, calibration=town / "free/micro")
+    assert misled[1080] == pytest.approx((unaware[570] + unaware[1080]) / 2, abs=3)
