@@ -181,3 +181,22 @@ def test_a_run_that_is_cut_short_keeps_its_figures(tmp_path, backend, victim, si
             main(["summarise", str(log.parent)])
     summary = json.loads((log.parent / "summary.json").read_text())
     assert summary["partial"] and summary["served"] == 1 and summary["fleet_km"] > 0.7
+
+
+@pytest.mark.parametrize(
+    ("key", "flags", "has_report"),
+    [
+        ("", ["--no-report"], False),
+        ("report = false", [], False),
+        ("no-report = true", [], False),
+        ("report = false", ["--report"], True),
+    ],
+)
+def test_a_run_may_leave_its_report_for_later(tmp_path, key, flags, has_report):
+    write_scenario(tmp_path, [taxi_type(), taxi("t0", "A0B0"), rider("p", "B0C0", "D2D3")])
+    study = tmp_path / "study.toml"
+    study.write_text(f'scenario = "case.sumocfg"\n{key}')
+    out = tmp_path / "out"
+    with pytest.raises(SystemExit, match="0"):
+        main(["run", str(study), "--out", str(out), *flags])
+    assert (out / "report.html").exists() == has_report

@@ -39,7 +39,7 @@ def run(
     overwrite: bool = False,
     data: Path | str | None = None,
     watcher: Watcher | None = None,
-    report: bool = True,
+    report: bool | None = None,
     **settings: Any,
 ) -> RunResult:
     """Run a fleet in SUMO, and write the run folder.
@@ -57,7 +57,7 @@ def run(
     watcher
         Is called with each event, and the time at which the run is expected to end.
     report
-        Whether to write report.html as well.
+        Whether to write report.html as well. None leaves it to the study, which by default does.
     **settings
         The settings of `sumopool run`, which win over a study's. `controller` and `rebalancer` may
         be objects.
@@ -96,7 +96,8 @@ def run(
             chosen = _with_plan(chosen, _make_plan(planning, recipe, sumo_config, output, seed))
         result = simulate(config, output, chosen, objects, watcher)
 
-    if report:
+    wants_report = study.report if report is None else report
+    if wants_report:
         from sumopool.tools.report import REPORT_FILE, write_report
 
         write_report([result.folder], result.folder / REPORT_FILE, overwrite=True)

@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from pydantic import BaseModel
+
 from sumopool import sumo_scenarios
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.settings import RunSettings, checked
@@ -26,6 +28,13 @@ _FILE_KEYS = ("scenario", "plan", "zones", "net", "demand", "link_times", "link_
 # Between double quotes a backslash is an escape, so "maps\new" holds a line break.
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f]")
 _BACKSLASH_REMEDY = "Write a path with / in place of each backslash, or between 'single quotes'"
+
+
+class _ReportKeys(BaseModel, defer_build=True):
+    """The two ways in which a study can say whether it wants a report."""
+
+    report: bool = True
+    no_report: bool = False
 
 
 @dataclass(frozen=True)
@@ -46,6 +55,8 @@ class Study:
         The [planning] table, by the names of `PlanSettings`.
     sweep
         The [sweep] table.
+    report
+        Whether a run writes report.html.
     """
 
     source: Path
@@ -54,6 +65,7 @@ class Study:
     recipe: dict[str, Any] = field(default_factory=dict)
     planning: dict[str, Any] = field(default_factory=dict)
     sweep: dict[str, Any] = field(default_factory=dict)
+    report: bool = True
 
     @property
     def only_plans(self) -> bool:
@@ -98,11 +110,12 @@ def _read_study(path: Path) -> Study:
     if content.get("planning") == {}:
         _log.warning("%s: [planning] is empty, so no plan is made. Add a key like zones.", path)
 
-    # What remains without the tables and the scenario is the run's settings.
+    # What remains without the tables, the scenario and the report is the run's settings.
     recipe = _pop_table(path, content, "recipe")
     planning = _pop_table(path, content, "planning")
     sweep = _pop_table(path, content, "sweep")
     scenario = content.pop("scenario", None)
+    report = _pop_report(path, content)
     calibration = checked(RunSettings, content, path).calibration
     _check_scenario(path, scenario, recipe, planning)
     _warn_of_misplaced_settings(path, sweep)
@@ -119,6 +132,7 @@ def _read_study(path: Path) -> Study:
         recipe=recipe,
         planning=planning,
         sweep=sweep,
+        report=report,
     )
 
 
@@ -128,6 +142,15 @@ def _pop_table(path: Path, content: dict[str, Any], name: str) -> dict[str, Any]
         remedy = f"Write [{name}], with its keys below"
         raise InputError.at(path, None, f"{name} is not a table", remedy)
     return _checked_table(path, table)
+
+
+def _pop_report(path: Path, content: dict[str, Any]) -> bool:
+    """Whether the study wants a report. It is no setting, since it leaves the run as it is."""
+    if "report" in content and "no_report" in content:
+        raise InputError.at(path, None, "report and no_report are both set", "Keep one of them")
+    given = {key: content.pop(key) for key in _ReportKeys.model_fields if key in content}
+    keys = checked(_ReportKeys, given, path)
+    return keys.report and not keys.no_report
 
 
 def _checked_table(path: Path, table: dict[str, Any]) -> dict[str, Any]:

@@ -26,6 +26,8 @@ def test_a_study_is_read_as_people_save_it(tmp_path):
         ('scenario = "a.sumocfg"\n[recipe]\nname = "grid"', "needs one scenario"),
         ('scenario = 5\n[recipe]\nname = "grid"', "scenario cannot be 5"),
         ("max-wait = 1\nmax_wait = 2", "set twice"),
+        ('report = "never"', "report cannot be 'never'"),
+        ("report = true\nno-report = true", "report and no_report are both set"),
         ("sweep = 3", "sweep is not a table"),
         (r'scenario = "cities\new\base.sumocfg"', "backslash in scenario .*single quotes"),
         ("[planning]\n" + r'link-times = "data\times.csv"', "backslash in link_times"),

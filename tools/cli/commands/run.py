@@ -36,6 +36,12 @@ def run(
     data: Annotated[
         Path | None, typer.Option(help="The folder with a recipe's public files.")
     ] = None,
+    report: Annotated[
+        bool | None,
+        typer.Option(
+            help="Write report.html. `sumopool report` can do so later.", show_default="True"
+        ),
+    ] = None,
     **flags: Any,
 ) -> None:
     """Run a pooled fleet in SUMO. Times are seconds and lengths are metres."""
@@ -46,7 +52,13 @@ def run(
     folder = out or Path("runs", Path(scenario).stem)
     with live_progress() as watcher:
         result = running.run(
-            scenario, folder, overwrite=overwrite, data=data, watcher=watcher, **settings
+            scenario,
+            folder,
+            overwrite=overwrite,
+            data=data,
+            watcher=watcher,
+            report=report,
+            **settings,
         )
     print_summary(result.summary)
     typer.echo(f"Written to {folder}", err=True)
