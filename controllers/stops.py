@@ -103,7 +103,7 @@ AnyStop = Stop | ServiceStop
 Schedules = Mapping[int, Sequence[AnyStop]]  # by the taxi's row in the snapshot
 
 
-def stop_table(schedules: Sequence[Sequence[AnyStop]]) -> tuple[Table, Ints]:
+def stop_table(schedules: Sequence[Sequence[AnyStop | tuple[int, bool]]]) -> tuple[Table, Ints]:
     """Turn one list of stops per taxi into a snapshot's `stops` and `stop_start`.
 
     A plain pair `(request, is_pickup)` counts as a `Stop`. The places of riders' stops are left for

@@ -19,6 +19,8 @@ _BYTES_PER_LABEL_ENTRY = 16  # an int32 in each direction, for seconds and for m
 # Paths go this far out of their way round an avoided turn. It is how long SUMO lets a locked
 # junction stand before it teleports a vehicle.
 _AVOIDED_TURN_S = 300.0
+# A taxi asks for each leg several times. This many hold those of a large fleet between updates.
+_PATHS_KEPT = 2**13
 
 
 class Place(NamedTuple):
@@ -78,6 +80,7 @@ class Router:
         inf closes a turn. The network's `avoided_turns` count five minutes more.
         """
         network = self.network
+        self._paths: dict[tuple[int, int], list[int] | None] = {}  # by their first and last edge
         self._time_graph = self._turn_graph(turn_s + _AVOIDED_TURN_S * network.avoided_turns)
         relabel(self._time, self._hierarchy, self._time_graph)
 
@@ -154,7 +157,15 @@ class Router:
 
     def path(self, source: Place, target: Place) -> list[int] | None:
         """The edges of the fastest path, without the source's own; None if there is no path."""
-        return self._trace(self._time, self._time_graph, source, target)
+        if _is_ahead_on_edge(source, target):
+            return []
+        ends = (source.edge, target.edge)
+        if ends not in self._paths:
+            if len(self._paths) >= _PATHS_KEPT:
+                self._paths.clear()
+            self._paths[ends] = self._trace(self._time, self._time_graph, source, target)
+        path = self._paths[ends]
+        return None if path is None else path.copy()
 
     def shortest_path(self, source: Place, target: Place) -> list[int] | None:
         """Like `path`, for the shortest distance. As with `metres`, closed turns count as open."""
@@ -177,6 +188,10 @@ class Router:
         path_ticks = _ticks_along(self._time_graph, edges)
         best_ticks = labels.ticks_between(self._time, edges[0], edges[-1])
         return path_ticks / TICKS, best_ticks / TICKS
+
+    def metres_along(self, edges: Sequence[int]) -> float:
+        """From the start of the first edge to that of the last, with the junctions between."""
+        return _ticks_along(self._distance_graph, edges) / TICKS
 
     def is_path(self, source: Place, edges: Sequence[int], target: Place) -> bool:
         """Whether `edges`, in the form that `path` gives, lead from the source to the target.

@@ -8,7 +8,7 @@ import numpy as np
 from sumopool.controllers.arrays import Table
 from sumopool.controllers.routing.router import Router
 from sumopool.controllers.snapshot import REQUEST, TAXI, Snapshot
-from sumopool.controllers.stops import Stop, stop_table
+from sumopool.controllers.stops import stop_table
 from sumopool.plugin.settings import RunSettings
 
 from .protocols import Estimates, TravelTimes
@@ -37,23 +37,29 @@ def observe(state: FleetState, travel_times: TravelTimes, settings: RunSettings)
     estimates = travel_times.estimates()
     taxis = list(state.taxis.values())
     starts = [_after_committed_pickups(taxi, router, estimates) for taxi in taxis]
-    begun = {stop: left_s for start in starts for stop, left_s in start.begun.items()}
+    begun = [(stop, left_s) for start in starts for stop, left_s in start.begun.items()]
+    boarding = {stop.request: left_s for stop, left_s in begun if stop.is_pickup}
+    alighting = {stop.request for stop, _ in begun if not stop.is_pickup}
 
     # Left out are the requests that are being dropped off, and those to which no road is open.
     requests = [
         request
         for request in state.requests.values()
-        if ScheduledStop(request, is_pickup=False) not in begun and math.isfinite(request.direct_s)
+        if request not in alighting and math.isfinite(request.direct_s)
     ]
     request_row = {request: row for row, request in enumerate(requests)}
     schedules = [
-        [Stop(request_row[stop.request], stop.is_pickup) for stop in ahead if stop not in begun]
-        for ahead in (taxi.schedule for taxi in taxis)
+        [
+            (request_row[request], is_pickup)
+            for request, is_pickup in taxi.schedule
+            if request not in (boarding if is_pickup else alighting)
+        ]
+        for taxi in taxis
     ]
     stops, stop_start = stop_table(schedules)
 
     taxi_table = _taxi_table(taxis, starts, time_s)
-    request_table = _request_table(requests, taxis, begun, time_s, settings)
+    request_table = _request_table(requests, taxis, boarding, time_s, settings)
     road_groups = road_groups_of(taxis, requests, router)
     taxi_table["road_group"] = road_groups.of_taxi
     request_table["barred"] = road_groups.barred
@@ -96,10 +102,12 @@ def _taxi_table(taxis: list[Taxi], starts: list[Availability], time_s: float) ->
 def _request_table(
     requests: list[Request],
     taxis: list[Taxi],
-    begun: dict[ScheduledStop, float],
+    boarding: dict[Request, float],
     time_s: float,
     settings: RunSettings,
 ) -> Table:
+    """`boarding` has the time at which a taxi will leave each pick-up that it has begun."""
+    takes_orders = {taxi: taxi.takes_orders(time_s) for taxi in taxis}
     taxi_row = {taxi: row for row, taxi in enumerate(taxis)}
     soft_by_s = time_s + settings.epoch if settings.serve_all else -math.inf
 
@@ -115,27 +123,23 @@ def _request_table(
     table["direct_s"] = [each.direct_s for each in requests]
     table["traffic_s"] = [each.traffic_s for each in requests]
     table["max_delay_s"] = [each.max_delay_s for each in requests]
-    table["boarded_s"] = [_boarded_s(each, begun) for each in requests]
+    table["boarded_s"] = [
+        boarding.get(each, math.nan) if each.boarded_s is None else each.boarded_s
+        for each in requests
+    ]
     table["taxi"] = [taxi_row[each.taxi] if each.taxi else -1 for each in requests]
     table["solo"] = [each.solo for each in requests]
     table["new"] = [each.is_new for each in requests]
     table["pinned"] = [each.committed for each in requests]
-    table["soft"] = [_is_soft(each, soft_by_s) for each in requests]
-    table["offered"] = [each.taxi is None or each.taxi.takes_orders(time_s) for each in requests]
+    table["soft"] = [each.taxi is None and _is_soft(each, soft_by_s) for each in requests]
+    table["offered"] = [each.taxi is None or takes_orders[each.taxi] for each in requests]
     return table
-
-
-def _boarded_s(request: Request, begun: dict[ScheduledStop, float]) -> float:
-    """When the taxi left the pick-up, or will leave one that it has begun."""
-    if request.boarded_s is not None:
-        return request.boarded_s
-    return begun.get(ScheduledStop(request, is_pickup=True), math.nan)
 
 
 def _is_soft(request: Request, soft_by_s: float) -> bool:
     """Whether an open request may be placed beyond its limits."""
     soft_from_s = request.earliest_s + request.max_wait_s * _SOFT_AFTER_SHARE
-    return request.taxi is None and (request.needs_new_taxi or soft_from_s < soft_by_s)
+    return request.needs_new_taxi or soft_from_s < soft_by_s
 
 
 def _after_committed_pickups(taxi: Taxi, router: Router, estimates: Estimates) -> Availability:

@@ -80,19 +80,16 @@ class FleetState:
     def log_activity(self, taxi: Taxi) -> None:
         """Log what the taxi does and whom it carries, if that has changed."""
         riders = len(taxi.aboard) + taxi.unlisted_riders
-        now = LoggedActivity(
-            activity="carrying" if riders else taxi.empty_activity(),
-            riders=riders,
-            requests=len(set(taxi.aboard.values())),
-        )
-        if now != taxi.logged:
-            taxi.logged = now
+        activity: events.Activity = "carrying" if riders else taxi.empty_activity()
+        requests = len(set(taxi.aboard.values()))
+        if (activity, riders, requests) != taxi.logged:
+            taxi.logged = LoggedActivity(activity, riders, requests)
             event = events.TaxiChanged(
                 time_s=self.clock.event_s,
                 taxi=taxi.id,
-                activity=now.activity,
-                riders=now.riders,
-                requests=now.requests,
+                activity=activity,
+                riders=riders,
+                requests=requests,
                 odometer_m=taxi.read_odometer(),
             )
             self.log.add(event)

@@ -32,9 +32,9 @@ from .controller_choice import build_teams
 
 _logger = logging.getLogger(__name__)
 
-# sumopool sets its taxis' routes, so with no other traffic SUMO's own routing only costs time.
-# SUMO's CCH is quicker still, but drops stops, and crashes the second run in a process.
-_CHEAP_ROUTING = {"device.rerouting.adaptation-interval": "0", "routing-algorithm": "CHWrapper"}
+# Building SUMO's routing hierarchy takes as long as searching the net for the rides of this many
+# riders per edge. Both grow with the net, the building faster. Measured on Manhattan's.
+_RIDES_PER_EDGE_FOR_HIERARCHY = 0.1
 # The mesoscopic model has no lane changes, and SUMO refuses it with options that refine them.
 _SUBLANES_OFF = {"lateral-resolution": "-1", "lanechange.duration": "0"}
 
@@ -114,7 +114,7 @@ def prepare(
     forecast = read_forecast(settings.calibration, roads, demand) if settings.calibration else None
 
     file_options = _write_inputs(config, demand, network, settings, out)
-    options = _default_options(config, settings, demand)
+    options = _default_options(config, settings, demand, network)
     options |= config.on_command_line
     options |= file_options
     options |= _required_options(config, settings, demand)
@@ -208,13 +208,17 @@ def _write_inputs(
     }
 
 
-def _default_options(config: SumoConfig, settings: RunSettings, demand: Demand) -> dict[str, str]:
+def _default_options(
+    config: SumoConfig, settings: RunSettings, demand: Demand, network: RoadNetwork
+) -> dict[str, str]:
     """Options that give way to the user's own."""
     options = {}
     if settings.sumo_dispatcher:
         options["device.taxi.dispatch-period"] = f"{settings.epoch:f}"
     elif not (demand.has_other_vehicles or demand.redirects_vehicles or demand.options.loads_state):
-        options |= _CHEAP_ROUTING
+        # With no traffic but taxis, SUMO's own estimate of the travel times only costs time.
+        options["device.rerouting.adaptation-interval"] = "0"
+        options["routing-algorithm"] = _routing_algorithm(settings, demand, network)
 
     # Only on loading a person does SUMO decide to copy or discard them. For their bookings to be
     # heard in time, it must load all at the start.
@@ -222,6 +226,13 @@ def _default_options(config: SumoConfig, settings: RunSettings, demand: Demand) 
     if any(settings.advance_share or ride.terms.reservation_s is not None for ride in scaled):
         options["route-steps"] = "0"
     return {name: value for name, value in options.items() if config.get(name) is None}
+
+
+def _routing_algorithm(settings: RunSettings, demand: Demand, network: RoadNetwork) -> str:
+    """SUMO's quickest router. Its CCH drops stops, and crashes the second run in a process."""
+    # Only in the mesoscopic model does SUMO search for the taxis' paths. Otherwise it is told them.
+    has_many_rides = len(demand.rides) >= _RIDES_PER_EDGE_FOR_HIERARCHY * len(network.edge_ids)
+    return "CHWrapper" if settings.engine == "meso" and has_many_rides else "astar"
 
 
 def _meso_options(config: SumoConfig) -> dict[str, str]:

@@ -47,6 +47,10 @@ _SUMO_FILES = (TRIPINFO_FILE, RECORDING_FILE, TRAFFIC_FILE, LOG_FILE, AFFIXED_FO
 _WRITTEN_WHILE_RUNNING = (*FLEET_FILES, *_SUMO_FILES)
 RUN_ENTRIES = (*_WRITTEN_WHILE_RUNNING, PASSAGES_FILE, "inputs", "view")
 
+# More than an epoch of a large fleet makes and frees again. At Python's 700, the collector would
+# walk through each snapshot's objects several times, and find no garbage.
+_NEW_OBJECTS_PER_COLLECTION = 100_000
+
 Watcher = Callable[[Event, float], None]
 """Hears each event, with the time at which the run is expected to end."""
 
@@ -78,7 +82,7 @@ def simulate(
             end_s = run.api.simulation.getEndTime()
             expected_end_s = end_s if end_s >= 0 else run.setup.demand.last_departure_s
             fleet.subscribe(lambda event: watcher(event, expected_end_s))
-        with _old_objects_frozen():
+        with _few_collections():
             result = fleet.run_to_end()
     return replace(result, folder=run.folder)
 
@@ -97,7 +101,7 @@ def _simulate_model(
             end_s = demand.options.end_s
             expected_end_s = end_s if math.isfinite(end_s) else demand.last_departure_s
             session.subscribe(lambda event: watcher(event, expected_end_s))
-        with _old_objects_frozen():
+        with _few_collections():
             result = session.run_to_end()
     return replace(result, folder=run.folder)
 
@@ -233,10 +237,13 @@ def _show_fleet(run: _StartedRun, fleet: Fleet | Session) -> None:
 
 
 @contextmanager
-def _old_objects_frozen() -> Iterator[None]:
-    """Otherwise the garbage collector keeps walking through all that was loaded before the run."""
+def _few_collections() -> Iterator[None]:
+    """Have the garbage collector run seldom, and skip all that was loaded before the run."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(max(thresholds[0], _NEW_OBJECTS_PER_COLLECTION), *thresholds[1:])
     gc.freeze()
     try:
         yield
     finally:
         gc.unfreeze()
+        gc.set_threshold(*thresholds)

@@ -41,9 +41,17 @@ class SumoMotion:
         )
 
         self._roster = Roster(state, requests, travel_times, demand, self._steers)
-        self._tracking = TaxiTracking(state, requests, travel_times, self._roster, settings)
+        self._tracking = TaxiTracking(
+            state, requests, travel_times, self._roster, settings, self._follows_closely
+        )
         self._steering = Steering(
-            state, requests, travel_times, self._roster.taxis, self._tracking.passengers, settings
+            state,
+            requests,
+            travel_times,
+            self._roster.taxis,
+            self._tracking.passengers,
+            settings,
+            is_undisturbed=not (has_script or demand.redirects_vehicles),
         )
         self._tracking.survey()
         self._recorder = recorder

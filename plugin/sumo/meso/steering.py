@@ -48,7 +48,7 @@ class MesoSteering:
         self._pickups = pickups
         self._segments = segments
         self._holds = Holds(segments)
-        self._alarms = Alarms(self._sumo, taxis, top_speed_mps=math.inf)  # set for times only
+        self._alarms = Alarms(self._sumo, taxis)
         network = travel_times.router.network
         self._top_speed_mps: list[float] = (SPEEDING * network.speed_mps).tolist()
         self._least_s: list[float] = (network.length_m / self._top_speed_mps).tolist()

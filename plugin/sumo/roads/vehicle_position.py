@@ -209,6 +209,14 @@ class VehiclePosition:
         self._index = self._vehicle.getRouteIndex(self._id)
         self._first_index = self._index
 
+    def expect_route(self, edges: list[int]) -> None:
+        """SUMO was told to route it from each of these edges to the next. Read any other route."""
+        ahead_count = len(self._vehicle.getRoute(self._id)) - self._vehicle.getRouteIndex(self._id)
+        if ahead_count == len(edges):  # any other way between them has more edges
+            self.take_route(edges)
+        else:
+            self.read_route()
+
     def forget_route(self) -> None:
         """SUMO may have changed the route, so read it at the next look."""
         self._route_id = ""
@@ -216,6 +224,10 @@ class VehiclePosition:
     def has_route(self, edges: list[int]) -> bool:
         """Whether these edges are its route from the present edge on."""
         return edges == self.ahead and not self.has_lost_route()
+
+    def has_route_beginning(self, edges: list[int]) -> bool:
+        """Whether its route goes on with these edges, from the present edge on."""
+        return edges == self.ahead[: len(edges)] and not self.has_lost_route()
 
     def has_lost_route(self) -> bool:
         """Whether the vehicle has been given another route since the last look."""

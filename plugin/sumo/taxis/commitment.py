@@ -11,10 +11,12 @@ from sumopool.controllers.schedules.evaluation import SAME_HALT_M
 from sumopool.plugin.dispatch.records import Request
 from sumopool.plugin.dispatch.requests.pickup_rules import PickupRules
 from sumopool.plugin.network.trip_checks import is_too_short
+from sumopool.plugin.sumo.connection import Sumo
 from sumopool.plugin.sumo.roads.vehicle_position import STOP_TOLERANCE_M, BrakingStretch
 
-from .alarms import Alarms
+from .alarms import Alarms, Approach
 from .passengers import Passengers
+from .routes import path_to_first_stop
 from .sumo_taxi import SumoTaxi
 
 SPEEDING = 1.25  # times the speed limit; hardly any driver that SUMO draws is faster
@@ -22,6 +24,9 @@ _NOTICE_STEPS = 3  # before braking: one to notice, one to command, and one to s
 _APPROACH_EDGES = 4  # the last ones before a stop, whose speed limits count for the braking
 _THERE_M = 1.0  # a smaller distance is not worth another alarm
 _NEXT_STOP_REACH_M = 20.0  # a pick-up this soon after a stop is too near to be committed later
+# Nearing the first stop may commit the pick-ups just behind it too. Later ones can wait until
+# the taxi leaves that stop.
+_STOPS_COMMITTED_TOGETHER = 3
 
 
 class Commitments:
@@ -30,35 +35,34 @@ class Commitments:
     def __init__(
         self, network: RoadNetwork, rules: PickupRules, passengers: Passengers, alarms: Alarms
     ) -> None:
-        self._network = network
+        # Lists, since single items of an array are slow to read.
+        self._length_m: list[float] = network.length_m.tolist()
+        self._speed_mps: list[float] = network.speed_mps.tolist()
+        self._top_speed_mps = SPEEDING * max(self._speed_mps)
         self._rules = rules
         self._passengers = passengers
         self._alarms = alarms
         self._awaiting_boarding: dict[Request, None] = {}  # a set that keeps its order
 
-    def commit_if_near(self, taxi: SumoTaxi, stretch: BrakingStretch, path: list[int]) -> float:
-        """Return how far the taxi may drive before its first stop is near, or 0 if it is.
-
-        `path` leads from the end of the braking stretch to that stop.
-        """
-        if not taxi.schedule:
-            return 0.0
+    def commit_if_near(self, taxi: SumoTaxi, stretch: BrakingStretch) -> Approach | None:
+        """Return the drive until the taxi is near a pick-up to commit, unless it is or has none."""
+        if self._has_nothing_to_commit(taxi):
+            return None
         first = taxi.schedule[0].place
-        edges = [stretch.end.edge, *path]
-        edges_m = sum(self._network.length_m[edges[:-1]])
-        distance_m = edges_m - stretch.end.position_m + first.position_m
+        edges = [stretch.end.edge, *path_to_first_stop(taxi, stretch)]
+        limits_mps = [self._speed_mps[edge] for edge in edges]
 
-        gap_s = taxi.sumo.call_gap_s
-        speed_mps = SPEEDING * self._network.speed_mps[edges[-_APPROACH_EDGES:]].max()
-        notice_m = _NOTICE_STEPS * speed_mps * gap_s
+        speed_mps = SPEEDING * max(limits_mps[-_APPROACH_EDGES:])
+        notice_m = _NOTICE_STEPS * speed_mps * taxi.sumo.call_gap_s
         braking_m = speed_mps**2 / (2 * taxi.vehicle.deceleration_mps2)
-        to_go_m = float(distance_m - notice_m - braking_m)
-        if to_go_m > _THERE_M and not stands_at(taxi, stretch, first):
-            return to_go_m
-
-        unseen_m = speed_mps * (gap_s - taxi.sumo.step_s)  # if a script takes several steps at once
-        self._commit_first_stops(taxi, _NEXT_STOP_REACH_M + unseen_m)
-        return 0.0
+        near_m = self._metres_until(taxi, edges, first.position_m - notice_m - braking_m)
+        to_go_m = near_m - stretch.end.position_m
+        if to_go_m <= _THERE_M or stands_at(taxi, stretch, first):
+            self._commit_first_stops(taxi, _reach_m(taxi, speed_mps))
+            return None
+        if all(stop.request.committed for stop in taxi.schedule[:_STOPS_COMMITTED_TOGETHER]):
+            return None
+        return Approach(to_go_m, SPEEDING * max(limits_mps))
 
     def notice_withdrawals(self) -> None:
         """Every step: find the committed riders whom SUMO no longer has as customers."""
@@ -66,10 +70,31 @@ class Commitments:
             taxi = request.taxi
             if not isinstance(taxi, SumoTaxi) or request.boarded_s is not None:
                 del self._awaiting_boarding[request]
-            elif not taxi.carries(request):
+            elif not taxi.carries(request) and not _is_still_waiting(taxi.sumo, request):
                 customers = taxi.customers_in_sumo()
                 for person in [name for name in request.reservations if name not in customers]:
                     self._passengers.notice_gone(taxi, person)
+
+    def _has_nothing_to_commit(self, taxi: SumoTaxi) -> bool:
+        """Whether no pick-up needs committing before the taxi has left its first stop."""
+        upcoming = taxi.schedule[:2]
+        if upcoming and not upcoming[0].request.committed:
+            return False
+        if len(upcoming) < 2:
+            return True
+        _, gap_m = taxi.router.leg(upcoming[0].place, upcoming[1].place)
+        return gap_m > _reach_m(taxi, self._top_speed_mps)
+
+    def _metres_until(self, taxi: SumoTaxi, edges: list[int], position_m: float) -> float:
+        """From the first edge's start to a position on the last. A negative one lies before that.
+
+        As in a braking stretch, junctions do not count towards such a position.
+        """
+        count = len(edges)
+        while position_m < 0 and count > 1:
+            count -= 1
+            position_m += self._length_m[edges[count - 1]]
+        return taxi.router.metres_along(edges[:count]) + position_m
 
     def _commit_first_stops(self, taxi: SumoTaxi, reach_m: float) -> None:
         """Commit the first stop, and each that follows within `reach_m` of the one before."""
@@ -93,6 +118,21 @@ class Commitments:
                     return
                 self._awaiting_boarding[stop.request] = None
             previous = stop.place
+
+
+def _is_still_waiting(sumo: Sumo, request: Request) -> bool:
+    """Whether its persons' wait has gone on since the last look. Quicker than asking the taxi."""
+    try:
+        waits_s = map(sumo.person.getWaitingTime, request.reservations)
+        return bool(min(waits_s) > 2 * sumo.call_gap_s)
+    except sumo.refusal:
+        return False
+
+
+def _reach_m(taxi: SumoTaxi, speed_mps: float) -> float:
+    """A pick-up within this distance after a stop is committed before the taxi gets to that."""
+    unseen_s = taxi.sumo.call_gap_s - taxi.sumo.step_s  # if a script takes several steps at once
+    return _NEXT_STOP_REACH_M + speed_mps * unseen_s
 
 
 def _has_both_ends_at_one_stop(taxi: SumoTaxi, request: Request) -> bool:

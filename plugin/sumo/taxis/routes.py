@@ -1,11 +1,11 @@
 """Give taxis the paths that their arrival times were estimated on."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 from sumopool.controllers.routing.router import Place
 from sumopool.plugin.dispatch.driving import Leg, is_worth_rerouting
-from sumopool.plugin.dispatch.records import Request
+from sumopool.plugin.dispatch.records import Request, ScheduledStop
 from sumopool.plugin.network.trip_checks import CAR_LENGTH_M
 from sumopool.plugin.sumo.roads.lane_paths import LaneChoice
 from sumopool.plugin.sumo.roads.travel_times import SumoTravelTimes
@@ -16,6 +16,12 @@ from .sumo_taxi import LaneOfEdge, SumoStop, SumoTaxi
 
 # Beyond the last stop. A taxi that teleports past it leaves the simulation if its route ends there.
 _SPARE_EDGES = 2
+# SUMO's routers that find the way to the very next edge at once. Its hierarchies take as long for
+# that as for any way.
+_QUICK_FROM_EDGE_TO_EDGE = ("dijkstra", "astar")
+
+_Extent: TypeAlias = Literal["near", "stops", "whole"]
+"""Where a route ends: a few edges after its first stop, at its last, or a few edges after that."""
 
 
 class _Route(NamedTuple):
@@ -26,19 +32,45 @@ class _Route(NamedTuple):
 
 
 class Routes:
-    """Finds each taxi's route over its stops, on the roads of its class, and sends it to SUMO."""
+    """Finds each taxi's route over its stops, on the roads of its class, and sends it to SUMO.
 
-    def __init__(self, travel_times: SumoTravelTimes) -> None:
+    With `is_undisturbed`, nobody closes a road or redirects a taxi during the run.
+    """
+
+    def __init__(self, travel_times: SumoTravelTimes, is_undisturbed: bool) -> None:
         self._sumo = travel_times.sumo
         self._travel_times = travel_times
+        self._is_undisturbed = is_undisturbed
+        algorithm = self._sumo.simulation.getOption("routing-algorithm")
+        self._guides_dispatch = is_undisturbed and algorithm in _QUICK_FROM_EDGE_TO_EDGE
 
     def send(self, taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop]) -> None:
         """Route the taxi over the stops that it has in SUMO."""
-        route = _route_over(taxi, stretch, stops)
-        if route is not None and not taxi.position.has_route(route.edges):
-            self._set_route(taxi, route.edges)
+        if not (self._is_undisturbed and _has_near_route(taxi, stretch, stops)):
+            route = _route_over(taxi, stretch, stops)
+            if route is not None and not taxi.position.has_route(route.edges):
+                self._set_route(taxi, route.edges)
         if stops:
             self._begin_leg(taxi, stretch, stops[0].place)
+
+    def guide(
+        self, taxi: SumoTaxi, stretch: BrakingStretch, stops: list[ScheduledStop]
+    ) -> list[int]:
+        """The route that SUMO should take in a dispatch of these stops; empty if left to SUMO.
+
+        That spares it a search of the net for each stop, and the taxi another route afterwards.
+        A closed road among them would leave the dispatch half done.
+        """
+        if not self._guides_dispatch or taxi.is_teleporting:
+            return []
+        expected: list[SumoStop] = []
+        for stop in stops:
+            # SUMO may order two stops on one edge either way. A way round the block suits both.
+            shares_edge = bool(expected) and expected[-1].place.edge == stop.place.edge
+            place = Place(stop.place.edge, -math.inf) if shares_edge else stop.place
+            expected.append(SumoStop(place, [stop], is_reached=False, duration_s=0.0))
+        route = _route_over(taxi, stretch, expected, extent="stops")
+        return route.edges if route else []
 
     def send_via(
         self, taxi: SumoTaxi, stretch: BrakingStretch, hold: SumoStop, stops: list[SumoStop]
@@ -146,8 +178,9 @@ def has_faster_path(taxi: SumoTaxi) -> bool:
     if not taxi.schedule and not taxi.target:
         return False
     ahead = taxi.position.ahead[1:]
-    goal = taxi.next_stop.place.edge
-    if goal not in ahead[2:]:
+    goal, goal_m = taxi.next_stop.place
+    is_on_present_edge = goal == taxi.position.edge and goal_m >= taxi.position.position_m
+    if is_on_present_edge or goal not in ahead[2:]:
         return False  # too near for any other way
     return is_worth_rerouting(taxi.router, ahead[: ahead.index(goal) + 1])
 
@@ -168,12 +201,26 @@ def boxed_in_at(taxi: SumoTaxi) -> LaneOfEdge | None:
     return LaneOfEdge(edge, lane) if ways_on and next_edge not in ways_on else None
 
 
-def _route_over(taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop]) -> _Route | None:
+def _has_near_route(taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop]) -> bool:
+    """Whether its route is right until after its first stop, at whose end it is steered again."""
+    if not stops or not stops[0].serves or taxi.is_teleporting:
+        return False
+    near = _route_over(taxi, stretch, stops, extent="near")
+    if near is None or not taxi.position.has_route_beginning(near.edges):
+        return False
+    # If the route has the stop's edge again, SUMO may mean to stop only then.
+    return taxi.position.ahead.count(stops[0].place.edge) == 1
+
+
+def _route_over(
+    taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop], extent: _Extent = "whole"
+) -> _Route | None:
     """SUMO drops the stops that a route misses, so it leads to those behind a closed road too."""
     lane_paths = taxi.access.lane_paths
     route = _Route(edges=list(stretch.edges), stop_lanes=[])
     place = stretch.end
     lanes = _lanes_ahead(taxi, stretch)
+    near_count = 0
 
     for stop in stops:
         path = _path(taxi, place, lanes, stop.place)
@@ -190,13 +237,16 @@ def _route_over(taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop]) 
         route.stop_lanes.append(stop_lane)
         lanes = lane_paths.choice_on(place.edge, stop_lane)
 
-        way_out = _way_out(taxi, stop, lanes) if stop is stops[0] else []
-        if way_out:
-            route.edges.extend(way_out)
-            lanes = lane_paths.follow(lanes, [place.edge, *way_out])
-            place = Place(way_out[-1], 0.0)
+        if stop is stops[0]:
+            near_count = len(route.edges) + _SPARE_EDGES
+            if way_out := _way_out(taxi, stop, lanes):
+                route.edges.extend(way_out)
+                lanes = lane_paths.follow(lanes, [place.edge, *way_out])
+                place = Place(way_out[-1], 0.0)
+        if extent == "near" and len(route.edges) >= near_count:
+            return route._replace(edges=route.edges[:near_count])
 
-    for _ in range(_SPARE_EDGES if stops else 0):
+    for _ in range(_SPARE_EDGES if stops and extent != "stops" else 0):
         edge = route.edges[-1]
         next_edge = _onward_edge(taxi, edge, lanes)
         if next_edge is not None:

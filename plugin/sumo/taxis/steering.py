@@ -17,7 +17,7 @@ from sumopool.plugin.sumo.roads.travel_times import SumoTravelTimes
 from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch
 
 from .alarms import Alarms
-from .commitment import SPEEDING, Commitments
+from .commitment import Commitments
 from .holds import hold_while_cut_off, next_hold, short_of
 from .passengers import Passengers
 from .queues import choose_lane_or_kerb, is_in_queue
@@ -28,15 +28,10 @@ from .routes import (
     boxed_in_at,
     has_faster_path,
     misses_stop_lane,
-    path_to_first_stop,
     ride_misses_stop_lane,
 )
 from .stops import dispatch, drop_plain_stops, guard_stops, read_stops, removed_persons, served_by
 from .sumo_taxi import SumoStop, SumoTaxi
-
-# Nearing the first stop may commit the pick-ups just behind it too. Later ones can wait until
-# the taxi leaves that stop.
-_STOPS_COMMITTED_TOGETHER = 3
 
 
 class Steering:
@@ -50,6 +45,7 @@ class Steering:
         taxis: Mapping[str, SumoTaxi],
         passengers: Passengers,
         settings: RunSettings,
+        is_undisturbed: bool,
     ) -> None:
         self._sumo = travel_times.sumo
         self._state = state
@@ -58,11 +54,10 @@ class Steering:
         self._taxis = taxis
         self._passengers = passengers
         self._settings = settings
-        self._routes = Routes(travel_times)
+        self._routes = Routes(travel_times, is_undisturbed)
 
         network = travel_times.router.network
-        speed_limit_mps = float(network.speed_mps[network.lane_count > 0].max(initial=1))
-        self._alarms = Alarms(self._sumo, taxis, SPEEDING * speed_limit_mps)
+        self._alarms = Alarms(self._sumo, taxis)
         rules = PickupRules(state, requests, settings)
         self._commitments = Commitments(network, rules, passengers, self._alarms)
         self._found_road_closed: list[SumoTaxi] = []  # in this step
@@ -147,8 +142,7 @@ class Steering:
             return
 
         # Decide.
-        path = path_to_first_stop(taxi, stretch)
-        until_near_m = self._commitments.commit_if_near(taxi, stretch, path)
+        until_near = self._commitments.commit_if_near(taxi, stretch)
         committed = taxi.committed_stops
         hold = next_hold(taxi, stretch, stops, self._settings)
         if hold is None and not committed and taxi.stopped:
@@ -168,9 +162,8 @@ class Steering:
                 return
 
         self._send_hold_and_route(taxi, stretch, stops, hold)
-        upcoming = taxi.schedule[:_STOPS_COMMITTED_TOGETHER]
-        if until_near_m > 0 and not all(stop.request.committed for stop in upcoming):
-            self._alarms.set_for_distance(taxi, until_near_m)
+        if until_near is not None:
+            self._alarms.set_for_distance(taxi, until_near)
 
     def _release_if_off_duty(self, taxi: SumoTaxi) -> None:
         """After its shift SUMO holds no empty taxi at a stop, so it could not wait for a rider."""
@@ -209,10 +202,13 @@ class Steering:
     ) -> bool:
         """Tell SUMO the committed stops. Return False if a rider has gone meanwhile."""
         # An empty taxi on its way to a pick-up keeps its plain stops: SUMO appends to the last.
-        if taxi.aboard or not taxi.expects_pickup():
+        # Otherwise the dispatch removes them, except for one that has begun.
+        is_at_stop = bool(stops) and stops[0].is_reached
+        if is_at_stop and (taxi.aboard or not taxi.expects_pickup()):
             drop_plain_stops(taxi, stops)
+        route = self._routes.guide(taxi, stretch, committed)
         try:
-            dispatch(taxi, committed, overlook_closures=taxi.is_closed_ahead(stretch.edges))
+            dispatch(taxi, committed, taxi.is_closed_ahead(stretch.edges), route)
         except self._sumo.refusal as error:
             self._undo_dispatch(taxi, committed, error)
             return False

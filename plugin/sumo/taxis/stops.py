@@ -1,7 +1,8 @@
 """Every reading and writing of a taxi's stops in SUMO."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sumolib.net import lane2edge, lane2index
@@ -19,6 +20,7 @@ NOBODY = "sumopool.nobody"  # as the only person permitted, it keeps everybody f
 _ANY_RESERVATION = 0  # TraCI's filter for all reservations, whatever their state
 _STOP_LENGTH_M = 0.2  # what SUMO gives a stop that has no start
 _STOPS_SHOWN = 12  # a longer list would not fit a window of sumo-gui
+_LABELS_KEPT = 2**14  # a label is read many times; this is enough for the stops of 5,000 taxis
 _AT_REST_MPS = 0.001  # below any speed at which a vehicle still gets somewhere
 
 
@@ -30,7 +32,8 @@ class StopAction(NamedTuple):
     reservation: str
 
 
-def parse_stop_label(label: str) -> list[StopAction]:
+@lru_cache(maxsize=_LABELS_KEPT)
+def parse_stop_label(label: str) -> tuple[StopAction, ...]:
     """Read a label like "dropOff anna (3),pickup bob (7)". Other stops' labels give nothing."""
     actions = []
     for part in label.split(","):
@@ -38,7 +41,7 @@ def parse_stop_label(label: str) -> list[StopAction]:
         person, has_reservation, reservation = rest.partition(" (")
         if has_reservation and kind in ("pickup", "dropOff"):
             actions.append(StopAction(person, kind == "pickup", reservation.removesuffix(")")))
-    return actions
+    return tuple(actions)
 
 
 def stops_by_person(api: Any, taxi_id: str) -> list[tuple[str, bool]]:
@@ -84,12 +87,16 @@ def served_by(stops: list[SumoStop]) -> list[ScheduledStop]:
     return [served for stop in stops for served in stop.serves]
 
 
-def dispatch(taxi: SumoTaxi, stops: list[ScheduledStop], overlook_closures: bool) -> None:
-    """Have SUMO make these pick-ups and drop-offs. It chooses a route, and may refuse."""
+def dispatch(
+    taxi: SumoTaxi, stops: list[ScheduledStop], overlook_closures: bool, route: Sequence[int] = ()
+) -> None:
+    """Have SUMO make these pick-ups and drop-offs, on `route` or its own. It may refuse."""
     reservations = [name for stop in stops for name in stop.request.reservations.values()]
     taxi.position.forget_route()
-    with overlooking_closures(taxi, overlook_closures):
+    with overlooking_closures(taxi, overlook_closures), _routing_via(taxi, route[1:]):
         taxi.sumo.vehicle.dispatchTaxi(taxi.id, reservations)
+    if route:
+        taxi.position.expect_route(list(route))
 
 
 def removed_persons(sumo: Sumo, requests: list[Request]) -> list[str]:
@@ -183,6 +190,20 @@ def overlooking_closures(taxi: SumoTaxi, is_needed: bool) -> Iterator[None]:
     finally:
         vehicle.setRoutingMode(taxi.id, mode)
         vehicle.updateBestLanes(taxi.id)
+
+
+@contextmanager
+def _routing_via(taxi: SumoTaxi, edges: Sequence[int]) -> Iterator[None]:
+    """Meanwhile SUMO routes the taxi from each of these edges to the next, not between stops."""
+    if not edges:
+        yield
+        return
+    edge_ids = taxi.router.network.edge_ids
+    taxi.sumo.vehicle.setVia(taxi.id, [edge_ids[edge] for edge in edges])
+    try:
+        yield
+    finally:
+        taxi.sumo.vehicle.setVia(taxi.id, [])
 
 
 def _served_at(sumo_stop: Any, taxi: SumoTaxi, state: FleetState) -> list[ScheduledStop]:

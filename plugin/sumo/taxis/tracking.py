@@ -1,5 +1,7 @@
 """Keep the fleet's state in step with what the taxis do in SUMO, whoever dispatches them."""
 
+import math
+
 from sumopool.controllers.routing.router import Place
 from sumopool.plugin.dispatch.requests.handler import RequestHandler
 from sumopool.plugin.dispatch.state import FleetState
@@ -14,6 +16,7 @@ from .sumo_taxi import SumoTaxi
 
 _NEAR_GOAL_M = 20.0  # SUMO moves a stop by a few car lengths to make room for the taxi
 _EARLIEST_ALIGHTING_STEPS = 2  # nobody gets out in the first steps of a stop that lasts longer
+_LAST_STEPS_OF_STOP = 2  # riders get out in the last, and one is to spare
 
 
 class TaxiTracking:
@@ -30,6 +33,7 @@ class TaxiTracking:
         travel_times: SumoTravelTimes,
         roster: Roster,
         settings: RunSettings,
+        follows_closely: bool,
     ) -> None:
         self._sumo = travel_times.sumo
         self._state = state
@@ -38,7 +42,8 @@ class TaxiTracking:
         self._taxis = roster.taxis
         self._steers = not settings.sumo_dispatcher
         self._epoch_s = settings.epoch
-        self._watched: dict[SumoTaxi, None] = {}  # a set that keeps its order
+        self._follows_closely = follows_closely
+        self._watched: dict[SumoTaxi, float] = {}  # each with the time of the next look at it
         self.passengers = Passengers(state, requests)
 
     def step(self) -> None:
@@ -64,7 +69,8 @@ class TaxiTracking:
         for taxi in starting:
             self._begin_stop(taxi)
 
-        for taxi in list(self._watched):
+        now_s = self._sumo.time_s
+        for taxi in [taxi for taxi, due_s in self._watched.items() if due_s <= now_s]:
             self._check_watched(taxi)
 
     def follow_closely(self) -> None:
@@ -107,7 +113,7 @@ class TaxiTracking:
         return taxi.is_off_duty(self._sumo.time_s + self._epoch_s)
 
     def _watch(self, taxi: SumoTaxi) -> None:
-        self._watched[taxi] = None
+        self._watched[taxi] = self._sumo.time_s
 
     def _watch_newcomer(self, taxi: SumoTaxi) -> None:
         if (taxi.stopped and taxi.unlisted_riders) or self._is_soon_off_duty(taxi):
@@ -163,6 +169,8 @@ class TaxiTracking:
             self._travel_times.traffic.pull_out.add_stop(taxi.position.edge, max(waited_s, 0))
         taxi.dwell_ends_s = None
         taxi.set_off()
+        if taxi in self._watched:
+            self._watch(taxi)
         self._state.log_activity(taxi)
         self._steer_if_scheduled(taxi)
 
@@ -176,6 +184,8 @@ class TaxiTracking:
                 taxi.dwell_ends_s = None
                 if taxi.schedule or is_in_queue(taxi, taxi.place):
                     self._state.mark_for_steering(taxi)
+            elif not self._follows_closely:
+                self._watched[taxi] = _quiet_until_s(taxi)
         elif self._is_soon_off_duty(taxi):
             taxi.read_odometer()  # it cannot be read once the taxi has left
             off_duty_s = self._sumo.time_s - taxi.vehicle.shift_end_s
@@ -198,6 +208,22 @@ class TaxiTracking:
         pickups = [stop for stop in taxi.next_stop.serves if stop.is_pickup]
         awaits_rider = any(stop in taxi.schedule for stop in pickups)
         return not awaits_rider and taxi.waits_for_person()
+
+
+def _quiet_until_s(taxi: SumoTaxi) -> float:
+    """Until when nobody gets in or out at the taxi's present stop.
+
+    Riders get in at its start. They get out at its end, or else right after others have got in.
+    """
+    stop = taxi.next_stop
+    if stop is None or taxi.dwell_ends_s is None:
+        return -math.inf
+    boarding = [each.request for each in stop.serves if each.is_pickup]
+    awaits_rider = any(name not in taxi.aboard for each in boarding for name in each.reservations)
+    has_arrival = any(each.destination.edge == stop.place.edge for each in taxi.aboard.values())
+    if awaits_rider or (boarding and has_arrival):
+        return -math.inf
+    return taxi.dwell_ends_s - _LAST_STEPS_OF_STOP * taxi.sumo.step_s
 
 
 def _is_near(goal: Place, place: Place) -> bool:
