@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from sumopool.controllers.arrays import Floats, Ints
-from sumopool.controllers.estimates.request_rates import RequestRates
+from sumopool.controllers.arrays import Bools, Floats, Ints
+from sumopool.controllers.estimates.request_rates import ExpectedRates, RequestRates
 from sumopool.controllers.snapshot import Snapshot
 from sumopool.controllers.stops import StopKind
 from sumopool.controllers.zones import Zones
@@ -34,7 +34,8 @@ class AutoParameters:
     worth_s
         The driving that one more taxi is worth, where it is sure to be needed and taxis are short.
     doubling_share
-        With this share of all requests left open, a taxi is worth twice as much in their zones.
+        With this share of all requests left open, a taxi is worth twice as much in their zones,
+        if it is needed there with more than `stay_chance`.
     least_gain_s
         A move must be expected to gain this much beyond its own driving.
     stay_chance
@@ -62,6 +63,11 @@ class _Needs(NamedTuple):
 
     zone: Ints
     chance: Floats
+    is_booked: Bools
+
+    def only(self, which: Bools) -> "_Needs":
+        """The needs that this mask marks."""
+        return _Needs(self.zone[which], self.chance[which], self.is_booked[which])
 
 
 class AutoRebalancer:
@@ -89,7 +95,7 @@ class AutoRebalancer:
         self._zones = zones
         self._max_wait_s = max_wait_s
         self._reach_s = parameters.reach_share * max_wait_s
-        self._rates = RequestRates(zones, parameters.memory_s)
+        self._rates = ExpectedRates(zones, parameters.memory_s)
         self._recent_rates = RequestRates(zones, parameters.short_memory_s)
         self._next_decision_s = -np.inf
         self._left_open_s = np.full(len(zones.ids), -np.inf)  # per zone: when a request last was
@@ -109,7 +115,7 @@ class AutoRebalancer:
         # A request that waits is no need: a taxi that could reach it in time would have got it.
         needs = self._needs(snapshot, taxis, booked)
         taxis, needs = self._without_those_needed_at_home(snapshot, taxis, needs)
-        return self._match(snapshot, taxis, needs, self._worth_s(snapshot, waiting.sum()))
+        return self._match(snapshot, taxis, needs, self._worth_s(snapshot, needs, waiting.sum()))
 
     def _needs(self, snapshot: Snapshot, taxis: Ints, booked: Floats) -> _Needs:
         """The needs that the other taxis leave, and that are likely enough to be worth a move."""
@@ -129,7 +135,7 @@ class AutoRebalancer:
         taxis_ahead = spare[zone] + np.arange(len(zone)) - first_of_zone[zone]
         chance = chance_of_more(taxis_ahead, expected[zone])
         is_worth_a_move = parameters.worth_s * chance > parameters.least_gain_s
-        return _Needs(zone[is_worth_a_move], chance[is_worth_a_move])
+        return _Needs(zone, chance, is_booked=taxis_ahead < 0).only(is_worth_a_move)
 
     def _share_of_usual_demand(self) -> float:
         """At most 1. The whole city shows a drop in demand much sooner than one zone does."""
@@ -154,11 +160,11 @@ class AutoRebalancer:
         need = np.searchsorted(needs.zone, home) + rank_in_zone
         stays = need < np.searchsorted(needs.zone, home, side="right")
         stays[stays] = needs.chance[need[stays]] > self._parameters.stay_chance
-        met = need[stays]
-        return taxis[~stays], _Needs(np.delete(needs.zone, met), np.delete(needs.chance, met))
+        is_met = np.isin(np.arange(len(needs.zone)), need[stays])
+        return taxis[~stays], needs.only(~is_met)
 
-    def _worth_s(self, snapshot: Snapshot, waiting: float) -> Floats:
-        """Per zone: the driving that one more taxi is worth, if it is sure to be needed.
+    def _worth_s(self, snapshot: Snapshot, needs: _Needs, waiting: float) -> Floats:
+        """Per need: the driving that one more taxi is worth, if the need arises.
 
         While many taxis are idle that is little, except where requests have been left open.
         """
@@ -168,15 +174,18 @@ class AutoRebalancer:
         recent_requests = self._rates.per_second.sum() * self._max_wait_s
         open_share = min(waiting / (recent_requests + 1), 1)
         urgency = 1 + (open_share / parameters.doubling_share) ** 2
-        is_short = self._left_open_s > snapshot.time_s - parameters.horizon_s
-        return parameters.worth_s * np.where(is_short, urgency, busy_share**2)
+        # Where demand is thin, most requests go unserved wherever the taxis stand. That is no
+        # reason for long drives on a small chance.
+        is_probable = needs.chance > parameters.stay_chance
+        is_short = self._left_open_s[needs.zone] > snapshot.time_s - parameters.horizon_s
+        short_factor = np.where(is_probable, urgency, 1.0)
+        return parameters.worth_s * np.where(is_short, short_factor, busy_share**2)
 
     def _match(
-        self, snapshot: Snapshot, taxis: Ints, needs: _Needs, zone_worth_s: Floats
+        self, snapshot: Snapshot, taxis: Ints, needs: _Needs, worth_s: Floats
     ) -> dict[int, int]:
         """Match taxis to needs for the most gain. Return the targets of those that must move."""
         centres = self._zones.centre_edge[needs.zone]
-        worth_s = zone_worth_s[needs.zone]
         pull_out_s = np.broadcast_to(snapshot.pull_out_s, len(self._zones.of_edge))[centres]
 
         # By taxi and need. A move is driven for sure, and an approach only if the need arises.
@@ -186,6 +195,8 @@ class AutoRebalancer:
         approach_s = np.minimum(drive_s, self._reach_s)
         staying_s = needs.chance * (np.maximum(worth_s, self._reach_s) - approach_s)
         gain_s = np.maximum(np.where(must_move, moving_s, staying_s), 0)
+        is_too_late = drive_s > self._parameters.horizon_s + self._max_wait_s
+        gain_s[is_too_late & needs.is_booked] = 0
         if not (gain_s[must_move] > 0).any():
             return {}
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from sumopool.controllers.rebalancing.auto import AutoRebalancer
+from sumopool.controllers.rebalancing.auto import AutoParameters, AutoRebalancer
 from sumopool.controllers.rebalancing.demand import DemandRebalancer
 from sumopool.controllers.routing.router import Router
 from sumopool.controllers.zones import Zones
@@ -74,6 +74,40 @@ def test_auto_stops_soon_after_the_requests_do():
     """Seven minutes later, the zone's own rate is still half as high."""
     assert moves_after_a_rush(0) == {0: CORNER_CENTRE}
     assert moves_after_a_rush(420) == {}
+
+
+def test_auto_does_not_chase_requests_that_never_recur():
+    """Each comes from another cell and goes unserved. Two in a row from one cell draw the taxi."""
+    zones = Zones.grid(ROUTER.network, 400)
+    origins = [ROUTER.network.edge_ids[edge] for edge in zones.centre_edge[::-1]]
+
+    def moves(origins):
+        rebalancer = AutoRebalancer(zones, max_wait_s=100)
+        trips = [CORNER | {"origin": origin} for origin in origins]
+        return [
+            rebalancer.rebalance(make_snapshot(ROUTER, [FAR], [trip], 200 * number))
+            for number, trip in enumerate(trips)
+        ]
+
+    assert not any(moves(origins[:12]))
+    assert moves(origins[:1] * 2) == [{}, {0: zones.centre_edge[-1]}]
+
+
+@pytest.mark.parametrize("stay_chance, moves", [(0.5, {0: CORNER_CENTRE}), (1.0, {})])
+def test_unserved_requests_raise_the_worth_of_a_probable_need_only(stay_chance, moves):
+    """The usual worth of 300 s would not pay for the drive."""
+    rebalancer = AutoRebalancer(ZONES, 100, AutoParameters(worth_s=300, stay_chance=stay_chance))
+    for time_s in range(0, 600, 200):
+        rebalancer.rebalance(make_snapshot(ROUTER, [], [CORNER], time_s))
+    assert rebalancer.rebalance(make_snapshot(ROUTER, [FAR], [CORNER], 600)) == moves
+
+
+def test_auto_sends_no_taxi_that_would_miss_the_booking():
+    """The drive takes over 250 s. With a horizon of 100 s, the wait is over by 200 s."""
+    snapshot = make_snapshot(ROUTER, [FAR], [CORNER | {"earliest_s": 100}])
+    for horizon_s, moves in ((100, {}), (600, {0: CORNER_CENTRE})):
+        rebalancer = AutoRebalancer(ZONES, 100, AutoParameters(horizon_s=horizon_s))
+        assert rebalancer.rebalance(snapshot) == moves
 
 
 def test_auto_parks_no_taxi_in_a_queue():
