@@ -305,3 +305,17 @@ class PathFinder(Protocol):
         list[int] or None
             The edges after the source's, up to the target's. None leaves the choice to the router.
         """
+
+
+@runtime_checkable
+class PathPricer(Protocol):
+    """An assigner that also has this attribute lets its taxis take shorter, slower paths.
+
+    Attributes
+    ----------
+    path_seconds_per_metre
+        The seconds that a path may lose for each metre that it saves. No path is taken that is
+        both 15 s and 10% slower than the fastest.
+    """
+
+    path_seconds_per_metre: float

@@ -22,15 +22,15 @@ from .plan_guidance import PlanGuidance
 class IterativeParameters:
     """The tuning values of `Iterative`. The defaults were chosen on the benchmark cases.
 
-    One unit of cost is about a second of driving. At weight 0.5, a kilometre costs as much as a
-    rider who loses 6 to 7 minutes.
+    One unit of cost is about a second of driving. At weight 0.5, a kilometre costs as much as 4 to
+    5 minutes of a rider's time.
 
     Attributes
     ----------
     cost_per_metre
         For the operator, on empty roads.
     cost_per_busy_s
-        For the operator, until a taxi is free.
+        For the operator, per second of driving or of a stop. Waiting for a booked rider is free.
     cost_per_lost_s2
         For a rider: see `Weights.lost_s2`.
     cost_per_late_s
@@ -41,9 +41,8 @@ class IterativeParameters:
     min_gain
         The cost that a move must save, so that schedules do not change back and forth.
     guided_odds
-        With a plan, the odds of the weight are multiplied by this, so 0.5 acts as 0.7. A plan's
-        prospects add their own waits to every choice, which alone would buy shorter waits with
-        more driving.
+        With a plan, the odds of the weight are multiplied by this. At 1, a weight means the same
+        with and without a plan.
     shortlist_taxis
         How many of a request's candidates are priced exactly, chosen by their rough costs.
     matching_passes
@@ -62,29 +61,38 @@ class IterativeParameters:
         The moves tried per size and epoch. It is raised to one per open request, and then capped.
     most_groups_per_request
         That cap, per request that may be moved.
+    cost_per_rider_s
+        For a rider, per second from the wanted departure to the arrival.
+    metres_per_s_apart
+        In how alike two bookings are, what a second between their departures counts in metres.
+    path_seconds_per_metre
+        At weight 1, the seconds that a path may lose for each metre that it saves.
     """
 
-    cost_per_metre: float = 0.18
-    cost_per_busy_s: float = 0.5
-    cost_per_lost_s2: float = 0.0026
+    cost_per_metre: float = 0.15
+    cost_per_busy_s: float = 0.75
+    cost_per_lost_s2: float = 0.0007
     cost_per_late_s: float = 5.0
     unserved_cost: float = 1e5
     min_gain: float = 3.0
-    guided_odds: float = 7 / 3
+    guided_odds: float = 1.0
     shortlist_taxis: int = 24
     matching_passes: int = 2
-    nearest_taxis: int = 8
+    nearest_taxis: int = 32
     similar_requests: int = 10
     destination_weight: float = 0.5
     group_sizes: tuple[int, ...] = (2, 3, 4)
-    least_groups: int = 100
-    most_groups_per_request: int = 2
+    least_groups: int = 400
+    most_groups_per_request: int = 4
+    cost_per_rider_s: float = 0.55
+    metres_per_s_apart: float = 3.0
+    path_seconds_per_metre: float = 0.5
 
 
 class Iterative:
-    """Minimises the fleet's driving plus each rider's wait and delay.
+    """Minimises the fleet's driving plus the riders' time.
 
-    Wait and delay are squared, so that nobody bears much of them.
+    A rider's wait plus delay also counts squared, so that nobody bears much of them.
 
     Parameters
     ----------
@@ -113,11 +121,14 @@ class Iterative:
         self._candidates = candidates
         self._random = np.random.default_rng(seed)
         self._guide = guide
+        self.path_seconds_per_metre = parameters.path_seconds_per_metre * weight
         if guide:
             raised = parameters.guided_odds * weight
             weight = raised / (raised + 1 - weight)
         self._weights = Weights(
-            busy_s=parameters.cost_per_busy_s * weight,
+            working_s=parameters.cost_per_busy_s * weight,
+            wait_s=parameters.cost_per_rider_s * (1 - weight),
+            ride_s=parameters.cost_per_rider_s * (1 - weight),
             metres=parameters.cost_per_metre * weight,
             lost_s2=parameters.cost_per_lost_s2 * (1 - weight),
             late_s=parameters.cost_per_late_s,
@@ -149,16 +160,12 @@ class Iterative:
     def _match(self, draft: Draft, straight_lines: StraightLines) -> Ints:
         """Place the open requests. Return every request's shortlist of taxis, padded with -1."""
         snapshot = draft.snapshot
-        length = self._parameters.shortlist_taxis
-        shortlists = np.full((len(snapshot.requests), length), -1)
+        shortlists = np.full((len(snapshot.requests), self._parameters.shortlist_taxis), -1)
         requests = snapshot.open_requests
         for _ in range(self._parameters.matching_passes):
             if not len(requests):
                 break
-            nearest = nearest_taxis(snapshot, requests, self._candidates)
-            shortlists[requests] = likeliest_taxis(
-                draft.workspace, straight_lines, requests, nearest, length
-            )
+            shortlists[requests] = self._shortlists(draft, straight_lines, requests)
             assign_iteratively(draft, requests, shortlists[requests])
 
             # Only a request whose shortlist was full can have further taxis to try.
@@ -166,6 +173,12 @@ class Iterative:
             was_full = shortlists[requests, -1] >= 0
             requests = requests[is_open & was_full]
         return shortlists
+
+    def _shortlists(self, draft: Draft, straight_lines: StraightLines, requests: Ints) -> Ints:
+        """Per request: the candidates with the lowest rough costs, padded with -1."""
+        nearest = nearest_taxis(draft.snapshot, requests, self._candidates)
+        length = self._parameters.shortlist_taxis
+        return likeliest_taxis(draft.workspace, straight_lines, requests, nearest, length)
 
     def _search(
         self, draft: Draft, straight_lines: StraightLines, movable: Ints, shortlists: Ints
@@ -175,6 +188,10 @@ class Iterative:
         # With neighbours one after the other, their routing labels stay in the processor's cache.
         movable = movable[KDTree(origin_xy(snapshot, movable)).indices]
         similar = self._similar_requests(snapshot, movable)
+
+        # Where a taxi is now says little about a booking, so its whole schedule is looked at.
+        booked = movable[snapshot.requests["earliest_s"][movable] > snapshot.time_s]
+        shortlists[booked] = self._shortlists(draft, straight_lines, booked)
 
         nearest = nearest_taxis(snapshot, movable, self._parameters.nearest_taxis)
         taxis = np.hstack([shortlists[movable], draft.taxi_of[similar], nearest])
@@ -192,7 +209,9 @@ class Iterative:
     def _similar_requests(self, snapshot: Snapshot, requests: Ints) -> Ints:
         """Per request: those among `requests` whose trips are most like its own, itself too."""
         destinations = self._parameters.destination_weight * destination_xy(snapshot, requests)
-        trips = np.hstack([origin_xy(snapshot, requests), destinations])
+        ahead_s = np.maximum(snapshot.requests["earliest_s"][requests] - snapshot.time_s, 0)
+        ahead_m = self._parameters.metres_per_s_apart * ahead_s
+        trips = np.column_stack([origin_xy(snapshot, requests), destinations, ahead_m])
         count = min(self._parameters.similar_requests + 1, len(requests))
         _, nearest = KDTree(trips).query(trips, k=count)
         similar: Ints = requests[nearest.reshape(len(requests), -1)]

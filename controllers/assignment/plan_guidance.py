@@ -112,13 +112,14 @@ class PlanGuidance:
             self._resample(snapshot)
 
         weights = draft.workspace.weights
-        per_driven_s = weights.busy_s + weights.metres * self._speed_mps
+        per_driven_s = weights.busy_s + weights.working_s + weights.metres * self._speed_mps
         terms = Terms(
             stop_loss_s=np.float32(snapshot.stop_loss_s),
             max_wait_s=np.float32(parameters.wait_share * self._max_wait_s),
             patience_s=np.float32(PATIENCE_S),
             per_driven_s=np.float32(per_driven_s),
             per_lost_s2=np.float32(weights.lost_s2),
+            per_lost_s=np.float32(weights.ride_s),
         )
         trusted_requests = parameters.trust * self._rates.per_second.sum() * parameters.horizon_s
         prospects = Prospects(

@@ -10,6 +10,7 @@ from sumopool.controllers.arrays import Floats
 from sumopool.controllers.network import RoadNetwork
 
 from . import labels
+from .cheapest_path import cheapest_path
 from .hierarchy import build_hierarchy, least_depth_table
 from .labels import EDGE, NO_PATH, TICKS, Metric, TurnGraph
 from .relabelling import relabel
@@ -170,6 +171,16 @@ class Router:
     def shortest_path(self, source: Place, target: Place) -> list[int] | None:
         """Like `path`, for the shortest distance. As with `metres`, closed turns count as open."""
         return self._trace(self._distance, self._distance_graph, source, target)
+
+    def cheapest_path(
+        self, source: Place, target: Place, seconds_per_metre: float
+    ) -> list[int] | None:
+        """Like `path`, for the least time if each metre counts as so many more seconds."""
+        if not seconds_per_metre or _is_ahead_on_edge(source, target):
+            return self.path(source, target)
+        graphs = self._time_graph, self._distance_graph
+        price = float(seconds_per_metre)
+        return cheapest_path(self.metrics, graphs, price, source.edge, target.edge) or None
 
     def turn_seconds(self, source: int, target: int) -> float:
         """From the start of one edge to the start of the next; inf if no open turn joins them."""

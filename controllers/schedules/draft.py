@@ -17,6 +17,7 @@ _DRIVING_TIME = Weights(busy_s=1.0)
 # workspace; the values are simply generous.
 _LEAST_MAX_STOPS = 32  # in any fleet
 _STOPS_PER_SEAT = 4  # in a fleet of larger vehicles
+_STOPS_PER_BOOKING = 6  # of the mean per taxi, so that one taxi can take three times its share
 _MOST_SEATS_COUNTED = 64  # so that one vehicle with countless seats does not fill the memory
 
 
@@ -34,8 +35,9 @@ class Draft:
     weights
         What a schedule costs. By default, the seconds until its taxi is free.
     max_stops
-        No insertion makes a schedule longer than this. The default is 32, or four per seat of the
-        largest taxi (up to 256), or the longest schedule in the snapshot, whichever is most.
+        No insertion makes a schedule longer than this. The default is 32. It grows up to 256 with
+        the seats of the largest taxi and with the bookings per taxi, and is never below the longest
+        schedule in the snapshot.
     """
 
     def __init__(
@@ -231,7 +233,10 @@ class Draft:
 def _default_max_stops(snapshot: Snapshot) -> int:
     seats = min(int(snapshot.taxis["seats"].max(initial=0)), _MOST_SEATS_COUNTED)
     longest = int(snapshot.stop_counts.max(initial=0))
-    return max(_LEAST_MAX_STOPS, _STOPS_PER_SEAT * seats, longest)
+    bookings = int((snapshot.requests["earliest_s"] > snapshot.time_s).sum())
+    for_bookings = _STOPS_PER_BOOKING * bookings // max(len(snapshot.taxis), 1)
+    for_bookings = min(for_bookings, _STOPS_PER_SEAT * _MOST_SEATS_COUNTED)
+    return max(_LEAST_MAX_STOPS, _STOPS_PER_SEAT * seats, for_bookings, longest)
 
 
 def _rows_of(table: Table, rows: ArrayLike) -> Ints:

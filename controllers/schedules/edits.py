@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from sumopool.controllers.arrays import Floats, Ints, Table
+from sumopool.controllers.arrays import Floats, Ints, Row, Table
 from sumopool.controllers.compiled import inlined_kernel, kernel, leaf_kernel
 from sumopool.controllers.lines import lines_match
 
@@ -67,6 +67,8 @@ def best_insertion(workspace: Workspace, request: int, taxi: int) -> tuple[float
         trial[after] = slots[after]
         if slots[after].load + trip.party > vehicle.seats:
             continue
+        if after < count and is_due_before(slots[after + 1], trip.earliest_s):
+            continue
         pickup = trial[after + 1]
         set_pickup(pickup, trip, request)
         pickup.leg_s = leg_seconds(workspace, slots[after], pickup)
@@ -88,6 +90,13 @@ def best_insertion(workspace: Workspace, request: int, taxi: int) -> tuple[float
         _, worth = cost_and_worth(workspace, taxi, trial, count + 2)
         best_cost += schedule.worth - worth
     return best_cost, pickup_after, dropoff_after
+
+
+@inlined_kernel
+def is_due_before(slot: Row, time_s: float) -> bool:
+    """Whether the stop must be over by then, so that no booking for then can precede it."""
+    leave_by_s = slot.leave_s + slot.slack_s - slot.early_s
+    return bool(leave_by_s + _ROUNDING_S < time_s)
 
 
 @inlined_kernel
@@ -119,11 +128,14 @@ def _best_dropoff(
     trial = workspace.trial
     best_cost = math.inf
     best_after = -1
+    promise = workspace.promises[request]
+    dropoff_by_s = promise.pickup_by_s + promise.ride_within_s + _ROUNDING_S
     measure_leg(workspace, trial, pickup_after + 1)
     for after in range(pickup_after, count + 1):
         # The rider stays on board through one more stop, which moves up by one slot.
         if after > pickup_after:
-            if slots[after].load + trip.party > workspace.taxis[taxi].seats:
+            is_full = slots[after].load + trip.party > workspace.taxis[taxi].seats
+            if is_full or slots[after].leave_s > dropoff_by_s:
                 break
             trial[after + 1] = slots[after]
             if after == pickup_after + 1:

@@ -78,6 +78,7 @@ def evaluate(workspace: Workspace, taxi: int, slots: Table, count: int) -> tuple
     parties = workspace.schedules[taxi].parties
     cost = 0.0
     worst_s = 0.0
+    standing_s = 0.0  # in waiting for booked riders and time windows
     for index in range(1, count + 1):
         slot = slots[index]
         time_s += slot.leg_s
@@ -106,6 +107,7 @@ def evaluate(workspace: Workspace, taxi: int, slots: Table, count: int) -> tuple
             promise = workspace.promises[slot.row]
             early_s = max(0.0, request.earliest_s - time_s)
             slot.early_s = early_s
+            standing_s += early_s
             time_s += early_s + pickup_dwell_s(vehicle, request.party, same_halt)
             load += request.party
             parties += 1
@@ -130,7 +132,8 @@ def evaluate(workspace: Workspace, taxi: int, slots: Table, count: int) -> tuple
             begins_s = max(time_s, service.earliest_s)
             if begins_s > service.latest_s:
                 return math.inf, 0.0
-            slot.early_s = max(0.0, service.earliest_s - time_s)
+            slot.early_s = begins_s - time_s
+            standing_s += begins_s - time_s
             time_s = begins_s + service.duration_s
 
         cost += weights.metres * slot.leg_m
@@ -140,7 +143,8 @@ def evaluate(workspace: Workspace, taxi: int, slots: Table, count: int) -> tuple
 
     if time_s == math.inf:  # a leg has no path
         return math.inf, 0.0
-    return cost + weights.busy_s * (time_s - slots[0].leave_s), worst_s
+    busy_s = time_s - slots[0].leave_s
+    return cost + weights.busy_s * busy_s + weights.working_s * (busy_s - standing_s), worst_s
 
 
 @leaf_kernel
@@ -177,6 +181,7 @@ def _set_slacks_and_prices(workspace: Workspace, slots: Table, count: int) -> No
     The slack is Equation 4 of Ma and Koutsopoulos, with two departures. Each stop has its own
     limit, and time that the taxi would spend waiting at a stop absorbs as much delay.
     """
+    weights = workspace.weights
     slack_s = math.inf
     price_s = 0.0
     for index in range(count, 0, -1):
@@ -189,12 +194,16 @@ def _set_slacks_and_prices(workspace: Workspace, slots: Table, count: int) -> No
             leave_by_s = boards_by_s + promise.ride_within_s
             # The slope of the rider's squared loss.
             beyond_s = max(0.0, slot.leave_s - request.earliest_s - request.direct_s - PATIENCE_S)
-            price_s += 2 * workspace.weights.lost_s2 * request.party * beyond_s
+            price_s += request.party * (weights.ride_s + 2 * weights.lost_s2 * beyond_s)
         elif slot.kind == StopKind.PICKUP:
             leave_by_s = workspace.promises[slot.row].pickup_by_s
+            # Before the pick-up, a delay lengthens the wait instead of the ride.
+            price_s += workspace.requests[slot.row].party * (weights.wait_s - weights.ride_s)
         else:
             service = workspace.stops[slot.row]
             leave_by_s = service.latest_s + service.duration_s
         slack_s = min(slack_s, leave_by_s - slot.leave_s) + slot.early_s
+        if slot.early_s > 0:
+            price_s = 0.0
         slot.slack_s = slack_s
         slot.price_s = price_s

@@ -18,6 +18,9 @@ from .evaluation import evaluate, measure_leg, update_schedule
 from .rough_costs import StraightLines, rough_cost
 from .workspace import SCHEDULE, SLOT, Workspace, is_stop_of
 
+# In stops. Only bookings make a schedule much longer, and their times keep each stop in place.
+_FARTHEST_MOVE = 12
+
 
 class Prices(NamedTuple):
     """What decides on a move besides the schedules' costs, in the same unit."""
@@ -173,7 +176,7 @@ def _restore(workspace: Workspace, undo: _Undo, entries: int, group: Ints) -> No
 
 @leaf_kernel
 def reorder_stops(workspace: Workspace, taxis: Ints, min_gain: float) -> None:
-    """Try each pick-up and drop-off of these taxis at every other place in its schedule.
+    """Try each pick-up and drop-off of these taxis at the places near it in its schedule.
 
     That includes the drop-offs of riders on board. Service stops are not moved, though a rider's
     stop may move past one.
@@ -182,7 +185,9 @@ def reorder_stops(workspace: Workspace, taxis: Ints, min_gain: float) -> None:
         schedule = workspace.schedules[taxi]
         slots = workspace.slots[taxi]
         for source in range(1, schedule.count + 1):
-            for target in range(1, schedule.count + 1):
+            first = max(source - _FARTHEST_MOVE, 1)
+            last = min(source + _FARTHEST_MOVE, schedule.count)
+            for target in range(first, last + 1):
                 if target == source or slots[source].kind == StopKind.SERVICE:
                     continue
                 if _cost_if_moved(workspace, taxi, source, target) < schedule.cost - min_gain:

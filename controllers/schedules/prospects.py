@@ -65,6 +65,7 @@ class Terms(NamedTuple):
     patience_s: np.float32 = _ZERO  # the wait plus delay that costs nothing
     per_driven_s: np.float32 = _ZERO  # the cost of a second of driving, its metres included
     per_lost_s2: np.float32 = _ZERO  # as `Weights.lost_s2`
+    per_lost_s: np.float32 = _ZERO  # as `Weights.ride_s`
 
 
 class Prospects(NamedTuple):
@@ -180,7 +181,7 @@ def _edge_times(prospects: Prospects, seconds: Metric, direction: int, edge: int
 def _rider_cost(terms: Terms, lost_s: np.float32) -> np.float32:
     """What this much wait plus delay costs the prospect itself."""
     beyond_s = max(lost_s - terms.patience_s, _ZERO)
-    cost: np.float32 = terms.per_lost_s2 * beyond_s * beyond_s
+    cost: np.float32 = terms.per_lost_s * lost_s + terms.per_lost_s2 * beyond_s * beyond_s
     return cost
 
 
@@ -209,7 +210,7 @@ def _price_on_leg(
         # The drop-off, after a pick-up on an earlier leg whose own detour is paid for already.
         both_s = earlier_s + max(to_destination_s + from_destination_s - leg.drive_s, _ZERO)
         paid = earlier_s * (leg.per_detour_s + leg.per_detour_s2 * earlier_s)
-        lost_s = leg.begins_s + earlier_s + to_destination_s - asks_s - direct_s
+        lost_s = leg.begins_s + earlier_s + to_destination_s + stop_s - asks_s - direct_s
         dropoff = _detour_cost(leg, both_s + stop_s) - paid
         dropoff += earlier_cost + _rider_cost(terms, lost_s)
 
@@ -239,7 +240,7 @@ def _price_after_last_stop(
         direct_s = sample.direct_s[i]
 
         # The drop-off, after a pick-up on one of the legs.
-        lost_s = free_s + sample.pickup_detour_s[i] + to_destination_s - asks_s - direct_s
+        lost_s = free_s + sample.pickup_detour_s[i] + to_destination_s + stop_s - asks_s - direct_s
         dropoff = sample.pickup_cost[i] + terms.per_driven_s * (to_destination_s + stop_s)
         dropoff += _rider_cost(terms, lost_s)
 

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sumopool.controllers.arrays import Floats, Ints
+from sumopool.controllers.arrays import Floats, Ints, Row
 from sumopool.controllers.compiled import inlined_kernel, kernel, leaf_kernel
 from sumopool.controllers.snapshot import Snapshot
 
-from .edits import may_serve
-from .weights import PATIENCE_S
+from .edits import is_due_before, may_serve
+from .weights import PATIENCE_S, Weights
 from .workspace import Workspace
 
 _UNLIKELY_COST = 1e7  # of a taxi that looks unable to keep the limits: above any real cost
@@ -52,6 +52,15 @@ def _straight_m(xy: Floats, first: int, second: int) -> float:
 
 
 @inlined_kernel
+def _rider_cost(weights: Weights, trip: Row, lost_s: float) -> float:
+    """What the trip costs its own riders. Their wait is priced like their ride."""
+    beyond_s = max(0.0, lost_s - PATIENCE_S)
+    each = weights.ride_s * (trip.direct_s + lost_s) + weights.lost_s2 * beyond_s**2
+    cost: float = trip.party * each
+    return cost
+
+
+@inlined_kernel
 def rough_cost(
     workspace: Workspace, straight_lines: StraightLines, request: int, taxi: int
 ) -> float:
@@ -73,15 +82,23 @@ def rough_cost(
     # trip, and "from" is from there to the end of the leg.
     xy = straight_lines.xy
     seconds_per_m = straight_lines.seconds_per_m
-    driving_per_m = weights.metres * straight_lines.metres_per_m + weights.busy_s * seconds_per_m
+    driving_per_m = weights.metres * straight_lines.metres_per_m
+    driving_per_m += (weights.busy_s + weights.working_s) * seconds_per_m
     trip_m = _straight_m(xy, trip.origin, trip.destination)
-    to_origin_m = _straight_m(xy, slots[0].edge, trip.origin)
-    to_destination_m = _straight_m(xy, slots[0].edge, trip.destination)
+
+    # A booking skips the stops that must be over before its time.
+    first = 0
+    while first < count and is_due_before(slots[first + 1], trip.earliest_s):
+        first += 1
+    to_origin_m = _straight_m(xy, slots[first].edge, trip.origin)
+    to_destination_m = _straight_m(xy, slots[first].edge, trip.destination)
 
     best = _UNLIKELY_COST + to_origin_m
     earlier_pickup = math.inf  # the cheapest on the legs so far, with a seat free ever since
-    for index in range(count + 1):
+    for index in range(first, count + 1):
         slot = slots[index]
+        if slot.leave_s > pickup_by_s and earlier_pickup == math.inf:
+            break
         if index < count:
             following = slots[index + 1]
             leg_m = _straight_m(xy, slot.edge, following.edge)
@@ -102,21 +119,22 @@ def rough_cost(
         else:
             # The drop-off on this leg, after a pick-up on an earlier one.
             arrive_s = slot.leave_s + to_destination_m * seconds_per_m
-            beyond_s = max(0.0, arrive_s - trip.earliest_s - trip.direct_s - PATIENCE_S)
+            lost_s = max(0.0, arrive_s - trip.earliest_s - trip.direct_s)
             detour_m = to_destination_m + from_destination_m - leg_m
             dropoff = per_detour_m * detour_m + price_s * vehicle.dropoff_s
-            best = min(best, earlier_pickup + dropoff + weights.lost_s2 * trip.party * beyond_s**2)
+            best = min(best, earlier_pickup + dropoff + _rider_cost(weights, trip, lost_s))
 
             # The pick-up on this leg, and the drop-off straight after it.
             detour_m = to_origin_m + from_origin_m - leg_m
             drive_s = to_origin_m * seconds_per_m
             is_in_time = slot.leave_s + _OPTIMISM * drive_s <= pickup_by_s
             if is_in_time and _OPTIMISM * detour_m * seconds_per_m <= slack_s:
-                pickup = per_detour_m * detour_m + price_s * vehicle.pickup_s
-                beyond_s = max(0.0, slot.leave_s + drive_s - trip.earliest_s - PATIENCE_S)
+                wait_s = slot.leave_s + drive_s - trip.earliest_s
+                early_s = max(0.0, -wait_s)
+                pickup = per_detour_m * detour_m + price_s * (vehicle.pickup_s + early_s)
                 detour_m = trip_m + from_destination_m - from_origin_m
                 dropoff = per_detour_m * detour_m + price_s * vehicle.dropoff_s
-                best = min(best, pickup + dropoff + weights.lost_s2 * trip.party * beyond_s**2)
+                best = min(best, pickup + dropoff + _rider_cost(weights, trip, max(0.0, wait_s)))
                 earlier_pickup = min(earlier_pickup, pickup)
 
         # The next leg starts where this one ends, and a straight line is as long both ways.

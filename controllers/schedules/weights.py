@@ -27,6 +27,9 @@ class Weights(NamedTuple):
     late_s
         Per second by which a pick-up or a ride exceeds its limit less the safety margin, summed
         over requests. Only a request that is overdue already can do so.
+    working_s
+        Per second of driving and of stops. Unlike `busy_s`, it leaves out the time in which the
+        taxi waits for a booked rider or for a time window.
     """
 
     busy_s: float = 0.0
@@ -36,3 +39,4 @@ class Weights(NamedTuple):
     lost_s2: float = 0.0
     worst_delay_s: float = 0.0
     late_s: float = 10.0
+    working_s: float = 0.0

@@ -6,7 +6,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 from sumopool.controllers.routing.router import Place
-from sumopool.controllers.snapshot import PathFinder, Snapshot
+from sumopool.controllers.snapshot import PathFinder, PathPricer, Snapshot
 from sumopool.controllers.stops import Schedules, Stop
 
 from . import decision_checks
@@ -72,12 +72,16 @@ class Epoch:
         self._enter_schedules(schedules, leave_times_s)
         self._enter_targets(targets)
 
-    def hand_paths_to(self, path_finder: PathFinder, team: Team) -> None:
-        """Let a controller choose the paths of its team's taxis."""
+    def hand_paths_to(self, team: Team) -> None:
+        """Let the team's controller choose or price the paths of its taxis, if it can."""
+        assigner = team.assigner
+        path_finder = assigner if isinstance(assigner, PathFinder) else None
+        price = assigner.path_seconds_per_metre if isinstance(assigner, PathPricer) else 0.0
         available = self._teams.view_of(team, self.snapshot).taxis["available"]
         for taxi, is_available in zip(self._seen.taxis, available.tolist(), strict=True):
             if is_available:
                 taxi.path_finder = path_finder
+                taxi.path_seconds_per_metre = price
 
     def end(self) -> None:
         """The requests of this snapshot have now been seen."""

@@ -22,6 +22,19 @@ class Leg(NamedTuple):
     expected_s: float
 
 
+def economical_path(
+    router: Router, source: Place, target: Place, seconds_per_metre: float
+) -> list[int] | None:
+    """The cheapest path at this price of a metre, or the fastest if that is clearly faster.
+
+    Arrival times are estimated on the fastest path, so a taxi may lose only a little against it.
+    """
+    path = router.cheapest_path(source, target, seconds_per_metre)
+    if seconds_per_metre and path and is_worth_rerouting(router, [source.edge, *path]):
+        return router.path(source, target)
+    return path
+
+
 def is_worth_rerouting(router: Router, edges: Sequence[int]) -> bool:
     """Whether another path from the first of these edges to the last is clearly faster."""
     present_s, best_s = router.path_and_best_seconds(edges)

@@ -12,6 +12,8 @@ from sumopool.controllers.snapshot import PathFinder
 from sumopool.plugin.events import Activity
 from sumopool.plugin.scenario.ride_terms import RideTerms
 
+from .driving import economical_path
+
 
 class PersonRequest(NamedTuple):
     """What one person asks for. Those of a party are joined into one `Request`.
@@ -182,6 +184,8 @@ class Taxi(ABC):
     """When it reached its last target, unless it has had riders since."""
     path_finder: PathFinder | None = None
     """Its controller, if that chooses the paths too."""
+    path_seconds_per_metre: float = 0.0
+    """What its controller lets a path lose for each metre that it saves."""
 
     aboard: dict[str, Request] = field(default_factory=dict)
     """By person."""
@@ -217,10 +221,10 @@ class Taxi(ABC):
         return self.stopped and not self.is_cut_off
 
     def path_between(self, source: Place, target: Place) -> list[int] | None:
-        """The controller's own path if it gives a valid one, or else the fastest, if any."""
+        """The controller's own path if it gives a valid one, or else the router's, if any."""
         path = self.path_finder.path(source, target) if self.path_finder is not None else None
         if path is None or not self.router.is_path(source, path, target):
-            return self.router.path(source, target)
+            return economical_path(self.router, source, target, self.path_seconds_per_metre)
         return list(path)
 
     def cause_of_stall(self) -> str:

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 
 from sumopool.controllers.routing.router import Router
-from sumopool.controllers.snapshot import PathFinder, Snapshot
+from sumopool.controllers.snapshot import Snapshot
 from sumopool.plugin import events
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.results.run_folder import EVENTS_FILE, RunResult, summarise
@@ -145,8 +145,7 @@ class Session:
             if team.rebalancer is not None:
                 view = self._teams.view_of(team, epoch.snapshot)
                 self._apply(Decision(targets=self._teams.rebalance(team.rebalancer, view)), team)
-            if isinstance(team.assigner, PathFinder):
-                epoch.hand_paths_to(team.assigner, team)
+            epoch.hand_paths_to(team)
         return epoch.snapshot
 
     def run_to_end(self, take_step: Callable[[], bool] | None = None) -> RunResult:

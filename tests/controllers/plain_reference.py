@@ -40,6 +40,7 @@ def plain_cost(snapshot, weights, taxi, stops):
     time_s = vehicle["ready_s"]
     cost = 0.0
     worst_s = 0.0
+    standing_s = 0.0
     leave_times = []
     for number, stop in enumerate(stops):
         there = place_of(snapshot, stop)
@@ -51,6 +52,7 @@ def plain_cost(snapshot, weights, taxi, stops):
         cost += weights.metres * metres
 
         if isinstance(stop, ServiceStop):
+            standing_s += max(0, stop.earliest_s - time_s)
             time_s = max(time_s, stop.earliest_s)
             if time_s > stop.latest_s:
                 return None
@@ -63,6 +65,7 @@ def plain_cost(snapshot, weights, taxi, stops):
                 return None
             boarding_s = request["party"] * vehicle["boarding_s"]
             dwell_s = max(0 if same_halt else vehicle["pickup_s"], boarding_s)
+            standing_s += max(0, request["earliest_s"] - time_s)
             time_s = max(time_s, request["earliest_s"]) + dwell_s
             boarded_s[stop.request] = time_s + pull_out_s[there.edge]
             aboard = requests[list(boarded_s)]
@@ -86,7 +89,9 @@ def plain_cost(snapshot, weights, taxi, stops):
 
         leave_times.append(time_s + pull_out_s[there.edge])
         here = there
-    return Timed(cost + weights.busy_s * (time_s - vehicle["ready_s"]), worst_s, leave_times)
+    busy_s = time_s - vehicle["ready_s"]
+    cost += weights.busy_s * busy_s + weights.working_s * (busy_s - standing_s)
+    return Timed(cost, worst_s, leave_times)
 
 
 def plain_insertion_cost(snapshot, weights, request, taxi):

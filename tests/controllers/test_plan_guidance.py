@@ -135,3 +135,12 @@ def test_guided_decisions_pass_the_checks(weight):
         schedules = decision_checks.check_schedules(snapshot, assigner.assign(snapshot))
         placed += sum(len(stops) for stops in schedules.values()) // 2
     assert placed > 60
+
+
+@pytest.mark.parametrize("weight", [0.2, 0.5, 0.8])
+def test_a_plan_that_expects_nobody_changes_no_decision(weight):
+    """So a weight means the same with and without a plan."""
+    for seed in range(10):
+        snapshot = random_snapshot(seed, taxi_count=4, request_count=16)
+        guided = Iterative(4, weight, guide=guide_for(snapshot.router.network, []))
+        assert guided.assign(snapshot) == Iterative(4, weight).assign(snapshot)

@@ -1,6 +1,7 @@
 """The router's times, distances and paths."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -33,6 +34,30 @@ def test_times_distances_and_paths_match_dijkstra_even_where_turns_are_banned(se
             assert router.is_path(Place(source, 0), path, Place(target, 0))
             path_s = turn_matrix_s[[source, *path[:-1]], path].sum()
             assert path_s == pytest.approx(expected_s[source, target])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_cheapest_path_matches_dijkstra_on_the_sum_of_time_and_distance(seed):
+    """Some turns are banned and some are closed. From an edge to itself, the path is a loop."""
+    random = np.random.default_rng(seed)
+    network = grid_network(3 + seed % 4, random, kept_turns=random.choice([0.6, 1.0]))
+    network = replace(network, length_m=random.integers(20, 300, len(network.edge_ids)) * 1.0)
+    router = Router(network)
+    turn_s = random.uniform(1, 60, len(network.turns.source)).round(2)
+    turn_s[random.random(len(turn_s)) < 0.05] = math.inf
+    router.update(turn_s)
+    graph = network.graph(turn_s + 0.25 * network.turn_metres)
+    turn_costs = graph.toarray()
+    between = dijkstra(graph)
+
+    for source, target in [*random.choice(len(between), (40, 2)).tolist(), (3, 3)]:
+        onward = np.flatnonzero(turn_costs[source])
+        expected = (turn_costs[source, onward] + between[onward, target]).min(initial=math.inf)
+        path = router.cheapest_path(Place(source, 10), Place(target, 0), 0.25)
+        assert (path is None) == math.isinf(expected)
+        if path is not None:
+            assert router.is_path(Place(source, 10), path, Place(target, 0))
+            assert turn_costs[[source, *path[:-1]], path].sum() == pytest.approx(expected)
 
 
 def test_a_place_ahead_on_the_same_edge_is_near_and_one_behind_costs_a_loop():

@@ -19,7 +19,7 @@ ALSO_PUBLIC = {
     "controllers.plan": (
         "Plan PlanZones OdFlows Pairs Chains Links Paths Totals TradeoffPoint NetworkSource"
     ),
-    "controllers.snapshot": "PathFinder TAXI REQUEST",
+    "controllers.snapshot": "PathFinder PathPricer TAXI REQUEST",
     "plugin.figures": "RequestRecord VehicleRecord",
     "plugin.plan_folder": "read_plan checked_network",
     "plugin.settings": "RunSettings",
