@@ -20,8 +20,10 @@ _PICTURES = {"imgFile", "osgFile", "filename"}  # only sumo-gui reads them
 _TAGS_THAT_READ_THEIR_FILE = {"rerouter", "variableSpeedSign", "calibrator", "decal"}
 
 _MAY_NAME_FILES = re.compile(rb"(href|[fF]ile|dest|output)(\s*=|[\"'])|\0")  # UTF-16 has zeros
+# Each match has one of these, which are found ten times as fast.
+_HINTS = (b"href", b"ile", b"dest", b"output", b"\0")
 _HEAD_BYTES = 64  # an XML file has a "<" within these, after a byte-order mark and blank lines
-_BLOCK_BYTES = 2**20  # searched at a time; any size would do
+_BLOCK_BYTES = 2**16  # searched at a time; few blocks of this size have a hint
 
 
 class NamedFile(NamedTuple):
@@ -102,7 +104,7 @@ def _may_name_files(file: Path) -> bool:
             stream.seek(0)
             # Each block ends with a whole line, so that no name is cut in two.
             while block := stream.read(_BLOCK_BYTES) + stream.readline():
-                if _MAY_NAME_FILES.search(block):
+                if any(hint in block for hint in _HINTS) and _MAY_NAME_FILES.search(block):
                     return True
         except (OSError, EOFError, zlib.error):
             return True  # parsing it will say what is wrong
