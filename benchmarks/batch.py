@@ -24,7 +24,7 @@ from sumopool.controllers.routing.router import Place, Router
 from sumopool.controllers.snapshot import REQUEST, TAXI, Assigner, Snapshot
 from sumopool.controllers.stops import Stop, stop_table
 from sumopool.plugin.binaries import run_binary
-from sumopool.plugin.dispatch.session import traffic_interval_s
+from sumopool.plugin.dispatch.router_updates import traffic_interval_s
 from sumopool.plugin.network.net_file import read_network
 
 TAXIS = 2500  # as in the paper

@@ -1,6 +1,7 @@
 """Run and time whole commands."""
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -12,10 +13,11 @@ SUMOPOOL = str(Path(sys.executable).with_name("sumopool"))
 
 
 class Cost(NamedTuple):
-    """The wall time and the peak memory of a command."""
+    """The wall time, the peak memory and the CPU time of a command."""
 
     seconds: float
     peak_mb: float
+    cpu_s: float = math.nan
 
 
 def timed(*command: object, **more: Any) -> Cost:
@@ -25,7 +27,9 @@ def timed(*command: object, **more: Any) -> Cost:
     _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(f"Failed: {' '.join(map(str, command))}")
-    return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+    return Cost(
+        time.perf_counter() - start, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime
+    )
 
 
 def run_once(config: Path, out: Path, *flags: object) -> Cost:

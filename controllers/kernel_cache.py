@@ -31,11 +31,16 @@ _UNUSED_S = 30 * 86_400  # after a month without a run, an installation is proba
 _MISSING_OR_DAMAGED = (OSError, EOFError, pickle.UnpicklingError, AttributeError, ImportError)
 
 
+def cache_root() -> Path:
+    """The folder of all that sumopool keeps between runs."""
+    root = numba.config.CACHE_DIR or AppDirs(appname=None, appauthor=False).user_cache_dir
+    return Path(root, "sumopool")
+
+
 def cache_folder() -> Path:
     """This installation's own folder. Two that shared one would delete each other's kernels."""
-    root = numba.config.CACHE_DIR or AppDirs(appname=None, appauthor=False).user_cache_dir
     installation = hashlib.sha256(os.fsencode(Path(__file__).resolve().parent)).hexdigest()[:16]
-    return Path(root, "sumopool", "kernels", installation)
+    return cache_root() / "kernels" / installation
 
 
 class KernelCache(NullCache):  # type: ignore[misc]

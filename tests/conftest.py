@@ -2,8 +2,17 @@ import itertools
 
 import pytest
 
+from sumopool.plugin.network.net_cache import FOLDER_VARIABLE
 from sumopool.tools import run
 from tests.cities import write_scenario
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_net_cache(tmp_path_factory):
+    """Keeps the tests' nets out of the user's cache, also in the processes that they start."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv(FOLDER_VARIABLE, str(tmp_path_factory.mktemp("net-cache")))
+        yield
 
 
 @pytest.fixture

@@ -1,17 +1,17 @@
 """Least times, least distances and fastest paths between places on the network."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Hashable, Sequence
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sumopool.controllers.arrays import Floats
+from sumopool.controllers.arrays import Floats, NamedArrays
 from sumopool.controllers.network import RoadNetwork
 
 from . import labels
 from .cheapest_path import cheapest_path
-from .hierarchy import build_hierarchy, least_depth_table
+from .hierarchy import Hierarchy, build_hierarchy, least_depth_table
 from .labels import EDGE, NO_PATH, TICKS, Metric, TurnGraph
 from .relabelling import relabel
 
@@ -22,6 +22,8 @@ _BYTES_PER_LABEL_ENTRY = 16  # an int32 in each direction, for seconds and for m
 _AVOIDED_TURN_S = 300.0
 # A taxi asks for each leg several times. This many hold those of a large fleet between updates.
 _PATHS_KEPT = 2**13
+
+Remember: TypeAlias = Callable[[str, Callable[[], NamedArrays]], NamedArrays]
 
 
 class Place(NamedTuple):
@@ -46,6 +48,9 @@ class Router:
     ----------
     network
         The roads. It stays available as the attribute `network`.
+    remember
+        Is given a name and a function, and returns that function's arrays. It may take them from an
+        earlier call with this name, on a network with the same turns and lengths.
 
     Raises
     ------
@@ -53,18 +58,21 @@ class Router:
         If the network is too large.
     """
 
-    def __init__(self, network: RoadNetwork) -> None:
+    def __init__(self, network: RoadNetwork, remember: Remember | None = None) -> None:
         self.network = network
-        self._hierarchy = build_hierarchy(network)
+        remember = remember or (lambda _, derive: derive())
+        hierarchy = remember("hierarchy", lambda: build_hierarchy(network)._asdict())
+        self._hierarchy = Hierarchy(**hierarchy)
         self.label_entries = int(self._hierarchy.label_start[-1])  # an update's time grows with it
         if self.label_entries * _BYTES_PER_LABEL_ENTRY > _MOST_LABEL_GB * 2**30:
             raise MemoryError(f"routing on this net needs over {_MOST_LABEL_GB} GB")
         self._least_depth = least_depth_table(self._hierarchy)
         self._path_buffer = np.empty(len(network.edge_ids), dtype=np.int64)
 
-        self._distance = self._new_metric(network.length_m)
         self._distance_graph = self._turn_graph(network.turn_metres)
-        relabel(self._distance, self._hierarchy, self._distance_graph)
+        distances = remember("distances", self._label_distances)
+        self._distance = self._new_metric(network.length_m)._replace(labels=distances["labels"])
+        self._distance.edges["loop"] = distances["loops"]
 
         self._time = self._new_metric(network.length_m / network.speed_mps)
         self.update(network.free_flow_s)
@@ -78,10 +86,12 @@ class Router:
     def update(self, turn_s: Floats) -> None:
         """Take a new time for each turn, from the start of its source edge to that of its target.
 
-        inf closes a turn. The network's `avoided_turns` count five minutes more.
+        inf closes a turn. The network's `avoided_turns` count five minutes more. The times stay
+        available as the attribute `turn_s`.
         """
         network = self.network
-        self._paths: dict[tuple[int, int], list[int] | None] = {}  # by their first and last edge
+        self.turn_s = turn_s.copy()
+        self._recent_paths: dict[Hashable, list[int] | None] = {}
         self._time_graph = self._turn_graph(turn_s + _AVOIDED_TURN_S * network.avoided_turns)
         relabel(self._time, self._hierarchy, self._time_graph)
 
@@ -158,15 +168,7 @@ class Router:
 
     def path(self, source: Place, target: Place) -> list[int] | None:
         """The edges of the fastest path, without the source's own; None if there is no path."""
-        if _is_ahead_on_edge(source, target):
-            return []
-        ends = (source.edge, target.edge)
-        if ends not in self._paths:
-            if len(self._paths) >= _PATHS_KEPT:
-                self._paths.clear()
-            self._paths[ends] = self._trace(self._time, self._time_graph, source, target)
-        path = self._paths[ends]
-        return None if path is None else path.copy()
+        return self._trace(self._time, self._time_graph, source, target)
 
     def shortest_path(self, source: Place, target: Place) -> list[int] | None:
         """Like `path`, for the shortest distance. As with `metres`, closed turns count as open."""
@@ -181,6 +183,15 @@ class Router:
         graphs = self._time_graph, self._distance_graph
         price = float(seconds_per_metre)
         return cheapest_path(self.metrics, graphs, price, source.edge, target.edge) or None
+
+    def recent_path(self, key: Hashable, find: Callable[[], list[int] | None]) -> list[int] | None:
+        """The path that `find` gives, or gave for the same key since the last `update`."""
+        if key not in self._recent_paths:
+            if len(self._recent_paths) >= _PATHS_KEPT:
+                self._recent_paths.clear()
+            self._recent_paths[key] = find()
+        path = self._recent_paths[key]
+        return None if path is None else path.copy()
 
     def turn_seconds(self, source: int, target: int) -> float:
         """From the start of one edge to the start of the next; inf if no open turn joins them."""
@@ -225,6 +236,12 @@ class Router:
         count = labels.trace_path(metric, graph, source.edge, target.edge, self._path_buffer)
         return self._path_buffer[:count].tolist() if count else None
 
+    def _label_distances(self) -> NamedArrays:
+        """Unlike those of the times, these labels never change."""
+        metric = self._new_metric(self.network.length_m)
+        relabel(metric, self._hierarchy, self._distance_graph)
+        return {"labels": metric.labels, "loops": metric.edges["loop"]}
+
     def _turn_graph(self, costs: Floats) -> TurnGraph:
         """Each turn takes at least one tick, so that tracing a path always makes progress."""
         ticks = np.clip(np.rint(costs * TICKS), 1, NO_PATH).astype(np.int32)
@@ -242,7 +259,7 @@ class Router:
             edges=edges,
             least_depth=self._least_depth,
             labels=np.empty((2, self.label_entries), dtype=np.int32),
-            answers=np.empty(labels.ANSWER_COUNT, dtype=labels.ANSWER),
+            answers=np.full(labels.ANSWER_COUNT, -1, dtype=labels.ANSWER),
         )
 
 

@@ -1,6 +1,7 @@
 """The operator's rules for a taxi on its way, the same for every simulator."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 from sumopool.controllers.routing.router import Place, Router
@@ -10,7 +11,7 @@ from sumopool.controllers.routing.router import Place, Router
 STILL_BLOCKED = 3.0
 
 # A smaller gain is within the error of the travel times, and would only make routes flap.
-_WORTH_REROUTING_S = 15.0
+WORTH_REROUTING_S = 15.0
 _WORTH_REROUTING_SHARE = 0.1  # of the best path's time; the larger of the two counts
 
 
@@ -29,6 +30,15 @@ def economical_path(
 
     Arrival times are estimated on the fastest path, so a taxi may lose only a little against it.
     """
+    find = partial(_find_economical_path, router, source, target, seconds_per_metre)
+    if source.edge == target.edge:  # only then do the positions matter
+        return find()
+    return router.recent_path((source.edge, target.edge, seconds_per_metre), find)
+
+
+def _find_economical_path(
+    router: Router, source: Place, target: Place, seconds_per_metre: float
+) -> list[int] | None:
     path = router.cheapest_path(source, target, seconds_per_metre)
     if seconds_per_metre and path and is_worth_rerouting(router, [source.edge, *path]):
         return router.path(source, target)
@@ -38,4 +48,4 @@ def economical_path(
 def is_worth_rerouting(router: Router, edges: Sequence[int]) -> bool:
     """Whether another path from the first of these edges to the last is clearly faster."""
     present_s, best_s = router.path_and_best_seconds(edges)
-    return present_s - best_s > max(_WORTH_REROUTING_S, _WORTH_REROUTING_SHARE * best_s)
+    return present_s - best_s > max(WORTH_REROUTING_S, _WORTH_REROUTING_SHARE * best_s)

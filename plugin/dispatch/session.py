@@ -4,7 +4,6 @@ import logging
 import math
 from collections.abc import Callable
 
-from sumopool.controllers.routing.router import Router
 from sumopool.controllers.snapshot import Snapshot
 from sumopool.plugin import events
 from sumopool.plugin.errors import InputError
@@ -17,6 +16,7 @@ from .protocols import Simulator
 from .requests.expiry import Expiry
 from .requests.handler import RequestHandler
 from .requests.offers import Offers
+from .router_updates import traffic_interval_s
 from .run_setup import Setup
 from .snapshots import observe
 from .stalls import StallWatch
@@ -25,16 +25,7 @@ from .teams import Team, Teams
 
 _logger = logging.getLogger(__name__)
 
-# Updating travel times costs in proportion to the router's labels, so a larger net is updated less
-# often. This rate was chosen on the benchmark cases.
-_LABELS_PER_INTERVAL_S = 25_000
-_LONGEST_INTERVAL_S = 600.0  # so that even a very large net follows a peak hour
 _TIME_TOLERANCE_S = 1e-6  # far below any step, and above the rounding of sums of epochs
-
-
-def traffic_interval_s(router: Router) -> float:
-    """The default time between two updates of the travel times."""
-    return min(router.label_entries / _LABELS_PER_INTERVAL_S, _LONGEST_INTERVAL_S)
 
 
 class Session:

@@ -8,6 +8,7 @@ from sumopool.controllers.estimates.turn_times import TurnTimes
 from sumopool.plugin.dispatch.clock import Clock
 from sumopool.plugin.dispatch.protocols import Estimates
 from sumopool.plugin.dispatch.records import Request
+from sumopool.plugin.dispatch.router_updates import update_router
 from sumopool.plugin.network.fleet_roads import FleetRoads, shared_turns
 from sumopool.plugin.scenario.demand import Demand
 from sumopool.plugin.settings import RunSettings
@@ -78,11 +79,11 @@ class ModelTravelTimes:
             return False
         self.turn_times.learn(elapsed_s)
         turn_s = self.turn_times.turn_s
-        self.router.update(turn_s)
+        update_router(self.router, turn_s)
         for router, (own_turns, fleet_turns) in self._class_turns.items():
             own_turn_s = router.network.free_flow_s.copy()
             own_turn_s[own_turns] = turn_s[fleet_turns]
-            router.update(own_turn_s)
+            update_router(router, own_turn_s)
         return True
 
     def estimates(self) -> Estimates:

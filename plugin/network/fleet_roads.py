@@ -1,16 +1,20 @@
 """The roads of a fleet whose taxis may be of several vehicle classes."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import partial
+from importlib.metadata import version
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from sumopool.controllers.arrays import Ints
+from sumopool.controllers import routing
+from sumopool.controllers.arrays import Ints, NamedArrays
 from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.routing.router import Router
 from sumopool.plugin.errors import InputError
 
+from .net_cache import array_digest, remembered, source_digest
 from .net_file import NetFile
 
 
@@ -68,6 +72,20 @@ def _class_roads(net: NetFile, vehicle_class: str) -> ClassRoads:
 def router_of(path: Path, network: RoadNetwork) -> Router:
     """A router on the roads of the net at `path`. Raises InputError if they are too many."""
     try:
-        return Router(network)
+        return Router(network, partial(_remembered_routing, network))
     except MemoryError as error:
         raise InputError.at(path, None, str(error), "Cut it to the study area") from None
+
+
+def _remembered_routing(
+    network: RoadNetwork, part: str, derive: Callable[[], NamedArrays]
+) -> NamedArrays:
+    """A part of a router that depends only on the turns and their lengths."""
+
+    def inputs() -> str:
+        turns = network.turns
+        roads = array_digest([network.length_m, turns.source, turns.target, network.turn_metres])
+        libraries = [version(name) for name in ("pymetis", "scipy")]
+        return f"{part} {roads} {source_digest(routing.__name__)} {libraries}"
+
+    return remembered(inputs, derive)

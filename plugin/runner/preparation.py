@@ -32,6 +32,13 @@ from .controller_choice import build_teams
 
 _logger = logging.getLogger(__name__)
 
+# With no traffic but taxis, SUMO's own estimate of the travel times only costs time. Its memory of
+# past speeds would take 1.4 kB for each edge, those within junctions included.
+_NO_ADAPTATION = {
+    "device.rerouting.adaptation-interval": "0",
+    "device.rerouting.adaptation-steps": "0",
+}
+_ADAPTATION_OPTIONS = (*_NO_ADAPTATION, "device.rerouting.adaptation-weight")
 # Building SUMO's routing hierarchy takes as long as searching the net for the rides of this many
 # riders per edge. Both grow with the net, the building faster. Measured on Manhattan's.
 _RIDES_PER_EDGE_FOR_HIERARCHY = 0.1
@@ -216,8 +223,8 @@ def _default_options(
     if settings.sumo_dispatcher:
         options["device.taxi.dispatch-period"] = f"{settings.epoch:f}"
     elif not (demand.has_other_vehicles or demand.redirects_vehicles or demand.options.loads_state):
-        # With no traffic but taxis, SUMO's own estimate of the travel times only costs time.
-        options["device.rerouting.adaptation-interval"] = "0"
+        if not any(map(config.get, _ADAPTATION_OPTIONS)):
+            options |= _NO_ADAPTATION
         options["routing-algorithm"] = _routing_algorithm(settings, demand, network)
 
     # Only on loading a person does SUMO decide to copy or discard them. For their bookings to be

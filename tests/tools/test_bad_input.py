@@ -2,7 +2,7 @@
 
 import pytest
 
-from sumopool.plugin.network import net_file
+from sumopool.plugin.network import net_reader
 from sumopool.plugin.scenario import demand_file
 from sumopool.tools.cli.main import main
 from tests.cities import rider, taxi, taxi_type, write_scenario
@@ -124,7 +124,9 @@ def test_entities_are_not_followed(tmp_path, refusal):
     assert "XML entities are not supported" in refusal(config)
 
 
-@pytest.mark.parametrize(("module", "limit"), [(net_file, "MAX_EDGES"), (demand_file, "MAX_RIDES")])
+@pytest.mark.parametrize(
+    ("module", "limit"), [(net_reader, "MAX_EDGES"), (demand_file, "MAX_RIDES")]
+)
 def test_sizes_beyond_the_limits(tmp_path, refusal, monkeypatch, module, limit):
     """The limits are lowered, so that a tiny scenario exceeds them."""
     monkeypatch.setattr(module, limit, 1)

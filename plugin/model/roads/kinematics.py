@@ -93,8 +93,7 @@ def read_streets(
 
 
 def _limit_mps(crossing: Crossing) -> float:
-    lowest_mps = min((lane.limit_mps for lane in crossing.inner), default=math.inf)
-    return max(lowest_mps, LOWEST_SPEED_MPS)
+    return max(crossing.limit_mps, LOWEST_SPEED_MPS)
 
 
 def _visibility_m(crossing: Crossing, signals: Signals) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from sumopool.controllers.arrays import Floats
 from sumopool.plugin.dispatch.records import Request
+from sumopool.plugin.dispatch.router_updates import update_router
 from sumopool.plugin.network.fleet_roads import FleetRoads
 from sumopool.plugin.scenario.demand import Demand
 from sumopool.plugin.sumo.connection import Sumo
@@ -107,11 +108,11 @@ class Closures:
             is_closed[access.fleet_turns(closed=True)] = True
         for access in self.accesses:
             is_closed[access.fleet_turns(closed=False)] = False
-        self._roads.router.update(np.where(is_closed, np.inf, turn_s))
+        update_router(self._roads.router, np.where(is_closed, np.inf, turn_s))
 
         for access in self.accesses:
             if access.router is not self._roads.router:
-                access.router.update(access.own_turn_times(turn_s))
+                update_router(access.router, access.own_turn_times(turn_s))
 
     def _refresh(self, edges: set[int]) -> None:
         self._ever_changed |= edges
