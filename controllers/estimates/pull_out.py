@@ -71,7 +71,7 @@ class PullOut:
         """Take the share of these edges' stop lanes that cars cover. The others count as empty."""
         kept = np.exp(-elapsed_s / _MEMORY_S)
         self._occupancy *= kept
-        latest = self._lasting_share[edges] * occupancy
+        latest = self._lasting_share[edges] * np.asarray(occupancy, dtype=np.float64)
         self._occupancy[edges] += (1 - kept) * latest
         if self.avoids_queues:
             self.is_avoided = self._occupancy >= _QUEUE_OCCUPANCY

@@ -145,8 +145,8 @@ class Demand:
     @property
     def sets_taxi_parking(self) -> bool:
         """Whether the files say, for any taxi, if it serves riders on the lane or off it."""
-        owners = (*self.taxis, *self.fleet_types)
-        return any("device.taxi.parking" in each.params for each in owners)
+        params = [taxi.params for taxi in self.taxis] + [each.params for each in self.fleet_types]
+        return any("device.taxi.parking" in each for each in params)
 
     @property
     def top_speed_mps(self) -> float:
