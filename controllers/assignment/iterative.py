@@ -10,6 +10,7 @@ from sumopool.controllers.schedules.candidates import destination_xy, nearest_ta
 from sumopool.controllers.schedules.draft import Draft
 from sumopool.controllers.schedules.local_search import Prices, rebuild_groups, reorder_stops
 from sumopool.controllers.schedules.rough_costs import StraightLines, likeliest_taxis
+from sumopool.controllers.schedules.tail_exchange import exchange_tails
 from sumopool.controllers.schedules.weights import Weights
 from sumopool.controllers.snapshot import Snapshot
 from sumopool.controllers.stops import Schedules
@@ -22,8 +23,8 @@ from .plan_guidance import PlanGuidance
 class IterativeParameters:
     """The tuning values of `Iterative`. The defaults were chosen on the benchmark cases.
 
-    One unit of cost is about a second of driving. At weight 0.5, a kilometre costs as much as 4 to
-    5 minutes of a rider's time.
+    One unit of cost is about a second of driving. At weight 0.5, a kilometre with its driving time
+    costs as much as 5 minutes of a rider's wait, or 7 minutes on board.
 
     Attributes
     ----------
@@ -62,31 +63,37 @@ class IterativeParameters:
     most_groups_per_request
         That cap, per request that may be moved.
     cost_per_rider_s
-        For a rider, per second from the wanted departure to the arrival.
+        For a rider, per second on board.
     metres_per_s_apart
         In how alike two bookings are, what a second between their departures counts in metres.
     path_seconds_per_metre
         At weight 1, the seconds that a path may lose for each metre that it saves.
+    cost_per_long_ride_s
+        For a rider: see `Weights.long_ride_s`.
+    wait_factor
+        A second of waiting costs a rider so many times as much as a second on board.
     """
 
     cost_per_metre: float = 0.15
     cost_per_busy_s: float = 0.75
-    cost_per_lost_s2: float = 0.0007
+    cost_per_lost_s2: float = 0.0003
     cost_per_late_s: float = 5.0
     unserved_cost: float = 1e5
     min_gain: float = 3.0
     guided_odds: float = 1.0
     shortlist_taxis: int = 24
     matching_passes: int = 2
-    nearest_taxis: int = 32
+    nearest_taxis: int = 12
     similar_requests: int = 10
     destination_weight: float = 0.5
     group_sizes: tuple[int, ...] = (2, 3, 4)
     least_groups: int = 400
     most_groups_per_request: int = 4
-    cost_per_rider_s: float = 0.55
+    cost_per_rider_s: float = 0.53
     metres_per_s_apart: float = 3.0
     path_seconds_per_metre: float = 0.5
+    cost_per_long_ride_s: float = 3.0
+    wait_factor: float = 1.5
 
 
 class Iterative:
@@ -127,11 +134,12 @@ class Iterative:
             weight = raised / (raised + 1 - weight)
         self._weights = Weights(
             working_s=parameters.cost_per_busy_s * weight,
-            wait_s=parameters.cost_per_rider_s * (1 - weight),
+            wait_s=parameters.wait_factor * parameters.cost_per_rider_s * (1 - weight),
             ride_s=parameters.cost_per_rider_s * (1 - weight),
             metres=parameters.cost_per_metre * weight,
             lost_s2=parameters.cost_per_lost_s2 * (1 - weight),
             late_s=parameters.cost_per_late_s,
+            long_ride_s=parameters.cost_per_long_ride_s * (1 - weight),
         )
         self._prices = Prices(unserved=parameters.unserved_cost, min_gain=parameters.min_gain)
 
@@ -205,6 +213,8 @@ class Iterative:
             if size <= similar.shape[1]:
                 groups = self._draw_groups(movable, similar, size, group_count)
                 rebuild_groups(draft.workspace, straight_lines, groups, candidates, self._prices)
+        if len(booked):  # without bookings, a schedule seldom has a second tour
+            exchange_tails(draft.workspace, movable, candidates, self._prices.min_gain)
 
     def _similar_requests(self, snapshot: Snapshot, requests: Ints) -> Ints:
         """Per request: those among `requests` whose trips are most like its own, itself too."""

@@ -52,6 +52,9 @@ class GuidanceParameters:
     most_extra_cost
         A prospect never costs more than its direct trip and this. Without a cap, the only taxi
         that can reach it would be worth any price.
+    long_trip_s
+        Where the mean trip is shorter than this, schedules change sooner. `horizon_s` and
+        `most_extra_cost` then shrink in proportion.
     """
 
     horizon_s: float = 300.0
@@ -61,6 +64,7 @@ class GuidanceParameters:
     resample_s: float = 300.0
     wait_share: float = 0.9
     most_extra_cost: float = 150.0
+    long_trip_s: float = 450.0
 
 
 class PlanGuidance:
@@ -100,6 +104,7 @@ class PlanGuidance:
         self._cache = np.zeros((2, min(len(zones.of_edge), MOST_CACHED_EDGES)), dtype=EDGE_TIMES)
         self._sampled_s = -np.inf
         self._speed_mps = 0.0  # the mean over the sample's trips
+        self._scale = 1.0  # of the horizon and the highest price, for short trips
 
     def advise(self, draft: Draft) -> None:
         """Make the draft's costs count what each change does for the prospects. Once per epoch."""
@@ -121,7 +126,8 @@ class PlanGuidance:
             per_lost_s2=np.float32(weights.lost_s2),
             per_lost_s=np.float32(weights.ride_s),
         )
-        trusted_requests = parameters.trust * self._rates.per_second.sum() * parameters.horizon_s
+        horizon_s = self._scale * parameters.horizon_s
+        trusted_requests = parameters.trust * self._rates.per_second.sum() * horizon_s
         prospects = Prospects(
             sample=self._sample,
             cache=self._cache,
@@ -132,7 +138,8 @@ class PlanGuidance:
 
         # Prices begin at their cap, and each taxi may then lower them.
         sample = self._sample[0]
-        highest_price = per_driven_s * sample["direct_s"] + parameters.most_extra_cost
+        most_extra_cost = self._scale * parameters.most_extra_cost
+        highest_price = per_driven_s * sample["direct_s"] + most_extra_cost
         sample["price"] = highest_price
         sample["second_price"] = highest_price
         sample["cheapest_taxi"] = -1
@@ -158,6 +165,8 @@ class PlanGuidance:
         metres = snapshot.router.metres(origins, 0, destinations, 0)
         has_path = np.isfinite(seconds)
         self._speed_mps = metres[has_path].sum() / (seconds[has_path].sum() + 1)
+        mean_trip_s = seconds[has_path].sum() / max(has_path.sum(), 1)
+        self._scale = min(mean_trip_s / self._parameters.long_trip_s, 1.0)
 
         evenly_spread = (steps * _GOLDEN_RATIO + self._random.random()) % 1
         quantiles = self._parameters.horizon_share * evenly_spread
@@ -166,7 +175,7 @@ class PlanGuidance:
         sample["origin"] = origins
         sample["destination"] = destinations
         sample["direct_s"] = np.where(has_path, seconds, 0)
-        sample["asks_s"] = -self._parameters.horizon_s * np.log1p(-quantiles)
+        sample["asks_s"] = -self._scale * self._parameters.horizon_s * np.log1p(-quantiles)
         sample["cached_edge"] = -1
         self._sampled_s = snapshot.time_s
 

@@ -21,7 +21,7 @@ from sumopool.controllers.network import RoadNetwork
 _LONG_MEMORY_S = 2400.0  # for what is usual at a turn
 _SHORT_MEMORY_S = 180.0  # for its present queue
 _LONG_PRIOR_PASSAGES = 2.0  # in the long estimate, the turn's kind counts as so many passages
-_SHORT_PRIOR_PASSAGES = 4.0  # in the short estimate, the long one counts as so many
+_SHORT_PRIOR_PASSAGES = 8.0  # in the short estimate, the long one counts as so many
 _PRIOR_STOP_LOSS_S = 5.0  # before any stop has been seen
 _PRIOR_LOSS_SHARE = 0.05  # of the time at the speed limit: lost even on empty roads
 _PRIOR_KIND_S = 5  # a kind's scale starts at 1, as if so much loss had been expected and seen

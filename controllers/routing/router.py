@@ -215,6 +215,16 @@ class Router:
         """From the start of the first edge to that of the last, with the junctions between."""
         return _ticks_along(self._distance_graph, edges) / TICKS
 
+    def detour_metres(self, edges: Sequence[int]) -> float:
+        """How much longer these edges are than the shortest way from the first to the last."""
+        first = edges[0]
+        last = edges[-1]
+        if first == last and len(edges) > 1:
+            least_ticks = int(self._distance.edges["loop"][first])
+        else:
+            least_ticks = labels.ticks_between(self._distance, first, last)
+        return (_ticks_along(self._distance_graph, edges) - least_ticks) / TICKS
+
     def is_path(self, source: Place, edges: Sequence[int], target: Place) -> bool:
         """Whether `edges`, in the form that `path` gives, lead from the source to the target.
 

@@ -30,16 +30,21 @@ _lines_match = inlined_kernel(lines_match)
 
 
 @inlined_kernel
+def is_suitable(vehicle: Row, trip: Row) -> bool:
+    """Whether the taxi is on duty, and has the line, the seats and the roads for the trip."""
+    on_line = _lines_match(vehicle.line, trip.line)
+    is_barred = trip.barred & vehicle.road_group
+    return bool(vehicle.available and on_line and trip.party <= vehicle.seats and not is_barred)
+
+
+@inlined_kernel
 def may_serve(workspace: Workspace, request: int, taxi: int) -> bool:
     """Whether the taxi could take the request at all, whatever the times."""
-    trip = workspace.requests[request]
-    vehicle = workspace.taxis[taxi]
     schedule = workspace.schedules[taxi]
-    on_line = _lines_match(vehicle.line, trip.line)
-    has_room = schedule.count + 2 <= workspace.max_stops and trip.party <= vehicle.seats
-    is_barred = trip.barred & vehicle.road_group
+    has_room = schedule.count + 2 <= workspace.max_stops
     is_feasible = schedule.cost < math.inf
-    return bool(vehicle.available and on_line and has_room and not is_barred and is_feasible)
+    suits = is_suitable(workspace.taxis[taxi], workspace.requests[request])
+    return bool(suits and has_room and is_feasible)
 
 
 @leaf_kernel

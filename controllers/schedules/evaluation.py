@@ -100,6 +100,7 @@ def evaluate(workspace: Workspace, taxi: int, slots: Table, count: int) -> tuple
             lost_s = max(0.0, time_s - request.earliest_s - request.direct_s)
             cost += weights.ride_s * request.party * ride_s + weights.late_s * late_s
             cost += weights.lost_s2 * request.party * max(0.0, lost_s - PATIENCE_S) ** 2
+            cost += weights.long_ride_s * request.party * max(0.0, ride_s - promise.long_ride_s)
             worst_s = max(worst_s, lost_s)
 
         elif slot.kind == StopKind.PICKUP:
@@ -195,6 +196,8 @@ def _set_slacks_and_prices(workspace: Workspace, slots: Table, count: int) -> No
             # The slope of the rider's squared loss.
             beyond_s = max(0.0, slot.leave_s - request.earliest_s - request.direct_s - PATIENCE_S)
             price_s += request.party * (weights.ride_s + 2 * weights.lost_s2 * beyond_s)
+            if slot.leave_s - promise.boarded_s > promise.long_ride_s:
+                price_s += request.party * weights.long_ride_s
         elif slot.kind == StopKind.PICKUP:
             leave_by_s = workspace.promises[slot.row].pickup_by_s
             # Before the pick-up, a delay lengthens the wait instead of the ride.

@@ -11,7 +11,7 @@ from sumopool.controllers.stops import StopKind
 
 from .evaluation import TOLERANCE_S, evaluate, measure_leg, update_schedule
 from .prospects import Prospects
-from .weights import Weights
+from .weights import LONG_RIDE_SHARE, Weights
 from .workspace import PROMISE, SCHEDULE, SLOT, Workspace
 
 _EARLY_TOLERANCE_S = 0.01  # a slot rounds `early_s` to float32, which TOLERANCE_S would not cover
@@ -67,6 +67,8 @@ def _promises(snapshot: Snapshot) -> Table:
     promises["ride_due_s"] = longest_s - ride_margin_s + TOLERANCE_S
     promises["pickup_by_s"] = np.where(requests["soft"], np.inf, promises["pickup_due_s"])
     promises["ride_within_s"] = np.where(requests["soft"], np.inf, promises["ride_due_s"])
+    empty_roads_s = requests["direct_s"] - requests["traffic_s"]
+    promises["long_ride_s"] = empty_roads_s + LONG_RIDE_SHARE * requests["max_delay_s"]
     return promises
 
 

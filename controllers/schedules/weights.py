@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 # A rider is taken not to mind this much wait plus delay. A tuning value.
 PATIENCE_S = 80.0
+# A ride counts as long once traffic and detours together have added this share of the rider's delay
+# limit to it. A tuning value.
+LONG_RIDE_SHARE = 0.55
 
 
 class Weights(NamedTuple):
@@ -30,6 +33,9 @@ class Weights(NamedTuple):
     working_s
         Per second of driving and of stops. Unlike `busy_s`, it leaves out the time in which the
         taxi waits for a booked rider or for a time window.
+    long_ride_s
+        Per second by which a ride exceeds the direct one on empty roads plus 55% of its delay
+        limit, summed over riders. So those whom traffic holds up are spared further detours.
     """
 
     busy_s: float = 0.0
@@ -40,3 +46,4 @@ class Weights(NamedTuple):
     worst_delay_s: float = 0.0
     late_s: float = 10.0
     working_s: float = 0.0
+    long_ride_s: float = 0.0

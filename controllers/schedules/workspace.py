@@ -54,6 +54,7 @@ PROMISE = np.dtype(
         ("pickup_by_s", "f8"),  # the hard limit
         ("ride_due_s", "f8"),  # counted from boarding
         ("ride_within_s", "f8"),  # the hard limit
+        ("long_ride_s", "f8"),  # each second of riding beyond this costs more
         ("max_early_s", "f8"),  # how long the taxi may wait at the pick-up
         ("boarded_s", "f8"),  # in the schedule evaluated last
     ],

@@ -13,6 +13,7 @@ STILL_BLOCKED = 3.0
 # A smaller gain is within the error of the travel times, and would only make routes flap.
 WORTH_REROUTING_S = 15.0
 _WORTH_REROUTING_SHARE = 0.1  # of the best path's time; the larger of the two counts
+_NEGLIGIBLE_GAIN_S = 3.0  # no path is searched for that could at best gain less than this
 
 
 class Leg(NamedTuple):
@@ -39,10 +40,16 @@ def economical_path(
 def _find_economical_path(
     router: Router, source: Place, target: Place, seconds_per_metre: float
 ) -> list[int] | None:
-    path = router.cheapest_path(source, target, seconds_per_metre)
-    if seconds_per_metre and path and is_worth_rerouting(router, [source.edge, *path]):
-        return router.path(source, target)
-    return path
+    fastest = router.path(source, target)
+    if not seconds_per_metre or not fastest:
+        return fastest
+    # Most fastest paths are about the shortest too, and tracing one is far quicker than a search.
+    if seconds_per_metre * router.detour_metres([source.edge, *fastest]) < _NEGLIGIBLE_GAIN_S:
+        return fastest
+    cheapest = router.cheapest_path(source, target, seconds_per_metre)
+    if not cheapest or is_worth_rerouting(router, [source.edge, *cheapest]):
+        return fastest
+    return cheapest
 
 
 def is_worth_rerouting(router: Router, edges: Sequence[int]) -> bool:

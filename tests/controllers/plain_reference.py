@@ -85,6 +85,8 @@ def plain_cost(snapshot, weights, taxi, stops):
             lost_s = max(0, time_s - request["earliest_s"] - request["direct_s"])
             cost += request["party"] * weights.ride_s * ride_s
             cost += request["party"] * weights.lost_s2 * max(0, lost_s - 80) ** 2
+            long_s = request["direct_s"] - request["traffic_s"] + 0.55 * request["max_delay_s"]
+            cost += request["party"] * weights.long_ride_s * max(0, ride_s - long_s)
             worst_s = max(worst_s, lost_s)
 
         leave_times.append(time_s + pull_out_s[there.edge])

@@ -18,7 +18,14 @@ from tests.controllers.instances import (
 from tests.controllers.plain_reference import keeps_all_limits, plain_insertion_cost
 
 WEIGHTS = Weights(
-    busy_s=1, metres=0.1, wait_s=0.3, ride_s=0.2, lost_s2=0.001, worst_delay_s=0.5, working_s=0.4
+    busy_s=1,
+    metres=0.1,
+    wait_s=0.3,
+    ride_s=0.2,
+    lost_s2=0.001,
+    worst_delay_s=0.5,
+    working_s=0.4,
+    long_ride_s=2,
 )
 TAXI = {"edge": "0,0>1,0"}
 EASTWARD = {"origin": "1,0>2,0", "destination": "2,0>3,0"}

@@ -7,7 +7,7 @@ import pytest
 
 from sumopool.controllers import Draft, Weights
 from sumopool.controllers.assignment.iterative import Iterative
-from sumopool.controllers.assignment.plan_guidance import PlanGuidance
+from sumopool.controllers.assignment.plan_guidance import GuidanceParameters, PlanGuidance
 from sumopool.controllers.plan import OdFlows
 from sumopool.controllers.routing.router import Router
 from sumopool.controllers.schedules.prospects import price_prospects
@@ -21,17 +21,18 @@ EDGE = ROUTER.network.edge_index
 DRIVING = Weights(busy_s=1)
 
 
-def guide_for(network, streams, max_wait_s=300):
+def guide_for(network, streams, max_wait_s=300, parameters=None):
     """Each edge is a zone, and each stream a pair of edges."""
     edges = np.arange(len(network.edge_ids))
     origin, destination = np.array(sorted(streams), dtype=np.int64).reshape(-1, 2).T
     demand = OdFlows(origin, destination, np.ones(len(origin)))
-    return PlanGuidance(demand, Zones(network.edge_ids, edges, edges), max_wait_s)
+    return PlanGuidance(demand, Zones(network.edge_ids, edges, edges), max_wait_s, 0, parameters)
 
 
-def along_the_bottom():
+def along_the_bottom(long_trip_s=90):
     """A guide whose plan has one stream, eastward on the bottom street."""
-    return guide_for(ROUTER.network, [(EDGE["3,0>4,0"], EDGE["6,0>7,0"])])
+    streams = [(EDGE["3,0>4,0"], EDGE["6,0>7,0"])]
+    return guide_for(ROUTER.network, streams, parameters=GuidanceParameters(long_trip_s=long_trip_s))
 
 
 def advised(guide, taxis, schedules=None, requests=(), others=2):
@@ -144,3 +145,11 @@ def test_a_plan_that_expects_nobody_changes_no_decision(weight):
         snapshot = random_snapshot(seed, taxi_count=4, request_count=16)
         guided = Iterative(4, weight, guide=guide_for(snapshot.router.network, []))
         assert guided.assign(snapshot) == Iterative(4, weight).assign(snapshot)
+
+
+def test_the_horizon_shrinks_with_the_mean_trip():
+    """The one stream's trip takes 90 s, a fifth of a long trip."""
+    short = advised(along_the_bottom(long_trip_s=450), [{"edge": "0,0>1,0"}]).workspace.prospects
+    long = advised(along_the_bottom(), [{"edge": "0,0>1,0"}]).workspace.prospects
+    np.testing.assert_allclose(5 * short.sample["asks_s"], long.sample["asks_s"], rtol=1e-4)
+    assert 5 * short.requests_each == pytest.approx(long.requests_each)

@@ -60,6 +60,15 @@ def test_the_cheapest_path_matches_dijkstra_on_the_sum_of_time_and_distance(seed
             assert turn_costs[[source, *path[:-1]], path].sum() == pytest.approx(expected)
 
 
+def test_a_detour_is_measured_against_the_shortest_way_or_loop():
+    router = Router(grid_network(3))
+    edges = [router.network.edge_index[name] for name in ("0,0>1,0", "1,0>1,1", "1,1>0,1")]
+    back = [router.network.edge_index[name] for name in ("0,1>0,0", "0,0>1,0", "1,0>2,0")]
+    assert router.detour_metres(edges) == 0
+    assert router.detour_metres(edges + back) == pytest.approx(400)
+    assert router.detour_metres(edges + back[:2]) == pytest.approx(200)
+
+
 def test_a_place_ahead_on_the_same_edge_is_near_and_one_behind_costs_a_loop():
     """The shortest loop is two U-turns."""
     router = Router(grid_network(2))
