@@ -6,6 +6,8 @@ import os
 import subprocess
 import sys
 import time
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -40,3 +42,17 @@ def run_once(config: Path, out: Path, *flags: object) -> Cost:
             json.dumps(timed(SUMOPOOL, "run", config, "--out", out, "--overwrite", *flags))
         )
     return Cost(*json.loads(record.read_text()))
+
+
+def run_seeds(
+    config: Path, out: Path, flags: Sequence[object], seeds: int, jobs: int, first_seed: int = 1
+) -> list[Path]:
+    """`run_once` for so many seeds, `jobs` at a time, without reports. Return the runs' folders."""
+
+    def run(seed: int) -> Path:
+        folder = out.with_name(f"{out.name}-{seed}")
+        run_once(config, folder, "--seed", seed, "--no-report", *flags)
+        return folder
+
+    with ThreadPoolExecutor(jobs) as pool:
+        return list(pool.map(run, range(first_seed, first_seed + seeds)))

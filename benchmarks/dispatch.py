@@ -1,6 +1,7 @@
 """Service of sumopool's controllers and SUMO's own, on every .sumocfg below a folder.
 
-python benchmarks/dispatch.py CASES OUT [--seeds N] [--only NAME ...] [--controllers NAME ...]
+python benchmarks/dispatch.py CASES OUT [--seeds N] [--jobs N] [--only NAME ...]
+                              [--controllers NAME ...]
 
 Finished runs in OUT are used again.
 """
@@ -8,7 +9,7 @@ Finished runs in OUT are used again.
 import argparse
 from pathlib import Path
 
-from commands import run_once
+from commands import run_seeds
 from scoring import FIGURES, Case, cells, print_header, print_row
 
 AS_PUBLISHED = ("--confidence", 0, "--rebalancer")
@@ -32,6 +33,7 @@ def main() -> None:
     parser.add_argument("cases", type=Path)
     parser.add_argument("out", type=Path)
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--jobs", type=int, default=1, help="runs at a time")
     parser.add_argument("--only", nargs="+", help="parts of the cases' paths")
     parser.add_argument("--controllers", nargs="+")
     options = parser.parse_args()
@@ -47,19 +49,10 @@ def main() -> None:
             if ":" not in each or len(case.rides) <= MOST_RIDERS_FOR_SUMO
         ]
         for controller in options.controllers or affordable:
-            scores = []
-            for seed in range(1, options.seeds + 1):
-                out = options.out / name / f"{controller.replace(':', '-')}-{seed}"
-                run_once(
-                    config,
-                    out,
-                    "--controller",
-                    controller,
-                    "--seed",
-                    seed,
-                    *CONTROLLERS.get(controller, ()),
-                )
-                scores.append(case.score(out / "tripinfo.xml"))
+            out = options.out / name / controller.replace(":", "-")
+            flags = ("--controller", controller, *CONTROLLERS.get(controller, ()))
+            folders = run_seeds(config, out, flags, options.seeds, options.jobs)
+            scores = [case.score(folder / "tripinfo.xml") for folder in folders]
             print_row(name, f"`{controller}`", options.seeds, *cells(scores))
 
 

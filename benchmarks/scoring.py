@@ -19,6 +19,7 @@ USUAL_SLOWDOWN = 1.5  # allows for junctions, signals and stops, which free flow
 
 # Each figure, with the decimals that are printed.
 FIGURES = {
+    "served": 3,
     "on time": 3,
     "late pick-ups": 3,
     "km per direct km": 3,
@@ -36,9 +37,15 @@ class Case:
         self.config = config
         self.net = sumo.files("net-file")[0]
         self.rides = read_demand(sumo.demand_files).rides
+        self._demand_files = sumo.demand_files
         router = Router(read_network(self.net))
         self.direct_m = _direct_metres(router, self.rides)
         self.free_flow_s = _free_flow_seconds(router, self.rides)
+
+    @property
+    def riders_file(self) -> Path:
+        """The first file that has riders."""
+        return next(file for file in self._demand_files if read_demand([file]).rides)
 
     def score(self, tripinfo: Path) -> dict[str, float]:
         """The `FIGURES` of one run. Waits and journeys are those of the riders delivered."""
@@ -55,6 +62,7 @@ class Case:
         taxis = [trip for trip in root.iter("tripinfo") if trip.find("taxi") is not None]
         fleet_m = sum(float(trip.get("routeLength")) for trip in taxis)
         return {
+            "served": delivered.mean(),
             "on time": on_time.sum() / len(self.rides),
             "late pick-ups": (wait_s > MAX_WAIT_S).mean(),
             "km per direct km": fleet_m / self.direct_m[delivered].sum(),

@@ -32,7 +32,9 @@ def guide_for(network, streams, max_wait_s=300, parameters=None):
 def along_the_bottom(long_trip_s=90):
     """A guide whose plan has one stream, eastward on the bottom street."""
     streams = [(EDGE["3,0>4,0"], EDGE["6,0>7,0"])]
-    return guide_for(ROUTER.network, streams, parameters=GuidanceParameters(long_trip_s=long_trip_s))
+    return guide_for(
+        ROUTER.network, streams, parameters=GuidanceParameters(long_trip_s=long_trip_s)
+    )
 
 
 def advised(guide, taxis, schedules=None, requests=(), others=2):

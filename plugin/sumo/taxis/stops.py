@@ -56,18 +56,18 @@ def stops_by_person(api: Any, taxi_id: str) -> list[tuple[str, bool]]:
 def read_stops(taxi: SumoTaxi, state: FleetState, limit: int = 0) -> list[SumoStop]:
     """Its next `limit` stops, or all of them. The first is also noted in the taxi's record."""
     edge_index = taxi.router.network.edge_index
-    stops = [
-        SumoStop(
-            place=Place(edge_index.get(lane2edge(found.lane), -1), found.endPos),
-            serves=_served_at(found, taxi, state),
-            is_reached=found.arrival >= 0,
-            duration_s=found.duration,
-            lane=lane2index(found.lane),
-            stopping_place=found.stoppingPlaceID,
-            is_parking=bool(found.stopFlags & STOP_PARKING),
+    stops = []
+    for found in taxi.sumo.vehicle.getStops(taxi.id, limit):
+        edge_id, lane = _edge_and_lane(found.lane)
+        place = Place(edge_index.get(edge_id, -1), found.endPos)
+        serves = _served_at(found, taxi, state)
+        is_reached = found.arrival >= 0
+        is_parking = bool(found.stopFlags & STOP_PARKING)
+        stops.append(
+            SumoStop(
+                place, serves, is_reached, found.duration, lane, found.stoppingPlaceID, is_parking
+            )
         )
-        for found in taxi.sumo.vehicle.getStops(taxi.id, limit)
-    ]
     taxi.next_stop = stops[0] if stops else None
     if stops and stops[0].is_reached:
         taxi.parking_lane = stops[0].lane
@@ -204,6 +204,11 @@ def _routing_via(taxi: SumoTaxi, edges: Sequence[int]) -> Iterator[None]:
         yield
     finally:
         taxi.sumo.vehicle.setVia(taxi.id, [])
+
+
+@lru_cache(maxsize=_LABELS_KEPT)
+def _edge_and_lane(lane_id: str) -> tuple[str, int]:
+    return lane2edge(lane_id), lane2index(lane_id)
 
 
 def _served_at(sumo_stop: Any, taxi: SumoTaxi, state: FleetState) -> list[ScheduledStop]:
