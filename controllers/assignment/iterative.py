@@ -1,7 +1,5 @@
 """The default assigner, `iterative`: batch matching, then local search over all who still wait."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -16,90 +14,14 @@ from sumopool.controllers.snapshot import Snapshot
 from sumopool.controllers.stops import Schedules
 
 from .batch_matching import assign_iteratively
+from .iterative_parameters import IterativeParameters as IterativeParameters
 from .plan_guidance import PlanGuidance
-
-
-@dataclass(frozen=True)
-class IterativeParameters:
-    """The tuning values of `Iterative`. The defaults were chosen on the benchmark cases.
-
-    One unit of cost is about a second of driving. At weight 0.5, a kilometre with its driving time
-    costs as much as 5 minutes of a rider's wait, or 7 minutes on board.
-
-    Attributes
-    ----------
-    cost_per_metre
-        For the operator, on empty roads.
-    cost_per_busy_s
-        For the operator, per second of driving or of a stop. Waiting for a booked rider is free.
-    cost_per_lost_s2
-        For a rider: see `Weights.lost_s2`.
-    cost_per_late_s
-        Beyond a limit less its safety margin. It is high, so that the search moves a rider whose
-        promise is at risk.
-    unserved_cost
-        Of leaving a request open: more than any insertion costs.
-    min_gain
-        The cost that a move must save, so that schedules do not change back and forth.
-    guided_odds
-        With a plan, the odds of the weight are multiplied by this. At 1, a weight means the same
-        with and without a plan.
-    shortlist_taxis
-        How many of a request's candidates are priced exactly, chosen by their rough costs.
-    matching_passes
-        How often requests are matched. One whose whole shortlist went to others gets a new one.
-    nearest_taxis
-        How many of the nearest taxis the search tries for a request, besides its shortlist and
-        the taxis of similar requests.
-    similar_requests
-        How many other requests count as similar to one. Groups are drawn from them.
-    destination_weight
-        In how alike two trips are, what a metre between their destinations counts against a metre
-        between their origins.
-    group_sizes
-        How many requests a move takes out together, after each has been tried alone.
-    least_groups
-        The moves tried per size and epoch. It is raised to one per open request, and then capped.
-    most_groups_per_request
-        That cap, per request that may be moved.
-    cost_per_rider_s
-        For a rider, per second on board.
-    metres_per_s_apart
-        In how alike two bookings are, what a second between their departures counts in metres.
-    path_seconds_per_metre
-        At weight 1, the seconds that a path may lose for each metre that it saves.
-    cost_per_long_ride_s
-        For a rider: see `Weights.long_ride_s`.
-    wait_factor
-        A second of waiting costs a rider so many times as much as a second on board.
-    """
-
-    cost_per_metre: float = 0.15
-    cost_per_busy_s: float = 0.75
-    cost_per_lost_s2: float = 0.0003
-    cost_per_late_s: float = 5.0
-    unserved_cost: float = 1e5
-    min_gain: float = 3.0
-    guided_odds: float = 1.0
-    shortlist_taxis: int = 24
-    matching_passes: int = 2
-    nearest_taxis: int = 12
-    similar_requests: int = 10
-    destination_weight: float = 0.5
-    group_sizes: tuple[int, ...] = (2, 3, 4)
-    least_groups: int = 400
-    most_groups_per_request: int = 4
-    cost_per_rider_s: float = 0.53
-    metres_per_s_apart: float = 3.0
-    path_seconds_per_metre: float = 0.5
-    cost_per_long_ride_s: float = 3.0
-    wait_factor: float = 1.5
 
 
 class Iterative:
     """Minimises the fleet's driving plus the riders' time.
 
-    A rider's wait plus delay also counts squared, so that nobody bears much of them.
+    A long wait or ride costs more than in proportion, so that nobody bears much of the loss.
 
     Parameters
     ----------
@@ -206,15 +128,40 @@ class Iterative:
         candidates = np.full((len(snapshot.requests), taxis.shape[1]), -1)
         candidates[movable] = _without_repeats(taxis)
 
-        group_count = max(self._parameters.least_groups, len(snapshot.open_requests))
-        group_count = min(group_count, self._parameters.most_groups_per_request * len(movable))
+        group_count = self._group_count(len(snapshot.open_requests), len(booked), len(movable))
         rebuild_groups(draft.workspace, straight_lines, movable[:, None], candidates, self._prices)
         for size in self._parameters.group_sizes:
             if size <= similar.shape[1]:
                 groups = self._draw_groups(movable, similar, size, group_count)
-                rebuild_groups(draft.workspace, straight_lines, groups, candidates, self._prices)
+                self._rebuild_by_time_ahead(draft, straight_lines, groups, candidates)
         if len(booked):  # without bookings, a schedule seldom has a second tour
             exchange_tails(draft.workspace, movable, candidates, self._prices.min_gain)
+
+    def _group_count(self, open_count: int, booked_count: int, movable_count: int) -> int:
+        """How many moves of each size to try."""
+        parameters = self._parameters
+        for_bookings = parameters.groups_per_booking * booked_count
+        for_bookings = min(for_bookings, parameters.most_groups_for_bookings)
+        wanted = max(parameters.least_groups, open_count, for_bookings)
+        return min(wanted, parameters.most_groups_per_request * movable_count)
+
+    def _rebuild_by_time_ahead(
+        self, draft: Draft, straight_lines: StraightLines, groups: Ints, candidates: Ints
+    ) -> None:
+        """Try the groups' moves. The further ahead a group lies, the more a move may lose.
+
+        This is threshold accepting (Dueck and Scheuer, 1990), spread over the epochs. Without it,
+        bookings would stay where they were first put, and long notice would be worse than short.
+        """
+        parameters = self._parameters
+        snapshot = draft.snapshot
+        ahead_s = snapshot.requests["earliest_s"][groups].min(axis=1) - snapshot.time_s
+        steps = np.clip(ahead_s // parameters.threshold_step_s, 0, parameters.threshold_steps)
+        for step in np.unique(steps)[::-1].tolist():
+            min_gain = parameters.min_gain - step * parameters.threshold_per_step
+            prices = self._prices._replace(min_gain=float(min_gain))
+            same_step = groups[steps == step]
+            rebuild_groups(draft.workspace, straight_lines, same_step, candidates, prices)
 
     def _similar_requests(self, snapshot: Snapshot, requests: Ints) -> Ints:
         """Per request: those among `requests` whose trips are most like its own, itself too."""

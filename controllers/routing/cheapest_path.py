@@ -14,6 +14,8 @@ from .labels import NO_PATH, Metric, TurnGraph, ticks_between
 
 _START = -1  # stands for the source's edge, which a loop reaches a second time
 _UNREACHED = -2
+# A large grid has countless paths of nearly the same cost. Trying them all gains little.
+_MOST_EDGES_TRIED = 400
 
 
 @kernel
@@ -24,7 +26,7 @@ def cheapest_path(
     source: int,
     target: int,
 ) -> list[int]:
-    """The edges after `source`, up to `target`; none if there is no path.
+    """The edges after `source`, up to `target`; none if there is no path, or the search gives up.
 
     Both pairs hold seconds first and metres second. From an edge to itself, the path is a loop.
     """
@@ -34,12 +36,14 @@ def cheapest_path(
     # The estimate for the whole path, the cost so far, the edge, and the edge before it. The cost
     # is negated, so that of many equal paths on a grid the one that is nearest its end comes first.
     queue = [(0, 0, _START, _START)]
-    while queue:
+    edges_tried = 0
+    while queue and edges_tried < _MOST_EDGES_TRIED:
         _, negated_cost, edge, previous = heapq.heappop(queue)
         if edge != _START:
             if came_from[edge] != _UNREACHED:
                 continue
             came_from[edge] = previous
+            edges_tried += 1
         if edge == target:
             break
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sumopool.controllers import Draft, Weights
-from sumopool.controllers.assignment.iterative import Iterative
+from sumopool.controllers.assignment.iterative import Iterative, IterativeParameters
 from sumopool.controllers.routing.router import Router
 from sumopool.controllers.schedules.rough_costs import StraightLines, likeliest_taxis
 from tests.controllers.instances import grid_network, make_snapshot, random_snapshot, ride
@@ -65,3 +65,25 @@ def test_insertion_costs_among_bookings_match_trying_every_place():
         assert keeps_all_limits(snapshot)
         longest = max(longest, len(snapshot.schedule(0)))
     assert longest >= 16
+
+
+def test_losing_moves_far_ahead_lead_to_cheaper_schedules_in_the_end():
+    """Each epoch searches the same bookings, and the last ones accept no loss."""
+    weights = Weights(working_s=0.375, metres=0.075, wait_s=0.4, ride_s=0.265)
+
+    def final_cost(seed, **parameters):
+        snapshot = random_snapshot(seed, taxi_count=6, request_count=40)
+        requests = snapshot.requests.copy()
+        requests["earliest_s"] = np.random.default_rng(seed).uniform(2000, 2600, len(requests))
+        snapshot = replace(snapshot, requests=requests, max_early_s=np.inf)
+        searching = Iterative(9, 0.5, parameters=IterativeParameters(**parameters))
+        settling = Iterative(9, 0.5, parameters=IterativeParameters(threshold_steps=0))
+        for assigner in [searching] * 20 + [settling] * 5:
+            snapshot = snapshot.with_schedules(assigner.assign(snapshot))
+        assert keeps_all_limits(snapshot)
+        return Draft(snapshot, weights).workspace.schedules["cost"].sum(), snapshot.open_requests
+
+    with_losses = [final_cost(seed, threshold_steps=2) for seed in range(4)]
+    without = [final_cost(seed, threshold_steps=0) for seed in range(4)]
+    total = [sum(cost + 1e3 * len(left) for cost, left in each) for each in (with_losses, without)]
+    assert total[0] < total[1]

@@ -60,6 +60,20 @@ def test_the_cheapest_path_matches_dijkstra_on_the_sum_of_time_and_distance(seed
             assert turn_costs[[source, *path[:-1]], path].sum() == pytest.approx(expected)
 
 
+def test_a_search_among_too_many_paths_gives_the_fastest():
+    """Times and lengths are unrelated here, so the estimate of the rest is poor."""
+    random = np.random.default_rng(0)
+    network = grid_network(30)
+    network = replace(network, length_m=random.integers(20, 300, len(network.edge_ids)) * 1.0)
+    router = Router(network)
+    router.update(random.uniform(1, 60, len(network.turns.source)))
+    start, near, far = (
+        Place(network.edge_index[name], 0) for name in ("0,0>1,0", "5,6>6,6", "28,29>29,29")
+    )
+    assert router.cheapest_path(start, near, 0.25) != router.path(start, near)
+    assert router.cheapest_path(start, far, 0.25) == router.path(start, far)
+
+
 def test_a_detour_is_measured_against_the_shortest_way_or_loop():
     router = Router(grid_network(3))
     edges = [router.network.edge_index[name] for name in ("0,0>1,0", "1,0>1,1", "1,1>0,1")]

@@ -163,3 +163,18 @@ def test_rides_on_one_edge_and_on_an_island_without_taxis(run_routes):
     )
     expected = ["too_short", "too_short", "served", "served", "no_suitable_taxi"]
     assert list(endings(result).values()) == expected and result.summary["taxis_lost"] == 0
+
+
+@pytest.mark.parametrize("engine", ["micro", "model"])
+@pytest.mark.parametrize("second_m", [50, 53])
+def test_a_taxi_waits_where_it_stands_for_the_next_bookings_there(run_routes, engine, second_m):
+    """If it were steered only after leaving the first stop, it would have to go round the block."""
+    booked = [
+        rider(name, "B0C0", "C2C3", at_s, start_m, reservationTime=0, earliestPickupTime=at_s)
+        for name, at_s, start_m in (("a", 100, 50), ("b", 130, second_m), ("c", 170, second_m))
+    ]
+    fleet = [taxi_type(), taxi("t0", "A0B0")]
+    alone = run_routes([*fleet, booked[0]], engine=engine)
+    together = run_routes([*fleet, *booked], engine=engine, weight=0.9)
+    assert together.summary["fleet_km"] == pytest.approx(alone.summary["fleet_km"], abs=0.01)
+    assert all(10 <= request.wait_s <= 16 for request in together.requests)

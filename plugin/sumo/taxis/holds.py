@@ -1,6 +1,7 @@
 """Choose the plain stop that a taxi heads for while SUMO has no pick-up or drop-off to make."""
 
 from sumopool.controllers.routing.router import Place
+from sumopool.plugin.dispatch.records import Request
 from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch
 
@@ -11,6 +12,10 @@ from .sumo_taxi import SumoStop, SumoTaxi
 
 _HOLD_SHORT_M = 0.02  # a taxi at its hold must still have the pick-up ahead of it
 _SPARE_EPOCHS = 2  # a hold outlasts the wait for a rider by these, so that sumopool ends it
+_SETTING_OFF_M = 10.0  # covers the step in which a stop ends, and braking after it
+# For a stop at the very place of the last, SUMO routes a taxi round the block. This gap avoids
+# that, and is too small for the taxi to creep past the pick-up.
+_NEXT_TO_STOP_M = 1e-9
 _UNTIL_RESUMED_S = 1e7  # longer than any run
 
 
@@ -30,8 +35,7 @@ def next_hold(
             return None
         is_there = stands_at(taxi, stretch, request.origin)
         place = stops[0].place if is_there else short_of(request.origin)
-        wait_s = max(request.earliest_s - sumo.time_s, 0) + settings.no_show_wait
-        return SumoStop.plain(place, wait_s + _SPARE_EPOCHS * settings.epoch)
+        return _hold_for(taxi, request, place, settings)
 
     # SUMO keeps an empty taxi at its last stop, however short that is.
     if taxi.target:
@@ -43,6 +47,31 @@ def next_hold(
     if can_stay or taxi.is_off_duty(sumo.time_s):
         return None
     return SumoStop.plain(beyond_queue(taxi, _place_to_park(taxi, stretch)), sumo.step_s)
+
+
+def pickup_right_after_stop(taxi: SumoTaxi) -> Request | None:
+    """The request whose pick-up a dwelling taxi would pass before it could be steered again."""
+    stop = taxi.next_stop
+    if stop is None:
+        return None
+    following = next((each for each in taxi.schedule if each not in stop.serves), None)
+    if following is None or following.request.committed:
+        return None
+    edge, position_m = following.place
+    is_near = edge == stop.place.edge and 0 <= position_m - stop.place.position_m <= _SETTING_OFF_M
+    return following.request if is_near else None
+
+
+def hold_right_after_stop(taxi: SumoTaxi, settings: RunSettings) -> SumoStop | None:
+    """The hold for that request, if there is one."""
+    request = pickup_right_after_stop(taxi)
+    if request is None or taxi.next_stop is None:
+        return None
+    edge, stop_m = taxi.next_stop.place
+    position_m = max(short_of(request.origin).position_m, stop_m + _NEXT_TO_STOP_M)
+    if position_m > taxi.router.network.length_m[edge]:
+        return None
+    return _hold_for(taxi, request, Place(edge, position_m), settings)
 
 
 def hold_while_cut_off(taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop]) -> SumoStop:
@@ -61,6 +90,11 @@ def hold_while_cut_off(taxi: SumoTaxi, stretch: BrakingStretch, stops: list[Sumo
     if hold and is_parking and (hold.is_reached or can_stop_at(taxi, stretch.end, hold.place)):
         return hold
     return SumoStop.plain(_place_to_park(taxi, stretch), _UNTIL_RESUMED_S)
+
+
+def _hold_for(taxi: SumoTaxi, request: Request, place: Place, settings: RunSettings) -> SumoStop:
+    wait_s = max(request.earliest_s - taxi.sumo.time_s, 0) + settings.no_show_wait
+    return SumoStop.plain(place, wait_s + _SPARE_EPOCHS * settings.epoch)
 
 
 def _place_to_park(taxi: SumoTaxi, stretch: BrakingStretch) -> Place:

@@ -18,7 +18,7 @@ from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch
 
 from .alarms import Alarms
 from .commitment import Commitments
-from .holds import hold_while_cut_off, next_hold, short_of
+from .holds import hold_right_after_stop, hold_while_cut_off, next_hold, short_of
 from .passengers import Passengers
 from .queues import choose_lane_or_kerb, is_in_queue
 from .reach import can_stop_at, release_unreachable
@@ -30,7 +30,15 @@ from .routes import (
     misses_stop_lane,
     ride_misses_stop_lane,
 )
-from .stops import dispatch, drop_plain_stops, guard_stops, read_stops, removed_persons, served_by
+from .stops import (
+    add_stop_after_present,
+    dispatch,
+    drop_plain_stops,
+    guard_stops,
+    read_stops,
+    removed_persons,
+    served_by,
+)
 from .sumo_taxi import SumoStop, SumoTaxi
 
 
@@ -114,8 +122,10 @@ class Steering:
     def _steer(self, taxi: SumoTaxi) -> None:
         """Safe to call at any time."""
         self._alarms.cancel(taxi)
-        # A command would abort a stop under way. The end of that stop marks the taxi again.
-        if not taxi.is_dwelling and not taxi.engaged:
+        # Most commands would abort a stop under way. The end of that stop marks the taxi again.
+        if taxi.is_dwelling and not taxi.engaged:
+            self._hold_after_stop(taxi)
+        elif not taxi.engaged:
             self._passengers.look(taxi)
             stretch = taxi.braking_stretch()
             stops = read_stops(taxi, self._state)
@@ -127,6 +137,16 @@ class Steering:
                 if taxi.is_closed_ahead(stretch.edges[1:]):
                     self._alarms.set_for_next_step(taxi)
         self._state.log_activity(taxi)
+
+    def _hold_after_stop(self, taxi: SumoTaxi) -> None:
+        """Keep the taxi for a pick-up where it stands, or it would have to go round the block."""
+        hold = hold_right_after_stop(taxi, self._settings)
+        if hold is None or taxi.access.lanes.altered:  # SUMO might find no way on from the hold
+            return
+        present, *later = read_stops(taxi, self._state, limit=2)
+        # Without a later stop SUMO parks the taxi anyway, and a plain one is this hold.
+        if present.is_reached and later and later[0].serves:
+            add_stop_after_present(taxi, hold, present)
 
     def _command(self, taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop]) -> None:
         release_unreachable(taxi, stretch.end, self._state, self._travel_times)

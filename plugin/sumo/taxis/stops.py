@@ -1,7 +1,7 @@
 """Every reading and writing of a taxi's stops in SUMO."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -119,6 +119,18 @@ def add_plain_stop(taxi: SumoTaxi, stop: SumoStop, lane: int, others: list[SumoS
             return
     edge_id = taxi.router.network.edge_ids[edge]
     taxi.sumo.vehicle.setStop(taxi.id, edge_id, position_m, lane, stop.duration_s, STOP_PARKING)
+
+
+def add_stop_after_present(taxi: SumoTaxi, stop: SumoStop, present: SumoStop) -> None:
+    """Have a taxi that is at a stop make a plain one next, on the same lane."""
+    edge_id = taxi.router.network.edge_ids[stop.place.edge]
+    position_m = stop.place.position_m
+    # SUMO may refuse if the route passes this edge again. It then changes nothing.
+    with suppress(taxi.sumo.refusal):
+        taxi.sumo.vehicle.insertStop(
+            taxi.id, 1, edge_id, position_m, present.lane, stop.duration_s, STOP_PARKING
+        )
+    taxi.position.forget_route()
 
 
 def set_parking(taxi: SumoTaxi, is_parking: bool) -> None:

@@ -8,6 +8,7 @@ from sumopool.plugin.dispatch.state import FleetState
 from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.roads.travel_times import SumoTravelTimes
 
+from .holds import pickup_right_after_stop
 from .passengers import Passengers
 from .queues import is_in_queue
 from .roster import Roster
@@ -184,7 +185,10 @@ class TaxiTracking:
                 taxi.dwell_ends_s = None
                 if taxi.schedule or is_in_queue(taxi, taxi.place):
                     self._state.mark_for_steering(taxi)
-            elif not self._follows_closely:
+                return
+            if self._steers and taxi.is_dwelling and pickup_right_after_stop(taxi):
+                self._state.mark_for_steering(taxi)
+            if not self._follows_closely:
                 self._watched[taxi] = _quiet_until_s(taxi)
         elif self._is_soon_off_duty(taxi):
             taxi.read_odometer()  # it cannot be read once the taxi has left
