@@ -188,7 +188,9 @@ class AutoRebalancer:
         is_probable = needs.chance > parameters.stay_chance
         is_short = self._left_open_s[needs.zone] > snapshot.time_s - parameters.horizon_s
         usual_s = self._sure_need_s() * np.where(is_short, 1.0, busy_share**2)
-        return np.maximum(usual_s, parameters.worth_s * urgency * (is_short & is_probable))
+        urgent_s = np.where(is_short & is_probable, parameters.worth_s * urgency, 0.0)
+        worth_s: Floats = np.maximum(usual_s, urgent_s)
+        return worth_s
 
     def _sure_need_s(self) -> float:
         """The driving that a sure need is worth. It grows while requests find no taxi."""

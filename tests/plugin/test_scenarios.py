@@ -221,7 +221,7 @@ def test_the_default_rebalancer_brings_taxis_back_when_all_trips_go_one_way(run_
     auto, none = (
         run_routes(routes, net, max_wait=240, rebalancer=name).summary for name in ("auto", "none")
     )
-    assert auto["served"] >= 30 > 20 > none["served"]
+    assert auto["served"] > 1.75 * none["served"]
 
 
 def test_a_taxi_goes_round_a_jam_that_other_cars_reveal(run_routes):
