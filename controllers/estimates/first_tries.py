@@ -20,6 +20,11 @@ class FirstTries:
         """Between 0 and 1."""
         return self._failed / (self._tried + _PRIOR_REQUESTS)
 
+    @property
+    def most_have_failed(self) -> bool:
+        """Whether more requests found no taxi than found one."""
+        return self._failed > self._tried / 2
+
     def learn(self, snapshot: Snapshot) -> None:
         """Count the new requests. Call it once in every epoch, after they have been assigned."""
         requests = snapshot.requests

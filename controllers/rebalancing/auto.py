@@ -48,7 +48,7 @@ class AutoParameters:
     scarce_share
         Taxis count as scarce once this share of the recent requests found none at the first try.
     scarce_factor
-        A taxi is then worth so many times as much, in every zone.
+        A taxi is then worth so many times as much, in every zone, unless most requests found none.
     """
 
     horizon_s: float = 600.0
@@ -193,8 +193,11 @@ class AutoRebalancer:
         return worth_s
 
     def _sure_need_s(self) -> float:
-        """The driving that a sure need is worth. It grows while requests find no taxi."""
+        """The driving that a sure need is worth. It grows while some requests find no taxi."""
         parameters = self._parameters
+        # If most fail, the distances are too long: a move would uncover as much as it covers.
+        if self._first_tries.most_have_failed:
+            return parameters.worth_s
         scarcity = min(self._first_tries.failed_share / parameters.scarce_share, 1.0)
         return parameters.worth_s * (1 + (parameters.scarce_factor - 1) * scarcity)
 

@@ -96,20 +96,18 @@ def test_auto_does_not_chase_requests_that_never_recur():
 @pytest.mark.parametrize("stay_chance, moves", [(0.5, {0: CORNER_CENTRE}), (1.0, {})])
 def test_unserved_requests_raise_the_worth_of_a_probable_need_only(stay_chance, moves):
     """The usual worth of 300 s would not pay for the drive."""
-    parameters = AutoParameters(worth_s=300, stay_chance=stay_chance, scarce_factor=1)
-    rebalancer = AutoRebalancer(ZONES, 100, parameters)
+    rebalancer = AutoRebalancer(ZONES, 100, AutoParameters(worth_s=300, stay_chance=stay_chance))
     for time_s in range(0, 600, 200):
         rebalancer.rebalance(make_snapshot(ROUTER, [], [CORNER], time_s))
     assert rebalancer.rebalance(make_snapshot(ROUTER, [FAR], [CORNER], 600)) == moves
 
 
-@pytest.mark.parametrize("found_taxi, moves", [(False, {0: CORNER_CENTRE}), (True, {})])
-def test_auto_drives_farther_after_requests_have_found_no_taxi(found_taxi, moves):
+@pytest.mark.parametrize("served, moves", [(10, {}), (6, {0: CORNER_CENTRE}), (4, {})])
+def test_auto_drives_farther_after_a_minority_of_requests_found_no_taxi(served, moves):
     """That was long ago. The usual worth of 300 s would not pay for the drive to the booking."""
     rebalancer = AutoRebalancer(ZONES, 100, AutoParameters(worth_s=300, stay_chance=1))
-    past = make_snapshot(ROUTER, [NEAR] * 5, [CORNER] * 5, -9000)
-    schedules = {row: ride(row) for row in range(5)} if found_taxi else {}
-    rebalancer.rebalance(past.with_schedules(schedules))
+    past = make_snapshot(ROUTER, [NEAR] * 10, [CORNER] * 10, -9000)
+    rebalancer.rebalance(past.with_schedules({row: ride(row) for row in range(served)}))
     booking = CORNER | {"earliest_s": 500, "new": False}
     assert rebalancer.rebalance(make_snapshot(ROUTER, [FAR], [booking])) == moves
 
@@ -124,7 +122,7 @@ def test_auto_sends_no_taxi_that_would_miss_the_booking():
 
 def test_auto_parks_no_taxi_in_a_queue():
     """The wait to get out again counts against a move."""
-    assert moves_after_a_rush(0, pull_out_s=2400.0) == {}
+    assert moves_after_a_rush(0, pull_out_s=600.0) == {}
 
 
 def test_auto_counts_taxis_that_are_on_their_way():
