@@ -89,14 +89,18 @@ def print_tables(measured: dict[Curve, list[Point]]) -> None:
         for weight, point in zip(curve.weights, points, strict=True):
             change = point.fleet_km / km_at(default[curve.case], point.journey_s) - 1
             cells = (f"{point.served:.3f}", f"{point.journey_s:.0f}", f"{point.fleet_km:.0f}")
-            print_row(curve.case, curve.name, weight, *cells, f"{change:+.1%}")
+            print_row(curve.case, curve.name, weight, *cells, _percent(change))
 
     print()
     print_header("Case", "Journey, s", "FleetPy, km", "sumopool, km", "Difference")
     for case, references in FLEETPY.items():
         for journey_s, their_km in references:
             our_km = km_at(default[case], journey_s)
-            print_row(case, journey_s, their_km, f"{our_km:.0f}", f"{our_km / their_km - 1:+.1%}")
+            print_row(case, journey_s, their_km, f"{our_km:.0f}", _percent(our_km / their_km - 1))
+
+
+def _percent(change: float) -> str:
+    return "" if np.isnan(change) else f"{change:+.1%}"
 
 
 def plot(measured: dict[Curve, list[Point]], file: Path) -> None:
