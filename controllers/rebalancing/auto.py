@@ -8,7 +8,6 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from sumopool.controllers.arrays import Bools, Floats, Ints
-from sumopool.controllers.estimates.first_tries import FirstTries
 from sumopool.controllers.estimates.request_rates import ExpectedRates, RequestRates
 from sumopool.controllers.snapshot import Snapshot
 from sumopool.controllers.stops import StopKind
@@ -45,10 +44,6 @@ class AutoParameters:
         Of the longest wait, the share within which a taxi counts as serving a zone from afar.
     spread
         Needs are listed up to this many standard deviations above a zone's expected number.
-    scarce_share
-        Taxis count as scarce once this share of the recent requests found none at the first try.
-    scarce_factor
-        A taxi is then worth so many times as much, in every zone, unless most requests found none.
     """
 
     horizon_s: float = 600.0
@@ -61,8 +56,6 @@ class AutoParameters:
     stay_chance: float = 0.5
     reach_share: float = 0.7
     spread: float = 2.0
-    scarce_share: float = 0.05
-    scarce_factor: float = 3.0
 
 
 class _Needs(NamedTuple):
@@ -104,7 +97,6 @@ class AutoRebalancer:
         self._reach_s = parameters.reach_share * max_wait_s
         self._rates = ExpectedRates(zones, parameters.memory_s)
         self._recent_rates = RequestRates(zones, parameters.short_memory_s)
-        self._first_tries = FirstTries()
         self._next_decision_s = -np.inf
         self._left_open_s = np.full(len(zones.ids), -np.inf)  # per zone: when a request last was
 
@@ -112,7 +104,6 @@ class AutoRebalancer:
         """Learn from every epoch, and once per interval match the standing taxis to the needs."""
         self._rates.learn(snapshot)
         self._recent_rates.learn(snapshot)
-        self._first_tries.learn(snapshot)
         waiting, booked = known_requests(snapshot, self._zones, self._parameters.horizon_s)
         self._left_open_s[waiting + booked > 0] = snapshot.time_s
 
@@ -143,7 +134,7 @@ class AutoRebalancer:
         first_of_zone = np.cumsum(counts) - counts
         taxis_ahead = spare[zone] + np.arange(len(zone)) - first_of_zone[zone]
         chance = chance_of_more(taxis_ahead, expected[zone])
-        is_worth_a_move = self._sure_need_s() * chance > parameters.least_gain_s
+        is_worth_a_move = parameters.worth_s * chance > parameters.least_gain_s
         return _Needs(zone, chance, is_booked=taxis_ahead < 0).only(is_worth_a_move)
 
     def _share_of_usual_demand(self) -> float:
@@ -187,19 +178,8 @@ class AutoRebalancer:
         # reason for long drives on a small chance.
         is_probable = needs.chance > parameters.stay_chance
         is_short = self._left_open_s[needs.zone] > snapshot.time_s - parameters.horizon_s
-        usual_s = self._sure_need_s() * np.where(is_short, 1.0, busy_share**2)
-        urgent_s = np.where(is_short & is_probable, parameters.worth_s * urgency, 0.0)
-        worth_s: Floats = np.maximum(usual_s, urgent_s)
-        return worth_s
-
-    def _sure_need_s(self) -> float:
-        """The driving that a sure need is worth. It grows while some requests find no taxi."""
-        parameters = self._parameters
-        # If most fail, the distances are too long: a move would uncover as much as it covers.
-        if self._first_tries.most_have_failed:
-            return parameters.worth_s
-        scarcity = min(self._first_tries.failed_share / parameters.scarce_share, 1.0)
-        return parameters.worth_s * (1 + (parameters.scarce_factor - 1) * scarcity)
+        short_factor = np.where(is_probable, urgency, 1.0)
+        return parameters.worth_s * np.where(is_short, short_factor, busy_share**2)
 
     def _match(
         self, snapshot: Snapshot, taxis: Ints, needs: _Needs, worth_s: Floats

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from PIL import Image
 
 from sumopool.plugin.gui.live_view import VIEW, LiveView
 from sumopool.plugin.sumo.taxis.stops import stops_by_person
@@ -16,6 +17,7 @@ from .pictures import Frame
 from .subject import Subject
 
 _FOLLOWING_M = 300.0  # from the middle of the picture to its nearer side; chosen by eye
+_SIZE_OF_VIEW = (-1, -1)  # for TraCI's screenshot: whatever size the view has
 
 
 class Camera:
@@ -37,6 +39,13 @@ class Camera:
             next_step_due = time.monotonic() + self._step_s / speed
             self._advance(time_s)
             time.sleep(max(next_step_due - time.monotonic(), 0))
+
+    def view_size_px(self, folder: Path) -> tuple[int, int]:
+        """The width and height that the window leaves for the view. Finding out takes a step."""
+        file = folder / "view.png"
+        self._take_picture(file, _SIZE_OF_VIEW)
+        with Image.open(file) as image:
+            return image.size
 
     def take_frames(self, every_s: float, size_px: tuple[int, int], folder: Path) -> list[Frame]:
         """Save a picture into `folder` every `every_s` simulated seconds."""

@@ -22,8 +22,9 @@ from .playback import Playback
 from .screen import some_screen
 from .subject import Subject, choose_subject
 
-_WINDOW_SIDES_PX = 40  # room for sumo-gui's window borders, beside the view
-_WINDOW_BARS_PX = 260  # room for its menus and messages, above and below the view
+_WINDOW_SIDES_PX = 10  # what sumo-gui's window usually needs beside the view, as measured
+_WINDOW_BARS_PX = 215  # likewise for its menus and messages, above and below the view
+_SCREEN_ROOM_PX = 200  # around the window, in case other fonts make it larger
 _DEFAULT_FRAMES = 100  # simply chosen
 _MAX_FRAMES = 2000  # a round limit, which refuses a mistyped --every before it fills the disk
 
@@ -56,11 +57,18 @@ def replay(run: AnyRun, *, overwrite: bool = False, **playback: Any) -> None:
             _watch(run, subject, chosen, Path(scratch))
 
 
-@contextmanager
-def _running_gui(run: RunData, scratch: Path, more_options: dict[str, str]) -> Iterator[Any]:
-    """Export the run into `scratch`, and yield the TraCI connection of a sumo-gui that has it."""
+def _export(run: RunData, scratch: Path) -> Path:
+    """Export the run into `scratch`, and return its .sumocfg."""
     config = export_replay(run, scratch / "scenario")
     (config.parent / SELECTION_FILE).write_text("")  # the view selects the taxis itself
+    return config
+
+
+@contextmanager
+def _running_gui(
+    run: RunData, config: Path, scratch: Path, more_options: dict[str, str]
+) -> Iterator[Any]:
+    """Yield the TraCI connection of a sumo-gui that has loaded the run's export."""
     options = {
         **WINDOW_OPTIONS,
         "gui-settings-file": str(write_view(scratch / "view", len(run.records.vehicles))),
@@ -75,7 +83,7 @@ def _running_gui(run: RunData, scratch: Path, more_options: dict[str, str]) -> I
 
 def _watch(run: RunData, subject: Subject, chosen: Playback, scratch: Path) -> None:
     require_screen("Save pictures with --gif or --screenshots instead")
-    with _running_gui(run, scratch, {}) as api:
+    with _running_gui(run, _export(run, scratch), scratch, {}) as api:
         _, connection_lost = error_types(api)
         with suppress(connection_lost):  # the user has closed the window
             Camera(api, run, subject).play(chosen.speed)
@@ -93,17 +101,38 @@ def _save_pictures(
         output = OutputFolder(chosen.screenshots, overwrite, inputs=(run.folder,))
         output.check()
 
-    window_width = chosen.width + _WINDOW_SIDES_PX
-    window_height = chosen.height + _WINDOW_BARS_PX
-    window = {"window-size": f"{window_width},{window_height}"}
-    with some_screen(window_width, window_height), _running_gui(run, scratch, window) as api:
-        camera = Camera(api, run, subject)
-        frames = camera.take_frames(every_s, (chosen.width, chosen.height), scratch)
-
+    frames = _take_frames(run, subject, every_s, (chosen.width, chosen.height), scratch)
     if output:
         _save_screenshots(frames, output)
     if chosen.gif:
         save_gif(frames, chosen.gif, chosen.speed)
+
+
+def _take_frames(
+    run: RunData, subject: Subject, every_s: float, size_px: tuple[int, int], scratch: Path
+) -> list[Frame]:
+    """Take the pictures in a window whose view has their very size.
+
+    sumo-gui resizes any other view for each picture. Now and then its window resizes it back at
+    the same moment, and that picture comes out stretched.
+    """
+    config = _export(run, scratch)
+    width_px, height_px = size_px
+    window_width = width_px + _WINDOW_SIDES_PX
+    window_height = height_px + _WINDOW_BARS_PX
+    with some_screen(window_width + _SCREEN_ROOM_PX, window_height + _SCREEN_ROOM_PX):
+        window = {"window-size": f"{window_width},{window_height}"}
+        with _running_gui(run, config, scratch, window) as api:
+            camera = Camera(api, run, subject)
+            view_width, view_height = camera.view_size_px(scratch)
+            if (view_width, view_height) == size_px:
+                return camera.take_frames(every_s, size_px, scratch)
+
+        window_width += width_px - view_width
+        window_height += height_px - view_height
+        window = {"window-size": f"{window_width},{window_height}"}
+        with _running_gui(run, config, scratch, window) as api:
+            return Camera(api, run, subject).take_frames(every_s, size_px, scratch)
 
 
 def _time_between_frames_s(subject: Subject, chosen: Playback) -> float:
