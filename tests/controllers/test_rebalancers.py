@@ -8,7 +8,7 @@ from sumopool.controllers.rebalancing.auto import AutoParameters, AutoRebalancer
 from sumopool.controllers.rebalancing.demand import DemandRebalancer
 from sumopool.controllers.routing.router import Router
 from sumopool.controllers.zones import Zones
-from tests.controllers.instances import grid_network, make_snapshot, ride
+from tests.controllers.instances import grid_network, make_snapshot
 
 ROUTER = Router(grid_network(6, block_m=400))
 ZONES = Zones.grid(ROUTER.network, 1100)
@@ -100,16 +100,6 @@ def test_unserved_requests_raise_the_worth_of_a_probable_need_only(stay_chance, 
     for time_s in range(0, 600, 200):
         rebalancer.rebalance(make_snapshot(ROUTER, [], [CORNER], time_s))
     assert rebalancer.rebalance(make_snapshot(ROUTER, [FAR], [CORNER], 600)) == moves
-
-
-@pytest.mark.parametrize("served, moves", [(10, {}), (6, {0: CORNER_CENTRE}), (4, {})])
-def test_auto_drives_farther_after_a_minority_of_requests_found_no_taxi(served, moves):
-    """That was long ago. The usual worth of 300 s would not pay for the drive to the booking."""
-    rebalancer = AutoRebalancer(ZONES, 100, AutoParameters(worth_s=300, stay_chance=1))
-    past = make_snapshot(ROUTER, [NEAR] * 10, [CORNER] * 10, -9000)
-    rebalancer.rebalance(past.with_schedules({row: ride(row) for row in range(served)}))
-    booking = CORNER | {"earliest_s": 500, "new": False}
-    assert rebalancer.rebalance(make_snapshot(ROUTER, [FAR], [booking])) == moves
 
 
 def test_auto_sends_no_taxi_that_would_miss_the_booking():

@@ -218,10 +218,14 @@ def test_the_default_rebalancer_brings_taxis_back_when_all_trips_go_one_way(run_
         *taxis,
         *(rider(f"p{n}", "A0B0", "D2D3", 60 * n, start=700) for n in range(40)),
     ]
-    auto, none = (
-        run_routes(routes, net, max_wait=240, rebalancer=name).summary for name in ("auto", "none")
-    )
-    assert auto["served"] > 1.75 * none["served"]
+
+    def mean_served(rebalancer):
+        settings = {"max_wait": 240, "rebalancer": rebalancer}
+        runs = [run_routes(routes, net, seed=seed, **settings) for seed in range(4)]
+        return sum(run.summary["served"] for run in runs) / len(runs)
+
+    assert mean_served("auto") >= 28
+    assert mean_served("none") < 20
 
 
 def test_a_taxi_goes_round_a_jam_that_other_cars_reveal(run_routes):
