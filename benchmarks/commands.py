@@ -1,5 +1,6 @@
 """Run and time whole commands."""
 
+import argparse
 import json
 import math
 import os
@@ -42,6 +43,16 @@ def run_once(config: Path, out: Path, *flags: object) -> Cost:
             json.dumps(timed(SUMOPOOL, "run", config, "--out", out, "--overwrite", *flags))
         )
     return Cost(*json.loads(record.read_text()))
+
+
+def parser_with_seeds(description: str, seeds: int) -> argparse.ArgumentParser:
+    """The command line of a benchmark that repeats its runs: by default, with so many seeds."""
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--seeds", type=int, default=seeds)
+    parser.add_argument("--jobs", type=int, default=1, help="runs at a time")
+    return parser
 
 
 def run_seeds(

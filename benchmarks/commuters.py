@@ -7,18 +7,13 @@ import numpy as np
 
 from sumopool.plugin.binaries import run_binary
 from sumopool.plugin.network.net_file import read_network
+from sumopool.plugin.scenario.config import write_config
 
 JUNCTIONS = 11  # along each side
 BLOCK_M = 500
 END_SHARE = 0.3  # of the town's width: homes lie so far from its west end, and jobs from its east
 RIDERS = 400  # within an hour
 FLEET = 60
-
-CONFIG = """<configuration>
-    <net-file value="town.net.xml"/>
-    <route-files value="riders.rou.xml"/>
-</configuration>
-"""
 
 
 def write_commuters(folder: Path, seed: int) -> Path:
@@ -42,6 +37,5 @@ def write_commuters(folder: Path, seed: int) -> Path:
         ElementTree.SubElement(ElementTree.SubElement(routes, "person", person), "ride", ride)
     ElementTree.ElementTree(routes).write(folder / "riders.rou.xml")
 
-    config = folder / "town.sumocfg"
-    config.write_text(CONFIG)
-    return config
+    options = {"net-file": net.name, "route-files": "riders.rou.xml"}
+    return write_config(folder / "town.sumocfg", options)

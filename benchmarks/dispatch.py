@@ -6,10 +6,9 @@ python benchmarks/dispatch.py CASES OUT [--seeds N] [--jobs N] [--only NAME ...]
 Finished runs in OUT are used again.
 """
 
-import argparse
 from pathlib import Path
 
-from commands import run_seeds
+from commands import parser_with_seeds
 from scoring import FIGURES, Case, cells, print_header, print_row
 
 AS_PUBLISHED = ("--confidence", 0, "--rebalancer")
@@ -27,13 +26,9 @@ MOST_RIDERS_FOR_SUMO = 1000
 
 def main() -> None:
     """Print one row for each case and controller."""
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_with_seeds(__doc__, seeds=3)
     parser.add_argument("cases", type=Path)
     parser.add_argument("out", type=Path)
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--jobs", type=int, default=1, help="runs at a time")
     parser.add_argument("--only", nargs="+", help="parts of the cases' paths")
     parser.add_argument("--controllers", nargs="+")
     options = parser.parse_args()
@@ -51,8 +46,7 @@ def main() -> None:
         for controller in options.controllers or affordable:
             out = options.out / name / controller.replace(":", "-")
             flags = ("--controller", controller, *CONTROLLERS.get(controller, ()))
-            folders = run_seeds(config, out, flags, options.seeds, options.jobs)
-            scores = [case.score(folder / "tripinfo.xml") for folder in folders]
+            scores = case.run_and_score(out, flags, options)
             print_row(name, f"`{controller}`", options.seeds, *cells(scores))
 
 

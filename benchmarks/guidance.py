@@ -9,7 +9,7 @@ used again.
 import argparse
 from pathlib import Path
 
-from commands import run_seeds
+from commands import parser_with_seeds, run_seeds
 from commuters import FLEET, write_commuters
 from plans import plan_from_own_trips
 from scoring import FIGURES, Case, cells, print_header, print_row
@@ -39,19 +39,14 @@ def compare(
     for variant in options.only:
         flags = [*flags_of(variant, forecast, options.out / name, options.jobs), *more_flags]
         out = options.out / name / variant.replace(" ", "-")
-        folders = run_seeds(case.config, out, flags, options.seeds, options.jobs)
-        print_row(name, variant, *cells([case.score(each / "tripinfo.xml") for each in folders]))
+        print_row(name, variant, *cells(case.run_and_score(out, flags, options)))
 
 
 def main() -> None:
     """Compare the variants on each case."""
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_with_seeds(__doc__, seeds=5)
     parser.add_argument("out", type=Path)
     parser.add_argument("cases", type=Path, nargs="*")
-    parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--jobs", type=int, default=1, help="runs at a time")
     parser.add_argument("--only", nargs="+", choices=VARIANTS, default=VARIANTS[:-1])
     options = parser.parse_args()
 

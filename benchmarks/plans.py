@@ -18,6 +18,8 @@ def plan_from_own_trips(case: Case, out: Path) -> Path:
 
 def plan_from_the_rest(sample: Case, whole: Case, out: Path) -> Path:
     """The folder of a plan for the sample's demand, which has seen none of its trips."""
+    if _has_plan(out):
+        return out / "plan"
     out.mkdir(parents=True, exist_ok=True)
     demand = out / "rest.rou.xml"
     scale = len(sample.rides) / write_other_trips(sample, whole, demand)
@@ -41,8 +43,12 @@ def write_other_trips(sample: Case, whole: Case, file: Path) -> int:
     return len(others)
 
 
+def _has_plan(out: Path) -> bool:
+    return (out / "plan" / "plan.json").exists()
+
+
 def _plan(net: Path, out: Path, *flags: object) -> Path:
     plan = out / "plan"
-    if not (plan / "plan.json").exists():
+    if not _has_plan(out):
         timed(SUMOPOOL, "plan", "--net", net, *flags, "--out", plan, "--overwrite")
     return plan

@@ -1,9 +1,12 @@
 """Score a run from SUMO's tripinfo alone, so that no dispatcher marks its own work."""
 
+import argparse
+from collections.abc import Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+from commands import run_seeds
 
 from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.routing.router import Router
@@ -46,6 +49,13 @@ class Case:
     def riders_file(self) -> Path:
         """The first file that has riders."""
         return next(file for file in self._demand_files if read_demand([file]).rides)
+
+    def run_and_score(
+        self, out: Path, flags: Sequence[object], options: argparse.Namespace
+    ) -> list[dict[str, float]]:
+        """The `FIGURES` of a run with these flags, for each of the command line's seeds."""
+        folders = run_seeds(self.config, out, flags, options.seeds, options.jobs)
+        return [self.score(folder / "tripinfo.xml") for folder in folders]
 
     def score(self, tripinfo: Path) -> dict[str, float]:
         """The `FIGURES` of one run. Waits and journeys are those of the riders delivered."""

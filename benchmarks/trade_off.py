@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from commands import run_seeds
+from commands import parser_with_seeds
 from matplotlib.figure import Figure
 from plans import plan_from_own_trips, plan_from_the_rest
 from scoring import Case, print_header, print_row
@@ -68,8 +68,7 @@ def measure(curve: Curve, case: Case, options: argparse.Namespace) -> list[Point
     for weight in curve.weights:
         out = options.out / curve.case / f"{curve.name.replace(' ', '-')}-{weight}"
         flags = ("--weight", weight, *curve.flags)
-        folders = run_seeds(case.config, out, flags, options.seeds, options.jobs)
-        scores = [case.score(folder / "tripinfo.xml") for folder in folders]
+        scores = case.run_and_score(out, flags, options)
         rows = [(score["journey s"], score["fleet km"], score["served"]) for score in scores]
         points.append(Point(*np.mean(rows, axis=0)))
     return points
@@ -120,13 +119,9 @@ def plot(measured: dict[Curve, list[Point]], file: Path) -> None:
 
 def main() -> None:
     """Measure, print and plot."""
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
-    )
+    parser = parser_with_seeds(__doc__, seeds=3)
     parser.add_argument("cases", type=Path)
     parser.add_argument("out", type=Path)
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--jobs", type=int, default=1, help="runs at a time")
     parser.add_argument("--plot", type=Path, help="a PNG file to write")
     options = parser.parse_args()
 

@@ -179,14 +179,13 @@ class Router:
     ) -> list[int] | None:
         """Like `path`, for the least time if each metre counts as so many more seconds.
 
-        Where that would take a search of several hundred edges, it is the fastest path.
+        Where that would take a search of several hundred edges, it is None too.
         """
         if not seconds_per_metre or _is_ahead_on_edge(source, target):
             return self.path(source, target)
         graphs = self._time_graph, self._distance_graph
         price = float(seconds_per_metre)
-        cheapest = cheapest_path(self.metrics, graphs, price, source.edge, target.edge)
-        return cheapest or self.path(source, target)
+        return cheapest_path(self.metrics, graphs, price, source.edge, target.edge) or None
 
     def recent_path(self, key: Hashable, find: Callable[[], list[int] | None]) -> list[int] | None:
         """The path that `find` gives, or gave for the same key since the last `update`."""

@@ -30,13 +30,15 @@ def _exchange_each(
     workspace: Workspace, requests: Ints, candidates: Ints, min_gain: float, other_trial: Table
 ) -> None:
     for request in requests:
+        cut = _empty_slot_before(workspace, request)
         for other in candidates[request]:
-            cut = _empty_slot_before(workspace, request)
             if cut < 0:
                 break
             is_another = other >= 0 and other != workspace.promises[request].taxi
             if is_another and workspace.taxis[other].available:
                 _exchange(workspace, request, cut, other, min_gain, other_trial)
+                if workspace.promises[request].taxi == other:
+                    cut = _empty_slot_before(workspace, request)
 
 
 @inlined_kernel

@@ -30,7 +30,10 @@ def guide_for(network, streams, max_wait_s=300, parameters=None):
 
 
 def along_the_bottom(long_trip_s=90):
-    """A guide whose plan has one stream, eastward on the bottom street."""
+    """A guide whose plan has one stream, eastward on the bottom street.
+
+    Its trip takes 90 s. By default that counts as long here, so that the horizon is not shortened.
+    """
     streams = [(EDGE["3,0>4,0"], EDGE["6,0>7,0"])]
     return guide_for(
         ROUTER.network, streams, parameters=GuidanceParameters(long_trip_s=long_trip_s)

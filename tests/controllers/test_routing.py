@@ -60,7 +60,7 @@ def test_the_cheapest_path_matches_dijkstra_on_the_sum_of_time_and_distance(seed
             assert turn_costs[[source, *path[:-1]], path].sum() == pytest.approx(expected)
 
 
-def test_a_search_among_too_many_paths_gives_the_fastest():
+def test_a_search_among_too_many_paths_gives_up():
     """Times and lengths are unrelated here, so the estimate of the rest is poor."""
     random = np.random.default_rng(0)
     network = grid_network(30)
@@ -71,7 +71,7 @@ def test_a_search_among_too_many_paths_gives_the_fastest():
         Place(network.edge_index[name], 0) for name in ("0,0>1,0", "5,6>6,6", "28,29>29,29")
     )
     assert router.cheapest_path(start, near, 0.25) != router.path(start, near)
-    assert router.cheapest_path(start, far, 0.25) == router.path(start, far)
+    assert router.cheapest_path(start, far, 0.25) is None
 
 
 def test_a_detour_is_measured_against_the_shortest_way_or_loop():

@@ -70,10 +70,7 @@ class Commitments:
             taxi = request.taxi
             if not isinstance(taxi, SumoTaxi) or request.boarded_s is not None:
                 del self._awaiting_boarding[request]
-            elif taxi.carries(request):
-                if request.party == 1:  # `Passengers` follows those on board
-                    del self._awaiting_boarding[request]
-            elif not _is_still_waiting(taxi.sumo, request):
+            elif not taxi.carries(request) and not _is_still_waiting(taxi.sumo, request):
                 customers = taxi.customers_in_sumo()
                 for person in [name for name in request.reservations if name not in customers]:
                     self._passengers.notice_gone(taxi, person)

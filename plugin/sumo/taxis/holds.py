@@ -54,8 +54,8 @@ def pickup_right_after_stop(taxi: SumoTaxi) -> Request | None:
     stop = taxi.next_stop
     if stop is None:
         return None
-    following = next((each for each in taxi.schedule if each not in stop.serves), None)
-    if following is None or following.request.committed:
+    following = taxi.uncommitted_stop_after(stop)
+    if following is None:
         return None
     edge, position_m = following.place
     is_near = edge == stop.place.edge and 0 <= position_m - stop.place.position_m <= _SETTING_OFF_M

@@ -271,8 +271,8 @@ def _way_out(taxi: SumoTaxi, stop: SumoStop, lanes: LaneChoice) -> list[int]:
 
     The taxi may be in the junction before it is steered again.
     """
-    following = next((each for each in taxi.schedule if each not in stop.serves), None)
-    if not stop.serves or following is None or following.request.committed:
+    following = taxi.uncommitted_stop_after(stop)
+    if not stop.serves or following is None:
         return []
     path = _path(taxi, stop.place, lanes, following.place) or []
     return path[:_SPARE_EDGES]

@@ -58,16 +58,16 @@ def read_stops(taxi: SumoTaxi, state: FleetState, limit: int = 0) -> list[SumoSt
     edge_index = taxi.router.network.edge_index
     stops = []
     for found in taxi.sumo.vehicle.getStops(taxi.id, limit):
-        edge_id, lane = _edge_and_lane(found.lane)
-        place = Place(edge_index.get(edge_id, -1), found.endPos)
-        serves = _served_at(found, taxi, state)
-        is_reached = found.arrival >= 0
-        is_parking = bool(found.stopFlags & STOP_PARKING)
-        stops.append(
-            SumoStop(
-                place, serves, is_reached, found.duration, lane, found.stoppingPlaceID, is_parking
-            )
+        stop = SumoStop(
+            place=Place(edge_index.get(lane2edge(found.lane), -1), found.endPos),
+            serves=_served_at(found, taxi, state),
+            is_reached=found.arrival >= 0,
+            duration_s=found.duration,
+            lane=lane2index(found.lane),
+            stopping_place=found.stoppingPlaceID,
+            is_parking=bool(found.stopFlags & STOP_PARKING),
         )
+        stops.append(stop)
     taxi.next_stop = stops[0] if stops else None
     if stops and stops[0].is_reached:
         taxi.parking_lane = stops[0].lane
@@ -216,11 +216,6 @@ def _routing_via(taxi: SumoTaxi, edges: Sequence[int]) -> Iterator[None]:
         yield
     finally:
         taxi.sumo.vehicle.setVia(taxi.id, [])
-
-
-@lru_cache(maxsize=_LABELS_KEPT)
-def _edge_and_lane(lane_id: str) -> tuple[str, int]:
-    return lane2edge(lane_id), lane2index(lane_id)
 
 
 def _served_at(sumo_stop: Any, taxi: SumoTaxi, state: FleetState) -> list[ScheduledStop]:

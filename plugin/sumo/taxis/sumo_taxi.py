@@ -83,6 +83,11 @@ class SumoTaxi(Taxi):
         """Whether it serves a stop."""
         return self.dwell_ends_s is not None
 
+    def uncommitted_stop_after(self, stop: SumoStop) -> ScheduledStop | None:
+        """The schedule's next stop after those served there, unless SUMO knows of it already."""
+        following = next((each for each in self.schedule if each not in stop.serves), None)
+        return None if following is None or following.request.committed else following
+
     def braking_stretch(self) -> BrakingStretch:
         """The stretch that it can no longer avoid."""
         return self.position.braking_stretch(self.vehicle.deceleration_mps2)
