@@ -1,7 +1,7 @@
 """What a controller sees each epoch, and what it answers."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol, runtime_checkable
 
@@ -10,6 +10,8 @@ import numpy as np
 from sumopool.controllers.routing.router import Place, Router
 
 from .arrays import Floats, Ints, Table
+from .limits import Limits
+from .meeting_points import MEETING_POINT, chosen_points, move_requests
 from .stops import (
     AnyStop,
     StopKind,
@@ -28,7 +30,7 @@ REQUEST = np.dtype(
         ("origin_m", "f8"),  # the position on it
         ("destination", "i8"),
         ("destination_m", "f8"),
-        ("party", "i8"),  # persons who travel together
+        ("party", "i8"),  # persons who travel together; 0 for a parcel
         ("line", "i8"),  # see `lines_match`
         ("earliest_s", "f8"),  # the wanted departure
         ("max_wait_s", "f8"),
@@ -44,6 +46,10 @@ REQUEST = np.dtype(
         ("traffic_s", "f8"),  # the part of direct_s that empty roads would not take
         # The `road_group` bits of the taxis whose vehicle class cannot make this trip.
         ("barred", "i8"),
+        ("origin_walk_s", "f8"),  # from the rider's door to the pick-up
+        ("destination_walk_s", "f8"),  # from the drop-off to the door
+        ("sets_off_s", "f8"),  # when the walk to the pick-up began, or can begin at the earliest
+        ("parcels", "i8"),  # 1 for a parcel
     ],
     align=True,
 )
@@ -62,14 +68,21 @@ TAXI = np.dtype(
         ("shift_end_s", "f8"),  # it takes on no pick-up after this
         ("target", "i8"),  # the edge it is rebalancing to, or -1
         ("rebalanced_s", "f8"),  # when it reached its last target; -inf if it has had riders since
-        ("idle", "?"),  # no rider on board and no stop ahead
+        ("idle", "?"),  # no rider on board, no stop ahead, and no duty such as charging
         ("available", "?"),  # this controller may command it
         # One bit, shared by the taxis that can drive to the same places; 0 in a uniform fleet.
         ("road_group", "i8"),
+        ("parcel_places", "i8"),
+        ("loading_s", "f8"),  # per parcel
+        ("away", "?"),  # charging or on a break, or on its way to do so
     ],
     align=True,
 )
 """The columns of `Snapshot.taxis`."""
+
+
+def _no_meeting_points() -> Table:
+    return np.zeros(0, dtype=MEETING_POINT)
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -110,6 +123,11 @@ class Snapshot:
     stops
         All schedules, end to end, with the columns of `STOP`. The places of pick-ups and drop-offs
         are filled in from `requests`. `stop_table` builds this and `stop_start` from lists.
+    limits
+        What shifts, breaks and batteries leave of each taxi's time and range, if there are any.
+    meeting_points
+        The places to which a pick-up or a drop-off may still be moved, with the columns of
+        `MEETING_POINT`.
 
     Raises
     ------
@@ -129,6 +147,8 @@ class Snapshot:
     margin: float = 0.0
     max_early_s: float = np.inf
     pull_out_s: Floats | float = 0.0
+    limits: Limits | None = None
+    meeting_points: Table = field(default_factory=_no_meeting_points)
 
     # Written out because `stop_codes` is a parameter but no field. As a field, `replace` would hand
     # it on beside `stops`, and nothing would tell which of the two the caller has changed.
@@ -148,6 +168,8 @@ class Snapshot:
         pull_out_s: Floats | float = 0.0,
         *,
         stops: Table | None = None,
+        limits: Limits | None = None,
+        meeting_points: Table | None = None,
     ) -> None:
         if stop_codes is not None:
             stops = table_from_codes(stop_codes)
@@ -166,8 +188,10 @@ class Snapshot:
             margin=margin,
             max_early_s=max_early_s,
             pull_out_s=pull_out_s,
+            limits=limits,
+            meeting_points=_no_meeting_points() if meeting_points is None else meeting_points,
         )
-        for array in (self.taxis, self.requests, self.stops, self.stop_start):
+        for array in (self.taxis, self.requests, self.stops, self.stop_start, self.meeting_points):
             array.flags.writeable = False
 
     @cached_property
@@ -220,7 +244,8 @@ class Snapshot:
         -------
         Snapshot
             A copy with the new stops, in which each request has the taxi that serves it. A taxi
-            with a stop is not idle, and has no rebalancing target.
+            with a stop is not idle, and has no rebalancing target. A `MeetingStop` moves its end
+            of the request.
         """
         if not schedules:
             return self
@@ -241,6 +266,8 @@ class Snapshot:
         has_rider = stops["kind"] != StopKind.SERVICE
         requests["taxi"] = -1
         requests["taxi"][stops["request"][has_rider]] = taxi_of_stop[has_rider]
+        if len(self.meeting_points):
+            move_requests(requests, self.meeting_points[chosen_points(schedules.values())])
 
         taxis = self.taxis.copy()
         taxis["idle"] &= counts == 0

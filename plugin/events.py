@@ -8,11 +8,22 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from .errors import InputError
 
-# Format 1 is the same without EngineChosen, DirectRideRevised, TaxiStalled, TaxiMovedAgain and
-# SolverFailed.
-FORMAT = 2
+# Format 2 is the same without duties, batteries, walks, parcels and adopted requests. Format 1 also
+# lacks EngineChosen, DirectRideRevised, TaxiStalled, TaxiMovedAgain and SolverFailed.
+FORMAT = 3
 
-Activity: TypeAlias = Literal["idle", "to_pickup", "carrying", "rebalancing"]
+Activity: TypeAlias = Literal[
+    "idle",
+    "to_pickup",
+    "carrying",
+    "rebalancing",
+    "to_duty",
+    "waiting_for_plug",
+    "charging",
+    "on_break",
+    "off_shift",
+]
+DutyKind: TypeAlias = Literal["charging", "break", "own_stop", "off_shift"]
 
 
 class RunStarted(NamedTuple):
@@ -65,13 +76,16 @@ class TaxiChanged(NamedTuple):
     Attributes
     ----------
     activity
-        `idle`, `to_pickup`, `carrying` or `rebalancing`.
+        `idle`, `to_pickup`, `carrying` or `rebalancing`. With a duty: `to_duty` on the way, and
+        then `waiting_for_plug`, `charging`, `on_break` or `off_shift`.
     riders
         The persons on board.
     requests
-        How many requests they belong to.
+        How many requests they and the parcels belong to.
     odometer_m
         The distance driven since it entered.
+    parcels
+        The parcels on board.
     """
 
     time_s: float
@@ -80,6 +94,7 @@ class TaxiChanged(NamedTuple):
     riders: int
     requests: int
     odometer_m: float
+    parcels: int = 0
 
 
 class TaxiLeft(NamedTuple):
@@ -126,6 +141,79 @@ class TaxiMovedAgain(NamedTuple):
     taxi: str
 
 
+class DutyGiven(NamedTuple):
+    """An empty taxi sets off to charge, for a break, for a stop of its own, or to go off shift.
+
+    Attributes
+    ----------
+    kind
+        `charging`, `break`, `own_stop` or `off_shift`.
+    site
+        The id of the charging station or the parking area, if it is bound for one.
+    """
+
+    time_s: float
+    taxi: str
+    kind: DutyKind
+    site: str
+
+
+class DutyBegan(NamedTuple):
+    """The taxi stands where it does its duty.
+
+    Attributes
+    ----------
+    kind
+        As in `DutyGiven`.
+    edge, position_m
+        Where that is.
+    late_s
+        By how much a break missed its window, or the taxi the end of its shift.
+    beside_site
+        Its parking area was full, so it stands at the kerb.
+    """
+
+    time_s: float
+    taxi: str
+    kind: DutyKind
+    edge: str
+    position_m: float
+    late_s: float
+    beside_site: bool
+
+
+class DutyEnded(NamedTuple):
+    """The taxi is back in service. A duty may also be broken off before it has begun."""
+
+    time_s: float
+    taxi: str
+    kind: DutyKind
+
+
+class BatteryFound(NamedTuple):
+    """A taxi that has entered has a battery of this capacity."""
+
+    time_s: float
+    taxi: str
+    capacity_wh: float
+
+
+class BatteriesRead(NamedTuple):
+    """The readings that have changed, by taxi. They are taken each epoch, and at a plug.
+
+    Attributes
+    ----------
+    charge_wh
+        What the battery holds.
+    used_wh
+        What the taxi has used since it entered, less what braking gave back.
+    """
+
+    time_s: float
+    charge_wh: dict[str, float]
+    used_wh: dict[str, float]
+
+
 class Requested(NamedTuple):
     """The operator has heard of a request.
 
@@ -134,11 +222,12 @@ class Requested(NamedTuple):
     request
         Its id: that of its first person, with `;2` added for their second request, and so on.
     persons
-        The party.
+        The party, or the id of the parcel.
     line
         The line that it asks for.
     origin, origin_m, destination, destination_m
-        The edges where the taxi is to stop, and the positions on them.
+        The edges where the trip begins and ends, and the positions on them. The taxi stops there,
+        unless a `SetOff` names other places.
     earliest_s
         The wanted departure.
     max_wait_s, max_delay_s
@@ -149,6 +238,10 @@ class Requested(NamedTuple):
         It shares the taxi with nobody.
     booked
         It was made before the wanted departure.
+    parcels
+        1 for a parcel, and 0 for riders.
+    adopted
+        A taxi had it already in the saved state from which the run started.
     """
 
     time_s: float
@@ -166,6 +259,8 @@ class Requested(NamedTuple):
     direct_m: float | None
     solo: bool
     booked: bool
+    parcels: int = 0
+    adopted: bool = False
 
 
 class DirectRideRevised(NamedTuple):
@@ -190,6 +285,36 @@ class Assigned(NamedTuple):
     request: str
     taxi: str
     pickup_s: float
+
+
+class SetOff(NamedTuple):
+    """A request's meeting points are settled, and its riders begin any walk to the pick-up.
+
+    Attributes
+    ----------
+    origin, origin_m, destination, destination_m
+        The edges where the taxi is to stop, and the positions on them.
+    origin_walk_m, destination_walk_m
+        The length of the walk at each end.
+    """
+
+    time_s: float
+    request: str
+    origin: str
+    origin_m: float
+    destination: str
+    destination_m: float
+    origin_walk_m: float
+    destination_walk_m: float
+
+
+class Walked(NamedTuple):
+    """The last of a request's riders has ended a walk: `to_pickup`, or else to the destination."""
+
+    time_s: float
+    request: str
+    to_pickup: bool
+    walk_s: float
 
 
 class PickedUp(NamedTuple):
@@ -272,9 +397,16 @@ Event: TypeAlias = (
     | TaxiLeft
     | TaxiStalled
     | TaxiMovedAgain
+    | DutyGiven
+    | DutyBegan
+    | DutyEnded
+    | BatteryFound
+    | BatteriesRead
     | Requested
     | DirectRideRevised
     | Assigned
+    | SetOff
+    | Walked
     | PickedUp
     | DroppedOff
     | Rejected
@@ -347,6 +479,6 @@ def _parse_event(line: str, path: Path, number: int) -> Event:
         raise InputError.at(path, number, problem, "Upgrade sumopool")
     event: Event = _KINDS[fields.pop("event")](**fields)
     for name, kind in type(event).__annotations__.items():
-        if kind in (int, float) and not math.isfinite(fields[name]):  # text or None: TypeError
+        if kind in (int, float) and not math.isfinite(getattr(event, name)):  # text: TypeError
             raise ValueError(f"{name} is not finite")
     return event

@@ -17,7 +17,9 @@ _Metres = Annotated[float, Field(ge=0, le=1e7)]
 _Share = Annotated[float, Field(ge=0, le=1)]
 _Model = TypeVar("_Model", bound=BaseModel)
 
-_MAY_BE_OBJECTS = ("controller", "rebalancer")
+MOST_WALK_M = 2000  # nobody walks further to a taxi, and the search for places stays quick
+
+_MAY_BE_OBJECTS = ("controller", "rebalancer", "charging")
 
 
 def _setting(default: Any, topic: str, description: str, **limits: Any) -> Any:
@@ -106,6 +108,14 @@ class RunSettings(BaseModel):
     calibration
         The folders of earlier `micro` runs on the same net. `model` takes their traffic, and on
         SUMO's engines the controller gets a forecast from them.
+    max_walk
+        The longest walk to a pick-up, and from a drop-off. With 0, taxis stop at the door.
+    stops
+        A SUMO file of the only places at which riders who can walk get in and out.
+    shifts
+        A table of the taxis' shifts, depots and breaks.
+    charging
+        What sends taxis with a battery to charge: `auto`, `none`, or `module:Class`.
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
@@ -196,6 +206,15 @@ class RunSettings(BaseModel):
         (), "Engine", "An earlier micro run: the traffic for model, else a forecast. Repeatable."
     )
 
+    max_walk: float = _setting(
+        0.0, "Operations", "Longest walk to a pick-up, and from a drop-off.", ge=0, le=MOST_WALK_M
+    )
+    stops: Path | None = _setting(
+        None, "Operations", "A SUMO file of the only places to get in and out, such as bus stops."
+    )
+    shifts: Path | None = _setting(None, "Operations", "A table of shifts, depots and breaks.")
+    charging: str = _setting("auto", "Operations", "For batteries: auto, none or module:Class.")
+
     @field_validator("calibration", mode="before")
     @classmethod
     def _one_run_or_several(cls, runs: Any) -> Any:
@@ -204,7 +223,8 @@ class RunSettings(BaseModel):
     @property
     def input_paths(self) -> tuple[Path, ...]:
         """The files and folders that the settings name, which a run must not replace."""
-        return tuple(path for path in (self.plan, self.zones, *self.calibration) if path)
+        paths = (self.plan, self.zones, self.stops, self.shifts, *self.calibration)
+        return tuple(path for path in paths if path)
 
     @property
     def sumo_dispatcher(self) -> str | None:
@@ -215,7 +235,7 @@ class RunSettings(BaseModel):
 
 
 def split_objects(options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Take out a controller or rebalancer that is given as an object or a class.
+    """Take out a controller, rebalancer or charging policy that is given as an object or a class.
 
     Returns the options with `module:Class` in its place, which is all that the settings can
     record, and the objects by their keys.

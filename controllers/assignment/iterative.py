@@ -7,6 +7,7 @@ from sumopool.controllers.arrays import Ints
 from sumopool.controllers.schedules.candidates import destination_xy, nearest_taxis, origin_xy
 from sumopool.controllers.schedules.draft import Draft
 from sumopool.controllers.schedules.local_search import Prices, rebuild_groups, reorder_stops
+from sumopool.controllers.schedules.places import move_stops
 from sumopool.controllers.schedules.rough_costs import StraightLines, likeliest_taxis
 from sumopool.controllers.schedules.tail_exchange import exchange_tails
 from sumopool.controllers.schedules.weights import Weights
@@ -62,6 +63,7 @@ class Iterative:
             lost_s2=parameters.cost_per_lost_s2 * (1 - weight),
             late_s=parameters.cost_per_late_s,
             long_ride_s=parameters.cost_per_long_ride_s * (1 - weight),
+            walk_s=parameters.walk_factor * parameters.cost_per_rider_s * (1 - weight),
         )
         self._prices = Prices(unserved=parameters.unserved_cost, min_gain=parameters.min_gain)
 
@@ -85,6 +87,8 @@ class Iterative:
             self._search(draft, straight_lines, movable, shortlists)
         reorderable = np.flatnonzero(snapshot.taxis["available"] & (draft.stop_counts > 1))
         reorder_stops(draft.workspace, reorderable, self._prices.min_gain)
+        if len(snapshot.meeting_points):
+            move_stops(draft.workspace, reorderable, self._prices.min_gain)
         return draft.changes()
 
     def _match(self, draft: Draft, straight_lines: StraightLines) -> Ints:

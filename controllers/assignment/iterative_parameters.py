@@ -61,6 +61,8 @@ class IterativeParameters:
     threshold_step_s, threshold_steps, threshold_per_step
         For each step of time that a group lies ahead, up to so many steps, a move may add this much
         cost.
+    walk_factor
+        A second of walking costs a rider so many seconds on board, on top of the time itself.
     """
 
     cost_per_metre: float = 0.15
@@ -88,3 +90,4 @@ class IterativeParameters:
     threshold_step_s: float = 200.0
     threshold_steps: int = 5
     threshold_per_step: float = 22.0
+    walk_factor: float = 0.5

@@ -25,11 +25,12 @@ def destination_xy(snapshot: Snapshot, requests: Ints) -> Floats:
     return snapshot.router.network.xy(trips["destination"], trips["destination_m"])
 
 
-def suitable_taxis(snapshot: Snapshot, line: int, party: int) -> Bools:
-    """Per taxi: whether it is available, serves this line, and has seats for so many persons."""
+def suitable_taxis(snapshot: Snapshot, line: int, party: int, parcels: int = 0) -> Bools:
+    """Per taxi: whether it is available, serves this line, and has room for the load."""
     taxis = snapshot.taxis
     on_line = lines_match(taxis["line"], line)
-    suitable: Bools = taxis["available"] & on_line & (taxis["seats"] >= party)
+    has_room = (taxis["seats"] >= party) & (taxis["parcel_places"] >= parcels)
+    suitable: Bools = taxis["available"] & on_line & has_room
     return suitable
 
 
@@ -44,9 +45,10 @@ def nearest_taxis(snapshot: Snapshot, requests: Ints, count: int) -> Ints:
     lines = snapshot.requests["line"][requests]
     parties = snapshot.requests["party"][requests]
 
-    # Requests with the same line and party size have the same taxis to choose from.
+    # Requests with the same line and party size have the same taxis to choose from. A parcel has a
+    # party of 0.
     for line, party in set(zip(lines.tolist(), parties.tolist(), strict=True)):
-        taxis = np.flatnonzero(suitable_taxis(snapshot, line, party))
+        taxis = np.flatnonzero(suitable_taxis(snapshot, line, party, parcels=int(not party)))
         width = min(count, len(taxis))
         if width:
             rows = (lines == line) & (parties == party)

@@ -4,11 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sumopool.controllers.arrays import Floats, Ints, Table
+from sumopool.controllers.meeting_points import MeetingStop, chosen_points
 from sumopool.controllers.snapshot import Snapshot
 from sumopool.controllers.stops import AnyStop, Stop, StopKind, stop_list
 
 from . import edits
 from .loading import load_workspace
+from .places import points_of
 from .weights import Weights
 
 _DRIVING_TIME = Weights(busy_s=1.0)
@@ -24,9 +26,10 @@ _MOST_SEATS_COUNTED = 64  # so that one vehicle with countless seats does not fi
 class Draft:
     """A working copy of the fleet's schedules.
 
-    Every insertion made here keeps seats, lines, shifts and all promises, with the snapshot's
-    safety margin. Service stops stay in their order and within their time windows. A stop that is
-    late already may stay so, but gets no later.
+    Every insertion made here keeps seats, lines, the taxis' limits and all promises, with the
+    snapshot's safety margin. Service stops stay in their order and within their time windows. A
+    stop that is late already may stay so, but gets no later. Where riders may walk, an insertion
+    also chooses their meeting points.
 
     Parameters
     ----------
@@ -182,6 +185,8 @@ class Draft:
                 stops += stop_list(self.snapshot.stops[row : row + 1])
             else:
                 stops.append(Stop(row, kind == pickup))
+        if len(self.snapshot.meeting_points):
+            return [self._with_point(stop, slot) for stop, slot in zip(stops, slots, strict=True)]
         return stops
 
     def leave_times(self, taxi: int) -> Floats:
@@ -214,8 +219,21 @@ class Draft:
         return {
             taxi: stops
             for taxi, stops in schedules.items()
-            if stops != self.snapshot.schedule(taxi)
+            if stops != self.snapshot.schedule(taxi) or chosen_points([stops])
         }
+
+    def _with_point(self, stop: AnyStop, slot: Table) -> AnyStop:
+        """The stop itself, or a `MeetingStop` if the slot has another place than the snapshot."""
+        if not isinstance(stop, Stop):
+            return stop
+        end = "origin" if stop.is_pickup else "destination"
+        request = self.snapshot.requests[stop.request]
+        if (slot["edge"], slot["position_m"]) == (request[end], request[f"{end}_m"]):
+            return stop
+        first, last = points_of(self.workspace, slot)
+        points = self.snapshot.meeting_points[first:last]
+        is_there = (points["edge"] == slot["edge"]) & (points["position_m"] == slot["position_m"])
+        return MeetingStop(stop.request, stop.is_pickup, first + int(is_there.argmax()))
 
     def _slots(self, taxi: int) -> Table:
         count = self.workspace.schedules["count"][taxi]

@@ -20,8 +20,10 @@ from .evaluation import (
     leg_seconds,
     measure_leg,
     pickup_dwell_s,
+    rider_ready_s,
     update_schedule,
 )
+from .places import choose_point
 from .workspace import Workspace, is_stop_of, set_dropoff, set_pickup
 
 _ROUNDING_S = 5.0  # what legs that share a halt, and integer labels, may take off a detour
@@ -31,10 +33,11 @@ _lines_match = inlined_kernel(lines_match)
 
 @inlined_kernel
 def is_suitable(vehicle: Row, trip: Row) -> bool:
-    """Whether the taxi is on duty, and has the line, the seats and the roads for the trip."""
+    """Whether the taxi is on duty, and has the line, the room and the roads for the trip."""
     on_line = _lines_match(vehicle.line, trip.line)
     is_barred = trip.barred & vehicle.road_group
-    return bool(vehicle.available and on_line and trip.party <= vehicle.seats and not is_barred)
+    has_room = trip.party <= vehicle.seats and trip.parcels <= vehicle.parcel_places
+    return bool(vehicle.available and on_line and has_room and not is_barred)
 
 
 @inlined_kernel
@@ -76,12 +79,13 @@ def best_insertion(workspace: Workspace, request: int, taxi: int) -> tuple[float
             continue
         pickup = trial[after + 1]
         set_pickup(pickup, trip, request)
+        _place_between(workspace, taxi, slots[after], pickup, after)
         pickup.leg_s = leg_seconds(workspace, slots[after], pickup)
         arrive_s = slots[after].leave_s + pickup.leg_s
         if arrive_s - workspace.stop_loss_s > promise.pickup_by_s + _ROUNDING_S:
             break  # from a later stop it arrives later still
-        dwell_s = pickup_dwell_s(vehicle, trip.party, pickup.leg_s == 0)
-        pickup.leave_s = max(arrive_s, trip.earliest_s) + dwell_s
+        dwell_s = pickup_dwell_s(vehicle, trip, pickup.leg_s == 0)
+        pickup.leave_s = max(arrive_s, rider_ready_s(trip, pickup)) + dwell_s
         if pickup.leave_s <= promise.pickup_by_s and _has_slack_for_pickup(workspace, taxi, after):
             cost, best_after = _best_dropoff(workspace, request, taxi, after)
             if cost < best_cost - TOLERANCE_S:
@@ -95,6 +99,15 @@ def best_insertion(workspace: Workspace, request: int, taxi: int) -> tuple[float
         _, worth = cost_and_worth(workspace, taxi, trial, count + 2)
         best_cost += schedule.worth - worth
     return best_cost, pickup_after, dropoff_after
+
+
+@inlined_kernel
+def _place_between(workspace: Workspace, taxi: int, previous: Row, slot: Row, after: int) -> None:
+    """Choose the meeting point of a new stop, which the taxi's stops beyond slot `after` follow."""
+    if len(workspace.points):
+        count = workspace.schedules[taxi].count
+        following = workspace.slots[taxi, min(after + 1, count)]
+        choose_point(workspace, taxi, previous, slot, following, after == count)
 
 
 @inlined_kernel
@@ -148,6 +161,7 @@ def _best_dropoff(
 
         # The stops behind the drop-off move up by two.
         set_dropoff(trial[after + 2], trip, request)
+        _place_between(workspace, taxi, trial[after + 1], trial[after + 2], after)
         for index in range(after + 1, count + 1):
             trial[index + 2] = slots[index]
 
@@ -191,11 +205,21 @@ def _write_insertion(
     """Write the taxi's stops and the request's two into `into`, which may be its own slots."""
     slots = workspace.slots[taxi]
     count = workspace.schedules[taxi].count
+
+    # The places are chosen as in `best_insertion`, while the old stops still stand where they did.
+    pickup = workspace.new_stops[0]
+    dropoff = workspace.new_stops[1]
+    set_pickup(pickup, workspace.requests[request], request)
+    set_dropoff(dropoff, workspace.requests[request], request)
+    _place_between(workspace, taxi, slots[pickup_after], pickup, pickup_after)
+    before_dropoff = pickup if dropoff_after == pickup_after else slots[dropoff_after]
+    _place_between(workspace, taxi, before_dropoff, dropoff, dropoff_after)
+
     for index in range(count, -1, -1):  # backwards, so that no slot is overwritten before it moves
         new_stops_before = int(index > pickup_after) + int(index > dropoff_after)
         into[index + new_stops_before] = slots[index]
-    set_pickup(into[pickup_after + 1], workspace.requests[request], request)
-    set_dropoff(into[dropoff_after + 2], workspace.requests[request], request)
+    into[pickup_after + 1] = pickup
+    into[dropoff_after + 2] = dropoff
     for index in range(pickup_after + 1, count + 3):
         if is_stop_of(into[index], request) or is_stop_of(into[index - 1], request):
             measure_leg(workspace, into, index)

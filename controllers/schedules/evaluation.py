@@ -7,6 +7,7 @@ from sumopool.controllers.compiled import inlined_kernel, leaf_kernel
 from sumopool.controllers.routing.labels import Metric, cost_between
 from sumopool.controllers.stops import StopKind
 
+from .final_legs import keeps_limits
 from .prospects import price_prospects, worth_to_prospects
 from .weights import PATIENCE_S
 from .workspace import Workspace
@@ -50,16 +51,30 @@ def measure_leg(workspace: Workspace, slots: Table, index: int) -> None:
 
 
 @inlined_kernel
-def pickup_dwell_s(vehicle: Row, party: int, same_halt: bool) -> float:
+def rider_ready_s(request: Row, pickup: Row) -> float:
+    """When the request's riders stand at this pick-up."""
+    ready_s: float = request.sets_off_s + pickup.walk_s if pickup.walk_s else request.earliest_s
+    return ready_s
+
+
+@inlined_kernel
+def _handling_s(vehicle: Row, request: Row) -> float:
+    """How long the request's riders or parcels take to get in, or out."""
+    seconds: float = request.party * vehicle.boarding_s + request.parcels * vehicle.loading_s
+    return seconds
+
+
+@inlined_kernel
+def pickup_dwell_s(vehicle: Row, request: Row, same_halt: bool) -> float:
     """How long a pick-up takes. Riders board during the taxi's dwell, which a halt has once."""
-    boarding_s: float = party * vehicle.boarding_s
+    boarding_s = _handling_s(vehicle, request)
     return boarding_s if same_halt else max(vehicle.pickup_s, boarding_s)
 
 
 @inlined_kernel
-def _dropoff_dwell_s(vehicle: Row, party: int, same_halt: bool) -> float:
+def _dropoff_dwell_s(vehicle: Row, request: Row, same_halt: bool) -> float:
     """How long a drop-off takes. The riders' own time comes on top of the taxi's dwell."""
-    alighting_s: float = party * vehicle.boarding_s
+    alighting_s = _handling_s(vehicle, request)
     return alighting_s if same_halt else vehicle.dropoff_s + alighting_s
 
 
@@ -74,6 +89,7 @@ def evaluate(workspace: Workspace, taxi: int, slots: Table, count: int) -> tuple
     weights = workspace.weights
     time_s = slots[0].leave_s
     load = slots[0].load
+    parcels = slots[0].parcels
     solo = slots[0].solo
     parties = workspace.schedules[taxi].parties
     cost = 0.0
@@ -88,29 +104,33 @@ def evaluate(workspace: Workspace, taxi: int, slots: Table, count: int) -> tuple
             request = workspace.requests[slot.row]
             promise = workspace.promises[slot.row]
             slot.early_s = 0.0
-            time_s += _dropoff_dwell_s(vehicle, request.party, same_halt)
-            ride_s = time_s - promise.boarded_s
+            time_s += _dropoff_dwell_s(vehicle, request, same_halt)
+            at_door_s = time_s + slot.walk_s
+            ride_s = at_door_s - promise.boarded_s
             if not ride_s <= promise.ride_within_s:  # also true for NaN: never picked up
                 return math.inf, 0.0
             load -= request.party
+            parcels -= request.parcels
             parties -= 1
             solo = False
 
             late_s = max(0.0, ride_s - promise.ride_due_s)
-            lost_s = max(0.0, time_s - request.earliest_s - request.direct_s)
+            lost_s = max(0.0, at_door_s - request.earliest_s - request.direct_s)
             cost += weights.ride_s * request.party * ride_s + weights.late_s * late_s
             cost += weights.lost_s2 * request.party * max(0.0, lost_s - PATIENCE_S) ** 2
             cost += weights.long_ride_s * request.party * max(0.0, ride_s - promise.long_ride_s)
+            cost += weights.walk_s * request.party * slot.walk_s
             worst_s = max(worst_s, lost_s)
 
         elif slot.kind == StopKind.PICKUP:
             request = workspace.requests[slot.row]
             promise = workspace.promises[slot.row]
-            early_s = max(0.0, request.earliest_s - time_s)
+            early_s = max(0.0, rider_ready_s(request, slot) - time_s)
             slot.early_s = early_s
             standing_s += early_s
-            time_s += early_s + pickup_dwell_s(vehicle, request.party, same_halt)
+            time_s += early_s + pickup_dwell_s(vehicle, request, same_halt)
             load += request.party
+            parcels += request.parcels
             parties += 1
             solo = solo or request.solo
 
@@ -118,7 +138,7 @@ def evaluate(workspace: Workspace, taxi: int, slots: Table, count: int) -> tuple
             boarded_s = time_s + workspace.pull_out_s[slot.edge]
             if boarded_s > promise.pickup_by_s or early_s > promise.max_early_s:
                 return math.inf, 0.0
-            if load > vehicle.seats or (solo and parties > 1):
+            if load > vehicle.seats or parcels > vehicle.parcel_places or (solo and parties > 1):
                 return math.inf, 0.0
             # A taxi still fetches the riders that it had been given before its shift ended.
             if time_s > vehicle.shift_end_s and request.taxi != taxi:
@@ -127,6 +147,7 @@ def evaluate(workspace: Workspace, taxi: int, slots: Table, count: int) -> tuple
 
             cost += weights.wait_s * request.party * (boarded_s - request.earliest_s)
             cost += weights.late_s * max(0.0, boarded_s - promise.pickup_due_s)
+            cost += weights.walk_s * request.party * slot.walk_s
 
         else:
             service = workspace.stops[slot.row]
@@ -140,9 +161,12 @@ def evaluate(workspace: Workspace, taxi: int, slots: Table, count: int) -> tuple
         cost += weights.metres * slot.leg_m
         slot.leave_s = time_s
         slot.load = load
+        slot.parcels = parcels
         slot.solo = solo
 
     if time_s == math.inf:  # a leg has no path
+        return math.inf, 0.0
+    if not keeps_limits(workspace, taxi, slots, count):
         return math.inf, 0.0
     busy_s = time_s - slots[0].leave_s
     return cost + weights.busy_s * busy_s + weights.working_s * (busy_s - standing_s), worst_s
@@ -192,7 +216,7 @@ def _set_slacks_and_prices(workspace: Workspace, slots: Table, count: int) -> No
             promise = workspace.promises[slot.row]
             on_board = not math.isnan(request.boarded_s)
             boards_by_s = request.boarded_s if on_board else promise.pickup_by_s
-            leave_by_s = boards_by_s + promise.ride_within_s
+            leave_by_s = boards_by_s + promise.ride_within_s - slot.walk_s
             # The slope of the rider's squared loss.
             beyond_s = max(0.0, slot.leave_s - request.earliest_s - request.direct_s - PATIENCE_S)
             price_s += request.party * (weights.ride_s + 2 * weights.lost_s2 * beyond_s)

@@ -6,15 +6,18 @@ import numpy as np
 
 from sumopool.controllers.arrays import Floats, Ints, Table
 from sumopool.controllers.compiled import inlined_kernel, leaf_kernel
+from sumopool.controllers.limits import LIMIT, Limits
 from sumopool.controllers.snapshot import Snapshot
 from sumopool.controllers.stops import StopKind
 
 from .evaluation import TOLERANCE_S, evaluate, measure_leg, update_schedule
+from .final_legs import final_needs
 from .prospects import Prospects
 from .weights import LONG_RIDE_SHARE, Weights
 from .workspace import PROMISE, SCHEDULE, SLOT, Workspace
 
 _EARLY_TOLERANCE_S = 0.01  # a slot rounds `early_s` to float32, which TOLERANCE_S would not cover
+_TOLERANCE_M = 1e-6  # the rounding of a sum of distances
 
 
 def load_workspace(snapshot: Snapshot, weights: Weights, max_stops: int) -> Workspace:
@@ -23,6 +26,9 @@ def load_workspace(snapshot: Snapshot, weights: Weights, max_stops: int) -> Work
     edge_count = len(snapshot.router.network.edge_ids)
     slot_count = 1 + max(max_stops, int(snapshot.stop_counts.max(initial=0)))
     seconds, metres = snapshot.router.metrics
+    limits = _checked_limits(snapshot)
+    points = snapshot.meeting_points
+    end_of_point = 2 * points["request"] + ~points["is_pickup"]
     # Numba compiles the kernels anew for each mix of types, so every number gets a fixed one.
     workspace = Workspace(
         seconds=seconds,
@@ -34,8 +40,13 @@ def load_workspace(snapshot: Snapshot, weights: Weights, max_stops: int) -> Work
         promises=_promises(snapshot),
         slots=np.zeros((taxi_count, slot_count), dtype=SLOT),
         trial=np.zeros(slot_count, dtype=SLOT),
+        new_stops=np.zeros(2, dtype=SLOT),
         weights=Weights(*map(float, weights)),
         prospects=Prospects(),
+        limits=limits.taxis.copy(),
+        to_plug_m=np.array(limits.to_plug_m, dtype=np.float64),
+        points=points,
+        point_start=np.searchsorted(end_of_point, np.arange(2 * len(snapshot.requests) + 1)),
         pull_out_s=np.array(np.broadcast_to(snapshot.pull_out_s, edge_count), dtype=np.float64),
         stop_loss_s=float(snapshot.stop_loss_s),
         max_early_s=float(snapshot.max_early_s),
@@ -43,6 +54,17 @@ def load_workspace(snapshot: Snapshot, weights: Weights, max_stops: int) -> Work
     )
     _load_schedules(workspace, snapshot.stops, snapshot.stop_start)
     return workspace
+
+
+def _checked_limits(snapshot: Snapshot) -> Limits:
+    """The snapshot's limits, or empty arrays. The kernels would read beyond any that are short."""
+    limits = snapshot.limits
+    if limits is None:
+        return Limits(np.zeros(0, dtype=LIMIT), np.zeros(0))
+    sizes = len(snapshot.taxis), len(snapshot.router.network.edge_ids)
+    if (len(limits.taxis), len(limits.to_plug_m)) != sizes:
+        raise ValueError("the snapshot's limits need one row per taxi, and one distance per edge")
+    return limits
 
 
 def _promises(snapshot: Snapshot) -> Table:
@@ -122,9 +144,12 @@ def _fill_slots(workspace: Workspace, taxi: int, first: int, end: int) -> None:
         slot.row = stop.request
         workspace.promises[stop.request].taxi = taxi
         request = workspace.requests[stop.request]
+        is_pickup = stop.kind == StopKind.PICKUP
+        slot.walk_s = request.origin_walk_s if is_pickup else request.destination_walk_s
         if not math.isnan(request.boarded_s):  # on board, so this drop-off is its only stop
             schedule.parties += 1
             start.load += request.party
+            start.parcels += request.parcels
             start.solo = start.solo or request.solo
 
 
@@ -145,6 +170,8 @@ def _accept_lateness(workspace: Workspace, taxi: int, given_stops: Table) -> Non
             promise.ride_within_s = math.inf
             promise.max_early_s = math.inf
     evaluate(workspace, taxi, slots, count)
+    if count and len(workspace.limits):
+        _widen_limits(workspace, taxi)
 
     # Set each limit again, but no tighter than the time found.
     for index in range(1, count + 1):
@@ -155,9 +182,20 @@ def _accept_lateness(workspace: Workspace, taxi: int, given_stops: Table) -> Non
             service.latest_s = max(given_stops[slot.row].latest_s, begins_s + TOLERANCE_S)
         elif slot.kind == StopKind.DROPOFF:
             promise = workspace.promises[slot.row]
-            ride_s = slot.leave_s - promise.boarded_s
+            ride_s = slot.leave_s + slot.walk_s - promise.boarded_s
             promise.ride_within_s = max(promise.ride_due_s, ride_s + TOLERANCE_S)
         else:
             promise = workspace.promises[slot.row]
             promise.pickup_by_s = max(promise.pickup_due_s, promise.boarded_s + TOLERANCE_S)
             promise.max_early_s = max(workspace.max_early_s, slot.early_s + _EARLY_TOLERANCE_S)
+
+
+@inlined_kernel
+def _widen_limits(workspace: Workspace, taxi: int) -> None:
+    """Let a timed schedule stay as far beyond the taxi's own limits as it is."""
+    count = workspace.schedules[taxi].count
+    free_s, home_s, needed_m = final_needs(workspace, taxi, workspace.slots[taxi], count)
+    limit = workspace.limits[taxi]
+    limit.free_by_s = max(limit.free_by_s, free_s + TOLERANCE_S)
+    limit.depot_by_s = max(limit.depot_by_s, home_s + TOLERANCE_S)
+    limit.range_m = max(limit.range_m, needed_m + _TOLERANCE_M)

@@ -42,6 +42,11 @@ def _exchange_each(
 
 
 @inlined_kernel
+def _is_empty(slot: Row) -> bool:
+    return not slot.load and not slot.parcels
+
+
+@inlined_kernel
 def _empty_slot_before(workspace: Workspace, request: int) -> int:
     """The slot before the request's pick-up, if its taxi is empty there. Otherwise -1."""
     taxi = workspace.promises[request].taxi
@@ -50,7 +55,7 @@ def _empty_slot_before(workspace: Workspace, request: int) -> int:
     cut = 0
     while not is_stop_of(workspace.slots[taxi, cut + 1], request):
         cut += 1
-    return -1 if workspace.slots[taxi, cut].load else cut
+    return cut if _is_empty(workspace.slots[taxi, cut]) else -1
 
 
 @inlined_kernel
@@ -65,7 +70,7 @@ def _exchange(
         slot = workspace.slots[other, other_cut]
         if slot.leave_s > promise.pickup_by_s:
             return
-        if slot.load:
+        if not _is_empty(slot):
             continue
 
         rough = _rough_change(workspace, slot, taxi, cut)

@@ -36,6 +36,9 @@ class Weights(NamedTuple):
     long_ride_s
         Per second by which a ride exceeds the direct one on empty roads plus 55% of its delay
         limit, summed over riders. So those whom traffic holds up are spared further detours.
+    walk_s
+        Per second of walking, summed over riders. It comes on top, since the walk to the pick-up
+        also counts as waiting, and that from the drop-off as riding.
     """
 
     busy_s: float = 0.0
@@ -47,3 +50,4 @@ class Weights(NamedTuple):
     late_s: float = 10.0
     working_s: float = 0.0
     long_ride_s: float = 0.0
+    walk_s: float = 0.0

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sumopool.controllers.arrays import Floats, Row, Table
+from sumopool.controllers.arrays import Floats, Ints, Row, Table
 from sumopool.controllers.compiled import inlined_kernel
 from sumopool.controllers.routing.labels import Metric
 from sumopool.controllers.stops import StopKind
@@ -13,7 +13,7 @@ from .prospects import Prospects
 from .weights import Weights
 
 # One stop of a schedule, and the leg that leads to it. Slot 0 is where the taxi can next divert.
-# A search copies slots all the time, so the fields are packed into 56 bytes without a gap.
+# A search copies slots all the time, so the fields are packed into 64 bytes.
 SLOT = np.dtype(
     [
         ("row", "i4"),  # of `requests` for a rider's stop, and of `stops` for a service stop
@@ -28,6 +28,8 @@ SLOT = np.dtype(
         ("kind", "i1"),  # a StopKind
         ("price_s", "f4"),  # what reaching it a second later costs, for all riders from here on
         ("slack_s", "f4"),  # an upper bound on how much later it may be reached
+        ("walk_s", "f4"),  # between this place and the rider's door
+        ("parcels", "i2"),  # on board when leaving
     ],
     align=True,
 )
@@ -74,8 +76,15 @@ class Workspace(NamedTuple):
     promises: Table  # PROMISE, per request
     slots: Table  # SLOT, by taxi and place in its schedule
     trial: Table  # SLOT: the one schedule that is being tried
+    new_stops: Table  # SLOT: the pick-up and the drop-off that are being inserted
     weights: Weights
     prospects: Prospects
+    limits: Table  # LIMIT, per taxi or empty; widened for a schedule that is beyond them already
+    to_plug_m: Floats  # see `Limits`
+    points: Table  # the snapshot's meeting points
+    point_start: (
+        Ints  # those of request r's pick-up begin at entry 2r, and its drop-off's at 2r + 1
+    )
     pull_out_s: Floats  # per edge; part of the leg that follows a stop
     stop_loss_s: float
     max_early_s: float
@@ -89,6 +98,7 @@ def set_pickup(slot: Row, request: Row, row: int) -> None:
     slot.row = row
     slot.edge = request.origin
     slot.position_m = request.origin_m
+    slot.walk_s = request.origin_walk_s
 
 
 @inlined_kernel
@@ -98,6 +108,7 @@ def set_dropoff(slot: Row, request: Row, row: int) -> None:
     slot.row = row
     slot.edge = request.destination
     slot.position_m = request.destination_m
+    slot.walk_s = request.destination_walk_s
 
 
 @inlined_kernel

@@ -7,6 +7,7 @@ from numbers import Integral
 import numpy as np
 
 from sumopool.controllers.lines import lines_match
+from sumopool.controllers.meeting_points import MeetingStop
 from sumopool.controllers.schedules.draft import Draft
 from sumopool.controllers.snapshot import Snapshot
 from sumopool.controllers.stops import AnyStop, Schedules, ServiceStop, Stop
@@ -41,7 +42,7 @@ def check_schedules(snapshot: Snapshot, schedules: Schedules) -> dict[int, list[
 
     checked = {}
     for taxi, stops in schedules.items():
-        row = _taxi_row(snapshot, taxi)
+        row = taxi_row(snapshot, taxi)
         checked[row] = [_plain_stop(snapshot, row, stop) for stop in stops]
 
     rules = _ScheduleRules(snapshot, checked)
@@ -78,7 +79,7 @@ def check_targets(snapshot: Snapshot, targets: Mapping[int, int]) -> dict[int, i
 
     network = snapshot.router.network
     for taxi, edge in targets.items():
-        record = snapshot.taxis[_taxi_row(snapshot, taxi)]
+        record = snapshot.taxis[taxi_row(snapshot, taxi)]
         name = snapshot.taxi_ids[taxi]
         if not record["idle"]:
             raise UnsafeDecisionError(name, "only an idle taxi can be rebalanced")
@@ -180,7 +181,8 @@ def _is_row(value: object, count: int) -> bool:
     return isinstance(value, int | Integral) and 0 <= int(value) < count
 
 
-def _taxi_row(snapshot: Snapshot, taxi: int) -> int:
+def taxi_row(snapshot: Snapshot, taxi: int) -> int:
+    """The row as a plain integer. Raises unless the taxi may be commanded."""
     if not _is_row(taxi, len(snapshot.taxis)):
         raise UnsafeDecisionError(taxi, "a taxi is named by its row in the snapshot")
     if not snapshot.taxis["available"][taxi]:
@@ -192,10 +194,19 @@ def _taxi_row(snapshot: Snapshot, taxi: int) -> int:
 def _plain_stop(snapshot: Snapshot, taxi: int, stop: AnyStop) -> Stop:
     """A plain pair of a request's row and `is_pickup` counts as a `Stop`."""
     if isinstance(stop, ServiceStop):
-        rule = "service stops can be timed in a Draft, but a run does not carry them out"
+        rule = (
+            "service stops can be timed in a Draft, but in a run only shifts and charging make them"
+        )
         raise UnsafeDecisionError(snapshot.taxi_ids[taxi], rule)
     is_pair = isinstance(stop, tuple) and len(stop) == 2
     if not is_pair or not _is_row(stop[0], len(snapshot.requests)):
         rule = f"{stop!r} is not a Stop of a request in the snapshot"
         raise UnsafeDecisionError(snapshot.taxi_ids[taxi], rule)
-    return Stop(int(stop[0]), bool(stop[1]))
+    plain = Stop(int(stop[0]), bool(stop[1]))
+    if not isinstance(stop, MeetingStop):
+        return plain
+    points = snapshot.meeting_points
+    if not _is_row(stop.point, len(points)) or points[stop.point].tolist()[:2] != plain:
+        rule = f"row {stop.point!r} of the meeting points does not belong to {plain!r}"
+        raise UnsafeDecisionError(snapshot.taxi_ids[taxi], rule)
+    return MeetingStop(*plain, int(stop.point))

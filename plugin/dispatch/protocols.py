@@ -1,12 +1,15 @@
 """What a session needs from a simulator. `sumopool.plugin.sumo` provides it for SUMO."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from sumopool.controllers.arrays import Floats
 from sumopool.controllers.routing.router import Router
+from sumopool.plugin.network.sites import Site
 
 from .clock import Clock
 from .records import PersonRequest, Request
+from .requests.walk import WalkOrder
 from .state import FleetState
 
 if TYPE_CHECKING:
@@ -68,6 +71,12 @@ class Riders(Protocol):
     def dismiss(self, person: str, reservation: str, note: str) -> None:
         """Send a waiting person away. The note says why."""
 
+    def send_walking(self, person: str, reservation: str, order: WalkOrder) -> None:
+        """Give a waiting person other stops. They are `waiting` again when at the pick-up."""
+
+    def is_on_last_walk(self, person: str) -> bool:
+        """Whether a person who was sent walking, and has been dropped off, is still on the way."""
+
     def loaded_count(self) -> int:
         """How many persons the simulator has read from its input so far."""
 
@@ -89,6 +98,9 @@ class Motion(Protocol):
 
     def survey(self) -> None:
         """Once an epoch: bring each taxi's place, activity and odometer up to date."""
+
+    def vehicles_at(self, site: Site) -> Sequence[str]:
+        """The ids of the vehicles that stand in a parking area, or at a charging station."""
 
     def review_closures(self) -> None:
         """After roads have closed or opened: release the requests that a taxi cannot get to."""

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -10,9 +11,12 @@ from sumopool.controllers.lines import lines_match
 from sumopool.controllers.routing.router import Place, Router
 from sumopool.controllers.snapshot import PathFinder
 from sumopool.plugin.events import Activity
+from sumopool.plugin.network.sites import Site
 from sumopool.plugin.scenario.ride_terms import RideTerms
 
 from .driving import economical_path
+from .duties.duty import Battery, Duty
+from .requests.walk import Walk
 
 
 class PersonRequest(NamedTuple):
@@ -38,6 +42,10 @@ class PersonRequest(NamedTuple):
         The simulator's name for the waiting person, if it has one.
     is_present
         False for a booking, whose rider does not stand at the pick-up yet.
+    is_parcel
+        Whether the "person" is one of SUMO's containers.
+    walking_mps
+        The person's speed on foot; 0 if they cannot be sent to a meeting point.
     """
 
     person: str
@@ -50,6 +58,8 @@ class PersonRequest(NamedTuple):
     terms: RideTerms
     reservation: str | None = None
     is_present: bool = True
+    is_parcel: bool = False
+    walking_mps: float = 0.0
 
 
 @dataclass(eq=False, slots=True)
@@ -70,6 +80,9 @@ class Request:
     """The persons who have booked and are not there yet."""
     no_show: bool = False
     """The riders will not turn up. Controllers are never told."""
+    is_parcel: bool = False
+    walk: Walk | None = None
+    """Where the riders may walk. `origin` and `destination` are then the taxi's stops."""
     cancel_s: float = math.inf
     """When the riders cancel, unless picked up by then. Controllers are never told."""
 
@@ -98,7 +111,17 @@ class Request:
     @property
     def party(self) -> int:
         """How many persons ride."""
-        return len(self.reservations)
+        return 0 if self.is_parcel else len(self.reservations)
+
+    @property
+    def parcels(self) -> int:
+        """How many parcels do."""
+        return int(self.is_parcel)
+
+    @property
+    def ready_s(self) -> float:
+        """When its riders are expected at the pick-up."""
+        return self.earliest_s if self.walk is None else max(self.earliest_s, self.walk.arrives_s)
 
     @property
     def latest_pickup_s(self) -> float:
@@ -124,7 +147,10 @@ class ScheduledStop(NamedTuple):
 
 
 class Vehicle(NamedTuple):
-    """What does not change about a taxi. `boarding_s` is per person, the other times per stop."""
+    """What does not change about a taxi.
+
+    `boarding_s` is per person, `loading_s` per parcel, and the other times are per stop.
+    """
 
     seats: int
     line: int
@@ -134,14 +160,21 @@ class Vehicle(NamedTuple):
     shift_end_s: float
     deceleration_mps2: float
     length_m: float
+    parcel_places: int = 0
+    loading_s: float = 0.0
 
     def suits(self, request: Request) -> bool:
-        """Whether it has the request's line and the seats for its party."""
-        return self.seats >= request.party and lines_match(self.line, request.line)
+        """Whether it has the request's line, and the room for it."""
+        has_room = self.seats >= request.party and self.parcel_places >= request.parcels
+        return has_room and lines_match(self.line, request.line)
 
-    def dropoff_time_s(self, party: int) -> float:
-        """How long it stands to let a party of this size out."""
-        return self.dropoff_s + party * self.boarding_s
+    def handling_s(self, request: Request) -> float:
+        """How long the request's riders or its parcel take to get in, or out."""
+        return request.party * self.boarding_s + request.parcels * self.loading_s
+
+    def dropoff_time_s(self, request: Request) -> float:
+        """How long it stands to let the request out."""
+        return self.dropoff_s + self.handling_s(request)
 
 
 class Availability(NamedTuple):
@@ -166,6 +199,7 @@ class LoggedActivity(NamedTuple):
     activity: Activity = "idle"
     riders: int = 0
     requests: int = 0
+    parcels: int = 0
 
 
 @dataclass(eq=False, slots=True)
@@ -187,8 +221,16 @@ class Taxi(ABC):
     path_seconds_per_metre: float = 0.0
     """What its controller lets a path lose for each metre that it saves."""
 
+    duty: Duty | None = None
+    """What it does before its schedule."""
+    own_stops: list[Duty] = field(default_factory=list)
+    """Those that the scenario gives it, and that are still ahead."""
+    battery: Battery | None = None
+    kept_clear: Sequence[Site] = ()
+    """Where it does not park while idle."""
+
     aboard: dict[str, Request] = field(default_factory=dict)
-    """By person."""
+    """By person, or by parcel."""
     unlisted_riders: int = 0
     """Persons on board from before sumopool took over, and so in no request."""
     odometer_m: float = 0.0
@@ -247,9 +289,18 @@ class Taxi(ABC):
 
     def empty_activity(self) -> Activity:
         """What it is doing, given that nobody is on board."""
+        if self.duty is not None:
+            return self.duty.activity
         if self.schedule:
             return "to_pickup"
         return "rebalancing" if self.target else "idle"
+
+    @property
+    def goal(self) -> Place | None:
+        """Where it should stop next, if that is settled."""
+        if self.duty is not None:
+            return None if self.duty.is_anywhere else self.duty.goal
+        return self.schedule[0].place if self.schedule else self.target
 
     @property
     def orders(self) -> list[ScheduledStop]:
@@ -267,6 +318,11 @@ class Taxi(ABC):
         """Whether anybody is on board or committed to it."""
         return bool(self.aboard) or any(stop.request.committed for stop in self.schedule)
 
+    @property
+    def parcels(self) -> int:
+        """How many are on board."""
+        return sum(request.is_parcel for request in self.aboard.values())
+
     def carries(self, request: Request) -> bool:
         """Whether any of the request's persons is on board."""
         return request in self.aboard.values()
@@ -277,5 +333,8 @@ class Taxi(ABC):
 
     def takes_orders(self, time_s: float) -> bool:
         """Whether a controller may give it work."""
-        is_held_up = self.engaged or self.is_cut_off or self.is_stalled
-        return self.vehicle.seats > 0 and not self.is_off_duty(time_s) and not is_held_up
+        is_held_up = self.engaged or self.is_cut_off or self.is_stalled or bool(self.own_stops)
+        # During a duty it takes orders for afterwards, once it is known when that will be.
+        is_open_ended = self.duty is not None and self.duty.ends_s == math.inf
+        has_room = self.vehicle.seats > 0 or self.vehicle.parcel_places > 0
+        return has_room and not (self.is_off_duty(time_s) or is_held_up or is_open_ended)

@@ -1,6 +1,6 @@
 """What a session is given before it starts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from sumopool.controllers.offers import Pricer
@@ -8,6 +8,8 @@ from sumopool.plugin.results.stopwatch import Stopwatch
 from sumopool.plugin.scenario.demand import Demand
 from sumopool.plugin.settings import RunSettings
 
+from .duties.duties import DutyInputs
+from .requests.meeting_places import MeetingPlaces
 from .requests.offers import RiderChoice
 from .teams import Team
 
@@ -32,6 +34,10 @@ class Setup:
         Sets the fare of each offer. Without one, rides are free.
     choice
         Decides for the riders whether they take an offer. Without one, all do.
+    duties
+        The shifts, depots and charging stations.
+    meeting_places
+        Finds the places to which riders can walk. Without it, taxis stop at the door.
     """
 
     settings: RunSettings
@@ -41,3 +47,5 @@ class Setup:
     stopwatch: Stopwatch
     pricer: Pricer | None = None
     choice: RiderChoice | None = None
+    duties: DutyInputs = field(default_factory=DutyInputs)
+    meeting_places: MeetingPlaces | None = None

@@ -11,6 +11,7 @@ from sumopool.plugin.results.run_folder import EVENTS_FILE, RunResult, summarise
 from sumopool.plugin.results.stopwatch import CompilingAsSetup
 
 from .decisions import Decision, Epoch
+from .duties.duties import Duties
 from .interrupts import deferred_interrupt
 from .protocols import Simulator
 from .requests.expiry import Expiry
@@ -54,7 +55,12 @@ class Session:
         self._log = events.EventLog(setup.folder / EVENTS_FILE)
         self._state = FleetState(self._log, self._clock)
         self._requests = RequestHandler(
-            self._state, self._riders, self._travel_times, setup.demand, settings
+            self._state,
+            self._riders,
+            self._travel_times,
+            setup.demand,
+            settings,
+            setup.meeting_places,
         )
         self._expiry = Expiry(
             self._state, self._requests, self._travel_times, setup.demand, settings
@@ -77,6 +83,9 @@ class Session:
         if settings.engine != "micro":
             self._log.add(events.EngineChosen(self._clock.time_s, settings.engine))
         self._motion = simulator.start(self._state, self._requests)
+        self._duties = Duties(
+            self._state, self._travel_times, self._motion, setup.duties, settings.epoch
+        )
         self._compiling = CompilingAsSetup(self._stopwatch)
 
     @property
@@ -197,6 +206,7 @@ class Session:
             for request in list(self._state.requests.values()):
                 if not request.committed:
                     self._state.release(request)
+            self._duties.hand_back()
             self._motion.steer()
         self._is_over = True
         return self.close()
@@ -257,6 +267,8 @@ class Session:
         if roads_have_changed:
             self._review_closures()
         self._riders.report(self._state, self._requests)
+        self._requests.walks.step()
+        self._duties.step()
 
         self._is_epoch_step = self._clock.time_s >= self._next_epoch_s - _TIME_TOLERANCE_S
         if not self._is_epoch_step:
@@ -265,6 +277,7 @@ class Session:
         self._motion.survey()
         self._stalls.check()
         self._learn_travel_times()
+        self._duties.review()
         return self._begin_epoch() if self._dispatches else None
 
     def end_step(self) -> None:
@@ -272,10 +285,9 @@ class Session:
         if not self._is_step_open or self.is_closed:
             return
         self._is_step_open = False
-        self._stopwatch.switch("command_s")
         if self._epoch is not None:
-            self._epoch.end()
-            self._epoch = None
+            self._end_epoch(self._epoch)
+        self._stopwatch.switch("command_s")
         self._motion.steer()
         if self._is_epoch_step:
             self._log_epoch()
@@ -318,9 +330,18 @@ class Session:
         if self._travel_times.apply_closures() or self._travel_times.has_closures:
             self._review_closures()
         seen = observe(self._state, self._travel_times, self._setup.settings)
+        seen = self._duties.with_limits(seen)
+        seen = seen._replace(snapshot=self._requests.walks.added_to(seen.snapshot, seen.requests))
         self._epoch = Epoch(seen, self._state, self._requests, self._teams, self._offers)
         self._stopwatch.switch("decide_s")
         return seen.snapshot
+
+    def _end_epoch(self, epoch: Epoch) -> None:
+        """Act on what the decisions have left: riders who should set off, and idle taxis."""
+        self._epoch = None
+        epoch.end()
+        self._requests.walks.send_off_in_time(epoch.snapshot, epoch.seen.requests)
+        self._duties.use_spare_taxis(epoch.snapshot, epoch.seen.taxis)
 
     def _open_epoch(self) -> Epoch:
         if self._epoch is None or self.is_closed:

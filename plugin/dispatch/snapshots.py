@@ -94,8 +94,11 @@ def _taxi_table(taxis: list[Taxi], starts: list[Availability], time_s: float) ->
     table["shift_end_s"] = [taxi.vehicle.shift_end_s for taxi in taxis]
     table["target"] = [taxi.target.edge if taxi.target else -1 for taxi in taxis]
     table["rebalanced_s"] = [taxi.rebalanced_s for taxi in taxis]
-    table["idle"] = [not taxi.schedule for taxi in taxis]
+    table["idle"] = [not taxi.schedule and taxi.duty is None for taxi in taxis]
     table["available"] = [taxi.takes_orders(time_s) for taxi in taxis]
+    table["parcel_places"] = [taxi.vehicle.parcel_places for taxi in taxis]
+    table["loading_s"] = [taxi.vehicle.loading_s for taxi in taxis]
+    table["away"] = [taxi.duty is not None and taxi.duty.kind != "off_shift" for taxi in taxis]
     return table
 
 
@@ -117,6 +120,7 @@ def _request_table(
     table["destination"] = [each.destination.edge for each in requests]
     table["destination_m"] = [each.destination.position_m for each in requests]
     table["party"] = [each.party for each in requests]
+    table["parcels"] = [each.is_parcel for each in requests]
     table["line"] = [each.line for each in requests]
     table["earliest_s"] = [each.earliest_s for each in requests]
     table["max_wait_s"] = [each.max_wait_s for each in requests]
@@ -143,8 +147,14 @@ def _is_soft(request: Request, soft_by_s: float) -> bool:
 
 
 def _after_committed_pickups(taxi: Taxi, router: Router, estimates: Estimates) -> Availability:
-    """A committed pick-up counts as begun, since the taxi would stop there on any other way too."""
+    """After the duty that it has begun, or else after the pick-ups that are committed.
+
+    Those count as begun, since the taxi would stop there on any other way too.
+    """
     place, ready_s, begun = taxi.availability(estimates.pull_out_s)
+    if taxi.duty is not None and math.isfinite(taxi.duty.ends_s):
+        leaves_s = taxi.duty.ends_s + estimates.pull_out_s[taxi.place.edge]
+        return Availability(taxi.place, max(ready_s, leaves_s), {})
     unavoidable = 0
     for count, stop in enumerate(taxi.schedule, 1):
         if stop.is_pickup and stop.request.committed:
@@ -157,6 +167,7 @@ def _after_committed_pickups(taxi: Taxi, router: Router, estimates: Estimates) -
         if not is_with_previous:
             drive_s, _ = router.leg(place, stop.place)
             dwell_s = taxi.vehicle.pickup_s if stop.is_pickup else taxi.vehicle.dropoff_s
+            dwell_s = max(dwell_s, stop.request.parcels * taxi.vehicle.loading_s)
             ready_s += min(drive_s, _CUT_OFF_S) + estimates.stop_loss_s
             ready_s += dwell_s + estimates.pull_out_s[stop.place.edge]
         place = stop.place

@@ -8,6 +8,7 @@ from sumopool.controllers.lines import ANY_LINE
 from sumopool.plugin import events
 
 from .clock import Clock
+from .duties.duty import Duty
 from .records import LoggedActivity, Request, ScheduledStop, Taxi
 
 _logger = logging.getLogger(__name__)
@@ -24,6 +25,10 @@ class FleetState:
         By id, in the order in which they came.
     by_person
         Each person's request. A person has one at a time.
+    duties
+        Each taxi's that has one, in the order in which they were given.
+    has_shifts_to_end
+        Whether a break or the end of a shift lies ahead, for which the run should go on.
     """
 
     def __init__(self, log: events.EventLog, clock: Clock) -> None:
@@ -32,6 +37,8 @@ class FleetState:
         self.taxis: dict[str, Taxi] = {}
         self.requests: dict[str, Request] = {}
         self.by_person: dict[str, Request] = {}
+        self.duties: dict[Taxi, Duty] = {}
+        self.has_shifts_to_end = False
         self._line_numbers = {"taxi": ANY_LINE}
         self._to_steer: dict[Taxi, None] = {}  # a set that keeps its order, so that runs repeat
         self._logged_odometers_m: dict[str, float] = {}
@@ -74,16 +81,18 @@ class FleetState:
                 self.release(request)
 
         del self.taxis[taxi.id]
+        self.duties.pop(taxi, None)
         self._to_steer.pop(taxi, None)
         self.log.add(events.TaxiLeft(now_s, taxi.id, is_lost, taxi.odometer_m))
 
     def log_activity(self, taxi: Taxi) -> None:
         """Log what the taxi does and whom it carries, if that has changed."""
-        riders = len(taxi.aboard) + taxi.unlisted_riders
-        activity: events.Activity = "carrying" if riders else taxi.empty_activity()
+        parcels = taxi.parcels
+        riders = len(taxi.aboard) - parcels + taxi.unlisted_riders
+        activity: events.Activity = "carrying" if riders or parcels else taxi.empty_activity()
         requests = len(set(taxi.aboard.values()))
-        if (activity, riders, requests) != taxi.logged:
-            taxi.logged = LoggedActivity(activity, riders, requests)
+        if (activity, riders, requests, parcels) != taxi.logged:
+            taxi.logged = LoggedActivity(activity, riders, requests, parcels)
             event = events.TaxiChanged(
                 time_s=self.clock.event_s,
                 taxi=taxi.id,
@@ -91,8 +100,44 @@ class FleetState:
                 riders=riders,
                 requests=requests,
                 odometer_m=taxi.read_odometer(),
+                parcels=parcels,
             )
             self.log.add(event)
+
+    def give_duty(self, taxi: Taxi, duty: Duty) -> None:
+        """Send an empty taxi off."""
+        taxi.duty = duty
+        taxi.target = None
+        self.duties[taxi] = duty
+        self.mark_for_steering(taxi)
+        site = duty.station or duty.site
+        self.log.add(
+            events.DutyGiven(self.clock.time_s, taxi.id, duty.kind, site.id if site else "")
+        )
+
+    def begin_duty(self, taxi: Taxi) -> None:
+        """The taxi stands where it does its duty."""
+        duty = self.duties[taxi]
+        assert duty.reached_s is not None
+        duty.began_s = self.clock.time_s
+        self.mark_for_steering(taxi)
+        event = events.DutyBegan(
+            time_s=self.clock.time_s,
+            taxi=taxi.id,
+            kind=duty.kind,
+            edge=taxi.router.network.edge_ids[taxi.place.edge],
+            position_m=round(taxi.place.position_m, 2),
+            late_s=round(max(duty.reached_s - duty.stop.latest_s, 0.0), 3),
+            beside_site=duty.site is not None and not duty.has_place,
+        )
+        self.log.add(event)
+
+    def end_duty(self, taxi: Taxi) -> None:
+        """The taxi is back in service."""
+        duty = self.duties.pop(taxi)
+        taxi.duty = None
+        self.mark_for_steering(taxi)
+        self.log.add(events.DutyEnded(self.clock.time_s, taxi.id, duty.kind))
 
     def changed_odometers_m(self) -> dict[str, float]:
         """The readings of the taxis that have moved since the last call."""

@@ -32,6 +32,7 @@ class _EventReplay:
         self._last_change: dict[str, events.TaxiChanged] = {}
         self._odometers_m: dict[str, float] = {}  # at the last epoch
         self._stalled_since_s: dict[str, float] = {}
+        self._capacity_wh: dict[str, float] = {}
         self._on_board: dict[str, list[RequestRecord]] = defaultdict(list)
 
     def take(self, event: Event) -> None:
@@ -68,8 +69,18 @@ class _EventReplay:
                 self._stalled_since_s[event.taxi] = event.since_s
             case events.TaxiMovedAgain():
                 self._end_stall(event.taxi, event.time_s)
+            case events.DutyBegan():
+                _count_duty(records.vehicles[event.taxi], event)
+            case events.DutyGiven() | events.DutyEnded():
+                pass  # their times are those of the taxi's activities
+            case events.BatteryFound():
+                self._capacity_wh[event.taxi] = event.capacity_wh
+            case events.BatteriesRead():
+                self._read_batteries(event)
 
             # A request.
+            case events.Walked():
+                _add_walk(records.requests[event.request], event)
             case events.Requested():
                 records.requests[event.request] = _new_request(event)
             case _:
@@ -111,15 +122,25 @@ class _EventReplay:
         km = max(odometer_m - change.odometer_m, 0) / 1000
         vehicle.km += km
         vehicle.rider_km += km * change.riders
-        if change.riders == 0:
+        if change.riders == 0 and change.parcels == 0:
             vehicle.empty_km += km
         if change.activity == "rebalancing":
             vehicle.rebalancing_km += km
+        if change.activity == "to_duty":
+            vehicle.to_duty_km += km
 
         # Each activity has a field of its name, such as `to_pickup_s`.
         time_field = f"{change.activity}_s"
         duration_s = max(time_s - change.time_s, 0)
         setattr(vehicle, time_field, getattr(vehicle, time_field) + duration_s)
+
+    def _read_batteries(self, event: events.BatteriesRead) -> None:
+        for taxi, charge_wh in event.charge_wh.items():
+            vehicle = self._records.vehicles[taxi]
+            vehicle.used_kwh = round(event.used_wh[taxi] / 1000, 4)
+            share = round(charge_wh / self._capacity_wh[taxi], 4)
+            if vehicle.lowest_charge_share is None or share < vehicle.lowest_charge_share:
+                vehicle.lowest_charge_share = share
 
     def _end_stall(self, taxi: str, time_s: float) -> None:
         if taxi in self._stalled_since_s:
@@ -137,6 +158,8 @@ class _EventReplay:
                 request.taxi = event.taxi
                 if request.promised_pickup_s is None:
                     request.promised_pickup_s = event.pickup_s
+            case events.SetOff():
+                _set_off(request, event)
             case events.PickedUp():
                 self._pick_up(request, event)
             case events.DroppedOff():
@@ -179,7 +202,35 @@ def _new_request(event: events.Requested) -> RequestRecord:
     """The event's other fields have the same names in the record."""
     fields = event._asdict()
     del fields["time_s"], fields["persons"]
-    return RequestRecord(**fields, requested_s=event.time_s, riders=len(event.persons))
+    riders = len(event.persons) - event.parcels
+    return RequestRecord(**fields, requested_s=event.time_s, riders=riders)
+
+
+def _set_off(request: RequestRecord, event: events.SetOff) -> None:
+    request.pickup_edge = event.origin
+    request.pickup_m = event.origin_m
+    request.dropoff_edge = event.destination
+    request.dropoff_m = event.destination_m
+    request.walk_m = round(event.origin_walk_m + event.destination_walk_m, 1)
+    request.origin_walk_s = None if event.origin_walk_m else 0.0
+    request.destination_walk_s = None if event.destination_walk_m else 0.0
+
+
+def _add_walk(request: RequestRecord, event: events.Walked) -> None:
+    if event.to_pickup:
+        request.origin_walk_s = event.walk_s
+        return
+    request.destination_walk_s = event.walk_s
+    if request.delay_s is not None:
+        request.delay_s = round(request.delay_s + event.walk_s, 2)
+
+
+def _count_duty(vehicle: VehicleRecord, event: events.DutyBegan) -> None:
+    if event.kind == "break":
+        vehicle.breaks += 1
+        vehicle.late_breaks += event.late_s > 0
+    elif event.kind == "off_shift":
+        vehicle.late_returns += event.late_s > 0
 
 
 def _promise_kept(request: RequestRecord, end_s: float) -> bool | None:
@@ -199,7 +250,9 @@ def _promise_kept(request: RequestRecord, end_s: float) -> bool | None:
     dropoff_s = end_s if request.dropoff_s is None else request.dropoff_s
     direct_s = math.inf if request.direct_s is None else request.direct_s
     wait_s = pickup_s - request.earliest_s
-    delay_s = dropoff_s - pickup_s - direct_s
+    walk_s = request.destination_walk_s
+    at_door_s = end_s if walk_s is None else dropoff_s + walk_s
+    delay_s = at_door_s - pickup_s - direct_s
     if wait_s > request.max_wait_s or delay_s > request.max_delay_s + _ROUNDING_S:
         return False
-    return True if request.status == "served" else None
+    return True if request.status == "served" and walk_s is not None else None

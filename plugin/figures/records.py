@@ -42,7 +42,7 @@ class RequestRecord:
     ride_s
         From `pickup_s` to `dropoff_s`.
     delay_s
-        `ride_s` less `direct_s`.
+        `ride_s` and any walk from the drop-off, less `direct_s`.
     direct_s
         The direct ride that was expected at booking; None if there is no way.
     direct_m
@@ -65,13 +65,26 @@ class RequestRecord:
     line
         The line that it asked for, such as `taxi` or `taxi:A`.
     origin
-        The edge of the pick-up.
+        The edge on which the trip begins.
     origin_m
         The position on that edge.
     destination
-        The edge of the drop-off.
+        The edge on which it ends.
     destination_m
         The position on that edge.
+    pickup_edge, pickup_m, dropoff_edge, dropoff_m
+        Where the taxi stopped, if the riders walked at either end.
+    origin_walk_s
+        The walk to the pick-up, which is part of `wait_s`.
+    destination_walk_s
+        The walk from the drop-off. Either is None if it was begun and not finished.
+    walk_m
+        The length of both walks.
+    parcels
+        1 for a parcel, which has no riders.
+    adopted
+        Whether a taxi had it already in the saved state from which the run started. Its `direct_m`
+        then covers only the rest of the trip.
     """
 
     request: str
@@ -102,6 +115,15 @@ class RequestRecord:
     origin_m: float = 0.0
     destination: str = ""
     destination_m: float = 0.0
+    pickup_edge: str = ""
+    pickup_m: float | None = None
+    dropoff_edge: str = ""
+    dropoff_m: float | None = None
+    origin_walk_s: float | None = 0.0
+    destination_walk_s: float | None = 0.0
+    walk_m: float = 0.0
+    parcels: int = 0
+    adopted: bool = False
 
 
 @dataclass
@@ -129,7 +151,7 @@ class VehicleRecord:
     km
         The distance that it drove.
     empty_km
-        The part of `km` with nobody on board.
+        The part of `km` with no rider and no parcel on board.
     rebalancing_km
         The part of `empty_km` on rebalancing trips.
     rider_km
@@ -139,11 +161,23 @@ class VehicleRecord:
     to_pickup_s
         Seconds empty on the way to a pick-up.
     carrying_s
-        Seconds with riders on board.
+        Seconds with riders or parcels on board.
     rebalancing_s
         Seconds on rebalancing trips.
     stalled_s
-        The part of those four times in which it had somewhere to go and did not get on.
+        The part of its time in which it had somewhere to go and did not get on.
+    to_duty_s, to_duty_km
+        Empty on the way to a plug, a break or its depot. The distance is part of `empty_km`.
+    waiting_for_plug_s, charging_s, on_break_s, off_shift_s
+        Seconds at those. A stop of its own from the scenario counts as `on_break_s`.
+    breaks, late_breaks
+        The breaks that it began, and those of them that ended after their window.
+    late_returns
+        How often it was still on its way, or had riders, when a shift ended.
+    used_kwh
+        The energy that it used, less what braking gave back. None without a battery.
+    lowest_charge_share
+        The least charge that was read, as a share of the capacity.
     """
 
     taxi: str
@@ -163,3 +197,14 @@ class VehicleRecord:
     carrying_s: float = 0.0
     rebalancing_s: float = 0.0
     stalled_s: float = 0.0
+    to_duty_s: float = 0.0
+    to_duty_km: float = 0.0
+    waiting_for_plug_s: float = 0.0
+    charging_s: float = 0.0
+    on_break_s: float = 0.0
+    off_shift_s: float = 0.0
+    breaks: int = 0
+    late_breaks: int = 0
+    late_returns: int = 0
+    used_kwh: float | None = None
+    lowest_charge_share: float | None = None

@@ -39,9 +39,11 @@ class RunRecords:
         promises_kept = [each.promise_kept for each in requests if each.promise_kept is not None]
 
         served = [request for request in requests if request.status == "served"]
-        waits_s = [request.wait_s for request in served if request.wait_s is not None]
-        rides_s = [request.ride_s for request in served if request.ride_s is not None]
-        delays_s = [request.delay_s for request in served if request.delay_s is not None]
+        riding = [request for request in served if not request.parcels]
+        waits_s = [request.wait_s for request in riding if request.wait_s is not None]
+        rides_s = [request.ride_s for request in riding if request.ride_s is not None]
+        delays_s = [request.delay_s for request in riding if request.delay_s is not None]
+        at_door = [request for request in riding if request.destination_walk_s is not None]
         # SUMO's own dispatchers do not tell their assignments, so there this is empty.
         assigned = [request for request in served if request.promised_pickup_s is not None]
         direct_km = sum(request.direct_m or 0 for request in served) / 1000
@@ -52,6 +54,8 @@ class RunRecords:
         loaded_km = fleet_km - empty_km
         rider_km = sum(taxi.rider_km for taxi in taxis)
         busy_s = sum(taxi.to_pickup_s + taxi.carrying_s + taxi.rebalancing_s for taxi in taxis)
+        busy_s += sum(taxi.to_duty_s for taxi in taxis)
+        electric = [taxi for taxi in taxis if taxi.used_kwh is not None]
         stalls_s = [taxi.stalled_s for taxi in taxis]
         stalled_taxis = sum(stalled_s > 0 for stalled_s in stalls_s)
 
@@ -74,15 +78,15 @@ class RunRecords:
             "reasons": dict(reasons.most_common()),
             # Of the promises that were decided, those whose limits on wait and delay both held.
             "promises_kept_share": _mean(promises_kept),
-            # Over served requests: from the wanted departure until the taxi leaves the pick-up.
+            # Over served riders' requests: from the wanted departure until the taxi leaves.
             "mean_wait_s": _mean(waits_s),
             "median_wait_s": _percentile(waits_s, 50),
             "p95_wait_s": _percentile(waits_s, 95),
             # From then until the drop-off.
             "mean_ride_s": _mean(rides_s),
             # Wait and ride together.
-            "mean_journey_s": _ratio(sum(waits_s) + sum(rides_s), len(served)),
-            # The ride less the direct ride that was expected at booking.
+            "mean_journey_s": _ratio(sum(waits_s) + sum(rides_s), len(riding)),
+            # The ride and any walk after it, less the direct ride expected at booking.
             "mean_delay_s": _mean(delays_s),
             "p95_delay_s": _percentile(delays_s, 95),
             # Served requests that had another request on board at some time.
@@ -115,9 +119,45 @@ class RunRecords:
             "stalled_hours": round(sum(stalls_s) / 3600, 3) if self.watched_for_stalls else None,
             # How often a controller's or a rebalancer's solver failed in an epoch.
             "solver_failures": self.solver_failures,
+            # Over served riders who have got to their door: both walks, and the whole way.
+            "mean_walk_s": _mean([_walks_s(request) for request in at_door]),
+            "mean_walk_m": _mean([request.walk_m for request in at_door]),
+            "mean_door_to_door_s": _mean([_door_to_door_s(request) for request in at_door]),
+            # The requests that are parcels, and those that a saved state had on their taxis.
+            "parcels": sum(request.parcels for request in requests),
+            "parcels_delivered": sum(request.parcels for request in served),
+            "adopted": sum(request.adopted for request in requests),
+            # The part of the empty distance that leads to plugs, breaks and depots.
+            "to_duty_km": round(sum(taxi.to_duty_km for taxi in taxis), 3),
+            # Breaks begun, those that ended after their window, and shifts that ended too late.
+            "breaks": sum(taxi.breaks for taxi in taxis),
+            "late_breaks": sum(taxi.late_breaks for taxi in taxis),
+            "late_returns": sum(taxi.late_returns for taxi in taxis),
+            "break_hours": round(sum(taxi.on_break_s for taxi in taxis) / 3600, 3),
+            # Of the taxis with a battery: the net energy, the time at a plug and in the queue for
+            # one, and the least charge of any.
+            "energy_kwh": _total([taxi.used_kwh or 0.0 for taxi in electric]),
+            "charging_hours": _total([taxi.charging_s / 3600 for taxi in electric]),
+            "plug_wait_hours": _total([taxi.waiting_for_plug_s / 3600 for taxi in electric]),
+            "lowest_charge_share": min(
+                (taxi.lowest_charge_share or 0.0 for taxi in electric), default=None
+            ),
             # Seconds of computing time, by phase.
             "timing": self.timing,
         }
+
+
+def _walks_s(request: RequestRecord) -> float:
+    return (request.origin_walk_s or 0.0) + (request.destination_walk_s or 0.0)
+
+
+def _door_to_door_s(request: RequestRecord) -> float:
+    """The walk to the pick-up is part of the wait."""
+    return (request.wait_s or 0.0) + (request.ride_s or 0.0) + (request.destination_walk_s or 0.0)
+
+
+def _total(values: Sequence[float]) -> float | None:
+    return round(sum(values), 3) if values else None
 
 
 def _ratio(part: float, whole: float) -> float | None:

@@ -1,8 +1,10 @@
 """The taxis' motion in the model: from one event to the next, and never past an epoch."""
 
 import math
+from collections.abc import Sequence
 
 from sumopool.plugin.dispatch.state import FleetState
+from sumopool.plugin.network.sites import Site
 from sumopool.plugin.scenario.demand import Demand
 
 from .agenda import Agenda
@@ -66,6 +68,10 @@ class ModelMotion:
                 taxi.read_odometer()
         self._travel_times.look_at_traffic()
 
+    def vehicles_at(self, site: Site) -> Sequence[str]:
+        """No other car parks here, and a taxi that is done makes room at once."""
+        return ()
+
     def review_closures(self) -> None:
         """No road closes or opens."""
 
@@ -84,7 +90,7 @@ class ModelMotion:
     def _is_all_done(self) -> bool:
         """For a scenario without an end: whether nobody is left whom a taxi may still serve."""
         now_s = self._agenda.time_s
-        if now_s <= self._last_departure_s:
+        if now_s <= self._last_departure_s or self._state.has_shifts_to_end:
             return False
         requests = self._state.requests.values()
         if not requests and not self._riders.any_left:

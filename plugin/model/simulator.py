@@ -11,6 +11,7 @@ from sumopool.plugin.dispatch.requests.pickup_rules import PickupRules
 from sumopool.plugin.dispatch.state import FleetState
 from sumopool.plugin.network.fleet_roads import FleetRoads
 from sumopool.plugin.network.net_file import NetFile
+from sumopool.plugin.network.sites import Sites
 from sumopool.plugin.results.stopwatch import Stopwatch
 from sumopool.plugin.scenario.config import SumoConfig
 from sumopool.plugin.scenario.demand import Demand, TaxiEntry
@@ -57,6 +58,7 @@ class ModelSimulator:
         taxis: Sequence[TaxiEntry],
         settings: RunSettings,
         stopwatch: Stopwatch,
+        sites: Sites | None = None,
     ) -> None:
         self._demand = demand
         self._settings = settings
@@ -69,7 +71,7 @@ class ModelSimulator:
         for_persons, for_taxis, for_roads = np.random.default_rng(self.seed).spawn(3)
 
         self.clock = Agenda(options.begin_s, options.step_s)
-        self._entries = Entries(config, roads, settings.seats, for_taxis).of(taxis)
+        self._entries = Entries(config, roads, settings.seats, for_taxis, sites).of(taxis)
         persons = Persons(demand, network, Walks(net, network), for_persons).all(
             read_ahead_s=config.time("route-steps", _ROUTE_STEPS_S),
             read_at_once=config.files("additional-files"),

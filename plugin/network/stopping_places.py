@@ -1,10 +1,18 @@
 """Bus stops, stations and the like, as ends of a taxi ride."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from sumopool.plugin.files.xml_reading import Element, error_at, optional_number, required
+from sumopool.plugin.errors import InputError
+from sumopool.plugin.files.xml_reading import (
+    Element,
+    error_at,
+    line_of,
+    optional_number,
+    parse_time,
+    required,
+)
 
 PLACE_TAGS = ("busStop", "trainStop", "containerStop", "parkingArea", "chargingStation")
 
@@ -33,11 +41,29 @@ class StoppingPlace(NamedTuple):
         return self.spot
 
 
+class Definition(NamedTuple):
+    """The element that defines a stopping place."""
+
+    file: Path
+    line: int
+    attributes: Mapping[str, str]
+    spaces: int  # its <space> elements
+
+    def number(self, name: str, default: float) -> float:
+        """An attribute's number or time. Raises InputError for any other text."""
+        try:
+            return parse_time(self.attributes[name]) if name in self.attributes else default
+        except ValueError:
+            problem = f"{name}={self.attributes[name]!r} is not a number"
+            raise InputError.at(self.file, self.line, problem, "Write it like 12.5") from None
+
+
 class StoppingPlaces:
     """The places that have been read so far."""
 
     def __init__(self) -> None:
         self._places: dict[tuple[str, str], StoppingPlace] = {}
+        self._definitions: dict[str, dict[str, Definition]] = {}  # by tag and id
 
     def __iter__(self) -> Iterator[tuple[str, StoppingPlace]]:
         """Each place with its id."""
@@ -48,6 +74,13 @@ class StoppingPlaces:
         accesses = tuple(_spot(path, access, "pos") for access in element.iterchildren("access"))
         key = _key(element.tag, required(path, element, "id"))
         self._places[key] = StoppingPlace(_spot(path, element, "endPos"), accesses)
+        attributes = {str(name): str(text) for name, text in element.items()}
+        definition = Definition(path, line_of(element), attributes, len(element.findall("space")))
+        self._definitions.setdefault(key[0], {})[key[1]] = definition
+
+    def definitions(self, tag: str) -> Mapping[str, Definition]:
+        """Those of one kind of place, by id."""
+        return self._definitions.get(tag, {})
 
     def named_by(self, path: Path, stage: Element) -> StoppingPlace | None:
         """The place at which a person's stage ends, if it names one."""

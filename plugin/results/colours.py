@@ -27,13 +27,28 @@ TO_PICKUP = Look("to a pick-up", "#e69f00")
 REBALANCING = Look("rebalancing", "#8c510a")
 SINGLE = Look("one rider", "#56b4e9")
 POOLED = Look("pooled", "#0057a0")
+TO_DUTY = Look("to plug or depot", "#cc79a7")
+CHARGING = Look("charging", "#009e73")
+RESTING = Look("break, off shift", "#5b2a86")
 WAITING = Look("waiting rider", "#000000")
 
 TAXI_LOOKS = (IDLE, TO_PICKUP, SINGLE, POOLED, REBALANCING)
+DUTY_LOOKS = (TO_DUTY, CHARGING, RESTING)  # only in a run with batteries, shifts or own stops
+
+_EMPTY_LOOKS = {
+    "idle": IDLE,
+    "to_pickup": TO_PICKUP,
+    "rebalancing": REBALANCING,
+    "to_duty": TO_DUTY,
+    "waiting_for_plug": TO_DUTY,
+    "charging": CHARGING,
+    "on_break": RESTING,
+    "off_shift": RESTING,
+}
 
 
 def look_of(state: TaxiChanged) -> Look:
     """The look of a taxi in this state. A party that has the taxi to itself is not pooled."""
     if state.activity == "carrying":
         return POOLED if state.requests > 1 else SINGLE
-    return {"idle": IDLE, "to_pickup": TO_PICKUP, "rebalancing": REBALANCING}[state.activity]
+    return _EMPTY_LOOKS[state.activity]

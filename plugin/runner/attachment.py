@@ -11,6 +11,7 @@ from typing import Any
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.output_folder import OutputFolder
 from sumopool.plugin.files.xml_reading import is_true
+from sumopool.plugin.network.net_file import NetFile
 from sumopool.plugin.results.run_folder import (
     EVENTS_FILE,
     FLEET_FILES,
@@ -28,7 +29,8 @@ from sumopool.plugin.sumo.connection import connect, error_types
 
 from .controller_choice import build_teams
 from .fleet import Fleet
-from .preparation import SumoSetup, read_roads
+from .operations import read_operations
+from .preparation import SumoSetup, fit_roads
 
 _logger = logging.getLogger(__name__)
 
@@ -72,7 +74,9 @@ def attach(api: Any, out: Path | str, *, overwrite: bool = False, **settings: An
     classes = {api.vehicle.getVehicleClass(taxi) for taxi in api.vehicle.getTaxiFleet(-1)}
     if demand.fleet_types or not classes:
         classes |= demand.vehicle_classes
-    roads, _ = read_roads(Path(loaded["net-file"][0]), demand, classes)
+    net = NetFile(Path(loaded["net-file"][0]), demand.top_speed_mps)
+    roads, _ = fit_roads(net, demand, classes)
+    operations = read_operations(chosen, net, roads, demand, objects, has_script=True)
     teams = build_teams(chosen, roads.router.network, objects)
 
     output = _output_folder(api, Path(out), overwrite, chosen)
@@ -91,6 +95,8 @@ def attach(api: Any, out: Path | str, *, overwrite: bool = False, **settings: An
             stopwatch=stopwatch,
             roads=roads,
             has_script=True,
+            duties=operations.duties,
+            meeting_places=operations.meeting_places,
         )
         return _AttachedFleet(api, setup, output)
 

@@ -9,6 +9,8 @@ from sumopool.controllers.assignment.insertion import Insertion
 from sumopool.controllers.assignment.iterative import Iterative
 from sumopool.controllers.assignment.iterative_paper import IterativePaper
 from sumopool.controllers.assignment.plan_guidance import PlanGuidance
+from sumopool.controllers.duties.auto_charging import AutoCharging
+from sumopool.controllers.duties.charging import ChargingPolicy
 from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.plan import Plan
 from sumopool.controllers.rebalancing.auto import AutoRebalancer
@@ -70,6 +72,11 @@ REBALANCERS: dict[str, Callable[[RunInputs], Rebalancer | None]] = {
     "auto": lambda run: AutoRebalancer(run.zones, run.settings.max_wait),
     "demand": _demand,
     "flow": lambda run: flow_rebalancer(run.plan, run.network, run.settings),
+    "none": lambda _: None,
+}
+
+CHARGING_POLICIES: dict[str, Callable[[RunInputs], ChargingPolicy | None]] = {
+    "auto": lambda _: AutoCharging(),
     "none": lambda _: None,
 }
 

@@ -6,12 +6,13 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from sumopool.controllers.duties.charging import ChargingPolicy
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.dispatch.teams import Team
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.settings import RunSettings
 
-from .built_ins import CONTROLLERS, NEED_A_PLAN, REBALANCERS, RunInputs
+from .built_ins import CHARGING_POLICIES, CONTROLLERS, NEED_A_PLAN, REBALANCERS, RunInputs
 
 SUMO_DISPATCHERS = ("greedy", "greedyClosest", "greedyShared", "routeExtension")
 _BEYOND_SUMO_DISPATCHERS = (
@@ -26,20 +27,23 @@ _Builder = Callable[[RunInputs], Any]
 
 
 class _Role(NamedTuple):
-    """One of a team's two parts: its setting, the method that it needs, and its built-ins."""
+    """A part that users can replace: its setting, the method that it needs, and its built-ins."""
 
     setting: str
     method: str
     built_ins: Mapping[str, _Builder]
+    arguments: str = "snapshot"  # of the method
 
 
 _CONTROLLER = _Role("controller", "assign", CONTROLLERS)
 _REBALANCER = _Role("rebalancer", "rebalance", REBALANCERS)
+_CHARGING = _Role("charging", "charge", CHARGING_POLICIES, "snapshot, charging")
 
 
 def check_controllers(settings: RunSettings, objects: Mapping[str, Any]) -> None:
     """Refuse bad names before any work is done. The plan need not exist yet."""
     _builders(settings, objects)
+    _builder(_CHARGING, objects.get("charging", settings.charging), settings)
 
 
 def build_teams(
@@ -54,6 +58,15 @@ def build_teams(
         Team(line, build_controller(run), build_rebalancer(run))
         for line, build_controller, build_rebalancer in _builders(settings, objects)
     ]
+
+
+def build_charging_policy(
+    settings: RunSettings, network: RoadNetwork, objects: Mapping[str, Any]
+) -> ChargingPolicy | None:
+    """The policy that the settings name, or that `objects` holds as `charging`."""
+    build = _builder(_CHARGING, objects.get("charging", settings.charging), settings)
+    policy: ChargingPolicy | None = build(RunInputs(settings, network))
+    return policy
 
 
 def _builders(
@@ -102,7 +115,7 @@ def _builder(role: _Role, choice: Any, settings: RunSettings) -> _Builder:
     if not callable(getattr(choice, role.method, None)):
         raise InputError(
             f"{role.setting}: {choice!r} has no method {role.method}. "
-            f"Add {role.method}(self, snapshot)."
+            f"Add {role.method}(self, {role.arguments})."
         )
     return lambda _: choice() if isinstance(choice, type) else choice
 

@@ -25,6 +25,7 @@ from sumopool.plugin.scenario.safe_copies import Edits
 from sumopool.plugin.settings import RunSettings
 
 from .controller_choice import build_teams
+from .operations import read_operations
 from .preparation import check_one_net, check_taxis, fit_roads
 
 
@@ -72,12 +73,21 @@ def _prepare(
     network = roads.router.network
     limits.check_scenario(config, demand, network)
     teams = build_teams(settings, network, objects)
+    duties, meeting_places = read_operations(settings, net, roads, demand, objects)
     demand.refuse(refused_rides(demand, network, rule))
 
     taxis = _resized_fleet(demand, network, settings, out)
-    simulator = ModelSimulator(config, net, roads, demand, taxis, settings, stopwatch)
+    simulator = ModelSimulator(config, net, roads, demand, taxis, settings, stopwatch, duties.sites)
     folder = out.claim()
-    setup = Setup(settings=settings, demand=demand, teams=teams, folder=folder, stopwatch=stopwatch)
+    setup = Setup(
+        settings=settings,
+        demand=demand,
+        teams=teams,
+        folder=folder,
+        stopwatch=stopwatch,
+        duties=duties,
+        meeting_places=meeting_places,
+    )
     return ModelRun(setup, simulator, folder)
 
 

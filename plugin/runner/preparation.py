@@ -3,7 +3,6 @@
 import logging
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from sumopool.controllers.estimates.forecast import Forecast
@@ -17,7 +16,7 @@ from sumopool.plugin.network.net_file import NetFile
 from sumopool.plugin.results.stopwatch import Stopwatch
 from sumopool.plugin.scenario.config import SumoConfig
 from sumopool.plugin.scenario.demand import Demand
-from sumopool.plugin.scenario.demand_checks import ReservationRule, refused_rides
+from sumopool.plugin.scenario.demand_checks import ReservationRule, check_parcels, refused_rides
 from sumopool.plugin.scenario.demand_file import read_demand
 from sumopool.plugin.scenario.demand_options import DemandOptions
 from sumopool.plugin.scenario.fleet_size import added_taxi_type, resize_fleet, write_fleet
@@ -29,6 +28,7 @@ from sumopool.plugin.sumo.taxis.traits import STATIONFINDER_PROBLEM, STATIONFIND
 from sumopool.plugin.sumo.traffic_recorder import TrafficRecorder
 
 from .controller_choice import build_teams
+from .operations import read_operations
 
 _logger = logging.getLogger(__name__)
 
@@ -79,24 +79,19 @@ class SumoSetup(Setup):
             self.has_script,
             self.recorder,
             self.forecast,
+            self.duties.sites,
         )
-
-
-def read_roads(
-    net_file: Path, demand: Demand, classes: Collection[str]
-) -> tuple[FleetRoads, ReservationRule]:
-    """Read the net for a fleet of these vehicle classes, and fit the demand to it."""
-    return fit_roads(NetFile(net_file, demand.top_speed_mps), demand, classes)
 
 
 def fit_roads(
     net: NetFile, demand: Demand, classes: Collection[str]
 ) -> tuple[FleetRoads, ReservationRule]:
-    """The same for a net that has been read."""
+    """Draw the roads of a fleet of these vehicle classes, and fit the demand to them."""
     roads = FleetRoads(net, classes)
     rule = ReservationRule(net, demand)
     demand.move_to_accesses(rule.allows)
     demand.check_edges(roads.router.network)
+    check_parcels(demand, rule)
     return roads, rule
 
 
@@ -113,9 +108,11 @@ def prepare(
     _check_options(config)
     demand = read_demand(config.demand_files, DemandOptions(config.get))
     check_taxis(config, demand, settings)
-    roads, rule = read_roads(config.files("net-file")[0], demand, demand.vehicle_classes)
+    net = NetFile(config.files("net-file")[0], demand.top_speed_mps)
+    roads, rule = fit_roads(net, demand, demand.vehicle_classes)
     network = roads.router.network
     teams = build_teams(settings, network, objects)
+    operations = read_operations(settings, net, roads, demand, objects)
     waits_for_roads = settings.serve_all and not settings.sumo_dispatcher
     demand.refuse(refused_rides(demand, network, rule, waits_for_roads))
     forecast = read_forecast(settings.calibration, roads, demand) if settings.calibration else None
@@ -135,6 +132,8 @@ def prepare(
         has_script=False,
         recorder=TrafficRecorder(roads, settings.epoch) if settings.engine == "micro" else None,
         forecast=forecast,
+        duties=operations.duties,
+        meeting_places=operations.meeting_places,
     )
     return setup, options
 

@@ -15,7 +15,7 @@ from sumopool.plugin.network.stopping_places import Spot, StoppingPlace, Stoppin
 from .demand_options import DemandOptions
 from .departures import Departures
 from .ride_terms import RideTerms
-from .vehicle_types import VehicleType
+from .vehicle_types import VehicleType, top_walking_speed_mps
 
 _Entry = TypeVar("_Entry")
 
@@ -72,11 +72,41 @@ class Ride:
     origin_stop: StoppingPlace | None = None
     destination_stop: StoppingPlace | None = None
     itinerary: Itinerary | None = field(default=None, compare=False, repr=False)
+    is_parcel: bool = False  # the "person" is a container
+
+    @property
+    def name(self) -> str:
+        """The person or the container, for messages."""
+        return f"{'container' if self.is_parcel else 'person'} {self.person!r}"
+
+    @property
+    def walking_mps(self) -> float:
+        """How fast the person walks, or 0 if the ride cannot be moved to meeting points.
+
+        Moving it rewrites the rest of their plan through TraCI, which loses the times of stages,
+        and cannot withdraw a reservation at a bus stop.
+        """
+        is_at_stop = self.origin_stop or self.destination_stop
+        if self.itinerary is None or self.is_trip or self.is_parcel or is_at_stop:
+            return 0.0
+        for later in self.itinerary.stages[self.stage + 1 :]:
+            if later.tag not in ("ride", "walk") or later.attributes.keys() & {"duration", "speed"}:
+                return 0.0
+        return top_walking_speed_mps(self.itinerary.types)
 
     @property
     def source(self) -> Source:
         """The person or flow that it belongs to."""
         return Source(self.person, self.is_flow)
+
+
+class OwnStop(NamedTuple):
+    """A <stop> of a taxi."""
+
+    spot: Spot
+    until_s: float | None
+    duration_s: float
+    parking_area: str  # its id, or empty
 
 
 @dataclass(frozen=True)
@@ -97,7 +127,8 @@ class TaxiEntry:
     type_shares: tuple[float, ...] = ()  # per type: the chance to be a taxi of that type
     attributes: Mapping[str, str] = field(default_factory=dict)
     params: Mapping[str, str] = field(default_factory=dict)
-    has_stops: bool = False  # of its own
+    stops: tuple[OwnStop, ...] = ()
+    battery_chance: float = 0.0  # of getting SUMO's battery device
 
 
 @dataclass
@@ -106,6 +137,7 @@ class Demand:
 
     options: DemandOptions = field(default_factory=DemandOptions)
     rides: list[Ride] = field(default_factory=list)
+    parcels: list[Ride] = field(default_factory=list)  # the containers' rides
     taxis: list[TaxiEntry] = field(default_factory=list)
     # By id, also those that no vehicle has.
     taxi_types: dict[str, VehicleType] = field(default_factory=dict)
@@ -153,6 +185,11 @@ class Demand:
         """That of the fastest type in the fleet."""
         return max((each.top_speed_mps for each in self.fleet_types), default=math.inf)
 
+    def type_of(self, type_id: str) -> VehicleType | None:
+        """The type of a taxi in SUMO. One that `--fleet` added is like the first with seats."""
+        stated = self.taxi_types.get(type_id.partition("@")[0])  # a changed type is TYPE@VEHICLE
+        return stated or next((each for each in self.fleet_types if each.seats), None)
+
     def look_up(self, table: Mapping[Source, _Entry], name: str) -> _Entry | None:
         """The entry for the person or vehicle with this name in SUMO.
 
@@ -190,11 +227,11 @@ class Demand:
 
     def check_edges(self, network: RoadNetwork) -> None:
         """Refuse rides on edges that the net does not have."""
-        for ride in self.rides:
+        for ride in (*self.rides, *self.parcels):
             for edge in (ride.origin, ride.destination):
                 if edge is None or edge in network.edge_index:
                     continue
-                problem = f"person {ride.person!r} rides on edge {edge!r}, which is not in the net"
+                problem = f"{ride.name} rides on edge {edge!r}, which is not in the net"
                 remedy = "Use the demand made for this net"
                 raise InputError.at(ride.file, ride.file_line, problem, remedy)
 

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 
 from sumopool.controllers.network import RoadNetwork
+from sumopool.plugin.errors import InputError
 from sumopool.plugin.network.net_file import NetFile
 from sumopool.plugin.network.rerouters import Closing
 from sumopool.plugin.network.trip_checks import TripChecks
@@ -70,6 +71,17 @@ def refused_rides(
         if reason := _reason_to_refuse(ride, start_s, network, rule, screen):
             refused[ride.source] = (ride, reason)
     return refused
+
+
+def check_parcels(demand: Demand, rule: ReservationRule) -> None:
+    """Refuse a parcel that would abort SUMO. Unlike a person, it cannot be turned away in time."""
+    for parcel in demand.parcels:
+        for edge in (parcel.origin, parcel.destination):
+            if edge is not None and not rule.allows(edge, parcel.depart_s):
+                problem = (
+                    f"{parcel.name} asks for a taxi on edge {edge!r}, which is closed to taxis"
+                )
+                raise InputError.at(parcel.file, parcel.file_line, problem, "Choose another edge")
 
 
 def can_be_postponed(ride: Ride, options: DemandOptions) -> bool:

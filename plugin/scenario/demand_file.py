@@ -9,16 +9,18 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from sumopool.plugin.errors import InputError
 from sumopool.plugin.files import xml_reading
 from sumopool.plugin.files.xml_reading import Element, error_at, line_of, params_of, required
 from sumopool.plugin.network.rerouters import read_closings
-from sumopool.plugin.network.stopping_places import PLACE_TAGS
+from sumopool.plugin.network.stopping_places import PLACE_TAGS, Spot
 
-from .demand import Demand, TaxiEntry
+from .demand import Demand, OwnStop, TaxiEntry
 from .demand_options import DemandOptions
 from .departures import Departures, departures_of
 from .rides import taxi_rides
 from .route_elements import (
+    CONTAINER_TAGS,
     PERSON_TAGS,
     VEHICLE_TAGS,
     is_taxi_line,
@@ -44,7 +46,17 @@ def read_demand(paths: Iterable[Path], options: DemandOptions | None = None) -> 
     reader = _DemandReader(options or DemandOptions())
     for path in paths:
         reader.read(path)
+    _refuse_shared_ids(reader.demand)
     return reader.demand
+
+
+def _refuse_shared_ids(demand: Demand) -> None:
+    """SUMO's reservations do not tell a container from a person."""
+    persons = {ride.source for ride in demand.rides} if demand.parcels else set()
+    for parcel in demand.parcels:
+        if parcel.source in persons:
+            problem = f"a person and a container are both named {parcel.person!r}"
+            raise InputError.at(parcel.file, parcel.file_line, problem, "Give each its own id")
 
 
 @dataclass
@@ -105,8 +117,8 @@ class _DemandReader:
             self._route_starts[element.get("id", "")] = _first_edge(element)
         elif element.tag in PLACE_TAGS:
             self.demand.places.add(path, element)
-        elif element.tag in ("container", "containerFlow"):
-            _refuse_taxi_container(path, element)
+        elif element.tag in CONTAINER_TAGS:
+            self._add_container(path, element)
         elif element.tag == "rerouter":
             self.demand.closings += read_closings(path, element)
             self.demand.redirects_vehicles = True
@@ -177,7 +189,22 @@ class _DemandReader:
             file_line=line_of(vehicle),
             attributes={str(name): str(text) for name, text in vehicle.items()},
             params=params_of(vehicle),
-            has_stops=vehicle.find(".//stop") is not None,
+            stops=tuple(self._own_stop(path, stop) for stop in vehicle.iter("stop")),
+            battery_chance=max(
+                device_chance("battery", vehicle, each, self._options) for each in types
+            ),
+        )
+
+    def _own_stop(self, path: Path, stop: Element) -> OwnStop:
+        edge = stop.get("edge") or stop.get("lane", "").rpartition("_")[0]
+        spot = Spot(edge, xml_reading.optional_number(stop.get("endPos")))
+        if place := self.demand.places.named_by(path, stop):
+            spot = place.spot
+        return OwnStop(
+            spot=spot,
+            until_s=xml_reading.time(path, stop, "until") if "until" in stop.attrib else None,
+            duration_s=max(xml_reading.time(path, stop, "duration", 0.0), 0.0),
+            parking_area=stop.get("parkingArea", ""),
         )
 
     def _start_edge(self, vehicle: Element) -> str | None:
@@ -199,6 +226,16 @@ class _DemandReader:
             # Even a ride that falls outside the run takes memory here.
             self._ride_limit.add(path, person, max(expected, 1))
         self._departure_limit.add(path, person, expected)
+
+    def _add_container(self, path: Path, container: Element) -> None:
+        transports = container.iterchildren("transport")
+        if not any(is_taxi_line(stage.get("lines", "")) for stage in transports):
+            return
+        departures = self._departures(path, container)
+        expected = departures.expected_in_run(self._options) * self._options.scale
+        for ride in taxi_rides(path, container, departures, self.demand.places, (), False):
+            self.demand.parcels.append(ride)
+            self._ride_limit.add(path, container, max(expected, 1))
 
     def _departures(self, path: Path, element: Element) -> Departures:
         """The element's departures. The last of the whole demand is noted on the way."""
@@ -228,11 +265,3 @@ def _shift_end_s(path: Path, taxi: Element) -> float | None:
     except ValueError as error:
         problem = f"device.taxi.end: {error}"
         raise error_at(path, taxi, problem, "Write seconds or hh:mm:ss") from None
-
-
-def _refuse_taxi_container(path: Path, container: Element) -> None:
-    if any(is_taxi_line(stage.get("lines", "")) for stage in container.iterchildren("transport")):
-        name = container.get("id")
-        problem = f"container {name!r} asks for a taxi, but sumopool carries only persons"
-        remedy = "Remove the container, or run the scenario in plain sumo"
-        raise error_at(path, container, problem, remedy)

@@ -9,11 +9,11 @@ from sumopool.plugin.files.xml_reading import Element
 
 from .demand_options import DemandOptions
 
-FLOW_TAGS = ("flow", "personFlow")
+FLOW_TAGS = ("flow", "personFlow", "containerFlow")
 
 _DEFAULT_FLOW_S = 86400.0  # how long a flow lasts in SUMO if neither it nor the run has an end
 _SHORTEST_PERIOD_S = 1e-9  # counted for a period of 0, so that the flow is refused as too large
-_HOURLY_RATES = ("perHour", "personsPerHour", "vehsPerHour")
+_HOURLY_RATES = ("perHour", "personsPerHour", "vehsPerHour", "containersPerHour")
 
 
 class Departures(NamedTuple):

@@ -82,17 +82,24 @@ def _is_one_usable_taxi(taxi: TaxiEntry, demand: Demand, settings: RunSettings) 
     return is_one and departs_in_run and has_seats
 
 
+def added_taxi_ids(count: int) -> list[str]:
+    """The ids of so many added taxis."""
+    return [f"{_TYPE_ID}{number}" for number in range(count)]
+
+
 def write_fleet(
     path: Path, count: int, begin_s: float, network: RoadNetwork, taxi_type: Element, seed: int
 ) -> None:
     """Write a route file of taxis, spread evenly over the streets, as demand is not known yet."""
     routes = etree.Element("routes")
     routes.append(taxi_type)
-    for number, edge_id in enumerate(_start_edges(network, count, seed)):
+    for name, edge_id in zip(
+        added_taxi_ids(count), _start_edges(network, count, seed), strict=True
+    ):
         vehicle = etree.SubElement(
             routes,
             "vehicle",
-            id=f"{_TYPE_ID}{number}",
+            id=name,
             type=_TYPE_ID,
             depart=f"{begin_s:f}",
             departPos="random_free",

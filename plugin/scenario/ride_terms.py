@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from sumopool.plugin.files.xml_reading import parse_time
+from sumopool.plugin.files.xml_reading import optional_number, parse_time
+from sumopool.plugin.settings import MOST_WALK_M
 
 BOOKING_KEYS = ("reservationTime", "earliestPickupTime")  # SUMO's own
 _TIME_KEYS = {
@@ -16,7 +17,8 @@ _TIME_KEYS = {
 }
 _FLAG_KEYS = {"solo": "solo", "noShow": "no_show"}
 _FLAGS = {"true": True, "1": True, "yes": True, "false": False, "0": False, "no": False}
-OWN_KEYS = tuple(key for key in (*_TIME_KEYS, *_FLAG_KEYS) if key not in BOOKING_KEYS)
+_WALK_KEY = "maxWalk"
+OWN_KEYS = tuple(key for key in (*_TIME_KEYS, *_FLAG_KEYS, _WALK_KEY) if key not in BOOKING_KEYS)
 
 
 class RideTerms(NamedTuple):
@@ -29,6 +31,7 @@ class RideTerms(NamedTuple):
     cancel_s: float | None = None  # when the rider gives up, unless picked up by then
     solo: bool | None = None  # the rider refuses to share
     no_show: bool | None = None  # the rider never turns up
+    max_walk_m: float | None = None  # to the pick-up, and from the drop-off
 
 
 NO_TERMS = RideTerms()
@@ -42,6 +45,8 @@ def parse_terms(params: Mapping[str, str]) -> RideTerms:
             terms[_FLAG_KEYS[key]] = _flag(key, text)
         elif key in _TIME_KEYS:
             terms[_TIME_KEYS[key]] = _seconds(key, text)
+        elif key == _WALK_KEY:
+            terms["max_walk_m"] = _walk_m(text)
     return RideTerms(**terms) if terms else NO_TERMS  # most rides can share one object
 
 
@@ -58,6 +63,13 @@ def _flag(key: str, text: str) -> bool:
     if word not in _FLAGS:
         raise ValueError(f"{key}={text!r} is neither true nor false")
     return _FLAGS[word]
+
+
+def _walk_m(text: str) -> float:
+    metres = optional_number(text)
+    if metres is None or not 0 <= metres <= MOST_WALK_M:
+        raise ValueError(f"{_WALK_KEY}={text!r} is not a distance from 0 to {MOST_WALK_M} metres")
+    return metres
 
 
 def _seconds(key: str, text: str) -> float:

@@ -19,7 +19,7 @@ from sumopool.plugin.network.stopping_places import StoppingPlace, StoppingPlace
 from .demand import Itinerary, Ride, Stage
 from .departures import FLOW_TAGS, Departures
 from .ride_terms import RideTerms, parse_terms
-from .route_elements import is_taxi_line, stages_of
+from .route_elements import CONTAINER_TAGS, is_taxi_line, stages_of
 from .vehicle_types import VehicleType
 
 _STAGE_ATTRIBUTES = ("duration", "until", "speed", "edges", "arrivalPos")
@@ -41,13 +41,13 @@ def taxi_rides(
     types: Sequence[VehicleType],
     is_scaled: bool,
 ) -> Iterator[Ride]:
-    """The stages of a <person> or <personFlow> in the file `path` that may be made by taxi."""
+    """The stages that may be made by taxi, of a person, a container or a flow of them."""
     legs = list(_legs(path, person, places))
     stages = tuple(_stage(*leg) for leg in legs)
     itinerary = Itinerary(departures, person.get("departPos", "0"), tuple(types), stages)
     for index, (stage, origin, destination) in enumerate(legs):
         is_trip = stage.tag == "personTrip" and "taxi" in stage.get("modes", "").split()
-        is_ride = stage.tag == "ride" and is_taxi_line(stage.get("lines", ""))
+        is_ride = stage.tag in ("ride", "transport") and is_taxi_line(stage.get("lines", ""))
         if is_trip or is_ride:
             terms = _terms(path, person, stage)
             yield Ride(
@@ -71,6 +71,7 @@ def taxi_rides(
                 origin_stop=origin.stop,
                 destination_stop=destination.stop,
                 itinerary=itinerary,
+                is_parcel=person.tag in CONTAINER_TAGS,
             )
 
 

@@ -6,11 +6,12 @@ from .demand import Source
 from .departures import FLOW_TAGS
 
 PERSON_TAGS = ("person", "personFlow")
+CONTAINER_TAGS = ("container", "containerFlow")
 VEHICLE_TAGS = ("vehicle", "trip", "flow")
 
 IDLE_ALGORITHM_KEY = "device.taxi.idle-algorithm"
 
-_STAGE_TAGS = ("ride", "walk", "stop", "personTrip")
+_STAGE_TAGS = ("ride", "walk", "stop", "personTrip", "transport", "tranship")
 
 
 def is_taxi_line(lines: str) -> bool:
@@ -34,7 +35,7 @@ def source_of(element: Element) -> Source:
 
 
 def stages_of(person: Element) -> list[Element]:
-    """The stages of a person's plan, in order."""
+    """The stages of a person's or a container's plan, in order."""
     return [child for child in person if child.tag in _STAGE_TAGS]
 
 

@@ -15,6 +15,7 @@ from sumopool.plugin.network.rerouters import included_file
 from .demand import Demand, Ride, Source
 from .ride_terms import BOOKING_KEYS
 from .route_elements import (
+    CONTAINER_TAGS,
     IDLE_ALGORITHM_KEY,
     PERSON_TAGS,
     VEHICLE_TAGS,
@@ -47,7 +48,7 @@ class Edits:
         for ride, reason in demand.refused:
             edits.refused[ride.source] = (ride, reason)
             files.add(ride.file)
-        for ride in demand.rides:
+        for ride in (*demand.rides, *demand.parcels):
             is_booked = ride.terms.earliest_s is not None
             if is_booked or (ride.group and not sumo_dispatches):
                 edits.rides[ride.source].append(ride)
@@ -104,7 +105,7 @@ class SafeCopies:
             elif element.tag == "param" and not self._edits.sumo_dispatches:
                 _stop_self_steering(element)
         for element in unwrapped(top):
-            if element.tag in PERSON_TAGS:
+            if element.tag in (*PERSON_TAGS, *CONTAINER_TAGS):
                 self._edit_person(element)
             elif self._is_dropped_taxi(element):
                 top.remove(element)
@@ -131,13 +132,16 @@ class SafeCopies:
     def _edit_person(self, person: Element) -> None:
         source = source_of(person)
         stages = stages_of(person)
+        is_container = person.tag in CONTAINER_TAGS  # one that takes no taxi may have a rider's id
         for ride in self._edits.rides.get(source, ()):
+            if ride.is_parcel != is_container:
+                continue
             stage = stages[ride.stage]
             if not self._edits.sumo_dispatches:
                 _remove_group_and_booking(stage)
             elif ride.origin and not ride.is_trip and "from" not in stage.attrib:
                 stage.set("from", ride.origin)  # SUMO crashes on a pre-booked ride without it
-        if source in self._edits.refused:
+        if source in self._edits.refused and not is_container:
             ride, reason = self._edits.refused[source]
             _cut_off_plan(person, ride, reason)
 

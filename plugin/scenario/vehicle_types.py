@@ -1,10 +1,11 @@
 """The vehicle types of a scenario, and SUMO's rules for which vehicles get a device."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, repeat
 from pathlib import Path
+from statistics import fmean
 
 from lxml import etree
 
@@ -23,6 +24,9 @@ _BUILT_IN_CLASSES = {
 }
 # SUMO's default, and a first guess for any type that states none. SUMO is asked when a taxi enters.
 CAR_SEATS = 4
+_PARCEL_PLACES = {"truck": 1, "trailer": 2}  # SUMO's defaults by class; all others have none
+_LOADING_S = 90.0  # SUMO's default
+_WALKING_MPS = 5 / 3.6  # likewise
 _SOME_CHANCE = 0.5  # stands for any chance between none and all
 
 
@@ -39,6 +43,8 @@ class VehicleType:
     definition: bytes  # the <vType> itself
     file: Path | None  # None for SUMO's built-in types
     probability: float = 1.0  # its weight in a distribution that states none for it
+    parcel_places: int = 0
+    loading_s: float = 0.0  # per parcel
 
 
 class VehicleTypes:
@@ -97,9 +103,11 @@ class VehicleTypes:
             xml_reading.number(path, whole, name, math.inf)
             for name in ("maxSpeed", "desiredMaxSpeed")
         ]
+        vehicle_class = class_name(whole.get("vClass", "passenger"))
+        usual_places = _PARCEL_PLACES.get(vehicle_class, 0)
         vehicle_type = VehicleType(
             id=required(path, element, "id"),
-            vehicle_class=class_name(whole.get("vClass", "passenger")),
+            vehicle_class=vehicle_class,
             seats=int(xml_reading.number(path, whole, "personCapacity", CAR_SEATS)),
             top_speed_mps=min(speeds_mps),
             scale=xml_reading.number(path, whole, "scale", 1.0),
@@ -107,6 +115,8 @@ class VehicleTypes:
             definition=etree.tostring(whole, with_tail=False),
             file=path,
             probability=xml_reading.number(path, whole, "probability", 1.0),
+            parcel_places=int(xml_reading.number(path, whole, "containerCapacity", usual_places)),
+            loading_s=xml_reading.time(path, whole, "loadingDuration", _LOADING_S),
         )
         self.by_id[vehicle_type.id] = vehicle_type
         return vehicle_type
@@ -168,6 +178,12 @@ def _chance_unless_named(
     if probability is None:
         probability = options.number(probability_key, 0.0)
     return min(max(probability, 0.0), 1.0)
+
+
+def top_walking_speed_mps(types: Sequence[VehicleType]) -> float:
+    """The mean over the types that a person may have."""
+    stated_mps = [each.top_speed_mps for each in types if math.isfinite(each.top_speed_mps)]
+    return fmean(stated_mps or [_WALKING_MPS])
 
 
 def is_taxi_type(vehicle_type: VehicleType) -> bool:

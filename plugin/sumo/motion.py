@@ -1,11 +1,15 @@
 """The taxis' motion in SUMO: what a session reads after each step, and sends before the next."""
 
+from collections.abc import Sequence
+
 from sumopool.plugin.dispatch.requests.handler import RequestHandler
 from sumopool.plugin.dispatch.state import FleetState
+from sumopool.plugin.network.sites import PARKING_AREA, Site, Sites
 from sumopool.plugin.scenario.demand import Demand
 from sumopool.plugin.settings import RunSettings
 
 from .connection import Sumo
+from .riders.adoption import SavedParties
 from .roads.travel_times import SumoTravelTimes
 from .run_end import RunEnd
 from .taxis.roster import Roster
@@ -30,6 +34,8 @@ class SumoMotion:
         settings: RunSettings,
         has_script: bool,
         recorder: TrafficRecorder | None = None,
+        sites: Sites | None = None,
+        saved_parties: SavedParties | None = None,
     ) -> None:
         self._state = state
         self._travel_times = travel_times
@@ -40,7 +46,7 @@ class SumoMotion:
             sumo.removes_vehicles or has_script or demand.redirects_vehicles or not self._steers
         )
 
-        self._roster = Roster(state, requests, travel_times, demand, self._steers)
+        self._roster = Roster(state, requests, travel_times, demand, self._steers, sites)
         self._tracking = TaxiTracking(
             state, requests, travel_times, self._roster, settings, self._follows_closely
         )
@@ -53,6 +59,8 @@ class SumoMotion:
             settings,
             is_undisturbed=not (has_script or demand.redirects_vehicles),
         )
+        if saved_parties is not None:
+            self._tracking.adopt_saved_taxis(saved_parties)
         self._tracking.survey()
         self._recorder = recorder
         if recorder is not None:
@@ -83,6 +91,13 @@ class SumoMotion:
                 finish_approach(taxi)
             self._steering.free_boxed_in_taxis()
             self._steering.review_queues()
+
+    def vehicles_at(self, site: Site) -> Sequence[str]:
+        """The ids of the vehicles that stand in a parking area, or at a charging station."""
+        api = self._travel_times.sumo.api
+        domain = api.parkingarea if site.tag == PARKING_AREA else api.chargingstation
+        names: Sequence[str] = domain.getVehicleIDs(site.id)
+        return names
 
     def review_closures(self) -> None:
         """After roads have closed or opened: release the requests that a taxi cannot get to."""

@@ -11,6 +11,7 @@ from traci.constants import STAGE_WAITING
 from sumopool.plugin import events
 from sumopool.plugin.dispatch.records import Request
 from sumopool.plugin.dispatch.state import FleetState
+from sumopool.plugin.scenario.demand import Demand
 
 from .connection import Sumo
 
@@ -44,12 +45,14 @@ class RunEnd:
     """
 
     def __init__(
-        self, sumo: Sumo, state: FleetState, kept_persons: Set[str], last_departure_s: float
+        self, sumo: Sumo, state: FleetState, kept_persons: Set[str], demand: Demand
     ) -> None:
         self._sumo = sumo
         self._state = state
         self._kept_persons = kept_persons
-        self._last_departure_s = last_departure_s
+        self._last_departure_s = demand.last_departure_s
+        # TraCI does not list containers, so one that is on an earlier stage cannot be seen.
+        self._has_unseen_parcels = any(parcel.stage for parcel in demand.parcels)
         self._end_s: float = sumo.simulation.getEndTime()  # negative if there is none
         self._last_progress_s = -math.inf
         self._next_look_s = -math.inf
@@ -69,7 +72,7 @@ class RunEnd:
         if self._end_s >= 0:
             return now_s >= self._end_s
         more_depart = now_s <= self._last_departure_s
-        if more_depart and math.isfinite(self._last_departure_s):
+        if (more_depart and math.isfinite(self._last_departure_s)) or self._state.has_shifts_to_end:
             return False
         if self._sumo.simulation.getMinExpectedNumber() == 0 and not self._state.requests:
             return True
@@ -91,9 +94,10 @@ class RunEnd:
         """Whether anybody is under way besides the taxis and their riders."""
         if self._sumo.vehicle.getIDCount() > len(self._state.taxis):
             return True
-        if self._sumo.simulation.getPendingVehicles():
+        if self._sumo.simulation.getPendingVehicles() or self._has_unseen_parcels:
             return True
-        own_persons = self._kept_persons | self._state.by_person.keys()
+        riders = {name for name, request in self._state.by_person.items() if not request.is_parcel}
+        own_persons = self._kept_persons | riders
         return bool(self._sumo.person.getIDCount() > len(own_persons))
 
     def _is_hopeless(self, request: Request) -> bool:

@@ -7,6 +7,7 @@ from sumopool.plugin.dispatch.protocols import Motion
 from sumopool.plugin.dispatch.requests.handler import RequestHandler
 from sumopool.plugin.dispatch.state import FleetState
 from sumopool.plugin.network.fleet_roads import FleetRoads
+from sumopool.plugin.network.sites import Sites
 from sumopool.plugin.scenario.demand import Demand
 from sumopool.plugin.settings import RunSettings
 
@@ -33,18 +34,20 @@ class SumoSimulator:
         has_script: bool,
         recorder: TrafficRecorder | None = None,
         forecast: Forecast | None = None,
+        sites: Sites | None = None,
     ) -> None:
         self._demand = demand
         self._settings = settings
         self._has_script = has_script
         self._recorder = recorder
+        self._sites = sites
         self.clock = Sumo(api)
         self.travel_times = SumoTravelTimes(self.clock, roads, demand, settings, forecast=forecast)
         self.riders = SumoRiders(self.clock, roads.router.network, demand, settings)
 
     def start(self, state: FleetState, requests: RequestHandler) -> Motion:
         """Enter the taxis that are there already, and return what moves them from now on."""
-        run_end = RunEnd(self.clock, state, self.riders.kept_persons, self._demand.last_departure_s)
+        run_end = RunEnd(self.clock, state, self.riders.kept_persons, self._demand)
         return SumoMotion(
             sumo=self.clock,
             state=state,
@@ -55,4 +58,6 @@ class SumoSimulator:
             settings=self._settings,
             has_script=self._has_script,
             recorder=self._recorder,
+            sites=self._sites,
+            saved_parties=self.riders.saved_parties(),
         )

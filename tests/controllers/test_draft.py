@@ -154,4 +154,4 @@ def test_a_draft_tells_each_requests_taxi_and_where_each_schedule_ends(router):
 
 def test_a_slot_stays_small():
     """The search spends much of its time on copying slots."""
-    assert SLOT.itemsize == 56
+    assert SLOT.itemsize == 64  # one line of the processor's cache

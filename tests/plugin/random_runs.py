@@ -8,6 +8,7 @@ import logging
 import random
 import re
 import sys
+import traceback
 from collections import Counter
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -31,7 +32,7 @@ CONTROLLERS = [name for name in built_ins.CONTROLLERS if name not in built_ins.N
 LONGEST_DWELL_S = 61  # SUMO's default for a drop-off, and one rider's own time
 
 
-def random_net(dice):
+def random_net_options(dice):
     lanes, signals = (
         f"--default.lanenumber={dice.choice([1, 1, 2])}",
         f"--tls.guess={dice.random() < 0.3}",
@@ -42,13 +43,13 @@ def random_net(dice):
             f"--grid.number={dice.choice([3, 4])}",
             f"--grid.length={dice.choice([35, 80, 200])}",
         )
-        return generated_net(*shape, lanes, signals, f"--no-turnarounds={dice.random() < 0.3}")
+        return *shape, lanes, signals, f"--no-turnarounds={dice.random() < 0.3}"
     shape = "--rand", "--rand.iterations=25", "--rand.min-distance=25", "--rand.max-distance=160"
     more = (
         f"--bidi-probability={dice.choice([0.8, 1])}",
         f"--default.speed={dice.choice([9, 14, 25])}",
     )
-    return generated_net(*shape, *more, lanes, signals, f"--seed={dice.randrange(30)}")
+    return *shape, *more, lanes, signals, f"--seed={dice.randrange(30)}"
 
 
 def random_riders(dice, network):
@@ -97,7 +98,8 @@ def random_jams(dice, network):
     ]
     for number in range(dice.choice([0, 0, 2, 5]) if roomy else 0):
         edge, depart = dice.choice(roomy), dice.randrange(300)
-        stop = f'<stop lane="{edge}_0" endPos="-2" duration="{dice.choice([60, 300])}"/>'
+        lane = network.stop_lane[network.edge_index[edge]]
+        stop = f'<stop lane="{edge}_{lane}" endPos="-2" duration="{dice.choice([60, 300])}"/>'
         yield (
             depart,
             f'<vehicle id="jam{number}" depart="{depart}"><route edges="{edge}"/>{stop}</vehicle>',
@@ -133,7 +135,7 @@ def random_closings(dice, starts):
 
 def random_scenario(seed, folder, engine="micro"):
     dice, net = random.Random(seed), folder / "probe.net.xml"
-    net.write_text(text := random_net(dice))
+    net.write_text(text := generated_net(*random_net_options(dice)))
     network = read_network(net)
     starts = [
         edge for edge, usable in zip(network.edge_ids, network.in_main_area, strict=True) if usable
@@ -194,6 +196,13 @@ def check_random_run(seed, folder, engine="micro"):
     config, settings, persons = random_scenario(seed, folder, engine)
     result = run(config, folder / "out", report=False, **settings)
     log = list(events.read_events(result.folder / "events.jsonl"))
+    members = check_every_request_ends_once(result, log, persons)
+    check_against_sumo(result, members, sumo_rides(result.folder / "tripinfo.xml"), step_s=1)
+    return Counter(request.reason or request.status for request in result.requests)
+
+
+def check_every_request_ends_once(result, log, persons):
+    """And no taxi or rider is lost. Return each request's persons."""
     assert result.summary["taxis_lost"] == 0
     assert result.summary["unfinished"] == 0
     members = {event.request: event.persons for event in log if isinstance(event, events.Requested)}
@@ -205,15 +214,16 @@ def check_random_run(seed, folder, engine="micro"):
     ]
     assert sorted(endings) == sorted(members)
     assert not {"cannot_board", "withdrawn", "taxi_lost"} & set(result.summary["reasons"])
-    _check_against_sumo(result, members, step_s=1)
-    return Counter(request.reason or request.status for request in result.requests)
+    return members
 
 
-def _check_against_sumo(result, members, step_s):
-    rides, on_board = sumo_rides(result.folder / "tripinfo.xml"), []
+def check_against_sumo(result, members, rides, step_s):
+    on_board = []
     for request in result.requests:
         party = [ride for person in members[request.request] for ride in rides.get(person, [])]
-        assert len(party) == (request.riders if request.status == "served" else 0), request
+        assert len(party) == (
+            request.riders + request.parcels if request.status == "served" else 0
+        ), request
         for ride in party:
             assert ride["vehicle"] == request.taxi
             assert left_s(result, ride) >= request.earliest_s
@@ -231,7 +241,7 @@ def _check_against_sumo(result, members, step_s):
             for other, start, end in on_board
             if other.taxi == request.taxi and start <= depart_s < end
         ]
-        assert len(together) <= seats[request.taxi]
+        assert sum(not other.parcels for other in together) <= seats[request.taxi]
         assert not any(
             other.solo and other is not another for other in together for another in together
         ), request
@@ -271,11 +281,12 @@ def check_recorded_km(result, net_file):
         assert least_m - 1 <= 1000 * vehicle.km <= most_m + 1, (vehicle, least_m, most_m)
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
+def check_seeds(description, check, engines):
+    """The command line of a program that draws scenarios."""
+    parser = argparse.ArgumentParser(description=description)
     parser.add_argument("first", type=int)
     parser.add_argument("count", type=int)
-    parser.add_argument("--engine", choices=("micro", "meso"), default="micro")
+    parser.add_argument("--engine", choices=engines, default=engines[0])
     options = parser.parse_args()
     logging.disable(logging.WARNING)
     outcomes = Counter()
@@ -283,14 +294,19 @@ def main():
     for seed in range(options.first, options.first + options.count):
         with TemporaryDirectory() as name:
             try:
-                outcomes += check_random_run(seed, Path(name), options.engine)
+                outcomes += check(seed, Path(name), options.engine)
             except Exception as error:  # noqa: BLE001
                 failed.append(seed)
-                print(f"seed {seed}: {error!r:.600}", flush=True)
+                print(f"seed {seed}: {error!r:.600} at {_last_line(error)}", flush=True)
     passed = options.count - len(failed)
-    print(f"{passed} of {options.count} scenarios passed; requests: {dict(outcomes)}")
+    print(f"{passed} of {options.count} scenarios passed: {dict(outcomes)}")
     sys.exit(bool(failed))
 
 
+def _last_line(error):
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{Path(frame.filename).name}:{frame.lineno}"
+
+
 if __name__ == "__main__":
-    main()
+    check_seeds(__doc__, check_random_run, ("micro", "meso"))

@@ -48,7 +48,10 @@ def refusal(tmp_path, capfd):
             [*FLEET, rider("p", "B0C0", "C2C3", solo="maybe")],
             "line 8: solo='maybe' is neither true nor false",
         ),
-        ([*FLEET, CONTAINER], "line 8: container 'box' asks for a taxi"),
+        (
+            [*FLEET, CONTAINER, rider("box", "B0C0", "C2C3")],
+            "line 8: a person and a container are both named 'box'",
+        ),
         ([RIDER], "case.sumocfg: the scenario has no taxis. Add --fleet N"),
     ],
 )

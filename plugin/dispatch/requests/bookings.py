@@ -174,6 +174,7 @@ def _booked_request(
         earliest_s=earliest_s,
         terms=ride.terms,
         is_present=False,
+        walking_mps=ride.walking_mps,
     )
 
 

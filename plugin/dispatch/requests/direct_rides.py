@@ -55,7 +55,7 @@ class DirectRides:
 
     def settle(self, request: Request, taxi: Taxi) -> None:
         """The riders have boarded this taxi, so its drop-off is the one that counts."""
-        self._revise(request, taxi.vehicle.dropoff_time_s(request.party))
+        self._revise(request, taxi.vehicle.dropoff_time_s(request))
 
     def _measure_drive(self, request: Request) -> float:
         """Set the drive's seconds, and return its metres, on the roads of the best-suited taxis."""
@@ -77,7 +77,7 @@ class DirectRides:
     def _quickest_dropoff_s(self, request: Request) -> float:
         vehicles = [kind.vehicle for kind in self._kinds]
         suitable = [vehicle for vehicle in vehicles if vehicle.suits(request)] or vehicles
-        return min((vehicle.dropoff_time_s(request.party) for vehicle in suitable), default=0.0)
+        return min((vehicle.dropoff_time_s(request) for vehicle in suitable), default=0.0)
 
     def _set_limits(self, request: Request, dropoff_s: float) -> None:
         request.direct_s = request.drive_s + dropoff_s

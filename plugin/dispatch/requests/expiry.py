@@ -61,7 +61,7 @@ def _could_serve(taxi: Taxi, request: Request, time_s: float) -> bool:
     """Whether the taxi could make the trip if no road were closed. Metres ignore closures."""
     if not taxi.vehicle.suits(request) or taxi.is_off_duty(time_s):
         return False
-    if not taxi.can_end_trip(request):
+    if (taxi.duty and taxi.duty.is_for_good) or not taxi.can_end_trip(request):
         return False
     _, approach_m = taxi.router.leg(taxi.place, request.origin)
     _, trip_m = taxi.router.leg(request.origin, request.destination)

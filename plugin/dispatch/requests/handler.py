@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 
+from sumopool.controllers.routing.router import Place
 from sumopool.plugin import events
 from sumopool.plugin.dispatch.protocols import Riders, TravelTimes
 from sumopool.plugin.dispatch.records import PersonRequest, Request, Taxi
@@ -15,7 +16,9 @@ from sumopool.plugin.settings import RunSettings
 from .bookings import Bookings
 from .direct_rides import DirectRides
 from .draws import draw
+from .meeting_places import MeetingPlaces
 from .parties import Parties
+from .walks import Walks
 
 
 class RequestHandler:
@@ -28,6 +31,7 @@ class RequestHandler:
         travel_times: TravelTimes,
         demand: Demand,
         settings: RunSettings,
+        meeting_places: MeetingPlaces | None = None,
     ) -> None:
         self._state = state
         self._clock = state.clock
@@ -38,6 +42,7 @@ class RequestHandler:
         self._direct_rides = DirectRides(state, travel_times, settings)
         self._parties = Parties(state, demand, settings)
         self._bookings = Bookings(state, riders, self._network, demand, settings)
+        self.walks = Walks(state, riders, travel_times.router, meeting_places, settings)
         self._trip_checks = TripChecks(self._network, (taxi.start_edge for taxi in demand.taxis))
         self._longest_taxi_m = CAR_LENGTH_M
         self._requests_made: Counter[str] = Counter()  # by person
@@ -97,6 +102,24 @@ class RequestHandler:
             request = self._new_request(party)
             self._state.open(request)
             self._reject_if_impossible(request)
+            if not request.has_ended and not self.walks.offer(request, party):
+                self.reject(request, "no_stop_nearby")
+
+    def adopt(self, party: list[PersonRequest], taxi: Taxi, boarded_s: float | None) -> Request:
+        """Open the request of a party that the taxi carries, or is committed to, from before."""
+        request = self._new_request(
+            party, rest_from=taxi.place if boarded_s is not None else party[0].origin
+        )
+        self._state.open(request)
+        request.is_new = False
+        request.has_accepted = True
+        request.committed = True
+        request.taxi = taxi
+        if boarded_s is not None:
+            for person in request.reservations:
+                self._state.board(taxi, person)
+            self.pick_up(taxi, request, boarded_s)
+        return request
 
     def refuse(self, person_requests: list[PersonRequest], reason: str) -> None:
         """Log trips that were taken out of the demand before the simulator loaded it."""
@@ -122,6 +145,7 @@ class RequestHandler:
             request.taxi.aboard.pop(person, None)
             self._state.mark_for_steering(request.taxi)
         if request.party > 1:
+            request.awaited.discard(person)
             del request.reservations[person]
             del self._state.by_person[person]
         else:
@@ -147,22 +171,23 @@ class RequestHandler:
 
     def _arrive(self, request: Request, asked: PersonRequest) -> None:
         """A booked rider is there, perhaps not quite where and when the booking said."""
-        booked_edges = request.origin.edge, request.destination.edge
-        if (asked.origin.edge, asked.destination.edge) != booked_edges:
+        if (asked.origin.edge, asked.destination.edge) != _expected_edges(request):
             self.cancel(request, "changed", comes_later=True)
             self.receive([asked])
             return
 
+        has_walked = request.walk is not None and request.walk.is_settled
         is_late = asked.made_s > request.earliest_s + self._settings.no_show_wait
-        if is_late and asked.person in request.awaited and request.taxi is None:
+        if is_late and not has_walked and asked.person in request.awaited and request.taxi is None:
             self.cancel(request, "no_show", comes_later=True)
             self.receive([asked._replace(earliest_s=asked.made_s)])
             return
 
         request.awaited.discard(asked.person)
         request.reservations[asked.person] = asked.reservation
-        request.origin = asked.origin
-        request.destination = asked.destination
+        if not self.walks.arrive(request, asked):
+            request.origin = asked.origin
+            request.destination = asked.destination
         if request.taxi is not None:
             self._state.mark_for_steering(request.taxi)
         self._reject_if_impossible(request)
@@ -188,8 +213,11 @@ class RequestHandler:
             return "too_short"
         return "closed_edge" if math.isinf(request.direct_s) else None
 
-    def _new_request(self, party: list[PersonRequest]) -> Request:
-        """Make and log the party's request. It is named after the first person."""
+    def _new_request(self, party: list[PersonRequest], rest_from: Place | None = None) -> Request:
+        """Make and log the party's request. It is named after the first person.
+
+        An adopted request has `rest_from`, the place from which its trip lies within this run.
+        """
         first = party[0]
         terms = first.terms
         settings = self._settings
@@ -207,13 +235,27 @@ class RequestHandler:
             earliest_s=first.earliest_s,
             max_wait_s=settings.max_wait if terms.max_wait_s is None else terms.max_wait_s,
             fixed_max_delay_s=terms.max_delay_s,
-            solo=self._stated_or_drawn(terms.solo, "solo", name, 1 - settings.pooling_share),
-            no_show=self._stated_or_drawn(terms.no_show, "no_show", name, settings.no_show_share),
+            solo=False,
+            is_parcel=first.is_parcel,
         )
-        request.cancel_s = self._cancel_time_s(request, first)
+        if not first.is_parcel and rest_from is None:
+            self._draw_habits(request, first)
         direct_m = self._direct_rides.measure(request)
-        self._log_request(request, first, direct_m)
+        if rest_from is not None:
+            _, rest_m = self._travel_times.router.leg(rest_from, request.destination)
+            direct_m = min(direct_m, rest_m)
+        self._log_request(request, first, direct_m, is_adopted=rest_from is not None)
         return request
+
+    def _draw_habits(self, request: Request, asked: PersonRequest) -> None:
+        terms = asked.terms
+        settings = self._settings
+        name = request.id
+        request.solo = self._stated_or_drawn(terms.solo, "solo", name, 1 - settings.pooling_share)
+        request.no_show = self._stated_or_drawn(
+            terms.no_show, "no_show", name, settings.no_show_share
+        )
+        request.cancel_s = self._cancel_time_s(request, asked)
 
     def _cancel_time_s(self, request: Request, asked: PersonRequest) -> float:
         if asked.terms.cancel_s is not None:
@@ -228,7 +270,9 @@ class RequestHandler:
             return stated
         return share > 0 and draw(self._settings.seed, purpose, name) < share
 
-    def _log_request(self, request: Request, asked: PersonRequest, direct_m: float) -> None:
+    def _log_request(
+        self, request: Request, asked: PersonRequest, direct_m: float, is_adopted: bool
+    ) -> None:
         event = events.Requested(
             time_s=asked.made_s,
             request=request.id,
@@ -245,8 +289,18 @@ class RequestHandler:
             direct_m=round(direct_m, 1) if math.isfinite(direct_m) else None,
             solo=request.solo,
             booked=asked.made_s < asked.earliest_s,
+            parcels=request.parcels,
+            adopted=is_adopted,
         )
         self._state.log.add(event)
+
+
+def _expected_edges(request: Request) -> tuple[int, int]:
+    """Those that a person of the request names on coming: the doors, unless they were sent on."""
+    walk = request.walk
+    if walk is None or walk.is_settled:
+        return request.origin.edge, request.destination.edge
+    return walk.to_pickup.door.edge, walk.from_dropoff.door.edge
 
 
 def _has_just_come(request: Request, asked: PersonRequest) -> bool:

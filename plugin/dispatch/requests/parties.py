@@ -33,7 +33,7 @@ class Parties:
         by_trip: dict[object, list[Party]] = defaultdict(list)
         for asked in person_requests:
             trip = asked.group, asked.origin.edge, asked.destination, asked.line, asked.terms
-            similar = by_trip[trip] if asked.group else []
+            similar = by_trip[trip] if asked.group and not asked.is_parcel else []
             party = next((party for party in similar if self._may_join(party, asked)), None)
             if party is None:
                 party = []

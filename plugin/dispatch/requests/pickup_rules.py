@@ -44,8 +44,10 @@ class PickupRules:
 
         if not is_due:
             return Verdict(is_committed=False, ask_again_s=request.earliest_s)
+        if request.is_party_present:
+            self._requests.walks.send_off(request)  # its places may not be settled yet
         if request.no_show or not request.is_party_present:
-            if is_next_stop and taxi.stopped:
+            if is_next_stop and taxi.stopped and now_s >= request.ready_s:
                 self._wait_or_give_up(request)
             return Verdict(is_committed=False, ask_again_s=now_s if is_next_stop else None)
         if not _has_seats(taxi, request):
@@ -58,19 +60,28 @@ class PickupRules:
 
     def _wait_or_give_up(self, request: Request) -> None:
         now_s = self._clock.time_s
-        waited_s = now_s - self._waiting_since_s.setdefault(request, now_s)
-        if waited_s >= self._no_show_wait_s + _NO_SHOW_GRACE_STEPS * self._clock.step_s:
-            del self._waiting_since_s[request]
+        since_s = max(self._waiting_since_s.setdefault(request, now_s), request.ready_s)
+        if now_s - since_s < self._no_show_wait_s + _NO_SHOW_GRACE_STEPS * self._clock.step_s:
+            return
+        del self._waiting_since_s[request]
+        if not request.no_show and self._requests.walks.is_held_up(request):
+            # They were sent there, so they are served later. The taxi's other riders go first.
+            self._state.release(request)
+            request.needs_new_taxi = True
+        else:
             self._requests.cancel(request, "no_show", comes_later=not request.no_show)
 
 
 def _has_seats(taxi: Taxi, request: Request) -> bool:
-    """Whether the party fits beside all who are on board or committed, at every stop."""
-    load = len(taxi.aboard)
+    """Whether the request fits beside all that is on board or committed, at every stop."""
+    parcels = taxi.parcels
+    riders = len(taxi.aboard) - parcels
     for stop in taxi.schedule:
         has_boarded = stop.is_pickup and taxi.carries(stop.request)
         if (stop.request.committed or stop.request is request) and not has_boarded:
-            load += stop.request.party if stop.is_pickup else -stop.request.party
-            if load > taxi.vehicle.seats:
+            sign = 1 if stop.is_pickup else -1
+            riders += sign * stop.request.party
+            parcels += sign * stop.request.parcels
+            if riders > taxi.vehicle.seats or parcels > taxi.vehicle.parcel_places:
                 return False
     return True

@@ -9,11 +9,13 @@ from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.dispatch.records import PersonRequest
 from sumopool.plugin.dispatch.requests.bookings import refused_request
 from sumopool.plugin.dispatch.requests.handler import RequestHandler
+from sumopool.plugin.dispatch.requests.walk import WalkOrder
 from sumopool.plugin.dispatch.state import FleetState
 from sumopool.plugin.model.agenda import Agenda
 from sumopool.plugin.scenario.ride_terms import timing_of
 
-from .persons import Person
+from .persons import Person, Trip
+from .walks import AFTER_DAWDLING
 
 
 class ModelRiders:
@@ -29,6 +31,8 @@ class ModelRiders:
         self._loading_times_s = sorted(person.loaded_s for person in persons)
         self._waiting: dict[str, PersonRequest] = {}
         self._refused: dict[str, list[PersonRequest]] = defaultdict(list)  # in this step, by reason
+        self._walk_orders: dict[str, WalkOrder] = {}  # by person, for their present trip
+        self._on_last_walk: set[str] = set()
         self._reservation_numbers = itertools.count()
         for person in persons:
             agenda.at_event(person.depart_s, partial(self._depart, person))
@@ -57,6 +61,22 @@ class ModelRiders:
         """Send a waiting person away, which ends their plan."""
         self._waiting.pop(person, None)
         self._persons.pop(person, None)
+        self._walk_orders.pop(person, None)
+
+    def send_walking(self, person: str, reservation: str, order: WalkOrder) -> None:
+        """Give a waiting person other stops. They are `waiting` again when at the pick-up."""
+        walker = self._persons[person]
+        del self._waiting[person]
+        self._walk_orders[person] = order
+        walker.trips[0] = walker.trips[0]._replace(
+            origin=order.origin, destination=order.destination
+        )
+        walk_s = _walk_s(walker.trips[0], order.to_pickup_m)
+        self._agenda.at_event(self._agenda.time_s + walk_s, partial(self._begin_to_wait, walker))
+
+    def is_on_last_walk(self, person: str) -> bool:
+        """Whether a person who was sent walking, and has been dropped off, is still on the way."""
+        return person in self._on_last_walk
 
     def loaded_count(self) -> int:
         """How many persons SUMO would have read from the files so far."""
@@ -77,8 +97,15 @@ class ModelRiders:
 
     def alight(self, person: str) -> None:
         """The person has got out at their destination, and goes on with their plan."""
-        del self._persons[person].trips[0]
-        self._go_on(self._persons[person])
+        rider = self._persons[person]
+        trip = rider.trips.pop(0)
+        order = self._walk_orders.pop(person, None)
+        if order is None or not order.from_dropoff_m:
+            self._go_on(rider)
+            return
+        self._on_last_walk.add(person)
+        ends_s = self._agenda.event_s + _walk_s(trip, order.from_dropoff_m)
+        self._agenda.at_event(ends_s, partial(self._go_on, rider))
 
     def _depart(self, person: Person) -> None:
         if person.refused is not None:
@@ -88,6 +115,7 @@ class ModelRiders:
         self._go_on(person)
 
     def _go_on(self, person: Person) -> None:
+        self._on_last_walk.discard(person.name)
         if not person.trips:
             del self._persons[person.name]
             return
@@ -110,4 +138,10 @@ class ModelRiders:
             earliest_s=earliest_s,
             terms=trip.ride.terms,
             reservation=str(next(self._reservation_numbers)),
+            is_parcel=trip.ride.is_parcel,
+            walking_mps=trip.ride.walking_mps,
         )
+
+
+def _walk_s(trip: Trip, metres: float) -> float:
+    return metres / (trip.ride.walking_mps * AFTER_DAWDLING)

@@ -65,7 +65,7 @@ class Persons:
         demand = self._demand
         refused = {ride.source: (ride, reason) for ride, reason in demand.refused}
         rides_of: dict[Source, list[Ride]] = defaultdict(list)
-        for ride in demand.rides:
+        for ride in (*demand.rides, *demand.parcels):
             rides_of[ride.source].append(ride)
         firsts = {source: ride for source, (ride, _) in refused.items()}
         firsts |= {source: rides[0] for source, rides in rides_of.items()}
@@ -185,4 +185,4 @@ def _check_ride(ride: Ride, stages: tuple[Stage, ...]) -> None:
 
 
 def _error(ride: Ride, stage: Stage, problem: str, remedy: str) -> InputError:
-    return InputError.at(ride.file, stage.file_line, f"person {ride.person!r} {problem}", remedy)
+    return InputError.at(ride.file, stage.file_line, f"{ride.name} {problem}", remedy)

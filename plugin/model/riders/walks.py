@@ -13,9 +13,8 @@ from sumopool.controllers.arrays import Floats, Ints
 from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.routing.router import Place
 from sumopool.plugin.network.net_file import NetFile
-from sumopool.plugin.scenario.vehicle_types import VehicleType
+from sumopool.plugin.scenario.vehicle_types import VehicleType, top_walking_speed_mps
 
-_WALKING_MPS = 5 / 3.6  # SUMO's default
 AFTER_DAWDLING = 0.9  # SUMO's pedestrians lose a uniform share of up to 0.2 of their speed
 _USUAL_WALK_M = 2000.0  # the search goes further only if it must, which is slow on a large net
 
@@ -40,9 +39,7 @@ class Walks:
 
         Without a speed, the person has the mean of these types' speeds.
         """
-        if not speed_mps:
-            stated_mps = [each.top_speed_mps for each in types if math.isfinite(each.top_speed_mps)]
-            speed_mps = float(np.mean(stated_mps or [_WALKING_MPS]))
+        speed_mps = speed_mps or top_walking_speed_mps(types)
 
         edge_index = self._network.edge_index
         if any(edge_id not in edge_index for edge_id in edge_ids):

@@ -19,6 +19,19 @@ class Progress(NamedTuple):
     queued_s: float  # how much longer it stands in its queue
 
 
+class Effort(NamedTuple):
+    """The sums over a way that its energy depends on."""
+
+    metres: float = 0.0
+    seconds: float = 0.0
+    speed2_metres: float = 0.0  # each metre times the square of its speed
+    speed2_gained: float = 0.0  # all rises in the square of the speed
+
+    def plus(self, other: "Effort") -> "Effort":
+        """Those of both ways."""
+        return Effort(*(own + more for own, more in zip(self, other, strict=True)))
+
+
 class Drive:
     """The taxi moves evenly between marks. Each passage has two: its queue's start, and its end.
 
@@ -55,6 +68,19 @@ class Drive:
         if is_queued:
             return Progress(index, path_m, 0.0, to_go_s)
         return Progress(index, path_m, speed_mps, 0.0)
+
+    def effort_until(self, time_s: float) -> Effort:
+        """Of the drive so far."""
+        marks_s = np.minimum(self._marks_s, time_s)
+        seconds = np.diff(marks_s)
+        metres = np.diff(np.interp(marks_s, self._marks_s, self._marks_m))
+        speeds2 = (metres[seconds > 0] / seconds[seconds > 0]) ** 2
+        return Effort(
+            metres=float(metres.sum()),
+            seconds=float(seconds.sum()),
+            speed2_metres=float(speeds2 @ metres[seconds > 0]),
+            speed2_gained=float(np.diff(speeds2, prepend=0).clip(0).sum()),
+        )
 
     def index_at(self, path_m: float) -> int:
         """The index of the last edge that begins at or before this point."""

@@ -7,18 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from sumopool.controllers.routing.router import Place, Router
+from sumopool.plugin.dispatch.duties.duty import Duty, own_stop
 from sumopool.plugin.dispatch.records import Vehicle
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.xml_reading import optional_number
 from sumopool.plugin.model.departures import Departing
 from sumopool.plugin.model.roads.kinematics import Driver
 from sumopool.plugin.network.fleet_roads import FleetRoads
+from sumopool.plugin.network.sites import Sites
+from sumopool.plugin.network.trip_checks import stop_place
 from sumopool.plugin.scenario.config import SumoConfig
 from sumopool.plugin.scenario.demand import TaxiEntry
 from sumopool.plugin.scenario.demand_options import DemandOptions
 from sumopool.plugin.scenario.route_elements import is_taxi_line
 from sumopool.plugin.warn_once import WarnOnce
 
+from .battery import BatteryType
 from .taxi_types import TaxiType
 
 _logger = logging.getLogger(__name__)
@@ -38,22 +42,30 @@ class Entry(NamedTuple):
     vehicle: Vehicle
     driver: Driver
     router: Router
+    battery: BatteryType | None
+    own_stops: list[Duty]
 
 
 class Entries:
     """Draws what the files leave to chance. `seats` takes the place of each type's, if given."""
 
     def __init__(
-        self, config: SumoConfig, roads: FleetRoads, seats: int | None, random: np.random.Generator
+        self,
+        config: SumoConfig,
+        roads: FleetRoads,
+        seats: int | None,
+        random: np.random.Generator,
+        sites: Sites | None,
     ) -> None:
         self._config = config
         self._options = DemandOptions(config.get)
         self._roads = roads
         self._seats = seats
         self._random = random
+        self._sites = sites
         self._departing = Departing(self._options, random, of_persons=False)
         self._warn_of_stops = WarnOnce(
-            _logger, "The engine model ignores the stops of taxi %r, and parks it where it enters."
+            _logger, "The engine model ignores the stops of taxi %r that have no `until`."
         )
         self._warn_of_stands = WarnOnce(
             _logger, "The engine model has no taxi stands. Idle taxis such as %r park on the spot."
@@ -89,15 +101,36 @@ class Entries:
             chosen = types[choice]
             router = self._roads.of_class(chosen.vehicle_class).router
             seats = self._seats or chosen.vehicle.seats
+            vehicle = chosen.vehicle._replace(seats=seats)
+            if not is_taxi_line(taxi.line):
+                vehicle = vehicle._replace(seats=0, parcel_places=0)
             yield Entry(
                 name=name,
                 depart_s=depart_s,
                 place=self._parking_place(taxi, router, chosen.vehicle),
                 line=taxi.line,
-                vehicle=chosen.vehicle._replace(seats=seats if is_taxi_line(taxi.line) else 0),
+                vehicle=vehicle,
                 driver=chosen.draw_driver(self._options.step_s, self._random),
                 router=router,
+                battery=chosen.battery() if self._draws_battery(taxi) else None,
+                own_stops=list(self._own_stops(taxi, router, depart_s)),
             )
+
+    def _draws_battery(self, taxi: TaxiEntry) -> bool:
+        chance = taxi.battery_chance
+        return chance == 1 or (chance > 0 and self._random.random() < chance)
+
+    def _own_stops(self, taxi: TaxiEntry, router: Router, depart_s: float) -> Iterator[Duty]:
+        """As in SUMO, the times of a flow's stops move with each taxi's departure."""
+        later_s = depart_s - taxi.departures.first_s if taxi.source.is_flow else 0.0
+        for spot, until_s, duration_s, parking_area in taxi.stops:
+            if until_s is None or until_s + later_s <= depart_s:
+                continue
+            if spot.edge not in router.network.edge_index:
+                problem = f"has a stop on edge {spot.edge!r}, which is not in the net"
+                raise _error(taxi, problem, "Choose another edge")
+            site = self._sites.parking_area(parking_area) if self._sites else None
+            yield own_stop(stop_place(router.network, *spot), until_s + later_s, duration_s, site)
 
     def _check(self, taxi: TaxiEntry) -> None:
         if not taxi.departs_on_time:
@@ -110,7 +143,7 @@ class Entries:
             raise _error(taxi, "is a flow of which device.taxi.explicit may pick some", remedy)
 
     def _warn(self, taxi: TaxiEntry, types: list[TaxiType]) -> None:
-        if taxi.has_stops:
+        if any(stop.until_s is None for stop in taxi.stops):
             self._warn_of_stops(taxi.source.id)
         if not is_taxi_line(taxi.line):
             message = "Nobody boards taxi %r, since its line %r is neither taxi nor taxi:NAME."

@@ -68,7 +68,8 @@ class ModelTaxi(Taxi):
             return Availability(self.place, now_s + blocked_s, {})
 
         stretch = self.position.braking_stretch(self.driver)
-        if stretch.reaches_goal and self.schedule and self.schedule[0].place == drive.goal:
+        is_for_riders = self.duty is None and self.schedule and self.schedule[0].place == drive.goal
+        if stretch.reaches_goal and is_for_riders:
             serves = self.stops_served_at(drive.goal)
             braking_s = 2 * stretch.seconds  # at half the speed, on average
             ready_s = now_s + braking_s + self.dwell_s(serves) + pull_out_s[drive.goal.edge]
@@ -92,7 +93,7 @@ class ModelTaxi(Taxi):
         if not serves:
             return 0.0
         vehicle = self.vehicle
-        boarding_s = sum(stop.request.party for stop in serves) * vehicle.boarding_s
+        boarding_s = sum(vehicle.handling_s(stop.request) for stop in serves)
         if serves[0].is_pickup:
             return max(vehicle.pickup_s, boarding_s)
         if any(stop.is_pickup for stop in serves):

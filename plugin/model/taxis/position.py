@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sumopool.controllers.estimates.turn_times import Sighting
 from sumopool.controllers.routing.router import Place
 from sumopool.plugin.dispatch.clock import Clock
-from sumopool.plugin.model.roads.drive import Drive, Progress
+from sumopool.plugin.model.roads.drive import Drive, Effort, Progress
 from sumopool.plugin.model.roads.kinematics import Driver
 from sumopool.plugin.model.travel_times import ModelTravelTimes
 
@@ -38,6 +38,8 @@ class Position:
         self.drive: Drive | None = None
         self._parked_at = place
         self._driven_before_m = 0.0  # on earlier drives
+        self.counts_effort = False  # only a battery needs it
+        self._effort_before = Effort()
 
         # Several questions in one step share one look at the drive.
         self._progress = _STANDING
@@ -66,6 +68,13 @@ class Position:
         """On all its drives so far."""
         on_drive_m = self.progress.path_m - self.drive.start_m if self.drive else 0.0
         return self._driven_before_m + on_drive_m
+
+    @property
+    def effort(self) -> Effort:
+        """Of all its drives so far."""
+        if self.drive is None or not self.counts_effort:
+            return self._effort_before
+        return self._effort_before.plus(self.drive.effort_until(self._clock.event_s))
 
     def braking_stretch(self, driver: Driver) -> BrakingStretch:
         """What it drives in one more step, and then while it brakes."""
@@ -113,6 +122,7 @@ class Position:
         self._report(drive, last, Sighting(self._clock.event_s, drive.goal.position_m, False, True))
         self._passages.update(drive.edges[:last])
         self._driven_before_m += drive.end_m - drive.start_m
+        self._effort_before = self.effort
         self._parked_at = drive.goal
         self.drive = None
 
@@ -121,6 +131,7 @@ class Position:
         if self.drive is not None:
             self._passages.update(self.drive.edges[: self.progress.edge_number])
             self._driven_before_m = self.driven_m
+            self._effort_before = self.effort
             self._parked_at = self.place
             self.drive = None
 

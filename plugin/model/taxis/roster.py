@@ -10,6 +10,7 @@ from sumopool.plugin.dispatch.state import FleetState
 from sumopool.plugin.model.agenda import Agenda
 from sumopool.plugin.model.travel_times import ModelTravelTimes
 
+from .battery import ModelBattery
 from .entries import Entry
 from .model_taxi import ModelTaxi
 from .position import Position
@@ -67,6 +68,9 @@ class Roster:
             driver=entry.driver,
             position=Position(self._agenda, self._travel_times, entry.place, self._passages),
         )
+        taxi.own_stops = entry.own_stops
+        if entry.battery is not None:
+            taxi.battery = ModelBattery(entry.battery, self._agenda, taxi.position)
         self.taxis[taxi.id] = taxi
         self._state.add_taxi(taxi, entry.line)
         self._requests.add_taxi(taxi)

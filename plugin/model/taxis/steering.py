@@ -5,6 +5,7 @@ from functools import partial
 
 from sumopool.controllers.routing.router import Place
 from sumopool.plugin.dispatch.driving import Leg, is_worth_rerouting
+from sumopool.plugin.dispatch.duties.duty import Duty
 from sumopool.plugin.dispatch.requests.pickup_rules import PickupRules
 from sumopool.plugin.dispatch.state import FleetState
 from sumopool.plugin.errors import SimulationError
@@ -41,7 +42,9 @@ class Steering:
 
     def steer(self, taxi: ModelTaxi) -> None:
         """Safe to call at any time. The end of a halt marks the taxi again."""
-        if taxi.halt is None:
+        if taxi.duty is not None:
+            self._head_for_duty(taxi, taxi.duty)
+        elif taxi.halt is None:
             self._release_unreachable(taxi)
             self._commit_if_near(taxi)
             self._head_for_goal(taxi)
@@ -50,7 +53,7 @@ class Steering:
     def reroute(self, taxi: ModelTaxi) -> None:
         """After new travel times: mark the taxi if another path is now clearly faster."""
         drive = taxi.position.drive
-        if drive is None or taxi.path_finder is not None or not (taxi.schedule or taxi.target):
+        if drive is None or taxi.path_finder is not None or taxi.goal is None:
             return
         ahead = drive.edges[taxi.position.progress.edge_number + 1 :]
         has_other_ways = len(ahead) > 2
@@ -112,8 +115,22 @@ class Steering:
         braking_m = speed_mps**2 / (2 * taxi.vehicle.deceleration_mps2)
         return float(drive.end_m - braking_m - _NOTICE_STEPS * speed_mps * self._agenda.step_s)
 
+    def _head_for_duty(self, taxi: ModelTaxi, duty: Duty) -> None:
+        """The marks make sure of a step for the duty's beginning, and one for its end."""
+        stretch = taxi.position.braking_stretch(taxi.driver)
+        if duty.is_anywhere:
+            duty.put_at(stretch.end)
+        if taxi.position.drive is not None or not is_same_halt(taxi.place, duty.goal):
+            if math.isfinite(taxi.router.leg(stretch.end, duty.goal)[0]):
+                self._head_for_goal(taxi)
+        elif duty.reached_s is None:
+            duty.reached_s = self._agenda.event_s
+            self.mark_at(taxi, self._agenda.time_s)
+        elif math.isfinite(duty.ends_s):
+            self.mark_at(taxi, duty.ends_s)
+
     def _head_for_goal(self, taxi: ModelTaxi) -> None:
-        goal = taxi.schedule[0].place if taxi.schedule else taxi.target
+        goal = taxi.goal
         drive = taxi.position.drive
         if drive is not None:
             if goal != drive.goal or taxi.seeks_faster_path:

@@ -16,6 +16,8 @@ from sumopool.plugin.scenario.config import SumoConfig
 from sumopool.plugin.scenario.demand import TaxiEntry
 from sumopool.plugin.scenario.vehicle_types import VehicleType
 
+from .battery import ENERGY_DEFAULTS, BatteryType
+
 
 class _ClassDefaults(NamedTuple):
     """SUMO's, under the names of a <vType>'s attributes."""
@@ -46,6 +48,11 @@ CLASS_DEFAULTS = {
 
 _PICKUP_S = 0.0  # SUMO's default
 _DROPOFF_S = 60.0  # likewise
+_CAPACITY_WH = 35_000.0  # likewise
+_MOST_POWER_W = 150_000.0  # likewise
+_MASS_KG = 1830.0  # likewise, for a car with a battery
+_CAPACITY_KEYS = ("device.battery.capacity", "maximumBatteryCapacity")  # the second is the old one
+_CHARGE_KEYS = ("device.battery.chargeLevel", "actualBatteryCapacity")
 _SPEED_FACTORS = (0.2, 2.0)  # SUMO draws between these, unless the type says otherwise
 _MUST_BE_POSITIVE = ("accel", "decel", "maxSpeed", "length")
 _DISTRIBUTION = re.compile(r"normc?\((.*)\)")
@@ -78,6 +85,8 @@ class TaxiType:
             shift_end_s=shift_end_s,
             deceleration_mps2=self._number("decel"),
             length_m=self._number("length"),
+            parcel_places=vehicle_type.parcel_places,
+            loading_s=vehicle_type.loading_s,
         )
         self._acceleration_mps2 = self._number("accel")
         self._imperfection = min(self._number("sigma"), 1.0) if self.dawdles else 0.0
@@ -93,6 +102,33 @@ class TaxiType:
         """The taxi's own param wins over its type's, and that over the option."""
         name = f"device.taxi.{key}"
         return self._entry.params.get(name) or self._type.params.get(name) or self._config.get(name)
+
+    def battery(self) -> BatteryType | None:
+        """What a taxi of this type has if it gets the battery device, unless that holds nothing."""
+        capacity_wh = self._param(_CAPACITY_KEYS, _CAPACITY_WH)
+        energy = {key: self._param((key,), usual) for key, usual in ENERGY_DEFAULTS.items()}
+        if not energy["propulsionEfficiency"]:
+            raise self._error("propulsionEfficiency is 0", "Give a greater number")
+        stated_kg = self._attributes.get("mass")
+        battery = BatteryType(
+            kind=self._type.id,
+            mass_kg=self._param(
+                ("vehicleMass",), self._parsed("mass", stated_kg) if stated_kg else _MASS_KG
+            ),
+            capacity_wh=capacity_wh,
+            charge_wh=min(self._param(_CHARGE_KEYS, capacity_wh / 2), capacity_wh),
+            most_power_w=self._param(("device.battery.maximumChargeRate",), _MOST_POWER_W),
+            energy=energy,
+        )
+        return battery if capacity_wh else None
+
+    def _param(self, keys: tuple[str, ...], default: float) -> float:
+        """The taxi's own value under any of these names, or else its type's."""
+        for params in (self._entry.params, self._type.params):
+            for key in keys:
+                if key in params:
+                    return self._parsed(key, params[key])
+        return default
 
     def draw_driver(self, step_s: float, random: np.random.Generator) -> Driver:
         """Each taxi has its own speed factor."""

@@ -50,9 +50,7 @@ class Holds:
             return step_s
         first = stops[0]
         vehicle = taxi.vehicle
-        dwell_s = (
-            vehicle.pickup_s if first.is_pickup else vehicle.dropoff_time_s(first.request.party)
-        )
+        dwell_s = vehicle.pickup_s if first.is_pickup else vehicle.dropoff_time_s(first.request)
         return max(dwell_s, step_s)
 
     def _must_wait_short_of(self, taxi: MesoTaxi, goal: Segment) -> bool:

@@ -1,10 +1,13 @@
 """The taxis' motion in the mesoscopic model."""
 
+from collections.abc import Sequence
+
 from sumopool.plugin.dispatch.driving import is_worth_rerouting
 from sumopool.plugin.dispatch.requests.handler import RequestHandler
 from sumopool.plugin.dispatch.state import FleetState
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.xml_reading import is_true
+from sumopool.plugin.network.sites import Site
 from sumopool.plugin.scenario.demand import Demand
 from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.roads.travel_times import SumoTravelTimes
@@ -88,6 +91,10 @@ class MesoMotion:
             else:
                 self._state.mark_for_steering(taxi)
         self._travel_times.look_at_traffic(self._taxis)
+
+    def vehicles_at(self, site: Site) -> Sequence[str]:
+        """No taxi is sent to a site in this model."""
+        return ()
 
     def review_closures(self) -> None:
         """After roads have closed or opened: release the requests that a taxi cannot get to."""

@@ -58,7 +58,7 @@ class MesoSimulator:
 
     def start(self, state: FleetState, requests: RequestHandler) -> Motion:
         """Enter the taxis that are there already, and return what moves them from now on."""
-        run_end = RunEnd(self.clock, state, self.riders.kept_persons, self._demand.last_departure_s)
+        run_end = RunEnd(self.clock, state, self.riders.kept_persons, self._demand)
         return MesoMotion(
             state=state,
             requests=requests,

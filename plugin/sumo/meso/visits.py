@@ -113,7 +113,7 @@ class Visits:
         elif stop.is_pickup:
             visit.busy_until_s += max(vehicle.pickup_s, party * vehicle.boarding_s)
         else:
-            visit.busy_until_s += vehicle.dropoff_time_s(party)
+            visit.busy_until_s += vehicle.dropoff_time_s(stop.request)
         visit.served[stop] = visit.busy_until_s
         visit.last_place = stop.place
 

@@ -2,10 +2,12 @@
 
 from typing import Any, NamedTuple
 
-from traci.constants import STAGE_DRIVING
+from traci.constants import STAGE_DRIVING, STAGE_WALKING
 
 from sumopool.controllers.network import RoadNetwork
+from sumopool.controllers.routing.router import Place
 from sumopool.plugin.dispatch.records import PersonRequest
+from sumopool.plugin.dispatch.requests.walk import WalkOrder
 from sumopool.plugin.network.trip_checks import stop_place
 from sumopool.plugin.scenario.demand import Ride
 from sumopool.plugin.scenario.ride_terms import timing_of
@@ -65,10 +67,50 @@ class Reservations:
             for _ in range(persons.getRemainingStages(person) - 1):
                 persons.removeStage(person, 1)
         except self._sumo.refusal:
-            return  # gone already
+            # The person is gone already, or it is a container, which TraCI cannot send away.
+            self._known.pop(reservation, None)
+            self._stale.add((reservation, person))
+            return
         persons.appendWaitingStage(person, 0, note)
         persons.removeStage(person, 0)
         self._keep_if_still_reserved(person, reservation)
+
+    def send_walking(self, person: str, reservation: str, order: WalkOrder) -> int:
+        """Put the walks and the new ride in place of the present one. Return the stages after them.
+
+        SUMO issues a new reservation when the person is at the pick-up.
+        """
+        persons = self._sumo.person
+        count = persons.getRemainingStages(person)
+        ride, *later = (persons.getStage(person, index) for index in range(count))
+        for _ in later:
+            persons.removeStage(person, 1)
+
+        if order.edges_to_pickup:
+            self._append_walk(person, order.edges_to_pickup, order.origin)
+            # A walk ends up to a stride off its mark. A taxi that has passed the reservation by so
+            # little drives round the block. After a wait, it lies exactly on the mark.
+            persons.appendWaitingStage(person, 0, "at the meeting point")
+        ride.edges = [self._network.edge_ids[order.destination.edge]]
+        ride.arrivalPos = order.destination.position_m
+        persons.appendStage(person, ride)
+        if order.edges_from_dropoff:
+            self._append_walk(person, order.edges_from_dropoff, order.door)
+        for stage in later:
+            persons.appendStage(person, stage)
+
+        persons.removeStage(person, 0)  # last, or SUMO would end the plan
+        self._keep_if_still_reserved(person, reservation)
+        return len(later) + (person in self.kept_persons)
+
+    def _append_walk(self, person: str, edges: list[int], end: Place) -> None:
+        """Not by `appendWalkingStage`, which starts from the old destination's position."""
+        walk = self._sumo.person.getStage(person)  # only to have a stage of the backend's class
+        walk.type = STAGE_WALKING
+        walk.edges = [self._network.edge_ids[edge] for edge in edges]
+        walk.departPos = 0.0  # SUMO takes the place where the person is by then
+        walk.arrivalPos = end.position_m
+        self._sumo.person.appendStage(person, walk)
 
     def _keep_if_still_reserved(self, person: str, reservation: str) -> None:
         """SUMO fails to withdraw someone who stands off the reserved spot, as at a bus stop.
@@ -91,7 +133,12 @@ class Reservations:
             return None
         person = members[0]
         ride = self._book.find(person, reservation.fromEdge, reservation.toEdge)
-        if person not in self._reissued and self._reissue_if_unsafe(reservation, members, ride):
+        is_parcel = ride is not None and ride.is_parcel
+        if (
+            not is_parcel
+            and person not in self._reissued
+            and self._reissue_if_unsafe(reservation, members, ride)
+        ):
             return None
 
         as_issued = _FirstReservation(ride.group if ride else None, reservation.reservationTime)
@@ -108,6 +155,8 @@ class Reservations:
             earliest_s=earliest_s,
             terms=terms,
             reservation=reservation.id,
+            is_parcel=is_parcel,
+            walking_mps=ride.walking_mps if ride else 0.0,
         )
 
     def _reissue_if_unsafe(self, reservation: Any, members: list[str], ride: Ride | None) -> bool:

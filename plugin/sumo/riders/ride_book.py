@@ -19,7 +19,7 @@ class RideBook:
         self._sumo = sumo
         self._demand = demand
         self._rides: dict[Source, list[Ride]] = defaultdict(list)
-        for ride in demand.rides:
+        for ride in (*demand.rides, *demand.parcels):
             self._rides[ride.source].append(ride)
 
     def find(self, person: str, origin: str, destination: str) -> Ride | None:

@@ -1,16 +1,19 @@
 """The persons in SUMO, as the operator's side sees them."""
 
 from collections.abc import Set
+from contextlib import suppress
 
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.dispatch.records import PersonRequest
 from sumopool.plugin.dispatch.requests.bookings import refused_request
 from sumopool.plugin.dispatch.requests.handler import RequestHandler
+from sumopool.plugin.dispatch.requests.walk import WalkOrder
 from sumopool.plugin.dispatch.state import FleetState
 from sumopool.plugin.scenario.demand import Demand
 from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.connection import Sumo
 
+from .adoption import SavedParties
 from .person_watch import PersonWatch
 from .postponed_rides import PostponedRides
 from .reservations import Reservations
@@ -28,6 +31,9 @@ class SumoRiders:
         self._demand = demand
         self._refused = {ride.source: (ride, reason) for ride, reason in demand.refused}
         book = RideBook(sumo, demand)
+        self._book = book
+        self._adopts = demand.options.loads_state and not settings.sumo_dispatcher
+        self._stages_after_walks: dict[str, int] = {}  # by person
         self._reservations = Reservations(sumo, network, book)
         self._watch = PersonWatch(sumo, network, demand, book) if settings.sumo_dispatcher else None
         self._postponed = PostponedRides(sumo, demand)
@@ -59,6 +65,20 @@ class SumoRiders:
     def dismiss(self, person: str, reservation: str, note: str) -> None:
         """Send a waiting person away. The note ends up in SUMO's tripinfo."""
         self._reservations.dismiss(person, reservation, note)
+
+    def send_walking(self, person: str, reservation: str, order: WalkOrder) -> None:
+        """Give a waiting person other stops. They are `waiting` again when at the pick-up."""
+        with suppress(self._sumo.refusal):  # a script has removed them, so they are a no-show
+            stages_after = self._reservations.send_walking(person, reservation, order)
+            self._stages_after_walks[person] = stages_after
+
+    def is_on_last_walk(self, person: str) -> bool:
+        """Whether a person who was sent walking, and has been dropped off, is still on the way."""
+        return self._stages_left(person) > self._stages_after_walks.get(person, 0)
+
+    def saved_parties(self) -> SavedParties | None:
+        """The riders that taxis have already, if the run starts from a saved state."""
+        return SavedParties(self._sumo, self._network, self._book) if self._adopts else None
 
     def loaded_count(self) -> int:
         """How many persons SUMO has read from the route files so far."""

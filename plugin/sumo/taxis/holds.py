@@ -1,12 +1,13 @@
 """Choose the plain stop that a taxi heads for while SUMO has no pick-up or drop-off to make."""
 
 from sumopool.controllers.routing.router import Place
+from sumopool.plugin.dispatch.duties.duty import Duty
 from sumopool.plugin.dispatch.records import Request
 from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch
 
 from .commitment import stands_at
-from .queues import PARKING_ROOM_M, beyond_queue
+from .queues import PARKING_ROOM_M, good_for_parking
 from .reach import can_stop_at
 from .sumo_taxi import SumoStop, SumoTaxi
 
@@ -28,7 +29,6 @@ def next_hold(
     taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop], settings: RunSettings
 ) -> SumoStop | None:
     """The plain stop that the taxi should make first, if any. `stops` are those it has in SUMO."""
-    sumo = taxi.sumo
     if taxi.schedule:
         request = taxi.schedule[0].request
         if request.committed:
@@ -37,16 +37,30 @@ def next_hold(
         place = stops[0].place if is_there else short_of(request.origin)
         return _hold_for(taxi, request, place, settings)
 
-    # SUMO keeps an empty taxi at its last stop, however short that is.
+    return _idle_hold(taxi, stretch)
+
+
+def hold_for_duty(taxi: SumoTaxi, stretch: BrakingStretch, duty: Duty) -> SumoStop | None:
+    """The stop at which the taxi does its duty. While no road to it is open, it just parks."""
+    if duty.is_anywhere:
+        duty.put_at(good_for_parking(taxi, _place_to_park(taxi, stretch)))
+    elif duty.reached_s is None and not can_stop_at(taxi, stretch.end, duty.goal):
+        return _idle_hold(taxi, stretch)
+    return SumoStop.plain(duty.goal, taxi.sumo.step_s)._replace(site=duty.entered_site)
+
+
+def _idle_hold(taxi: SumoTaxi, stretch: BrakingStretch) -> SumoStop | None:
+    """SUMO keeps an empty taxi at its last stop, however short that is."""
+    sumo = taxi.sumo
     if taxi.target:
-        taxi.target = beyond_queue(taxi, taxi.target)
+        taxi.target = good_for_parking(taxi, taxi.target)
         return SumoStop.plain(taxi.target, sumo.step_s)
     # Parked in a bus stop, it would keep buses and other taxis out for good.
     is_parked = taxi.stopped and not taxi.blocks_stopping_place
-    can_stay = is_parked and beyond_queue(taxi, stretch.end) == stretch.end
+    can_stay = is_parked and good_for_parking(taxi, stretch.end) == stretch.end
     if can_stay or taxi.is_off_duty(sumo.time_s):
         return None
-    return SumoStop.plain(beyond_queue(taxi, _place_to_park(taxi, stretch)), sumo.step_s)
+    return SumoStop.plain(good_for_parking(taxi, _place_to_park(taxi, stretch)), sumo.step_s)
 
 
 def pickup_right_after_stop(taxi: SumoTaxi) -> Request | None:
@@ -93,7 +107,7 @@ def hold_while_cut_off(taxi: SumoTaxi, stretch: BrakingStretch, stops: list[Sumo
 
 
 def _hold_for(taxi: SumoTaxi, request: Request, place: Place, settings: RunSettings) -> SumoStop:
-    wait_s = max(request.earliest_s - taxi.sumo.time_s, 0) + settings.no_show_wait
+    wait_s = max(request.ready_s - taxi.sumo.time_s, 0) + settings.no_show_wait
     return SumoStop.plain(place, wait_s + _SPARE_EPOCHS * settings.epoch)
 
 

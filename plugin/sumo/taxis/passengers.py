@@ -17,7 +17,7 @@ class Passengers:
 
     def count(self, taxi: SumoTaxi) -> None:
         """At a stop: enter who has got out and who has got in."""
-        present = taxi.sumo.vehicle.getPersonIDList(taxi.id)
+        present = taxi.on_board_in_sumo()
         gone = [person for person in taxi.aboard if person not in present]
         if not gone and len(present) == len(taxi.aboard) + taxi.unlisted_riders:
             return
@@ -39,8 +39,8 @@ class Passengers:
     def notice_removed(self, taxi: SumoTaxi) -> None:
         """Away from a drop-off, a rider who is no longer on board was removed by someone else."""
         vehicle = taxi.sumo.vehicle
-        if taxi.aboard and vehicle.getPersonNumber(taxi.id) < len(taxi.aboard):
-            present = vehicle.getPersonIDList(taxi.id)
+        if taxi.aboard and vehicle.getPersonNumber(taxi.id) < len(taxi.aboard) - taxi.parcels:
+            present = taxi.on_board_in_sumo()
             for person in [person for person in taxi.aboard if person not in present]:
                 self._requests.withdraw(person)
 

@@ -1,4 +1,4 @@
-"""Keep taxis from parking beside a queue.
+"""Keep taxis from parking beside a queue, or at a charging station.
 
 SUMO puts a parked vehicle back on its lane only where there is room for it, and nobody makes room.
 Beside a creeping queue that can take as long as the queue lasts. So a taxi keeps its place in the
@@ -8,6 +8,7 @@ queue while riders get in or out, and an idle one parks beyond it.
 import heapq
 
 from sumopool.controllers.routing.router import Place
+from sumopool.plugin.network.trip_checks import CAR_LENGTH_M
 
 from .stops import set_parking
 from .sumo_taxi import SumoStop, SumoTaxi
@@ -29,14 +30,18 @@ def choose_lane_or_kerb(taxi: SumoTaxi, stop: SumoStop) -> SumoStop:
     return stop._replace(is_parking=is_parking)
 
 
-def is_in_queue(taxi: SumoTaxi, place: Place) -> bool:
+def is_bad_for_parking(taxi: SumoTaxi, place: Place) -> bool:
     """Whether an idle taxi should not park at this place."""
-    return taxi.position.traffic.pull_out.is_bad_for_parking(place.edge)
+    return _is_in_queue(taxi, place) or any(site.covers(place) for site in taxi.kept_clear)
 
 
-def beyond_queue(taxi: SumoTaxi, place: Place) -> Place:
-    """The place itself if it has no queue, or else the nearest one after it that has none."""
-    if not is_in_queue(taxi, place):
+def good_for_parking(taxi: SumoTaxi, place: Place) -> Place:
+    """The place itself if an idle taxi may park there, or else the nearest such one after it."""
+    for site in taxi.kept_clear:
+        beyond_m = site.end_m + CAR_LENGTH_M
+        if site.covers(place) and beyond_m <= taxi.access.network.length_m[place.edge]:
+            place = Place(place.edge, beyond_m)
+    if not is_bad_for_parking(taxi, place):
         return place
     access = taxi.access
     network = access.network
@@ -47,7 +52,12 @@ def beyond_queue(taxi: SumoTaxi, place: Place) -> Place:
         distance_m, edge = heapq.heappop(nearest)
         candidate = Place(edge, PARKING_ROOM_M)
         has_room = network.length_m[edge] >= PARKING_ROOM_M
-        if has_room and not is_in_queue(taxi, candidate) and taxi.can_stop_on(edge):
+        if (
+            has_room
+            and edge != place.edge
+            and not is_bad_for_parking(taxi, candidate)
+            and taxi.can_stop_on(edge)
+        ):
             return candidate
         for turn in range(network.turn_start[edge], network.turn_start[edge + 1]):
             onward = int(network.turns.target[turn])
@@ -55,3 +65,7 @@ def beyond_queue(taxi: SumoTaxi, place: Place) -> Place:
                 reached.add(onward)
                 heapq.heappush(nearest, (distance_m + network.turn_metres[turn], onward))
     return place
+
+
+def _is_in_queue(taxi: SumoTaxi, place: Place) -> bool:
+    return taxi.position.traffic.pull_out.is_bad_for_parking(place.edge)

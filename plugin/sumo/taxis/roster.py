@@ -4,12 +4,17 @@ from contextlib import suppress
 
 from sumopool.plugin.dispatch.requests.handler import RequestHandler
 from sumopool.plugin.dispatch.state import FleetState
+from sumopool.plugin.network.sites import Sites
 from sumopool.plugin.scenario.demand import Demand
+from sumopool.plugin.scenario.route_elements import is_taxi_line
 from sumopool.plugin.sumo.connection import Sumo
+from sumopool.plugin.sumo.riders.adoption import SavedParties
 from sumopool.plugin.sumo.roads.travel_times import SumoTravelTimes
 from sumopool.plugin.sumo.roads.vehicle_position import VehiclePosition
 
-from .stops import read_stops
+from .battery import battery_of
+from .saved_work import adopt_saved_work
+from .stops import read_own_stops, read_stops
 from .sumo_taxi import SumoTaxi
 from .traits import prepare_for_steering, read_vehicle
 
@@ -36,6 +41,7 @@ class Roster:
         travel_times: SumoTravelTimes,
         demand: Demand,
         steers: bool,
+        sites: Sites | None,
     ) -> None:
         self._sumo = travel_times.sumo
         self._state = state
@@ -43,6 +49,7 @@ class Roster:
         self._travel_times = travel_times
         self._demand = demand
         self._steers = steers
+        self._sites = sites
         self._shift_ends_s = {taxi.source: taxi.shift_end_s for taxi in demand.taxis}
         self.taxis: dict[str, SumoTaxi] = {}
 
@@ -50,7 +57,7 @@ class Roster:
         """Enter and return the taxis that departed in the last step."""
         return [self.enter(name) for name in departed_taxis(self._sumo) if name not in self.taxis]
 
-    def enter(self, name: str) -> SumoTaxi:
+    def enter(self, name: str, saved_parties: SavedParties | None = None) -> SumoTaxi:
         """Make the record of a taxi that is in SUMO, and log its coming."""
         if self._steers:
             prepare_for_steering(self._sumo, name)
@@ -64,6 +71,10 @@ class Roster:
         self._requests.add_taxi(taxi)
         taxi.stopped = taxi.is_stopped_in_sumo()
         taxi.engaged = self._steers and taxi.has_work_in_sumo()
+        if taxi.engaged and saved_parties is not None:
+            taxi.engaged = not adopt_saved_work(taxi, saved_parties, self._requests)
+        if self._steers:
+            taxi.own_stops = read_own_stops(taxi, self._sites)
         self._state.log_activity(taxi)
         # SUMO parks a new taxi by itself, unless that is too near the end of its route.
         if not read_stops(taxi, self._state, limit=1):
@@ -86,12 +97,16 @@ class Roster:
         vehicle = self._sumo.vehicle
         shift_end_s = self._demand.look_up(self._shift_ends_s, name)
         traits = read_vehicle(self._sumo, name, self._state.line_number(line), shift_end_s)
+        stated = self._demand.type_of(vehicle.getTypeID(name))
+        if stated is not None and is_taxi_line(line):  # TraCI does not tell these
+            traits = traits._replace(parcel_places=stated.parcel_places, loading_s=stated.loading_s)
         access = self._travel_times.closures.access(vehicle.getVehicleClass(name))
         return SumoTaxi(
             id=name,
             vehicle=traits,
             router=access.router,
             unlisted_riders=vehicle.getPersonNumber(name),
+            battery=battery_of(self._sumo, name),
             sumo=self._sumo,
             position=VehiclePosition(self._travel_times.traffic, name),
             access=access,

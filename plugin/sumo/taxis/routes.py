@@ -175,7 +175,7 @@ def has_faster_path(taxi: SumoTaxi) -> bool:
     """Whether another path to its next stop is clearly faster, and the router's to choose."""
     if taxi.stopped or taxi.next_stop is None or taxi.path_finder is not None:
         return False
-    if not taxi.schedule and not taxi.target:
+    if taxi.goal is None:
         return False
     ahead = taxi.position.ahead[1:]
     goal, goal_m = taxi.next_stop.place

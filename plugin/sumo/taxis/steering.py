@@ -7,6 +7,7 @@ commit (`commitment`) and which plain stop comes first (`holds`). Send the stops
 from collections.abc import Mapping
 
 from sumopool.controllers.routing.router import Place
+from sumopool.plugin.dispatch.duties.duty import Duty
 from sumopool.plugin.dispatch.records import ScheduledStop
 from sumopool.plugin.dispatch.requests.handler import RequestHandler
 from sumopool.plugin.dispatch.requests.pickup_rules import PickupRules
@@ -18,9 +19,9 @@ from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch
 
 from .alarms import Alarms
 from .commitment import Commitments
-from .holds import hold_right_after_stop, hold_while_cut_off, next_hold, short_of
+from .holds import hold_for_duty, hold_right_after_stop, hold_while_cut_off, next_hold, short_of
 from .passengers import Passengers
-from .queues import choose_lane_or_kerb, is_in_queue
+from .queues import choose_lane_or_kerb, is_bad_for_parking
 from .reach import can_stop_at, release_unreachable
 from .routes import (
     Routes,
@@ -35,6 +36,7 @@ from .stops import (
     dispatch,
     drop_plain_stops,
     guard_stops,
+    label_first_stop,
     read_stops,
     removed_persons,
     served_by,
@@ -90,7 +92,7 @@ class Steering:
                 continue
             self._passengers.look(taxi)
             release_unreachable(taxi, taxi.braking_stretch().end, self._state, self._travel_times)
-            if taxi.schedule or not taxi.stopped:
+            if taxi.schedule or taxi.duty or not taxi.stopped:
                 self._state.mark_for_steering(taxi)
 
     def reroute(self) -> None:
@@ -112,11 +114,11 @@ class Steering:
     def review_queues(self) -> None:
         """Once an epoch: keep each taxi from parking beside a queue that has formed."""
         for taxi in self._taxis.values():
-            if taxi.next_stop is None or taxi.engaged:
+            if taxi.next_stop is None or taxi.engaged or taxi.duty:
                 continue
             if taxi.schedule:
                 taxi.next_stop = choose_lane_or_kerb(taxi, taxi.next_stop)
-            elif is_in_queue(taxi, taxi.next_stop.place):
+            elif is_bad_for_parking(taxi, taxi.next_stop.place):
                 self._state.mark_for_steering(taxi)
 
     def _steer(self, taxi: SumoTaxi) -> None:
@@ -151,6 +153,9 @@ class Steering:
     def _command(self, taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop]) -> None:
         release_unreachable(taxi, stretch.end, self._state, self._travel_times)
         self._release_if_off_duty(taxi)
+        if taxi.duty is not None:
+            self._head_for_duty(taxi, stretch, stops, taxi.duty)
+            return
         if taxi.is_cut_off:
             self._wait_for_road(taxi, stretch, stops)
             return
@@ -184,6 +189,20 @@ class Steering:
         self._send_hold_and_route(taxi, stretch, stops, hold)
         if until_near is not None:
             self._alarms.set_for_distance(taxi, until_near)
+
+    def _head_for_duty(
+        self, taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop], duty: Duty
+    ) -> None:
+        """Each duty has a stop of its own, so that SUMO's stop output shows it."""
+        hold = hold_for_duty(taxi, stretch, duty)
+        if hold is None:
+            return
+        is_there = bool(stops) and stops[0].is_reached and stops[0].is_like(hold)
+        if is_there and hold.place == duty.goal and duty.reached_s is None:
+            duty.reached_s = self._sumo.event_s
+            label_first_stop(taxi, duty.activity)
+        self._send_hold_and_route(taxi, stretch, stops, hold)
+        taxi.blocks_stopping_place = is_there
 
     def _release_if_off_duty(self, taxi: SumoTaxi) -> None:
         """After its shift SUMO holds no empty taxi at a stop, so it could not wait for a rider."""
@@ -287,5 +306,5 @@ def _must_wait(taxi: SumoTaxi, stretch: BrakingStretch, stops: list[SumoStop]) -
         is_next_in_schedule = stops[0].serves == taxi.committed_stops[: len(stops[0].serves)]
         if is_next_in_schedule:
             return True
-    goal = taxi.schedule[0].place if taxi.schedule else taxi.target
+    goal = taxi.goal
     return goal is not None and (stretch.covers(goal) or stretch.covers(short_of(goal)))

@@ -6,11 +6,18 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sumolib.net import lane2edge, lane2index
-from traci.constants import ROUTING_MODE_IGNORE_TRANSIENT_PERMISSIONS, STOP_PARKING
+from traci.constants import (
+    ROUTING_MODE_IGNORE_TRANSIENT_PERMISSIONS,
+    STOP_CHARGING_STATION,
+    STOP_PARKING,
+    STOP_PARKING_AREA,
+)
 
 from sumopool.controllers.routing.router import Place
+from sumopool.plugin.dispatch.duties.duty import Duty, own_stop
 from sumopool.plugin.dispatch.records import Request, ScheduledStop
 from sumopool.plugin.dispatch.state import FleetState
+from sumopool.plugin.network.sites import PARKING_AREA, Sites
 from sumopool.plugin.sumo.connection import Sumo
 from sumopool.plugin.sumo.roads.vehicle_position import STOP_TOLERANCE_M
 
@@ -38,9 +45,10 @@ def parse_stop_label(label: str) -> tuple[StopAction, ...]:
     actions = []
     for part in label.split(","):
         kind, _, rest = part.partition(" ")
-        person, has_reservation, reservation = rest.partition(" (")
+        persons, has_reservation, reservation = rest.partition(" (")
         if has_reservation and kind in ("pickup", "dropOff"):
-            actions.append(StopAction(person, kind == "pickup", reservation.removesuffix(")")))
+            for person in persons.split():  # a group of SUMO's has one reservation
+                actions.append(StopAction(person, kind == "pickup", reservation.removesuffix(")")))
     return tuple(actions)
 
 
@@ -74,6 +82,23 @@ def read_stops(taxi: SumoTaxi, state: FleetState, limit: int = 0) -> list[SumoSt
     return stops
 
 
+def read_own_stops(taxi: SumoTaxi, sites: Sites | None) -> list[Duty]:
+    """The stops with an `until` that a taxi has on entering."""
+    duties = []
+    edge_index = taxi.router.network.edge_index
+    for found in taxi.sumo.vehicle.getStops(taxi.id):
+        edge = edge_index.get(lane2edge(found.lane))
+        if (
+            found.until > taxi.sumo.time_s
+            and edge is not None
+            and not parse_stop_label(found.actType)
+        ):
+            site = sites.parking_area(found.stoppingPlaceID) if sites else None
+            place = Place(edge, found.endPos)
+            duties.append(own_stop(place, found.until, max(found.duration, 0.0), site))
+    return duties
+
+
 def past_stops(taxi: SumoTaxi, state: FleetState) -> Iterator[tuple[ScheduledStop, float]]:
     """The stops of open requests that the taxi has made already, each with the time it left."""
     how_many = len(taxi.schedule) + 1
@@ -91,7 +116,9 @@ def dispatch(
     taxi: SumoTaxi, stops: list[ScheduledStop], overlook_closures: bool, route: Sequence[int] = ()
 ) -> None:
     """Have SUMO make these pick-ups and drop-offs, on `route` or its own. It may refuse."""
-    reservations = [name for stop in stops for name in stop.request.reservations.values()]
+    reservations = [
+        name for stop in stops for name in dict.fromkeys(stop.request.reservations.values())
+    ]
     taxi.position.forget_route()
     with overlooking_closures(taxi, overlook_closures), _routing_via(taxi, route[1:]):
         taxi.sumo.vehicle.dispatchTaxi(taxi.id, reservations)
@@ -117,6 +144,12 @@ def add_plain_stop(taxi: SumoTaxi, stop: SumoStop, lane: int, others: list[SumoS
     for other in others:
         if other.place.edge == edge and abs(other.place.position_m - position_m) <= _STOP_LENGTH_M:
             return
+    if stop.site is not None:
+        kind = STOP_PARKING_AREA if stop.site.tag == PARKING_AREA else STOP_CHARGING_STATION
+        taxi.sumo.vehicle.setStop(
+            taxi.id, stop.site.id, 0.0, 0, stop.duration_s, STOP_PARKING | kind
+        )
+        return
     edge_id = taxi.router.network.edge_ids[edge]
     taxi.sumo.vehicle.setStop(taxi.id, edge_id, position_m, lane, stop.duration_s, STOP_PARKING)
 
@@ -138,12 +171,17 @@ def set_parking(taxi: SumoTaxi, is_parking: bool) -> None:
     taxi.sumo.vehicle.setStopParameter(taxi.id, 0, "parking", str(is_parking).lower())
 
 
+def label_first_stop(taxi: SumoTaxi, label: str) -> None:
+    """Name it for SUMO's stop output and for sumo-gui."""
+    taxi.sumo.vehicle.setStopParameter(taxi.id, 0, "actType", label)
+
+
 def drop_plain_stops(taxi: SumoTaxi, stops: list[SumoStop], keep: SumoStop | None = None) -> None:
     """Remove the plain stops from SUMO and from `stops`, except `keep` if it comes first."""
     keeps_first = (
         keep is not None
         and bool(stops)
-        and stops[0].place == keep.place
+        and stops[0].is_like(keep)
         and not taxi.is_on_closed_lane(stops[0])
     )
     for index in reversed(range(1 if keeps_first else 0, len(stops))):
@@ -157,7 +195,7 @@ def drop_plain_stops(taxi: SumoTaxi, stops: list[SumoStop], keep: SumoStop | Non
 
 
 def guard_stops(taxi: SumoTaxi, stops: list[SumoStop]) -> None:
-    """After a change of the stops: keep SUMO from two ways of losing the taxi."""
+    """After a change of the stops: keep SUMO from three ways of losing the taxi."""
     vehicle = taxi.sumo.vehicle
 
     # A rider would board at an earlier stop on their edge. The taxi would then wait for them at
@@ -168,6 +206,12 @@ def guard_stops(taxi: SumoTaxi, stops: list[SumoStop]) -> None:
             later_pickup_edges.add(stop.place.edge)
         elif stop.place.edge in later_pickup_edges:
             vehicle.setStopParameter(taxi.id, index, "permitted", NOBODY)
+
+    # A stop that waits for both a person and a container never ends. This ends the wait for the
+    # person, who stands there and gets in anyway.
+    for index, stop in enumerate(stops if taxi.vehicle.parcel_places else ()):
+        if len({each.request.is_parcel for each in stop.serves if each.is_pickup}) == 2:
+            vehicle.setStopParameter(taxi.id, index, "triggered", "false")
 
     # SUMO does not park a taxi whose pick-up was withdrawn. It would drive off its route's end.
     if stops and not later_pickup_edges and taxi.expects_pickup():

@@ -1,5 +1,6 @@
 """A taxi in SUMO: the operator's record of it, with what only SUMO's taxis have."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ from sumopool.controllers.routing.router import Place
 from sumopool.plugin.dispatch.driving import STILL_BLOCKED, Leg
 from sumopool.plugin.dispatch.records import Availability, Request, ScheduledStop, Taxi
 from sumopool.plugin.events import Activity
+from sumopool.plugin.network.sites import Site
 from sumopool.plugin.sumo.connection import Sumo
 from sumopool.plugin.sumo.roads.road_access import RoadAccess
 from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch, VehiclePosition
@@ -30,11 +32,16 @@ class SumoStop(NamedTuple):
     lane: int = -1
     stopping_place: str = ""  # the id of the bus stop or the like that it is at
     is_parking: bool = True  # off the lane
+    site: Site | None = None  # for a stop that is yet to be sent
 
     @classmethod
     def plain(cls, place: Place, duration_s: float) -> "SumoStop":
         """A stop that is yet to be sent."""
         return cls(place, serves=[], is_reached=False, duration_s=duration_s)
+
+    def is_like(self, wanted: "SumoStop") -> bool:
+        """Whether this stop in SUMO is the one that would be sent."""
+        return self.stopping_place == wanted.site.id if wanted.site else self.place == wanted.place
 
     @property
     def has_pickup(self) -> bool:
@@ -67,7 +74,7 @@ class SumoTaxi(Taxi):
     dwell_ends_s: float | None = None
     """Set while it serves a stop."""
     blocks_stopping_place: bool = False
-    """It has served riders at a bus stop or the like, and still stands there."""
+    """It has served riders at a bus stop or the like, or done a duty, and still stands there."""
     is_teleporting: bool = False
     leg: Leg | None = None
     boxed_in: LaneOfEdge | None = None
@@ -164,7 +171,10 @@ class SumoTaxi(Taxi):
         """SUMO would let the taxi wait at this pick-up for good."""
         if self.next_stop is None or self.dwell_ends_s is None or self.carries(request):
             return False
-        is_overdue = self.sumo.time_s > self.dwell_ends_s + _BOARDING_PATIENCE_S
+        loading_s = (
+            sum(stop.request.parcels for stop in self.next_stop.serves) * self.vehicle.loading_s
+        )
+        is_overdue = self.sumo.time_s > self.dwell_ends_s + loading_s + _BOARDING_PATIENCE_S
         return is_overdue and ScheduledStop(request, is_pickup=True) in self.next_stop.serves
 
     def can_stop_on(self, edge: int) -> bool:
@@ -192,6 +202,14 @@ class SumoTaxi(Taxi):
     def waits_for_person(self) -> bool:
         """Whether it is at a stop that only a boarding person ends."""
         return bool(self.sumo.vehicle.isStoppedTriggered(self.id))
+
+    def on_board_in_sumo(self) -> list[str]:
+        """The ids of the persons and the containers that are in it."""
+        names = list(self.sumo.vehicle.getPersonIDList(self.id))
+        if self.vehicle.parcel_places:
+            with suppress(self.sumo.refusal):  # it gets the device with its first container
+                names += self.sumo.vehicle.getParameter(self.id, "device.container.IDList").split()
+        return names
 
     def customers_in_sumo(self) -> list[str]:
         """The persons that its taxi device has been dispatched to, and has not delivered."""

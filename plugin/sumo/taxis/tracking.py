@@ -6,11 +6,12 @@ from sumopool.controllers.routing.router import Place
 from sumopool.plugin.dispatch.requests.handler import RequestHandler
 from sumopool.plugin.dispatch.state import FleetState
 from sumopool.plugin.settings import RunSettings
+from sumopool.plugin.sumo.riders.adoption import SavedParties
 from sumopool.plugin.sumo.roads.travel_times import SumoTravelTimes
 
 from .holds import pickup_right_after_stop
 from .passengers import Passengers
-from .queues import is_in_queue
+from .queues import is_bad_for_parking
 from .roster import Roster
 from .stops import read_stops
 from .sumo_taxi import SumoTaxi
@@ -74,6 +75,15 @@ class TaxiTracking:
         for taxi in [taxi for taxi, due_s in self._watched.items() if due_s <= now_s]:
             self._check_watched(taxi)
 
+    def adopt_saved_taxis(self, parties: SavedParties) -> None:
+        """At the start: enter the taxis of a saved state with their riders, also amid a stop."""
+        for name in self._sumo.vehicle.getTaxiFleet(-1):
+            taxi = self._roster.enter(name, parties)
+            self._watch_newcomer(taxi)
+            if taxi.schedule and taxi.stopped:
+                self._begin_stop(taxi)
+            self._steer_if_scheduled(taxi)
+
     def follow_closely(self) -> None:
         """Every step, where others may remove or redirect a taxi: miss no distance and no stop."""
         for taxi in self._taxis.values():
@@ -83,7 +93,7 @@ class TaxiTracking:
                 taxi.read_odometer()
             except self._sumo.refusal:
                 continue  # a script has removed it, which the next survey shows
-            has_goal = taxi.schedule or taxi.target or taxi.aboard
+            has_goal = taxi.schedule or taxi.target or taxi.aboard or taxi.duty
             if has_goal and taxi.position.has_lost_route():
                 taxi.position.read_route()
                 self._state.mark_for_steering(taxi)
@@ -102,7 +112,7 @@ class TaxiTracking:
                 self.passengers.look(taxi)
                 self._state.log_activity(taxi)
                 taxi.read_odometer()
-            elif taxi.blocks_stopping_place and not taxi.is_dwelling:
+            elif taxi.blocks_stopping_place and not taxi.is_dwelling and not taxi.duty:
                 self._state.mark_for_steering(taxi)
             if self._is_soon_off_duty(taxi):
                 self._watch(taxi)
@@ -125,7 +135,7 @@ class TaxiTracking:
         self._roster.leave(taxi)
 
     def _steer_if_scheduled(self, taxi: SumoTaxi) -> None:
-        if taxi.schedule:
+        if taxi.schedule or taxi.duty:
             self._state.mark_for_steering(taxi)
 
     def _begin_stop(self, taxi: SumoTaxi) -> None:
@@ -183,7 +193,7 @@ class TaxiTracking:
             self.passengers.count(taxi)
             if self._stop_stays_open(taxi):
                 taxi.dwell_ends_s = None
-                if taxi.schedule or is_in_queue(taxi, taxi.place):
+                if taxi.schedule or is_bad_for_parking(taxi, taxi.place):
                     self._state.mark_for_steering(taxi)
                 return
             if self._steers and taxi.is_dwelling and pickup_right_after_stop(taxi):
@@ -225,7 +235,8 @@ def _quiet_until_s(taxi: SumoTaxi) -> float:
     boarding = [each.request for each in stop.serves if each.is_pickup]
     awaits_rider = any(name not in taxi.aboard for each in boarding for name in each.reservations)
     has_arrival = any(each.destination.edge == stop.place.edge for each in taxi.aboard.values())
-    if awaits_rider or (boarding and has_arrival):
+    has_parcel = any(each.request.is_parcel for each in stop.serves)  # SUMO loads one at a time
+    if awaits_rider or has_parcel or (boarding and has_arrival):
         return -math.inf
     return taxi.dwell_ends_s - _LAST_STEPS_OF_STOP * taxi.sumo.step_s
 

@@ -106,6 +106,9 @@ class PlainSimulator:
         for taxi in self._state.taxis_to_steer():
             self._state.log_activity(taxi)
 
+    def vehicles_at(self, site):
+        return ()
+
     def survey(self):
         pass
 

@@ -3,32 +3,24 @@
 python -m tests.plugin.model.random_model_runs FIRST_SEED COUNT
 """
 
-import logging
-import sys
 from collections import Counter
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from sumopool.plugin import events
 from sumopool.tools import run
-from tests.plugin.random_runs import random_scenario
-
-ENDINGS = events.DroppedOff | events.Rejected | events.Cancelled
+from tests.plugin.random_runs import check_every_request_ends_once, check_seeds, random_scenario
 
 
-def check_random_model_run(seed, folder):
+def check_random_model_run(seed, folder, engine="model"):
     """Return how the requests ended."""
     config, settings, persons = random_scenario(seed, folder)
-    result = run(config, folder / "out", report=False, **settings | {"engine": "model"})
+    result = run(config, folder / "out", report=False, **settings | {"engine": engine})
     log = list(events.read_events(result.folder / "events.jsonl"))
-    assert result.summary["taxis_lost"] == 0
-    assert result.summary["unfinished"] == 0
-    assert not {"cannot_board", "withdrawn", "taxi_lost"} & set(result.summary["reasons"])
+    check_every_request_ends_once(result, log, persons)
+    check_seats_and_odometers(result, log)
+    return Counter(request.reason or request.status for request in result.requests)
 
-    members = {event.request: event.persons for event in log if isinstance(event, events.Requested)}
-    assert sorted(person for party in members.values() for person in party) == sorted(persons)
-    assert sorted(event.request for event in log if isinstance(event, ENDINGS)) == sorted(members)
 
+def check_seats_and_odometers(result, log):
     served = [request for request in result.requests if request.status == "served"]
     seats = {vehicle.taxi: vehicle.seats for vehicle in result.vehicles}
     for request in served:
@@ -46,20 +38,7 @@ def check_random_model_run(seed, folder):
         if isinstance(event, events.TaxiChanged):
             assert event.odometer_m >= readings_m[event.taxi], event
             readings_m[event.taxi] = event.odometer_m
-    return Counter(request.reason or request.status for request in result.requests)
 
 
 if __name__ == "__main__":
-    logging.disable(logging.WARNING)
-    first, count = map(int, sys.argv[1:])
-    outcomes = Counter()
-    failed = []
-    for seed in range(first, first + count):
-        with TemporaryDirectory() as name:
-            try:
-                outcomes += check_random_model_run(seed, Path(name))
-            except Exception as error:  # noqa: BLE001
-                failed.append(seed)
-                print(f"seed {seed}: {error!r:.600}", flush=True)
-    print(f"{count - len(failed)} of {count} scenarios passed; requests: {dict(outcomes)}")
-    sys.exit(bool(failed))
+    check_seeds(__doc__, check_random_model_run, ("model",))

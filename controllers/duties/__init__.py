@@ -1,0 +1,1 @@
+"""Decide when taxis charge and take their breaks."""

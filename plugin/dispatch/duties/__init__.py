@@ -1,0 +1,1 @@
+"""What taxis do besides carrying riders: charge, take breaks, and begin and end their shifts."""
