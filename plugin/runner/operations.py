@@ -56,6 +56,7 @@ def read_operations(
         depots=_depots(settings, shifts, sites, roads),
         sites=sites,
         policy=build_charging_policy(settings, roads.router.network, objects),
+        parcel_kg=demand.heaviest_parcel_kg,
     )
     return Operations(duties, _meeting_places(settings, net, roads, demand))
 

@@ -19,6 +19,8 @@ from .vehicle_types import VehicleType, top_walking_speed_mps
 
 _Entry = TypeVar("_Entry")
 
+_CONTAINER_KG = 1500.0  # SUMO's default, which its energy model adds to the taxi's mass
+
 
 class Source(NamedTuple):
     """An element of a route file. A flow and a single vehicle or person may have the same id."""
@@ -184,6 +186,13 @@ class Demand:
     def top_speed_mps(self) -> float:
         """That of the fastest type in the fleet."""
         return max((each.top_speed_mps for each in self.fleet_types), default=math.inf)
+
+    @property
+    def heaviest_parcel_kg(self) -> float:
+        """0 if there is no parcel."""
+        itineraries = (parcel.itinerary for parcel in self.parcels if parcel.itinerary)
+        stated_kg = ([each.mass_kg for each in own.types] or [None] for own in itineraries)
+        return max((kg or _CONTAINER_KG for own in stated_kg for kg in own), default=0.0)
 
     def type_of(self, type_id: str) -> VehicleType | None:
         """The type of a taxi in SUMO. One that `--fleet` added is like the first with seats."""

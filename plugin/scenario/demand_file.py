@@ -233,7 +233,8 @@ class _DemandReader:
             return
         departures = self._departures(path, container)
         expected = departures.expected_in_run(self._options) * self._options.scale
-        for ride in taxi_rides(path, container, departures, self.demand.places, (), False):
+        types = self._types.drawn_from(container.get("type", ""))
+        for ride in taxi_rides(path, container, departures, self.demand.places, types, False):
             self.demand.parcels.append(ride)
             self._ride_limit.add(path, container, max(expected, 1))
 

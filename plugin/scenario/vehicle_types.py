@@ -45,6 +45,7 @@ class VehicleType:
     probability: float = 1.0  # its weight in a distribution that states none for it
     parcel_places: int = 0
     loading_s: float = 0.0  # per parcel
+    mass_kg: float | None = None  # None where the type states none
 
 
 class VehicleTypes:
@@ -117,6 +118,7 @@ class VehicleTypes:
             probability=xml_reading.number(path, whole, "probability", 1.0),
             parcel_places=int(xml_reading.number(path, whole, "containerCapacity", usual_places)),
             loading_s=xml_reading.time(path, whole, "loadingDuration", _LOADING_S),
+            mass_kg=xml_reading.optional_number(whole.get("mass")),
         )
         self.by_id[vehicle_type.id] = vehicle_type
         return vehicle_type

@@ -20,7 +20,8 @@ _SPEEDING = 1.1  # times the speed limit, which few of SUMO's taxi drivers excee
 class Batteries:
     """The batteries of the fleet. Each reading that has changed is logged."""
 
-    def __init__(self, state: FleetState, network: RoadNetwork) -> None:
+    def __init__(self, state: FleetState, network: RoadNetwork, parcel_kg: float) -> None:
+        self._parcel_kg = parcel_kg
         self._top_speed_mps = _SPEEDING * float(
             network.speed_mps[network.lane_count > 0].max(initial=0)
         )
@@ -54,7 +55,8 @@ class Batteries:
             battery.read()
             odometer_m, used_before_wh = self._learnt[taxi]
             consumption = self._consumption[battery.kind]
-            consumption.learn(taxi.odometer_m - odometer_m, battery.used_wh - used_before_wh)
+            as_if_empty_m = (taxi.odometer_m - odometer_m) * self._load_factor(taxi, taxi.parcels)
+            consumption.learn(as_if_empty_m, battery.used_wh - used_before_wh)
             self._learnt[taxi] = (taxi.odometer_m, battery.used_wh)
 
             reading = (round(battery.charge_wh, 1), round(battery.used_wh, 1))
@@ -64,35 +66,37 @@ class Batteries:
         if charge_wh:
             self._state.log.add(events.BatteriesRead(self._state.clock.time_s, charge_wh, used_wh))
 
-    def wh_per_m(self, battery: Battery) -> float:
-        """The consumption to plan with."""
-        return self._consumption[battery.kind].safe_wh_per_m
-
-    def _reserve_m(self, battery: Battery) -> float:
-        """How far the part of the charge lasts that is never planned with.
-
-        It includes the energy to get up to speed, which comes back only on braking.
-        """
-        speeding_up_wh = battery.mass_kg * self._top_speed_mps**2 / 2 / 3600
-        return (_RESERVE_SHARE * battery.capacity_wh + speeding_up_wh) / self.wh_per_m(battery)
-
     def range_m(self, taxi: Taxi, charged_to_wh: float = 0.0) -> float:
         """How far it may drive: now, or once it has charged to so much."""
-        battery = _battery_of(taxi)
-        charge_wh = max(battery.charge_wh, charged_to_wh)
-        return charge_wh / self.wh_per_m(battery) - self._reserve_m(battery)
+        charge_wh = max(_battery_of(taxi).charge_wh, charged_to_wh)
+        return (charge_wh - self._reserve_wh(taxi)) / self._wh_per_m(taxi)
 
     def spare_m(self, taxi: Taxi) -> float:
         """How far beyond its range it may drive, rather than give up riders or come home late."""
-        return _RESERVE_SPENT_SHARE * self._reserve_m(_battery_of(taxi))
+        return _RESERVE_SPENT_SHARE * self._reserve_wh(taxi) / self._wh_per_m(taxi)
 
     def table(self, taxis: list[Taxi]) -> Table:
         """The `BATTERY` table of these taxis."""
         table = np.zeros(len(taxis), dtype=BATTERY)
         for row, taxi in enumerate(taxis):
             if (battery := taxi.battery) is not None:
-                table[row] = (battery.capacity_wh, battery.charge_wh, self.wh_per_m(battery))
+                table[row] = (battery.capacity_wh, battery.charge_wh, self._wh_per_m(taxi))
         return table
+
+    def _wh_per_m(self, taxi: Taxi) -> float:
+        """The consumption to plan with: that with all the parcels that it has room for."""
+        empty_wh_per_m = self._consumption[_battery_of(taxi).kind].safe_wh_per_m
+        return empty_wh_per_m * self._load_factor(taxi, taxi.vehicle.parcel_places)
+
+    def _reserve_wh(self, taxi: Taxi) -> float:
+        """What is never planned with. It includes the energy to get up to speed."""
+        battery = _battery_of(taxi)
+        mass_kg = battery.mass_kg * self._load_factor(taxi, taxi.vehicle.parcel_places)
+        return _RESERVE_SHARE * battery.capacity_wh + mass_kg * self._top_speed_mps**2 / 2 / 3600
+
+    def _load_factor(self, taxi: Taxi, parcels: int) -> float:
+        """How many times as heavy it is with so many parcels."""
+        return 1 + parcels * self._parcel_kg / _battery_of(taxi).mass_kg
 
 
 def _battery_of(taxi: Taxi) -> Battery:

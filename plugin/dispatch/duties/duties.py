@@ -34,6 +34,7 @@ class DutyInputs(NamedTuple):
     depots: Mapping[str, Depot] = MappingProxyType({})
     sites: Sites | None = None
     policy: ChargingPolicy | None = None
+    parcel_kg: float = 0.0  # of the heaviest
 
 
 class Duties:
@@ -57,7 +58,7 @@ class Duties:
         self._has_shifts = bool(inputs.shifts)
         self._shifts = Shifts(state.clock, inputs.shifts, inputs.depots, epoch_s)
         self._places = SitePlaces(state, motion.vehicles_at)
-        self._batteries = Batteries(state, travel_times.router.network)
+        self._batteries = Batteries(state, travel_times.router.network, inputs.parcel_kg)
         self._chargers = Chargers(
             state, self._batteries, self._places, travel_times.router, inputs.sites, inputs.policy
         )

@@ -109,12 +109,9 @@ class TaxiType:
         energy = {key: self._param((key,), usual) for key, usual in ENERGY_DEFAULTS.items()}
         if not energy["propulsionEfficiency"]:
             raise self._error("propulsionEfficiency is 0", "Give a greater number")
-        stated_kg = self._attributes.get("mass")
         battery = BatteryType(
             kind=self._type.id,
-            mass_kg=self._param(
-                ("vehicleMass",), self._parsed("mass", stated_kg) if stated_kg else _MASS_KG
-            ),
+            mass_kg=self._param(("vehicleMass",), self._type.mass_kg or _MASS_KG),
             capacity_wh=capacity_wh,
             charge_wh=min(self._param(_CHARGE_KEYS, capacity_wh / 2), capacity_wh),
             most_power_w=self._param(("device.battery.maximumChargeRate",), _MOST_POWER_W),

@@ -154,7 +154,9 @@ class TaxiTracking:
         taxi.leg = None
         taxi.blocks_stopping_place = bool(stop.serves and stop.stopping_place)
 
-        is_long = stop.duration_s > _EARLIEST_ALIGHTING_STEPS * self._sumo.step_s
+        # Unloading lengthens a stop, but only the taxi's own dwell holds the first rider back.
+        dwell_s = min(stop.duration_s, taxi.vehicle.dropoff_s)
+        is_long = dwell_s > _EARLIEST_ALIGHTING_STEPS * self._sumo.step_s
         if self._steers and is_long and not stop.has_pickup:
             self.passengers.notice_removed(taxi)
         if stop.serves or taxi.engaged or not self._steers:

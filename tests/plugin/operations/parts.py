@@ -8,6 +8,7 @@ from sumopool.controllers import Stop
 from tests.cities import params, taxi_type
 
 ELECTRIC_TYPE = taxi_type(extra='emissionClass="Energy/unknown"')
+PARCEL_TYPE = '<vType id="box" vClass="container" mass="300"/>'
 
 
 class FirstIdleTaxi:
@@ -29,10 +30,11 @@ class FirstIdleTaxi:
         return schedules
 
 
-def parcel(name, origin, destination, depart=0, start=50, end=100, extra=""):
+def parcel(name, origin, destination, depart=0, start=50, end=100, extra="", kind=None):
     ends = f'from="{origin}" to="{destination}" arrivalPos="{end}"'
+    typed = f'type="{kind}"' if kind else ""
     return (
-        f'<container id="{name}" depart="{depart}" departPos="{start}">'
+        f'<container id="{name}" {typed} depart="{depart}" departPos="{start}">'
         f'<transport {ends} lines="taxi" {extra}/></container>'
     )
 

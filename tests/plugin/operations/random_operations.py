@@ -17,6 +17,7 @@ from sumopool.tools import run
 from tests.cities import generated_net, params, sumo_rides, taxi_type, wrap, write_scenario
 from tests.plugin.model.random_model_runs import check_seats_and_odometers
 from tests.plugin.operations.parts import (
+    PARCEL_TYPE,
     FirstIdleTaxi,
     charging_steps,
     parcel,
@@ -98,7 +99,7 @@ def random_scenario(seed, folder, engine):
             "chargingstations-output": "charging.xml",
             "pedestrian.model": dice.choice(["striping", "striping", "nonInteracting"]),
         }
-    routes = [kind, *(xml for _, xml in sorted(departures, key=lambda each: each[0]))]
+    routes = [kind, PARCEL_TYPE, *(xml for _, xml in sorted(departures, key=lambda each: each[0]))]
     drawn.config = write_scenario(folder, routes, text, sites, options)
     drawn.settings = random_settings(dice, seed, engine)
     drawn.settings |= random_shifts(dice, drawn, folder, len(taxis), network.edge_ids[usable[0]])
@@ -165,7 +166,7 @@ def random_parcels(dice, drawn, network, usable):
         depart = dice.randrange(400)
         edges = network.edge_ids[origin], network.edge_ids[destination]
         group = dice.choice(["", 'group="load"'])
-        yield depart, f"c{number}", parcel(f"c{number}", *edges, depart, start, end, group)
+        yield depart, f"c{number}", parcel(f"c{number}", *edges, depart, start, end, group, "box")
 
 
 def random_settings(dice, seed, engine):
