@@ -1,7 +1,6 @@
 """Find the pick-up and drop-off of trip records on a net, from their coordinates or their zones."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -17,7 +16,7 @@ from sumopool.tools.formats.zone_ids import ZoneIds, loose_zone_id, plain_zone_i
 from .dropped_rows import RowFilter
 from .projection import NET_CRS, read_projection, to_net
 from .riders import rider_table
-from .stop_places import NearestStopPlaces, RandomStopPlaces
+from .stop_places import NearestStopPlaces, RandomStopPlaces, StopNet
 
 _UNKNOWN_ZONE = -1  # in place of a zone's index
 
@@ -30,11 +29,9 @@ class CoordinateLocator:
 
     zone_ids: tuple[str, ...] = ()
 
-    def __init__(
-        self, trips: TripFile, net: Path, network: RoadNetwork, crs: str | None, within_m: float
-    ) -> None:
+    def __init__(self, trips: TripFile, net: StopNet, crs: str | None, within_m: float) -> None:
         in_degrees = "from-lon" in trips.columns
-        if not crs and not in_degrees and read_projection(net):
+        if not crs and not in_degrees and read_projection(net.path):
             remedy = (
                 f"Pass --crs {NET_CRS} for the net's own metres, "
                 f"or a system like --crs {DEGREES_CRS}"
@@ -43,8 +40,8 @@ class CoordinateLocator:
         self._trips = trips
         self._crs = crs or (DEGREES_CRS if in_degrees else NET_CRS)
         self._roles = trip_columns.DEGREES if in_degrees else trip_columns.PLANAR
-        self._to_net = to_net(net, self._crs)
-        self._places = NearestStopPlaces(network)
+        self._to_net = to_net(net.path, self._crs)
+        self._places = NearestStopPlaces(net.network, net.is_stop_edge)
         self._within_m = within_m
 
     def locate(self, rows: RowFilter, depart_s: Floats) -> Table:

@@ -58,13 +58,18 @@ def rider_table(number: Ints, depart_s: Floats, pick_up: Places, drop_off: Place
 
 
 def write_riders(
-    path: Path, riders: Table, edge_ids: Sequence[str], zone_ids: Sequence[str] = ()
+    path: Path,
+    riders: Table,
+    edge_ids: Sequence[str],
+    zone_ids: Sequence[str] = (),
+    prefix: str = "r",
 ) -> None:
     """Write a `rider_table` as a route file, in order of departure, as SUMO needs it.
 
-    Request 7 is person r7, and the rest of its party are r7.2, r7.3 and so on.
+    With the usual `prefix`, request 7 is person r7, and the rest of its party are r7.2, r7.3 and
+    so on.
     """
-    write_xml(path, "routes", _persons(riders, edge_ids, zone_ids))
+    write_xml(path, "routes", _persons(riders, edge_ids, zone_ids, prefix))
 
 
 def is_rider_file(path: Path) -> bool:
@@ -79,23 +84,25 @@ def is_rider_file(path: Path) -> bool:
         return False
 
 
-def _persons(riders: Table, edge_ids: Sequence[str], zone_ids: Sequence[str]) -> Iterator[str]:
+def _persons(
+    riders: Table, edge_ids: Sequence[str], zone_ids: Sequence[str], prefix: str
+) -> Iterator[str]:
     """The <person> elements. There may be millions, so each id is escaped only once."""
     edges = list(map(escape, edge_ids))
     origins = _zone_params("from_zone", zone_ids)
     destinations = _zone_params("to_zone", zone_ids)
     for row in _by_departure(riders):
         number, depart_s, from_edge, from_pos_m, to_edge, to_pos_m, party, from_zone, to_zone = row
-        group = f' group="r{number}"' if party > 1 else ""
+        group = f' group="{prefix}{number}"' if party > 1 else ""
         after_id = (
             f'depart="{depart_s:.2f}" departPos="{from_pos_m:.2f}">'
             f"{origins[from_zone]}{destinations[to_zone]}"
             f'<ride from="{edges[from_edge]}" to="{edges[to_edge]}" arrivalPos="{to_pos_m:.2f}"'
             f' lines="taxi"{group}/></person>'
         )
-        yield f'<person id="r{number}" {after_id}'
+        yield f'<person id="{prefix}{number}" {after_id}'
         for member in range(2, party + 1):
-            yield f'<person id="r{number}.{member}" {after_id}'
+            yield f'<person id="{prefix}{number}.{member}" {after_id}'
 
 
 def _zone_params(key: str, zone_ids: Sequence[str]) -> dict[int, str]:

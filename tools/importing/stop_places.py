@@ -1,6 +1,7 @@
 """Places where a taxi can stop: the nearest to a point, or a random one in a zone."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,14 @@ _FAR_AWAY_M = 1e9  # beyond any net; stands in for a point that could not be pro
 _REDRAWS = 30  # of a trip whose ends are too close; simply chosen
 
 
+class StopNet(NamedTuple):
+    """A net's file, its roads for taxis, and per edge whether riders may get in and out there."""
+
+    path: Path
+    network: RoadNetwork
+    is_stop_edge: Bools
+
+
 class Places(NamedTuple):
     """Places on the net. Each is an edge's index, and the metres from that edge's start."""
 
@@ -42,7 +51,7 @@ def too_close(pick_up: Places, drop_off: Places) -> Bools:
     return is_near & np.equal(pick_up.edge, drop_off.edge)
 
 
-def _places(network: RoadNetwork, edge: Ints, share: Floats) -> Places:
+def places_at(network: RoadNetwork, edge: Ints, share: Floats) -> Places:
     """The places at that share of their edges, moved so that a whole taxi is on the edge."""
     length_m = network.length_m[edge]
     pos_m = np.minimum(np.maximum(share * length_m, CAR_LENGTH_M), length_m - _END_GAP_M)
@@ -52,16 +61,17 @@ def _places(network: RoadNetwork, edge: Ints, share: Floats) -> Places:
 class NearestStopPlaces:
     """Finds the places nearest to many points at once.
 
-    The stop edges are cut into short straight pieces, whose middles are kept in a k-d tree.
+    The edges for which `is_stop_edge` holds are cut into short straight pieces, whose middles are
+    kept in a k-d tree.
     """
 
-    def __init__(self, network: RoadNetwork) -> None:
+    def __init__(self, network: RoadNetwork, is_stop_edge: Bools) -> None:
         self._network = network
 
         # A segment runs from a point of an edge's shape to the next.
         edge_of_point = np.repeat(np.arange(len(network.edge_ids)), np.diff(network.shape_start))
         stays_on_edge = edge_of_point[:-1] == edge_of_point[1:]
-        first_point = np.flatnonzero(stays_on_edge & stop_edges(network)[edge_of_point[1:]])
+        first_point = np.flatnonzero(stays_on_edge & is_stop_edge[edge_of_point[1:]])
         segment_start = network.shape_xy[first_point]
         segment_span = network.shape_xy[first_point + 1] - segment_start
 
@@ -104,7 +114,7 @@ class NearestStopPlaces:
         piece = pieces[best]
         share = self._share_before[piece] + along[best] * self._share[piece]
         is_near = is_finite & (squared_m[best] <= within_m**2)
-        return _places(self._network, self._edge[piece], share), is_near
+        return places_at(self._network, self._edge[piece], share), is_near
 
 
 def _dot(first: Floats, second: Floats) -> Floats:
@@ -132,7 +142,7 @@ class RandomStopPlaces:
         index = index.clip(first, end - 1)
         edge = self._edges[index]
         share = (drawn_m - self._edge_start_m[index]) / self._network.length_m[edge]
-        return _places(self._network, edge, share)
+        return places_at(self._network, edge, share)
 
     def draw_trips(
         self, origin: Ints, destination: Ints, rng: np.random.Generator

@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 
 from sumopool.controllers.arrays import Floats, Ints, Table
-from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.network.net_file import read_network
 from sumopool.tools.formats.tables.datetimes import DAY_S, TimeKind
@@ -21,7 +20,7 @@ from sumopool.tools.formats.trips.trip_times import TripTimes
 from .dropped_rows import DroppedRows, RowFilter
 from .locators import CoordinateLocator, ZoneLocator, trip_zone_ids
 from .riders import is_rider_file, write_riders
-from .stop_places import Places, stop_edges, too_close
+from .stop_places import Places, StopNet, stop_edges, too_close
 from .trip_settings import TripSettings
 from .zone_edges import read_zone_edges
 
@@ -130,27 +129,36 @@ def import_trips(
     settings = settings or TripSettings()
     _check_output(out, overwrite, [trips, net, settings.zones or net])
     network = read_network(net)
-    if not stop_edges(network).any():
+    stop_net = StopNet(net, network, stop_edges(network))
+    if not stop_net.is_stop_edge.any():
         problem = "there is no street that a taxi can reach and leave"
         raise InputError.at(net, None, problem, "Open the net to taxis")
+    _, result = place_trips(trips, stop_net, out, settings)
+    return result
+
+
+def place_trips(
+    trips: Path, net: StopNet, out: Path, settings: TripSettings
+) -> tuple[Table, TripImport]:
+    """Write the records' riders to `out`. Returns their `rider_table`, and the rows' account."""
     zone_edges = None
     if settings.zones:
-        zone_edges = read_zone_edges(settings.zones, settings.zone_field, net, network)
+        zone_edges = read_zone_edges(settings.zones, settings.zone_field, net)
     file = _open_trips(trips, settings, zone_edges)
     _log_columns(file)
 
-    converter = _Converter(file, net, network, settings, zone_edges)
+    converter = _Converter(file, net, settings, zone_edges)
     riders = np.concatenate([converter.riders(batch) for batch in file.batches()])
     if not len(riders):
         raise converter.nothing_left_error()
     riders["depart_s"] -= converter.zero_s
-    write_riders(out, riders, network.edge_ids, converter.locator.zone_ids)
+    write_riders(out, riders, net.network.edge_ids, converter.locator.zone_ids)
 
     result = converter.result(riders)
     if not settings.end and result.last_depart_s > _LONG_SPAN_S:
         message = "The trips span %.0f days. Choose a period with --start and --end"
         _log.warning(message, result.last_depart_s / DAY_S)
-    return result
+    return riders, result
 
 
 def _check_output(out: Path, overwrite: bool, inputs: list[Path]) -> None:
@@ -198,8 +206,7 @@ class _Converter:
     def __init__(
         self,
         file: TripFile,
-        net: Path,
-        network: RoadNetwork,
+        net: StopNet,
         settings: TripSettings,
         zone_edges: dict[str, Ints] | None,
     ) -> None:
@@ -212,9 +219,9 @@ class _Converter:
         self._sample_rng, places_rng = np.random.default_rng(settings.seed).spawn(2)
         self.locator: CoordinateLocator | ZoneLocator
         if zone_edges is None:
-            self.locator = CoordinateLocator(file, net, network, settings.crs, settings.max_snap_m)
+            self.locator = CoordinateLocator(file, net, settings.crs, settings.max_snap_m)
         else:
-            self.locator = ZoneLocator(zone_edges, network, places_rng)
+            self.locator = ZoneLocator(zone_edges, net.network, places_rng)
 
         self._dropped = DroppedRows()
         self._earliest_s = math.inf  # of all readable times, also outside the window

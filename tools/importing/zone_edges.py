@@ -7,13 +7,12 @@ import numpy as np
 import shapely
 
 from sumopool.controllers.arrays import Ints
-from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.network.zones import read_taz_edges
 from sumopool.tools.formats.geography import zone_shapes
 
 from .projection import to_net
-from .stop_places import stop_edges
+from .stop_places import StopNet
 
 # The trips of a zone that the net only touches would all crowd onto its few edges there. So a zone
 # counts only if most of it is covered: within a margin of the net's convex hull.
@@ -21,19 +20,18 @@ _LEAST_COVERED_SHARE = 0.5
 _NET_MARGIN_M = 200.0  # a zone reaches somewhat beyond its outermost street; simply chosen
 
 
-def read_zone_edges(
-    path: Path, id_field: str | None, net: Path, network: RoadNetwork
-) -> dict[str, Ints]:
+def read_zone_edges(path: Path, id_field: str | None, net: StopNet) -> dict[str, Ints]:
     """Each zone's stop edges, by its id. They are empty for a zone outside the net.
 
     On a map, `id_field` holds the ids, and an edge belongs to the zone in which its middle lies.
     """
-    is_stop_edge = stop_edges(network)
+    network = net.network
+    is_stop_edge = net.is_stop_edge
     if path.suffix.lower() not in zone_shapes.SUFFIXES:
         by_zone = read_taz_edges(path, network)
         return {zone: edges[is_stop_edge[edges]] for zone, edges in by_zone.items()}
 
-    outlines = _outlines_in_net(path, id_field, net)
+    outlines = _outlines_in_net(path, id_field, net.path)
     edges = np.flatnonzero(is_stop_edge)
     lines = [shapely.LineString(network.shape(edge)) for edge in edges.tolist()]
     middles = shapely.STRtree(shapely.line_interpolate_point(lines, 0.5, normalized=True))
