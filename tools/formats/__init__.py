@@ -6,6 +6,7 @@
 - `trips`: trip records.
 - `tntp`: nets, trip tables and node files of the TNTP format.
 - `geography`: GeoJSON and shapefiles.
+- `osm`: OpenStreetMap extracts.
 
 A reader accepts any spelling that has one meaning. Where a file could mean two things, it raises
 an `InputError` that names the place and the remedy.

@@ -25,7 +25,7 @@ def read_features(path: Path) -> tuple[list[Feature], str]:
     """
     content = _read_json(path)
     try:
-        features = [_feature(entry) for entry in content["features"]]
+        features = [_feature(entry) for entry in _entries(content)]
         crs = str(content["crs"]["properties"]["name"]) if content.get("crs") else DEGREES_CRS
     except (KeyError, TypeError, AttributeError, ValueError):
         problem = "this is not a GeoJSON FeatureCollection"
@@ -42,6 +42,15 @@ def _read_json(path: Path) -> Any:
     except (RecursionError, ValueError):
         problem = "the JSON is nested too deeply or has an endless number"
         raise InputError.at(path, None, problem, "Export it again") from None
+
+
+def _entries(content: dict[str, Any]) -> Any:
+    """GeoJSON may also be a single feature, or a bare geometry."""
+    if "geometry" in content:
+        return [content]
+    if "coordinates" in content or "geometries" in content:
+        return [{"geometry": content}]
+    return content["features"]
 
 
 def _feature(entry: dict[str, Any]) -> Feature:

@@ -64,7 +64,7 @@ def read_zone_shapes(path: Path, id_field: str | None = None) -> ZoneShapes:
 
     outlines = defaultdict(list)
     for number, (properties, geometry) in enumerate(features, start=1):
-        outline = _outline(geometry)
+        outline = outline_of(geometry)
         if outline is None or properties.get(field) is None:
             problem = f"feature {number} is not a polygon with a {field!r}"
             raise InputError.at(path, None, problem, "Repair or remove it")
@@ -72,7 +72,7 @@ def read_zone_shapes(path: Path, id_field: str | None = None) -> ZoneShapes:
     return ZoneShapes(dict(outlines), crs)
 
 
-def _outline(geometry: dict[str, Any]) -> Any:
+def outline_of(geometry: dict[str, Any]) -> Any:
     """A valid shapely geometry, or None if there is none with an area."""
     try:
         outline = shapely.make_valid(shape(geometry))

@@ -1,0 +1,1 @@
+"""Read OpenStreetMap extracts, in XML or PBF."""
