@@ -44,6 +44,18 @@ def with_flags(
 
     The command's `**flags` receives every such field, as None where the flag was not given.
     """
+    fields = model.model_fields
+    return _adding([_parameter(name, fields[name]) for name in fields if name not in skip])
+
+
+def with_flags_of(function: Callable[..., Any]) -> Callable[[_Command], _Command]:
+    """Give a command a flag for each parameter of `function`. Its `**flags` receives them all."""
+    parameters = inspect.signature(function).parameters.values()
+    return _adding([parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in parameters])
+
+
+def _adding(flags: list[inspect.Parameter]) -> Callable[[_Command], _Command]:
+    """A decorator that shows Typer these flags in place of a command's `**flags`."""
 
     def decorate(command: _Command) -> _Command:
         signature = inspect.signature(command)
@@ -52,9 +64,7 @@ def with_flags(
             for parameter in signature.parameters.values()
             if parameter.kind != parameter.VAR_KEYWORD
         ]
-        for name, field in model.model_fields.items():
-            if name not in skip:
-                parameters.append(_parameter(name, field))
+        parameters += flags
 
         # Typer reads both of these.
         new_signature = signature.replace(parameters=parameters)

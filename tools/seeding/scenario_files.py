@@ -11,6 +11,7 @@ from sumopool.plugin.files.xml_writing import param, tag, write_xml
 from sumopool.plugin.scenario.config import write_config
 from sumopool.tools.importing.stop_places import Places
 from sumopool.tools.importing.tntp import NET_FILE
+from sumopool.tools.junction_patience import JUNCTION_PATIENCE
 
 CONFIG_FILE = "scenario.sumocfg"
 TAXIS_FILE = "taxis.rou.xml"
@@ -23,10 +24,6 @@ CAR_TYPE = "car"
 
 # SUMO's default drivers dawdle and differ in speed, so they are slower than a plan's free flow.
 _STEADY_DRIVER = {"sigma": 0, "speedDev": 0}
-
-# SUMO's drivers never squeeze past one who stands in a junction, unless they are told to after so
-# long. Where junctions lie closer than a car's length, they would block one another for good.
-_JUNCTION_PATIENCE_S = 20  # simply chosen: longer than a turning car usually waits for a gap
 
 # At the very start of a link, a car waits for a gap in every stream of the junction behind it.
 _CLEAR_OF_JUNCTION_M = 20.0  # so it starts this far along
@@ -101,7 +98,7 @@ def write_scenario_config(
         "route-files": ",".join(route_files),
         "end": end_s,
         "seed": seed,
-        "ignore-junction-blocker": _JUNCTION_PATIENCE_S,
+        **JUNCTION_PATIENCE,
     }
     return write_config(folder / CONFIG_FILE, options)
 

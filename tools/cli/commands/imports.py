@@ -1,14 +1,16 @@
 """`sumopool import`: turn public data into SUMO files."""
 
-from functools import partial
+import shlex
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 from sumopool.plugin.errors import InputError
-from sumopool.tools.cli.flags import option, switch
+from sumopool.tools.cli.flags import option, switch, with_flags_of
+from sumopool.tools.cli.trip_flags import trip_settings
 
+_OSM_EXAMPLE = "Example: sumopool import osm city.osm.pbf --riders 300 --out city"
 _TNTP_EXAMPLE = (
     "Example: sumopool import tntp --net SiouxFalls_net.tntp --demand-hours 24 --out sioux-falls"
 )
@@ -16,20 +18,58 @@ _TRIPS_EXAMPLE = (
     "Example: sumopool import trips trips.csv --net city.net.xml --sample 0.1 --out riders.rou.xml"
 )
 
-# The groups of flags in the help of `import trips`.
-_choice = partial(option, panel="Choice")
-_places = partial(option, panel="Places")
-_reading = partial(option, panel="Reading")
-
 
 def register(app: typer.Typer) -> None:
-    """Add `sumopool import tntp` and `sumopool import trips` to the app."""
+    """Add `sumopool import osm`, `tntp` and `trips` to the app."""
     group = typer.Typer(
-        no_args_is_help=True, help="Turn a TNTP net or trip records into SUMO files."
+        no_args_is_help=True, help="Turn a map, a TNTP net or trip records into SUMO files."
     )
+    group.command(epilog=_OSM_EXAMPLE)(osm)
     group.command(epilog=_TNTP_EXAMPLE)(tntp)
     group.command(epilog=_TRIPS_EXAMPLE)(trips)
-    app.add_typer(group, name="import", epilog=_TRIPS_EXAMPLE)
+    app.add_typer(group, name="import", epilog=_OSM_EXAMPLE)
+
+
+@with_flags_of(trip_settings)
+def osm(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="An .osm, .osm.gz, .osm.bz2 or .osm.pbf file.")
+    ],
+    out: Annotated[Path, option("DIR", "The folder for study.toml and its files.")],
+    riders: Annotated[int | None, option("N", "Draw so many synthetic riders.", "300")] = None,
+    duration: Annotated[
+        float | None, option("S", "The seconds in which they depart.", "3600")
+    ] = None,
+    trips: Annotated[Path | None, option("FILE", "Trip records, in place of those riders.")] = None,
+    box: Annotated[str | None, option("W,S,E,N", "Keep only this part, in degrees.")] = None,
+    area: Annotated[Path | None, option("FILE", "Keep only these GeoJSON polygons.")] = None,
+    drive_on: Annotated[
+        Literal["left", "right"] | None, typer.Option(help="Else as in the map's country.")
+    ] = None,
+    overwrite: Annotated[
+        bool, switch("--overwrite", "Replace an earlier import in that folder.")
+    ] = False,
+    **trip_flags: Any,
+) -> None:
+    """Turn an OpenStreetMap extract into a study: a net, zones, riders and a fleet."""
+    from sumopool.tools.importing import OsmSettings, TripSettings, import_osm
+
+    for_trips = trip_settings(**trip_flags)
+    has_trip_flags = for_trips != TripSettings(seed=for_trips.seed)
+    settings = OsmSettings(
+        riders=riders,
+        duration_s=duration,
+        seed=for_trips.seed,
+        trips=trips,
+        trip_settings=for_trips if trips or has_trip_flags else None,
+        box=None if box is None else _box(box),
+        area=area,
+        drive_on=drive_on,
+    )
+    imported = import_osm(file, out, settings, overwrite)
+    typer.echo(imported.summary())
+    study = typer.format_filename(imported.study)
+    typer.echo(f"Wrote {study}. Next: sumopool run {shlex.quote(study)}")
 
 
 def tntp(
@@ -68,6 +108,7 @@ def tntp(
     typer.echo(f"Wrote {written} and its zones")
 
 
+@with_flags_of(trip_settings)
 def trips(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="Trip records in CSV, a workbook or Parquet.")
@@ -75,72 +116,19 @@ def trips(
     net: Annotated[Path, option("FILE", "The SUMO net.")],
     out: Annotated[Path, option("FILE", "The route file to write.")],
     overwrite: Annotated[bool, switch("--overwrite", "Replace an earlier import.")] = False,
-    start: Annotated[str | None, _choice("TIME", "The first time to keep; it becomes 0 s.")] = None,
-    end: Annotated[
-        str | None, _choice("TIME", "Keep trips before this, like '2015-01-10 09:00'.")
-    ] = None,
-    sample: Annotated[float, _choice("SHARE", "The chance that a trip is kept.")] = 1.0,
-    seed: Annotated[int, _choice("N", "For the sample, and for places within zones.")] = 0,
-    parties: Annotated[
-        bool,
-        typer.Option("--parties/--single", help="Or one rider a trip.", rich_help_panel="Choice"),
-    ] = True,
-    max_party: Annotated[int, _choice("N", "Drop larger parties.")] = 9,
-    zones: Annotated[
-        Path | None, _places("FILE", "Shapefile, GeoJSON or TAZ file, for zone ids.")
-    ] = None,
-    zone_field: Annotated[
-        str | None, _places("NAME", "The field of that file with the ids.")
-    ] = None,
-    crs: Annotated[
-        str | None, _places("CRS", "Of the coordinates: like EPSG:2263, or net.")
-    ] = None,
-    max_snap: Annotated[float, _places("M", "Drop trips that lie farther from a street.")] = 150.0,
-    column: Annotated[
-        list[str] | None,
-        _reading("ROLE=NAME", "Like time=booked, date=none or from-lon=X. A wrong role lists all."),
-    ] = None,
-    time_format: Annotated[
-        str | None,
-        _reading("FORMAT", "dmy, mdy, seconds, minutes, hours, hhmm, excel or strptime."),
-    ] = None,
-    timezone: Annotated[
-        str | None, _reading("ZONE", "Of local times, like America/New_York.")
-    ] = None,
-    encoding: Annotated[
-        str | None, _reading("NAME", "Of a file in a code page, like cp1250.")
-    ] = None,
-    sheet: Annotated[
-        str | None, _reading("NAME", "Of a workbook with several tables of trips.")
-    ] = None,
+    **trip_flags: Any,
 ) -> None:
     """Turn trip records into SUMO riders, and count every dropped row by reason."""
-    from sumopool.tools.importing import TripSettings, import_trips
+    from sumopool.tools.importing import import_trips
 
-    settings = TripSettings(
-        zones=zones,
-        zone_field=zone_field,
-        columns=dict(map(_role_and_name, column or [])),
-        crs=crs,
-        encoding=encoding,
-        time_format=time_format,
-        timezone=timezone,
-        start=start,
-        end=end,
-        sample=sample,
-        seed=seed,
-        parties=parties,
-        max_party=max_party,
-        max_snap_m=max_snap,
-        sheet=sheet,
-    )
-    imported = import_trips(file, net, out, settings, overwrite)
+    imported = import_trips(file, net, out, trip_settings(**trip_flags), overwrite)
     typer.echo(imported.summary())
     typer.echo(f"Wrote {out}")
 
 
-def _role_and_name(text: str) -> tuple[str, str]:
-    role, _, name = text.partition("=")
-    if not name:
-        raise InputError(f"--column {text}: write it as ROLE=NAME, like --column time=booked.")
-    return role.strip().lower().replace("_", "-"), name
+def _box(text: str) -> tuple[float, float, float, float]:
+    try:
+        west, south, east, north = map(float, text.split(","))
+    except ValueError:
+        raise InputError(f"--box {text}: give four numbers, as WEST,SOUTH,EAST,NORTH.") from None
+    return west, south, east, north
