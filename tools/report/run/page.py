@@ -20,6 +20,7 @@ from sumopool.tools.report.page import (
 )
 from sumopool.tools.report.settings_table import settings_table
 from sumopool.tools.run_data import RunData
+from sumopool.tools.synthetic_riders import SYNTHETIC_PREFIX
 
 from . import plots
 from .maps import plot_rejection_map, plot_traffic_map, plot_wait_map
@@ -27,6 +28,7 @@ from .maps import plot_rejection_map, plot_traffic_map, plot_wait_map
 _logger = logging.getLogger(__name__)
 
 UNCALIBRATED = "The engine model had no calibration, so its taxis met no other traffic."
+_SYNTHETIC = "This run has synthetic riders. Its figures rest on a model, not on observed demand."
 
 _ALWAYS_LISTED = ("engine", "controller", "rebalancer", "max_wait", "max_delay", "epoch")
 
@@ -88,6 +90,8 @@ def run_warnings(run: RunData) -> list[str]:
     ]
     if summary["engine"] == "model" and not run.settings.get("calibration"):
         warnings.append(UNCALIBRATED)
+    if any(name.startswith(SYNTHETIC_PREFIX) for name in run.records.requests):
+        warnings.append(_SYNTHETIC)
     return warnings
 
 
