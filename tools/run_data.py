@@ -20,6 +20,8 @@ from sumopool.plugin.results.edge_passages import PASSAGES_FILE, read_passages
 from sumopool.plugin.results.route_recording import NO_RECORDING, RECORDING_FILE, edges_left
 from sumopool.plugin.results.run_folder import EVENTS_FILE, SETTINGS_FILE, RunResult
 
+REPLAY_FILE = "replay.html"  # in a run folder: the replay for a browser, which the report links to
+
 
 class _DescribedSumo(BaseModel, strict=True):
     """What every run records of its SUMO."""

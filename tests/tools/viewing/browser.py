@@ -53,14 +53,21 @@ class Tab:
         self.call("Page.navigate", url=path.as_uri())
         while not self._has_loaded():
             pass
+        return self.requests_and_errors()
+
+    def requests_and_errors(self):
+        """Return the URLs and the console's messages since the page was opened."""
         urls = [params["request"]["url"] for params in self._heard("Network.requestWillBeSent")]
         return urls, self._heard(
             "Log.entryAdded", "Runtime.consoleAPICalled", "Runtime.exceptionThrown"
         )
 
     def evaluate(self, expression):
-        """Return the value of a JavaScript expression."""
-        answer = self.call("Runtime.evaluate", expression=expression, returnByValue=True)
+        """Return the value of a JavaScript expression. A promise is waited for."""
+        answer = self.call(
+            "Runtime.evaluate", expression=expression, returnByValue=True, awaitPromise=True
+        )
+        assert "exceptionDetails" not in answer, answer["result"].get("description")
         return answer["result"].get("value")
 
     def _has_loaded(self):
