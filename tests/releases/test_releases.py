@@ -16,6 +16,7 @@ from sumopool.plugin.files.output_folder import staged_folder
 from sumopool.plugin.plan_folder import checked_network, read_plan
 from sumopool.plugin.results.run_folder import summarise
 from sumopool.tools import run
+from sumopool.tools.browser import write_geojson, write_replay
 from sumopool.tools.formats.plan_writer import write_plan
 from sumopool.tools.planning import PlanSettings, make_plan
 from sumopool.tools.replay import export_replay
@@ -186,6 +187,16 @@ def test_reports_show_the_stored_figures(samples, folder, file, keys):
         value = value[key]
     page = write_report([folder], "report.html").read_text()
     assert f">{value:,.0f}" in page or f">{value:,.1f}" in page
+
+
+def test_a_stored_run_plays_in_a_browser_and_exports_to_a_gis(samples):
+    """Its taxis follow the routes that it recorded, and drive as far as it said."""
+    assert "<h1>Replay: run</h1>" in write_replay("run", "replay.html").read_text()
+    features = stored(write_geojson("run", "gis") / "routes.geojson")["features"]
+    routes = [feature["properties"] for feature in features]
+    assert not any(route["estimated"] for route in routes)
+    fleet_km = stored("run/summary.json")["fleet_km"]
+    assert sum(route["km"] for route in routes) == pytest.approx(fleet_km, abs=0.005)
 
 
 def test_a_sweep_goes_on_and_keeps_its_runs(samples):

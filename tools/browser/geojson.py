@@ -4,6 +4,7 @@ import json
 import logging
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -12,6 +13,7 @@ import pyproj
 import shapely
 
 from sumopool.controllers.arrays import Floats
+from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.output_folder import OutputFolder
 from sumopool.plugin.files.writing import explaining_write_errors
 from sumopool.tools.importing.projection import read_projection
@@ -71,7 +73,8 @@ def write_geojson(
     taz_file = Path(zones) if zones else _own_taz_file(run)
     inputs = (run.folder, net, *([taz_file] if taz_file else []))
     output = OutputFolder(Path(out), overwrite, inputs)
-    output.check()
+    with _naming_the_flag():
+        output.check()
 
     logs = taxi_logs(run)
     layers = {
@@ -81,12 +84,22 @@ def write_geojson(
         "routes": _routes(run, logs, fleet_tracks(run, logs)),
     }
     writer = _LayerWriter(net)
-    with output.guarded(), explaining_write_errors(Path(out), "Choose another --geojson"):
-        folder = output.claim()
-        for name, features in layers.items():
-            writer.write(folder / f"{name}.geojson", features)
-    output.finish()
+    with _naming_the_flag():
+        with output.guarded(), explaining_write_errors(Path(out)):
+            folder = output.claim()
+            for name, features in layers.items():
+                writer.write(folder / f"{name}.geojson", features)
+        output.finish()
     return Path(out)
+
+
+@contextmanager
+def _naming_the_flag() -> Iterator[None]:
+    """An output folder's refusals name --out, which `sumopool replay` does not have."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error).replace("another --out", "another --geojson")) from None
 
 
 def _own_taz_file(run: RunData) -> Path | None:

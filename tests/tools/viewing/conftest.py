@@ -4,6 +4,7 @@ import pytest
 
 from sumopool.tools import run
 from tests.cities import rider, taxi, taxi_type, write_scenario
+from tests.tools.viewing.traced_runs import traced_run
 
 
 @pytest.fixture(scope="session")
@@ -41,3 +42,15 @@ def pair_run(pair_scenario, tmp_path_factory):
     return run(
         pair_scenario, tmp_path_factory.mktemp("runs") / "pair", rebalancer="none", report=False
     )
+
+
+@pytest.fixture(scope="session")
+def traced(tmp_path_factory):
+    """A run in which SUMO has written down where each taxi was in each step."""
+    return traced_run(tmp_path_factory.mktemp("traced"))
+
+
+@pytest.fixture(scope="session")
+def traced_on_model(tmp_path_factory):
+    """The same scenario on the engine `model`."""
+    return traced_run(tmp_path_factory.mktemp("traced"), "model")
