@@ -93,13 +93,17 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """A whole report. The warnings stand first, above the key figures."""
+    """A whole report. The warnings stand first, above the key figures.
+
+    `replay` names a file beside the report, to which it links.
+    """
 
     title: str
     subtitle: str
     key_figures: Sequence[KeyFigure]
     sections: Sequence[Section]
     warnings: Sequence[str] = ()
+    replay: str = ""
 
 
 def figures_table(

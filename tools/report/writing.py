@@ -1,12 +1,13 @@
 """Write the report that suits some folders."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from sumopool.plugin.errors import InputError
-from sumopool.plugin.files.file_listing import writing_into
+from sumopool.plugin.files.file_listing import Listing, writing_into
 from sumopool.plugin.results.run_folder import EVENTS_FILE
-from sumopool.tools.run_data import RunData
+from sumopool.tools.run_data import REPLAY_FILE, RunData
 
 from .page import REPORT_FILE, Page, write_page
 from .run.comparison import comparison_page
@@ -41,6 +42,11 @@ def write_report(
     _check_target(out, overwrite)
     paths = [Path(folder) for folder in folders]
     page = _page(paths)
+
+    # The link is relative. Only a replay that is listed is sure to be of this very run.
+    is_in_its_folder = len(paths) == 1 and out.parent.resolve() == paths[0].resolve()
+    if is_in_its_folder and Listing(paths[0]).owns(paths[0] / REPLAY_FILE):
+        page = replace(page, replay=REPLAY_FILE)
 
     # A folder's own report is listed among its results, so that it is replaced with them.
     own_report = paths[0].resolve() / REPORT_FILE

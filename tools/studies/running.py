@@ -7,6 +7,7 @@ import logging
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.output_folder import OutputFolder, staged_folder
 from sumopool.plugin.results.run_folder import EVENTS_FILE, RunResult
 from sumopool.plugin.runner.controller_choice import check_controllers
@@ -30,6 +31,9 @@ _PLAN_FOLDER = "plan"
 # A forecast's seed is this far from the run's, so that in a series of runs none is planned from the
 # riders of another. It is half the range of SUMO's seeds.
 _FORECAST_SEED_DISTANCE = 2**30
+
+# Requests or taxis. The replay of so many costs about two seconds, as the report does.
+_MOST_REPLAYED_UNASKED = 5000
 
 
 def run(
@@ -57,7 +61,8 @@ def run(
     watcher
         Is called with each event, and the time at which the run is expected to end.
     report
-        Whether to write report.html as well. None leaves it to the study, which by default does.
+        Whether to write report.html as well, and replay.html unless the run is large. None leaves
+        it to the study, which by default does.
     **settings
         The settings of `sumopool run`, which win over a study's. `controller` and `rebalancer` may
         be objects.
@@ -100,8 +105,24 @@ def run(
     if wants_report:
         from sumopool.tools.report import REPORT_FILE, write_report
 
+        _write_replay(result)
         write_report([result.folder], result.folder / REPORT_FILE, overwrite=True)
     return result
+
+
+def _write_replay(result: RunResult) -> None:
+    """Write the replay that the report links to, if that is cheap. The run stands without it."""
+    from sumopool.tools.browser import write_replay
+    from sumopool.tools.run_data import REPLAY_FILE
+
+    replay_file = result.folder / REPLAY_FILE
+    if max(len(result.requests), len(result.vehicles)) > _MOST_REPLAYED_UNASKED:
+        _log.info("For a replay: sumopool replay %s --html %s", result.folder, replay_file)
+        return
+    try:
+        write_replay(result, replay_file, overwrite=True)
+    except InputError as error:
+        _log.warning("The run has no replay. %s", error)
 
 
 def _planning_table(study: Study, settings: RunSettings) -> "PlanningTable | None":

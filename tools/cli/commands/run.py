@@ -39,7 +39,8 @@ def run(
     report: Annotated[
         bool | None,
         typer.Option(
-            help="Write report.html. `sumopool report` can do so later.", show_default="True"
+            help="Write report.html and replay.html. Both can also be written later.",
+            show_default="True",
         ),
     ] = None,
     **flags: Any,
