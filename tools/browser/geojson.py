@@ -2,7 +2,6 @@
 
 import json
 import logging
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -197,15 +196,14 @@ class _LayerWriter:
     def write(self, path: Path, features: Iterable[_Feature]) -> None:
         """Write one layer."""
         collection = self._heading | {"features": [self._feature(*each) for each in features]}
-        path.write_text(json.dumps(collection, separators=(",", ":")) + "\n", encoding="utf-8")
+        text = json.dumps(collection, separators=(",", ":"), allow_nan=False)
+        path.write_text(f"{text}\n", encoding="utf-8")
 
     def _feature(self, shape: shapely.Geometry | None, values: dict[str, Any]) -> dict[str, Any]:
         geometry = None
         if shape is not None:
             geometry = shapely.geometry.mapping(shapely.transform(shape, self._coordinates))
-        # JSON has no infinity, which stands for no limit.
-        properties = {key: None if value == math.inf else value for key, value in values.items()}
-        return {"type": "Feature", "geometry": geometry, "properties": properties}
+        return {"type": "Feature", "geometry": geometry, "properties": values}
 
     def _coordinates(self, xy: Floats) -> Floats:
         if self._to_degrees is None:

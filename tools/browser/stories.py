@@ -170,7 +170,7 @@ def _why(reason: str) -> str:
 
 
 def _seconds(duration_s: float | None) -> str:
-    return "none" if duration_s == math.inf else quantity(duration_s, "s")
+    return quantity(duration_s, "s")
 
 
 def _clock(time_s: float) -> str:

@@ -18,6 +18,7 @@ class ReplayPage:
         self.evaluate = tab.evaluate
         tab.open(path, width_px)
         self.evaluate("import('main').then(main => { window.main = main })")
+        self._await_frames()  # in which the maps take their final size
 
     def complaints(self):
         """What is on the console, and every request but for the file and what it holds."""
@@ -57,9 +58,7 @@ class ReplayPage:
     def shows(self, colour, pixel):
         """Whether the screen comes to have this #rrggbb there."""
         for _ in range(_MOST_LOOKS):
-            self.evaluate(
-                "new Promise(requestAnimationFrame).then(() => new Promise(requestAnimationFrame))"
-            )
+            self._await_frames()
             picture = base64.b64decode(self._tab.call("Page.captureScreenshot")["data"])
             seen = Image.open(io.BytesIO(picture)).convert("RGB").getpixel(tuple(map(int, pixel)))
             if f"#{bytes(seen).hex()}" == colour:
@@ -84,6 +83,10 @@ class ReplayPage:
         self.evaluate("document.activeElement.select()")
         self._tab.call("Input.insertText", text=text)
         self._tab.call("Input.dispatchKeyEvent", type="keyDown", key="Enter", text="\r")
+
+    def _await_frames(self):
+        frame = "new Promise(requestAnimationFrame)"
+        self.evaluate(f"{frame}.then(() => {frame})")
 
     def _mouse(self, kind, pixel, **more):
         self._tab.call("Input.dispatchMouseEvent", type=kind, x=pixel[0], y=pixel[1], **more)

@@ -7,6 +7,7 @@ export class Viewport {
   #x = new Bokeh.Range1d();
   #y = new Bokeh.Range1d();
   #sizePx = null;
+  #startOfAll = null; // where x started after `showAll`, which tells if the reader has moved since
   #low;
   #high;
 
@@ -36,11 +37,12 @@ export class Viewport {
     return (this.#x.end - this.#x.start) / this.#sizePx[0];
   }
 
-  /** Take a new size of the maps. The middle and the scale stay. */
+  /** Take a new size of the maps. The whole area stays in view, or else the middle and scale. */
   resize(widthPx, heightPx) {
-    const metresPerPx = this.#sizePx && this.metresPerPx;
+    const hasMoved = this.#sizePx && this.#x.start !== this.#startOfAll;
+    const metresPerPx = hasMoved ? this.metresPerPx : null;
     this.#sizePx = [widthPx, heightPx];
-    if (metresPerPx) {
+    if (hasMoved) {
       this.#look(this.#middle, metresPerPx);
     } else {
       this.showAll();
@@ -52,6 +54,7 @@ export class Viewport {
     const middle = this.#low.map((low, axis) => (low + this.#high[axis]) / 2);
     const scales = this.#low.map((low, axis) => (this.#high[axis] - low) / this.#sizePx[axis]);
     this.#look(middle, Math.max(...scales));
+    this.#startOfAll = this.#x.start;
   }
 
   /** Make everything so many times as large. */
