@@ -167,7 +167,6 @@ def _riders(run: RunData, told: list[Story], looks: _Looks) -> list[dict[str, An
             {
                 "id": request.request,
                 "persons": story.persons,
-                "status": request.status,
                 "origin": origin,
                 "destination": destination,
                 "story": story.lines,

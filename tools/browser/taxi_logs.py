@@ -110,8 +110,9 @@ class TaxiLog:
 def taxi_logs(run: RunData) -> dict[str, TaxiLog]:
     """Each taxi's log by its id, in the order of vehicles.csv."""
     logs = {taxi: TaxiLog() for taxi in run.records.vehicles}
-    assigned_s: dict[str, float] = {}  # by request: when it got the taxi that it has
+    # Both go by request: the taxi that it has, and since when.
     taxi_of: dict[str, str] = {}
+    assigned_s: dict[str, float] = {}
     last_epoch_s = run.records.begin_s
     event: Any
     for event in run.events:

@@ -63,9 +63,6 @@ def test_recorded_tracks_follow_sumo_in_every_step(settings, limit_m, tmp_path):
 def test_an_estimate_follows_sumo_until_the_log_stops_telling(traced):
     """`late` is never delivered, so the log does not tell where their taxi went."""
     tracks = tracks_of(traced, estimated_tracks)
-    tracks["cab"] = tracks["cab"]._replace(
-        unknown_s=((0, 60), *tracks["cab"].unknown_s)
-    )  # departEdge
     assert errors_m(traced, tracks).max() < STREET_M / 2
     late = traced.requests[-1]
     assert tracks[late.taxi].unknown_s[-1] == (pytest.approx(late.pickup_s, abs=1), math.inf)

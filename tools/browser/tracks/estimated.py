@@ -58,7 +58,8 @@ def _starts(run: RunData) -> dict[str, Place]:
             files.append(added_fleet)
         for taxi in read_demand(files).taxis:
             edge = run.network.edge_index.get(taxi.start_edge or "")
-            if edge is not None:
+            starts_further_on = "departEdge" in taxi.attributes  # than its route's first edge
+            if edge is not None and not starts_further_on:
                 length_m = float(run.network.length_m[edge])
                 position_m = optional_number(taxi.attributes.get("departPos")) or 0.0
                 from_start_m = position_m + length_m if position_m < 0 else position_m

@@ -135,9 +135,10 @@ class _TrackReader:
                 return place.spot
         edge = stop.get("edge") or stop.get("lane", "").rpartition("_")[0]
         end_m = optional_number(stop.get("endPos"))
-        if self._is_meso and end_m is not None:
+        start_m = optional_number(stop.get("startPos"))
+        if self._is_meso and start_m is not None and end_m is not None:
             # Such a stop spans a whole segment of the edge. Its middle is the least wrong.
-            return Spot(edge, (float(stop.get("startPos", "0")) + end_m) / 2)
+            return Spot(edge, (start_m + end_m) / 2)
         return Spot(edge, end_m)
 
     def _last_drive(self, last: _Sighting, edges: list[int]) -> list[_Sighting]:
