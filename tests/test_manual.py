@@ -9,7 +9,7 @@ from pathlib import Path
 from sumopool.plugin import load_run
 from sumopool.plugin.figures.summary import RunRecords
 from sumopool.tools.studies.study_file import load_study
-from tests.cities import wrap
+from tests.maps import Map
 from tests.releases.interface import PARTLY_PUBLIC, public_names
 
 ROOT = Path(__file__).parents[1]
@@ -20,32 +20,16 @@ def blocks(page, language):
 
 
 def test_your_own_city(tmp_path):
-    points = [
-        (13.524 + 0.005 * column, 52.430 + 0.002 * row) for row in range(3) for column in range(3)
-    ]
-    nodes = [
-        f'<node id="{number}" lon="{lon}" lat="{lat}"/>'
-        for number, (lon, lat) in enumerate(points, 1)
-    ]
-    streets = [
-        "".join(f'<nd ref="{node}"/>' for node in way)
-        for way in ("123", "456", "789", "147", "258", "369")
-    ]
-    ways = [
-        f'<way id="{n}">{way}<tag k="highway" v="residential"/></way>'
-        for n, way in enumerate(streets, 1)
-    ]
-    (tmp_path / "city.osm").write_text(wrap("osm", nodes + ways))
+    Map().grid(block_m=500).write(tmp_path / "city.osm.pbf")
     (tmp_path / "trips.csv").write_text(blocks("own-city.md", "csv")[0])
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     script = "".join(blocks("own-city.md", "sh"))
     subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
-    assert [
-        load_run(tmp_path / "runs" / name).summary["riders_served"] for name in ("city", "sumo")
-    ] == [3, 3]
-    assert (tmp_path / "runs" / "city" / "report.html").exists() and (
-        tmp_path / "comparison.html"
-    ).exists()
+    served = [load_run(tmp_path / "runs" / name).summary["served"] for name in ("city", "sumo")]
+    assert min(served) >= 0.95 * 300
+    assert (tmp_path / "observed" / "riders.rou.xml").read_text().count("<person ") == 3
+    for report in ("runs/city/report.html", "comparison.html"):
+        assert "synthetic riders" in (tmp_path / report).read_text()
 
 
 def test_the_tutorial_prints_what_it_shows(tmp_path):
