@@ -125,6 +125,20 @@ class RequestRecord:
     parcels: int = 0
     adopted: bool = False
 
+    @property
+    def pickup_place(self) -> tuple[str, float]:
+        """The edge and the position where the taxi stops for it: a meeting point, or the door."""
+        if self.pickup_m is None:
+            return self.origin, self.origin_m
+        return self.pickup_edge, self.pickup_m
+
+    @property
+    def dropoff_place(self) -> tuple[str, float]:
+        """Likewise, where it lets the request out."""
+        if self.dropoff_m is None:
+            return self.destination, self.destination_m
+        return self.dropoff_edge, self.dropoff_m
+
 
 @dataclass
 class VehicleRecord:

@@ -2,9 +2,9 @@
 
 from PIL import Image, ImageDraw, ImageFont
 
-from sumopool.plugin.results.colours import TAXI_LOOKS, WAITING
+from sumopool.plugin.results.colours import DUTY_LOOKS, TAXI_LOOKS, WAITING
 
-LEGEND_PX = 128  # its side: a power of two, or sumo-gui would resample it
+LEGEND_PX = 128  # its width: a power of two like its height, or sumo-gui would resample it
 
 _ZOOM = 4  # it is drawn so many times as large and then reduced, for smooth edges
 
@@ -17,12 +17,14 @@ _RIDER_BOX_PX = ((11, -4), (19, 4))  # a dot: from the left, and from the middle
 _TAXI_CORNERS_PX = ((5, -6), (27, 0), (5, 6))  # a triangle, likewise
 
 
-def draw_legend() -> Image.Image:
+def draw_legend(has_duties: bool = False) -> Image.Image:
     """A row for each look of a taxi, and one for a waiting rider."""
-    image = Image.new("RGB", (LEGEND_PX * _ZOOM, LEGEND_PX * _ZOOM), "white")
+    looks = (*TAXI_LOOKS, *(DUTY_LOOKS if has_duties else ()), WAITING)
+    height_px = 2 * LEGEND_PX if has_duties else LEGEND_PX
+    image = Image.new("RGB", (LEGEND_PX * _ZOOM, height_px * _ZOOM), "white")
     draw = ImageDraw.Draw(image)
     font = ImageFont.load_default(_FONT_PX * _ZOOM)
-    for row, look in enumerate((*TAXI_LOOKS, WAITING)):
+    for row, look in enumerate(looks):
         middle_px = _FIRST_ROW_PX + _ROW_PX * row
         if look is WAITING:
             draw.ellipse(_in_row(_RIDER_BOX_PX, middle_px), look.colour)

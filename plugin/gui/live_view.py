@@ -57,7 +57,7 @@ class LiveView(StepListener):  # type: ignore[misc]
                 self._looks[event.taxi] = look_of(event)
             case events.TaxiLeft():
                 self._looks.pop(event.taxi, None)
-            case events.Requested():
+            case events.Requested() if not event.parcels:  # TraCI cannot mark a container
                 self._persons_of_request[event.request] = event.persons
                 self._waiting_persons.update(event.persons)
             case events.PickedUp() | events.Rejected() | events.Cancelled():

@@ -17,7 +17,7 @@ from sumopool.plugin.files.named_files import file_attributes, named_path
 from sumopool.plugin.files.xml_reading import Element, top_elements
 from sumopool.plugin.scenario.config import SumoConfig
 
-from .legend import LEGEND_PX, draw_legend
+from .legend import draw_legend
 
 WINDOW_OPTIONS = {"start": "true", "quit-on-end": "true", "window-size": "1200,850"}
 
@@ -44,7 +44,7 @@ def require_screen(remedy: str) -> None:
         raise InputError(f"sumo-gui needs a screen, and DISPLAY is not set. {remedy}.")
 
 
-def gui_options(config: SumoConfig, folder: Path, taxis: int) -> dict[str, str]:
+def gui_options(config: SumoConfig, folder: Path, taxis: int, has_duties: bool) -> dict[str, str]:
     """Write the view settings into the run folder, and return SUMO's options for watching the run.
 
     The user's own options and settings win, except for a colour scheme that the .sumocfg names.
@@ -56,23 +56,26 @@ def gui_options(config: SumoConfig, folder: Path, taxis: int) -> dict[str, str]:
     own = [element for file in config.files(_SETTINGS_OPTION) for element in _read_view(file)]
     if _SETTINGS_OPTION not in config.on_command_line:
         own = [element for element in own if element.tag != "scheme"]
-    options[_SETTINGS_OPTION] = str(write_view(folder / "view", taxis, own))
+    options[_SETTINGS_OPTION] = str(write_view(folder / "view", taxis, own, has_duties))
     return options
 
 
-def write_view(folder: Path, taxis: int, own: Sequence[Element] = ()) -> Path:
+def write_view(
+    folder: Path, taxis: int, own: Sequence[Element] = (), has_duties: bool = False
+) -> Path:
     """Write the view settings, with a legend in the window's corner, and return their file.
 
     The user's `own` settings go into the same file, because sumo-gui opens a window for each file.
     """
     folder.mkdir(exist_ok=True)
-    draw_legend().save(folder / _LEGEND_FILE)
+    legend = draw_legend(has_duties)
+    legend.save(folder / _LEGEND_FILE)
 
     root = colour_scheme(taxis)
     if any(element.tag == "scheme" for element in own):
         root.clear()
     root.extend(own)
-    root.append(_legend_decal())
+    root.append(_legend_decal(*legend.size))
     etree.ElementTree(root).write(folder / "view.xml")
     return folder / "view.xml"
 
@@ -111,15 +114,14 @@ def _read_view(path: Path) -> list[Element]:
     return elements
 
 
-def _legend_decal() -> Element:
-    centre_px = str(LEGEND_PX // 2 + _LEGEND_MARGIN_PX)
+def _legend_decal(width_px: int, height_px: int) -> Element:
     return etree.Element(
         "decal",
         file=_LEGEND_FILE,
         screenRelative="true",
-        centerX=centre_px,
-        centerY=centre_px,
-        width=str(LEGEND_PX),
-        height=str(LEGEND_PX),
+        centerX=str(width_px // 2 + _LEGEND_MARGIN_PX),
+        centerY=str(height_px // 2 + _LEGEND_MARGIN_PX),
+        width=str(width_px),
+        height=str(height_px),
         layer="1000",  # above all else
     )

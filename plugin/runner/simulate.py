@@ -197,7 +197,11 @@ def _started(
         out.check()
         setup, options = prepare(config, settings, objects, out)
         if settings.gui:
-            options |= gui_options(config, setup.folder, settings.fleet or len(setup.demand.taxis))
+            taxis = setup.demand.taxis
+            has_duties = bool(settings.shifts) or any(
+                each.battery_chance or each.stops for each in taxis
+            )
+            options |= gui_options(config, setup.folder, settings.fleet or len(taxis), has_duties)
         out.expect_only(_WRITTEN_WHILE_RUNNING)
         options |= outputs.options(setup.folder)
         try:

@@ -15,7 +15,7 @@ from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.gui.view_settings import service_bounds
 from sumopool.plugin.results import colours
 from sumopool.plugin.results.colours import Look
-from sumopool.tools.report.measures import KEY_MEASURES
+from sumopool.tools.report.measures import key_measures
 from sumopool.tools.run_data import RunData
 
 from .places import destination_of, locate, origin_of
@@ -92,7 +92,7 @@ def _run(name: str, run: RunData, taxi_looks: _Looks, rider_looks: _Looks) -> di
     summary = run.summary
     figures = [
         [measure.label, measure.text(summary[key]), measure.definition]
-        for key, measure in KEY_MEASURES.items()
+        for key, measure in key_measures([summary]).items()
     ]
     return {
         "name": name,

@@ -19,13 +19,23 @@ class EdgePlace(NamedTuple):
 
 
 def origin_of(request: RequestRecord) -> EdgePlace:
-    """Where the taxi is to collect the request."""
+    """Where the trip begins."""
     return EdgePlace(request.origin, request.origin_m)
 
 
 def destination_of(request: RequestRecord) -> EdgePlace:
-    """Where the taxi is to deliver the request."""
+    """Where the trip ends."""
     return EdgePlace(request.destination, request.destination_m)
+
+
+def pickup_of(request: RequestRecord) -> EdgePlace:
+    """Where the taxi collects the request."""
+    return EdgePlace(*request.pickup_place)
+
+
+def dropoff_of(request: RequestRecord) -> EdgePlace:
+    """Where the taxi delivers the request."""
+    return EdgePlace(*request.dropoff_place)
 
 
 class Way:

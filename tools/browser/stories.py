@@ -16,9 +16,10 @@ from sumopool.plugin.results.colours import Look
 from sumopool.tools.report.measures import quantity
 from sumopool.tools.run_data import RunData
 
-from .places import EdgePlace, origin_of
+from .places import EdgePlace, dropoff_of, origin_of, pickup_of
 
 TURNED_AWAY = Look("just turned away", "#d55e00")  # the report's colour for rejected requests
+WALKING = Look("set off on foot", "#7a7a00")  # drawn where the walk began
 
 _TURNED_AWAY_S = 120.0  # on the map: four seconds at the default speed, which is time to click
 
@@ -30,6 +31,7 @@ _REASONS = {
     "dead_end": "a taxi could not both get to an end of the trip and leave it again",
     "unreachable": "no taxi can drive this trip",
     "too_short": "the trip is too short for a taxi",
+    "no_stop_nearby": "no given stop lies within a walk of each end of the trip",
     "cannot_board": "SUMO did not let the rider in",
     "cancelled": "the rider called the ride off",
     "no_show": "the rider was not there in time",
@@ -80,12 +82,15 @@ class Story:
 def _asked(event: events.Requested, story: Story) -> Step:
     verb = "Booked" if event.booked else "Asked for"
     party = f" for {len(event.persons)} persons" if len(event.persons) > 1 else ""
+    party = " for a parcel" if event.parcels else party
     text = f"{verb} a ride{party} from edge {event.origin} to edge {event.destination}"
     text += (
         "." if event.earliest_s == event.time_s else f", to leave at {_clock(event.earliest_s)}."
     )
     if event.direct_s is not None:
         text += f" The direct ride would take {_seconds(event.direct_s)}."
+    if event.adopted:
+        text += " Had its taxi when the run began."
     if event.solo:
         text += " Will not share."
     return Step(text, Mark(colours.WAITING, origin_of(story.request), event.earliest_s))
@@ -105,22 +110,45 @@ def _assigned(event: events.Assigned, story: Story) -> Step:
     return Step(f"Moved from taxi {story.taxi} to taxi {event.taxi}. {expected}")
 
 
+def _set_off(event: events.SetOff, story: Story) -> Step:
+    first_walk = quantity(event.origin_walk_m, "m")
+    last_walk = quantity(event.destination_walk_m, "m")
+    text = "To be collected at the door"
+    if event.origin_walk_m:
+        text = f"Set off on a walk of {first_walk} to edge {event.origin}"
+    if event.destination_walk_m:
+        text += f", and to get out on edge {event.destination}, {last_walk} from the door"
+    mark = Mark(WALKING, origin_of(story.request), event.time_s) if event.origin_walk_m else None
+    return Step(f"{text}.", mark)
+
+
+def _walked(event: events.Walked, story: Story) -> Step:
+    walk = _seconds(event.walk_s)
+    if not event.to_pickup:
+        return Step(f"At the door after a walk of {walk}.", leaves_map=True)
+    mark = Mark(colours.WAITING, pickup_of(story.request), event.time_s)
+    return Step(f"At the meeting point after a walk of {walk}.", mark)
+
+
 def _collected(event: events.PickedUp, story: Story) -> Step:
     wait = _seconds(story.request.wait_s)
     limit = _seconds(story.request.max_wait_s)
     text = f"Collected by taxi {event.taxi} after a wait of {wait} (limit {limit})."
-    if event.riders < len(story.persons):
+    if event.riders + story.request.parcels < len(story.persons):
         text += f" Only {event.riders} of {len(story.persons)} got in."
     return Step(text, leaves_map=True)
 
 
-def _delivered(_: events.DroppedOff, story: Story) -> Step:
+def _delivered(event: events.DroppedOff, story: Story) -> Step:
     request = story.request
     ride = "a shared ride" if request.shared else "a ride"
     text = f"Delivered after {ride} of {_seconds(request.ride_s)}"
     if request.delay_s is not None:
         text += f", with a delay of {_seconds(request.delay_s)}"
         text += f" (limit {_seconds(request.max_delay_s)})"
+    if request.destination_walk_s != 0:
+        mark = Mark(WALKING, dropoff_of(request), event.time_s)
+        return Step(f"{text}. That counts the walk to the door.", mark)
     return Step(f"{text}.", leaves_map=True)
 
 
@@ -138,6 +166,8 @@ TELLERS: dict[type, Callable[[Any, Story], Step]] = {
     events.Requested: _asked,
     events.DirectRideRevised: _revised,
     events.Assigned: _assigned,
+    events.SetOff: _set_off,
+    events.Walked: _walked,
     events.PickedUp: _collected,
     events.DroppedOff: _delivered,
     events.Rejected: _turned_away,

@@ -14,7 +14,7 @@ from sumopool.plugin.results import colours
 from sumopool.plugin.results.colours import Look
 from sumopool.tools.run_data import RunData
 
-from .places import EdgePlace, destination_of, origin_of
+from .places import EdgePlace, dropoff_of, pickup_of
 
 
 class StopKind(NamedTuple):
@@ -33,8 +33,8 @@ LOOK_AFTER: dict[type, Callable[[Any], Look | None]] = {
 }
 
 STOP_KINDS: dict[type, StopKind] = {
-    events.PickedUp: StopKind("pick-up", origin_of, is_logged_on_leaving=True),
-    events.DroppedOff: StopKind("drop-off", destination_of, is_logged_on_leaving=False),
+    events.PickedUp: StopKind("pick-up", pickup_of, is_logged_on_leaving=True),
+    events.DroppedOff: StopKind("drop-off", dropoff_of, is_logged_on_leaving=False),
 }
 
 
@@ -75,6 +75,7 @@ class TaxiLog:
     states: list[State] = field(default_factory=list)
     readings: list[Reading] = field(default_factory=list)
     stops: list[Stop] = field(default_factory=list)
+    duties: list[events.DutyBegan] = field(default_factory=list)
     _driven_before_m: float = 0.0  # a taxi that enters again starts its odometer anew
 
     @property
@@ -122,6 +123,8 @@ def taxi_logs(run: RunData) -> dict[str, TaxiLog]:
             case events.Assigned() if taxi_of.get(event.request) != event.taxi:
                 taxi_of[event.request] = event.taxi
                 assigned_s[event.request] = event.time_s
+            case events.DutyBegan():
+                logs[event.taxi].duties.append(event)
             case events.EpochEnded():
                 for taxi, odometer_m in event.odometers_m.items():
                     logs[taxi].stand_until(last_epoch_s)  # an epoch lists only those that moved

@@ -12,7 +12,7 @@ from rich.table import Table
 
 from sumopool.plugin import events
 from sumopool.plugin.runner.simulate import Watcher
-from sumopool.tools.report.measures import RUN_MEASURES
+from sumopool.tools.report.measures import RUN_MEASURES, operation_measures
 
 # Each row's label, and its text with keys of summary.json. A row may join several figures.
 _SUMMARY_ROWS = (
@@ -66,6 +66,8 @@ def print_summary(summary: Mapping[str, Any]) -> None:
         except TypeError:  # a figure is None, such as the mean wait if nobody was served
             text = "-"
         table.add_row(label, text)
+    for key, measure in operation_measures([summary]).items():
+        table.add_row(measure.label, measure.text(summary[key]))
     for label, text in _trouble_rows(summary):
         table.add_row(label, text, style="yellow")
     Console().print(table)

@@ -122,7 +122,9 @@ def _view_settings(run: RunData) -> Element:
 def _selection(run: RunData) -> str:
     """The taxis and the riders, in the format of sumo-gui's selection files."""
     requests = [event for event in run.events if isinstance(event, Requested)]
-    riders = dict.fromkeys(person for request in requests for person in request.persons)
+    riders = dict.fromkeys(
+        person for request in requests if not request.parcels for person in request.persons
+    )
     lines = [f"vehicle:{taxi}\n" for taxi in run.records.vehicles]
     lines += [f"person:{rider}\n" for rider in riders]
     return "".join(lines)

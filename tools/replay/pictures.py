@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from sumopool.plugin.files.writing import explaining_write_errors, replacing
-from sumopool.plugin.results.colours import TAXI_LOOKS, WAITING
+from sumopool.plugin.results.colours import DUTY_LOOKS, TAXI_LOOKS, WAITING
 
 _PALETTE_SIZE = 64  # colours of a GIF; simply chosen, as a map has few
 _NEAR_MISS = 8  # of 255 per channel: Pillow may not tell colours apart that are this close
@@ -61,7 +61,7 @@ def save_gif(frames: Sequence[Frame], path: Path, speed: float) -> None:
 
 def _palette(sample: Image.Image) -> Image.Image:
     """The fleet's exact colours, and the most common ones of the sample."""
-    exact = [_WHITE, *(look.rgba[:3] for look in (*TAXI_LOOKS, WAITING))]
+    exact = [_WHITE, *(look.rgba[:3] for look in (*TAXI_LOOKS, *DUTY_LOOKS, WAITING))]
     reduced = sample.quantize(_PALETTE_SIZE - len(exact))
     common = np.reshape(reduced.getpalette() or [], (-1, 3))
 

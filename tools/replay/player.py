@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from sumopool.plugin.errors import InputError
+from sumopool.plugin.events import DutyGiven
 from sumopool.plugin.files.output_folder import OutputFolder
 from sumopool.plugin.gui.view_settings import WINDOW_OPTIONS, require_screen, write_view
 from sumopool.plugin.settings import RunSettings, checked
@@ -69,9 +70,11 @@ def _running_gui(
     run: RunData, config: Path, scratch: Path, more_options: dict[str, str]
 ) -> Iterator[Any]:
     """Yield the TraCI connection of a sumo-gui that has loaded the run's export."""
+    has_duties = any(isinstance(event, DutyGiven) for event in run.events)
+    view = write_view(scratch / "view", len(run.records.vehicles), has_duties=has_duties)
     options = {
         **WINDOW_OPTIONS,
-        "gui-settings-file": str(write_view(scratch / "view", len(run.records.vehicles))),
+        "gui-settings-file": str(view),
         "no-warnings": "true",
         "no-step-log": "true",
         "delay": "0",  # the camera sets the pace

@@ -27,7 +27,7 @@ def replayed_traffic(run: RunData) -> Element:
     """Return the root of a route file with all vehicles and persons of the run, by departure."""
     recorded = [copy.deepcopy(element) for element in top_elements(run.recording_file)]
     movers = [element for element in recorded if _has_departed(element)]
-    persons = [mover for mover in movers if mover.tag == "person"]
+    persons = [mover for mover in movers if mover.tag in ("person", "container")]
     vehicles = [mover for mover in movers if mover.tag == "vehicle"]
     end_s = run.records.end_s
 
@@ -67,16 +67,20 @@ def _departure_s(mover: Element, when_triggered_s: float) -> float:
 def _bind_taxi_rides(person: Element, end_s: float) -> list[Element]:
     """Bind each taxi ride that took place to its taxi, and return those rides.
 
-    One that did not take place becomes a wait, and ends the person's plan.
+    One that did not take place becomes a wait. That ends the plan, unless the ride was only moved
+    to meeting points.
     """
     taken = []
-    for ride in person.findall("ride"):
-        if not is_taxi_line(ride.get("lines", "")):
-            continue
+    stages = person.iterchildren("ride", "transport")
+    rides = [ride for ride in stages if is_taxi_line(ride.get("lines", ""))]
+    for ride in rides:
         person.set("color", WAITING.colour)
         taxi = ride.get("vehicle", "NULL")
         if taxi == "NULL":
-            _replace_by_wait(person, ride, end_s)
+            was_moved = recorded_s(ride, "ended") is not None and ride is not rides[-1]
+            _replace_by_wait(person, ride, end_s, goes_on=was_moved)
+            if was_moved:
+                continue
             break
         ride.set("lines", taxi)
         ride.attrib.pop("group", "")
@@ -85,14 +89,16 @@ def _bind_taxi_rides(person: Element, end_s: float) -> list[Element]:
     return taken
 
 
-def _replace_by_wait(person: Element, ride: Element, end_s: float) -> None:
-    """The rider stands there until turned away, and leaves."""
+def _replace_by_wait(person: Element, ride: Element, end_s: float, goes_on: bool) -> None:
+    """The rider stands there until sent to a meeting point, or until turned away."""
     until_s = recorded_s(ride, "ended") or recorded_s(person, "arrival") or end_s
-    wait = etree.Element("stop", until=f"{until_s:.3f}", actType="not served")
+    wait = etree.Element(
+        "stop", until=f"{until_s:.3f}", actType="waiting" if goes_on else "not served"
+    )
     is_first_stage = all(before.tag == "param" for before in ride.itersiblings(preceding=True))
     if is_first_stage:  # a later one starts where the last ended
         wait.set("edge", ride.get("from", ""))
-    for later in list(ride.itersiblings()):
+    for later in [] if goes_on else list(ride.itersiblings()):
         person.remove(later)
     person.replace(ride, wait)
 

@@ -4,8 +4,9 @@ To show a new figure of summary.json, add it to `RUN_MEASURES`. The run's report
 comparison of runs then list it, and a sweep's report explains its plot with the definition.
 """
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections import ChainMap
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
 NO_VALUE = "\N{EN DASH}"
 
@@ -85,7 +86,11 @@ RUN_MEASURES = {
         is_key=True,
     ),
     "mean_delay_s": Measure(
-        "Mean delay", "s", 0, "Ride time minus the direct ride expected at booking.", is_key=True
+        "Mean delay",
+        "s",
+        0,
+        "The ride and any walk after it, minus the direct ride expected at booking.",
+        is_key=True,
     ),
     "promises_kept_share": Measure(
         "Promises kept",
@@ -155,6 +160,67 @@ RUN_MEASURES = {
     ),
 }
 KEY_MEASURES = {key: measure for key, measure in RUN_MEASURES.items() if measure.is_key}
+
+# Each group is shown only for a run in which one of its figures is set, and is not zero.
+_WALK_MEASURES = {
+    "mean_walk_s": Measure("Mean walk", "s", 0, "To the pick-up and from the drop-off together."),
+    "mean_walk_m": Measure("Mean walking distance", "m", 0, "Likewise."),
+}
+_DOOR_TO_DOOR = Measure("Door to door", "s", 0, "Wait, ride, and the walk from the drop-off.")
+_BATTERY_MEASURES = {
+    "energy_kwh": Measure("Energy", "kWh", 1, "Used by the taxis, less what braking gave back."),
+    "charging_hours": Measure("Time at plugs", "h", 1, "Summed over the taxis sent to charge."),
+    "plug_wait_hours": Measure("Waiting for plugs", "h", 1, "Beside a station that was full."),
+    "lowest_charge_share": Measure("Lowest charge", "%", 1, "Of any battery, at any reading."),
+}
+_SHIFT_MEASURES = {
+    "breaks": Measure("Breaks", "", 0, "Those of the table of shifts that were begun."),
+    "break_hours": Measure("Time on breaks", "h", 1, "With the taxis' own stops in the scenario."),
+    "late_breaks": Measure("Late breaks", "", 0, "Ended after their window."),
+    "late_returns": Measure("Late ends of shifts", "", 0, "The taxi was still under way."),
+}
+_DUTY_MEASURES = {
+    "to_duty_km": Measure("To plugs and depots", "km", 1, "Part of the empty distance."),
+}
+_PARCEL_MEASURES = {
+    "parcels": Measure("Parcels", "", 0, "They count as requests, but not in riders' times."),
+    "parcels_delivered": Measure("Parcels delivered", "", 0, "Reached their destination."),
+}
+_STATE_MEASURES = {
+    "adopted": Measure("Adopted requests", "", 0, "Had their taxi in the saved state already."),
+}
+_OPERATION_GROUPS = (
+    _WALK_MEASURES,
+    _BATTERY_MEASURES,
+    _SHIFT_MEASURES,
+    _DUTY_MEASURES,
+    _PARCEL_MEASURES,
+    _STATE_MEASURES,
+)
+ALL_RUN_MEASURES = dict(
+    ChainMap(RUN_MEASURES, {"mean_door_to_door_s": _DOOR_TO_DOOR}, *_OPERATION_GROUPS)
+)
+
+
+def operation_measures(summaries: Collection[Mapping[str, Any]]) -> dict[str, Measure]:
+    """The figures of walks, batteries, shifts and parcels that bear on any of these runs."""
+    measures = {}
+    for group in _OPERATION_GROUPS:
+        if any(summary.get(key) for summary in summaries for key in group):
+            measures |= group
+    if "mean_walk_s" in measures:
+        return {"mean_door_to_door_s": _DOOR_TO_DOOR} | measures
+    return measures
+
+
+def key_measures(summaries: Collection[Mapping[str, Any]]) -> dict[str, Measure]:
+    """The figures that open a page on these runs. If riders walk, that is among them."""
+    if not any(summary.get("mean_walk_s") for summary in summaries):
+        return KEY_MEASURES
+    return KEY_MEASURES | {
+        key: ALL_RUN_MEASURES[key] for key in ("mean_walk_s", "mean_door_to_door_s")
+    }
+
 
 # By their keys in the totals of plan.json. A plan's delay and pooling are defined otherwise than
 # a run's, so they have entries of their own.

@@ -21,9 +21,9 @@ _log = logging.getLogger(__name__)
 FORMAT = 1  # of study files; it rises when an older sumopool would misread a new file
 
 _BUNDLED_FOLDER = Path(sumo_scenarios.__file__).parent
-_PATH_SETTINGS = ("plan", "zones")  # of the run; like all paths, from the study file's folder
+_PATH_SETTINGS = ("plan", "zones", "stops", "shifts")  # of the run; from the study file's folder
 # In any table.
-_FILE_KEYS = ("scenario", "plan", "zones", "net", "demand", "link_times", "link_curves", "data")
+FILE_KEYS = ("scenario", *_PATH_SETTINGS, "net", "demand", "link_times", "link_curves", "data")
 
 # Between double quotes a backslash is an escape, so "maps\new" holds a line break.
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x1f]")
@@ -155,7 +155,7 @@ def _pop_report(path: Path, content: dict[str, Any]) -> bool:
 
 def _checked_table(path: Path, table: dict[str, Any]) -> dict[str, Any]:
     table = _with_underscores(path, table)
-    for key in _FILE_KEYS:
+    for key in FILE_KEYS:
         if isinstance(table.get(key), str):
             _check_file_name(path, key, table[key])
     return table

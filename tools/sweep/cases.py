@@ -22,11 +22,10 @@ from sumopool.plugin.settings import RunSettings, checked
 from sumopool.tools.importing.data_folder import find_file
 from sumopool.tools.planning.settings import PlanSettings
 from sumopool.tools.studies.recipes import checked_recipe
-from sumopool.tools.studies.study_file import Study, find_study
+from sumopool.tools.studies.study_file import FILE_KEYS, Study, find_study
 
 _RECIPE = "recipe."
 _PLANNING = "planning."
-_PATH_SETTINGS = ("scenario", "plan", "zones", "net", "demand", "link_times", "link_curves", "data")
 
 # A run's plan takes these from its scenario, so stand-ins suffice to check the other settings.
 _STAND_IN_FILES = {"net": Path(), "demand": Path()}
@@ -87,7 +86,7 @@ class Cases:
             return None
 
         is_zone_count = key == "zones" and text.isdecimal()
-        if key in _PATH_SETTINGS and not is_zone_count:
+        if key in FILE_KEYS and not is_zone_count:
             return self._locate(Path(text).expanduser(), base)
 
         try:

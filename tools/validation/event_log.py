@@ -39,10 +39,9 @@ def logged_stops(run: RunResult, stop_s: float) -> dict[str, list[TaxiStop]]:
     visits: dict[str, list[_Visit]] = defaultdict(list)
     for asked in run.requests:
         if asked.pickup_s is not None:
-            visits[asked.taxi].append(_Visit(asked.pickup_s, asked.origin, asked.origin_m, True))
+            visits[asked.taxi].append(_Visit(asked.pickup_s, *asked.pickup_place, True))
         if asked.dropoff_s is not None:
-            place = (asked.destination, asked.destination_m)
-            visits[asked.taxi].append(_Visit(asked.dropoff_s, *place, False))
+            visits[asked.taxi].append(_Visit(asked.dropoff_s, *asked.dropoff_place, False))
     return defaultdict(list, {taxi: _stops(sorted(own), stop_s) for taxi, own in visits.items()})
 
 

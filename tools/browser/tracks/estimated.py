@@ -1,9 +1,10 @@
 """Tracks for a run without recorded routes, such as one on the engine `model`.
 
-The log tells where a taxi stopped for riders, and how far it had driven by each epoch. From stop to
-stop it is taken along the fastest path on empty roads, at the pace of its odometer. The log does
-not tell where a taxi was rebalanced to, or where it was bound when it got other orders. Such a
-drive shows in an odometer that does not fit the path, and the taxi's place then counts as unknown.
+The log tells where a taxi stopped for riders and duties, and how far it had driven by each epoch.
+From stop to stop it is taken along the fastest path on empty roads, at the pace of its odometer.
+The log does not tell where a taxi was rebalanced to, or where it was bound when it got other
+orders. Such a drive shows in an odometer that does not fit the path, and the taxi's place then
+counts as unknown.
 """
 
 import math
@@ -19,7 +20,7 @@ from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.xml_reading import optional_number
 from sumopool.plugin.network.fleet_roads import router_of
 from sumopool.plugin.scenario.demand_file import read_demand
-from sumopool.tools.browser.places import Way
+from sumopool.tools.browser.places import EdgePlace, Way
 from sumopool.tools.browser.taxi_logs import TaxiLog
 from sumopool.tools.run_data import RunData
 
@@ -34,6 +35,14 @@ class _Anchor(NamedTuple):
 
     place: Place
     reading: int  # the number of a reading of its odometer there
+
+
+class _Visit(NamedTuple):
+    """A stop or a duty."""
+
+    time_s: float
+    place: EdgePlace
+    has_stood: bool  # there, before that time
 
 
 def estimated_tracks(run: RunData, logs: Mapping[str, TaxiLog]) -> dict[str, Track]:
@@ -68,9 +77,10 @@ def _starts(run: RunData) -> dict[str, Place]:
 
 
 def _track(router: Router, log: TaxiLog, start: Place | None) -> Track:
-    times_s, driven_m, stop_readings = _readings(log)
+    visits = _visits(log)
+    times_s, driven_m, stop_readings = _readings(log, visits)
     anchors = [_Anchor(start, 0)] if start else []
-    for stop, reading in zip(log.stops, stop_readings, strict=True):
+    for stop, reading in zip(visits, stop_readings, strict=True):
         edge = router.network.edge_index[stop.place.edge]
         anchors.append(_Anchor(Place(edge, stop.place.position_m), reading))
     if not anchors:
@@ -95,15 +105,22 @@ def _track(router: Router, log: TaxiLog, start: Place | None) -> Track:
     return Track.joined(parts)._replace(is_estimated=True, unknown_s=tuple(unknown_s))
 
 
-def _readings(log: TaxiLog) -> tuple[Floats, Floats, list[int]]:
+def _visits(log: TaxiLog) -> list[_Visit]:
+    visits = [_Visit(stop.time_s, stop.place, stop.kind.is_logged_on_leaving) for stop in log.stops]
+    for duty in log.duties:
+        visits.append(_Visit(duty.time_s, EdgePlace(duty.edge, duty.position_m), has_stood=True))
+    return sorted(visits, key=lambda visit: visit.time_s)
+
+
+def _readings(log: TaxiLog, visits: list[_Visit]) -> tuple[Floats, Floats, list[int]]:
     """The times and distances of the odometer, with a reading added for each stop, and its number.
 
     The odometer is read when the number of riders changes. If one gets in as another gets out, it
     is not, and the stop's reading is an estimate.
     """
     times_s, driven_m = np.array(log.readings).T
-    stops_s = np.array([stop.time_s for stop in log.stops])
-    has_stood = np.array([stop.kind.is_logged_on_leaving for stop in log.stops], dtype=np.bool_)
+    stops_s = np.array([visit.time_s for visit in visits])
+    has_stood = np.array([visit.has_stood for visit in visits], dtype=np.bool_)
     following = times_s.searchsorted(stops_s, side="right")
     stops_m = np.where(has_stood, driven_m[following - 1], np.interp(stops_s, times_s, driven_m))
 

@@ -7,7 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from sumopool.plugin.figures import RequestRecord
-from sumopool.tools.report.measures import KEY_MEASURES, RUN_MEASURES, Measure
+from sumopool.tools.report.measures import (
+    ALL_RUN_MEASURES,
+    RUN_MEASURES,
+    Measure,
+    key_measures,
+    operation_measures,
+)
 from sumopool.tools.report.page import BARS, Chart, Page, Section, figures_table
 from sumopool.tools.report.style import chart_axes, draw_bars, legend_above, series_style
 from sumopool.tools.run_data import AnyRun, RunData
@@ -38,7 +44,7 @@ def plot_compared(runs: Mapping[str, AnyRun], figure: str, ax: Axes | None = Non
     Axes
         The axes that hold the plot.
     """
-    measure = RUN_MEASURES.get(figure, Measure.unlisted(figure))
+    measure = ALL_RUN_MEASURES.get(figure, Measure.unlisted(figure))
     axis_label = f"{measure.label} ({measure.unit})" if measure.unit else measure.label
     ax = chart_axes(ax, axis_label, "")
 
@@ -95,6 +101,7 @@ def comparison_page(runs: Sequence[RunData]) -> Page:
     named = dict(zip(_distinct_names(runs), runs, strict=True))
     summaries = {name: run.summary for name, run in named.items()}
     other_measures = {key: measure for key, measure in RUN_MEASURES.items() if not measure.is_key}
+    other_measures |= operation_measures(summaries.values())
     note = (
         "Means cover served requests only, "
         "so a run that turns long waits down looks better on them."
@@ -103,8 +110,9 @@ def comparison_page(runs: Sequence[RunData]) -> Page:
         figures_table("More figures", other_measures, summaries),
         run_settings_table(runs, list(named)),
     ]
+    key_table = figures_table("", key_measures(summaries.values()), summaries)
     sections = [
-        Section("Key figures", tables=[figures_table("", KEY_MEASURES, summaries)], notes=[note]),
+        Section("Key figures", tables=[key_table], notes=[note]),
         *engine_sections(named),
         Section("Service and driving", _service_charts(named)),
         Section("Fleet occupancy", [_occupancy_chart(name, run) for name, run in named.items()]),

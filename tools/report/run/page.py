@@ -7,7 +7,7 @@ from functools import partial
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.results.route_recording import NO_RECORDING
 from sumopool.plugin.settings import RunSettings
-from sumopool.tools.report.measures import KEY_MEASURES, RUN_MEASURES
+from sumopool.tools.report.measures import RUN_MEASURES, key_measures
 from sumopool.tools.report.page import (
     BARS,
     MAP,
@@ -24,6 +24,7 @@ from sumopool.tools.synthetic_riders import SYNTHETIC_PREFIX
 
 from . import plots
 from .maps import plot_rejection_map, plot_traffic_map, plot_wait_map
+from .operations import operations_sections
 
 _logger = logging.getLogger(__name__)
 
@@ -49,6 +50,7 @@ def run_page(run: RunData) -> Page:
     sections = [
         _fleet_and_demand(run),
         _waits_and_delays(run),
+        *operations_sections(run),
         _maps(run),
         _rejections_and_timing(run),
         Section("Details", tables=details),
@@ -56,7 +58,9 @@ def run_page(run: RunData) -> Page:
     return Page(
         title=f"Run: {run.folder.resolve().name}",
         subtitle=subtitle,
-        key_figures=[KeyFigure.of(measure, summary[key]) for key, measure in KEY_MEASURES.items()],
+        key_figures=[
+            KeyFigure.of(measure, summary[key]) for key, measure in key_measures([summary]).items()
+        ],
         sections=sections,
         warnings=run_warnings(run),
     )
@@ -78,6 +82,8 @@ def run_warnings(run: RunData) -> list[str]:
         "solver_failures": (
             "The solver failed {solver_failures:,} times. A simpler rule decided instead."
         ),
+        "late_breaks": "{late_breaks:,} of {breaks:,} breaks ended after their window.",
+        "late_returns": "{late_returns:,} times a taxi was still under way when its shift ended.",
         "unfinished": (
             "{unfinished:,} of {requests:,} requests were still waiting or riding at the end. "
             "Waits and delays leave them out."
@@ -88,6 +94,8 @@ def run_warnings(run: RunData) -> list[str]:
         for key, template in templates.items()
         if summary[key]
     ]
+    if summary["lowest_charge_share"] == 0:
+        warnings.append("A battery was empty, and its taxi drove on as no real one could.")
     if summary["engine"] == "model" and not run.settings.get("calibration"):
         warnings.append(UNCALIBRATED)
     if any(name.startswith(SYNTHETIC_PREFIX) for name in run.records.requests):

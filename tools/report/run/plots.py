@@ -58,7 +58,7 @@ def plot_occupancy(run: AnyRun, ax: Axes | None = None) -> Axes:
     """
     run = RunData.of(run)
     bounds_s = time_bins(run, _OCCUPANCY_BINS)
-    ax, bounds = _time_axes(ax, bounds_s, "Taxis")
+    ax, bounds = time_axes(ax, bounds_s, "Taxis")
     _stack(ax, bounds, occupancy(run, bounds_s))
     return ax
 
@@ -81,7 +81,7 @@ def plot_requests(run: AnyRun, ax: Axes | None = None) -> Axes:
     run = RunData.of(run)
     bounds_s = time_bins(run, _REQUEST_BINS)
     bin_length = _duration_text(bounds_s[1] - bounds_s[0])
-    ax, bounds = _time_axes(ax, bounds_s, f"Requests per {bin_length}")
+    ax, bounds = time_axes(ax, bounds_s, f"Requests per {bin_length}")
 
     layers = {}
     for look in _OUTCOMES:
@@ -111,7 +111,7 @@ def plot_waits_over_time(run: AnyRun, ax: Axes | None = None) -> Axes:
     """
     run = RunData.of(run)
     bounds_s = time_bins(run, _REQUEST_BINS)
-    ax, bounds = _time_axes(ax, bounds_s, "Wait (s)")
+    ax, bounds = time_axes(ax, bounds_s, "Wait (s)")
     if not run.served:
         return style.show_message(ax, NOBODY_SERVED)
 
@@ -282,7 +282,7 @@ def plot_timing(run: AnyRun, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def _time_axes(ax: Axes | None, bounds_s: Floats, ylabel: str) -> tuple[Axes, Floats]:
+def time_axes(ax: Axes | None, bounds_s: Floats, ylabel: str) -> tuple[Axes, Floats]:
     """Return axes over the run's time, and the bounds in the axes' unit."""
     in_hours = bounds_s[-1] > _HOURS_FROM_S
     unit = "h" if in_hours else "min"

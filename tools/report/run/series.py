@@ -16,7 +16,15 @@ _BY_RIDERS = (
     Look("3 riders", colours.POOLED.colour),
     Look("4 or more", "#002a52"),
 )
-_FULLEST_FIRST = (*reversed(_BY_RIDERS), colours.TO_PICKUP, colours.REBALANCING, colours.IDLE)
+_PARCELS_ONLY = Look("parcels only", "#a6dcef")
+_FULLEST_FIRST = (
+    *reversed(_BY_RIDERS),
+    _PARCELS_ONLY,
+    colours.TO_PICKUP,
+    colours.REBALANCING,
+    colours.IDLE,
+    *colours.DUTY_LOOKS,
+)
 _ROUND_LENGTHS_S = (1, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600)
 
 
@@ -59,7 +67,7 @@ def _state_after(event: TaxiEntered | TaxiChanged) -> Look:
     if isinstance(event, TaxiEntered):
         return colours.IDLE
     if not event.riders:
-        return colours.look_of(event)
+        return _PARCELS_ONLY if event.parcels else colours.look_of(event)
     return _BY_RIDERS[min(event.riders, len(_BY_RIDERS)) - 1]
 
 

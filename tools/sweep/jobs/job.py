@@ -120,5 +120,7 @@ class JobFactory:
 
 
 def _controller_names(settings: Mapping[str, Any]) -> list[str]:
-    names = [settings[role] for role in ("controller", "rebalancer") if role in settings]
+    names = [
+        settings[role] for role in ("controller", "rebalancer", "charging") if role in settings
+    ]
     return [*names, *settings.get("fleet_controllers", {}).values()]

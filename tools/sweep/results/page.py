@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from sumopool.tools.intervals import Interval
-from sumopool.tools.report.measures import KEY_MEASURES, NO_VALUE, RUN_MEASURES, quantity
+from sumopool.tools.report.measures import ALL_RUN_MEASURES, KEY_MEASURES, NO_VALUE, quantity
 from sumopool.tools.report.page import Chart, Page, Section, Table
 from sumopool.tools.report.run.page import UNCALIBRATED
 from sumopool.tools.sweep.design import Design
@@ -141,8 +141,8 @@ def _setting_section(
 ) -> Section:
     charts = []
     for figure in figures:
-        is_defined = figure in RUN_MEASURES and not design.only_plans
-        definition = RUN_MEASURES[figure].definition if is_defined else ""
+        is_defined = figure in ALL_RUN_MEASURES and not design.only_plans
+        definition = ALL_RUN_MEASURES[figure].definition if is_defined else ""
         charts.append(Chart(figure, definition, partial(plot_effect, findings, setting, figure)))
 
     drawn, averaged = split_axes(findings, setting)

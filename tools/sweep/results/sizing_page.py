@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sumopool.tools.report.measures import NO_VALUE, RUN_MEASURES, quantity
+from sumopool.tools.report.measures import ALL_RUN_MEASURES, NO_VALUE, quantity
 from sumopool.tools.report.page import KeyFigure, Page, Section, Table
 from sumopool.tools.sweep.design import Design
 from sumopool.tools.sweep.trials import Trial
@@ -46,9 +46,9 @@ def sizing_page(design: Design, all_findings: Sequence[Findings], _: Sequence[Ro
     problems = [f"{_seats(each)} seats: {each.problem}" for each in findings.trials if each.problem]
     is_quick = any(each.one_fewer_engine not in (None, each.engine) for each in findings.trials)
     definitions = [
-        f"{figure}: {RUN_MEASURES[figure].definition}"
+        f"{figure}: {ALL_RUN_MEASURES[figure].definition}"
         for figure in _figures(design)
-        if figure in RUN_MEASURES
+        if figure in ALL_RUN_MEASURES
     ]
     sections = [
         Section("Answer", tables=[answers], notes=[QUICK_NOTE] if is_quick else []),
