@@ -57,7 +57,7 @@ def curves(berlin_plan: Path, tenth_plan: Path) -> list[Curve]:
         Curve(BERLIN, "booked 5 min ahead", (0.55, 0.7, 0.85), booked(300)),
         Curve(BERLIN, "booked 15 min ahead", (0.55, 0.7, 0.85), booked(900)),
         Curve(BERLIN, "booked 60 min ahead", (0.55, 0.7, 0.85), booked(3600)),
-        Curve(TENTH, DEFAULT, (0.15, 0.25, 0.35, 0.5, 0.65, 0.85)),
+        Curve(TENTH, DEFAULT, (0.1, 0.15, 0.25, 0.35, 0.5, 0.65, 0.85)),
         Curve(TENTH, "plan", (0.25, 0.4, 0.55, 0.7), ("--plan", tenth_plan)),
     ]
 

@@ -23,7 +23,7 @@ from .evaluation import (
     rider_ready_s,
     update_schedule,
 )
-from .places import choose_point
+from .places import choose_point, cost_of_trial
 from .workspace import Workspace, is_stop_of, set_dropoff, set_pickup
 
 _ROUNDING_S = 5.0  # what legs that share a halt, and integer labels, may take off a detour
@@ -50,13 +50,25 @@ def may_serve(workspace: Workspace, request: int, taxi: int) -> bool:
     return bool(suits and has_room and is_feasible)
 
 
-@leaf_kernel
+@inlined_kernel
 def best_insertion(workspace: Workspace, request: int, taxi: int) -> tuple[float, int, int]:
     """The least added cost, and the slots after which the pick-up and the drop-off go.
 
     The cost is inf if no insertion fits. Slacks screen out most places before a schedule is timed
     (Ma and Koutsopoulos, Section III-B).
     """
+    chooses_points = len(workspace.points) > 0
+    best = _search_insertion(workspace, request, taxi, chooses_points)
+    # Meeting points are chosen by price. Where those break a limit, the present places may not.
+    if chooses_points and best[0] == math.inf:
+        return _search_insertion(workspace, request, taxi, not chooses_points)
+    return best
+
+
+@leaf_kernel
+def _search_insertion(
+    workspace: Workspace, request: int, taxi: int, chooses_points: bool
+) -> tuple[float, int, int]:
     best_cost = math.inf
     pickup_after = -1
     dropoff_after = -1
@@ -79,7 +91,8 @@ def best_insertion(workspace: Workspace, request: int, taxi: int) -> tuple[float
             continue
         pickup = trial[after + 1]
         set_pickup(pickup, trip, request)
-        _place_between(workspace, taxi, slots[after], pickup, after)
+        if chooses_points:
+            _place_between(workspace, taxi, slots[after], pickup, after)
         pickup.leg_s = leg_seconds(workspace, slots[after], pickup)
         arrive_s = slots[after].leave_s + pickup.leg_s
         if arrive_s - workspace.stop_loss_s > promise.pickup_by_s + _ROUNDING_S:
@@ -87,7 +100,7 @@ def best_insertion(workspace: Workspace, request: int, taxi: int) -> tuple[float
         dwell_s = pickup_dwell_s(vehicle, trip, pickup.leg_s == 0)
         pickup.leave_s = max(arrive_s, rider_ready_s(trip, pickup)) + dwell_s
         if pickup.leave_s <= promise.pickup_by_s and _has_slack_for_pickup(workspace, taxi, after):
-            cost, best_after = _best_dropoff(workspace, request, taxi, after)
+            cost, best_after = _best_dropoff(workspace, request, taxi, after, chooses_points)
             if cost < best_cost - TOLERANCE_S:
                 best_cost = cost
                 pickup_after = after
@@ -95,7 +108,9 @@ def best_insertion(workspace: Workspace, request: int, taxi: int) -> tuple[float
 
     # Prospects are slow to price, so only the best insertion is charged what it takes from them.
     if len(workspace.prospects.sample) and best_cost < math.inf:
-        _write_insertion(workspace, request, taxi, pickup_after, dropoff_after, trial)
+        _write_insertion(
+            workspace, request, taxi, pickup_after, dropoff_after, trial, chooses_points
+        )
         _, worth = cost_and_worth(workspace, taxi, trial, count + 2)
         best_cost += schedule.worth - worth
     return best_cost, pickup_after, dropoff_after
@@ -104,10 +119,9 @@ def best_insertion(workspace: Workspace, request: int, taxi: int) -> tuple[float
 @inlined_kernel
 def _place_between(workspace: Workspace, taxi: int, previous: Row, slot: Row, after: int) -> None:
     """Choose the meeting point of a new stop, which the taxi's stops beyond slot `after` follow."""
-    if len(workspace.points):
-        count = workspace.schedules[taxi].count
-        following = workspace.slots[taxi, min(after + 1, count)]
-        choose_point(workspace, taxi, previous, slot, following, after == count)
+    count = workspace.schedules[taxi].count
+    following = workspace.slots[taxi, min(after + 1, count)]
+    choose_point(workspace, taxi, previous, slot, following, after == count)
 
 
 @inlined_kernel
@@ -137,7 +151,7 @@ def _has_slack_for_pickup(workspace: Workspace, taxi: int, after: int) -> bool:
 
 @inlined_kernel
 def _best_dropoff(
-    workspace: Workspace, request: int, taxi: int, pickup_after: int
+    workspace: Workspace, request: int, taxi: int, pickup_after: int, chooses_points: bool
 ) -> tuple[float, int]:
     """With the pick-up in the trial, try the drop-off after it and after each later stop."""
     trip = workspace.requests[request]
@@ -161,7 +175,8 @@ def _best_dropoff(
 
         # The stops behind the drop-off move up by two.
         set_dropoff(trial[after + 2], trip, request)
-        _place_between(workspace, taxi, trial[after + 1], trial[after + 2], after)
+        if chooses_points:
+            _place_between(workspace, taxi, trial[after + 1], trial[after + 2], after)
         for index in range(after + 1, count + 1):
             trial[index + 2] = slots[index]
 
@@ -201,6 +216,7 @@ def _write_insertion(
     pickup_after: int,
     dropoff_after: int,
     into: Table,
+    chooses_points: bool,
 ) -> None:
     """Write the taxi's stops and the request's two into `into`, which may be its own slots."""
     slots = workspace.slots[taxi]
@@ -211,9 +227,10 @@ def _write_insertion(
     dropoff = workspace.new_stops[1]
     set_pickup(pickup, workspace.requests[request], request)
     set_dropoff(dropoff, workspace.requests[request], request)
-    _place_between(workspace, taxi, slots[pickup_after], pickup, pickup_after)
-    before_dropoff = pickup if dropoff_after == pickup_after else slots[dropoff_after]
-    _place_between(workspace, taxi, before_dropoff, dropoff, dropoff_after)
+    if chooses_points:
+        _place_between(workspace, taxi, slots[pickup_after], pickup, pickup_after)
+        before_dropoff = pickup if dropoff_after == pickup_after else slots[dropoff_after]
+        _place_between(workspace, taxi, before_dropoff, dropoff, dropoff_after)
 
     for index in range(count, -1, -1):  # backwards, so that no slot is overwritten before it moves
         new_stops_before = int(index > pickup_after) + int(index > dropoff_after)
@@ -233,8 +250,13 @@ def insert(
 
     Return the change in cost. If that is inf, the schedule breaks a limit until `remove` is called.
     """
-    _write_insertion(workspace, request, taxi, pickup_after, dropoff_after, workspace.slots[taxi])
     schedule = workspace.schedules[taxi]
+    insertion = (request, taxi, pickup_after, dropoff_after)
+    chooses_points = len(workspace.points) > 0
+    if chooses_points:
+        _write_insertion(workspace, *insertion, workspace.trial, chooses_points)
+        chooses_points = cost_of_trial(workspace, taxi, schedule.count + 2) < math.inf
+    _write_insertion(workspace, *insertion, workspace.slots[taxi], chooses_points)
     schedule.count += 2
     schedule.changed = True
     workspace.promises[request].taxi = taxi

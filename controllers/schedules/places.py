@@ -21,7 +21,9 @@ from .workspace import Workspace
 
 @inlined_kernel
 def points_of(workspace: Workspace, slot: Row) -> tuple[int, int]:
-    """The first row of the meeting points of a rider's stop, and the row after its last."""
+    """The first row of the meeting points of a stop, and the row after its last."""
+    if slot.kind == StopKind.SERVICE:
+        return 0, 0
     end = 2 * slot.row + int(slot.kind == StopKind.DROPOFF)
     return workspace.point_start[end], workspace.point_start[end + 1]
 
@@ -93,26 +95,45 @@ def _point_cost(
 
 
 @leaf_kernel
+def cost_of_trial(workspace: Workspace, taxi: int, count: int) -> float:
+    """Of the first `count` stops in the trial, whose legs must have been measured."""
+    cost, _ = evaluate(workspace, taxi, workspace.trial, count)
+    return cost
+
+
+@leaf_kernel
 def move_stops(workspace: Workspace, taxis: Ints, min_gain: float) -> None:
-    """Try each stop of these taxis at each of its meeting points, and keep what saves cost."""
-    trial = workspace.trial
+    """Try each two stops in a row at all their meeting points, and keep what saves cost.
+
+    One at a time would not do: another street for the pick-up often pays only with another for
+    the next stop.
+    """
     for taxi in taxis:
         schedule = workspace.schedules[taxi]
         slots = workspace.slots[taxi]
-        for moved in range(1, schedule.count + 1):
-            if slots[moved].kind == StopKind.SERVICE:
-                continue
-            first, end = points_of(workspace, slots[moved])
-            for row in range(first, end):
-                for index in range(schedule.count + 1):
-                    trial[index] = slots[index]
-                _move(trial[moved], workspace.points[row])
-                for index in range(moved, min(moved + 1, schedule.count) + 1):
-                    measure_leg(workspace, trial, index)
+        for index in range(1, schedule.count):
+            first, end = points_of(workspace, slots[index])
+            next_first, next_end = points_of(workspace, slots[index + 1])
+            # The row before a stop's own stands for leaving it where it is.
+            for row in range(first - 1, end):
+                for next_row in range(next_first - 1, next_end):
+                    for kept in range(schedule.count + 1):
+                        workspace.trial[kept] = slots[kept]
+                    if row >= first:
+                        _move(workspace.trial[index], workspace.points[row])
+                    if next_row >= next_first:
+                        _move(workspace.trial[index + 1], workspace.points[next_row])
+                    _take_trial_if_cheaper(workspace, taxi, index, min_gain)
 
-                cost, _ = evaluate(workspace, taxi, trial, schedule.count)
-                if cost < schedule.cost - min_gain:
-                    for index in range(1, schedule.count + 1):
-                        slots[index] = trial[index]
-                    schedule.changed = True
-                    update_schedule(workspace, taxi)
+
+@inlined_kernel
+def _take_trial_if_cheaper(workspace: Workspace, taxi: int, moved: int, min_gain: float) -> None:
+    """The trial is the taxi's schedule, with slot `moved` and the next at other places."""
+    schedule = workspace.schedules[taxi]
+    for index in range(moved, min(moved + 2, schedule.count) + 1):
+        measure_leg(workspace, workspace.trial, index)
+    if cost_of_trial(workspace, taxi, schedule.count) < schedule.cost - min_gain:
+        for index in range(1, schedule.count + 1):
+            workspace.slots[taxi, index] = workspace.trial[index]
+        schedule.changed = True
+        update_schedule(workspace, taxi)

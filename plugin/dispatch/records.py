@@ -226,8 +226,8 @@ class Taxi(ABC):
     own_stops: list[Duty] = field(default_factory=list)
     """Those that the scenario gives it, and that are still ahead."""
     battery: Battery | None = None
-    kept_clear: Sequence[Site] = ()
-    """Where it does not park while idle."""
+    stations: Sequence[Site] = ()
+    """Where it may be sent to charge. It does not park there while idle."""
 
     aboard: dict[str, Request] = field(default_factory=dict)
     """By person, or by parcel."""
@@ -236,6 +236,8 @@ class Taxi(ABC):
     odometer_m: float = 0.0
     """Since sumopool first saw it, at the latest reading."""
     logged: LoggedActivity = field(default_factory=LoggedActivity)
+    logged_s: float = -math.inf
+    """Since when that has been so."""
 
     stopped: bool = False
     """It stands at a stop or is parked. Standing in a queue does not count."""
@@ -294,6 +296,11 @@ class Taxi(ABC):
         if self.schedule:
             return "to_pickup"
         return "rebalancing" if self.target else "idle"
+
+    @property
+    def is_kept_charged(self) -> bool:
+        """Whether its range limits its schedule."""
+        return bool(self.stations)
 
     @property
     def goal(self) -> Place | None:

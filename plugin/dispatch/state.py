@@ -93,6 +93,7 @@ class FleetState:
         requests = len(set(taxi.aboard.values()))
         if (activity, riders, requests, parcels) != taxi.logged:
             taxi.logged = LoggedActivity(activity, riders, requests, parcels)
+            taxi.logged_s = self.clock.event_s
             event = events.TaxiChanged(
                 time_s=self.clock.event_s,
                 taxi=taxi.id,

@@ -23,6 +23,7 @@ from sumopool.plugin.scenario.fleet_size import added_taxi_type, resize_fleet, w
 from sumopool.plugin.scenario.safe_copies import Edits, SafeCopies
 from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.meso.simulator import MesoSimulator
+from sumopool.plugin.sumo.riders.adoption import refuse_saved_groups
 from sumopool.plugin.sumo.simulator import SumoSimulator
 from sumopool.plugin.sumo.taxis.traits import STATIONFINDER_PROBLEM, STATIONFINDER_REMEDY
 from sumopool.plugin.sumo.traffic_recorder import TrafficRecorder
@@ -106,6 +107,9 @@ def prepare(
     settings = _with_scenario_engine(config, settings)
     _check_engine(settings)
     _check_options(config)
+    if not settings.sumo_dispatcher:
+        for state in config.files("load-state"):
+            refuse_saved_groups(state)
     demand = read_demand(config.demand_files, DemandOptions(config.get))
     check_taxis(config, demand, settings)
     net = NetFile(config.files("net-file")[0], demand.top_speed_mps)

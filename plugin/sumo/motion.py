@@ -9,7 +9,7 @@ from sumopool.plugin.scenario.demand import Demand
 from sumopool.plugin.settings import RunSettings
 
 from .connection import Sumo
-from .riders.adoption import SavedParties
+from .riders.adoption import SavedRiders
 from .roads.travel_times import SumoTravelTimes
 from .run_end import RunEnd
 from .taxis.roster import Roster
@@ -35,7 +35,7 @@ class SumoMotion:
         has_script: bool,
         recorder: TrafficRecorder | None = None,
         sites: Sites | None = None,
-        saved_parties: SavedParties | None = None,
+        saved_riders: SavedRiders | None = None,
     ) -> None:
         self._state = state
         self._travel_times = travel_times
@@ -59,8 +59,8 @@ class SumoMotion:
             settings,
             is_undisturbed=not (has_script or demand.redirects_vehicles),
         )
-        if saved_parties is not None:
-            self._tracking.adopt_saved_taxis(saved_parties)
+        if saved_riders is not None:
+            self._tracking.adopt_saved_taxis(saved_riders)
         self._tracking.survey()
         self._recorder = recorder
         if recorder is not None:

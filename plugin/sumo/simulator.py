@@ -59,5 +59,5 @@ class SumoSimulator:
             has_script=self._has_script,
             recorder=self._recorder,
             sites=self._sites,
-            saved_parties=self.riders.saved_parties(),
+            saved_riders=self.riders.saved_riders(),
         )

@@ -1,6 +1,7 @@
 """The cost of a schedule in plain, slow Python, against which the kernels are tested."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -59,30 +60,36 @@ def plain_cost(snapshot, weights, taxi, stops):
             time_s += stop.duration_s
         elif stop.is_pickup:
             request = requests[stop.request]
-            if request["earliest_s"] - time_s > snapshot.max_early_s:
-                return None
             if request["line"] and vehicle["line"] and request["line"] != vehicle["line"]:
                 return None
-            boarding_s = request["party"] * vehicle["boarding_s"]
+            boarding_s = handling_s(vehicle, request)
+            walk_s = request["origin_walk_s"]
+            ready_s = request["sets_off_s"] + walk_s if walk_s else request["earliest_s"]
+            if ready_s - time_s > snapshot.max_early_s:
+                return None
             dwell_s = max(0 if same_halt else vehicle["pickup_s"], boarding_s)
-            standing_s += max(0, request["earliest_s"] - time_s)
-            time_s = max(time_s, request["earliest_s"]) + dwell_s
+            standing_s += max(0, ready_s - time_s)
+            time_s = max(time_s, ready_s) + dwell_s
             boarded_s[stop.request] = time_s + pull_out_s[there.edge]
             aboard = requests[list(boarded_s)]
             wait_s = boarded_s[stop.request] - request["earliest_s"]
             if wait_s > request["max_wait_s"] or aboard["party"].sum() > vehicle["seats"]:
                 return None
+            if aboard["parcels"].sum() > vehicle["parcel_places"]:
+                return None
             if len(aboard) > 1 and aboard["solo"].any():
                 return None
-            cost += weights.wait_s * request["party"] * wait_s
+            cost += request["party"] * (weights.wait_s * wait_s + weights.walk_s * walk_s)
         else:
             request = requests[stop.request]
-            time_s += request["party"] * vehicle["boarding_s"]
+            time_s += handling_s(vehicle, request)
             time_s += 0 if same_halt else vehicle["dropoff_s"]
-            ride_s = time_s - boarded_s.pop(stop.request)
+            walk_s = request["destination_walk_s"]
+            cost += request["party"] * weights.walk_s * walk_s
+            ride_s = time_s + walk_s - boarded_s.pop(stop.request)
             if ride_s - request["direct_s"] > request["max_delay_s"]:
                 return None
-            lost_s = max(0, time_s - request["earliest_s"] - request["direct_s"])
+            lost_s = max(0, time_s + walk_s - request["earliest_s"] - request["direct_s"])
             cost += request["party"] * weights.ride_s * ride_s
             cost += request["party"] * weights.lost_s2 * max(0, lost_s - 80) ** 2
             long_s = request["direct_s"] - request["traffic_s"] + 0.55 * request["max_delay_s"]
@@ -91,9 +98,35 @@ def plain_cost(snapshot, weights, taxi, stops):
 
         leave_times.append(time_s + pull_out_s[there.edge])
         here = there
+    if stops and not keeps_taxi_limits(snapshot, taxi, stops, time_s, pull_out_s[here.edge]):
+        return None
     busy_s = time_s - vehicle["ready_s"]
     cost += weights.busy_s * busy_s + weights.working_s * (busy_s - standing_s)
     return Timed(cost, worst_s, leave_times)
+
+
+def handling_s(vehicle, request):
+    """For getting in, or out."""
+    return request["party"] * vehicle["boarding_s"] + request["parcels"] * vehicle["loading_s"]
+
+
+def keeps_taxi_limits(snapshot, taxi, stops, free_s, pull_out_s):
+    """Whether the taxi is free in time, gets to its depot in time, and from there to a plug."""
+    if snapshot.limits is None:
+        return True
+    limit = snapshot.limits.taxis[taxi]
+    router = snapshot.router
+    places = [Place(*snapshot.taxis[taxi][["edge", "position_m"]])]
+    places += [place_of(snapshot, stop) for stop in stops]
+    if limit["depot"] >= 0:
+        places.append(Place(limit["depot"], limit["depot_m"]))
+        home_s = free_s + pull_out_s + snapshot.stop_loss_s + router.leg(*places[-2:])[0]
+        if home_s > limit["depot_by_s"]:
+            return False
+    edge, position_m = places[-1]
+    metres = sum(router.leg(*leg)[1] for leg in pairwise(places))
+    metres += router.network.length_m[edge] - position_m + snapshot.limits.to_plug_m[edge]
+    return free_s <= limit["free_by_s"] and metres <= limit["range_m"]
 
 
 def plain_insertion_cost(snapshot, weights, request, taxi):

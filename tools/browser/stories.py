@@ -32,6 +32,7 @@ _REASONS = {
     "unreachable": "no taxi can drive this trip",
     "too_short": "the trip is too short for a taxi",
     "no_stop_nearby": "no given stop lies within a walk of each end of the trip",
+    "out_of_range": "no taxi's charge would last for the trip and on to a plug",
     "cannot_board": "SUMO did not let the rider in",
     "cancelled": "the rider called the ride off",
     "no_show": "the rider was not there in time",

@@ -10,6 +10,8 @@ from collections import defaultdict
 
 from lxml import etree
 
+from sumopool.plugin.events import Requested
+from sumopool.plugin.figures import RequestRecord
 from sumopool.plugin.files.xml_reading import Element, parse_time, top_elements
 from sumopool.plugin.results.colours import POOLED, WAITING
 from sumopool.plugin.results.route_recording import final_route
@@ -32,7 +34,9 @@ def replayed_traffic(run: RunData) -> Element:
     end_s = run.records.end_s
 
     rides_by_taxi: dict[str, list[Element]] = defaultdict(list)
+    moves = _moves_by_person(run)
     for person in persons:
+        _restore_ends_of_walks(person, moves[person.get("id", "")])
         for ride in _bind_taxi_rides(person, end_s):
             rides_by_taxi[ride.get("vehicle", "")].append(ride)
 
@@ -62,6 +66,29 @@ def _departure_s(mover: Element, when_triggered_s: float) -> float:
         return parse_time(mover.get("depart", ""))
     except ValueError:
         return when_triggered_s
+
+
+def _moves_by_person(run: RunData) -> dict[str, list[RequestRecord]]:
+    """Each person's requests that were moved to meeting points, in order."""
+    moves: dict[str, list[RequestRecord]] = defaultdict(list)
+    for event in run.events:
+        if isinstance(event, Requested) and run.records.requests[event.request].walk_m:
+            for person in event.persons:
+                moves[person].append(run.records.requests[event.request])
+    return moves
+
+
+def _restore_ends_of_walks(person: Element, moves: list[RequestRecord]) -> None:
+    """The record lacks the positions at which the walks to and from meeting points end."""
+    replaced = (ride for ride in person.iterchildren("ride") if ride.get("vehicle") == "NULL")
+    for ride, request in zip(replaced, moves, strict=False):
+        new_ride = next(ride.itersiblings("ride"), None)
+        first = ride.getnext()
+        ends_at_door = request.dropoff_place == (request.destination, request.destination_m)
+        last = None if new_ride is None or ends_at_door else new_ride.getnext()
+        for stage, end_m in ((first, request.pickup_m), (last, request.destination_m)):
+            if stage is not None and stage.tag == "walk":
+                stage.set("arrivalPos", f"{end_m:.2f}")
 
 
 def _bind_taxi_rides(person: Element, end_s: float) -> list[Element]:

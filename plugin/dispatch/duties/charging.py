@@ -53,6 +53,8 @@ class Chargers:
         self._sites = sites
         self._policy = policy
         self._last_reading: dict[Duty, tuple[float, float]] = {}  # the time and the charge
+        self._working: set[Station] = set()  # those that have given current
+        self._takes_no_current: set[Taxi] = set()
         self._warn_of_no_station = WarnOnce(
             _logger, "Taxi %r has a battery, but no charging station. It drives on when empty."
         )
@@ -93,7 +95,7 @@ class Chargers:
             self._warn_of_no_station(taxi.id)
             return
         self.is_in_use = True
-        taxi.kept_clear = [station.site for station in self._stations]
+        taxi.stations = [station.site for station in self._stations]
         if self._guards_plugs:
             taxi.battery.unplug()
 
@@ -110,12 +112,20 @@ class Chargers:
                 f"The charging policy returned {kind}. Return a dict from taxi to Charge."
             )
         rows = {taxi_row(snapshot, taxi): order for taxi, order in orders.items()}
-        return {row: self._duty(taxis[row], order) for row, order in rows.items()}
+        duties = {row: self._duty(taxis[row], order) for row, order in rows.items()}
+        return {
+            row: each for row, each in duties.items() if taxis[row] not in self._takes_no_current
+        }
 
     def charge_to_reach(self, taxi: Taxi, place: Place) -> Duty | None:
         """A charge that lets the taxi get to the place and on to a plug, if it needs one."""
         battery = taxi.battery
-        if battery is None or not self.is_in_use or not self._stations:
+        if (
+            battery is None
+            or not self.is_in_use
+            or not self._stations
+            or taxi in self._takes_no_current
+        ):
             return None
         needed_m = taxi.router.leg(taxi.place, place)[1] + self.to_plug_m[place.edge]
         is_full = battery.charge_wh >= _FULL_ENOUGH * battery.capacity_wh
@@ -154,6 +164,7 @@ class Chargers:
             power_w = 3600 * (charge_wh - before_wh) / (now_s - before_s)
             duty.ends_s = now_s + _charging_s(taxi, duty, power_w)
             self._last_reading[duty] = (now_s, charge_wh)
+            self._working.add(duty.station)
             self._state.mark_for_steering(taxi)
         elif now_s > before_s + _NO_CURRENT_S:
             self._give_up(duty.station, taxi)
@@ -168,8 +179,13 @@ class Chargers:
                 taxi.battery.unplug()
 
     def _give_up(self, station: Station, taxi: Taxi) -> None:
-        message = "Charging station %r gives taxi %r no current, and is no longer used."
-        if station in self._stations:
+        """No current has flowed. The fault is the taxi's if others get some there."""
+        assert taxi.battery is not None
+        if station in self._working or not taxi.battery.most_power_w:
+            _logger.warning("Taxi %r takes no current, and is no longer sent to charge.", taxi.id)
+            self._takes_no_current.add(taxi)
+        elif station in self._stations:
+            message = "Charging station %r gives taxi %r no current, and is no longer used."
             _logger.warning(message, station.id, taxi.id)
             self._stations.remove(station)
             vars(self).pop("to_plug_m", None)  # so that it is worked out again
@@ -234,5 +250,5 @@ def _charging_s(taxi: Taxi, duty: Duty, power_w: float = math.inf) -> float:
     """How much longer the charge takes, at this power or the most that there is."""
     assert taxi.battery is not None and duty.station is not None
     if math.isinf(power_w):
-        power_w = min(duty.station.power_w, taxi.battery.most_power_w)
+        power_w = min(duty.station.power_w, taxi.battery.most_power_w or math.inf)
     return 3600 * max(duty.to_wh - taxi.battery.charge_wh, 0) / power_w

@@ -16,7 +16,7 @@ from sumopool.plugin.scenario.shifts import Break, Shift
 
 from .duty import Duty
 
-_PARKING_S = 15.0  # from the order to take a break until the taxi stands; it only moves up a little
+_PARKING_S = 15.0  # from the order to rest until the taxi stands, having moved up a little
 _GIVEN_UP_S = 3600.0  # a taxi that is so late for a duty is stuck, and keeps no run going
 
 
@@ -94,9 +94,9 @@ class Shifts:
             return Deadlines(free_s=-math.inf)
         shift = rota.shifts[0]
         home_s = shift.end_s - sum(each.duration_s + _PARKING_S for each in rota.breaks)
-        free_s = min(rota.breaks[0].latest_s - _PARKING_S, home_s) if rota.breaks else home_s
+        parked_s = min(rota.breaks[0].latest_s, home_s) if rota.breaks else home_s
         depot = self._depots.get(shift.depot) if math.isfinite(home_s) else None
-        return Deadlines(free_s, home_s, depot)
+        return Deadlines(parked_s - _PARKING_S, home_s, depot)
 
     def margin_s(self, deadline_s: float, estimates: Estimates) -> float:
         """As for a promise, and an epoch more, since a duty begins only at an epoch."""

@@ -10,6 +10,8 @@ from sumopool.plugin.settings import RunSettings
 
 from .handler import RequestHandler
 
+_LONG_IDLE_S = 600.0  # many epochs, in any of which a controller would have used the taxi
+
 
 class Expiry:
     """Finds the requests that are cancelled or overdue, and the reason that each is given."""
@@ -55,6 +57,8 @@ class Expiry:
             self._requests.reject(request, "no_taxi_in_time" if has_open_way else "closed_edge")
         elif not has_open_way:
             self._travel_times.lift_diversions_for(request)
+        elif all(_is_idle_for_lack_of_range(taxi, request, now_s) for taxi in taxis):
+            self._requests.reject(request, "out_of_range")
 
 
 def _could_serve(taxi: Taxi, request: Request, time_s: float) -> bool:
@@ -66,6 +70,12 @@ def _could_serve(taxi: Taxi, request: Request, time_s: float) -> bool:
     _, approach_m = taxi.router.leg(taxi.place, request.origin)
     _, trip_m = taxi.router.leg(request.origin, request.destination)
     return math.isfinite(approach_m + trip_m)
+
+
+def _is_idle_for_lack_of_range(taxi: Taxi, request: Request, time_s: float) -> bool:
+    """Whether a taxi that is kept charged has long neither taken the request nor gone to charge."""
+    is_idle = taxi.logged.activity == "idle" and taxi.is_kept_charged
+    return is_idle and time_s > max(taxi.logged_s, request.latest_pickup_s) + _LONG_IDLE_S
 
 
 def _has_open_way(taxi: Taxi, request: Request) -> bool:

@@ -105,19 +105,17 @@ class RequestHandler:
             if not request.has_ended and not self.walks.offer(request, party):
                 self.reject(request, "no_stop_nearby")
 
-    def adopt(self, party: list[PersonRequest], taxi: Taxi, boarded_s: float | None) -> Request:
-        """Open the request of a party that the taxi carries, or is committed to, from before."""
-        request = self._new_request(
-            party, rest_from=taxi.place if boarded_s is not None else party[0].origin
-        )
+    def adopt(self, asked: PersonRequest, taxi: Taxi, boarded_s: float | None) -> Request:
+        """Open the request of someone whom the taxi carries, or is committed to, from before."""
+        rest_from = asked.origin if boarded_s is None else taxi.place
+        request = self._new_request([asked], rest_from)
         self._state.open(request)
         request.is_new = False
         request.has_accepted = True
         request.committed = True
         request.taxi = taxi
         if boarded_s is not None:
-            for person in request.reservations:
-                self._state.board(taxi, person)
+            self._state.board(taxi, asked.person)
             self.pick_up(taxi, request, boarded_s)
         return request
 

@@ -1,11 +1,13 @@
 """Take over the riders that a taxi has in a saved state, so that it can be given more at once."""
 
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from traci.constants import STAGE_DRIVING
 
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.dispatch.records import PersonRequest
+from sumopool.plugin.files.xml_reading import error_at, top_elements
 from sumopool.plugin.network.trip_checks import stop_place
 from sumopool.plugin.scenario.ride_terms import timing_of
 from sumopool.plugin.sumo.connection import Sumo
@@ -15,14 +17,29 @@ from .ride_book import RideBook
 _ANY_RESERVATION = 0  # TraCI's filter for all reservations, whatever their state
 
 
-class SavedParty(NamedTuple):
-    """The persons of one reservation."""
+def refuse_saved_groups(state: Path) -> None:
+    """For an outside dispatcher, SUMO 1.28 fails to load a reservation of several persons."""
+    dispatcher = next(top_elements(state), None)  # SUMO writes it first
+    if dispatcher is None or dispatcher.tag != "dispatcher":
+        return
+    words = dispatcher.get("customers", "").split()
+    holder_of: dict[str, str] = {}  # by reservation
+    for person, reservation in zip(words[::2], words[1::2], strict=False):
+        holder = holder_of.setdefault(reservation, person)
+        if holder != person:
+            problem = f"{holder!r} and {person!r} are a group, which SUMO cannot hand over"
+            remedy = "Save the state from a run of sumopool, or without `group` on the rides"
+            raise error_at(state, dispatcher, problem, remedy)
 
-    members: list[PersonRequest]
+
+class SavedRider(NamedTuple):
+    """A person or a parcel that has a reservation."""
+
+    asked: PersonRequest
     left_pickup_s: float  # negative if they have not
 
 
-class SavedParties:
+class SavedRiders:
     """Reads the reservations that SUMO has when a run starts."""
 
     def __init__(self, sumo: Sumo, network: RoadNetwork, book: RideBook) -> None:
@@ -30,33 +47,23 @@ class SavedParties:
         self._network = network
         self._book = book
         reservations = sumo.person.getTaxiReservations(_ANY_RESERVATION)
-        self._reservations = {each.id: each for each in reservations}
+        self._reservations = {person: each for each in reservations for person in each.persons}
 
-    def party(self, reservation_id: str) -> SavedParty | None:
-        """None if any of its persons is not on their taxi ride yet, as with an early booking."""
-        reservation = self._reservations.get(reservation_id)
-        if reservation is None:
+    def rider(self, person: str) -> SavedRider | None:
+        """None if they are not on their taxi ride yet, as with an early booking."""
+        reservation = self._reservations.get(person)
+        if reservation is None or len(reservation.persons) > 1:
             return None
-        members = []
-        left_pickup_s = -1.0
-        for person in reservation.persons:
-            asked = self._as_request(person, reservation)
-            if asked.is_parcel:  # TraCI tells nothing of a container
-                left_pickup_s = self._sumo.event_s
-            else:
-                stage = self._present_stage(person)
-                if stage is None or stage.type != STAGE_DRIVING:
-                    return None
-                asked = asked._replace(line=stage.line)
-                left_pickup_s = stage.depart
-            members.append(asked)
-        return SavedParty(members, left_pickup_s)
-
-    def _present_stage(self, person: str) -> Any:
+        asked = self._as_request(person, reservation)
+        if asked.is_parcel:
+            return SavedRider(asked, self._sumo.event_s)  # TraCI does not tell when it was loaded
         try:
-            return self._sumo.person.getStage(person)
+            stage = self._sumo.person.getStage(person)
         except self._sumo.refusal:
             return None
+        if stage.type != STAGE_DRIVING:
+            return None
+        return SavedRider(asked._replace(line=stage.line), stage.depart)
 
     def _as_request(self, person: str, reservation: Any) -> PersonRequest:
         ride = self._book.find(person, reservation.fromEdge, reservation.toEdge)

@@ -13,7 +13,7 @@ from sumopool.plugin.scenario.demand import Demand
 from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.connection import Sumo
 
-from .adoption import SavedParties
+from .adoption import SavedRiders
 from .person_watch import PersonWatch
 from .postponed_rides import PostponedRides
 from .reservations import Reservations
@@ -76,9 +76,9 @@ class SumoRiders:
         """Whether a person who was sent walking, and has been dropped off, is still on the way."""
         return self._stages_left(person) > self._stages_after_walks.get(person, 0)
 
-    def saved_parties(self) -> SavedParties | None:
+    def saved_riders(self) -> SavedRiders | None:
         """The riders that taxis have already, if the run starts from a saved state."""
-        return SavedParties(self._sumo, self._network, self._book) if self._adopts else None
+        return SavedRiders(self._sumo, self._network, self._book) if self._adopts else None
 
     def loaded_count(self) -> int:
         """How many persons SUMO has read from the route files so far."""

@@ -43,7 +43,7 @@ def next_hold(
 def hold_for_duty(taxi: SumoTaxi, stretch: BrakingStretch, duty: Duty) -> SumoStop | None:
     """The stop at which the taxi does its duty. While no road to it is open, it just parks."""
     if duty.is_anywhere:
-        duty.put_at(good_for_parking(taxi, _place_to_park(taxi, stretch)))
+        duty.put_at(parking_hold(taxi, stretch).place)
     elif duty.reached_s is None and not can_stop_at(taxi, stretch.end, duty.goal):
         return _idle_hold(taxi, stretch)
     return SumoStop.plain(duty.goal, taxi.sumo.step_s)._replace(site=duty.entered_site)
@@ -60,7 +60,12 @@ def _idle_hold(taxi: SumoTaxi, stretch: BrakingStretch) -> SumoStop | None:
     can_stay = is_parked and good_for_parking(taxi, stretch.end) == stretch.end
     if can_stay or taxi.is_off_duty(sumo.time_s):
         return None
-    return SumoStop.plain(good_for_parking(taxi, _place_to_park(taxi, stretch)), sumo.step_s)
+    return parking_hold(taxi, stretch)
+
+
+def parking_hold(taxi: SumoTaxi, stretch: BrakingStretch) -> SumoStop:
+    """At the next place where the taxi can park."""
+    return SumoStop.plain(good_for_parking(taxi, _place_to_park(taxi, stretch)), taxi.sumo.step_s)
 
 
 def pickup_right_after_stop(taxi: SumoTaxi) -> Request | None:

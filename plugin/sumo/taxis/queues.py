@@ -32,12 +32,12 @@ def choose_lane_or_kerb(taxi: SumoTaxi, stop: SumoStop) -> SumoStop:
 
 def is_bad_for_parking(taxi: SumoTaxi, place: Place) -> bool:
     """Whether an idle taxi should not park at this place."""
-    return _is_in_queue(taxi, place) or any(site.covers(place) for site in taxi.kept_clear)
+    return _is_in_queue(taxi, place) or any(site.covers(place) for site in taxi.stations)
 
 
 def good_for_parking(taxi: SumoTaxi, place: Place) -> Place:
     """The place itself if an idle taxi may park there, or else the nearest such one after it."""
-    for site in taxi.kept_clear:
+    for site in taxi.stations:
         beyond_m = site.end_m + CAR_LENGTH_M
         if site.covers(place) and beyond_m <= taxi.access.network.length_m[place.edge]:
             place = Place(place.edge, beyond_m)

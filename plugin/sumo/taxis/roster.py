@@ -8,7 +8,7 @@ from sumopool.plugin.network.sites import Sites
 from sumopool.plugin.scenario.demand import Demand
 from sumopool.plugin.scenario.route_elements import is_taxi_line
 from sumopool.plugin.sumo.connection import Sumo
-from sumopool.plugin.sumo.riders.adoption import SavedParties
+from sumopool.plugin.sumo.riders.adoption import SavedRiders
 from sumopool.plugin.sumo.roads.travel_times import SumoTravelTimes
 from sumopool.plugin.sumo.roads.vehicle_position import VehiclePosition
 
@@ -57,7 +57,7 @@ class Roster:
         """Enter and return the taxis that departed in the last step."""
         return [self.enter(name) for name in departed_taxis(self._sumo) if name not in self.taxis]
 
-    def enter(self, name: str, saved_parties: SavedParties | None = None) -> SumoTaxi:
+    def enter(self, name: str, saved_riders: SavedRiders | None = None) -> SumoTaxi:
         """Make the record of a taxi that is in SUMO, and log its coming."""
         if self._steers:
             prepare_for_steering(self._sumo, name)
@@ -71,8 +71,8 @@ class Roster:
         self._requests.add_taxi(taxi)
         taxi.stopped = taxi.is_stopped_in_sumo()
         taxi.engaged = self._steers and taxi.has_work_in_sumo()
-        if taxi.engaged and saved_parties is not None:
-            taxi.engaged = not adopt_saved_work(taxi, saved_parties, self._requests)
+        if taxi.engaged and saved_riders is not None:
+            taxi.engaged = not adopt_saved_work(taxi, saved_riders, self._requests)
         if self._steers:
             taxi.own_stops = read_own_stops(taxi, self._sites)
         self._state.log_activity(taxi)

@@ -19,7 +19,14 @@ from sumopool.plugin.sumo.roads.vehicle_position import BrakingStretch
 
 from .alarms import Alarms
 from .commitment import Commitments
-from .holds import hold_for_duty, hold_right_after_stop, hold_while_cut_off, next_hold, short_of
+from .holds import (
+    hold_for_duty,
+    hold_right_after_stop,
+    hold_while_cut_off,
+    next_hold,
+    parking_hold,
+    short_of,
+)
 from .passengers import Passengers
 from .queues import choose_lane_or_kerb, is_bad_for_parking
 from .reach import can_stop_at, release_unreachable
@@ -132,6 +139,8 @@ class Steering:
             stretch = taxi.braking_stretch()
             stops = read_stops(taxi, self._state)
             if _must_wait(taxi, stretch, stops):
+                if not stops:  # it has just entered, and would meanwhile drive off its route's end
+                    self._send_hold_and_route(taxi, stretch, stops, parking_hold(taxi, stretch))
                 self._alarms.set_for_next_step(taxi)
             else:
                 self._command(taxi, stretch, stops)

@@ -45,10 +45,9 @@ def parse_stop_label(label: str) -> tuple[StopAction, ...]:
     actions = []
     for part in label.split(","):
         kind, _, rest = part.partition(" ")
-        persons, has_reservation, reservation = rest.partition(" (")
+        person, has_reservation, reservation = rest.partition(" (")
         if has_reservation and kind in ("pickup", "dropOff"):
-            for person in persons.split():  # a group of SUMO's has one reservation
-                actions.append(StopAction(person, kind == "pickup", reservation.removesuffix(")")))
+            actions.append(StopAction(person, kind == "pickup", reservation.removesuffix(")")))
     return tuple(actions)
 
 
@@ -116,9 +115,7 @@ def dispatch(
     taxi: SumoTaxi, stops: list[ScheduledStop], overlook_closures: bool, route: Sequence[int] = ()
 ) -> None:
     """Have SUMO make these pick-ups and drop-offs, on `route` or its own. It may refuse."""
-    reservations = [
-        name for stop in stops for name in dict.fromkeys(stop.request.reservations.values())
-    ]
+    reservations = [name for stop in stops for name in stop.request.reservations.values()]
     taxi.position.forget_route()
     with overlooking_closures(taxi, overlook_closures), _routing_via(taxi, route[1:]):
         taxi.sumo.vehicle.dispatchTaxi(taxi.id, reservations)

@@ -6,7 +6,7 @@ from sumopool.controllers.routing.router import Place
 from sumopool.plugin.dispatch.requests.handler import RequestHandler
 from sumopool.plugin.dispatch.state import FleetState
 from sumopool.plugin.settings import RunSettings
-from sumopool.plugin.sumo.riders.adoption import SavedParties
+from sumopool.plugin.sumo.riders.adoption import SavedRiders
 from sumopool.plugin.sumo.roads.travel_times import SumoTravelTimes
 
 from .holds import pickup_right_after_stop
@@ -75,10 +75,10 @@ class TaxiTracking:
         for taxi in [taxi for taxi, due_s in self._watched.items() if due_s <= now_s]:
             self._check_watched(taxi)
 
-    def adopt_saved_taxis(self, parties: SavedParties) -> None:
+    def adopt_saved_taxis(self, riders: SavedRiders) -> None:
         """At the start: enter the taxis of a saved state with their riders, also amid a stop."""
         for name in self._sumo.vehicle.getTaxiFleet(-1):
-            taxi = self._roster.enter(name, parties)
+            taxi = self._roster.enter(name, riders)
             self._watch_newcomer(taxi)
             if taxi.schedule and taxi.stopped:
                 self._begin_stop(taxi)

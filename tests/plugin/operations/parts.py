@@ -5,6 +5,7 @@ from typing import NamedTuple
 from xml.etree import ElementTree
 
 from sumopool.controllers import Stop
+from sumopool.plugin import events
 from tests.cities import params, taxi_type
 
 ELECTRIC_TYPE = taxi_type(extra='emissionClass="Energy/unknown"')
@@ -72,7 +73,7 @@ class StopInSumo(NamedTuple):
     taxi: str
     started_s: float
     ended_s: float
-    load: int  # persons and containers on board when it began
+    load: int  # persons and containers on board at its end
     label: str
     site: str
     lane: str
@@ -85,7 +86,7 @@ def stops_in_sumo(file, end_s):
             taxi=stop.get("id"),
             started_s=float(stop.get("started")),
             ended_s=float(stop.get("ended")) if float(stop.get("ended")) >= 0 else end_s,
-            load=int(stop.get("initialPersons")) + int(stop.get("initialContainers")),
+            load=_load_on_leaving(stop, "Persons") + _load_on_leaving(stop, "Containers"),
             label=stop.get("actType", ""),
             site=stop.get("parkingArea") or stop.get("chargingStation", ""),
             lane=stop.get("lane"),
@@ -93,6 +94,13 @@ def stops_in_sumo(file, end_s):
         for stop in ElementTree.parse(file).iter("stopinfo")
     ]
     return sorted(stops, key=lambda stop: stop.started_s)
+
+
+def _load_on_leaving(stop, kind):
+    at_first, got_in, got_out = (
+        int(stop.get(f"{word}{kind}")) for word in ("initial", "loaded", "unloaded")
+    )
+    return at_first + got_in - got_out
 
 
 def charging_steps(file):
@@ -104,3 +112,9 @@ def charging_steps(file):
                 if float(step.get("energyCharged")) > 0:
                     taxis[place.get("id"), float(step.get("time"))].add(vehicle.get("id"))
     return taxis
+
+
+def logged(result, kinds):
+    """The run's events of these kinds."""
+    log = events.read_events(result.folder / "events.jsonl")
+    return [event for event in log if isinstance(event, kinds)]

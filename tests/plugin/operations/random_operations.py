@@ -53,7 +53,7 @@ class Drawn:
     shifts: dict = field(default_factory=dict)  # by taxi: begin, end and depot
     own_stops: dict = field(default_factory=dict)  # by taxi: until
     at_door: set = field(default_factory=set)  # persons who cannot walk
-    is_calm: bool = True  # nothing holds a taxi up that its schedule could not foresee
+    taxis_leave: bool = False  # by SUMO's own end of service
 
 
 def random_scenario(seed, folder, engine):
@@ -108,7 +108,7 @@ def random_scenario(seed, folder, engine):
         stops = [f'<busStop id="s{edge}" lane="{lane_id(network, edge)}"/>' for edge in chosen]
         (folder / "stops.add.xml").write_text(wrap("additional", stops))
         drawn.settings["stops"] = folder / "stops.add.xml"
-    drawn.is_calm = not jams and not any("noShow" in xml for _, xml in persons)
+    drawn.taxis_leave = "device.taxi.end" in kind
     return drawn
 
 
@@ -242,7 +242,7 @@ def check_walk_events(drawn, log, members):
 
 
 def check_duty_events(drawn, result, log):
-    """A duty is done empty, places are never overbooked, and lateness needs a cause."""
+    """A duty is done empty, places are never overbooked, and every break is taken."""
     duty_of = {}
     site_of = {}
     at_site = defaultdict(set)
@@ -267,7 +267,7 @@ def check_duty_events(drawn, result, log):
                 assert event.time_s >= drawn.own_stops.get(event.taxi, 0), event
 
     for vehicle in result.vehicles:
-        if vehicle.left_s is None:
+        if not drawn.taxis_leave:
             assert vehicle.breaks == (vehicle.taxi in drawn.breaks), vehicle
             if drawn.shifts.get(vehicle.taxi, [0, float("inf")])[1] < float("inf"):
                 assert duty_of[vehicle.taxi] == "off_shift", vehicle
@@ -302,8 +302,7 @@ def check_stops_in_sumo(drawn, result, log):
             if stop.taxi == began.taxi and stop.started_s < began.time_s <= stop.ended_s + 1
         ][-1:]
         assert stop.load == 0, stop
-        has_left = any(each.taxi == began.taxi and each.left_s for each in result.vehicles)
-        if began.kind == "break" and not has_left:
+        if began.kind == "break" and not drawn.taxis_leave:
             opens_s, closes_s, duration_s = drawn.breaks[began.taxi]
             counted_from_s = max(stop.started_s, opens_s)
             assert stop.ended_s - counted_from_s >= duration_s, stop

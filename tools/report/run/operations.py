@@ -34,7 +34,7 @@ def operations_sections(run: RunData) -> list[Section]:
 def _plot_walks(run: RunData, ax: Axes) -> None:
     ax = style.chart_axes(ax, "Walked (m)", "Served requests", counts=True)
     walks_m = [request.walk_m for request in run.served if request.walk_m]
-    ax.hist(walks_m, _WALK_BINS, (0, max(walks_m)), color=style.BLUE)
+    ax.hist(walks_m, bins=_WALK_BINS, range=(0, max(walks_m)), color=style.BLUE)
 
 
 def _plot_batteries(run: RunData, ax: Axes) -> None:
