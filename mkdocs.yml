@@ -63,6 +63,7 @@ nav:
       - own-city.md
   - Simulate:
       - running.md
+      - operations.md
       - engines.md
       - settings.md
       - viewing.md

@@ -1,6 +1,21 @@
+from .duties.charging import Charge, Charging, ChargingPolicy
+from .limits import Limits
+from .meeting_points import MeetingStop
 from .schedules.draft import Draft
 from .schedules.weights import Weights
 from .snapshot import Assigner, Rebalancer, Snapshot
 from .stops import Stop
 
-__all__ = ["Assigner", "Draft", "Rebalancer", "Snapshot", "Stop", "Weights"]
+__all__ = [
+    "Assigner",
+    "Charge",
+    "Charging",
+    "ChargingPolicy",
+    "Draft",
+    "Limits",
+    "MeetingStop",
+    "Rebalancer",
+    "Snapshot",
+    "Stop",
+    "Weights",
+]
