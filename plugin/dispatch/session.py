@@ -341,7 +341,7 @@ class Session:
         self._epoch = None
         epoch.end()
         self._requests.walks.send_off_in_time(epoch.snapshot, epoch.seen.requests)
-        self._duties.use_spare_taxis(epoch.snapshot, epoch.seen.taxis)
+        self._duties.use_spare_taxis(epoch.snapshot, epoch.seen)
 
     def _open_epoch(self) -> Epoch:
         if self._epoch is None or self.is_closed:

@@ -21,9 +21,9 @@ from sumopool.plugin.scenario.demand_file import read_demand
 from sumopool.plugin.scenario.demand_options import DemandOptions
 from sumopool.plugin.scenario.fleet_size import added_taxi_type, resize_fleet, write_fleet
 from sumopool.plugin.scenario.safe_copies import Edits, SafeCopies
+from sumopool.plugin.scenario.saved_state import write_safe_state
 from sumopool.plugin.settings import RunSettings
 from sumopool.plugin.sumo.meso.simulator import MesoSimulator
-from sumopool.plugin.sumo.riders.adoption import refuse_saved_groups
 from sumopool.plugin.sumo.simulator import SumoSimulator
 from sumopool.plugin.sumo.taxis.traits import STATIONFINDER_PROBLEM, STATIONFINDER_REMEDY
 from sumopool.plugin.sumo.traffic_recorder import TrafficRecorder
@@ -107,9 +107,6 @@ def prepare(
     settings = _with_scenario_engine(config, settings)
     _check_engine(settings)
     _check_options(config)
-    if not settings.sumo_dispatcher:
-        for state in config.files("load-state"):
-            refuse_saved_groups(state)
     demand = read_demand(config.demand_files, DemandOptions(config.get))
     check_taxis(config, demand, settings)
     net = NetFile(config.files("net-file")[0], demand.top_speed_mps)
@@ -195,7 +192,7 @@ def _write_inputs(
     settings: RunSettings,
     out: OutputFolder,
 ) -> dict[str, str]:
-    """Write changed copies of the demand files, and added taxis. Return SUMO's options."""
+    """Write added taxis, and safe copies of the demand and the state. Return SUMO's options."""
     edits = Edits.of(demand, sumo_dispatches=bool(settings.sumo_dispatcher))
     missing_taxis = resize_fleet(demand, settings, edits)
     taxi_type = added_taxi_type(demand, settings) if missing_taxis else None
@@ -206,6 +203,9 @@ def _write_inputs(
         option: [copies.safe_version(file) for file in config.files(option)]
         for option in ("route-files", "additional-files")
     }
+    if demand.options.loads_state and settings.engine == "micro" and not settings.sumo_dispatcher:
+        files["load-state"] = [folder / "state.xml"]
+        write_safe_state(config.files("load-state")[0], files["load-state"][0])
     if taxi_type is not None:
         fleet_file = folder / "fleet.rou.xml"
         begin_s = config.time("begin", 0)

@@ -51,7 +51,12 @@ class RunEnd:
         self._state = state
         self._kept_persons = kept_persons
         self._last_departure_s = demand.last_departure_s
-        # TraCI does not list containers, so one that is on an earlier stage cannot be seen.
+        if demand.options.loads_state:  # its waiting riders are heard of only after a step
+            self._last_departure_s = max(self._last_departure_s, sumo.time_s)
+        # TraCI does not list containers. One is heard of only at the first epoch after it has
+        # asked for a taxi, and cannot be seen while it is on an earlier stage.
+        self._has_parcels = bool(demand.parcels)
+        self._last_epoch_s = -math.inf
         self._has_unseen_parcels = any(parcel.stage for parcel in demand.parcels)
         self._end_s: float = sumo.simulation.getEndTime()  # negative if there is none
         self._last_progress_s = -math.inf
@@ -89,12 +94,16 @@ class RunEnd:
     def _note_progress(self, event: events.Event) -> None:
         if isinstance(event, _PROGRESS):
             self._last_progress_s = max(self._last_progress_s, event.time_s)
+        elif isinstance(event, events.EpochEnded):
+            self._last_epoch_s = event.time_s
 
     def _has_others(self) -> bool:
         """Whether anybody is under way besides the taxis and their riders."""
         if self._sumo.vehicle.getIDCount() > len(self._state.taxis):
             return True
         if self._sumo.simulation.getPendingVehicles() or self._has_unseen_parcels:
+            return True
+        if self._has_parcels and self._last_epoch_s < self._last_departure_s + self._sumo.step_s:
             return True
         riders = {name for name, request in self._state.by_person.items() if not request.is_parcel}
         own_persons = self._kept_persons | riders

@@ -204,7 +204,7 @@ ALL_RUN_MEASURES = dict(
 
 def operation_measures(summaries: Collection[Mapping[str, Any]]) -> dict[str, Measure]:
     """The figures of walks, batteries, shifts and parcels that bear on any of these runs."""
-    measures = {}
+    measures: dict[str, Measure] = {}
     for group in _OPERATION_GROUPS:
         if any(summary.get(key) for summary in summaries for key in group):
             measures |= group

@@ -27,14 +27,14 @@ class Batteries:
         )
         self._state = state
         self._consumption: dict[str, Consumption] = {}  # by kind
-        self._learnt: dict[Taxi, tuple[float, float]] = {}  # the odometer and the energy used
+        self._learnt: dict[Taxi, tuple[float, float] | None] = {}  # the odometer, the energy used
         self._logged: dict[Taxi, tuple[float, float]] = {}  # the charge and the energy used
 
     def enter(self, taxi: Taxi) -> None:
         """Take note of the taxi's battery, if it has one."""
         if taxi.battery is not None:
             self._consumption.setdefault(taxi.battery.kind, Consumption(taxi.battery.mass_kg))
-            self._learnt[taxi] = (taxi.odometer_m, taxi.battery.used_wh)
+            self._learnt[taxi] = None
             self._state.log.add(
                 events.BatteryFound(self._state.clock.event_s, taxi.id, taxi.battery.capacity_wh)
             )
@@ -53,18 +53,22 @@ class Batteries:
         for taxi in taxis:
             battery = _battery_of(taxi)
             battery.read()
-            odometer_m, used_before_wh = self._learnt[taxi]
-            consumption = self._consumption[battery.kind]
-            as_if_empty_m = (taxi.odometer_m - odometer_m) * self._load_factor(taxi, taxi.parcels)
-            consumption.learn(as_if_empty_m, battery.used_wh - used_before_wh)
-            self._learnt[taxi] = (taxi.odometer_m, battery.used_wh)
-
+            if taxi.stopped:
+                self._learn(taxi, battery)
             reading = (round(battery.charge_wh, 1), round(battery.used_wh, 1))
             if reading != self._logged.get(taxi):
                 self._logged[taxi] = reading
                 charge_wh[taxi.id], used_wh[taxi.id] = reading
         if charge_wh:
             self._state.log.add(events.BatteriesRead(self._state.clock.time_s, charge_wh, used_wh))
+
+    def _learn(self, taxi: Taxi, battery: Battery) -> None:
+        """From one stop to another, so that the energy of its speed does not count."""
+        if (before := self._learnt[taxi]) is not None:
+            odometer_m, used_wh = before
+            as_if_empty_m = (taxi.odometer_m - odometer_m) * self._load_factor(taxi, taxi.parcels)
+            self._consumption[battery.kind].learn(as_if_empty_m, battery.used_wh - used_wh)
+        self._learnt[taxi] = (taxi.odometer_m, battery.used_wh)
 
     def range_m(self, taxi: Taxi, charged_to_wh: float = 0.0) -> float:
         """How far it may drive: now, or once it has charged to so much."""

@@ -101,11 +101,12 @@ class Duties:
         limits = self._limits.of(seen, self._travel_times.estimates())
         return seen._replace(snapshot=replace(seen.snapshot, limits=limits))
 
-    def use_spare_taxis(self, snapshot: Snapshot, taxis: list[Taxi]) -> None:
+    def use_spare_taxis(self, snapshot: Snapshot, seen: Observation) -> None:
         """After the epoch's decisions: send idle taxis on their breaks, and then to charge."""
         if snapshot.limits is None:
             return
-        self._limits.relieve(snapshot, taxis)
+        taxis = seen.taxis
+        snapshot = self._limits.relieve(snapshot, seen)
         idle = snapshot.idle_taxis.tolist()
         may_rest = np.array([row for row in idle if self._shifts.may_rest(taxis[row])], np.int64)
         resting = taxis_to_rest(snapshot, may_rest) if len(may_rest) else may_rest

@@ -1,6 +1,7 @@
 """Work out the limits that controllers see, and free a taxi that traffic has put beyond them."""
 
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from sumopool.controllers.limits import Limits, open_limits
 from sumopool.controllers.schedules.draft import Draft
 from sumopool.controllers.snapshot import Snapshot
+from sumopool.controllers.stops import Stop
 from sumopool.plugin.dispatch.protocols import Estimates
 from sumopool.plugin.dispatch.records import ScheduledStop, Taxi
 from sumopool.plugin.dispatch.snapshots import Observation
@@ -45,28 +47,41 @@ class TaxiLimits:
             return Limits(table, self._chargers.to_plug_m)
         return Limits(table, np.zeros(len(seen.snapshot.router.network.edge_ids)))
 
-    def relieve(self, snapshot: Snapshot, taxis: list[Taxi]) -> None:
-        """Take the last waiting rider off each taxi whose schedule has used up its margin."""
+    def relieve(self, snapshot: Snapshot, seen: Observation) -> Snapshot:
+        """Take the last waiting riders off each taxi whose schedule has used up its margin.
+
+        Return the snapshot without them.
+        """
+        while True:
+            schedules = {}
+            for row in self._overstretched(snapshot, seen.taxis):
+                stops = [stop for stop in snapshot.schedule(row) if isinstance(stop, Stop)]
+                waiting = [each for each, _ in stops if not seen.requests[each].committed]
+                if waiting:
+                    self._state.release(seen.requests[waiting[-1]])
+                    seen.requests[waiting[-1]].needs_new_taxi = True
+                    schedules[row] = [stop for stop in stops if stop.request != waiting[-1]]
+            if not schedules:
+                return snapshot
+            snapshot = snapshot.with_schedules(schedules)
+
+    def _overstretched(self, snapshot: Snapshot, taxis: list[Taxi]) -> Iterator[int]:
+        """The rows of the taxis that would really be late, or eat deep into their reserve."""
         assert snapshot.limits is not None
         allowed = snapshot.limits.taxis
-        needed = Draft(snapshot).workspace.limits
+        needed = Draft(snapshot).workspace.limits  # widened to what each schedule needs
         for row in np.flatnonzero(needed != allowed).tolist():
             taxi = taxis[row]
-            free_s, home_s, _ = self._shifts.deadlines(taxi)
-            spare_m = math.inf
-            if taxi.battery is not None:
-                spare_m = self._batteries.spare_m(taxi)
+            free_s, home_s, depot = self._shifts.deadlines(taxi)
+            spare_m = self._batteries.spare_m(taxi) if taxi.battery else math.inf
             is_late = needed["free_by_s"][row] > free_s
-            is_late_home = needed["depot"][row] >= 0 and needed["depot_by_s"][row] > home_s
-            is_short = needed["range_m"][row] > allowed["range_m"][row] + spare_m
-            if is_late or is_late_home or is_short:
-                self._release_last(taxi)
-
-    def _release_last(self, taxi: Taxi) -> None:
-        waiting = [stop.request for stop in taxi.schedule if not stop.request.committed]
-        if waiting:
-            self._state.release(waiting[-1])
-            waiting[-1].needs_new_taxi = True
+            is_late_home = depot is not None and needed["depot_by_s"][row] > home_s
+            if (
+                is_late
+                or is_late_home
+                or needed["range_m"][row] > allowed["range_m"][row] + spare_m
+            ):
+                yield row
 
 
 def _metres_over(taxi: Taxi, begun: list[ScheduledStop]) -> float:

@@ -1,13 +1,11 @@
 """Take over the riders that a taxi has in a saved state, so that it can be given more at once."""
 
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from traci.constants import STAGE_DRIVING
 
 from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.dispatch.records import PersonRequest
-from sumopool.plugin.files.xml_reading import error_at, top_elements
 from sumopool.plugin.network.trip_checks import stop_place
 from sumopool.plugin.scenario.ride_terms import timing_of
 from sumopool.plugin.sumo.connection import Sumo
@@ -15,21 +13,6 @@ from sumopool.plugin.sumo.connection import Sumo
 from .ride_book import RideBook
 
 _ANY_RESERVATION = 0  # TraCI's filter for all reservations, whatever their state
-
-
-def refuse_saved_groups(state: Path) -> None:
-    """For an outside dispatcher, SUMO 1.28 fails to load a reservation of several persons."""
-    dispatcher = next(top_elements(state), None)  # SUMO writes it first
-    if dispatcher is None or dispatcher.tag != "dispatcher":
-        return
-    words = dispatcher.get("customers", "").split()
-    holder_of: dict[str, str] = {}  # by reservation
-    for person, reservation in zip(words[::2], words[1::2], strict=False):
-        holder = holder_of.setdefault(reservation, person)
-        if holder != person:
-            problem = f"{holder!r} and {person!r} are a group, which SUMO cannot hand over"
-            remedy = "Save the state from a run of sumopool, or without `group` on the rides"
-            raise error_at(state, dispatcher, problem, remedy)
 
 
 class SavedRider(NamedTuple):

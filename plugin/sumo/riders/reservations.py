@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from traci.constants import STAGE_DRIVING, STAGE_WALKING
+from traci.constants import STAGE_DRIVING
 
 from sumopool.controllers.network import RoadNetwork
 from sumopool.controllers.routing.router import Place
@@ -87,7 +87,12 @@ class Reservations:
             persons.removeStage(person, 1)
 
         if order.edges_to_pickup:
+            # SUMO checks a walk's start against the end of the stage before, and would warn of the
+            # old destination's position. So a stage that ends at 0 stands before it for a moment.
+            ride.arrivalPos = 0.0
+            persons.appendStage(person, ride)
             self._append_walk(person, order.edges_to_pickup, order.origin)
+            persons.removeStage(person, 1)
             # A walk ends up to a stride off its mark. A taxi that has passed the reservation by so
             # little drives round the block. After a wait, it lies exactly on the mark.
             persons.appendWaitingStage(person, 0, "at the meeting point")
@@ -104,13 +109,8 @@ class Reservations:
         return len(later) + (person in self.kept_persons)
 
     def _append_walk(self, person: str, edges: list[int], end: Place) -> None:
-        """Not by `appendWalkingStage`, which starts from the old destination's position."""
-        walk = self._sumo.person.getStage(person)  # only to have a stage of the backend's class
-        walk.type = STAGE_WALKING
-        walk.edges = [self._network.edge_ids[edge] for edge in edges]
-        walk.departPos = 0.0  # SUMO takes the place where the person is by then
-        walk.arrivalPos = end.position_m
-        self._sumo.person.appendStage(person, walk)
+        edge_ids = [self._network.edge_ids[edge] for edge in edges]
+        self._sumo.person.appendWalkingStage(person, edge_ids, end.position_m)
 
     def _keep_if_still_reserved(self, person: str, reservation: str) -> None:
         """SUMO fails to withdraw someone who stands off the reserved spot, as at a bus stop.

@@ -19,7 +19,7 @@ FLEET = [taxi_type(), taxi("t", "A1B1")]
 
 
 def on_the_wrong_side(name="anna", **more):
-    """Both doors lie just round a corner from the taxi's straight way, on edges that lead off it."""
+    """Both doors lie round a corner from the taxi's straight way, on edges that lead off it."""
     return rider(name, "B1B2", "D2D1", start=10, end=170, **more)
 
 

@@ -66,3 +66,10 @@ def test_a_parcel_that_would_abort_sumo_is_refused(run_routes):
 def test_parcels_are_refused_where_they_cannot_be_followed(run_routes, settings):
     with pytest.raises(InputError, match="container 'box' asks for a taxi, which does not work"):
         run_routes([*van(), parcel("box", "B0C0", "C2C3")], **settings)
+
+
+@ENGINES
+@pytest.mark.parametrize("depart", [60, 70])
+def test_a_run_waits_for_the_epoch_that_hears_of_its_last_parcel(run_routes, engine, depart):
+    result = run_routes([*van(), parcel("box", "B0C0", "C2C3", depart)], engine=engine, epoch=60)
+    assert result.summary["parcels_delivered"] == 1

@@ -6,7 +6,7 @@ from sumopool.plugin import InputError
 from sumopool.plugin.binaries import run_binary
 from sumopool.tools import run
 from tests.cities import by_id, rider, sumo_rides, taxi, taxi_type, write_scenario
-from tests.plugin.operations.parts import parcel
+from tests.plugin.operations.parts import ELECTRIC_TYPE, electric_taxi, parcel, station
 
 TIMES = [20, 30, 40, 55, 75, 90, 100, 115, 130]
 ROUTES = [
@@ -92,3 +92,27 @@ def test_a_parcel_on_board_is_adopted(tmp_path):
     run(config, tmp_path / "first", sumo_options=saving(tmp_path, [70]), report=False)
     result = resume(config, 70)
     assert (result.summary["adopted"], result.summary["parcels_delivered"]) == (1, 1)
+
+
+def test_a_taxi_that_has_driven_loops_goes_on_from_where_it_was(tmp_path):
+    """Each rider is set down behind the next one's pick-up, so the route has one edge often."""
+    riders = [rider(f"p{n}", "B0C0", "B0C0", 130 * n, start=100, end=40) for n in range(4)]
+    config = write_scenario(tmp_path, [*ROUTES[:2], *riders])
+    times = range(436, 480, 2)
+    whole = run(config, tmp_path / "first", sumo_options=saving(tmp_path, times), report=False)
+    for time in times:
+        result = resume(config, time)
+        last = by_id(result)["p3"]
+        assert last.dropoff_s == pytest.approx(by_id(whole)["p3"].dropoff_s, abs=30), time
+        assert "adaptation" not in (result.folder / "sumo.log").read_text()
+
+
+def test_a_taxi_that_was_saved_away_from_a_plug_can_still_charge(tmp_path):
+    errands = [rider(f"p{n}", "A0B0", "D2D3", 400 * n) for n in range(8)]
+    routes = [ELECTRIC_TYPE, electric_taxi("t", "A0B0", 1400, 1500), *errands]
+    config = write_scenario(tmp_path, routes, additional=[station("plug", "B1C1")])
+    run(config, tmp_path / "first", sumo_options=saving(tmp_path, [70]), report=False)
+    summary = resume(config, 70).summary
+    assert summary["served"] == 8
+    assert summary["charging_hours"] > 0
+    assert summary["lowest_charge_share"] > 0

@@ -145,7 +145,8 @@ def test_a_study_names_its_shifts_from_its_own_folder_and_added_taxis_have_some(
     [
         f"{HEADER}\nt,21600,50400,yard,36000,39600,1800\n".encode(),
         f"\ufeff{HEADER}\r\nt,6:00,14:00:00,yard,10:00,11:00,0:30:00\r\n,,,,,,\r\n".encode(),
-        b'Depot; Taxi ;END;begin;break_s;break_to;break_from;driver\n"yard";t;50400,0;06:00;1800;11:00;10:00;Al',
+        b"Depot; Taxi ;END;begin;break_s;break_to;break_from;driver\n"
+        b'"yard";t;50400,0;06:00;1800;11:00;10:00;Al',
         f"{HEADER}\nt,6:00,14:00,yard,10:00,11:00,1800".replace(",", "\t").encode("utf-16"),
     ],
 )
