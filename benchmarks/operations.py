@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 from commands import parser_with_seeds, run_once, run_seeds
-from scoring import Case, print_header, print_row
+from scoring import LAST_RIDE, Case, print_header, print_row
 
 from sumopool.plugin.scenario.config import SumoConfig
 
@@ -49,7 +49,7 @@ def service(case: Case, folders: list[Path]) -> list[str]:
 
 
 def _has_ridden_and_arrived(person: ElementTree.Element) -> bool:
-    ride = person.find("ride")
+    ride = person.find(LAST_RIDE)
     has_ridden = ride is not None and 0 <= float(ride.get("depart")) <= float(ride.get("arrival"))
     return has_ridden and float(person.get("duration")) >= 0
 

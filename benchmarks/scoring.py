@@ -19,6 +19,7 @@ from sumopool.plugin.scenario.demand_file import read_demand
 MAX_WAIT_S = 420  # the default of a run
 MAX_DELAY_S = 600  # likewise
 USUAL_SLOWDOWN = 1.5  # allows for junctions, signals and stops, which free flow leaves out
+LAST_RIDE = "ride[last()]"  # a rider who is sent to a meeting point gives up their first
 
 # Each figure, with the decimals that are printed.
 FIGURES = {
@@ -60,7 +61,7 @@ class Case:
     def score(self, tripinfo: Path) -> dict[str, float]:
         """The `FIGURES` of one run. Waits and journeys are those of the riders delivered."""
         root = ElementTree.parse(tripinfo).getroot()
-        in_sumo = {person.get("id"): person.find("ride") for person in root.iter("personinfo")}
+        in_sumo = {person.get("id"): person.find(LAST_RIDE) for person in root.iter("personinfo")}
         left_s, arrived_s = np.array([_times(in_sumo.get(ride.person)) for ride in self.rides]).T
         wanted_s = np.array([ride.terms.earliest_s or ride.depart_s for ride in self.rides])
         delivered = (left_s >= 0) & (arrived_s >= left_s)

@@ -16,6 +16,9 @@ NEW_ORDER = "the order has changed; put new parameters and fields last"
 
 # What the manual names beyond the packages' `__all__`, and the models of study files' keys.
 ALSO_PUBLIC = {
+    "controllers.duties.charging": "BATTERY PLUG",
+    "controllers.limits": "LIMIT",
+    "controllers.meeting_points": "MEETING_POINT",
     "controllers.plan": (
         "Plan PlanZones OdFlows Pairs Chains Links Paths Totals TradeoffPoint NetworkSource"
     ),

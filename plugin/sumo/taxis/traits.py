@@ -15,7 +15,8 @@ STATIONFINDER_PROBLEM = (
     "has SUMO's stationfinder device, whose charging stops clash with dispatching and crash SUMO"
 )
 STATIONFINDER_REMEDY = (
-    "Take the device off the taxis, or use one of SUMO's dispatchers (--controller sumo:NAME)"
+    "Take the device off the taxis, and sumopool charges them itself, "
+    "or use one of SUMO's dispatchers (--controller sumo:NAME)"
 )
 
 
