@@ -5,15 +5,19 @@ zone to another: an index into `Plan.demand`.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from .arrays import Bools, Floats, Ints
 from .network import RoadNetwork
+from .summary_html import summary_html
 from .zones import Zones
+
+if TYPE_CHECKING:
+    import polars as pl
 
 
 def _no_ints() -> Ints:
@@ -564,6 +568,24 @@ class Plan:
     tradeoff: tuple[TradeoffPoint, ...] = ()
     within_zones: OdFlows = field(default_factory=OdFlows)
     expected: Expected | None = None
+
+    def tables(self) -> dict[str, "pl.DataFrame"]:
+        """The tables of its folder as Polars data frames, by their files' names without `.csv`."""
+        from .plan_tables import plan_tables  # a run does not need to load Polars
+
+        return plan_tables(self)
+
+    def _repr_html_(self) -> str:
+        """Jupyter shows this."""
+        totals = asdict(self.totals)
+        expected = asdict(self.expected) if self.expected else {}
+        expected.pop("wait_curve", None)
+        rows = [(name, totals.get(name), expected.get(name)) for name in totals | expected]
+        return summary_html(
+            f"Plan: the model {self.model}, with {len(self.zones.ids):,} zones",
+            ("Figure", "By the model", "Expected in SUMO"),
+            [row for row in rows if row[1:] != (None, None)],
+        )
 
     @property
     def longest_trip_s(self) -> float:

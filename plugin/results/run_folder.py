@@ -5,13 +5,19 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, get_args, get_type_hints
 
+from sumopool.controllers.summary_html import summary_html
 from sumopool.plugin.events import read_events
 from sumopool.plugin.figures import RequestRecord, VehicleRecord, replay_events
 from sumopool.plugin.files.writing import RUN_CSV, write_json
 from sumopool.plugin.files.xml_reading import is_true
 from sumopool.plugin.settings import RunSettings
+
+from .caveats import caveats
+
+if TYPE_CHECKING:
+    import polars as pl
 
 EVENTS_FILE = "events.jsonl"
 SETTINGS_FILE = "settings.json"
@@ -46,6 +52,40 @@ class RunResult:
     summary: dict[str, Any]
     requests: list[RequestRecord]
     vehicles: list[VehicleRecord]
+
+    def tables(self) -> dict[str, "pl.DataFrame"]:
+        """`requests` and `vehicles` as Polars data frames, under those names."""
+        return {
+            "requests": _frame(RequestRecord, self.requests),
+            "vehicles": _frame(VehicleRecord, self.vehicles),
+        }
+
+    def _repr_html_(self) -> str:
+        """Jupyter shows this."""
+        figures = self.summary | {
+            f"reason: {reason}": count for reason, count in self.summary["reasons"].items()
+        }
+        return summary_html(
+            f"Run: {self.folder}",
+            ("Figure", "Value"),
+            [
+                (name, value)
+                for name, value in figures.items()
+                if value is not None and name not in ("format", "reasons", "timing")
+            ],
+            caveats(self.summary, (record.request for record in self.requests)),
+        )
+
+
+def _frame(record_class: type, records: Iterable[object]) -> "pl.DataFrame":
+    """A column has its field's type, even where it has no value."""
+    import polars as pl  # a run does not need to load it
+
+    schema = {}
+    for name, hint in get_type_hints(record_class).items():
+        kinds = get_args(hint) or (hint,)
+        schema[name] = next((kind for kind in (bool, int, float) if kind in kinds), str)
+    return pl.DataFrame([vars(record) for record in records], schema)
 
 
 def load_run(folder: Path | str) -> RunResult:

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import polars as pl
+
+from sumopool.controllers.summary_html import summary_html
 from sumopool.tools.report.page import Page, Table, write_page
 from sumopool.tools.report.run.page import UNCALIBRATED
 from sumopool.tools.workers.pool import Pool, open_pool
@@ -73,6 +76,20 @@ class SweepResult:
     only_bad_input: bool
     results_file: str = RESULTS_FILE
     curve: list[tables.Row] = field(default_factory=list)
+
+    def tables(self) -> dict[str, pl.DataFrame]:
+        """`runs`, `means`, `differences`, `fleets` and `curve` as Polars data frames, by name."""
+        names = ("runs", "means", "differences", "fleets", "curve")
+        return {name: pl.DataFrame(getattr(self, name), infer_schema_length=None) for name in names}
+
+    def _repr_html_(self) -> str:
+        """Jupyter shows this."""
+        failed = sum(row["status"] == "failed" for row in self.runs)
+        notes = [f"{failed:,} of {len(self.runs):,} runs failed."] if failed else []
+        return "\n".join(
+            summary_html(f"Sweep: {name}", table.header, table.rows, [*notes, table.caption])
+            for name, table in self.overview.items()
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

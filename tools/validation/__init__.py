@@ -8,6 +8,7 @@ times into curves. `validation_folder` writes the result.
 
 from sumopool.tools.validation_settings import ValidationSettings
 
+from .result import ValidationResult
 from .validating import validate
 
-__all__ = ["ValidationSettings", "validate"]
+__all__ = ["ValidationResult", "ValidationSettings", "validate"]

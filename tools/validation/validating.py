@@ -1,6 +1,5 @@
 """Run a validation: check its inputs, simulate each seed, and keep what there is if some fail."""
 
-import json
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -24,10 +23,10 @@ from sumopool.tools.workers.pool import Pool, open_pool
 
 from .experiment import Experiment
 from .measuring import Measurement
+from .result import ValidationResult
 from .validation_folder import (
     LINK_CURVES_FILE,
     LINK_TIMES_FILE,
-    SUMMARY_FILE,
     write_comparison,
     write_summary,
 )
@@ -47,7 +46,7 @@ def validate(
     scheduler: str | None = None,
     report: bool = True,
     **settings: Any,
-) -> dict[str, Any]:
+) -> ValidationResult:
     """Simulate a plan with several seeds, and set its figures beside the simulated ones.
 
     Parameters
@@ -71,8 +70,8 @@ def validate(
 
     Returns
     -------
-    dict
-        The content of validation.json.
+    ValidationResult
+        The content of validation.json, as a dict.
 
     Raises
     ------
@@ -120,7 +119,7 @@ def validate(
         write_report([folder], folder / REPORT_FILE, overwrite=True)
     if failure:
         raise failure
-    return dict(json.loads((folder / SUMMARY_FILE).read_bytes()))
+    return ValidationResult(folder)
 
 
 def _read_other(folder: Path, plan: Plan) -> Plan:

@@ -11,6 +11,7 @@ from sumopool.controllers.arrays import Table
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.output_folder import OutputFolder
 from sumopool.plugin.files.xml_reading import open_binary
+from sumopool.plugin.scenario.synthetic_riders import SYNTHETIC_PREFIX
 from sumopool.tools.formats.geography.area import read_area
 from sumopool.tools.formats.osm.elements import Box
 from sumopool.tools.importing.riders import write_riders
@@ -18,7 +19,6 @@ from sumopool.tools.importing.stop_places import StopNet
 from sumopool.tools.importing.tntp import NET_FILE
 from sumopool.tools.importing.trip_settings import TripSettings
 from sumopool.tools.importing.trips import place_trips
-from sumopool.tools.synthetic_riders import SYNTHETIC_PREFIX
 
 from .driving_side import driving_side
 from .fleet import first_fleet

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from sumopool.plugin.errors import InputError
+from sumopool.plugin.results.caveats import caveats
 from sumopool.plugin.results.route_recording import NO_RECORDING
 from sumopool.plugin.settings import RunSettings
 from sumopool.tools.report.measures import RUN_MEASURES, key_measures
@@ -20,7 +21,6 @@ from sumopool.tools.report.page import (
 )
 from sumopool.tools.report.settings_table import settings_table
 from sumopool.tools.run_data import RunData
-from sumopool.tools.synthetic_riders import SYNTHETIC_PREFIX
 
 from . import plots
 from .maps import plot_rejection_map, plot_traffic_map, plot_wait_map
@@ -29,7 +29,6 @@ from .operations import operations_sections
 _logger = logging.getLogger(__name__)
 
 UNCALIBRATED = "The engine model had no calibration, so its taxis met no other traffic."
-_SYNTHETIC = "This run has synthetic riders. Its figures rest on a model, not on observed demand."
 
 _ALWAYS_LISTED = ("engine", "controller", "rebalancer", "max_wait", "max_delay", "epoch")
 
@@ -68,38 +67,9 @@ def run_page(run: RunData) -> Page:
 
 def run_warnings(run: RunData) -> list[str]:
     """Say what a reader must know before quoting the figures."""
-    summary = run.summary
-    stalled_minutes = 60 * (summary["stalled_hours"] or 0)
-
-    # Each is given if the figure that it is listed under is set, and is not zero.
-    templates = {
-        "partial": "The run was cut short. The figures cover it up to {end_s:,.0f} s.",
-        "taxis_lost": "{taxis_lost:,} of {taxis:,} taxis left the simulation too early.",
-        "taxis_stalled": (
-            "{taxis_stalled:,} of {taxis:,} taxis stalled: they made no progress for three "
-            "minutes or more, {stalled_minutes:,.0f} minutes in all. The event log says where."
-        ),
-        "solver_failures": (
-            "The solver failed {solver_failures:,} times. A simpler rule decided instead."
-        ),
-        "late_breaks": "{late_breaks:,} of {breaks:,} breaks ended after their window.",
-        "late_returns": "{late_returns:,} times a taxi was still under way when its shift ended.",
-        "unfinished": (
-            "{unfinished:,} of {requests:,} requests were still waiting or riding at the end. "
-            "Waits and delays leave them out."
-        ),
-    }
-    warnings = [
-        template.format(**summary, stalled_minutes=stalled_minutes)
-        for key, template in templates.items()
-        if summary[key]
-    ]
-    if summary["lowest_charge_share"] == 0:
-        warnings.append("A battery was empty, and its taxi drove on as no real one could.")
-    if summary["engine"] == "model" and not run.settings.get("calibration"):
+    warnings = caveats(run.summary, run.records.requests)
+    if run.summary["engine"] == "model" and not run.settings.get("calibration"):
         warnings.append(UNCALIBRATED)
-    if any(name.startswith(SYNTHETIC_PREFIX) for name in run.records.requests):
-        warnings.append(_SYNTHETIC)
     return warnings
 
 

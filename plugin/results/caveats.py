@@ -1,0 +1,42 @@
+"""What a reader must know before quoting a run's figures."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from sumopool.plugin.scenario.synthetic_riders import SYNTHETIC_PREFIX
+
+_SYNTHETIC = "This run has synthetic riders. Its figures rest on a model, not on observed demand."
+
+
+def caveats(summary: Mapping[str, Any], request_ids: Iterable[str]) -> list[str]:
+    """One sentence or two for each."""
+    stalled_minutes = 60 * (summary["stalled_hours"] or 0)
+
+    # Each is given if the figure that it is listed under is set, and is not zero.
+    templates = {
+        "partial": "The run was cut short. The figures cover it up to {end_s:,.0f} s.",
+        "taxis_lost": "{taxis_lost:,} of {taxis:,} taxis left the simulation too early.",
+        "taxis_stalled": (
+            "{taxis_stalled:,} of {taxis:,} taxis stalled: they made no progress for three "
+            "minutes or more, {stalled_minutes:,.0f} minutes in all. The event log says where."
+        ),
+        "solver_failures": (
+            "The solver failed {solver_failures:,} times. A simpler rule decided instead."
+        ),
+        "late_breaks": "{late_breaks:,} of {breaks:,} breaks ended after their window.",
+        "late_returns": "{late_returns:,} times a taxi was still under way when its shift ended.",
+        "unfinished": (
+            "{unfinished:,} of {requests:,} requests were still waiting or riding at the end. "
+            "Waits and delays leave them out."
+        ),
+    }
+    warnings = [
+        template.format(**summary, stalled_minutes=stalled_minutes)
+        for key, template in templates.items()
+        if summary[key]
+    ]
+    if summary["lowest_charge_share"] == 0:
+        warnings.append("A battery was empty, and its taxi drove on as no real one could.")
+    if any(name.startswith(SYNTHETIC_PREFIX) for name in request_ids):
+        warnings.append(_SYNTHETIC)
+    return warnings
