@@ -130,7 +130,7 @@ def check_breaks(config: Path, out: Path, options: argparse.Namespace) -> None:
     kept = 0
     for folder in folders:
         for stop in ElementTree.parse(folder / "output.xml").iter("stopinfo"):
-            if stop.get("actType") == "break" and stop.get("initialPersons") == "0":
+            if stop.get("actType") == "on_break" and stop.get("initialPersons") == "0":
                 start_s = max(float(stop.get("started")), from_s[stop.get("id")])
                 end_s = min(float(stop.get("ended")), from_s[stop.get("id")] + WINDOW_S)
                 kept += end_s - start_s >= BREAK_S

@@ -237,8 +237,8 @@ def _quiet_until_s(taxi: SumoTaxi) -> float:
     boarding = [each.request for each in stop.serves if each.is_pickup]
     awaits_rider = any(name not in taxi.aboard for each in boarding for name in each.reservations)
     has_arrival = any(each.destination.edge == stop.place.edge for each in taxi.aboard.values())
-    has_parcel = any(each.request.is_parcel for each in stop.serves)  # SUMO loads one at a time
-    if awaits_rider or has_parcel or (boarding and has_arrival):
+    # SUMO loads parcels one at a time. One that is out already may still lengthen the stop.
+    if awaits_rider or taxi.vehicle.parcel_places or (boarding and has_arrival):
         return -math.inf
     return taxi.dwell_ends_s - _LAST_STEPS_OF_STOP * taxi.sumo.step_s
 
