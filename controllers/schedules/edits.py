@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from sumopool.controllers.arrays import Floats, Ints, Row, Table
-from sumopool.controllers.compiled import inlined_kernel, kernel, leaf_kernel
+from sumopool.controllers.compiled import inlined_kernel, kernel, leaf_kernel, pasted_kernel
 from sumopool.controllers.lines import lines_match
 
 from .evaluation import (
@@ -50,7 +50,7 @@ def may_serve(workspace: Workspace, request: int, taxi: int) -> bool:
     return bool(suits and has_room and is_feasible)
 
 
-@inlined_kernel
+@pasted_kernel
 def best_insertion(workspace: Workspace, request: int, taxi: int) -> tuple[float, int, int]:
     """The least added cost, and the slots after which the pick-up and the drop-off go.
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sumopool.controllers.arrays import Ints, Table
-from sumopool.controllers.compiled import inlined_kernel, leaf_kernel
+from sumopool.controllers.compiled import inlined_kernel, leaf_kernel, pasted_kernel
 from sumopool.controllers.stops import StopKind
 
 from .edits import best_insertion, insert, remove
@@ -74,7 +74,7 @@ def _rebuild_each(
         _rebuild(workspace, straight_lines, groups[row], candidates, prices, undo)
 
 
-@inlined_kernel
+@pasted_kernel
 def _rebuild(
     workspace: Workspace,
     straight_lines: StraightLines,
@@ -119,7 +119,7 @@ def _rebuild(
         _restore(workspace, undo, entries, group)
 
 
-@inlined_kernel
+@pasted_kernel
 def _best_taxi(
     workspace: Workspace,
     straight_lines: StraightLines,

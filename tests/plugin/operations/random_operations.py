@@ -284,7 +284,9 @@ def check_walks_in_sumo(drawn, result, members):
         stages = [list(in_sumo[person]) for person in members[request.request]]
         for own in stages:
             walks = [stage for stage in own if stage.tag == "walk"]
-            assert bool(walks) == (request.walk_m > 0), request
+            # A stop can be so near the door that the walk rounds to 0 m.
+            has_walked = request.walk_m or request.origin_walk_s or request.destination_walk_s
+            assert bool(walks) == bool(has_walked), request
             assert all(float(walk.get("routeLength")) <= most_m for walk in walks), request
         if request.destination_walk_s:
             assert all(own[-1].tag == "walk" for own in stages), request
