@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 from commands import parser_with_seeds, run_once, run_seeds
-from scoring import LAST_RIDE, Case, print_header, print_row
+from scoring import LAST_RIDE, Case, print_header, print_row, spread
 
 from sumopool.plugin.scenario.config import SumoConfig
 
@@ -23,18 +23,12 @@ WINDOW_S = 1200
 STAGGER_S = 60  # from one taxi's window to the next, so that 40 windows fill an hour
 
 
-def spread(values: list[float], digits: int) -> str:
-    """The mean and the standard deviation."""
-    deviation = np.std(values, ddof=1) if len(values) > 1 else 0.0
-    return f"{np.mean(values):.{digits}f} ± {deviation:.{digits}f}"
-
-
 def service(case: Case, folders: list[Path]) -> list[str]:
     """The share served, the time from door to door, the time on foot, and the fleet's km."""
     served, door_to_door_s, walk_s, fleet_km = [], [], [], []
+    riders = {ride.person for ride in case.rides}
     for folder in folders:
         trips = ElementTree.parse(folder / "tripinfo.xml").getroot()
-        riders = {ride.person for ride in case.rides}
         arrived = [
             person
             for person in trips.iter("personinfo")

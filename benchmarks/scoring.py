@@ -110,12 +110,13 @@ def _times(ride: ElementTree.Element | None) -> tuple[float, float]:
 
 def cells(scores: list[dict[str, float]]) -> list[str]:
     """Each figure's mean, and its standard deviation if there are several seeds."""
-    texts = []
-    for name, digits in FIGURES.items():
-        values = [score[name] for score in scores]
-        spread = f" ± {np.std(values, ddof=1):.{digits}f}" if len(values) > 1 else ""
-        texts.append(f"{np.mean(values):.{digits}f}{spread}")
-    return texts
+    return [spread([score[name] for score in scores], digits) for name, digits in FIGURES.items()]
+
+
+def spread(values: list[float], digits: int) -> str:
+    """The mean, and the standard deviation if there are several values."""
+    deviation = f" ± {np.std(values, ddof=1):.{digits}f}" if len(values) > 1 else ""
+    return f"{np.mean(values):.{digits}f}{deviation}"
 
 
 def print_row(*texts: object) -> None:

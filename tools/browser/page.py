@@ -15,6 +15,7 @@ from sumopool.controllers.network import RoadNetwork
 from sumopool.plugin.errors import InputError
 from sumopool.plugin.files.file_listing import writing_into
 from sumopool.plugin.files.writing import explaining_write_errors, replacing
+from sumopool.tools.report.html_target import check_html_target
 from sumopool.tools.report.run.comparison import comparison_page
 from sumopool.tools.report.run.page import run_warnings
 from sumopool.tools.run_data import REPLAY_FILE, AnyRun, RunData
@@ -60,7 +61,7 @@ def write_replay(
         cannot be written.
     """
     out = Path(out)
-    _check_file(out, overwrite)
+    check_html_target(out, overwrite, "replay", f"Name one like {REPLAY_FILE}", "--html")
     first = RunData.of(run)
     if beside is None:
         runs = {first.folder.resolve().name: first}
@@ -75,13 +76,6 @@ def write_replay(
         with writing_into(out.parent, REPLAY_FILE):
             return _save(html, out)
     return _save(html, out)
-
-
-def _check_file(out: Path, overwrite: bool) -> None:
-    if out.is_dir() or out.suffix.lower() not in (".html", ".htm"):
-        raise InputError.at(out, None, "a replay is an HTML file", f"Name one like {REPLAY_FILE}")
-    if out.exists() and not overwrite:
-        raise InputError.at(out, None, "the file exists", f"{_ANOTHER_FILE}, or pass --overwrite")
 
 
 def _named_pair(first: RunData, second: RunData) -> dict[str, RunData]:

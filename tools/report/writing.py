@@ -9,6 +9,7 @@ from sumopool.plugin.files.file_listing import Listing, writing_into
 from sumopool.plugin.results.run_folder import EVENTS_FILE
 from sumopool.tools.run_data import REPLAY_FILE, RunData
 
+from .html_target import check_html_target
 from .page import REPORT_FILE, Page, write_page
 from .run.comparison import comparison_page
 from .run.page import run_page
@@ -39,7 +40,7 @@ def write_report(
         If a folder cannot be read, or `out` exists or cannot be written.
     """
     out = Path(out)
-    _check_target(out, overwrite)
+    check_html_target(out, overwrite, "report", f"Name one, such as {REPORT_FILE}", "--out")
     paths = [Path(folder) for folder in folders]
     page = _page(paths)
 
@@ -54,15 +55,6 @@ def write_report(
         with writing_into(out.parent, REPORT_FILE):
             return write_page(page, out)
     return write_page(page, out)
-
-
-def _check_target(out: Path, overwrite: bool) -> None:
-    if out.suffix.lower() not in (".html", ".htm") or out.is_dir():
-        remedy = f"Name one, such as {REPORT_FILE}"
-        raise InputError.at(out, None, "a report is an HTML file", remedy)
-    if out.exists() and not overwrite:
-        remedy = "Choose another --out, or pass --overwrite"
-        raise InputError.at(out, None, "the file exists", remedy)
 
 
 def _page(folders: Sequence[Path]) -> Page:
